@@ -1,0 +1,203 @@
+import { Checksum } from '../descriptor/checksum.js';
+import type { Kind } from '../descriptor/descriptor.js';
+import type { Reference } from '../descriptor/reference.js';
+import { MAX_VERSION_LENGTH } from '../descriptor/version.js';
+import type { FileResource } from '../resource/file-resource.js';
+import { makeResource } from '../resource/make-resource.js';
+import { ChangeTracker } from '../support/change-tracker.js';
+import { AssetryError, messageOf } from '../support/errors.js';
+import { remember } from '../support/maps.js';
+import { displayPath, entryType } from '../support/paths.js';
+import type { Entry } from './entry.js';
+import { ambiguity, notFound, unknownPackage, whatIsInstalled } from './not-found.js';
+import { type Exposure, PackageFiles } from './package-files.js';
+import { invalidDescriptor, Product } from './product.js';
+import { releasesOn, resolve } from './resolve.js';
+import { packageIds, placesOf, type SearchPath } from './search-path.js';
+
+const MOST_ABSENCES = 1000;
+
+/**
+ * What is installed, as far as it has been asked about. It only ever learns: to forget, the manager
+ * makes a new one, so whatever is worked out from a catalog holds for as long as it is the manager's.
+ */
+export class Catalog {
+  /** Null without `watch`. Tracking a file here makes its change replace the catalog. */
+  readonly tracker: ChangeTracker | null;
+  readonly packageFiles: PackageFiles;
+  readonly #computed = new Map<string, Checksum>();
+  readonly #declared = new Map<string, Map<string, Checksum>>();
+  #absences = 0;
+  readonly #products = new Map<string, Product>();
+  readonly #resources = new Map<Entry, FileResource>();
+  #ids: readonly string[] | undefined;
+
+  constructor(
+    readonly searchPath: SearchPath,
+    readonly prefix: string = '',
+    watch = false,
+    exposure: Exposure = { globs: [], named: [] },
+  ) {
+    this.packageFiles = new PackageFiles(this, exposure);
+    this.tracker = watch ? new ChangeTracker() : null;
+  }
+
+  /** Every package as `vendor/product`, with or without descriptors. */
+  packageIds(): readonly string[] {
+    if (!this.#ids) {
+      const ids = packageIds(this.searchPath);
+      this.#ids = ids;
+      this.tracker?.track('', () => packageIds(this.searchPath).join() === ids.join());
+    }
+    return this.#ids;
+  }
+
+  /** Null where no folder has that name. A miss is not remembered, since it may come from a request. */
+  product(vendor: string, name: string): Product | null {
+    const id = `${vendor}/${name}`;
+    let product = this.#products.get(id);
+    if (!product) {
+      const existing = (): string[] =>
+        placesOf(this.searchPath, vendor, name).filter((place) => entryType(place) === 'folder');
+      const folders = existing();
+      if (folders.length === 0) return null;
+      this.tracker?.track('', () => existing().join() === folders.join(), id);
+      product = new Product(vendor, name, folders, this.tracker);
+      this.#products.set(id, product);
+    }
+    return product;
+  }
+
+  /** Every package, with or without descriptors. */
+  products(): Product[] {
+    return this.packageIds().flatMap((id) => this.product(...(id.split('/') as [string, string])) ?? []);
+  }
+
+  /** The descriptor that answers, or null where none does. Throws where an invalid one is reached. */
+  tryFind(kind: Kind, { vendor, product, name, version, variant }: Reference): Entry | null {
+    const shelf = this.product(vendor, product)?.shelf(kind, name, variant);
+    const reading = shelf && version.length <= MAX_VERSION_LENGTH ? resolve(shelf, version) : null;
+    if (reading && !reading.entry) throw invalidDescriptor(reading);
+    return reading?.entry ?? null;
+  }
+
+  /** @throws {AssetryError} `ERR_RESOURCE_NOT_FOUND` or `ERR_INVALID_DESCRIPTOR` */
+  find(kind: Kind, reference: Reference): Entry {
+    if (reference.version.length > MAX_VERSION_LENGTH) {
+      const shortened = { ...reference, version: `${reference.version.slice(0, 20)}…` };
+      throw notFound(
+        kind,
+        shortened,
+        `The version is longer than the limit of ${MAX_VERSION_LENGTH} characters.`,
+      );
+    }
+    const entry = this.tryFind(kind, reference);
+    if (entry) return entry;
+    const product = this.product(reference.vendor, reference.product);
+    const advice = product
+      ? whatIsInstalled(product, kind, reference)
+      : unknownPackage(`${reference.vendor}/${reference.product}`, this.packageIds());
+    throw notFound(kind, reference, advice);
+  }
+
+  /** What an item of a descriptor's `requires` stands for: without a variant, `min` if there is one. */
+  findRequired(kind: Kind, reference: Reference): Entry {
+    return (
+      (reference.variant ? null : this.tryFind(kind, { ...reference, variant: 'min' })) ??
+      this.find(kind, reference)
+    );
+  }
+
+  /** The installed releases of a reference's name and variant, lowest first. Its version is not used. */
+  releases(kind: Kind, { vendor, product, name, variant }: Reference): string[] {
+    const shelf = this.product(vendor, product)?.shelf(kind, name, variant);
+    return shelf ? releasesOn(shelf) : [];
+  }
+
+  /** @throws {AssetryError} `ERR_AMBIGUOUS_VERSION` where a number such as 3.1 could mean an installed 3.10. */
+  checkNumber(kind: Kind, reference: Reference, version: number): void {
+    const error = Number.isInteger(version) ? null : ambiguity(version, this.releases(kind, reference));
+    if (error) throw error;
+  }
+
+  /** The `.dist` of the same release that an override takes the place of, if a package ships one. */
+  distBehind(override: Entry): Entry | null {
+    const { vendor, product, kind, name, variant, descriptor } = override;
+    const dists = (this.product(vendor, product)?.entries() ?? []).filter(
+      (entry) =>
+        !entry.source.override &&
+        entry.kind === kind &&
+        entry.name === name &&
+        entry.variant === variant &&
+        entry.descriptor.version === descriptor.version,
+    );
+    return dists.find((entry) => entry.label === descriptor.version) ?? dists[0] ?? null;
+  }
+
+  /** The checksum that one of a product's descriptors gives a file, if browsers can check it. */
+  declaredChecksum(vendor: string, name: string, file: string): Checksum | null {
+    const declared = remember(
+      this.#declared,
+      `${vendor}/${name}`,
+      () => this.product(vendor, name)?.checksumsByFile() ?? new Map(),
+    );
+    return declared.get(file)?.integrity ? (declared.get(file) ?? null) : null;
+  }
+
+  /** The checksum of a file that has no declared one. From now on it counts as declared. */
+  computeChecksum(file: string): Checksum {
+    return remember(this.#computed, file, () => {
+      try {
+        const checksum = Checksum.ofFile(file);
+        this.tracker?.track(file, () => Checksum.ofFile(file).text === checksum.text);
+        return checksum;
+      } catch (cause) {
+        throw new AssetryError(
+          'ERR_UNREADABLE',
+          `${displayPath(file)}: cannot be read (${messageOf(cause)}). Check its permissions.`,
+          { cause },
+        );
+      }
+    });
+  }
+
+  /** What `computeChecksum` has given for a file, and so what tags may hold. */
+  computedChecksum(file: string): Checksum | null {
+    return this.#computed.get(file) ?? null;
+  }
+
+  /** Under `watch`, has a change of the file, or its coming or going, replace this catalog. Call it before reading. */
+  trackFile(file: string): void {
+    if (!this.tracker) return;
+    const state = (): string | null => (entryType(file) === 'file' ? Checksum.ofFile(file).text : null);
+    const first = state();
+    this.tracker.track(file, () => state() === first);
+  }
+
+  /** Under `watch`, has the arrival of something that was asked for in vain replace this catalog. */
+  trackAbsence(isStillAbsent: () => boolean): void {
+    // Past the bound, the next look simply starts afresh.
+    const key = `absence ${Math.min(++this.#absences, MOST_ABSENCES)}`;
+    this.tracker?.track('', this.#absences < MOST_ABSENCES ? isStillAbsent : () => false, key);
+  }
+
+  /** A descriptor's resource: always the same object. */
+  resourceOf(entry: Entry): FileResource {
+    let resource = this.#resources.get(entry);
+    if (!resource) {
+      const { url, checksum, file, descriptor, source } = entry;
+      const origin = displayPath(source.path);
+      resource = makeResource({
+        url,
+        prefix: this.prefix,
+        mime: descriptor.mime,
+        checksum,
+        file,
+        descriptor,
+        origin,
+      });
+      this.#resources.set(entry, resource);
+    }
+    return resource;
+  }
+}

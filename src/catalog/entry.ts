@@ -1,0 +1,28 @@
+import type { FileName } from '../descriptor/file-name.js';
+import type { CheckedDescriptor, ParsedDescriptor } from '../descriptor/parse.js';
+import type { JsonFile } from '../support/json-file.js';
+
+/** A descriptor's file in a product's `etc/`, read or not. */
+export interface DescriptorFile extends FileName {
+  readonly path: string;
+  /** The product's folder that holds it. */
+  readonly home: string;
+}
+
+/** A valid descriptor of an installed product. */
+export interface Entry extends CheckedDescriptor {
+  readonly vendor: string;
+  readonly product: string;
+  readonly source: DescriptorFile;
+  /** Where `filepath` is, or should be. */
+  readonly file: string | null;
+}
+
+/** What reading a descriptor's file gave. */
+export interface Reading extends Omit<ParsedDescriptor, 'checked'> {
+  readonly source: DescriptorFile;
+  readonly json: JsonFile;
+  readonly file: string | null;
+  /** Null where the descriptor is invalid. */
+  readonly entry: Entry | null;
+}

@@ -1,0 +1,139 @@
+import { readFileSync } from 'node:fs';
+import { posix } from 'node:path';
+import type picomatch from 'picomatch';
+import { encodePath } from '../descriptor/url.js';
+import type { FileResource } from '../resource/file-resource.js';
+import { makeResource, mimeOfFile } from '../resource/make-resource.js';
+import { cssLinks, relativeTarget } from '../support/css-links.js';
+import { decodeText } from '../support/decode-text.js';
+import { AssetryError, quote } from '../support/errors.js';
+import { postOrder } from '../support/graph.js';
+import { lazy } from '../support/lazy.js';
+import { remember } from '../support/maps.js';
+import { isSegment } from '../support/paths.js';
+import type { Catalog } from './catalog.js';
+import { unknownPackage } from './not-found.js';
+
+const matcher = lazy<typeof picomatch>('picomatch');
+
+/** What is public besides each package's `assets/`. */
+export interface Exposure {
+  /** Globs of `vendor/package/path`. */
+  readonly globs: readonly string[];
+  /** The `vendor://` URLs that a config names. */
+  readonly named: readonly string[];
+}
+
+/** `vendor/package/path` from a `vendor://` URL, or null where it is not one or has a hidden or empty step. */
+export function parseVendorUrl(url: string): string | null {
+  const [, vendor, name, written] = /^vendor:\/\/([^/]+)\/([^/]+)\/(.+)$/is.exec(url) ?? [];
+  const path = `${vendor?.toLowerCase()}/${name?.toLowerCase()}/${relativeTarget(written ?? '')?.path ?? ''}`;
+  return written !== undefined && path.split('/').every(isSegment) ? path : null;
+}
+
+/** The files of packages that no descriptor has to name, by `vendor/package/path`, and which of them are public. */
+export class PackageFiles {
+  readonly #catalog: Catalog;
+  readonly exposure: Exposure;
+  readonly #resources = new Map<string, FileResource>();
+  #matches: ((path: string) => boolean) | undefined;
+  #named: ReadonlySet<string> | undefined;
+
+  constructor(catalog: Catalog, exposure: Exposure) {
+    this.#catalog = catalog;
+    this.exposure = exposure;
+  }
+
+  /** The file on disk. Null where there is none, or it is hidden, a descriptor or a link out of its package. */
+  find(path: string): string | null {
+    const [vendor = '', name = '', ...steps] = path.split('/');
+    if (steps.length === 0 || !steps.every(isSegment)) return null;
+    const folders = this.#catalog.product(vendor, name)?.folders;
+    const file = folders?.find(steps.join('/'));
+    // Where a link leads counts as much as how it is named.
+    const real = file && folders?.realInnerPath(file);
+    const isPrivate = (inner: string): boolean => /(?:^|\/)\.|^etc\/[^/]*\.json(?:\.dist)?$/i.test(inner);
+    return file && real && !isPrivate(real) && !isPrivate(steps.join('/')) ? file : null;
+  }
+
+  /** The decoded path of a file's URL without the prefix, or null where it is not public. */
+  publicPath(path: string): string | null {
+    const [vendor, name, folder, ...rest] = path.split('/');
+    if (folder === 'assets' && rest.length > 0) return `/assets/${vendor}/${name}/${rest.join('/')}`;
+    const { globs } = this.exposure;
+    this.#matches ??= globs.length > 0 ? globMatcher(globs) : () => false;
+    return this.#matches(path) || this.named().has(path) ? `/vendor/${path}` : null;
+  }
+
+  /** The files that the config names, and all that their stylesheets refer to. */
+  named(): ReadonlySet<string> {
+    this.#named ??= new Set(
+      postOrder(
+        this.exposure.named.flatMap((url) => parseVendorUrl(url) ?? []),
+        (path) => this.#linkedFrom(path),
+      ),
+    );
+    return this.#named;
+  }
+
+  /** @throws {AssetryError} `ERR_RESOURCE_NOT_FOUND` or `ERR_NOT_EXPOSED` */
+  resource(url: string): FileResource {
+    const missing = (advice: string): AssetryError =>
+      new AssetryError('ERR_RESOURCE_NOT_FOUND', `No file matches ${quote(url)}. ${advice}`);
+    const path = parseVendorUrl(url);
+    if (path === null) throw missing('Write vendor://VENDOR/PACKAGE/PATH, where no step starts with a dot.');
+    return remember(this.#resources, path, () => {
+      const [vendor = '', name = ''] = path.split('/');
+      if (!this.#catalog.product(vendor, name))
+        throw missing(unknownPackage(`${vendor}/${name}`, this.#catalog.packageIds()));
+      const file = this.find(path);
+      if (file === null) {
+        this.#catalog.trackAbsence(() => this.find(path) === null);
+        throw missing(`The package ${vendor}/${name} has no such file that can be served. Correct the path.`);
+      }
+      const publicPath = this.publicPath(path);
+      if (publicPath === null) {
+        throw new AssetryError(
+          'ERR_NOT_EXPOSED',
+          `${quote(url)} is outside the package's assets/ folder, so it is not public. Add ${quote(path)} or a glob for it to the "expose" option.`,
+        );
+      }
+      const checksum =
+        this.#catalog.declaredChecksum(vendor, name, file) ?? this.#catalog.computeChecksum(file);
+      return makeResource({
+        url: encodePath(publicPath),
+        prefix: this.#catalog.prefix,
+        mime: mimeOfFile(file),
+        checksum,
+        file,
+        descriptor: null,
+        origin: url,
+      });
+    });
+  }
+
+  #linkedFrom(path: string): string[] {
+    const file = mimeOfFile(path) === 'text/css' ? this.find(path) : null;
+    if (file === null) return [];
+    this.#catalog.trackFile(file);
+    const home = `${path.split('/', 2).join('/')}/`;
+    try {
+      return cssLinks(decodeText(readFileSync(file)))
+        .flatMap(({ url }) => relativeTarget(url) ?? [])
+        .map((target) => posix.join(posix.dirname(path), target.path))
+        .filter((linked) => linked.startsWith(home));
+    } catch {
+      // A stylesheet that cannot be read exposes nothing more, which is the safe side.
+      return [];
+    }
+  }
+}
+
+/** A glob that starts with `!` takes files out again. Given to picomatch in the list, it would match all the others. */
+function globMatcher(globs: readonly string[]): (path: string) => boolean {
+  const ignore = globs.filter((glob) => glob.startsWith('!')).map((glob) => glob.slice(1));
+  return matcher()(
+    globs.filter((glob) => !glob.startsWith('!')),
+    { ignore },
+  );
+}

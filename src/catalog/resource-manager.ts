@@ -1,0 +1,200 @@
+import type { Kind } from '../descriptor/descriptor.js';
+import { requirePrefix } from '../descriptor/url.js';
+import type { CssResource } from '../resource/css-resource.js';
+import type { FileResource } from '../resource/file-resource.js';
+import type { JavaScriptResource } from '../resource/javascript-resource.js';
+import { AssetryError } from '../support/errors.js';
+import type { PathLike } from '../support/paths.js';
+import { Hits, type Miss, Misses } from './answers.js';
+import { Catalog } from './catalog.js';
+import { makeSearchPath } from './search-path.js';
+
+export interface ResourceManagerOptions {
+  /** Goes before root-relative URLs: a path such as `/static`, or an `https://` origin with an optional path. */
+  readonly prefix?: string | null | undefined;
+  /** Notice added, changed and removed descriptors within two seconds. */
+  readonly watch?: boolean | undefined;
+  /** Told once why a request gave null. The default is a process warning. */
+  readonly onError?: ((error: AssetryError) => void) | undefined;
+  /** Packages that lie outside the bases, by `vendor/product`. */
+  readonly packages?: Readonly<Record<string, PathLike>> | undefined;
+  /** Globs of the package files outside `assets/` that are public: `['acme/picker/{css,images}/**']`. */
+  readonly expose?: readonly string[] | undefined;
+  /** @internal The `vendor://` URLs that a config names. */
+  readonly named?: readonly string[] | undefined;
+}
+
+/** A major as a number, or a release, branch or range as a string. */
+export type Version = string | number;
+
+type Variant = string | null | undefined;
+
+type FileOf<Url extends string> = Url extends `${string}.css`
+  ? CssResource<null>
+  : Url extends `${string}.${'js' | 'mjs'}`
+    ? JavaScriptResource<null>
+    : FileResource<null>;
+
+const MOST_WARNINGS = 1000;
+
+/**
+ * Finds the scripts and stylesheets that descriptors declare.
+ * @example
+ * const rm = new ResourceManager('vendor');
+ * rm.getJavaScript('flossjs', 'jquery', 'jquery', 3, 'min')?.generateScriptString();
+ */
+export class ResourceManager {
+  readonly #watch: boolean;
+  readonly #onError: ResourceManagerOptions['onError'];
+  #catalog: Catalog;
+  #scripts = new Hits<FileResource>();
+  #stylesheets = new Hits<FileResource>();
+  #misses = new Misses<AssetryError>();
+  #warnings = 0;
+
+  /**
+   * @param base The folder that holds `VENDOR/PRODUCT/etc/`, or several, of which the earlier wins.
+   * @param options The options, or just the prefix.
+   * @throws {AssetryError} `ERR_BASE_NOT_FOUND` or `ERR_INVALID_PREFIX`
+   */
+  constructor(base: PathLike | readonly PathLike[], options?: string | null | ResourceManagerOptions) {
+    const settings: ResourceManagerOptions =
+      typeof options === 'object' && options !== null ? options : { prefix: options };
+    this.#watch = Boolean(settings.watch);
+    this.#onError = settings.onError;
+    const exposure = { globs: [settings.expose ?? []].flat(), named: settings.named ?? [] };
+    this.#catalog = new Catalog(
+      makeSearchPath(base, settings.packages),
+      requirePrefix(settings.prefix),
+      this.#watch,
+      exposure,
+    );
+  }
+
+  /** The script, or null after telling `onError` why there is none. */
+  getJavaScript(
+    vendor: string,
+    product: string,
+    name: string,
+    version: Version,
+    variant?: Variant,
+  ): JavaScriptResource | null {
+    return this.#lookUp('js', false, vendor, product, name, version, variant) as JavaScriptResource | null;
+  }
+
+  /** The stylesheet, or null after telling `onError` why there is none. */
+  getCSS(
+    vendor: string,
+    product: string,
+    name: string,
+    version: Version,
+    variant?: Variant,
+  ): CssResource | null {
+    return this.#lookUp('css', false, vendor, product, name, version, variant) as CssResource | null;
+  }
+
+  /** @throws {AssetryError} `ERR_RESOURCE_NOT_FOUND`, `ERR_INVALID_DESCRIPTOR` or `ERR_AMBIGUOUS_VERSION` */
+  requireJavaScript(
+    vendor: string,
+    product: string,
+    name: string,
+    version: Version,
+    variant?: Variant,
+  ): JavaScriptResource {
+    return this.#lookUp('js', true, vendor, product, name, version, variant) as JavaScriptResource;
+  }
+
+  /** @throws {AssetryError} `ERR_RESOURCE_NOT_FOUND`, `ERR_INVALID_DESCRIPTOR` or `ERR_AMBIGUOUS_VERSION` */
+  requireCSS(
+    vendor: string,
+    product: string,
+    name: string,
+    version: Version,
+    variant?: Variant,
+  ): CssResource {
+    return this.#lookUp('css', true, vendor, product, name, version, variant) as CssResource;
+  }
+
+  /**
+   * A package's file that needs no descriptor, with its integrity worked out from its bytes; or null
+   * after telling `onError` why. It must lie in the package's `assets/` folder or match `expose`.
+   * @example rm.getFile('vendor://acme/picker/assets/picker.css')?.generateLinkString()
+   */
+  getFile<Url extends string>(url: Url): FileOf<Url> | null {
+    const { packageFiles } = this.catalog;
+    return this.#answer(`file ${url}`, false, () => packageFiles.resource(String(url))) as FileOf<Url> | null;
+  }
+
+  /** Forgets all that was read, so that the next lookups see the disk as it is now. */
+  reload(): void {
+    const { searchPath, prefix, packageFiles } = this.#catalog;
+    this.#catalog = new Catalog(searchPath, prefix, this.#watch, packageFiles.exposure);
+    this.#scripts = new Hits();
+    this.#stylesheets = new Hits();
+    this.#misses = new Misses();
+    this.#warnings = 0;
+  }
+
+  /** @internal A new object after each reload, so caches elsewhere can be keyed by it. */
+  get catalog(): Catalog {
+    if (this.#catalog.tracker?.hasChanged()) this.reload();
+    return this.#catalog;
+  }
+
+  /** @internal Hands an error to `onError`. */
+  report(error: AssetryError): void {
+    if (this.#onError) this.#onError(error);
+    // Warnings queue up until the next tick, and request data could flood the log with them.
+    else if (++this.#warnings < MOST_WARNINGS) process.emitWarning(error);
+    else if (this.#warnings === MOST_WARNINGS)
+      process.emitWarning('assetry shows no more warnings. Pass onError to see them all.');
+  }
+
+  #lookUp(
+    kind: Kind,
+    must: boolean,
+    vendor: string,
+    product: string,
+    name: string,
+    version: Version,
+    variant: Variant,
+  ): FileResource | null {
+    const { catalog } = this;
+    const hits = kind === 'js' ? this.#scripts : this.#stylesheets;
+    const known = hits.get(vendor, product, name, version, variant);
+    if (known) return known;
+
+    const reference = {
+      vendor: String(vendor).toLowerCase(),
+      product: String(product).toLowerCase(),
+      name: String(name),
+      version: String(version).trim(),
+      variant: variant ? String(variant) : null,
+    };
+    return this.#answer(JSON.stringify([kind, typeof version, ...Object.values(reference)]), must, () => {
+      if (typeof version === 'number') catalog.checkNumber(kind, reference, version);
+      const resource = catalog.resourceOf(catalog.find(kind, reference));
+      hits.set(vendor, product, name, version, variant, resource);
+      return resource;
+    });
+  }
+
+  /** Runs `find` unless the same request has failed before. */
+  #answer(key: string, must: boolean, find: () => FileResource): FileResource | null {
+    let miss: Miss<AssetryError> | undefined = this.#misses.get(key);
+    if (!miss) {
+      try {
+        return find();
+      } catch (error) {
+        if (!(error instanceof AssetryError)) throw error;
+        miss = this.#misses.add(key, error);
+      }
+    }
+    if (must) throw miss.error;
+    if (!miss.reported) {
+      miss.reported = true;
+      this.report(miss.error);
+    }
+    return null;
+  }
+}

@@ -1,0 +1,14 @@
+import type { Catalog } from '../catalog/catalog.js';
+import type { Reading } from '../catalog/entry.js';
+import type { Product } from '../catalog/product.js';
+import type { Problem } from '../support/problem.js';
+import type { FileHashes } from './file-hashes.js';
+
+/** What all rules share in one run. */
+export interface Run {
+  readonly catalog: Catalog;
+  readonly hashes: FileHashes;
+}
+
+/** Made once for a run, so that it can keep what it works out, and then asked about each descriptor. */
+export type Rule = (run: Run) => (reading: Reading, product: Product) => Iterable<Problem>;

@@ -1,0 +1,77 @@
+import { resolve } from 'node:path';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import {
+  CONFIG_FILE,
+  type Config,
+  DEFAULT_BASE,
+  parseConfig,
+  readConfig,
+  requireValid,
+} from '../config/config.js';
+import { AssetryError } from '../support/errors.js';
+import { entryType } from '../support/paths.js';
+
+/** The options that every command takes. */
+export interface CommonOptions {
+  readonly base?: readonly string[];
+  readonly config?: string;
+}
+
+/** For an option that may be given several times. */
+export function collect(value: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, value];
+}
+
+/** Makes a parser's refusal a usage error, which exits with 2. */
+export function usage<Value>(parse: (text: string) => Value): (text: string) => Value {
+  return (text) => {
+    try {
+      return parse(text);
+    } catch (error) {
+      throw error instanceof AssetryError ? new InvalidArgumentError(error.message) : error;
+    }
+  };
+}
+
+/** Starts a command with the common options, and examples for its `--help`. */
+export function defineCommand(
+  program: Command,
+  name: string,
+  description: string,
+  examples: readonly string[],
+): Command {
+  return program
+    .command(name)
+    .description(description)
+    .option(
+      '--base <dir>',
+      `a folder of packages; repeat it for several (default: the config's, else ${DEFAULT_BASE})`,
+      collect,
+    )
+    .option('--config <file>', `the config file (default: ${CONFIG_FILE}, if it is in this folder)`)
+    .addHelpText(
+      'after',
+      `\nExample${examples.length > 1 ? 's' : ''}:\n${examples.map((example) => `  assetry ${example}`).join('\n')}`,
+    );
+}
+
+/** `--format`, with `text` as the default. */
+export function formatOption(...others: readonly string[]): Option {
+  return new Option('--format <format>', 'how to print the result')
+    .choices(['text', ...others])
+    .default('text');
+}
+
+export function configFileOf({ config }: CommonOptions): string | null {
+  if (config !== undefined) return resolve(config);
+  return entryType(CONFIG_FILE) === null ? null : resolve(CONFIG_FILE);
+}
+
+/** The config that the options choose, with `--base` in place of its bases. Without a file, the base is `vendor`. */
+export function configOf(options: CommonOptions): Config {
+  const file = configFileOf(options);
+  const config = requireValid(
+    file === null ? parseConfig({ base: DEFAULT_BASE }, resolve('.')) : readConfig(file),
+  );
+  return options.base ? { ...config, bases: options.base.map((base) => resolve(base)) } : config;
+}

@@ -1,0 +1,89 @@
+import { join, posix } from 'node:path';
+import { Checksum } from '../descriptor/checksum.js';
+import { AssetryError, quote } from '../support/errors.js';
+import { readJsonFile } from '../support/json-file.js';
+import { fileError } from '../support/json-position.js';
+import { entryType, isSegment } from '../support/paths.js';
+import { attempt, error, isError, type JsonPath } from '../support/problem.js';
+import { isRecord } from '../support/schema.js';
+import { MAX_CONFIG_MIB } from './config.js';
+
+export const BUILD_MANIFEST = 'manifest.json';
+export const BUILD_FORMAT = 1;
+
+/** A file that gets a tag or a URL. */
+export interface BuildOutput {
+  /** A key of `files`. */
+  readonly file: string;
+  /** True for a script that needs `type="module"`. */
+  readonly module?: boolean;
+}
+
+/** `manifest.json` as it is stored. Fields that a reader does not know are passed over. */
+export interface StoredBuildManifest {
+  readonly format: typeof BUILD_FORMAT;
+  /** Every public file by its path in the output folder, with its integrity. */
+  readonly files: Readonly<Record<string, string>>;
+  /** By `BuiltRun.key`, by `fileKey`, or by the key of a template's tag. */
+  readonly outputs: Readonly<Record<string, readonly BuildOutput[]>>;
+}
+
+export interface BuildManifest {
+  readonly files: ReadonlyMap<string, Checksum>;
+  readonly outputs: ReadonlyMap<string, readonly BuildOutput[]>;
+}
+
+/** The key of a file that was copied under a hashed name, by its path from the config's folder. */
+export function fileKey(path: string): string {
+  return `file ${posix.normalize(path)}`;
+}
+
+/**
+ * Null where nothing has been built.
+ * @throws {AssetryError} `ERR_INVALID_MANIFEST`
+ */
+export function readBuildManifest(outDir: string): BuildManifest | null {
+  const path = join(outDir, BUILD_MANIFEST);
+  if (entryType(path) === null) return null;
+  const json = readJsonFile(path, MAX_CONFIG_MIB);
+  const problems = json.problems.filter(isError);
+  const damaged = (at: JsonPath, what: string): void => {
+    problems.push(error('invalid-manifest', at, `${what}. Run "assetry build" to write it again.`));
+  };
+  const stored = isRecord(json.value) ? json.value : {};
+  const files = new Map<string, Checksum>();
+  const outputs = new Map<string, readonly BuildOutput[]>();
+
+  if (typeof stored.format === 'number' && stored.format > BUILD_FORMAT) {
+    problems.push(
+      error(
+        'invalid-manifest',
+        ['format'],
+        `has format ${stored.format}, from a newer assetry. Upgrade assetry, or run "assetry build".`,
+      ),
+    );
+  } else if (stored.format !== BUILD_FORMAT || !isRecord(stored.files) || !isRecord(stored.outputs)) {
+    damaged([], 'is not a build manifest of assetry');
+  } else {
+    for (const [file, integrity] of Object.entries(stored.files)) {
+      const checksum = attempt(problems, 'invalid-manifest', ['files', file], () =>
+        Checksum.parse(String(integrity).trim()),
+      );
+      if (!file.split('/').every(isSegment))
+        damaged(['files', file], `${quote(file)} is not a path inside the output folder`);
+      else if (checksum?.integrity) files.set(file, checksum);
+      else if (checksum) damaged(['files', file], `${quote(file)} has no integrity`);
+    }
+    for (const [key, list] of Object.entries(stored.outputs)) {
+      if (Array.isArray(list) && list.every((output) => files.has(output?.file))) outputs.set(key, list);
+      else damaged(['outputs', key], `${quote(key)} names a file that is not in "files"`);
+    }
+  }
+  if (problems.length > 0) throw fileError('ERR_INVALID_MANIFEST', json, problems);
+  return { files, outputs };
+}
+
+export function notBuilt(what: string, manifest: BuildManifest | null): AssetryError {
+  const state = manifest ? 'is not in the last build' : 'has not been built';
+  return new AssetryError('ERR_NOT_BUILT', `${what} ${state}. Run "assetry build".`);
+}

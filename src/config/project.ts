@@ -1,0 +1,93 @@
+import { join } from 'node:path';
+import type { Catalog } from '../catalog/catalog.js';
+import { ResourceManager, type ResourceManagerOptions } from '../catalog/resource-manager.js';
+import { encodePath } from '../descriptor/url.js';
+import type { FileResource } from '../resource/file-resource.js';
+import { makeResource, mimeOfFile } from '../resource/make-resource.js';
+import { AssetryError, quote } from '../support/errors.js';
+import { remember } from '../support/maps.js';
+import { displayPath, entryType, pathWithin, realPath } from '../support/paths.js';
+import { BUILD_MANIFEST, type BuildManifest, notBuilt, readBuildManifest } from './build-manifest.js';
+import { type Config, requireValid } from './config.js';
+import type { Namespace } from './source.js';
+
+export interface BuiltResource {
+  readonly resource: FileResource;
+  readonly module: boolean;
+}
+
+/** How much of a checksum goes into a `?v=`. */
+export function contentVersion({ hex }: { readonly hex: string }): string {
+  return hex.slice(0, 12);
+}
+
+/** A config with what it names on disk. Pages, the server and the commands all stand on this. */
+export class Project {
+  readonly config: Config;
+  readonly resources: ResourceManager;
+  readonly #builds = new WeakMap<Catalog, BuildManifest | null>();
+
+  /** @throws {AssetryError} `ERR_INVALID_CONFIG` or `ERR_BASE_NOT_FOUND` */
+  constructor(config: Config, { watch, onError }: Pick<ResourceManagerOptions, 'watch' | 'onError'> = {}) {
+    this.config = requireValid(config);
+    const { bases, prefix, packages, expose, bundles } = config;
+    const named = [...bundles.values()]
+      .flatMap(({ js, css }) => [...js, ...css])
+      .flatMap(({ source }) => (source.type === 'vendor' ? source.url : []));
+    this.resources = new ResourceManager(bases, { prefix, packages, expose, named, watch, onError });
+  }
+
+  /** The last build, or null. Like all that is read from disk, it is kept until the manager reloads. */
+  buildManifest(): BuildManifest | null {
+    const { catalog } = this.resources;
+    return remember(this.#builds, catalog, () => {
+      catalog.trackFile(join(this.config.build.outDir, BUILD_MANIFEST));
+      return readBuildManifest(this.config.build.outDir);
+    });
+  }
+
+  /**
+   * What the build made for a key of its manifest.
+   * @param what Names it in the error.
+   * @throws {AssetryError} `ERR_NOT_BUILT`
+   */
+  built(key: string, what: string): BuiltResource[] {
+    const manifest = this.buildManifest();
+    const outputs = manifest?.outputs.get(key);
+    if (!manifest || !outputs) throw notBuilt(what, manifest);
+    const { build, prefix } = this.config;
+    return outputs.map(({ file, module = false }) => {
+      const url = `${build.url}/${encodePath(file)}`;
+      const checksum = manifest.files.get(file) ?? null;
+      const facts = {
+        url,
+        prefix,
+        mime: mimeOfFile(file),
+        checksum,
+        file: join(build.outDir, file),
+        descriptor: null,
+        origin: what,
+      };
+      return { resource: makeResource(facts), module };
+    });
+  }
+
+  /** The file at a decoded path in a namespace's folder, or null where there is none that may be public. */
+  namespaceFile({ dir }: Namespace, path: string): string | null {
+    if (dir === null || path.split(/[/\\]/).some((step) => step === '' || step.startsWith('.'))) return null;
+    const file = join(dir, path);
+    const inside = entryType(file) === 'file' && pathWithin(realPath(dir) ?? dir, realPath(file) ?? dir);
+    return inside && !inside.split('/').some((step) => step.startsWith('.')) ? file : null;
+  }
+
+  /** @throws {AssetryError} `ERR_RESOURCE_NOT_FOUND` */
+  requireNamespaceFile(namespace: Namespace, path: string): string {
+    const file = this.namespaceFile(namespace, path);
+    if (file !== null) return file;
+    const place = displayPath(join(namespace.dir ?? '', path));
+    throw new AssetryError(
+      'ERR_RESOURCE_NOT_FOUND',
+      `${quote(`{${namespace.name}}/${path}`)} stands for ${place}, which is not a file inside the namespace's folder. Create it, or correct the source.`,
+    );
+  }
+}

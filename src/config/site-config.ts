@@ -1,0 +1,52 @@
+type OneOrMore<Item> = string | readonly Item[];
+
+/** An attribute's value. `true` writes a flag; false, null and undefined leave it out. */
+export type AttributeValue = string | number | boolean | null | undefined;
+
+/** A source with the attributes of its tag. */
+export interface EntryConfig {
+  readonly src: string;
+  readonly section?: string;
+  readonly [attribute: string]: AttributeValue | readonly string[];
+}
+
+export interface BundleConfig {
+  readonly js?: OneOrMore<string | EntryConfig>;
+  readonly css?: OneOrMore<string | EntryConfig>;
+  readonly requires?: OneOrMore<string>;
+  readonly before?: OneOrMore<string>;
+  readonly baseUrl?: string;
+  readonly section?: string;
+  readonly order?: number;
+  readonly revision?: string | number;
+  readonly filters?: OneOrMore<
+    string | { readonly name: string; readonly options?: Readonly<Record<string, unknown>> }
+  >;
+}
+
+export interface ManifestConfig {
+  readonly type: 'unified' | 'rev' | 'vite';
+  readonly baseUrl?: string;
+  readonly file?: string;
+  readonly map?: Readonly<Record<string, unknown>>;
+  readonly optional?: boolean;
+}
+
+/** The content of `assetry.config.json`, as `schemas/config.schema.json` describes it. */
+export interface SiteConfig {
+  readonly base?: OneOrMore<string>;
+  readonly packages?: Readonly<Record<string, string>>;
+  readonly prefix?: string | null;
+  readonly expose?: OneOrMore<string>;
+  readonly fallback?: boolean;
+  readonly revision?: string | number;
+  readonly namespaces?: Readonly<Record<string, { readonly url: string; readonly dir?: string }>>;
+  readonly manifests?: readonly ManifestConfig[];
+  readonly bundles?: Readonly<Record<string, BundleConfig>>;
+  readonly build?: {
+    readonly outDir?: string;
+    readonly url?: string;
+    readonly templates?: OneOrMore<string>;
+    readonly files?: OneOrMore<string>;
+  };
+}

@@ -1,0 +1,46 @@
+import type { Descriptor } from '../descriptor/descriptor.js';
+import { type Tag, withNonce } from '../markup/tag.js';
+import { type Dom, writeNode } from '../markup/write-node.js';
+import { nonceText, prepareTag, type TagText } from '../markup/write-text.js';
+import { AssetryError, quote } from '../support/errors.js';
+import { FileResource } from './file-resource.js';
+
+export function unsafeUrlMessage(url: string): string {
+  return `${quote(url)} may be fetched over plain http and has no integrity, so it could be changed on the way. Use https://, or give it a sha256, sha384 or sha512 checksum.`;
+}
+
+/** What scripts and stylesheets share: one tag, written once and kept. */
+export abstract class TagResource<D extends Descriptor | null> extends FileResource<D> {
+  #html: TagText | undefined;
+  #xhtml: TagText | undefined;
+
+  /** @internal The tag without a nonce. */
+  abstract tagFor(url: string): Tag;
+
+  #tag(): Tag {
+    const url = this.getSrcAttribute();
+    if (url !== null) return this.tagFor(url);
+    throw new AssetryError('ERR_UNSAFE_URL', `${this.facts.origin}: ${unsafeUrlMessage(this.facts.url)}`);
+  }
+
+  /** @internal */
+  protected text(xml: boolean, nonce: string | null | undefined): string {
+    let text = xml ? this.#xhtml : this.#html;
+    if (!text) {
+      text = prepareTag(this.#tag(), xml);
+      if (xml) this.#xhtml = text;
+      else this.#html = text;
+    }
+    return text.before + nonceText(nonce, xml) + text.after;
+  }
+
+  /** @internal */
+  protected node(dom: Dom, nonce: string | null | undefined): unknown {
+    return writeNode(withNonce(this.#tag(), nonce), dom);
+  }
+
+  /** The HTML tag. */
+  override toString(): string {
+    return this.text(false, null);
+  }
+}

@@ -1,0 +1,52 @@
+import { statSync } from 'node:fs';
+
+const INTERVAL_MS = 500;
+// A second write within a file system's clock tick leaves the times as they were.
+const COARSEST_TICK_MS = 2000;
+
+interface Tracked {
+  readonly path: string;
+  readonly isUnchanged: () => boolean;
+  stamp: string | null;
+}
+
+/** A text that changes with the file, or null while the file is too new for that to be trusted. */
+function stampOf(path: string): string | null {
+  try {
+    const { ino, size, mtimeMs, ctimeMs } = statSync(path);
+    return Date.now() - ctimeMs < COARSEST_TICK_MS ? null : `${ino} ${size} ${mtimeMs} ${ctimeMs}`;
+  } catch {
+    return null;
+  }
+}
+
+/**
+ * Notices changes to the files and folders that something was worked out from. It looks when it is
+ * asked, so it needs no timer or handle, and works where file events do not (network and container mounts).
+ */
+export class ChangeTracker {
+  readonly #tracked = new Map<string, Tracked>();
+  #checked = performance.now();
+
+  /** `isUnchanged` compares contents, and is called only when the path's times leave a doubt. */
+  track(path: string, isUnchanged: () => boolean, key: string = path): void {
+    if (!this.#tracked.has(key)) this.#tracked.set(key, { path, isUnchanged, stamp: null });
+  }
+
+  /** Whether anything has changed. Looks at the disk at most twice a second. */
+  hasChanged(): boolean {
+    if (performance.now() - this.#checked < INTERVAL_MS) return false;
+    for (const tracked of this.#tracked.values()) {
+      const stamp = stampOf(tracked.path);
+      if (stamp !== null && stamp === tracked.stamp) continue;
+      try {
+        if (!tracked.isUnchanged()) return true;
+      } catch {
+        return true;
+      }
+      tracked.stamp = stamp;
+    }
+    this.#checked = performance.now();
+    return false;
+  }
+}

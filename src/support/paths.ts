@@ -1,0 +1,73 @@
+import { readdirSync, realpathSync, statSync } from 'node:fs';
+import { isAbsolute, relative, resolve, sep } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { AssetryError, codeOf, messageOf, quote } from './errors.js';
+
+/** A path, or a `file:` URL as a string or a `URL`. */
+export type PathLike = string | { readonly href: string };
+
+interface PathRules {
+  isAbsolute(path: string): boolean;
+  relative(from: string, to: string): string;
+  sep: string;
+}
+
+const native: PathRules = { isAbsolute, relative, sep };
+
+export function absolutePath(path: PathLike, from = '.'): string {
+  const text: unknown = typeof path === 'string' ? path : path?.href;
+  if (typeof text === 'string' && text.startsWith('file:')) return resolve(fileURLToPath(text));
+  if (typeof path === 'string' && path !== '') return resolve(from, path);
+  throw new AssetryError('ERR_INVALID_ARGUMENT', `Expected a path or a file: URL, but got ${quote(path)}.`);
+}
+
+/** The way from `folder` to `path` with forward slashes, or null where it leads out. Follows no link. */
+export function pathWithin(folder: string, path: string, rules: PathRules = native): string | null {
+  const way = rules.relative(folder, path);
+  const steps = way.split(rules.sep);
+  return steps[0] === '..' || rules.isAbsolute(way) ? null : steps.join('/');
+}
+
+/** The path with its links resolved, or null where nothing is there. */
+export function realPath(path: string): string | null {
+  try {
+    return realpathSync.native(path);
+  } catch {
+    return null;
+  }
+}
+
+/** What is at a path, through links. */
+export function entryType(path: string): 'file' | 'folder' | null {
+  try {
+    const stats = statSync(path, { throwIfNoEntry: false });
+    return stats?.isFile() ? 'file' : stats?.isDirectory() ? 'folder' : null;
+  } catch {
+    return null;
+  }
+}
+
+/** The sorted names in a folder; none where there is no such folder. */
+export function listFolder(folder: string): string[] {
+  try {
+    return readdirSync(folder).sort();
+  } catch (error) {
+    if (['ENOENT', 'ENOTDIR', 'ENAMETOOLONG'].includes(codeOf(error) ?? '')) return [];
+    throw new AssetryError(
+      'ERR_UNREADABLE',
+      `${displayPath(folder)}: cannot list this folder (${messageOf(error)}). Check its permissions.`,
+      { cause: error },
+    );
+  }
+}
+
+/** A path as a message shows it: from the current folder where it lies inside. */
+export function displayPath(path: string): string {
+  const way = pathWithin(process.cwd(), path);
+  return way === null ? path : way || '.';
+}
+
+/** Whether a text names one visible entry of a folder, on any system. */
+export function isSegment(text: string): boolean {
+  return text.length <= 255 && /^[^./\\:\0][^/\\:\0]*$/.test(text);
+}

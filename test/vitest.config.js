@@ -1,0 +1,26 @@
+import { join } from 'node:path';
+import { defineConfig } from 'vitest/config';
+
+const root = join(import.meta.dirname, '..');
+const project = (name, include, more = {}) => ({ extends: true, test: { name, include, ...more } });
+
+export default defineConfig({
+  root,
+  resolve: {
+    alias: [
+      { find: /^assetry$/, replacement: join(root, 'src/index.ts') },
+      { find: /^assetry\/(server|pipeline|templates)$/, replacement: join(root, 'src/$1/index.ts') },
+    ],
+  },
+  test: {
+    // Generous, because these guard against hangs and are no measure of speed.
+    testTimeout: 120_000,
+    hookTimeout: 300_000,
+    projects: [
+      project('unit', ['test/**/*.test.js'], { exclude: ['test/{e2e,package,upstream}/**'] }),
+      project('e2e', ['test/e2e/**/*.test.js']),
+      project('package', ['test/package/**/*.test.js']),
+      project('upstream', ['test/upstream/**/*.test.js']),
+    ],
+  },
+});
