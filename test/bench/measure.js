@@ -62,3 +62,12 @@ export function reportRatio(label, above, below, target = {}) {
 export function reportValue(label, value, unit, target = {}) {
   printRow(label, `${value.toFixed(value < 100 ? 1 : 0)} ${unit}`, verdict(value, target));
 }
+
+/** The MiB that an action leaves on the heap. */
+export function heapGrowth(action) {
+  globalThis.gc();
+  const before = process.memoryUsage().heapUsed;
+  action();
+  globalThis.gc();
+  return (process.memoryUsage().heapUsed - before) / 2 ** 20;
+}
