@@ -65,6 +65,16 @@ export class PackageFiles {
     return this.#matches(path) || this.named().has(path) ? `/vendor/${path}` : null;
   }
 
+  /** False where no glob can match a file of a package, which then need not be searched. */
+  mayExpose(id: string): boolean {
+    return this.exposure.globs.some((glob) => {
+      const { base } = matcher().scan(glob);
+      return (
+        !glob.startsWith('!') && (base === '' || `${id}/`.startsWith(`${base}/`) || base.startsWith(`${id}/`))
+      );
+    });
+  }
+
   /** The files that the config names, and all that their stylesheets refer to. */
   named(): ReadonlySet<string> {
     this.#named ??= new Set(

@@ -6,7 +6,7 @@ import type { FileResource } from '../resource/file-resource.js';
 import { makeResource, mimeOfFile } from '../resource/make-resource.js';
 import { AssetryError, quote } from '../support/errors.js';
 import { remember } from '../support/maps.js';
-import { displayPath, entryType, pathWithin, realPath } from '../support/paths.js';
+import { displayPath, entryType, isSegment, pathWithin, realPath } from '../support/paths.js';
 import { BUILD_MANIFEST, type BuildManifest, notBuilt, readBuildManifest } from './build-manifest.js';
 import { type Config, requireValid } from './config.js';
 import type { Namespace } from './source.js';
@@ -73,8 +73,8 @@ export class Project {
   }
 
   /** The file at a decoded path in a namespace's folder, or null where there is none that may be public. */
-  namespaceFile({ dir }: Namespace, path: string): string | null {
-    if (dir === null || path.split(/[/\\]/).some((step) => step === '' || step.startsWith('.'))) return null;
+  namespaceFile({ dir }: Pick<Namespace, 'dir'>, path: string): string | null {
+    if (dir === null || !path.split('/').every(isSegment)) return null;
     const file = join(dir, path);
     const inside = entryType(file) === 'file' && pathWithin(realPath(dir) ?? dir, realPath(file) ?? dir);
     return inside && !inside.split('/').some((step) => step.startsWith('.')) ? file : null;

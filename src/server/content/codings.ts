@@ -1,0 +1,33 @@
+import type { Transform } from 'node:stream';
+import { constants, createBrotliCompress, createBrotliDecompress, createGunzip, createGzip } from 'node:zlib';
+
+export type Coding = 'br' | 'gzip';
+
+interface Codec {
+  /** Of the file that lies beside the plain one. */
+  readonly extension: string;
+  /** `best` is many times slower, for some per cent of the size. */
+  compressor(size: number, best: boolean): Transform;
+  decompressor(): Transform;
+}
+
+export const CODINGS: Readonly<Record<Coding, Codec>> = {
+  br: {
+    extension: '.br',
+    compressor: (size, best) =>
+      createBrotliCompress({
+        params: {
+          [constants.BROTLI_PARAM_QUALITY]: best ? 11 : 5,
+          [constants.BROTLI_PARAM_SIZE_HINT]: Math.min(size, 2 ** 30),
+          // The compressor's memory goes by its window, and one that is wider than the file gains nothing.
+          [constants.BROTLI_PARAM_LGWIN]: Math.min(Math.max(Math.ceil(Math.log2(size + 16)), 16), 22),
+        },
+      }),
+    decompressor: () => createBrotliDecompress(),
+  },
+  gzip: {
+    extension: '.gz',
+    compressor: (_size, best) => createGzip({ level: best ? 9 : 6 }),
+    decompressor: () => createGunzip(),
+  },
+};

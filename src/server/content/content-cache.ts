@@ -1,0 +1,100 @@
+import { type Stats, statSync } from 'node:fs';
+import { remember } from '../../support/maps.js';
+import { readContent, stampOf, unreadable } from './content.js';
+import { type Keeper, KeptContent } from './kept-content.js';
+import { queue } from './queue.js';
+
+// A second write within a file system's clock tick leaves the times as they were.
+const COARSEST_TICK_MS = 2000;
+/** Even with no room for bytes, the digests of large files are kept: each costs a reading of the whole. */
+const LEAST_SIZE = 1024 * 1024;
+const LARGEST_BUFFER = 256 * 1024 * 1024;
+
+/** The contents of the files that were asked for last, within a budget of bytes. */
+export class ContentCache implements Keeper {
+  readonly encodeUpTo: number;
+  // Two of Node's four worker threads stay free for reading.
+  readonly compressing = queue(2);
+  readonly #reading = queue(16);
+  readonly #holdUpTo: number;
+  readonly #size: number;
+  readonly #onDrop: () => void;
+  /** Least recently used first. */
+  readonly #kept = new Map<string, KeptContent>();
+  readonly #loading = new Map<string, Promise<KeptContent>>();
+  #weight = 0;
+
+  constructor(size: number, onDrop: () => void) {
+    this.#size = Math.max(size, LEAST_SIZE);
+    this.#holdUpTo = Math.min(size / 16, LARGEST_BUFFER);
+    this.encodeUpTo = Math.min(size / 2, LARGEST_BUFFER);
+    this.#onDrop = onDrop;
+  }
+
+  /**
+   * The file as it is now, hashed with `algorithm` too.
+   * @throws {AssetryError} `ERR_FILE_MISSING` or `ERR_UNREADABLE`
+   */
+  get(path: string, algorithm: string | null): KeptContent | Promise<KeptContent> {
+    const key = `${algorithm} ${path}`;
+    let stats: Stats;
+    try {
+      stats = statSync(path);
+    } catch (cause) {
+      throw unreadable(path, cause);
+    }
+    const stamp = stampOf(stats);
+    const kept = this.#kept.get(key);
+    if (kept?.stamp === stamp) return this.#keep(kept);
+
+    const loadKey = `${stamp} ${key}`;
+    return remember(this.#loading, loadKey, async () => {
+      const streamed = stats.size > this.#holdUpTo;
+      // A streamed file is checked piece by piece as it goes out, so its stamp need not be doubted.
+      const settled = streamed || Date.now() - stats.ctimeMs >= COARSEST_TICK_MS;
+      const read = () => readContent(path, algorithm, this.#holdUpTo);
+      // A large file would hold its place in the queue for seconds.
+      const source = await (streamed ? read() : this.#reading(read)).finally(() =>
+        this.#loading.delete(loadKey),
+      );
+      const earlier = this.#kept.get(key);
+      const same = earlier?.source.digest.text === source.digest.text;
+      if (earlier && !same) this.drop(earlier);
+      const content = earlier && same ? earlier : new KeptContent(key, source, this);
+      content.source = { ...content.source, modified: source.modified };
+      content.stamp = settled ? stamp : null;
+      return this.#keep(content);
+    });
+  }
+
+  grown(content: KeptContent, bytes: number): void {
+    content.weight += bytes;
+    if (content.isKept) this.#makeRoom(bytes);
+  }
+
+  drop(content: KeptContent): void {
+    if (!content.isKept) return;
+    content.isKept = false;
+    this.#kept.delete(content.key);
+    this.#weight -= content.weight;
+    this.#onDrop();
+  }
+
+  #keep(content: KeptContent): KeptContent {
+    const added = content.isKept ? 0 : content.weight;
+    content.isKept = true;
+    this.#kept.delete(content.key);
+    this.#kept.set(content.key, content);
+    this.#makeRoom(added);
+    return content;
+  }
+
+  #makeRoom(added: number): void {
+    this.#weight += added;
+    if (this.#weight <= this.#size) return;
+    for (const oldest of this.#kept.values()) {
+      this.drop(oldest);
+      if (this.#weight <= this.#size) break;
+    }
+  }
+}

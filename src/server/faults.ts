@@ -1,0 +1,31 @@
+import { AssetryError, messageOf } from '../support/errors.js';
+
+const MOST_FAULTS = 1000;
+
+/** Tells of each fault once, however many requests meet it, and again if it returns after a repair. */
+export class Faults {
+  readonly #onError: (error: AssetryError) => unknown;
+  readonly #told = new Map<string, string>();
+
+  constructor(onError: (error: AssetryError) => unknown) {
+    this.#onError = onError;
+  }
+
+  report(key: string, cause: unknown): void {
+    const error =
+      cause instanceof AssetryError
+        ? cause
+        : new AssetryError('ERR_SERVE_FAILED', `A request failed: ${messageOf(cause)}`, { cause });
+    if (this.#told.get(key) === error.code) return;
+    if (this.#told.size >= MOST_FAULTS) this.#told.delete(this.#told.keys().next().value as string);
+    this.#told.set(key, error.code);
+    // A listener that throws or rejects must not let a request end the process.
+    new Promise((resolve) => resolve(this.#onError(error))).catch((thrown) =>
+      process.emitWarning(`onError failed: ${messageOf(thrown)}`),
+    );
+  }
+
+  forget(key: string): void {
+    this.#told.delete(key);
+  }
+}

@@ -1,0 +1,37 @@
+import fresh from 'fresh';
+import type { AskedFields } from './message.js';
+
+export interface Validators {
+  readonly etag: string;
+  /** In milliseconds, a whole second. */
+  readonly modified: number;
+}
+
+// The three forms of RFC 9110, 5.6.7. Date.parse alone would find a date in almost any text.
+const HTTP_DATE =
+  /^[a-z]{3,9}, \d\d[ -][a-z]{3}[ -](?:\d\d){1,2} \d\d:\d\d:\d\d GMT$|^[a-z]{3} [a-z]{3} [ \d]\d \d\d:\d\d:\d\d \d{4}$/i;
+
+/** NaN for what is not an HTTP date. Every comparison with that is false, so the header is ignored. */
+function parseDate(text: string | undefined): number {
+  if (text === undefined || !HTTP_DATE.test(text)) return Number.NaN;
+  return Date.parse(text.endsWith('GMT') ? text : `${text} GMT`);
+}
+
+/** The status that a GET or HEAD gets in place of the file, by RFC 9110, 13.2.2; null if it gets the file. */
+export function failedCondition(headers: AskedFields, { etag, modified }: Validators): 304 | 412 | null {
+  const match = headers['if-match'];
+  if (match !== undefined) {
+    if (match !== '*' && !match.split(',').some((tag) => tag.trim() === etag)) return 412;
+  } else if (modified > parseDate(headers['if-unmodified-since'])) {
+    return 412;
+  }
+  const noneMatch = headers['if-none-match'];
+  if (noneMatch === undefined) return modified <= parseDate(headers['if-modified-since']) ? 304 : null;
+  return noneMatch === etag || fresh({ 'if-none-match': noneMatch }, { etag }) ? 304 : null;
+}
+
+/** Whether the client holds part of this very file, by RFC 9110, 13.1.5. A weak tag never says so. */
+export function rangeApplies(headers: AskedFields, { etag, modified }: Validators): boolean {
+  const condition = headers['if-range'];
+  return condition === undefined || condition === etag || parseDate(condition) === modified;
+}

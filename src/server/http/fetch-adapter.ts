@@ -1,0 +1,31 @@
+import { ASKED_FIELDS, type Ask, type Reply } from './message.js';
+import { splitTarget } from './request-target.js';
+
+export function askOfFetch(request: Request): Ask {
+  const headers: Record<string, string | undefined> = {};
+  for (const name of ASKED_FIELDS) headers[name] = request.headers.get(name) ?? undefined;
+  const { path, query } = splitTarget(request.url);
+  return { method: request.method, path, query, headers };
+}
+
+export function toResponse({ status, headers, body }: Reply): Response {
+  const content = body === null || body instanceof Uint8Array ? body : streamOf(body);
+  // A copy, since some servers hand the object on to middleware that changes it.
+  return new Response(content, { status, headers: { ...headers } });
+}
+
+function streamOf(pieces: AsyncGenerator<Uint8Array>): ReadableStream<Uint8Array> {
+  return new ReadableStream(
+    {
+      async pull(controller) {
+        const piece = await pieces.next();
+        if (piece.done) controller.close();
+        else controller.enqueue(piece.value);
+      },
+      async cancel() {
+        await pieces.return(undefined);
+      },
+    },
+    { highWaterMark: 0 },
+  );
+}

@@ -1,0 +1,54 @@
+import { MAX_PATH_LENGTH } from './request-target.js';
+
+/** The request headers that bear on a reply. */
+export const ASKED_FIELDS = [
+  'accept-encoding',
+  'if-match',
+  'if-none-match',
+  'if-modified-since',
+  'if-unmodified-since',
+  'if-range',
+  'range',
+] as const;
+
+export type AskedFields = { readonly [Name in (typeof ASKED_FIELDS)[number]]?: string | undefined };
+
+/** A request, apart from the kind of server that it came through. */
+export interface Ask {
+  readonly method: string;
+  /** As it was sent. */
+  readonly path: string;
+  /** Without the `?`. */
+  readonly query: string;
+  readonly headers: AskedFields;
+}
+
+export type Fields = Readonly<Record<string, string>>;
+
+export interface Reply {
+  readonly status: number;
+  readonly headers: Fields;
+  /** Pieces open their file only once they are asked for, and close it on `return`. */
+  readonly body: Uint8Array | AsyncGenerator<Uint8Array> | null;
+}
+
+// Nothing from the request or the disk is in these: the cause of a 500 goes to `onError`.
+const REFUSALS = {
+  404: 'Not found.',
+  405: 'Only GET and HEAD are allowed.',
+  412: 'The precondition failed.',
+  414: `The path is longer than the limit of ${MAX_PATH_LENGTH} characters.`,
+  416: 'The range lies outside the file.',
+  500: "This file cannot be served. The server's log says why.",
+};
+
+export function refusal(status: keyof typeof REFUSALS, { method }: Ask, fields: Fields): Reply {
+  const body = Buffer.from(`${REFUSALS[status]}\n`);
+  const headers = {
+    'Content-Type': 'text/plain; charset=utf-8',
+    'Content-Length': String(body.length),
+    'Cache-Control': 'no-store',
+    ...fields,
+  };
+  return { status, headers, body: method === 'HEAD' ? null : body };
+}

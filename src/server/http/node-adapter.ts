@@ -1,0 +1,37 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { pipeline, Readable } from 'node:stream';
+import type { Ask, AskedFields, Reply } from './message.js';
+import { splitTarget } from './request-target.js';
+
+export function askOfNode(request: IncomingMessage & { readonly originalUrl?: string }): Ask {
+  // Express takes the mount path off `url`, but the prefix is matched against the whole.
+  const { path, query } = splitTarget(request.originalUrl ?? request.url ?? '');
+  return { method: request.method ?? 'GET', path, query, headers: request.headers as AskedFields };
+}
+
+export function send(reply: Reply | Promise<Reply>, response: ServerResponse): void {
+  if (reply instanceof Promise) {
+    reply.then((ready) => send(ready, response)).catch(() => response.destroy());
+    return;
+  }
+  // The client may have left, or a timeout have answered, while the file was read.
+  if (response.headersSent || response.destroyed) return;
+
+  const { status, headers, body } = reply;
+  const varied = headers.Vary && response.getHeader('vary');
+  response.writeHead(status, varied ? { ...headers, Vary: `${varied}, ${headers.Vary}` } : headers);
+  if (body === null) response.end();
+  else if (body instanceof Uint8Array) response.end(body);
+  else stream(body, response);
+}
+
+function stream(pieces: AsyncGenerator<Uint8Array>, response: ServerResponse): void {
+  const source = Readable.from(pieces, { objectMode: false });
+  // A response that waits behind another on its connection hears nothing when that closes.
+  const { socket } = response.req;
+  const stop = (): void => void source.destroy();
+  if (socket.destroyed) return;
+  socket.once('close', stop);
+  // A failure destroys the response, which is all that can be done once its length has been sent.
+  pipeline(source, response, () => socket.off('close', stop));
+}

@@ -1,0 +1,146 @@
+import type { Catalog } from '../../catalog/catalog.js';
+import { contentVersion } from '../../config/project.js';
+import type { Checksum } from '../../descriptor/checksum.js';
+import type { KeptContent } from '../content/kept-content.js';
+import { contentType, isCompressible } from '../content/media-type.js';
+import { holdsVersion, type PublicFile } from '../urls/public-file.js';
+import { failedCondition, rangeApplies, type Validators } from './conditions.js';
+import { type Ask, type Fields, type Reply, refusal } from './message.js';
+import { type Acceptance, type Choice, negotiate, ONLY_IDENTITY } from './negotiate.js';
+import { type ByteRange, parseRange } from './range.js';
+
+const IMMUTABLE = 'public, max-age=31536000, immutable';
+const MOST_ACCEPTANCES = 16;
+
+/** One coding of a file under one caching rule, with its replies made once. */
+interface Variant extends Validators {
+  readonly choice: Choice;
+  readonly notModified: Reply;
+  /** All but the length. */
+  readonly headers: Fields;
+  whole?: Reply;
+}
+
+/** Told when a file that is being streamed turns out to have changed. */
+type OnInterrupt = (file: PublicFile, error: unknown) => void;
+
+/** A file whose bytes have been verified, ready to answer any GET or HEAD. */
+export class Representation {
+  readonly file: PublicFile;
+  readonly #content: KeptContent;
+  readonly #computed: Checksum | null;
+  readonly #common: Fields;
+  readonly #compresses: boolean;
+  readonly #lasting: Partial<Record<Choice, Variant>> = {};
+  readonly #passing: Partial<Record<Choice, Variant>> = {};
+  readonly #acceptances = new Map<string, Acceptance>();
+  #lastUrl = { path: '', query: '', lasts: false };
+
+  constructor(file: PublicFile, content: KeptContent, computed: Checksum | null, common: Fields) {
+    this.file = file;
+    this.#content = content;
+    this.#computed = computed;
+    this.#compresses = content.canEncode && isCompressible(file.mime);
+    this.#common = isCompressible(file.mime) ? { ...common, Vary: 'Accept-Encoding' } : common;
+  }
+
+  /** False once a tag has been given an integrity that these bytes were not checked against. */
+  isCurrent(catalog: Catalog): boolean {
+    return this.#content.isKept && catalog.computedChecksum(this.file.path) === this.#computed;
+  }
+
+  reply(ask: Ask, onInterrupt: OnInterrupt): Reply | Promise<Reply> {
+    const { size } = this.#content.source;
+    const accepted = this.#acceptance(ask.headers['accept-encoding']);
+    // Ranges are of the plain bytes: compressed ones may differ between the machines that share an ETag.
+    const range = accepted.identity ? this.#rangeOf(ask) : null;
+    const variant = this.#variant(range ? 'identity' : accepted.best, ask);
+
+    const failed = failedCondition(ask.headers, variant);
+    if (failed) return failed === 304 ? variant.notModified : refusal(412, ask, this.#common);
+    if (range === 'unsatisfiable')
+      return refusal(416, ask, { ...this.#common, 'Content-Range': `bytes */${size}` });
+    if (range) {
+      const headers = {
+        ...variant.headers,
+        'Content-Range': `bytes ${range.start}-${range.end}/${size}`,
+        'Content-Length': String(range.end - range.start + 1),
+      };
+      return { status: 206, headers, body: this.#slice(range, onInterrupt) };
+    }
+    if (variant.whole) return forMethod(variant.whole, ask);
+
+    const whole = (body: Reply['body'], length: number): Reply => {
+      const reply = { status: 200, headers: { ...variant.headers, 'Content-Length': String(length) }, body };
+      if (body instanceof Uint8Array) variant.whole = reply;
+      return forMethod(reply, ask);
+    };
+    if (variant.choice === 'identity')
+      return whole(this.#slice({ start: 0, end: size - 1 }, onInterrupt), size);
+    return this.#content.encoded(variant.choice).then((bytes) => whole(bytes, bytes.length));
+  }
+
+  #acceptance(header: string | undefined): Acceptance {
+    if (header === undefined || !this.#compresses) return ONLY_IDENTITY;
+    let acceptance = this.#acceptances.get(header);
+    if (!acceptance) {
+      acceptance = negotiate(header);
+      if (this.#acceptances.size < MOST_ACCEPTANCES && header.length < 128)
+        this.#acceptances.set(header, acceptance);
+    }
+    return acceptance;
+  }
+
+  #rangeOf(ask: Ask): ReturnType<typeof parseRange> {
+    const { range } = ask.headers;
+    if (range === undefined || ask.method !== 'GET') return null;
+    const applies = rangeApplies(ask.headers, this.#variant('identity', ask));
+    return applies ? parseRange(range, this.#content.source.size) : null;
+  }
+
+  /** Whether the URL that was asked for can never mean other bytes. */
+  #lasts({ path, query }: Ask): boolean {
+    const { immutable, version } = this.file;
+    if (immutable) return true;
+    if (path !== this.#lastUrl.path || query !== this.#lastUrl.query) {
+      const asked = query === '' ? null : new URLSearchParams(query).get('v');
+      const lasts =
+        asked === contentVersion(this.#content.source.digest) ||
+        (version !== null && holdsVersion(`${path}?${query}`, version));
+      this.#lastUrl = { path, query, lasts };
+    }
+    return this.#lastUrl.lasts;
+  }
+
+  #variant(choice: Choice, ask: Ask): Variant {
+    const lasts = this.#lasts(ask);
+    const variants = lasts ? this.#lasting : this.#passing;
+    variants[choice] ??= this.#makeVariant(choice, lasts);
+    return variants[choice];
+  }
+
+  #makeVariant(choice: Choice, lasts: boolean): Variant {
+    const { digest, modified: written } = this.#content.source;
+    const etag = `"${digest.hex.slice(0, 24)}${choice === 'identity' ? '' : `-${choice}`}"`;
+    // RFC 9110, 8.8.2.1: never later than the response's own date.
+    const modified = Math.floor(Math.min(this.file.modified ?? written, Date.now()) / 1000) * 1000;
+    const caching = { ETag: etag, 'Cache-Control': lasts ? IMMUTABLE : 'no-cache', ...this.#common };
+    const headers = {
+      'Content-Type': contentType(this.file.mime),
+      ...(choice === 'identity' ? { 'Accept-Ranges': 'bytes' } : { 'Content-Encoding': choice }),
+      'Last-Modified': new Date(modified).toUTCString(),
+      ...caching,
+    };
+    return { choice, etag, modified, headers, notModified: { status: 304, headers: caching, body: null } };
+  }
+
+  #slice({ start, end }: ByteRange, onInterrupt: OnInterrupt): Reply['body'] {
+    const { bytes } = this.#content.source;
+    if (bytes) return bytes.subarray(start, end + 1);
+    return this.#content.pieces(start, end + 1, (error) => onInterrupt(this.file, error));
+  }
+}
+
+function forMethod(reply: Reply, { method }: Ask): Reply {
+  return method === 'HEAD' ? { ...reply, body: null } : reply;
+}

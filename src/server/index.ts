@@ -1,0 +1,1 @@
+export { ResourceServer, type ResourceServerOptions } from './resource-server.js';

@@ -1,0 +1,99 @@
+import { join } from 'node:path';
+import { invalidDescriptor } from '../../catalog/product.js';
+import type { Project } from '../../config/project.js';
+import { AssetryError, quote } from '../../support/errors.js';
+import { remember } from '../../support/maps.js';
+import { pathWithin } from '../../support/paths.js';
+import { CODINGS, type Coding } from '../content/codings.js';
+import { type Content, readContent } from '../content/content.js';
+import { isCompressible } from '../content/media-type.js';
+import { queue } from '../content/queue.js';
+import { algorithmFor, mismatch } from '../content/verify.js';
+import type { PublicFile } from '../urls/public-file.js';
+import { PublicUrls } from '../urls/public-urls.js';
+import { type AssetsLink, assetsLinks, cannotLink } from './links.js';
+import { ancestorsOf, isFileName, type Output } from './output.js';
+import { candidatePaths } from './public-paths.js';
+import type { PublishRecord } from './record.js';
+
+/**
+ * What the folder should hold, by name, with every checksum checked. Writes nothing.
+ * @param problems Takes all that stands in the way, so that one run names it all.
+ */
+export async function planOutputs(
+  project: Project,
+  record: PublishRecord,
+  link: boolean,
+  problems: AssetryError[],
+): Promise<Map<string, Output>> {
+  const { catalog } = project.resources;
+  const urls = new PublicUrls(project.resources, project, (error) => problems.push(error));
+  for (const reading of urls.declared.invalid) problems.push(invalidDescriptor(reading));
+  for (const conflict of urls.declared.conflicts.values()) problems.push(conflict);
+  const links = link ? assetsLinks(catalog, record.folder, problems) : new Map<string, AssetsLink>();
+
+  const files = candidatePaths(catalog, urls).flatMap((path) => {
+    const file = urls.at(path);
+    // The folder may lie inside one that is published, and its earlier output is no source.
+    const isOutput = file && record.has(pathWithin(record.folder, file.realPath) ?? '');
+    return file && !isOutput ? [{ name: path.slice(1), file }] : [];
+  });
+  const contents = await readAll(files.map(({ file }) => file));
+
+  const outputs = new Map([...links].map(([name, { output }]) => [name, output]));
+  const compressed: Output[] = [];
+  for (const [index, { name, file }] of files.entries()) {
+    const content = contents[index] as Content | AssetryError;
+    const linked = name.split('/', 3).join('/');
+    const source = links.get(linked)?.source;
+    if (content instanceof AssetryError) problems.push(content);
+    else if (!isFileName(name)) problems.push(unwritable(name, 'is no name of a file. Give it another URL.'));
+    else if (source === undefined) {
+      outputs.set(name, { type: 'copy', name, content, mark: content.digest.text });
+      if (isCompressible(file.mime) && content.size > 0) compressed.push(...compressedForms(name, content));
+    } else if (join(source, name.slice(linked.length)) !== file.path) {
+      problems.push(
+        cannotLink(file.path, `its URL ${quote(`/${name}`)} lies inside a link. Give it another`),
+      );
+    }
+  }
+  // A public file that has the name of a compressed form keeps it.
+  for (const output of compressed) remember(outputs, output.name, () => output);
+  for (const name of outputs.keys()) {
+    const clash = ancestorsOf(name).find((ancestor) => outputs.has(ancestor));
+    if (clash !== undefined)
+      problems.push(
+        unwritable(name, `needs a folder where ${quote(`/${clash}`)} is a file. Give one another URL.`),
+      );
+  }
+  return outputs;
+}
+
+/** Each file's content, or why it must not be published. */
+function readAll(files: readonly PublicFile[]): Promise<(Content | AssetryError)[]> {
+  const reading = queue(8);
+  const contents = new Map<string, Promise<Content>>();
+  const read = async (file: PublicFile): Promise<Content | AssetryError> => {
+    if (file.fault) return file.fault;
+    const algorithm = algorithmFor(file);
+    const content = await remember(contents, `${algorithm} ${file.realPath}`, () =>
+      reading(() => readContent(file.realPath, algorithm, 0)),
+    );
+    return mismatch(file, content, file.checksum) ?? content;
+  };
+  return Promise.all(files.map((file) => read(file).catch((error: AssetryError) => error)));
+}
+
+function compressedForms(name: string, content: Content): Output[] {
+  return (Object.keys(CODINGS) as Coding[]).map((coding) => ({
+    type: 'compressed',
+    name: name + CODINGS[coding].extension,
+    content,
+    coding,
+    mark: `${coding} ${content.digest.text}`,
+  }));
+}
+
+function unwritable(name: string, cause: string): AssetryError {
+  return new AssetryError('ERR_UNPUBLISHABLE_URL', `The URL ${quote(`/${name}`)} ${cause}`);
+}

@@ -1,0 +1,62 @@
+import { join } from 'node:path';
+import { AssetryError } from '../../support/errors.js';
+import { displayPath, listFolder } from '../../support/paths.js';
+import { queue } from '../content/queue.js';
+import { isTemporary } from './leftovers.js';
+import { ancestorsOf, type Output } from './output.js';
+import { hasMark, type PublishRecord, typeAt } from './record.js';
+
+/** How a folder differs from what it should hold. */
+export interface Survey {
+  readonly unchanged: Output[];
+  readonly changed: Output[];
+  /** Links and files that stand where a folder is needed, such as those of an earlier `--link`. */
+  readonly inTheWay: Set<string>;
+}
+
+/** The first step on the way to a name that is not a real folder. Nothing is ever written or removed through a link. */
+export function obstacleTo(folder: string, name: string): string | undefined {
+  return ancestorsOf(name).find((ancestor) => (typeAt(join(folder, ancestor)) ?? 'folder') !== 'folder');
+}
+
+/** @param foreign Takes an error for each thing that would be replaced although `publish` did not write it. */
+export async function survey(
+  record: PublishRecord,
+  outputs: Iterable<Output>,
+  foreign: AssetryError[],
+): Promise<Survey> {
+  const { folder } = record;
+  const all = [...outputs];
+  const inTheWay = new Set<string>();
+  const looking = queue(8);
+  const replaced: string[] = [];
+  const isThere = async ({ name, mark }: Output): Promise<boolean> => {
+    const obstacle = obstacleTo(folder, name);
+    if (obstacle !== undefined) inTheWay.add(obstacle);
+    else if (await hasMark(join(folder, name), mark)) return true;
+    else replaced.push(name);
+    return false;
+  };
+  const there = await Promise.all(all.map((output) => looking(() => isThere(output))));
+
+  for (const name of [...inTheWay, ...replaced].sort().flatMap((place) => leavesOf(folder, place))) {
+    if (await record.owns(name)) continue;
+    const cause = record.has(name) ? 'has been changed since it was published' : 'was not written by publish';
+    const message = `${displayPath(join(folder, name))}: ${cause}, and would be replaced. Move it away, or use --force.`;
+    foreign.push(new AssetryError('ERR_WOULD_OVERWRITE', message));
+  }
+  return {
+    unchanged: all.filter((_, index) => there[index]),
+    changed: all.filter((_, index) => !there[index]),
+    inTheWay,
+  };
+}
+
+/** The files and links at a name or below it. */
+function leavesOf(folder: string, name: string): string[] {
+  const type = typeAt(join(folder, name));
+  if (type !== 'folder') return type === null ? [] : [name];
+  return listFolder(join(folder, name))
+    .filter((inner) => !isTemporary(inner))
+    .flatMap((inner) => leavesOf(folder, `${name}/${inner}`));
+}

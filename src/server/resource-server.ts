@@ -1,0 +1,96 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { ResourceManager } from '../catalog/resource-manager.js';
+import type { Project } from '../config/project.js';
+import type { FileResource } from '../resource/file-resource.js';
+import { AssetryError, quote } from '../support/errors.js';
+import { askOfFetch, toResponse } from './http/fetch-adapter.js';
+import { askOfNode, send } from './http/node-adapter.js';
+import { Responder } from './responder.js';
+
+const DEFAULT_CACHE_SIZE = 64 * 1024 * 1024;
+
+export interface ResourceServerOptions {
+  /** False leaves out `Access-Control-Allow-Origin: *`, which integrity and fonts need from another origin. */
+  readonly cors?: boolean | undefined;
+  /** How many bytes of files to keep in memory. The default is 64 MiB. */
+  readonly cacheSize?: number | undefined;
+  /** Told once why a file gives a 500. The default is the manager's `onError`. */
+  readonly onError?: ((error: AssetryError) => void) | undefined;
+}
+
+/**
+ * Serves every public URL of a manager or a site, and only bytes that match their checksum.
+ * @example
+ * const assets = new ResourceServer(new ResourceManager('vendor'));
+ * http.createServer(assets.handle).listen(8080);
+ */
+export class ResourceServer {
+  readonly #responder: Responder;
+
+  /**
+   * @param source A `ResourceManager`, or a `Site`, whose namespaces and build output are served too.
+   * @throws {AssetryError} `ERR_INVALID_ARGUMENT`
+   */
+  constructor(
+    source: ResourceManager | { readonly resources: ResourceManager },
+    options: ResourceServerOptions = {},
+  ) {
+    const site = source as { readonly resources?: ResourceManager; readonly project?: Project } | null;
+    const resources = site?.resources ?? (source as ResourceManager);
+    if (typeof resources?.report !== 'function') {
+      const message = `A ResourceServer needs a ResourceManager or a Site, but got ${quote(source)}. Write new ResourceServer(new ResourceManager('vendor')).`;
+      throw new AssetryError('ERR_INVALID_ARGUMENT', message);
+    }
+    const { cors = true, cacheSize = DEFAULT_CACHE_SIZE, onError } = options;
+    if (typeof cacheSize !== 'number' || !(cacheSize >= 0)) {
+      const message = `The option cacheSize is ${quote(cacheSize)}. Give a number of bytes, 0 or more.`;
+      throw new AssetryError('ERR_INVALID_ARGUMENT', message);
+    }
+    this.#responder = new Responder(resources, site?.project ?? null, {
+      cors,
+      cacheSize,
+      onError: onError ?? ((error) => resources.report(error)),
+    });
+  }
+
+  /**
+   * A listener for `node:http`, and a middleware. A path that is not ours goes to `next`, or gets a 404.
+   * @example expressApp.use(assets.handle)
+   * @example fastify.addHook('onRequest', (request, reply, done) => assets.handle(request.raw, reply.raw, done))
+   */
+  readonly handle = (request: IncomingMessage, response: ServerResponse, next?: () => void): void => {
+    const ask = askOfNode(request);
+    const reply = this.#responder.answer(ask);
+    if (reply === null && typeof next === 'function') next();
+    else send(reply ?? this.#responder.decline(ask), response);
+  };
+
+  /**
+   * A handler for fetch servers. A path that is not ours gives what `next` gives, or a 404.
+   * @example honoApp.use((c, next) => assets.fetch(c.req.raw, next))
+   */
+  readonly fetch: {
+    (request: Request): Promise<Response>;
+    <Other>(request: Request, next: () => Other): Promise<Response | Awaited<Other>>;
+  } = async (request: Request, next?: unknown) => {
+    const ask = askOfFetch(request);
+    const reply = this.#responder.answer(ask);
+    // Some servers pass their environment second, so only a function counts.
+    if (reply === null && typeof next === 'function') return next();
+    return toResponse(await (reply ?? this.#responder.decline(ask)));
+  };
+
+  /**
+   * Sends one resource from the application's own route. Null, or one without a local file, gets a 404.
+   * @example app.get('/jquery.js', (req, res) => assets.serveResource(jquery, req, res))
+   */
+  readonly serveResource = (
+    resource: FileResource | null,
+    request: IncomingMessage,
+    response: ServerResponse,
+  ): void => {
+    const ask = askOfNode(request);
+    const reply = resource && this.#responder.answerWith(resource, ask);
+    send(reply ?? this.#responder.decline(ask), response);
+  };
+}

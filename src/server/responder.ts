@@ -1,0 +1,145 @@
+import type { Catalog } from '../catalog/catalog.js';
+import type { ResourceManager } from '../catalog/resource-manager.js';
+import type { Project } from '../config/project.js';
+import type { FileResource } from '../resource/file-resource.js';
+import type { AssetryError } from '../support/errors.js';
+import { ContentCache } from './content/content-cache.js';
+import { algorithmFor, mismatch } from './content/verify.js';
+import { Faults } from './faults.js';
+import { type Ask, type Fields, type Reply, refusal } from './http/message.js';
+import { Representation } from './http/representation.js';
+import { decodePath, MAX_PATH_LENGTH } from './http/request-target.js';
+import type { PublicFile } from './urls/public-file.js';
+import { PublicUrls } from './urls/public-urls.js';
+
+/** How long an answer is given without a look at the disk. */
+const TRUST_MS = 1000;
+/** A path can be spelled in endless ways. */
+const MOST_PREPARED = 4096;
+
+export interface ResponderSettings {
+  readonly cors: boolean;
+  readonly cacheSize: number;
+  readonly onError: (error: AssetryError) => void;
+}
+
+/** Null for a path that is not ours. It neither throws nor rejects. */
+type Answer = Reply | Promise<Reply> | null;
+
+type Wanted = string | FileResource;
+
+/** Turns a request into a reply, for whichever kind of server it came through. */
+export class Responder {
+  readonly #resources: ResourceManager;
+  readonly #urls: PublicUrls;
+  readonly #contents: ContentCache;
+  readonly #faults: Faults;
+  readonly #common: Fields;
+  #catalog: Catalog;
+  #prepared = new Map<Wanted, Representation>();
+  #expires = 0;
+
+  constructor(resources: ResourceManager, project: Project | null, settings: ResponderSettings) {
+    this.#resources = resources;
+    this.#catalog = resources.catalog;
+    this.#faults = new Faults(settings.onError);
+    this.#urls = new PublicUrls(resources, project, (error) => this.#faults.report(error.message, error));
+    // What is prepared holds on to its bytes, so it goes when any have to.
+    this.#contents = new ContentCache(settings.cacheSize, () => this.#prepared.clear());
+    this.#common = {
+      'X-Content-Type-Options': 'nosniff',
+      ...(settings.cors && { 'Access-Control-Allow-Origin': '*' }),
+    };
+  }
+
+  answer(ask: Ask): Answer {
+    return this.#answer(ask.path, ask);
+  }
+
+  answerWith(resource: FileResource, ask: Ask): Answer {
+    return this.#answer(resource, ask);
+  }
+
+  /** The reply where there is no file, and nobody else to ask. */
+  decline(ask: Ask): Reply {
+    return refusal(ask.path.length > MAX_PATH_LENGTH ? 414 : 404, ask, this.#common);
+  }
+
+  #answer(wanted: Wanted, ask: Ask): Answer {
+    const reads = ask.method === 'GET' || ask.method === 'HEAD';
+    try {
+      const known = this.#stillPrepared().get(wanted);
+      if (reads && known?.isCurrent(this.#catalog)) return this.#reply(known, ask);
+
+      const file = this.#find(wanted);
+      if (!file && !(typeof wanted === 'string' && this.#urls.isReserved(decodePath(wanted)))) return null;
+      if (!reads) return refusal(405, ask, { ...this.#common, Allow: 'GET, HEAD' });
+      return file ? this.#prepare(wanted, file, ask, true) : this.decline(ask);
+    } catch (error) {
+      return this.#fail(null, error, ask);
+    }
+  }
+
+  #stillPrepared(): Map<Wanted, Representation> {
+    const { catalog } = this.#resources;
+    const now = performance.now();
+    if (now > this.#expires || catalog !== this.#catalog || this.#prepared.size >= MOST_PREPARED) {
+      this.#catalog = catalog;
+      this.#prepared = new Map();
+      this.#expires = now + TRUST_MS;
+    }
+    return this.#prepared;
+  }
+
+  #find(wanted: Wanted): PublicFile | null {
+    if (typeof wanted !== 'string') return this.#urls.fileOf(wanted);
+    return wanted.length > MAX_PATH_LENGTH ? null : this.#urls.find(decodePath(wanted));
+  }
+
+  async #prepare(wanted: Wanted, file: PublicFile, ask: Ask, mayReload: boolean): Promise<Reply> {
+    // Taken before the wait, so that a slow read cannot pass for a recent look.
+    const prepared = this.#prepared;
+    if (file.fault) return this.#fail(null, file.fault, ask);
+    try {
+      const content = await this.#contents.get(file.realPath, algorithmFor(file));
+      const { catalog } = this.#resources;
+      const computed = catalog.computedChecksum(file.path);
+      const outdated = mismatch(file, content.source, computed);
+      if (outdated && catalog.tracker && mayReload) {
+        // Under `watch` the integrity follows the file, and this has seen the change first.
+        this.#resources.reload();
+        this.#stillPrepared();
+        const again = this.#find(wanted);
+        return again ? this.#prepare(wanted, again, ask, false) : this.decline(ask);
+      }
+      const fault = mismatch(file, content.source, file.checksum) ?? outdated;
+      if (fault) throw fault;
+
+      this.#faults.forget(faultKey(file));
+      const representation = new Representation(file, content, computed, this.#common);
+      if (content.isKept) prepared.set(wanted, representation);
+      return this.#reply(representation, ask);
+    } catch (error) {
+      return this.#fail(file, error, ask);
+    }
+  }
+
+  #reply(representation: Representation, ask: Ask): Reply | Promise<Reply> {
+    const reply = representation.reply(ask, this.#interrupted);
+    return reply instanceof Promise
+      ? reply.catch((error) => this.#fail(representation.file, error, ask))
+      : reply;
+  }
+
+  readonly #interrupted = (file: PublicFile, error: unknown): void =>
+    this.#faults.report(faultKey(file), error);
+
+  #fail(file: PublicFile | null, error: unknown, ask: Ask): Reply {
+    this.#faults.report(file ? faultKey(file) : String(error), error);
+    return refusal(500, ask, this.#common);
+  }
+}
+
+function faultKey({ path, checksum }: PublicFile): string {
+  return `${path} ${checksum?.text}`;
+}

@@ -1,0 +1,119 @@
+import { basename, join, posix } from 'node:path';
+import type { Catalog } from '../catalog/catalog.js';
+import type { Entry, Reading } from '../catalog/entry.js';
+import { invalidDescriptor, type Product } from '../catalog/product.js';
+import { Checksum } from '../descriptor/checksum.js';
+import { isLocalUrl } from '../descriptor/url.js';
+import { escapeText } from '../markup/escape.js';
+import { messageOf } from '../support/errors.js';
+import { remember } from '../support/maps.js';
+import { entryType } from '../support/paths.js';
+
+interface State {
+  readonly tone: 'good' | 'unsure' | 'bad';
+  readonly text: string;
+}
+
+const STYLE = `
+:root { color-scheme: light dark; font: 15px/1.5 system-ui, sans-serif }
+body { max-width: 72rem; margin: 2rem auto; padding: 0 1rem }
+h2 { font-size: 1.1rem; margin: 2rem 0 .25rem }
+table { width: 100%; border-collapse: collapse; table-layout: fixed }
+th, td { text-align: left; vertical-align: top; padding: .4rem .75rem .4rem 0; border-top: 1px solid #8884; overflow-wrap: anywhere }
+thead th { border: 0; font-size: .8rem; font-weight: normal; opacity: .7 }
+thead th:nth-child(1) { width: 26% } thead th:nth-child(2) { width: 17% }
+code { font-size: .8rem; white-space: pre-wrap; user-select: all }
+small { opacity: .7 } .good { color: #2a9147 } .unsure { color: #b07400 } .bad { color: #dc3545; font-weight: bold }
+`;
+
+const text = (value: string): string => escapeText(value, false);
+
+/** A plain page of what is installed: each descriptor with its tag and the state of its checksum. */
+export function statusPage(catalog: Catalog): string {
+  const sections = catalog.products().map((product) => section(catalog, product));
+  const nothing = '<p>Nothing is installed. Add a package with <code>assetry add PACKAGE</code>.</p>';
+  return `<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>assetry: what is installed</title>
+<link rel="icon" href="data:,">
+<style>${STYLE}</style>
+<h1>What is installed</h1>
+${sections.join('\n') || nothing}
+</html>
+`;
+}
+
+function section(catalog: Catalog, product: Product): string {
+  const { id, all } = product.folders;
+  const checked = new Map<string, State>();
+  const rows = product.readAll().map((reading) => row(catalog, product, reading, checked));
+  const hasAssets = all.some((folder) => entryType(join(folder, 'assets')) === 'folder');
+  return [
+    `<h2>${text(id)}</h2>`,
+    hasAssets
+      ? `<p>Its assets are under <code>${text(`${localPrefix(catalog)}/assets/${id}/`)}</code>.</p>`
+      : '',
+    rows.length > 0
+      ? `<table>\n<thead><tr><th>Descriptor</th><th>Checksum</th><th>Tag</th></tr></thead>\n${rows.join('\n')}\n</table>`
+      : '',
+    rows.length === 0 && !hasAssets ? '<p>It has no descriptors and no assets folder.</p>' : '',
+  ].join('');
+}
+
+/** The prefix without its origin, which is how this server is asked. */
+function localPrefix({ prefix }: Catalog): string {
+  return prefix.replace(/^https:\/\/[^/]*/, '');
+}
+
+function row(catalog: Catalog, product: Product, reading: Reading, checked: Map<string, State>): string {
+  const cells = (name: string, state: State, tag: string): string =>
+    `<tr><td>${name}</td><td class="${state.tone}">${text(state.text)}</td><td><code>${text(tag)}</code></td></tr>`;
+  const { entry, source } = reading;
+  const name = text(basename(source.path));
+  if (!entry)
+    return cells(name, { tone: 'bad', text: 'invalid descriptor' }, invalidDescriptor(reading).message);
+
+  const link = isLocalUrl(entry.url)
+    ? `<a href="${text(localPrefix(catalog) + entry.url)}">${name}</a>`
+    : name;
+  const note = `${entry.descriptor.version}${source.override ? ', override' : ''}`;
+  return cells(
+    `${link}<br><small>${text(note)}</small>`,
+    stateOf(entry, product, checked),
+    tagOf(catalog, entry),
+  );
+}
+
+function tagOf(catalog: Catalog, entry: Entry): string {
+  try {
+    return String(catalog.resourceOf(entry));
+  } catch (error) {
+    return messageOf(error);
+  }
+}
+
+function stateOf(entry: Entry, { folders }: Product, checked: Map<string, State>): State {
+  if (entry.file === null) return { tone: 'unsure', text: 'no local file' };
+  // Aliases name one file many times.
+  const check = (file: string | null, checksum: Checksum | null): State =>
+    remember(checked, `${file} ${checksum?.text}`, () => checkFile(file, checksum));
+  const own = check(entry.file, entry.checksum);
+  for (const [filepath, checksum] of own.tone === 'bad' ? [] : entry.companions) {
+    const state = check(folders.locate(filepath, entry.source.home), checksum);
+    if (state.tone === 'bad') return { tone: 'bad', text: `${posix.basename(filepath)}: ${state.text}` };
+  }
+  return own;
+}
+
+function checkFile(file: string | null, checksum: Checksum | null): State {
+  if (file === null || entryType(file) !== 'file') return { tone: 'bad', text: 'file missing' };
+  if (checksum === null) return { tone: 'unsure', text: 'no checksum' };
+  try {
+    const matches = checksum.agreesWith(Checksum.ofFile(file, checksum.algorithm));
+    return matches ? { tone: 'good', text: `ok (${checksum.algorithm})` } : { tone: 'bad', text: 'mismatch' };
+  } catch {
+    return { tone: 'bad', text: 'file unreadable' };
+  }
+}

@@ -1,0 +1,65 @@
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
+import { BUILD_MANIFEST, readBuildManifest } from '../../config/build-manifest.js';
+import type { Project } from '../../config/project.js';
+import type { Checksum } from '../../descriptor/checksum.js';
+import { AssetryError } from '../../support/errors.js';
+import { displayPath, entryType } from '../../support/paths.js';
+import { stampOf } from '../content/content.js';
+import { type PublicFile, plainFile } from './public-file.js';
+
+const HASHED_NAME = /-[\da-f]{8,}(?:\.\w+)*$/;
+
+/** The files of the last build, and those of earlier builds that cached pages may still name. */
+export class BuildOutput {
+  readonly folder: string;
+  readonly #project: Project;
+  #files: ReadonlyMap<string, Checksum> = new Map();
+  /** The checksums from manifests that have since been replaced, while their files last. */
+  #earlier: ReadonlyMap<string, Checksum> = new Map();
+  #fault: AssetryError | null = null;
+  #stamp = '';
+
+  constructor(project: Project) {
+    this.#project = project;
+    this.folder = project.config.build.outDir;
+  }
+
+  /** @throws {AssetryError} `ERR_INVALID_MANIFEST` */
+  currentNames(): string[] {
+    this.#refresh();
+    if (this.#fault) throw this.#fault;
+    return [...this.#files.keys()];
+  }
+
+  /** The output at a path inside the folder. */
+  find(name: string): PublicFile | null {
+    this.#refresh();
+    const found = this.#project.namespaceFile({ dir: this.folder }, name);
+    const path = join(this.folder, name);
+    // One that the manifest lists is ours even while it is missing, so that its absence is reported.
+    if (found === null && !(this.#files.has(name) && entryType(path) === null)) return null;
+    const checksum = this.#files.get(name) ?? this.#earlier.get(name) ?? null;
+    if (!checksum && !HASHED_NAME.test(name)) return null;
+    const origin = displayPath(join(this.folder, BUILD_MANIFEST));
+    return { ...plainFile(path), checksum, origin, immutable: true, fault: checksum ? null : this.#fault };
+  }
+
+  // The project keeps its manifest until it reloads, but other processes may already name a newer build.
+  #refresh(): void {
+    const path = join(this.folder, BUILD_MANIFEST);
+    const stamp = entryType(path) === null ? '' : stampOf(statSync(path));
+    if (stamp === this.#stamp) return;
+    this.#stamp = stamp;
+    const known = [...this.#earlier, ...this.#files];
+    this.#earlier = new Map(known.filter(([name]) => entryType(join(this.folder, name)) === 'file'));
+    this.#files = new Map();
+    this.#fault = null;
+    try {
+      this.#files = readBuildManifest(this.folder)?.files ?? this.#files;
+    } catch (error) {
+      if (!(error instanceof AssetryError)) throw error;
+      this.#fault = error;
+    }
+  }
+}

@@ -1,0 +1,57 @@
+import type { Checksum } from '../../descriptor/checksum.js';
+import { mimeOfFile } from '../../resource/make-resource.js';
+import type { AssetryError } from '../../support/errors.js';
+import { realPath } from '../../support/paths.js';
+
+/** The file behind a public URL, with all that is declared about it. */
+export interface PublicFile {
+  /** As resources and messages name it. */
+  readonly path: string;
+  /** With its links resolved. This is what was checked, and what is read. */
+  readonly realPath: string;
+  readonly mime: string;
+  readonly checksum: Checksum | null;
+  /** Where the checksum was declared, for messages. */
+  readonly origin: string;
+  /** In milliseconds. Null leaves it to the file. */
+  readonly modified: number | null;
+  /** Whether its URL can never mean other bytes. */
+  readonly immutable: boolean;
+  /** A request whose path or query holds this is for lasting bytes too. */
+  readonly version: string | null;
+  /** Why it must not be sent, whatever its bytes are. */
+  readonly fault: AssetryError | null;
+}
+
+/** A file of which nothing is declared. */
+export function plainFile(path: string): PublicFile {
+  return {
+    path,
+    realPath: realPath(path) ?? path,
+    mime: mimeOfFile(path),
+    checksum: null,
+    origin: '',
+    modified: null,
+    immutable: false,
+    version: null,
+    fault: null,
+  };
+}
+
+/** Whether a URL has a version as a whole: `lib-1.2.30.js` does not have 1.2.3, nor `h1.js` 1. */
+export function holdsVersion(url: string, version: string): boolean {
+  const runsOn = /^\d+$/.test(version) ? /(?:\d\.|[\da-uw-z%])$/i : /\d\.?$/;
+  for (let at = url.indexOf(version); at >= 0 && version !== ''; at = url.indexOf(version, at + 1)) {
+    const end = at + version.length;
+    if (!runsOn.test(url.slice(Math.max(at - 2, 0), at)) && !/^\.?\d/.test(url.slice(end, end + 2)))
+      return true;
+  }
+  return false;
+}
+
+/** What follows a folder's URL in a path, or null where the path lies elsewhere. */
+export function below(folderUrl: string, path: string): string | null {
+  return path.startsWith(folderUrl) && path[folderUrl.length] === '/'
+    ? path.slice(folderUrl.length + 1)
+    : null;
+}
