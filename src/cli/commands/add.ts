@@ -1,0 +1,40 @@
+import type { Command } from 'commander';
+import type { AddOptions } from '../../vendoring/add.js';
+import { parseProductId } from '../../vendoring/base/product-id.js';
+import { collect, defineCommand, formatOption, usage } from '../options.js';
+import { placesOf, printOutcome, type ReportOptions, withProgress } from '../vendoring.js';
+
+export function add(program: Command): void {
+  defineCommand(program, 'add', "copy npm packages' browser files into the first base, with descriptors", [
+    'add bootstrap@5',
+    'add preact --module',
+    "add ./node_modules/flatpickr --file 'dist/l10n/de.js'",
+  ])
+    .argument('<spec...>', 'a name with a version, range or tag; a tarball; or a folder')
+    .option(
+      '--as <vendor/product>',
+      'the product to add it as (default: npm/NAME, or SCOPE/NAME)',
+      usage(parseProductId),
+    )
+    .option('--module', 'also take the module build')
+    .option(
+      '--file <glob>',
+      'pick these scripts and stylesheets instead of the main ones; repeatable',
+      collect,
+    )
+    .option('--include <glob>', 'also copy these files; repeatable', collect)
+    .option('--force', 'overwrite files that were written or edited by hand')
+    .addOption(formatOption('json'))
+    .action(async (texts: string[], options: AddOptions & ReportOptions, command: Command) => {
+      if (options.as && texts.length > 1) command.error('error: --as takes one package at a time');
+      const [{ addPackages }, { parseSpec }] = await Promise.all([
+        import('../../vendoring/add.js'),
+        import('../../vendoring/npm/spec.js'),
+      ]);
+      const specs = texts.map(parseSpec);
+      printOutcome(
+        await withProgress((show) => addPackages(placesOf(options), specs, options, show)),
+        options,
+      );
+    });
+}

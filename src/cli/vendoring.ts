@@ -1,0 +1,104 @@
+import { constants } from 'node:os';
+import { join } from 'node:path';
+import { DEFAULT_BASE } from '../config/config.js';
+import { isBranch, labelsOf } from '../descriptor/version.js';
+import { groupBy } from '../support/maps.js';
+import type { Places } from '../vendoring/base/store.js';
+import type { AddedFile, AddedRelease, Outcome } from '../vendoring/install.js';
+import { type CommonOptions, configOf, usage } from './options.js';
+import { paint, plain, print, printError, printJson, printWarning } from './output.js';
+
+export interface ReportOptions extends CommonOptions {
+  readonly format: string;
+}
+
+const MOST_CALLS = 12;
+
+/** Without any base, the config means `vendor` beside it. */
+export function placesOf(options: CommonOptions): Places {
+  const { bases, packages, root } = configOf(options);
+  const [first = join(root, DEFAULT_BASE), ...others] = bases;
+  return { bases: [first, ...others], packages };
+}
+
+/** A parser for an argument that may be given several times. */
+export function each<Value>(parse: (text: string) => Value): (text: string, earlier?: Value[]) => Value[] {
+  return (text, earlier = []) => [...earlier, usage(parse)(text)];
+}
+
+/** Runs a slow job with a line of progress on a terminal. An interrupt ends it through `exit`, so that it cleans up. */
+export async function withProgress<Result>(
+  job: (show: (text: string) => void) => Promise<Result>,
+): Promise<Result> {
+  const { stderr } = process;
+  const show = (text: string): void => {
+    if (stderr.isTTY && process.env.TERM !== 'dumb')
+      stderr.write(`\r\x1b[K${plain(text).slice(0, (stderr.columns || 80) - 1)}`);
+  };
+  const signals = ['SIGINT', 'SIGTERM'] as const;
+  const stop = (signal: (typeof signals)[number]): void => process.exit(128 + constants.signals[signal]);
+  for (const signal of signals) process.once(signal, stop);
+  try {
+    return await job(show);
+  } finally {
+    for (const signal of signals) process.off(signal, stop);
+    show('');
+  }
+}
+
+/** Rows with their columns lined up. */
+export function table(rows: readonly (readonly string[])[]): string {
+  const cells = rows.map((row) => row.map((cell) => plain(cell).replaceAll('\n', ' ')));
+  const widths: number[] = [];
+  for (const row of cells)
+    for (const [column, cell] of row.entries()) widths[column] = Math.max(widths[column] ?? 0, cell.length);
+  return cells
+    .map((row) =>
+      row
+        .map((cell, column) => cell.padEnd(widths[column] ?? 0))
+        .join('  ')
+        .trimEnd(),
+    )
+    .join('\n');
+}
+
+/** What `add` or `update` has done, with the calls to paste. */
+export function printOutcome(outcome: Outcome, { format }: ReportOptions): void {
+  for (const warning of outcome.warnings) printWarning(warning);
+  if (format === 'json') printJson(outcome);
+  else {
+    for (const release of outcome.releases) printRelease(release);
+    if (!outcome.changed) printError('Everything is up to date, so nothing was changed.');
+  }
+}
+
+function printRelease(release: AddedRelease): void {
+  const { vendor, product, version, license, asked, files } = release;
+  print(
+    `${paint('bold', `${vendor}/${product} ${version}`)} (${plain(license)})${asked ? '' : ', as a dependency'}`,
+  );
+  if (!asked) return;
+  const twins = groupBy(files, ({ kind, name, variant }) =>
+    [kind, name, variant?.replace(/(?:^|\.)min$/, '')].join('/'),
+  );
+  const rank = ({ main, kind, name }: AddedFile): number =>
+    (main ? 0 : name === product ? 2 : 4) + Number((kind === 'js') === main);
+  const best = [...twins.values()]
+    .map((pair) => pair.find(({ variant }) => variant?.endsWith('min')) ?? (pair[0] as AddedFile))
+    .sort((a, b) => rank(a) - rank(b));
+  const shown = best.slice(0, MOST_CALLS);
+  print(table(shown.map((file) => ['', callFor(release, file), remarkOn(file)])));
+  if (best.length > shown.length)
+    print(paint('dim', `  and ${best.length - shown.length} more: see "assetry list"`));
+}
+
+function callFor({ vendor, product, version }: AddedRelease, { kind, name, variant }: AddedFile): string {
+  const [major = version] = labelsOf(version);
+  const args = [`'${vendor}'`, `'${product}'`, `'${name}'`, isBranch(major) ? major : `'${version}'`];
+  return `rm.${kind === 'js' ? 'getJavaScript' : 'getCSS'}(${[...args, ...(variant ? [`'${variant}'`] : [])].join(', ')})`;
+}
+
+function remarkOn({ module, requires }: AddedFile): string {
+  const needed = requires.length > 3 ? `${requires.length} packages` : requires.join(', ');
+  return [module && 'module', needed && `requires ${needed}`].filter(Boolean).join(', ');
+}

@@ -1,0 +1,96 @@
+import { join } from 'node:path';
+import type { Entry } from '../../catalog/entry.js';
+import type { Kind } from '../../descriptor/descriptor.js';
+import { formatFileName, formatStem } from '../../descriptor/file-name.js';
+import { compareVersions, isBranch, labelsOf } from '../../descriptor/version.js';
+import { groupBy } from '../../support/maps.js';
+import type { Changes } from './changes.js';
+import { type Fields, sealed } from './mark.js';
+import type { ProductId } from './product-id.js';
+import { isRelease, type Store, shelfKey } from './store.js';
+
+/** The `.json.dist` of one file of one release. */
+export interface Dist {
+  readonly kind: Kind;
+  readonly name: string;
+  readonly variant: string | null;
+  readonly version: string;
+  /** Null for one in another base. */
+  readonly fields: Fields | null;
+}
+
+/** Plans the changes to one product's `etc/` in the first base, with the aliases that follow from them. */
+export class DescriptorFiles {
+  readonly #home: string;
+  readonly #installed: readonly Dist[];
+  readonly #present: ReadonlyMap<string, Entry>;
+  readonly #kindsByName: ReadonlySet<string>;
+
+  constructor(
+    store: Store,
+    id: ProductId,
+    readonly changes: Changes,
+    readonly added: readonly (Dist & { readonly fields: Fields })[] = [],
+  ) {
+    this.#home = store.homeOf(id);
+    const dists = store.entries(id).filter(({ source }) => !source.override);
+    const isHere = ({ source }: Entry): boolean => source.home === this.#home;
+    this.#installed = dists.filter(isRelease).map((entry) => ({
+      ...entry,
+      version: entry.label,
+      fields: isHere(entry) ? (store.jsonOf(entry).value as Fields) : null,
+    }));
+    this.#present = new Map(
+      dists.filter(isHere).map((entry) => [`${shelfKey(entry)}/${entry.label}`, entry]),
+    );
+    this.#kindsByName = new Set(
+      [...dists, ...added].map(({ kind, name }) => `${kind}/${name.toLowerCase()}`),
+    );
+  }
+
+  /** Writes the added descriptors, and after them their aliases. */
+  write(): void {
+    for (const dist of this.added)
+      this.changes.writeDescriptor(this.#pathOf(dist, dist.version), dist.fields);
+    this.#align(this.added, [...this.#installed, ...this.added], new Set());
+  }
+
+  /** Moves the aliases off some releases, and then removes those. */
+  remove(versions: ReadonlySet<string>): void {
+    const going = [...this.#present.values()].filter(({ descriptor }) => versions.has(descriptor.version));
+    const affected = going.map((entry) => ({ ...entry, version: entry.descriptor.version, fields: null }));
+    const staying = this.#installed.filter(({ version, fields }) => !fields || !versions.has(version));
+    this.#align(affected, staying, versions);
+    for (const entry of going.filter(isRelease)) this.changes.removeDescriptor(entry.source.path);
+  }
+
+  #align(affected: readonly Dist[], releases: readonly Dist[], removed: ReadonlySet<string>): void {
+    const shelves = groupBy(releases, shelfKey);
+    for (const dist of affected) {
+      for (const branch of labelsOf(dist.version).slice(0, -1).filter(isBranch)) {
+        const newest = (shelves.get(shelfKey(dist)) ?? [])
+          .filter(({ version }) => labelsOf(version).includes(branch))
+          .sort((a, b) => compareVersions(a.version, b.version))
+          .at(-1);
+        const alias = this.#present.get(`${shelfKey(dist)}/${branch}`);
+        const held = alias?.descriptor.version;
+        const isAhead = held !== undefined && compareVersions(held, dist.version) > 0;
+        if (removed.size > 0 ? !removed.has(held ?? '') : isAhead) continue;
+        if (newest?.fields) this.changes.writeDescriptor(this.#pathOf(dist, branch), sealed(newest.fields));
+        else if (alias) this.changes.removeDescriptor(alias.source.path);
+      }
+    }
+  }
+
+  /** A file that is there keeps its name, since overrides go by it. */
+  #pathOf(dist: Dist, label: string): string {
+    const { kind, name } = dist;
+    const isShared = this.#kindsByName.has(`${kind === 'js' ? 'css' : 'js'}/${name.toLowerCase()}`);
+    const stem = formatStem({ ...dist, label });
+    const needsKind = isShared || /\.(?:js|css)$/i.test(stem);
+    return (
+      this.#present.get(`${shelfKey(dist)}/${label}`)?.source.path ??
+      join(this.#home, 'etc', formatFileName({ stem, kind: needsKind ? kind : null, override: false }))
+    );
+  }
+}

@@ -1,0 +1,58 @@
+import type { Catalog } from '../../catalog/catalog.js';
+import type { Entry } from '../../catalog/entry.js';
+import { formatReference } from '../../descriptor/reference.js';
+import { compareVersions, isBranch, labelsOf } from '../../descriptor/version.js';
+import { AssetryError } from '../../support/errors.js';
+import { displayPath } from '../../support/paths.js';
+import { formatId, type ProductId } from './product-id.js';
+import { type Store, shelfKey } from './store.js';
+
+function answer(catalog: Catalog, entry: Entry, version: string): Entry | null {
+  try {
+    return catalog.tryFind(entry.kind, { ...entry, version });
+  } catch (error) {
+    // An invalid descriptor is for validate to report, and no reason to stop here.
+    if (error instanceof AssetryError) return null;
+    throw error;
+  }
+}
+
+/**
+ * Call it before a release is added. The function that it returns tells, from the bases afterwards,
+ * which requests have left an override behind and which stay pinned by one.
+ */
+export function watchOverrides(before: Store, id: ProductId, version: string): (after: Store) => string[] {
+  const overridden = new Map(
+    before
+      .entries(id)
+      .filter(({ source }) => source.override)
+      .map((entry) => [shelfKey(entry), entry]),
+  );
+  const requests = [...overridden.values()].flatMap((entry) =>
+    labelsOf(version)
+      .filter(isBranch)
+      .map((branch) => ({ branch, earlier: answer(before.catalog, entry, branch) })),
+  );
+  return (after) => {
+    const notes = new Map<string, string>();
+    for (const { branch, earlier } of requests) {
+      const now = earlier?.source.override && answer(after.catalog, earlier, branch);
+      if (!now || compareVersions(earlier.descriptor.version, version) >= 0) continue;
+      const request = formatReference({ ...earlier, version: branch });
+      const file = displayPath(earlier.source.path);
+      if (notes.has(file)) continue;
+      if (now.source.path === earlier.source.path) {
+        notes.set(
+          file,
+          `${request} stays pinned to ${earlier.descriptor.version} by the override ${file}. Update or delete it to get ${version}.`,
+        );
+      } else if (!now.source.override) {
+        notes.set(
+          file,
+          `${request} now gets the local ${now.descriptor.version} and leaves the override ${file} behind. Write one for it, or run "assetry cdn ${formatId(id)}@${version}".`,
+        );
+      }
+    }
+    return [...notes.values()];
+  };
+}

@@ -1,0 +1,103 @@
+import { join } from 'node:path';
+import { Catalog } from '../../catalog/catalog.js';
+import type { Entry, Reading } from '../../catalog/entry.js';
+import { unknownPackage } from '../../catalog/not-found.js';
+import type { Product } from '../../catalog/product.js';
+import { makeSearchPath, placesOf } from '../../catalog/search-path.js';
+import { compareVersions, fits } from '../../descriptor/version.js';
+import { AssetryError, listOf } from '../../support/errors.js';
+import type { JsonFile } from '../../support/json-file.js';
+import { entryType } from '../../support/paths.js';
+import { type Fields, isSealed, markIn } from './mark.js';
+import { formatId, type ProductId, type Selector } from './product-id.js';
+
+/** Where packages are: the bases, the first of which is written to, and those that are placed singly. */
+export interface Places {
+  readonly bases: readonly [string, ...string[]];
+  readonly packages: Readonly<Record<string, string>>;
+}
+
+/** The bases as a command finds them when it starts. */
+export class Store {
+  readonly catalog: Catalog;
+  /** The one that is written to. */
+  readonly base: string;
+
+  /** @param mayCreate Whether the first base may be absent. */
+  constructor(
+    readonly places: Places,
+    mayCreate = false,
+  ) {
+    const [first, ...others] = places.bases;
+    this.base = first;
+    const bases = mayCreate && entryType(first) === null ? others : places.bases;
+    this.catalog = new Catalog(makeSearchPath(bases, places.packages));
+  }
+
+  /** A product's folder in the first base, whether or not it is there yet. */
+  homeOf({ vendor, product }: ProductId): string {
+    const places = placesOf({ bases: [this.base], packages: new Map() }, vendor, product);
+    return (
+      places.find((place) => entryType(place) === 'folder') ?? places[0] ?? join(this.base, vendor, product)
+    );
+  }
+
+  entries({ vendor, product }: ProductId): Entry[] {
+    return this.catalog.product(vendor, product)?.entries() ?? [];
+  }
+
+  allReadings(): Reading[] {
+    return this.catalog.products().flatMap((product) => product.readAll());
+  }
+
+  allEntries(): Entry[] {
+    return this.allReadings().flatMap((reading) => reading.entry ?? []);
+  }
+
+  /** The descriptors of the releases that a selector means. @throws {AssetryError} `ERR_RESOURCE_NOT_FOUND` */
+  select(selector: Selector): Entry[] {
+    const all = this.entries(selector);
+    const { version } = selector;
+    const chosen = all.filter(({ descriptor }) => version === null || fits(descriptor.version, version));
+    if (chosen.length > 0) return chosen;
+    const id = formatId(selector);
+    const message =
+      all.length > 0
+        ? `No release of ${id} matches ${version}. Installed: ${listOf(versionsOf(all))}.`
+        : unknownPackage(
+            id,
+            this.catalog.packageIds().filter((other) => other !== id),
+          );
+    throw new AssetryError('ERR_RESOURCE_NOT_FOUND', message);
+  }
+
+  jsonOf(entry: Entry): JsonFile {
+    return (this.catalog.product(entry.vendor, entry.product) as Product).read(entry.source).json;
+  }
+
+  markOf(entry: Entry): Fields {
+    return markIn(this.jsonOf(entry).value);
+  }
+
+  /** The URL template of an override that `cdn` wrote and nobody has edited or copied; else null. */
+  templateOf(entry: Entry): string | null {
+    const { cdn } = this.markOf(entry);
+    const isOurs = entry.source.override && isRelease(entry) && isSealed(this.jsonOf(entry));
+    return isOurs && typeof cdn === 'string' ? cdn : null;
+  }
+}
+
+/** Whether a descriptor carries its exact release in its name, as opposed to an alias. */
+export function isRelease({ label, descriptor }: Entry): boolean {
+  return label === descriptor.version;
+}
+
+/** The distinct releases, lowest first. */
+export function versionsOf(entries: readonly Entry[]): string[] {
+  return [...new Set(entries.map(({ descriptor }) => descriptor.version))].sort(compareVersions);
+}
+
+/** The same for all releases and aliases of one script or stylesheet. */
+export function shelfKey({ kind, name, variant }: Pick<Entry, 'kind' | 'name' | 'variant'>): string {
+  return `${kind}/${name}/${variant ?? ''}`;
+}

@@ -1,0 +1,78 @@
+import { homedir } from 'node:os';
+import validRange from 'semver/ranges/valid.js';
+import { MAX_VERSION_LENGTH } from '../../descriptor/version.js';
+import { AssetryError, quote } from '../../support/errors.js';
+import { absolutePath, entryType } from '../../support/paths.js';
+
+/** A package on the registry. */
+export interface RegistrySpec {
+  readonly name: string;
+  /** A version, a range or a tag. */
+  readonly wanted: string;
+}
+
+/** What `add` is given: a package on the registry, or the absolute path of a tarball or folder. */
+export type Spec = RegistrySpec | { readonly path: string };
+
+const TARBALL = /\.(?:tgz|tar\.gz|tar)$/i;
+const PATH = /^(?:\.|[/\\]|~[/\\]|[a-z]:[/\\]|file:)/i;
+
+/** Whether npm takes the text as a name on the registry, and never as an option, a path or a repository. */
+export function isPackageName(text: string): boolean {
+  return (
+    text.length <= 214 &&
+    (/^@[\w~][\w.~-]*\/[\w~-][\w.~-]*$/.test(text) ||
+      (/^[a-z\d][\w.~-]*$/i.test(text) && !TARBALL.test(text)))
+  );
+}
+
+/** Null where `wanted` is a path, a URL or a repository. Follows an `npm:` alias. */
+export function registrySpec(name: string, wanted: string): RegistrySpec | null {
+  const text = wanted.trim() || '*';
+  if (text.length > MAX_VERSION_LENGTH) return null;
+  if (text.startsWith('npm:')) return registrySpec(...splitName(text.slice(4), '*'));
+  const isVersion = /^[a-z][\w.-]*$/i.test(text) || validRange(text) !== null;
+  return isPackageName(name) && isVersion && !TARBALL.test(text) ? { name, wanted: text } : null;
+}
+
+function splitName(text: string, fallback: string): [name: string, wanted: string] {
+  const at = text.indexOf('@', 1);
+  return at < 0 ? [text, fallback] : [text.slice(0, at), text.slice(at + 1) || fallback];
+}
+
+/** @throws {AssetryError} `ERR_INVALID_SPEC` */
+export function parseSpec(written: string): Spec {
+  const text = written.trim();
+  const refuse = (cause: string): AssetryError =>
+    new AssetryError('ERR_INVALID_SPEC', `${quote(text)} ${cause}`);
+  if (text.includes('\0')) throw refuse('holds a control character. Remove it.');
+  if (PATH.test(text)) {
+    const path = text.replace(/^file:(?!\/\/\/)/i, '').replace(/^~(?=[/\\])/, () => homedir());
+    try {
+      return { path: absolutePath(path) };
+    } catch {
+      throw refuse('is not a path. Name a tarball or a folder, such as ./node_modules/NAME.');
+    }
+  }
+  const [name, wanted] = splitName(text, 'latest');
+  const spec = registrySpec(name, wanted);
+  if (spec) return spec;
+  if (text !== '' && !text.includes(':') && (TARBALL.test(text) || entryType(text) !== null))
+    return { path: absolutePath(text) };
+
+  if (wanted.length > MAX_VERSION_LENGTH)
+    throw refuse(`has a version longer than the limit of ${MAX_VERSION_LENGTH} characters. Shorten it.`);
+  if (/(?:^|@)https?:\/\/.*\.(?:tgz|tar\.gz)$/i.test(text))
+    throw refuse('is a URL, which has no integrity to check. Download the tarball, and add that file.');
+  if (/(?:^|@)(?:git|ssh:|https?:|gist:|bitbucket:).*[:/]|^[^@]+\/|.@[^@]+\//i.test(text)) {
+    throw refuse(
+      "is neither a folder here nor a package's name, and a git repository is refused, since preparing one runs its scripts. Build it yourself, and add the folder.",
+    );
+  }
+  throw refuse('is not a package. Write NAME, NAME@VERSION, or the path of a tarball or folder.');
+}
+
+/** The package that a bare specifier such as `@scope/name/sub` belongs to. */
+export function packageNameOf(specifier: string): string {
+  return specifier.split('/', specifier.startsWith('@') ? 2 : 1).join('/');
+}

@@ -1,0 +1,139 @@
+import { closeSync, openSync, readSync } from 'node:fs';
+import { posix } from 'node:path';
+import validVersion from 'semver/functions/valid.js';
+import { Checksum } from '../../descriptor/checksum.js';
+import { decodeText } from '../../support/decode-text.js';
+import { AssetryError, messageOf, quote } from '../../support/errors.js';
+import { groupBy, remember } from '../../support/maps.js';
+import { isSegment } from '../../support/paths.js';
+import { isRecord } from '../../support/schema.js';
+import { isPackageName } from '../npm/spec.js';
+
+/** A file's bytes, or the place on disk where they are. */
+export type Content = Buffer | { readonly path: string; readonly size: number };
+
+/** How a package depends on another. */
+export interface Dependency {
+  readonly range: string;
+  readonly optional: boolean;
+}
+
+/** Text past this is not looked at, so that memory stays bounded whatever a file's size. */
+const MAX_TEXT_BYTES = 16 * 1024 * 1024;
+
+export function sizeOf(content: Content): number {
+  return Buffer.isBuffer(content) ? content.length : content.size;
+}
+
+/** One release of an npm package, wherever it came from. Paths have forward slashes and no leading `./`. */
+export class NpmPackage {
+  readonly name: string;
+  readonly version: string;
+  /** Its package.json, of which only the name and version are checked. */
+  readonly manifest: Readonly<Record<string, unknown>>;
+  /** Sorted. Hidden files and bundled packages are not among them, since they are never served. */
+  readonly paths: readonly string[];
+  readonly #files: ReadonlyMap<string, Content>;
+  readonly #byFolder: ReadonlyMap<string, string[]>;
+  readonly #checksums = new Map<string, Checksum>();
+
+  /** @throws {AssetryError} `ERR_INVALID_PACKAGE` */
+  constructor(
+    files: ReadonlyMap<string, Content>,
+    origin: string,
+    /** Where it was read from, if from a folder. */
+    readonly folder: string | null = null,
+  ) {
+    this.#files = new Map([...files].filter(([path]) => path.split('/').every(isSegment)));
+    this.paths = [...this.#files.keys()].sort();
+    this.#byFolder = groupBy(this.paths, (path) => posix.dirname(path));
+
+    const refuse = (cause: string): AssetryError =>
+      new AssetryError('ERR_INVALID_PACKAGE', `${origin} ${cause}`);
+    if (!this.has('package.json'))
+      throw refuse("has no package.json. Name a package's own folder or tarball.");
+    let manifest: unknown;
+    try {
+      manifest = JSON.parse(decodeText(this.bytes('package.json')));
+    } catch (error) {
+      throw refuse(`has a package.json that cannot be read (${messageOf(error)}). Correct it.`);
+    }
+    this.manifest = isRecord(manifest) ? manifest : {};
+    this.name = this.field('name') ?? '';
+    this.version = validVersion(this.field('version'), true) ?? '';
+    if (!isPackageName(this.name))
+      throw refuse(
+        `has the name ${quote(this.name)} in its package.json, which npm does not allow. Correct it.`,
+      );
+    if (!this.version) throw refuse('has no version such as "1.2.3" in its package.json. Correct it.');
+  }
+
+  get label(): string {
+    return `${this.name}@${this.version}`;
+  }
+
+  /** A field of package.json, where it is a text. */
+  field(name: string): string | null {
+    const value = this.manifest[name];
+    return typeof value === 'string' && value.trim() ? value.trim() : null;
+  }
+
+  /** Null for a package that it does not declare. */
+  dependency(name: string): Dependency | null {
+    const listed = (field: string): unknown => {
+      const list = this.manifest[field];
+      return isRecord(list) && Object.hasOwn(list, name) ? list[name] : undefined;
+    };
+    const [own, peer, spare] = ['dependencies', 'peerDependencies', 'optionalDependencies'].map(listed);
+    const meta = listed('peerDependenciesMeta');
+    const isOptionalPeer = own === undefined && isRecord(meta) && meta.optional === true;
+    const range = own ?? peer ?? spare ?? (isOptionalPeer ? '*' : null);
+    return typeof range === 'string' ? { range, optional: isOptionalPeer || spare !== undefined } : null;
+  }
+
+  has(path: string): boolean {
+    return this.#files.has(path);
+  }
+
+  /** The files right inside a folder; the top one is `.`. */
+  filesIn(folder: string): readonly string[] {
+    return this.#byFolder.get(folder) ?? [];
+  }
+
+  content(path: string): Content {
+    return this.#files.get(path) as Content;
+  }
+
+  /** Whether `text` and `bytes` give only the start of the file. */
+  isCut(path: string): boolean {
+    return sizeOf(this.content(path)) > MAX_TEXT_BYTES;
+  }
+
+  /** From `start`, or where that is negative, from so far before the end. */
+  bytes(path: string, start = 0): Buffer {
+    const content = this.content(path);
+    const from = start < 0 ? Math.max(0, sizeOf(content) + start) : start;
+    const length = Math.min(sizeOf(content) - from, MAX_TEXT_BYTES);
+    if (Buffer.isBuffer(content)) return content.subarray(from, from + length);
+    const handle = openSync(content.path, 'r');
+    try {
+      const bytes = Buffer.allocUnsafe(length);
+      return bytes.subarray(0, readSync(handle, bytes, 0, length, from));
+    } finally {
+      closeSync(handle);
+    }
+  }
+
+  text(path: string): string {
+    return this.bytes(path)
+      .toString()
+      .replace(/^\uFEFF/, '');
+  }
+
+  checksum(path: string): Checksum {
+    return remember(this.#checksums, path, () => {
+      const content = this.content(path);
+      return Buffer.isBuffer(content) ? Checksum.of(content) : Checksum.ofFile(content.path);
+    });
+  }
+}

@@ -1,0 +1,51 @@
+import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { writeFailed } from '../../support/write-atomic.js';
+
+const MEMORY_BYTES = 32 * 1024 * 1024;
+
+/** Room for one command's downloads and unpacked files: some memory, then a private temporary folder. */
+export class Scratch {
+  #folder: string | undefined;
+  #names = 0;
+  #memory = MEMORY_BYTES;
+
+  /** Runs a job with a scratch that goes when the job or the process ends. */
+  static async during<Result>(job: (scratch: Scratch) => Promise<Result>): Promise<Result> {
+    const scratch = new Scratch();
+    const clear = (): void => {
+      if (scratch.#folder) rmSync(scratch.#folder, { recursive: true, force: true });
+    };
+    process.once('exit', clear);
+    try {
+      return await job(scratch);
+    } finally {
+      process.off('exit', clear);
+      clear();
+    }
+  }
+
+  /** Whether so many more bytes may stay in memory. */
+  reserve(bytes: number): boolean {
+    if (bytes > this.#memory) return false;
+    this.#memory -= bytes;
+    return true;
+  }
+
+  /** A free path. It is a number, so that no name from an archive ever reaches the disk here. */
+  newPath(): string {
+    try {
+      this.#folder ??= mkdtempSync(join(tmpdir(), 'assetry-'));
+    } catch (error) {
+      throw writeFailed(tmpdir(), error);
+    }
+    return join(this.#folder, String(this.#names++));
+  }
+
+  newFolder(): string {
+    const folder = this.newPath();
+    mkdirSync(folder);
+    return folder;
+  }
+}

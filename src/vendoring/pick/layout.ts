@@ -1,0 +1,95 @@
+import { posix } from 'node:path';
+import type { Kind } from '../../descriptor/descriptor.js';
+import { isRecord } from '../../support/schema.js';
+import type { NpmPackage } from '../package/npm-package.js';
+
+const EXAMPLE_FOLDER = /^(?:examples?|demos?|samples?|docs?|tests?|__tests__|spec|benchmarks?|coverage)$/i;
+const TOOLING = /^(?:(?:grunt|gulp|jake)file\b.*|package|ender|.+[.-](?:conf|config|test|spec))\.[cm]?js$/i;
+
+/** A path without its extension, and without the mark of a minified file. */
+export interface Stem {
+  readonly folder: string;
+  readonly stem: string;
+  readonly isMin: boolean;
+}
+
+export function stemOf(path: string): Stem {
+  const { dir, name } = posix.parse(path);
+  const stem = name.replace(/(?<=.)[._-]min$/i, '');
+  return { folder: dir || '.', stem, isMin: stem !== name };
+}
+
+export function kindOfPath(path: string): Kind | null {
+  return /\.[cm]?js$/i.test(path) ? 'js' : /\.css$/i.test(path) ? 'css' : null;
+}
+
+/** A page would run in the site's origin, where nothing checks it. */
+export function isPage(path: string): boolean {
+  return /\.(?:[sx]?html?|xht)$/i.test(path);
+}
+
+/** The folder of examples, tests or documentation that a file lies in. */
+export function exampleFolderOf(path: string): string | null {
+  return (
+    path.split('/').find((step, index, steps) => index < steps.length - 1 && EXAMPLE_FOLDER.test(step)) ??
+    null
+  );
+}
+
+/** Whether a file is for working on the package, and not part of what it offers. */
+export function isIncidental(path: string): boolean {
+  return exampleFolderOf(path) !== null || TOOLING.test(posix.basename(path));
+}
+
+/** What a package's files are likely to be called: for `@acme/tabs.js`, also `tabs`, `acme-tabs` and `acme`. */
+export function namesOf(pkg: NpmPackage): string[] {
+  const steps = pkg.name.toLowerCase().replace('@', '').split('/');
+  const own = steps.at(-1) as string;
+  const names = [own, own.replace(/(?<=.)[.-]?(?:js|css)$/, ''), steps.join('-'), own.replace('-', '.')];
+  return [...new Set([...names, steps[0] as string])];
+}
+
+/** The file that a field of package.json means, which may leave out `./`, the extension or `index.js`. */
+export function fileNamed(pkg: NpmPackage, written: unknown): string | null {
+  if (typeof written !== 'string') return null;
+  const path = posix.join('/', written.replaceAll('\\', '/')).slice(1);
+  const spellings = [path, `${path}.js`, `${path}.mjs`, `${path}.css`, posix.join(path, 'index.js')];
+  return spellings.find((spelling) => pkg.has(spelling)) ?? null;
+}
+
+/** The `browser` field: a file, or a table of the files that replace others. */
+export function browserFile(pkg: NpmPackage, field: string): string | null {
+  const { browser } = pkg.manifest;
+  if (!isRecord(browser)) return field === 'main' ? fileNamed(pkg, browser) : null;
+  const replaced = fileNamed(pkg, pkg.field(field) ?? 'index.js');
+  const key = Object.keys(browser).find((from) => replaced !== null && fileNamed(pkg, from) === replaced);
+  return key === undefined ? null : fileNamed(pkg, browser[key]);
+}
+
+/** The files of a kind in these folders that have one of the stems in any letter case, unminified first. */
+export function filesCalled(
+  pkg: NpmPackage,
+  kind: Kind,
+  folders: readonly string[],
+  stems: readonly string[],
+): string[] {
+  return folders.flatMap((folder) => {
+    const files = pkg.filesIn(folder).filter((path) => kindOfPath(path) === kind);
+    const parts = files.map((path) => ({ path, ...stemOf(path) })).sort((a, b) => +a.isMin - +b.isMin);
+    return stems.flatMap((wanted) =>
+      parts.filter(({ stem }) => stem.toLowerCase() === wanted.toLowerCase()).map(({ path }) => path),
+    );
+  });
+}
+
+/** The candidates for a file's minified or unminified twin, nearest first. */
+export function twinsOf(pkg: NpmPackage, path: string): string[] {
+  const { folder, stem, isMin } = stemOf(path);
+  const elsewhere = isMin
+    ? [posix.dirname(folder)]
+    : ['min', 'dist'].map((inner) => posix.join(folder, inner));
+  const folders = isMin && posix.basename(folder) !== 'min' ? [folder] : [folder, ...elsewhere];
+  return filesCalled(pkg, kindOfPath(path) ?? 'js', folders, [stem]).filter(
+    (other) => stemOf(other).isMin !== isMin && posix.extname(other) === posix.extname(path),
+  );
+}

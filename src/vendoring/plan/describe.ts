@@ -1,0 +1,91 @@
+import { encodePath } from '../../descriptor/url.js';
+import { quote } from '../../support/errors.js';
+import type { Dist } from '../base/descriptor-files.js';
+import { type Fields, sealed } from '../base/mark.js';
+import { formatId } from '../base/product-id.js';
+import { storeChoices } from '../pick/choices.js';
+import { Companions, isLicenceFile } from '../pick/companions.js';
+import { stemOf } from '../pick/layout.js';
+import type { Pick } from '../pick/picks.js';
+import { licenceOf } from './licence.js';
+import type { Release } from './release.js';
+import { requirementsOf } from './requirements.js';
+
+export interface DescribedFile extends Dist {
+  readonly fields: Fields;
+  readonly pick: Pick;
+  readonly requires: readonly string[];
+}
+
+/** A release as it will be in the base. */
+export interface Description {
+  readonly release: Release;
+  readonly licence: string;
+  readonly dists: readonly DescribedFile[];
+  /** The package's files to copy. */
+  readonly paths: ReadonlySet<string>;
+}
+
+/** Where a package's file goes in its product's folder. */
+export function assetPath(version: string, path: string): string {
+  return `assets/${version}/${path}`;
+}
+
+export function describeRelease(release: Release, warn: (text: string) => void): Description {
+  const { pkg, picks, version, selection } = release;
+  const id = formatId(release.id);
+  const filepathOf = (path: string): string => `${id}/${assetPath(version, path)}`;
+  const urlOf = (path: string): string => encodePath(`/assets/${id}/${version}/${path}`);
+  const homepage = /^https?:\/\/\S+$/.exec(pkg.field('homepage') ?? '')?.[0];
+
+  const licenceFile = pkg.filesIn('.').find(isLicenceFile);
+  const licence = licenceOf(pkg, licenceFile ? urlOf(licenceFile) : (homepage ?? null));
+  if (!licence.isKnown)
+    warn(`${pkg.label} has the unknown licence ${quote(licence.expression)}. Check that you may ship it.`);
+
+  const companions = new Companions(pkg, warn);
+  const paths = new Set<string>();
+  const hasMain = picks.some(({ mainVariant }) => mainVariant !== undefined);
+  const dists = picks.map((pick): DescribedFile => {
+    const { kind, name, variant, path, modules } = pick;
+    const listsIncluded = hasMain ? pick.mainVariant !== undefined : pick === picks[0];
+    const files = companions.of(pick, listsIncluded ? selection.included : []);
+    for (const file of [path, ...files]) paths.add(file);
+    const requirements = requirementsOf(release, pick);
+    const requires = requirements.map(({ reference }) => reference);
+    const imports = [...(modules ?? [])].flatMap(([specifier, graph]) => [
+      [specifier, graph.entry] as const,
+      ...graph.imports,
+    ]);
+
+    const fields = {
+      name,
+      ...(homepage && { homepage }),
+      version,
+      license: licence.list,
+      mime: kind === 'js' ? 'text/javascript' : 'text/css',
+      checksum: pkg.checksum(path).text,
+      filepath: filepathOf(path),
+      ...(stemOf(path).isMin && { minified: true }),
+      srcurl: urlOf(path),
+      ...(modules && { type: 'module' }),
+      ...(requires.length > 0 && { requires: { [modules ? 'modules' : 'js']: requires } }),
+      ...(modules && {
+        imports: Object.fromEntries(imports.map(([specifier, file]) => [specifier, filepathOf(file)])),
+      }),
+      ...(files.length > 0 && {
+        files: Object.fromEntries(files.map((file) => [filepathOf(file), pkg.checksum(file).text])),
+      }),
+      npm: { name: pkg.name, path },
+    };
+    const mark = {
+      ...storeChoices(release.choices),
+      ...(licence.expression !== licence.list[0]?.name && { license: licence.expression }),
+      ...(requires.length > 0 && {
+        ranges: Object.fromEntries(requirements.map(({ provider, range }) => [formatId(provider.id), range])),
+      }),
+    };
+    return { kind, name, variant, version, fields: sealed(fields, mark), pick, requires };
+  });
+  return { release, licence: licence.expression, dists, paths };
+}

@@ -1,0 +1,58 @@
+import type { Entry } from '../../catalog/entry.js';
+import { fits } from '../../descriptor/version.js';
+import { groupBy } from '../../support/maps.js';
+import { formatId, idOfPackage, type ProductId } from '../base/product-id.js';
+import { type Store, versionsOf } from '../base/store.js';
+import type { RegistrySpec } from '../npm/spec.js';
+import { type Choices, mergeChoices, NO_CHOICES, readChoices } from '../pick/choices.js';
+import type { Provider } from './release.js';
+
+/** What was asked of an installed release. */
+export function storedChoices(store: Store, id: ProductId, version: string): Choices {
+  return store
+    .entries(id)
+    .filter(({ source, descriptor }) => !source.override && descriptor.version === version)
+    .reduce((all, entry) => mergeChoices(all, readChoices(store.markOf(entry))), NO_CHOICES);
+}
+
+/** The installed releases of a package that fit, under whatever product, highest first. */
+export function installedProviders(store: Store, { name, wanted }: RegistrySpec): Provider[] {
+  const usual = formatId(idOfPackage(name));
+  const entries = store
+    .allEntries()
+    .filter((entry) =>
+      entry.descriptor.npm ? entry.descriptor.npm.name === name : formatId(entry) === usual,
+    );
+  return [...groupBy(entries, formatId).values()].flatMap((own) =>
+    versionsOf(own)
+      .filter((version) => fits(version, wanted) || version === wanted.replace(/^[=v]+/, ''))
+      .reverse()
+      .map((version) =>
+        providerOf(
+          own.filter(({ descriptor }) => descriptor.version === version),
+          version,
+        ),
+      ),
+  );
+}
+
+function providerOf(entries: readonly Entry[], version: string): Provider {
+  const { vendor, product } = entries[0] as Entry;
+  const mains = (...variants: (string | null)[]): Entry[] =>
+    variants.flatMap((variant) =>
+      entries.filter((entry) => entry.kind === 'js' && entry.name === product && entry.variant === variant),
+    );
+  return {
+    id: { vendor, product },
+    version,
+    offer(use, specifiers) {
+      const entry =
+        use === 'script'
+          ? mains(null, 'min').find(({ descriptor }) => descriptor.type !== 'module')
+          : mains('module', null, 'min').find(({ descriptor }) =>
+              specifiers.every((specifier) => Object.hasOwn(descriptor.imports ?? {}, specifier)),
+            );
+      return entry ? { name: product, variant: entry.variant === 'min' ? null : entry.variant } : null;
+    },
+  };
+}

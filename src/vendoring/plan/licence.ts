@@ -1,0 +1,46 @@
+import type parseExpression from 'spdx-expression-parse';
+import type { Descriptor } from '../../descriptor/descriptor.js';
+import { lazy } from '../../support/lazy.js';
+import { isRecord } from '../../support/schema.js';
+import type { NpmPackage } from '../package/npm-package.js';
+
+const parser = lazy<typeof parseExpression>('spdx-expression-parse');
+
+const SPDX_LIST = 'https://spdx.org/licenses/';
+
+export interface Licence {
+  /** As the package declares it; `UNKNOWN` where it declares none. */
+  readonly expression: string;
+  readonly isKnown: boolean;
+  readonly list: Descriptor['license'];
+}
+
+/** The licences in an SPDX expression, or null where it is not one of known licences. */
+export function spdxIds(expression: string): string[] | null {
+  const idsIn = (node: parseExpression.Info): string[] =>
+    'license' in node ? [node.license] : [...idsIn(node.left), ...idsIn(node.right)];
+  try {
+    return expression.length > 1000 || expression.includes('Ref-')
+      ? null
+      : [...new Set(idsIn(parser()(expression)))];
+  } catch {
+    return null;
+  }
+}
+
+/** @param textUrl Where to read a licence that SPDX does not list. */
+export function licenceOf({ manifest }: NpmPackage, textUrl: string | null): Licence {
+  // Older packages give an object, or a list of them to choose from.
+  const names = [manifest.license ?? manifest.licenses]
+    .flat()
+    .map((item) => (isRecord(item) ? item.type : item))
+    .flatMap((name) => (typeof name === 'string' && name.trim() ? name.trim() : []));
+  const expression = names.join(' OR ').replace(/^\(([^()]+)\)$/, '$1') || 'UNKNOWN';
+  const ids = spdxIds(expression);
+  const list = ids?.map((name) => ({ name, url: `${SPDX_LIST}${name}.html` }));
+  return {
+    expression,
+    isKnown: ids !== null,
+    list: list ?? [{ name: expression, url: textUrl ?? SPDX_LIST }],
+  };
+}

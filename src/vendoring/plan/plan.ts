@@ -1,0 +1,130 @@
+import { isDeepStrictEqual } from 'node:util';
+import satisfies from 'semver/functions/satisfies.js';
+import validRange from 'semver/ranges/valid.js';
+import { AssetryError } from '../../support/errors.js';
+import { formatId, idOfPackage, type ProductId } from '../base/product-id.js';
+import type { Store } from '../base/store.js';
+import { type RegistrySpec, registrySpec } from '../npm/spec.js';
+import type { NpmPackage } from '../package/npm-package.js';
+import type { Sources } from '../package/sources.js';
+import { type Choices, mergeChoices } from '../pick/choices.js';
+import { installedProviders, storedChoices } from './installed.js';
+import { type Need, Release } from './release.js';
+
+/** A need that takes a package which is not at hand. */
+interface Order {
+  readonly dependent: Release;
+  readonly need: Need;
+  readonly spec: RegistrySpec;
+  readonly id: ProductId;
+}
+
+/** The releases that a command is about to add: those that were asked for, and all that they need. */
+export class Plan {
+  readonly #releases = new Map<string, Release>();
+  readonly #unresolved = new Set<Release>();
+
+  constructor(
+    readonly store: Store,
+    readonly sources: Sources,
+  ) {}
+
+  get releases(): Release[] {
+    return [...this.#releases.values()];
+  }
+
+  /** Plans a release, with these choices on top of all that were made for it before. */
+  include(pkg: NpmPackage, id: ProductId, choices: Partial<Choices>): Release {
+    this.#checkOwner(pkg, id);
+    const key = `${formatId(id)}@${pkg.version}`;
+    const known = this.#releases.get(key);
+    const merged = mergeChoices(known?.choices ?? storedChoices(this.store, id, pkg.version), choices);
+    if (known && isDeepStrictEqual(known.choices, merged)) return known;
+    known?.choose(merged);
+    const release = known ?? new Release(id, pkg, merged);
+    this.#releases.set(key, release);
+    this.#unresolved.add(release);
+    return release;
+  }
+
+  /** Finds providers level by level, so that each level takes one run of npm. */
+  async resolve(): Promise<void> {
+    while (this.#unresolved.size > 0) {
+      const level = [...this.#unresolved];
+      this.#unresolved.clear();
+      const orders = new Map<string, Order>();
+      for (const dependent of level) {
+        for (const need of dependent.picks.flatMap((pick) => dependent.needs(pick))) {
+          const order = this.#meet(dependent, need);
+          if (!order) continue;
+          // One release of a package at a time, since it may serve the others that wait for one.
+          const first = orders.get(order.spec.name) ?? order;
+          orders.set(order.spec.name, first);
+          if (first !== order) this.#unresolved.add(dependent);
+        }
+      }
+      const packages = await this.sources.get([...orders.values()].map(({ spec }) => spec));
+      for (const [index, order] of [...orders.values()].entries())
+        this.#supply(order, packages[index] as NpmPackage);
+    }
+  }
+
+  /** Gives a need its provider where one is at hand, and else says what to download. */
+  #meet(dependent: Release, need: Need): Order | null {
+    const declared = dependent.pkg.dependency(need.name);
+    if (!declared || (declared.optional && need.use === 'script')) return null;
+    // A path, a repository or a workspace cannot be fetched, but any installed release may stand in for it.
+    const fetchable = registrySpec(need.name, declared.range);
+    const spec = fetchable ?? { name: need.name, wanted: '*' };
+    const range = validRange(spec.wanted) === null ? '*' : spec.wanted;
+    const order = { dependent, need, spec, id: idOfPackage(spec.name) };
+
+    const earlier = dependent.provider(need);
+    const planned =
+      earlier instanceof Release
+        ? earlier
+        : this.releases.findLast(({ pkg }) => pkg.name === spec.name && satisfies(pkg.version, range));
+    if (planned) {
+      if (declared.optional) dependent.provide(need, planned);
+      else this.#supply({ ...order, id: planned.id }, planned.pkg);
+      return null;
+    }
+    const installed = installedProviders(this.store, { name: spec.name, wanted: range });
+    const ready = installed.find((provider) => provider.offer(need.use, need.specifiers));
+    if (ready) dependent.provide(need, ready);
+    if (ready || declared.optional) return null;
+
+    // A release that is there but lacks this build gets it, so that a page never holds two.
+    const [partial] = installed;
+    const exact = partial ? { ...order, id: partial.id, spec: { ...spec, wanted: partial.version } } : order;
+    const beside = this.sources.beside(dependent.pkg, need.name, {
+      ...spec,
+      wanted: partial?.version ?? range,
+    });
+    if (beside) this.#supply(exact, beside);
+    return beside || !fetchable ? null : exact;
+  }
+
+  #supply({ dependent, need, id }: Order, pkg: NpmPackage): void {
+    const release = this.include(pkg, id, need.use === 'script' ? { main: true } : { module: true });
+    if (need.use === 'module') {
+      const isMissing = (specifier: string): boolean =>
+        specifier.startsWith(`${pkg.name}/`) && !release.offer('module', [specifier]);
+      this.include(pkg, id, { imports: need.specifiers.filter(isMissing) });
+    }
+    dependent.provide(need, release);
+  }
+
+  #checkOwner({ name }: NpmPackage, id: ProductId): void {
+    const owners = [
+      ...this.store.entries(id).map(({ descriptor }) => descriptor.npm?.name ?? name),
+      ...this.releases.filter((release) => formatId(release.id) === formatId(id)).map(({ pkg }) => pkg.name),
+    ];
+    const other = owners.find((owner) => owner !== name);
+    if (other === undefined) return;
+    throw new AssetryError(
+      'ERR_PRODUCT_TAKEN',
+      `${formatId(id)} holds the package ${other}, so ${name} cannot go there. Add it with --as VENDOR/PRODUCT.`,
+    );
+  }
+}

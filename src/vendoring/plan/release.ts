@@ -1,0 +1,92 @@
+import { groupBy } from '../../support/maps.js';
+import type { ProductId } from '../base/product-id.js';
+import { packageNameOf } from '../npm/spec.js';
+import type { NpmPackage } from '../package/npm-package.js';
+import type { Choices } from '../pick/choices.js';
+import type { Name } from '../pick/naming.js';
+import { type Pick, type Selection, selectFiles } from '../pick/picks.js';
+import { scriptAt } from '../syntax/script.js';
+
+/** How one package uses another: through its global variable, or by importing it. */
+export type Use = 'script' | 'module';
+
+/** A release, installed or planned, as those that depend on it see it. */
+export interface Provider {
+  readonly id: ProductId;
+  readonly version: string;
+  /** What to require for a use, or null where it does not have that with all these specifiers. */
+  offer(use: Use, specifiers: readonly string[]): Name | null;
+}
+
+/** Another package that a release's files name. */
+export interface Need {
+  /** As the dependent's package.json spells it. */
+  readonly name: string;
+  readonly use: Use;
+  readonly specifiers: readonly string[];
+}
+
+/** Specifiers as one need for each package. */
+export function needsOf(use: Use, specifiers: Iterable<string>): Need[] {
+  return [...groupBy(new Set(specifiers), packageNameOf)].map(([name, own]) => ({
+    name,
+    use,
+    specifiers: own,
+  }));
+}
+
+/** A release that is about to be added. */
+export class Release implements Provider {
+  readonly version: string;
+  choices: Choices;
+  selection: Selection;
+  /** The picks that can work with the providers that were found. */
+  picks: readonly Pick[];
+  readonly #providers = new Map<string, Provider>();
+
+  constructor(
+    readonly id: ProductId,
+    readonly pkg: NpmPackage,
+    choices: Choices,
+  ) {
+    this.version = pkg.version;
+    this.choices = choices;
+    this.selection = selectFiles(pkg, id.product, choices);
+    this.picks = this.selection.picks;
+  }
+
+  choose(choices: Choices): void {
+    this.choices = choices;
+    this.selection = selectFiles(this.pkg, this.id.product, choices);
+    this.picks = this.selection.picks;
+  }
+
+  offer(use: Use, specifiers: readonly string[]): Name | null {
+    const hasAll = ({ modules, mainVariant }: Pick): boolean =>
+      mainVariant !== undefined && specifiers.every((specifier) => modules?.has(specifier));
+    const pick = use === 'script' ? this.selection.global : this.picks.find(hasAll);
+    // Without "min" in the reference, the page's own choice between the twins holds.
+    return pick ? { name: pick.name, variant: pick.variant === 'min' ? null : pick.variant } : null;
+  }
+
+  /** What a pick names of other packages, whether or not package.json declares them. */
+  needs({ kind, path, modules }: Pick): Need[] {
+    if (modules)
+      return needsOf(
+        'module',
+        [...modules.values()].flatMap(({ foreign }) => [...foreign.keys()]),
+      );
+    const named = kind === 'js' ? scriptAt(this.pkg, path).named : [];
+    const isForeign = (specifier: string): boolean =>
+      !/^(?:[./]|(?:exports|module|require)$)/.test(specifier) && packageNameOf(specifier) !== this.pkg.name;
+    return needsOf('script', named.filter(isForeign));
+  }
+
+  provider({ name, use }: Need): Provider | null {
+    return this.#providers.get(`${use} ${name}`) ?? null;
+  }
+
+  provide({ name, use }: Need, provider: Provider): void {
+    this.#providers.set(`${use} ${name}`, provider);
+  }
+}

@@ -1,0 +1,72 @@
+import validVersion from 'semver/functions/valid.js';
+import subset from 'semver/ranges/subset.js';
+import validRange from 'semver/ranges/valid.js';
+import { formatReference } from '../../descriptor/reference.js';
+import { isBranch, labelsOf } from '../../descriptor/version.js';
+import { registrySpec } from '../npm/spec.js';
+import type { ModuleGraph } from '../pick/module-graph.js';
+import type { Pick } from '../pick/picks.js';
+import { type Need, needsOf, type Provider, type Release } from './release.js';
+
+/** A need that is met. */
+export interface Requirement {
+  readonly provider: Provider;
+  readonly reference: string;
+  /** As package.json declares it. */
+  readonly range: string;
+}
+
+export function requirementsOf(release: Release, pick: Pick): Requirement[] {
+  return release.needs(pick).flatMap((need) => {
+    const provider = release.provider(need);
+    const specifiers = need.specifiers.filter((specifier) => provider?.offer(need.use, [specifier]));
+    const offer = specifiers.length > 0 && provider?.offer(need.use, specifiers);
+    if (!provider || !offer) return [];
+    const declared = registrySpec(need.name, release.pkg.dependency(need.name)?.range ?? '')?.wanted ?? '';
+    const range = validRange(declared) === null || declared === '' ? `^${provider.version}` : declared;
+    const version = versionFor(range, provider.version);
+    return { provider, range, reference: formatReference({ ...provider.id, ...offer, version }) };
+  });
+}
+
+/** The branch, where that says as much as the range does from the chosen release on; else the range. */
+function versionFor(range: string, chosen: string): string {
+  const branch = labelsOf(chosen)
+    .filter(isBranch)
+    .find((label) => subset(range, label) && subset(`>=${chosen} ${label}`, range));
+  return branch ?? validVersion(range, true) ?? range.replace(/\s+/g, ' ');
+}
+
+/** The first package that a module cannot start without and that has nothing to give it. */
+function unmetNeed(release: Release, { foreign }: ModuleGraph): Need | undefined {
+  const vital = [...foreign].filter(([, isVital]) => isVital).map(([specifier]) => specifier);
+  return needsOf('module', vital).find((need) => !release.provider(need)?.offer('module', need.specifiers));
+}
+
+/**
+ * Drops the subpaths and modules that import what no browser could load, until none is left that does.
+ * Returns why, for each release that has lost a whole module.
+ */
+export function dropUnloadable(releases: readonly Release[]): Map<Release, string> {
+  const faults = new Map<Release, string>();
+  for (let changed = true; changed; ) {
+    changed = false;
+    for (const release of releases) {
+      for (const pick of release.picks) {
+        for (const [index, [specifier, graph]] of [...(pick.modules ?? [])].entries()) {
+          const need = unmetNeed(release, graph);
+          if (!need) continue;
+          changed = true;
+          pick.modules?.delete(specifier);
+          if (index > 0) continue;
+          release.picks = release.picks.filter((other) => other !== pick);
+          const cause = release.pkg.dependency(need.name)?.optional
+            ? `an optional peer that is not installed as a module`
+            : 'which has no module build that a browser can load';
+          faults.set(release, `${pick.path} imports ${need.specifiers.join(', ')}, ${cause}`);
+        }
+      }
+    }
+  }
+  return faults;
+}

@@ -1,0 +1,90 @@
+import { AssetryError, listOf } from '../../support/errors.js';
+import { isRecord } from '../../support/schema.js';
+import type { NpmPackage } from '../package/npm-package.js';
+import type { Choices } from '../pick/choices.js';
+import { isIncidental, kindOfPath } from '../pick/layout.js';
+import { isClassic } from '../pick/main-files.js';
+import { moduleGraph } from '../pick/module-graph.js';
+import { scriptAt } from '../syntax/script.js';
+import type { Release } from './release.js';
+
+const MOST_EXAMINED = 300;
+
+function candidatesIn(pkg: NpmPackage): string[] {
+  const rank = (path: string): number => (path.startsWith('dist/') ? 0 : 10) + path.split('/').length;
+  const isModule = (path: string): boolean =>
+    scriptAt(pkg, path).format === 'module' && !moduleGraph(pkg, path).fault;
+  return pkg.paths
+    .filter((path) => kindOfPath(path) && !isIncidental(path))
+    .sort((a, b) => rank(a) - rank(b))
+    .slice(0, MOST_EXAMINED)
+    .filter((path) => kindOfPath(path) === 'css' || isClassic(pkg, path) || isModule(path));
+}
+
+/**
+ * Checks that a release has what was asked of it.
+ * @param fault Why it has lost a module, if it has.
+ * @throws {AssetryError} `ERR_NOTHING_FOR_BROWSERS`
+ */
+export function requireAsked(release: Release, asked: Partial<Choices>, fault: string | null): void {
+  const { pkg, picks, selection } = release;
+  const globs = [
+    ...(asked.file ?? []).map((glob) => `--file ${glob}`),
+    ...(asked.include ?? []).map((glob) => `--include ${glob}`),
+  ];
+  const unmatched = selection.unmatched.find((glob) => globs.includes(glob));
+  const why = fault ? ` (${fault})` : '';
+  let cause: string;
+  if (unmatched?.startsWith('--include')) {
+    const message = `${pkg.label} has no file that matches ${unmatched}. Write the glob from the package's top; HTML pages never match.`;
+    throw new AssetryError('ERR_NOTHING_FOR_BROWSERS', message);
+  } else if (unmatched) cause = `has no script or stylesheet for browsers that matches ${unmatched}`;
+  else if (asked.module && !picks.some(({ modules }) => modules))
+    cause = `has no module build that a browser can load${why}`;
+  else if (picks.length === 0) cause = `has no main script or stylesheet that a browser can load${why}`;
+  else return;
+
+  const candidates = candidatesIn(pkg);
+  const fix =
+    candidates.length > 0
+      ? `Pick from these candidates with --file: ${listOf(candidates)}.`
+      : `Nothing in it works in a browser without a bundler. Install it with npm, and import it from a source of "assetry build".`;
+  throw new AssetryError('ERR_NOTHING_FOR_BROWSERS', `${pkg.label} ${cause}. ${fix}`);
+}
+
+/** What the user has to see to, for the main files of a release to work. */
+export function warningsFor(release: Release, fault: string | null): string[] {
+  const { pkg, picks, selection, choices } = release;
+  const warnings = selection.unmatched.map(
+    (glob) => `${glob}, which was chosen before, matches nothing now.`,
+  );
+  const hasScript = picks.some(({ kind }) => kind === 'js');
+  if (fault && (choices.module || !hasScript || !selection.global))
+    warnings.push(`a module was left out: ${fault}.`);
+
+  const main = picks.find(({ kind, mainVariant }) => kind === 'js' && mainVariant !== undefined);
+  const needs = main && !main.modules ? release.needs(main) : [];
+  for (const need of needs) {
+    const declared = pkg.dependency(need.name);
+    if (!declared)
+      warnings.push(
+        `its script names ${need.name}, which its package.json does not. If it needs that, add it and load it first.`,
+      );
+    else if (!declared.optional && !release.provider(need)?.offer('script', need.specifiers))
+      warnings.push(
+        `its script needs ${need.name}@${declared.range}, of which no classic script was found. Load one first.`,
+      );
+  }
+  const { peerDependencies } = pkg.manifest;
+  for (const name of main && !main.modules && isRecord(peerDependencies)
+    ? Object.keys(peerDependencies)
+    : []) {
+    if (!pkg.dependency(name)?.optional && !needs.some((need) => need.name === name))
+      warnings.push(`its script does not name its peer ${name}. If it needs that, add it and load it first.`);
+  }
+  if (picks.some(({ modules }) => [...(modules?.values() ?? [])][0]?.readsEnv))
+    warnings.push(
+      'its module reads process.env, which a page lacks. Define globalThis.process = { env: {} } before it runs.',
+    );
+  return warnings.map((text) => `${pkg.label}: ${text}`);
+}

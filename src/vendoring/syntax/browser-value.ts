@@ -1,0 +1,47 @@
+import type { AnyNode } from 'acorn';
+
+/** What Node and module loaders provide, and a page does not. */
+const LOADER_NAMES = new Set(['module', 'exports', 'require', 'define', 'process', 'global', '__dirname']);
+
+/** The names that the code around a node has declared. */
+export type Scope = ReadonlySet<string>;
+
+export function isLoaderName(node: AnyNode, scope: Scope): boolean {
+  return node.type === 'Identifier' && LOADER_NAMES.has(node.name) && !scope.has(node.name);
+}
+
+/** Whether a condition holds in a page that has no module loader; null where that cannot be told. */
+export function holdsInBrowser(node: AnyNode, scope: Scope): boolean | null {
+  if (node.type === 'UnaryExpression' && node.operator === '!') {
+    const inner = holdsInBrowser(node.argument, scope);
+    return inner === null ? null : !inner;
+  }
+  if (node.type === 'LogicalExpression' && node.operator !== '??') {
+    const decisive = node.operator === '||';
+    const sides = [node.left, node.right].map((side) => holdsInBrowser(side, scope));
+    return sides.includes(decisive) ? decisive : sides.includes(null) ? null : !decisive;
+  }
+  if (node.type !== 'BinaryExpression') return null;
+  const [left, right] = [textOf(node.left, scope), textOf(node.right, scope)];
+  if (left === null || right === null) return null;
+  // Minifiers write `typeof x !== "undefined"` as `typeof x < "u"`.
+  const results: Record<string, boolean> = {
+    '==': left === right,
+    '!=': left !== right,
+    '<': left < right,
+    '>': left > right,
+  };
+  return results[node.operator.slice(0, 2)] ?? null;
+}
+
+function textOf(node: AnyNode, scope: Scope): string | null {
+  if (node.type === 'UnaryExpression' && node.operator === 'typeof')
+    return isLoaderName(node.argument, scope) ? 'undefined' : null;
+  return stringOf(node);
+}
+
+export function stringOf(node: AnyNode | null | undefined): string | null {
+  if (node?.type === 'TemplateLiteral' && node.expressions.length === 0)
+    return node.quasis[0]?.value.cooked ?? null;
+  return node?.type === 'Literal' && typeof node.value === 'string' ? node.value : null;
+}

@@ -1,0 +1,127 @@
+import type { AnyNode, CallExpression } from 'acorn';
+import { holdsInBrowser, isLoaderName, type Scope, stringOf } from './browser-value.js';
+
+/** What a script's outline shows of its start in a page. Nothing is run to learn this. */
+export interface StartUp {
+  /** False where it needs CommonJS or AMD: it would throw, or do nothing. */
+  readonly works: boolean;
+  /** The specifiers that its wrapper asks CommonJS or AMD for. */
+  readonly named: readonly string[];
+}
+
+/** Whether code runs in a page. */
+type Reach = 'surely' | 'maybe' | 'never';
+
+interface Facts {
+  fails: boolean;
+  readonly named: Set<string>;
+  /** The names that code which may run mentions, and those that other code does. */
+  readonly live: Set<string>;
+  readonly dead: Set<string>;
+}
+
+type FunctionNode = Extract<AnyNode, { params: unknown }>;
+
+export function startUpOf(statements: readonly AnyNode[]): StartUp {
+  const facts: Facts = { fails: false, named: new Set(), live: new Set(), dead: new Set() };
+  const scope = new Set(statements.flatMap(declaredBy));
+  for (const statement of statements) visit(statement, 'surely', scope, facts);
+  return { works: !facts.fails, named: [...facts.named] };
+}
+
+function childrenOf(node: AnyNode): AnyNode[] {
+  return Object.values(node)
+    .flat()
+    .filter((value): value is AnyNode => typeof (value as AnyNode | null)?.type === 'string');
+}
+
+function isFunction(node: AnyNode | undefined): node is FunctionNode {
+  return node !== undefined && 'params' in node;
+}
+
+function declaredBy(node: AnyNode): string[] {
+  if (node.type === 'VariableDeclarator' || node.type === 'FunctionDeclaration')
+    return node.id?.type === 'Identifier' ? [node.id.name] : [];
+  return /Statement$|^VariableDeclaration$|^CatchClause$/.test(node.type)
+    ? childrenOf(node).flatMap(declaredBy)
+    : [];
+}
+
+function narrowed(reach: Reach, holds: boolean | null): Reach {
+  return holds === false || reach === 'never' ? 'never' : holds ? reach : 'maybe';
+}
+
+function visit(node: AnyNode, reach: Reach, scope: Scope, facts: Facts): void {
+  const go = (child: AnyNode | null | undefined, holds: boolean | null = true): void => {
+    if (child) visit(child, narrowed(reach, holds), scope, facts);
+  };
+  const not = (holds: boolean | null): boolean | null => (holds === null ? null : !holds);
+  switch (node.type) {
+    case 'Identifier':
+      facts[reach === 'never' ? 'dead' : 'live'].add(node.name);
+      if (reach === 'surely' && isLoaderName(node, scope)) facts.fails = true;
+      return;
+    case 'IfStatement':
+    case 'ConditionalExpression': {
+      const holds = holdsInBrowser(node.test, scope);
+      go(node.test);
+      go(node.consequent, holds);
+      go(node.alternate, not(holds));
+      return;
+    }
+    case 'LogicalExpression': {
+      const holds = holdsInBrowser(node.left, scope);
+      go(node.left);
+      go(node.right, node.operator === '&&' ? holds : node.operator === '||' ? not(holds) : null);
+      return;
+    }
+    case 'UnaryExpression':
+      if (node.operator !== 'typeof' || node.argument.type !== 'Identifier') go(node.argument);
+      return;
+    case 'MemberExpression':
+      go(node.object);
+      if (node.computed) go(node.property);
+      return;
+    case 'Property':
+      go(node.value);
+      return;
+    case 'CallExpression':
+      visitCall(node, reach, scope, facts);
+      return;
+    default: {
+      const mayNotRun = isFunction(node) || /^(?:Try|Switch|While|For|Class)/.test(node.type);
+      for (const child of childrenOf(node)) go(child, mayNotRun ? null : true);
+    }
+  }
+}
+
+function visitCall(call: CallExpression, reach: Reach, scope: Scope, facts: Facts): void {
+  const { callee } = call;
+  if (
+    callee.type === 'Identifier' &&
+    ['require', 'define'].includes(callee.name) &&
+    isLoaderName(callee, scope)
+  ) {
+    const list = call.arguments.find((argument) => argument.type === 'ArrayExpression');
+    const items = list?.elements ?? (callee.name === 'require' ? call.arguments : []);
+    for (const name of items.map(stringOf)) if (name !== null) facts.named.add(name);
+  }
+  const isIndirect = callee.type === 'MemberExpression' && isFunction(callee.object);
+  const called = isIndirect ? callee.object : callee;
+  if (!isFunction(called)) {
+    for (const child of childrenOf(call)) visit(child, reach, scope, facts);
+    return;
+  }
+  for (const argument of call.arguments) visit(argument, reach, scope, facts);
+
+  const params = called.params.map((param) => (param.type === 'Identifier' ? param.name : ''));
+  const inner: Facts = { ...facts, live: new Set(), dead: new Set() };
+  visit(called.body, reach, new Set([...scope, ...params, ...declaredBy(called.body)]), inner);
+  // A wrapper that hands its factory only to CommonJS and AMD does nothing in a page.
+  const values = call.arguments.slice(isIndirect ? 1 : 0);
+  const isIdle = params.some(
+    (name, index) => isFunction(values[index]) && inner.dead.has(name) && !inner.live.has(name),
+  );
+  facts.fails ||= inner.fails || (isIdle && reach === 'surely');
+  for (const list of ['live', 'dead'] as const) for (const name of inner[list]) facts[list].add(name);
+}
