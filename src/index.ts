@@ -1,7 +1,11 @@
 export { ResourceManager, type ResourceManagerOptions } from './catalog/resource-manager.js';
 export type { Finding, Report } from './check/report.js';
 export { type ValidateOptions, validate } from './check/validate.js';
+export type { BundleConfig, SiteConfig } from './config/site-config.js';
 export type { Descriptor } from './descriptor/descriptor.js';
+export type { TagOptions } from './page/options.js';
+export { Page, type PageOptions } from './page/page.js';
+export { Site, type SiteOptions } from './page/site.js';
 export { CssResource } from './resource/css-resource.js';
 export { FileResource } from './resource/file-resource.js';
 export { JavaScriptResource } from './resource/javascript-resource.js';

@@ -1,6 +1,7 @@
 import { Checksum } from '../descriptor/checksum.js';
 import type { Kind } from '../descriptor/descriptor.js';
 import type { Reference } from '../descriptor/reference.js';
+import { isLocalUrl } from '../descriptor/url.js';
 import { MAX_VERSION_LENGTH } from '../descriptor/version.js';
 import type { FileResource } from '../resource/file-resource.js';
 import { makeResource } from '../resource/make-resource.js';
@@ -30,6 +31,7 @@ export class Catalog {
   #absences = 0;
   readonly #products = new Map<string, Product>();
   readonly #resources = new Map<Entry, FileResource>();
+  readonly #entries = new Map<FileResource, Entry>();
   #ids: readonly string[] | undefined;
 
   constructor(
@@ -134,6 +136,12 @@ export class Catalog {
     return dists.find((entry) => entry.label === descriptor.version) ?? dists[0] ?? null;
   }
 
+  /** The local copy that can stand in for an override on a CDN. */
+  localCopyOf(entry: Entry): Entry | null {
+    const dist = entry.source.override && !isLocalUrl(entry.url) ? this.distBehind(entry) : null;
+    return dist?.file && isLocalUrl(dist.url) && entryType(dist.file) === 'file' ? dist : null;
+  }
+
   /** The checksum that one of a product's descriptors gives a file, if browsers can check it. */
   declaredChecksum(vendor: string, name: string, file: string): Checksum | null {
     const declared = remember(
@@ -197,7 +205,13 @@ export class Catalog {
         origin,
       });
       this.#resources.set(entry, resource);
+      this.#entries.set(resource, entry);
     }
     return resource;
+  }
+
+  /** The descriptor of a resource that this catalog made. */
+  entryOf(resource: FileResource): Entry | null {
+    return this.#entries.get(resource) ?? null;
   }
 }

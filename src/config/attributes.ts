@@ -6,6 +6,7 @@ import { editDistance } from '../support/nearest.js';
 export type Attributes = Readonly<Record<string, string | boolean>>;
 
 const NAME = /^(?:xml:)?[a-z_][a-z\d_.-]*$/;
+const BUNDLE_FIELDS = new Set(['requires', 'before', 'order', 'revision', 'baseurl', 'filters']);
 const FLAGS = new Set(['async', 'defer', 'nomodule', 'disabled']);
 
 /**
@@ -22,6 +23,8 @@ export function parseAttributes(given: Readonly<Record<string, unknown>>): Attri
     if (!NAME.test(name) || name === '__proto__' || name === 'xmlns')
       throw refuse('has a name that a tag cannot have. Use letters, digits and "-".');
     if (name === 'nonce') throw refuse('belongs to one response. Give it to site.page({ nonce }).');
+    if (BUNDLE_FIELDS.has(name))
+      throw refuse('is a setting of a bundle, not of a tag. Move it to the bundle.');
     if (meansIntegrity(name)) throw refuse('would not protect the file. Did you mean "integrity"?');
     if (typeof value === 'function' || (typeof value === 'object' && !Array.isArray(value)))
       throw refuse('must be a string, a number or a boolean.');

@@ -1,4 +1,6 @@
 import type { Kind } from '../descriptor/descriptor.js';
+import { AssetryError } from '../support/errors.js';
+import { showCycle } from '../support/graph.js';
 import { attempt, type JsonPath, type Problem } from '../support/problem.js';
 import { type Attributes, parseAttributes } from './attributes.js';
 import type { BundleConfig, EntryConfig } from './site-config.js';
@@ -78,4 +80,12 @@ export function parseBundle(
     filters,
     at,
   };
+}
+
+export function bundleCycle(cycle: readonly Bundle[]): AssetryError {
+  const path = showCycle(cycle.map(({ name }) => String(name)));
+  return new AssetryError(
+    'ERR_DEPENDENCY_CYCLE',
+    `Bundles depend on each other: ${path}. Remove one of these requirements.`,
+  );
 }

@@ -145,6 +145,16 @@ export function configError(
   return new AssetryError(code, lines.join('\n'));
 }
 
+/** What `action` gives. Its refusal comes out with the place in the config that led to it. */
+export function atPlace<Value>(config: Pick<Config, 'json'>, at: JsonPath, action: () => Value): Value {
+  try {
+    return action();
+  } catch (thrown) {
+    if (!(thrown instanceof AssetryError)) throw thrown;
+    throw configError(config, [error(thrown.code, at, thrown.message)], thrown.code);
+  }
+}
+
 /** @throws {AssetryError} `ERR_INVALID_CONFIG` */
 export function requireValid(config: Config): Config {
   const errors = config.problems.filter(invalidates);

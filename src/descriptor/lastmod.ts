@@ -52,6 +52,8 @@ export function parseLastmod(written: string): Lastmod | null {
   const weekday = indexOfName(/^[a-z]+/.exec(text)?.[0], WEEKDAYS);
   if (weekday >= 0) text = text.replace(/^[a-z]+\.? ?/, '');
 
+  // ctime and git put the year between the time and its zone.
+  text = text.replace(/ (\d\d?:[\d:]+) (\d{4})\b/, ' $2 $1');
   const time = firstMatch(TIMES, text);
   if (time) text = `${text.slice(0, time.index)} ${text.slice(time.index + time[0].length)}`;
   const date: Parts | undefined = firstMatch(DATES, text.replace(/ +/g, ' ').trim())?.groups;

@@ -1,7 +1,7 @@
 import type { Descriptor } from '../descriptor/descriptor.js';
-import { makeTag, type Tag } from '../markup/tag.js';
+import type { Tag } from '../markup/tag.js';
 import type { Dom, ElementOf } from '../markup/write-node.js';
-import { TagResource } from './tag-resource.js';
+import { resourceTag, TagResource } from './tag-resource.js';
 
 /** A stylesheet, and its `<link>` tag. */
 export class CssResource<D extends Descriptor | null = Descriptor> extends TagResource<D> {
@@ -47,7 +47,7 @@ export class CssResource<D extends Descriptor | null = Descriptor> extends TagRe
 
   /** @internal */
   tagFor(href: string): Tag {
-    return makeTag('link', {
+    return resourceTag('css', {
       rel: this.getRelAttribute(),
       href,
       type: this.getTypeAttribute(),

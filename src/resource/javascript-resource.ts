@@ -1,7 +1,7 @@
 import { type Descriptor, mimeEssence } from '../descriptor/descriptor.js';
-import { makeTag, type Tag } from '../markup/tag.js';
+import type { Tag } from '../markup/tag.js';
 import type { Dom, ElementOf } from '../markup/write-node.js';
-import { TagResource } from './tag-resource.js';
+import { resourceTag, TagResource } from './tag-resource.js';
 
 /** A script, and its `<script>` tag. */
 export class JavaScriptResource<D extends Descriptor | null = Descriptor> extends TagResource<D> {
@@ -47,7 +47,7 @@ export class JavaScriptResource<D extends Descriptor | null = Descriptor> extend
 
   /** @internal */
   tagFor(src: string): Tag {
-    return makeTag('script', {
+    return resourceTag('js', {
       src,
       type: this.getTypeAttribute(),
       async: this.getAsyncAttribute(),

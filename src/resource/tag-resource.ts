@@ -1,5 +1,5 @@
-import type { Descriptor } from '../descriptor/descriptor.js';
-import { type Tag, withNonce } from '../markup/tag.js';
+import type { Descriptor, Kind } from '../descriptor/descriptor.js';
+import { type AttributeValues, makeTag, type Tag, withNonce } from '../markup/tag.js';
 import { type Dom, writeNode } from '../markup/write-node.js';
 import { nonceText, prepareTag, type TagText } from '../markup/write-text.js';
 import { AssetryError, quote } from '../support/errors.js';
@@ -7,6 +7,25 @@ import { FileResource } from './file-resource.js';
 
 export function unsafeUrlMessage(url: string): string {
   return `${quote(url)} may be fetched over plain http and has no integrity, so it could be changed on the way. Use https://, or give it a sha256, sha384 or sha512 checksum.`;
+}
+
+const ATTRIBUTE_ORDER = {
+  js: { src: null, type: null, async: null, crossorigin: null, defer: null, integrity: null, nomodule: null },
+  css: {
+    rel: null,
+    href: null,
+    type: null,
+    media: null,
+    hreflang: null,
+    referrerpolicy: null,
+    crossorigin: null,
+    integrity: null,
+  },
+};
+
+/** A script's or stylesheet's tag with its attributes in their fixed order, and any others after them. */
+export function resourceTag(kind: Kind, values: AttributeValues): Tag {
+  return makeTag(kind === 'js' ? 'script' : 'link', { ...ATTRIBUTE_ORDER[kind], ...values });
 }
 
 /** What scripts and stylesheets share: one tag, written once and kept. */

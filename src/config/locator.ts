@@ -1,0 +1,133 @@
+import type { Catalog } from '../catalog/catalog.js';
+import { encodePath, isLocalUrl, needsIntegrity, pathOfUrl, withPrefix } from '../descriptor/url.js';
+import type { FileResource } from '../resource/file-resource.js';
+import { unsafeUrlMessage } from '../resource/tag-resource.js';
+import { AssetryError, quote } from '../support/errors.js';
+import { fileKey } from './build-manifest.js';
+import { type Manifest, type MappedFile, type Mapping, manifestKey, readManifest } from './manifests.js';
+import { contentVersion, type Project } from './project.js';
+import type { Source } from './source.js';
+
+/** Where a source ends up. */
+export interface Location extends MappedFile {
+  /** The URL without a revision, which is the same for every source that ends up at one file. */
+  readonly key: string;
+  /** The same before any manifest. */
+  readonly origin: string;
+  /** The manifests that moved it. */
+  readonly manifests: readonly string[];
+  readonly graph?: Mapping['graph'];
+}
+
+export type FileSource = Exclude<Source, { type: 'reference' | 'bundle' }>;
+
+const HASHED_NAME = /[.-](?=[a-f]*\d)(?=\d*[a-f])[\da-f]{8,}(?:\.[\w.]+)?$/;
+const LOOPBACK = /^(?:http:)?\/\/(?:(?:[^/?#]*\.)?localhost|127(?:\.\d+){3}|\[::1\])(?::\d+)?(?:[/?#]|$)/;
+
+/** Gives sources their final URLs: through the manifests, then with a version and the prefix. */
+export class Locator {
+  readonly #project: Project;
+  readonly #catalog: Catalog;
+  #manifests: readonly Manifest[] | undefined;
+
+  constructor(project: Project, catalog: Catalog) {
+    this.#project = project;
+    this.#catalog = catalog;
+  }
+
+  source(source: FileSource, revision: string | null): Location {
+    if (source.type === 'vendor')
+      return this.resource(this.#catalog.packageFiles.resource(source.url), revision);
+    if (source.type === 'built') {
+      const [output] = this.#project.built(
+        fileKey(source.pattern),
+        `${quote(source.text)}, which a glob in "build.files" must name,`,
+      );
+      if (output) return this.resource(output.resource, null);
+      throw new AssetryError(
+        'ERR_NOT_BUILT',
+        `The build made nothing of ${quote(source.text)}. Run "assetry build".`,
+      );
+    }
+    if (source.type === 'url') return this.#mapped(source.url, revision) ?? located(source.url, revision);
+
+    const { namespace, path, suffix } = source;
+    const url = `${namespace.url}/${encodePath(path)}${suffix}`;
+    const mapped = this.#mapped(url, revision);
+    if (mapped || namespace.dir === null) return mapped ?? located(url, revision);
+    const checksum = this.#catalog.computeChecksum(this.#project.requireNamespaceFile(namespace, path));
+    const key = withPrefix(url, this.#catalog.prefix);
+    return {
+      ...located(key, null),
+      url: withVersion(key, contentVersion(checksum)),
+      integrity: checksum.integrity,
+    };
+  }
+
+  resource(resource: FileResource, revision: string | null): Location {
+    const { url, prefix } = resource.facts;
+    const own = located(url, resource.descriptor ? null : revision);
+    const key = withPrefix(url, prefix);
+    const integrity = resource.getIntegrityAttribute();
+    return (
+      this.#mapped(url, revision) ?? { ...own, key, origin: key, url: withPrefix(own.url, prefix), integrity }
+    );
+  }
+
+  /** The URL with the prefix, if it lies in a folder that assetry serves. */
+  withPrefixIfServed(url: string): string {
+    const path = pathOfUrl(url);
+    const served = [...this.#project.config.namespaces.values()].some(
+      (namespace) => namespace.dir !== null && path.startsWith(pathOfUrl(`${namespace.url}/`)),
+    );
+    return served ? withPrefix(url, this.#catalog.prefix) : url;
+  }
+
+  #mapped(source: string, revision: string | null): Location | null {
+    const { config } = this.#project;
+    this.#manifests ??= config.manifests.flatMap((settings) => {
+      if (settings.file) this.#catalog.trackFile(settings.file);
+      return readManifest(settings, config) ?? [];
+    });
+    let last: Mapping | undefined;
+    const manifests: string[] = [];
+    for (const { name, mappings } of this.#manifests) {
+      const mapping = mappings.get(manifestKey(last?.url ?? source));
+      if (!mapping) continue;
+      last = mapping;
+      manifests.push(name);
+    }
+    if (!last) return null;
+    const fragment = /#.*/s.exec(source)?.[0] ?? '';
+    const { url } = located(last.url + fragment, last.hashed ? null : revision);
+    return {
+      ...last,
+      url: this.withPrefixIfServed(url),
+      key: this.withPrefixIfServed(last.url),
+      origin: source,
+      manifests,
+    };
+  }
+}
+
+function located(url: string, revision: string | null): Location {
+  const local = isLocalUrl(url) || !/^(?:https?:)?\/\//.test(url);
+  const versioned =
+    revision && local && !HASHED_NAME.test(url.replace(/[?#].*/s, '')) ? withVersion(url, revision) : url;
+  return { url: versioned, key: url, origin: url, integrity: null, manifests: [] };
+}
+
+function withVersion(url: string, version: string): string {
+  const [, address = '', fragment = ''] = /^([^#]*)(.*)$/s.exec(url) ?? [];
+  if (/\?(?:.*&)?v(?:[=&]|$)/s.test(address)) return url;
+  return `${address}${address.includes('?') ? '&' : '?'}${new URLSearchParams({ v: version })}${fragment}`;
+}
+
+/**
+ * The core's rule for URLs that may travel unencrypted. A development server on the loopback is excepted.
+ * @throws {AssetryError} `ERR_UNSAFE_URL`
+ */
+export function requireSafe(url: string, integrity: unknown): void {
+  if (needsIntegrity(url) && !integrity && !LOOPBACK.test(url))
+    throw new AssetryError('ERR_UNSAFE_URL', unsafeUrlMessage(url));
+}

@@ -1,0 +1,127 @@
+import { type Attributes, parseAttributes } from '../config/attributes.js';
+import { kindOfMime } from '../descriptor/descriptor.js';
+import { makeTag, type Tag } from '../markup/tag.js';
+import { isVoidElement } from '../markup/write-text.js';
+import { AssetryError, quote } from '../support/errors.js';
+import { jsonText } from './inline-code.js';
+import { hasRel, type Item, RANK } from './item.js';
+import { splitOptions, type TagAttributes, type TagOptions } from './options.js';
+import { HEAD } from './vertex.js';
+
+/** A tag that has no dependencies: a title, a meta tag, a link, a data block or any other element. */
+export interface HeadTag extends Omit<Item, 'key'> {
+  /** The last tag for a key wins. Null for one that may repeat. */
+  readonly key: string | null;
+  readonly id: string | null;
+  readonly order: number;
+}
+
+// The Open Graph properties that are arrays. Those of the first kind have properties of their own, which follow each one.
+const STRUCTURED_ARRAY = /^(?:og:(?:image|video|audio)|music:(?:song|album)|video:actor)(?::|$)/;
+const PLAIN_ARRAY =
+  /^(?:og:locale:alternate|(?:article|book):(?:author|tag)|music:musician|video:(?:director|writer|tag))$/;
+const URL_ATTRIBUTES = /^(?:href|src|action|formaction|data|poster|cite|background)$/;
+const ALLOWED_IN_BODY = /^(?:preload|modulepreload|preconnect|prefetch|dns-prefetch)$/;
+
+function headTag(rank: number, key: string | null, id: string | null, tag: Tag): HeadTag {
+  return { key, id, kind: null, rank, section: HEAD, order: 0, tag };
+}
+
+export function titleTag(text: string): HeadTag {
+  return headTag(RANK.title, 'title', 'title', makeTag('title', {}, String(text ?? '')));
+}
+
+export function metaTag(attribute: 'name' | 'property', name: string, content: string | number): HeadTag {
+  const id = `${attribute === 'name' ? 'meta' : 'property'}:${name}`;
+  const key = STRUCTURED_ARRAY.test(name) ? null : PLAIN_ARRAY.test(name) ? `${id} ${content}` : id;
+  return headTag(RANK.meta, key, id, {
+    name: 'meta',
+    attributes: [
+      [attribute, String(name)],
+      ['content', String(content ?? '')],
+    ],
+  });
+}
+
+/** @param id What `has` and `delete` know it by, unless it has an `id` attribute. */
+export function linkTag(rel: string, href: string, id: string, given: TagAttributes): HeadTag {
+  const { rel: _, href: __, ...others } = parseAttributes(given);
+  const tag = makeTag('link', safeUrls({ rel: String(rel), href: String(href), ...others }));
+  if (rel === 'canonical') return headTag(RANK.link, 'canonical', 'canonical', tag);
+  return headTag(
+    RANK.link,
+    others.id ? `id ${others.id}` : JSON.stringify(tag),
+    others.id ? String(others.id) : id,
+    tag,
+  );
+}
+
+export function dataTag(data: unknown, options?: TagOptions): HeadTag {
+  const { type = 'application/json', ...others } = options ?? {};
+  if (runsAsCode(type))
+    throw new AssetryError(
+      'ERR_INVALID_ATTRIBUTE',
+      `A block of type ${quote(type)} would run as code. Use inlineScript(), or a JSON type.`,
+    );
+  return elementTag('script', { type: String(type), id: options?.id }, jsonText(data), others);
+}
+
+export function runsAsCode(type: unknown): boolean {
+  const text = String(type === true ? '' : type || '')
+    .trim()
+    .toLowerCase();
+  return text === '' || text === 'module' || kindOfMime(text) === 'js';
+}
+
+export function elementTag(
+  name: string,
+  given: TagAttributes,
+  text: string | undefined,
+  options?: TagOptions,
+): HeadTag {
+  const refuse = (cause: string): AssetryError =>
+    new AssetryError('ERR_INVALID_ARGUMENT', `The element ${quote(name)} ${cause}`);
+  if (!/^[a-z][a-z\d-]*$/.test(name) || name === 'plaintext')
+    throw refuse('cannot be written. Use a name of letters, digits and "-".');
+  if (text !== undefined && isVoidElement(name)) throw refuse('cannot hold text. Leave the text out.');
+  if (name === 'script' && /<\/?script/i.test(text ?? ''))
+    throw refuse('holds a script tag, which its type gives no way to escape. Use page.json().');
+  const { id, section, order, requires, attributes: more } = splitOptions(options);
+  if (requires) throw refuse('cannot require anything. Add the bundle to the page instead.');
+
+  const attributes = safeUrls(parseAttributes({ ...given, ...more }));
+  const tag = makeTag(name, attributes, isVoidElement(name) ? undefined : (text ?? ''));
+  const ranks: Readonly<Record<string, number>> = {
+    meta: attributes.charset ? RANK.charset : RANK.meta,
+    base: RANK.meta,
+    link: RANK.link,
+    script: RANK.data,
+  };
+  const rank = Object.hasOwn(ranks, name) ? (ranks[name] as number) : RANK.other;
+  const known = id ?? (attributes.id ? String(attributes.id) : null);
+  const once = rank <= RANK.link ? JSON.stringify(tag) : null;
+  return {
+    ...headTag(rank, known === null ? once : `id ${known}`, known, tag),
+    section: section ?? HEAD,
+    order,
+  };
+}
+
+/** Whether a tag still works at the end of the body. */
+export function canComeLate({ rank, tag }: Pick<Item, 'rank' | 'tag'>): boolean {
+  return rank === RANK.link ? hasRel(tag, ALLOWED_IN_BODY) : rank > RANK.link && rank !== RANK.importMap;
+}
+
+function safeUrls(attributes: Attributes): Attributes {
+  for (const [name, value] of Object.entries(attributes)) {
+    // Browsers skip spaces and control characters before a scheme, and tabs and line ends inside it.
+    const url = URL_ATTRIBUTES.test(name) ? String(value).replace(/[\s\p{Cc}]/gu, '') : '';
+    if (/^(?:javascript:|vbscript:|data:(?!image\/|,$))/i.test(url)) {
+      throw new AssetryError(
+        'ERR_INVALID_URL',
+        `The URL ${quote(value)} could run code. Use a path, an https:// URL or data:image/….`,
+      );
+    }
+  }
+  return attributes;
+}

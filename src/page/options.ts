@@ -1,0 +1,46 @@
+import type { AttributeValue } from '../config/site-config.js';
+import { AssetryError, quote } from '../support/errors.js';
+import { isRecord } from '../support/schema.js';
+
+export type TagAttributes = Readonly<Record<string, AttributeValue>>;
+
+/** Where a tag goes. Any other field is an attribute of the tag. */
+export interface TagOptions {
+  /** For `has`, `delete` and `requires`. The last tag for an id wins. It is not printed. */
+  readonly id?: string | undefined;
+  readonly section?: string | undefined;
+  readonly order?: number | undefined;
+  /** Bundle names, or the ids of what the page already has. */
+  readonly requires?: string | readonly string[] | undefined;
+  /** For attributes that have an option's name, such as `id`. */
+  readonly attributes?: TagAttributes | undefined;
+  readonly [attribute: string]: AttributeValue | readonly string[] | TagAttributes;
+}
+
+interface Placement {
+  readonly id: string | null;
+  readonly section: string | null;
+  readonly order: number;
+  readonly requires: TagOptions['requires'];
+  readonly attributes: Record<string, AttributeValue>;
+}
+
+/** @throws {AssetryError} `ERR_INVALID_ARGUMENT` */
+export function splitOptions(options: TagOptions | null | undefined): Placement {
+  if (options !== undefined && options !== null && !isRecord(options)) {
+    throw new AssetryError(
+      'ERR_INVALID_ARGUMENT',
+      `Expected an object of options, but got ${quote(options)}. Write { section: 'head' }, for example.`,
+    );
+  }
+  const { id, section, order, requires, attributes, ...others }: TagOptions = options ?? {};
+  if (!Number.isFinite(Number(order ?? 0)))
+    throw new AssetryError('ERR_INVALID_ARGUMENT', `The order ${quote(order)} is not a number. Correct it.`);
+  return {
+    id: id === undefined || id === null ? null : String(id),
+    section: section ? String(section) : null,
+    order: Number(order ?? 0),
+    requires,
+    attributes: { ...(others as TagAttributes), ...attributes },
+  };
+}

@@ -1,0 +1,113 @@
+import type { Attributes } from '../config/attributes.js';
+import { type Location, type Locator, requireSafe } from '../config/locator.js';
+import type { MappedFile } from '../config/manifests.js';
+import { Checksum } from '../descriptor/checksum.js';
+import type { Kind } from '../descriptor/descriptor.js';
+import { CssResource } from '../resource/css-resource.js';
+import type { FileResource } from '../resource/file-resource.js';
+import { JavaScriptResource } from '../resource/javascript-resource.js';
+import { AssetryError, quote } from '../support/errors.js';
+
+/** A script or stylesheet as a page sees it: at its final URL, or as inline code. */
+export interface PageFile {
+  readonly kind: Kind;
+  /** Files with one key get one tag. */
+  readonly key: string;
+  /** The key before any manifest. */
+  readonly origin: string;
+  /** For messages. */
+  readonly label: string;
+  readonly attributes: Attributes;
+  readonly code: string | null;
+  /** What a Vite entry brings along. */
+  readonly styles: readonly PageFile[];
+  readonly preloads: readonly MappedFile[];
+  readonly chunks: readonly MappedFile[];
+}
+
+export const ALONE = { styles: [], preloads: [], chunks: [] } as const;
+
+/** @param resource The resource that was located, if it was one: its descriptor's attributes are taken over. */
+export function fileAt(kind: Kind, location: Location, locator: Locator, resource?: FileResource): PageFile {
+  const { url, key, origin, manifests, integrity } = location;
+  const moved = manifests.length > 0;
+  const graph = kind === 'js' ? location.graph?.() : undefined;
+  const served = (file: MappedFile): MappedFile => ({ ...file, url: locator.withPrefixIfServed(file.url) });
+
+  const facts = {
+    url,
+    prefix: '',
+    mime: kind === 'js' ? 'text/javascript' : 'text/css',
+    checksum: null,
+    file: null,
+    descriptor: null,
+    origin,
+  };
+  const Class = kind === 'js' ? JavaScriptResource : CssResource;
+  const model = resource instanceof Class && !moved ? resource : new Class(facts);
+  const attributes: Record<string, string | boolean> = Object.fromEntries(model.tagFor(url).attributes);
+  if (integrity) attributes.integrity = integrity;
+  if (graph || (kind === 'js' && resource?.descriptor?.type)) attributes.type = 'module';
+
+  const styles = (graph?.css ?? [])
+    .map(served)
+    .map((file) => fileAt('css', { ...file, key: file.url, origin: file.url, manifests }, locator));
+  return {
+    kind,
+    key: `${kind} ${key}`,
+    origin,
+    label: moved ? `${key} (by ${manifests.join(' and ')})` : key,
+    attributes,
+    code: null,
+    styles,
+    preloads: graph?.preloads.map(served) ?? [],
+    chunks: graph?.chunks.map(served) ?? [],
+  };
+}
+
+/**
+ * The file with the attributes that a user gave.
+ * @throws {AssetryError} `ERR_UNSAFE_URL` or `ERR_ATTRIBUTE_CONFLICT`
+ */
+export function withAttributes(file: PageFile, given: Attributes): PageFile {
+  const { src: _, href: __, integrity, ...others } = given;
+  const attributes: Record<string, string | boolean> = { ...file.attributes, ...others };
+  // The integrity of a source is not that of the file which a manifest put in its place.
+  if (integrity && file.key === `${file.kind} ${file.origin}`)
+    attributes.integrity = commonIntegrity(file, integrity);
+  if (attributes.integrity) attributes.crossorigin ||= 'anonymous';
+  requireSafe(String(attributes.src ?? attributes.href), attributes.integrity);
+  return { ...file, attributes };
+}
+
+function commonIntegrity(file: PageFile, other: string | true): string | true {
+  const known = file.attributes.integrity;
+  if (!known || known === other) return other;
+  if (Checksum.parse(String(known)).agreesWith(Checksum.parse(String(other))) !== false) return known;
+  throw conflict(file, 'integrity', other);
+}
+
+function conflict({ label, attributes }: PageFile, name: string, other: unknown): AssetryError {
+  const message = `${label} is asked for with two values of ${name}: ${quote(attributes[name])} and ${quote(other)}. Correct one of them.`;
+  return new AssetryError('ERR_ATTRIBUTE_CONFLICT', message);
+}
+
+/** One tag for a file that is asked for twice, which does what both asked. */
+export function mergeFiles(first: PageFile, second: PageFile): PageFile {
+  const [a, b] = [first.attributes, second.attributes];
+  if (a === b) return first;
+  if ((a.type === 'module') !== (b.type === 'module')) throw conflict(first, 'type', b.type);
+  const attributes: Record<string, string | boolean> = { ...b, ...a };
+  if (b.integrity) attributes.integrity = commonIntegrity(first, b.integrity);
+  if (first.kind === 'js') {
+    attributes.async = Boolean(a.async && b.async);
+    attributes.defer = attributes.async
+      ? Boolean(a.defer && b.defer)
+      : Boolean((a.async || a.defer) && (b.async || b.defer));
+    attributes.nomodule = Boolean(a.nomodule && b.nomodule);
+  } else if (a.media !== b.media) {
+    attributes.media =
+      a.media && b.media ? [...new Set(`${a.media}, ${b.media}`.split(', '))].join(', ') : false;
+  }
+  return { ...first, attributes };
+}

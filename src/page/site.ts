@@ -1,0 +1,85 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { ResourceManager, ResourceManagerOptions } from '../catalog/resource-manager.js';
+import type { Bundle } from '../config/bundle.js';
+import { CONFIG_FILE, type Config, configError, parseConfig, readConfig } from '../config/config.js';
+import { Project } from '../config/project.js';
+import type { BundleConfig, SiteConfig } from '../config/site-config.js';
+import { AssetryError, quote } from '../support/errors.js';
+import { absolutePath, type PathLike } from '../support/paths.js';
+import { checkBundle } from './bundles.js';
+import { Page, type PageOptions } from './page.js';
+import { Stock } from './stock.js';
+
+export interface SiteOptions extends Pick<ResourceManagerOptions, 'watch' | 'onError'> {
+  /** The folder that the config's paths start from. The default is the current one. */
+  readonly root?: PathLike | undefined;
+  /** @internal A config that was read from a file. */
+  readonly loaded?: Config;
+}
+
+const NO_OPTIONS: PageOptions = {};
+
+/**
+ * A site's bundles and files. Make one when the process starts, and a page from it for each response.
+ * @example
+ * const site = Site.load('assetry.config.json');
+ * const page = site.page({ nonce });
+ */
+export class Site {
+  readonly resources: ResourceManager;
+  /** @internal */
+  readonly project: Project;
+  readonly #bundles: Map<string, Bundle>;
+  #stock: Stock | undefined;
+
+  /** @throws {AssetryError} `ERR_INVALID_CONFIG` or `ERR_BASE_NOT_FOUND` */
+  constructor(config: SiteConfig = {}, options: SiteOptions = {}) {
+    const checked = options.loaded ?? parseConfig(config, absolutePath(options.root ?? '.'));
+    this.project = new Project(checked, options);
+    this.resources = this.project.resources;
+    this.#bundles = new Map(checked.bundles);
+    // A mistyped "requires" would otherwise be dropped without a word.
+    const ignored = checked.problems.filter(
+      ({ code }) => code === 'unknown-field' || code === 'duplicate-field',
+    );
+    if (ignored.length > 0) this.resources.report(configError(checked, ignored));
+  }
+
+  /** Reads a config file. Its paths start from its own folder. */
+  static load(file: PathLike = CONFIG_FILE, options: Omit<SiteOptions, 'root'> = {}): Site {
+    return new Site({}, { ...options, loaded: readConfig(absolutePath(file)) });
+  }
+
+  /** A new, empty page. Pages share no state. */
+  page(options: PageOptions = NO_OPTIONS): Page {
+    const { catalog } = this.resources;
+    if (this.#stock?.members.catalog !== catalog)
+      this.#stock = new Stock(this.project, catalog, this.#bundles);
+    return new Page(this.#stock, options);
+  }
+
+  /**
+   * Adds a bundle. Unlike one in the config, it never exposes or builds a file.
+   * @throws {AssetryError} `ERR_INVALID_CONFIG`, also where the name already stands for something else.
+   */
+  define(name: string, bundle: BundleConfig): this {
+    const checked = checkBundle(String(name), bundle, this.project.config);
+    const known = this.#bundles.get(name);
+    if (known && !isDeepStrictEqual(known, checked)) {
+      throw new AssetryError(
+        'ERR_INVALID_CONFIG',
+        `There already is another bundle ${quote(name)}. Choose a new name.`,
+      );
+    }
+    if (!known) this.#bundles.set(name, checked);
+    return this;
+  }
+
+  /**
+   * The final URL of any file, an image or a font too.
+   * @example site.url('{APP}/logo.png') // '/app/logo.png?v=5d8020ef9b12'
+   */
+  url(source: string): string {
+    return this.page().url(source);
+  }
+}
