@@ -16,6 +16,8 @@ import { unknownPackage } from './not-found.js';
 
 const matcher = lazy<typeof picomatch>('picomatch');
 
+const IN_ASSETS = /^([^/]+\/[^/]+)\/assets\//;
+
 /** What is public besides each package's `assets/`. */
 export interface Exposure {
   /** Globs of `vendor/package/path`. */
@@ -35,6 +37,7 @@ export function parseVendorUrl(url: string): string | null {
 export class PackageFiles {
   readonly #catalog: Catalog;
   readonly exposure: Exposure;
+  readonly #globs: readonly string[];
   readonly #resources = new Map<string, FileResource>();
   #matches: ((path: string) => boolean) | undefined;
   #named: ReadonlySet<string> | undefined;
@@ -42,6 +45,7 @@ export class PackageFiles {
   constructor(catalog: Catalog, exposure: Exposure) {
     this.#catalog = catalog;
     this.exposure = exposure;
+    this.#globs = exposure.globs.map(tidyGlob).filter((glob) => glob !== '' && glob !== '!');
   }
 
   /** The file on disk. Null where there is none, or it is hidden, a descriptor or a link out of its package. */
@@ -58,16 +62,19 @@ export class PackageFiles {
 
   /** The decoded path of a file's URL without the prefix, or null where it is not public. */
   publicPath(path: string): string | null {
-    const [vendor, name, folder, ...rest] = path.split('/');
-    if (folder === 'assets' && rest.length > 0) return `/assets/${vendor}/${name}/${rest.join('/')}`;
-    const { globs } = this.exposure;
-    this.#matches ??= globs.length > 0 ? globMatcher(globs) : () => false;
-    return this.#matches(path) || this.named().has(path) ? `/vendor/${path}` : null;
+    if (IN_ASSETS.test(path)) return path.replace(IN_ASSETS, '/assets/$1/');
+    return this.isExposed(path) ? `/vendor/${path}` : null;
+  }
+
+  /** Whether a file is public under `/vendor/`. One in `assets/` may be too: an exposed stylesheet looks for it there. */
+  isExposed(path: string): boolean {
+    this.#matches ??= this.#globs.length > 0 ? globMatcher(this.#globs) : () => false;
+    return this.#matches(path) || this.named().has(path);
   }
 
   /** False where no glob can match a file of a package, which then need not be searched. */
   mayExpose(id: string): boolean {
-    return this.exposure.globs.some((glob) => {
+    return this.#globs.some((glob) => {
       const { base } = matcher().scan(glob);
       return (
         !glob.startsWith('!') && (base === '' || `${id}/`.startsWith(`${base}/`) || base.startsWith(`${id}/`))
@@ -75,11 +82,13 @@ export class PackageFiles {
     });
   }
 
-  /** The files that the config names, and all that their stylesheets refer to. */
+  /** The files outside `assets/` that the config names, and all that their stylesheets refer to. */
   named(): ReadonlySet<string> {
     this.#named ??= new Set(
       postOrder(
-        this.exposure.named.flatMap((url) => parseVendorUrl(url) ?? []),
+        this.exposure.named
+          .flatMap((url) => parseVendorUrl(url) ?? [])
+          .filter((path) => !IN_ASSETS.test(path)),
         (path) => this.#linkedFrom(path),
       ),
     );
@@ -137,6 +146,15 @@ export class PackageFiles {
       return [];
     }
   }
+}
+
+/** A glob as people write it, in the form of the paths that it is matched against. */
+function tidyGlob(glob: string): string {
+  return glob
+    .trim()
+    .replaceAll('\\', '/')
+    .replace(/^(!?)(?:vendor:\/\/|\.?\/)?(?:@(?!\())?/i, '$1')
+    .replace(/^!?[\w.-]+\/(?:[\w.-]+\/)?/, (id) => id.toLowerCase());
 }
 
 /** A glob that starts with `!` takes files out again. Given to picomatch in the list, it would match all the others. */

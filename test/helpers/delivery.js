@@ -1,8 +1,9 @@
+import { createHash } from 'node:crypto';
 import { request as httpRequest } from 'node:http';
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import { ResourceManager } from 'assetry';
 import { ResourceServer } from 'assetry/server';
-import { folderWith } from './files.js';
+import { folderWith, integrityOf } from './files.js';
 import { listen } from './http.js';
 
 /** Long enough for a change on disk to be noticed, by the promise in the docs. */
@@ -52,4 +53,17 @@ export async function served(files, { server = {}, ...options } = {}) {
   );
   const get = (path, init) => ask(origin, path, init);
   return { base, errors, rm, assets, origin, get, status: async (path) => (await get(path)).status };
+}
+
+export function builtName(content) {
+  return `app-${createHash('sha384').update(content).digest('hex').slice(0, 12)}.js`;
+}
+
+/** What a build of one script leaves in the default output folder. */
+export function builtFiles(content) {
+  const name = builtName(content);
+  return {
+    [`public/build/${name}`]: content,
+    'public/build/manifest.json': { format: 1, files: { [name]: integrityOf(content) }, outputs: {} },
+  };
 }

@@ -14,9 +14,12 @@ export function candidatePaths(catalog: Catalog, urls: PublicUrls): string[] {
       .flatMap((folder) => filesOf(walkPackage(folders, join(folder, top))))
       .map((name) => `${folders.id}/${top}${name}`);
   });
-  const exposed = [...inPackages, ...packageFiles.named()].flatMap(
-    (path) => packageFiles.publicPath(path) ?? [],
-  );
+  const exposed = [...inPackages, ...packageFiles.named()]
+    .flatMap((path) => [
+      packageFiles.publicPath(path) ?? [],
+      packageFiles.isExposed(path) ? `/vendor/${path}` : [],
+    ])
+    .flat();
 
   const { namespaces = [], build, buildUrl = null } = urls.site ?? {};
   const inNamespaces = namespaces.flatMap(({ url, dir }) => {

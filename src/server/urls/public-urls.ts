@@ -110,9 +110,8 @@ export class PublicUrls {
     if (!product) return null;
     const { packageFiles } = this.#resources.catalog;
     const inner = `${vendor}/${name}/${root === 'assets' ? 'assets/' : ''}${rest}`;
-    const found = packageFiles.find(inner);
-    if (found === null || packageFiles.publicPath(inner) !== path) return null;
-    return this.#guard(product, plainFile(found));
+    const found = root === 'assets' || packageFiles.isExposed(inner) ? packageFiles.find(inner) : null;
+    return found === null ? null : this.#guard(product, plainFile(found));
   }
 
   #guard(product: Product, file: PublicFile): PublicFile {

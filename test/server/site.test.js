@@ -1,0 +1,148 @@
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { ResourceServer } from 'assetry/server';
+import { describe, expect, it } from 'vitest';
+import { parseConfig } from '../../src/config/config.ts';
+import { Project } from '../../src/config/project.ts';
+import { ask, builtFiles, builtName, NOTICED } from '../helpers/delivery.js';
+import { folderWith, release, under, writeFiles } from '../helpers/files.js';
+import { listen } from '../helpers/http.js';
+
+const PASSED_ON = 418;
+const IMMUTABLE = 'public, max-age=31536000, immutable';
+
+async function servedSite(config, files) {
+  const root = folderWith(files);
+  const errors = [];
+  const project = new Project(parseConfig(config, root), { onError: (error) => errors.push(error) });
+  const assets = new ResourceServer({ resources: project.resources, project });
+  const origin = await listen((request, response) =>
+    assets.handle(request, response, () => response.writeHead(418).end()),
+  );
+  const get = (path) => ask(origin, path);
+  return { root, errors, get, status: async (path) => (await get(path)).status };
+}
+
+describe('a namespace with a folder', () => {
+  it('is served under the prefix, without its dot files and outward links', async () => {
+    const { get, status } = await servedSite(
+      { prefix: '/static', namespaces: { APP: { url: '/app', dir: 'app' }, BARE: { url: '/bare' } } },
+      {
+        'app/js/a.js': 'a',
+        'app/.env': '',
+        'app/out.txt': { link: '../secret.txt' },
+        'secret.txt': '',
+        'bare/a.js': '',
+      },
+    );
+    expect(await get('/static/app/js/a.js')).toMatchObject({
+      text: 'a',
+      headers: { 'cache-control': 'no-cache' },
+    });
+    for (const path of [
+      'app/.env',
+      'app/out.txt',
+      'app/../secret.txt',
+      'app/js',
+      'app/js%5ca.js',
+      'app/none',
+      'bare/a.js',
+    ])
+      expect(await status(`/static/${path}`), path).toBe(PASSED_ON);
+    expect(await status('/app/js/a.js')).toBe(PASSED_ON);
+  });
+
+  it('gives way to a descriptor, a reserved path and a more specific namespace', async () => {
+    const { get, status } = await servedSite(
+      { namespaces: { ROOT: { url: '/', dir: 'public' }, APP: { url: '/app', dir: 'app' } } },
+      {
+        ...under('vendor', release({ content: 'declared' })),
+        ...under('public', {
+          'js/lib-1.0.0.js': '',
+          'assets/acme/lib/a.js': '',
+          'app/a.js': '',
+          'app/b.js': 'root',
+        }),
+        'app/a.js': 'app',
+      },
+    );
+    const texts = await Promise.all(
+      ['/js/lib-1.0.0.js', '/app/a.js', '/app/b.js'].map(async (path) => (await get(path)).text),
+    );
+    expect(texts).toEqual(['declared', 'app', 'root']);
+    expect(await status('/assets/acme/lib/a.js')).toBe(404);
+  });
+});
+
+describe.each([
+  ['on its own', {}],
+  ["inside a namespace's folder", { namespaces: { ROOT: { url: '/', dir: 'public' } } }],
+])('build output %s', (_, config) => {
+  const urlOf = (content) => `/build/${builtName(content)}`;
+
+  it('is immutable, and its manifest is private', async () => {
+    const { get, status } = await servedSite(config, builtFiles('one'));
+    expect(await get(urlOf('one'))).toMatchObject({ text: 'one', headers: { 'cache-control': IMMUTABLE } });
+    expect(await status('/build/manifest.json')).toBe(PASSED_ON);
+  });
+
+  it('has a new build without a restart, and the earlier one until it is pruned', async () => {
+    const { root, get, status } = await servedSite(config, builtFiles('one'));
+    expect(await status(urlOf('two'))).toBe(PASSED_ON);
+    writeFiles(root, builtFiles('two'));
+    expect([(await get(urlOf('two'))).text, (await get(urlOf('one'))).text]).toEqual(['two', 'one']);
+    rmSync(join(root, 'public', urlOf('one')));
+    await expect.poll(() => status(urlOf('one')), NOTICED).toBe(PASSED_ON);
+  });
+
+  it('has the builds from before the server started', async () => {
+    const { get } = await servedSite(config, { ...builtFiles('one'), ...builtFiles('two') });
+    expect(await get(urlOf('one'))).toMatchObject({ text: 'one', headers: { 'cache-control': IMMUTABLE } });
+  });
+
+  it('is checked against its manifest, also after the next build', async () => {
+    const { root, status, errors } = await servedSite(config, {
+      ...builtFiles('one'),
+      [`public${urlOf('one')}`]: 'evil',
+    });
+    expect(await status(urlOf('one'))).toBe(500);
+    writeFiles(root, builtFiles('two'));
+    expect(await status(urlOf('one'))).toBe(500);
+    expect(errors).toMatchObject([
+      { code: 'ERR_CHECKSUM_MISMATCH', message: expect.stringContaining('manifest.json') },
+    ]);
+  });
+
+  it('fails while its manifest is damaged', async () => {
+    const { root, status, errors } = await servedSite(config, {
+      ...builtFiles('one'),
+      'public/build/manifest.json': '{',
+    });
+    expect([await status(urlOf('one')), await status('/orders')]).toEqual([500, PASSED_ON]);
+    expect(errors).toMatchObject([{ code: 'ERR_INVALID_MANIFEST' }]);
+    writeFiles(root, builtFiles('one'));
+    expect(await status(urlOf('one'))).toBe(200);
+  });
+});
+
+describe('a vendor:// source in the config', () => {
+  it('exposes the file and what a stylesheet refers to inside its package, and nothing else', async () => {
+    const { status } = await servedSite(
+      { bundles: { picker: { css: 'vendor://acme/picker/css/a.css' } } },
+      under('vendor/acme', {
+        'picker/css/a.css': '@import "b.css"; a { background: url(../assets/c.png), url(../../other/a.png) }',
+        'picker/css/b.css':
+          '@import "a.css"; b { background: url("../img/a%20b.png?1#x"), url(../.env) } /* url(c.css) */',
+        'picker/css/c.css': '',
+        'picker/img/a b.png': '',
+        'picker/assets/c.png': '',
+        'picker/.env': '',
+        'other/a.png': '',
+      }),
+    );
+    for (const path of ['css/a.css', 'css/b.css', 'img/a%20b.png', 'assets/c.png'])
+      expect(await status(`/vendor/acme/picker/${path}`), path).toBe(200);
+    for (const path of ['picker/css/c.css', 'picker/.env', 'other/a.png'])
+      expect(await status(`/vendor/acme/${path}`), path).toBe(PASSED_ON);
+  });
+});
