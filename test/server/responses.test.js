@@ -83,6 +83,20 @@ describe('ranges', () => {
     expect(await answerTo(fields)).toMatchObject({ status: 200, text: CONTENT });
   });
 
+  it('never sends plain bytes to a client that holds compressed ones', async () => {
+    const { get } = await lib();
+    const accepting = { 'accept-encoding': 'br' };
+    const { etag } = (await get(URL, { headers: accepting })).headers;
+    for (const [condition, status] of [
+      ['if-none-match', 304],
+      ['if-range', 200],
+      ['if-match', 200],
+    ]) {
+      const response = await get(URL, { headers: { ...accepting, range: 'bytes=1-', [condition]: etag } });
+      expect([response.status, response.headers.etag], condition).toEqual([status, etag]);
+    }
+  });
+
   it('refuses an empty suffix, and ignores a range in a HEAD', async () => {
     expect((await answerTo({ range: 'bytes=-0' })).status).toBe(416);
     expect(await answerTo({ range: 'bytes=0-1' }, 'HEAD')).toMatchObject({

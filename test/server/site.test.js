@@ -1,9 +1,8 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { Site } from 'assetry';
 import { ResourceServer } from 'assetry/server';
 import { describe, expect, it } from 'vitest';
-import { parseConfig } from '../../src/config/config.ts';
-import { Project } from '../../src/config/project.ts';
 import { ask, builtFiles, builtName, NOTICED } from '../helpers/delivery.js';
 import { folderWith, release, under, writeFiles } from '../helpers/files.js';
 import { listen } from '../helpers/http.js';
@@ -14,13 +13,13 @@ const IMMUTABLE = 'public, max-age=31536000, immutable';
 async function servedSite(config, files) {
   const root = folderWith(files);
   const errors = [];
-  const project = new Project(parseConfig(config, root), { onError: (error) => errors.push(error) });
-  const assets = new ResourceServer({ resources: project.resources, project });
+  const site = new Site(config, { root, onError: (error) => errors.push(error) });
+  const assets = new ResourceServer(site);
   const origin = await listen((request, response) =>
     assets.handle(request, response, () => response.writeHead(418).end()),
   );
   const get = (path) => ask(origin, path);
-  return { root, errors, get, status: async (path) => (await get(path)).status };
+  return { root, site, errors, get, status: async (path) => (await get(path)).status };
 }
 
 describe('a namespace with a folder', () => {
@@ -50,6 +49,18 @@ describe('a namespace with a folder', () => {
     ])
       expect(await status(`/static/${path}`), path).toBe(PASSED_ON);
     expect(await status('/app/js/a.js')).toBe(PASSED_ON);
+  });
+
+  it("is immutable under the URL that a page gives, and held to that page's integrity", async () => {
+    const config = { prefix: '/static', namespaces: { APP: { url: '/app', dir: 'app' } } };
+    const { root, site, get, status } = await servedSite(config, { 'app/a é.js': 'one' });
+    const url = site.url('{APP}/a é.js');
+    expect(await get(url)).toMatchObject({ text: 'one', headers: { 'cache-control': IMMUTABLE } });
+    writeFiles(root, { 'app/a é.js': 'two' });
+    await expect.poll(() => status(url), NOTICED).toBe(500);
+    site.resources.reload();
+    expect(await get(url)).toMatchObject({ text: 'two', headers: { 'cache-control': 'no-cache' } });
+    expect((await get(site.url('{APP}/a é.js'))).headers['cache-control']).toBe(IMMUTABLE);
   });
 
   it('gives way to a descriptor, a reserved path and a more specific namespace', async () => {

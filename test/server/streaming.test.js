@@ -41,6 +41,16 @@ describe('a file that is larger than the cache', () => {
     }
   });
 
+  it('is sent to requests that wait behind each other on one connection', async () => {
+    const { origin } = await large();
+    const socket = connect(Number(origin.split(':')[2]), '127.0.0.1');
+    const request = (connection) =>
+      `GET ${URL} HTTP/1.1\r\nHost: test\r\nRange: bytes=0-999999\r\nConnection: ${connection}\r\n\r\n`;
+    socket.write(request('keep-alive').repeat(2) + request('close'));
+    const received = Buffer.concat(await socket.toArray()).toString('latin1');
+    expect(received.split(content.toString('latin1', 0, 1_000_000))).toHaveLength(4);
+  });
+
   it('breaks off before a byte that changed while it was being sent, and works when repaired', async () => {
     const { base, origin, status, errors } = await large();
     const [response] = await once(httpGet(origin + URL), 'response');

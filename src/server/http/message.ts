@@ -28,7 +28,7 @@ export type Fields = Readonly<Record<string, string>>;
 export interface Reply {
   readonly status: number;
   readonly headers: Fields;
-  /** Pieces open their file only once they are asked for, and close it on `return`. */
+  /** Pieces are read as they are asked for, and hold no handle in between. */
   readonly body: Uint8Array | AsyncGenerator<Uint8Array> | null;
 }
 

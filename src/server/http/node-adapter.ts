@@ -26,12 +26,9 @@ export function send(reply: Reply | Promise<Reply>, response: ServerResponse): v
 }
 
 function stream(pieces: AsyncGenerator<Uint8Array>, response: ServerResponse): void {
-  const source = Readable.from(pieces, { objectMode: false });
-  // A response that waits behind another on its connection hears nothing when that closes.
-  const { socket } = response.req;
-  const stop = (): void => void source.destroy();
-  if (socket.destroyed) return;
-  socket.once('close', stop);
   // A failure destroys the response, which is all that can be done once its length has been sent.
-  pipeline(source, response, () => socket.off('close', stop));
+  const start = (): void => void pipeline(Readable.from(pieces, { objectMode: false }), response, () => {});
+  // A response that waits behind others on its connection has no socket yet, and should read nothing ahead.
+  if (response.socket) start();
+  else response.once('socket', start);
 }

@@ -50,34 +50,46 @@ export class Representation {
   }
 
   reply(ask: Ask, onInterrupt: OnInterrupt): Reply | Promise<Reply> {
-    const { size } = this.#content.source;
     const accepted = this.#acceptance(ask.headers['accept-encoding']);
-    // Ranges are of the plain bytes: compressed ones may differ between the machines that share an ETag.
-    const range = accepted.identity ? this.#rangeOf(ask) : null;
-    const variant = this.#variant(range ? 'identity' : accepted.best, ask);
-
+    const variant = this.#variant(accepted.best, ask);
     const failed = failedCondition(ask.headers, variant);
-    if (failed) return failed === 304 ? variant.notModified : refusal(412, ask, this.#common);
-    if (range === 'unsatisfiable')
-      return refusal(416, ask, { ...this.#common, 'Content-Range': `bytes */${size}` });
-    if (range) {
-      const headers = {
-        ...variant.headers,
-        'Content-Range': `bytes ${range.start}-${range.end}/${size}`,
-        'Content-Length': String(range.end - range.start + 1),
-      };
-      return { status: 206, headers, body: this.#slice(range, onInterrupt) };
-    }
-    if (variant.whole) return forMethod(variant.whole, ask);
+    if (failed === 304) return variant.notModified;
+    const { range } = ask.headers;
+    const ranged = range !== undefined && ask.method === 'GET' && accepted.identity;
+    const part = ranged ? this.#part(range, ask, onInterrupt) : null;
+    if (part) return part;
+    if (failed) return refusal(412, ask, this.#common);
+    return variant.whole ? forMethod(variant.whole, ask) : this.#whole(variant, ask, onInterrupt);
+  }
 
-    const whole = (body: Reply['body'], length: number): Reply => {
+  #whole(variant: Variant, ask: Ask, onInterrupt: OnInterrupt): Reply | Promise<Reply> {
+    const replyWith = (body: Reply['body'], length: number): Reply => {
       const reply = { status: 200, headers: { ...variant.headers, 'Content-Length': String(length) }, body };
       if (body instanceof Uint8Array) variant.whole = reply;
       return forMethod(reply, ask);
     };
+    const { size } = this.#content.source;
     if (variant.choice === 'identity')
-      return whole(this.#slice({ start: 0, end: size - 1 }, onInterrupt), size);
-    return this.#content.encoded(variant.choice).then((bytes) => whole(bytes, bytes.length));
+      return replyWith(this.#slice({ start: 0, end: size - 1 }, onInterrupt), size);
+    return this.#content.encoded(variant.choice).then((bytes) => replyWith(bytes, bytes.length));
+  }
+
+  /** Null where the range is ignored. It is of the plain bytes: compressed ones may differ between machines. */
+  #part(header: string, ask: Ask, onInterrupt: OnInterrupt): Reply | null {
+    const { size } = this.#content.source;
+    const plain = this.#variant('identity', ask);
+    const failed = failedCondition(ask.headers, plain);
+    if (failed) return failed === 304 ? plain.notModified : null;
+    const range = rangeApplies(ask.headers, plain) ? parseRange(header, size) : null;
+    if (range === null) return null;
+    if (range === 'unsatisfiable')
+      return refusal(416, ask, { ...this.#common, 'Content-Range': `bytes */${size}` });
+    const headers = {
+      ...plain.headers,
+      'Content-Range': `bytes ${range.start}-${range.end}/${size}`,
+      'Content-Length': String(range.end - range.start + 1),
+    };
+    return { status: 206, headers, body: this.#slice(range, onInterrupt) };
   }
 
   #acceptance(header: string | undefined): Acceptance {
@@ -89,13 +101,6 @@ export class Representation {
         this.#acceptances.set(header, acceptance);
     }
     return acceptance;
-  }
-
-  #rangeOf(ask: Ask): ReturnType<typeof parseRange> {
-    const { range } = ask.headers;
-    if (range === undefined || ask.method !== 'GET') return null;
-    const applies = rangeApplies(ask.headers, this.#variant('identity', ask));
-    return applies ? parseRange(range, this.#content.source.size) : null;
   }
 
   /** Whether the URL that was asked for can never mean other bytes. */

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { invalidDescriptor } from '../../catalog/product.js';
+import { notBuilt } from '../../config/build-manifest.js';
 import type { Project } from '../../config/project.js';
 import { AssetryError, quote } from '../../support/errors.js';
 import { remember } from '../../support/maps.js';
@@ -30,6 +31,9 @@ export async function planOutputs(
   const urls = new PublicUrls(project.resources, project, (error) => problems.push(error));
   for (const reading of urls.declared.invalid) problems.push(invalidDescriptor(reading));
   for (const conflict of urls.declared.conflicts.values()) problems.push(conflict);
+  const entries = [...project.config.bundles.values()].flatMap(({ js, css }) => [...js, ...css]);
+  const built = entries.find(({ source }) => source.type === 'built');
+  if (built && !project.buildManifest()) problems.push(notBuilt(quote(built.source.text), null));
   const links = link ? assetsLinks(catalog, record.folder, problems) : new Map<string, AssetsLink>();
 
   const files = candidatePaths(catalog, urls).flatMap((path) => {

@@ -23,6 +23,8 @@ export class BuildOutput {
   constructor(project: Project) {
     this.#project = project;
     this.folder = project.config.build.outDir;
+    // Pages may go on naming this build after the next has replaced its manifest.
+    this.#refresh();
   }
 
   /** @throws {AssetryError} `ERR_INVALID_MANIFEST` */

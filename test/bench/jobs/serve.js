@@ -27,9 +27,9 @@ async function headersFor(job, { origin }) {
 async function record(job, server, extension) {
   const response = await request(server.origin + url, { headers: await headersFor(job, server) });
   const body = await bodyOf(response);
-  const headers = Object.entries(response.headers).filter(
-    ([name]) => !/^(?:date|connection|keep-alive)$/.test(name),
-  );
+  const headers = response.rawHeaders
+    .flatMap((name, index, all) => (index % 2 ? [] : [[name, all[index + 1]]]))
+    .filter(([name]) => !['Date', 'Connection', 'Keep-Alive'].includes(name));
   const file = job === '304' ? undefined : put(folder, url + extension, body);
   return { status: response.statusCode, headers: Object.fromEntries(headers), file };
 }
