@@ -1,0 +1,89 @@
+import type { Command } from 'commander';
+import { CONFIG_FILE } from '../../config/config.js';
+import type { BuildResult } from '../../pipeline/build/build.js';
+import { AssetryError, messageOf } from '../../support/errors.js';
+import { lazy } from '../../support/lazy.js';
+import { displayPath } from '../../support/paths.js';
+import { type CommonOptions, configFileOf, configOf, defineCommand, formatOption } from '../options.js';
+import { counted, paint, plain, print, printError, printJson, printWarning } from '../output.js';
+
+const zlib = lazy<typeof import('node:zlib')>('node:zlib');
+
+interface Options extends CommonOptions {
+  readonly debug?: boolean;
+  readonly watch?: boolean;
+  readonly prune?: boolean;
+  readonly force?: boolean;
+  readonly format: 'text' | 'json';
+}
+
+export function build(program: Command): void {
+  defineCommand(program, 'build', "compile, join and fingerprint the site's own assets", [
+    'build --prune',
+    'build --debug --watch',
+  ])
+    .option(
+      '--debug',
+      'leave out the filters with a "?", and keep each script and stylesheet in its own file',
+    )
+    .option('--watch', 'build again whenever a file changes')
+    .option('--prune', 'remove the outputs of earlier builds')
+    .option('--force', 'replace a manifest.json that assetry did not write')
+    .addOption(formatOption('json'))
+    .action(async (options: Options) => {
+      const file = configFileOf(options);
+      if (file === null) {
+        throw new AssetryError(
+          'ERR_INVALID_CONFIG',
+          `There is no ${CONFIG_FILE} in this folder. Write one with the bundles to build, or name it with --config.`,
+        );
+      }
+      const settings = { ...options, loaders: {} };
+      if (options.watch) {
+        const { watch } = await import('../../pipeline/build/watch.js');
+        const waiting = (): void => printError('Watching for changes. Press Ctrl+C to stop.');
+        await watch(file, settings, {
+          built: (result) => {
+            report(result, options);
+            waiting();
+          },
+          failed: (error) => {
+            printError(`${paint('red', 'error', process.stderr)}: ${plain(messageOf(error))}`);
+            waiting();
+          },
+        });
+      }
+      const { buildWith, sessionFor } = await import('../../pipeline/build/build.js');
+      const config = configOf(options);
+      report(await buildWith(config, settings, sessionFor(config)), options);
+    });
+}
+
+function report({ outDir, files, pruned, warnings }: BuildResult, { format, watch }: Options): void {
+  for (const warning of warnings) printWarning(warning);
+  const sizes = (list: BuildResult['files']) =>
+    list.map(({ bytes, ...file }) => ({ ...file, size: bytes.length, gzip: zlib().gzipSync(bytes).length }));
+  if (format === 'json') {
+    printJson({ outDir, files: sizes(files), pruned, warnings });
+    return;
+  }
+
+  const rows = sizes(files.filter(({ file, written }) => !file.endsWith('.map') && (written || !watch)));
+  const width = rows.reduce((most, { file }) => Math.max(most, file.length), 0);
+  for (const { file, size, gzip } of rows) {
+    const compressed = paint('dim', `gzip ${showSize(Math.min(size, gzip)).padStart(9)}`);
+    print(`${plain(file).padEnd(width)}  ${showSize(size).padStart(9)}  ${compressed}`);
+  }
+  const written = files.filter((file) => file.written).length;
+  const removed = pruned.length > 0 ? `, ${pruned.length} removed` : '';
+  print(
+    files.length === 0 && pruned.length === 0
+      ? 'Nothing to build: no bundle has a source that starts with "./".'
+      : `Built ${counted(files.length, 'file')} in ${displayPath(outDir)}: ${written} written${removed}.`,
+  );
+}
+
+function showSize(bytes: number): string {
+  if (bytes < 1000) return `${bytes} B`;
+  return bytes < 999_950 ? `${(bytes / 1000).toFixed(1)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
+}

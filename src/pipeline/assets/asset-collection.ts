@@ -1,0 +1,97 @@
+import { posix } from 'node:path';
+import { AssetryError, quote } from '../../support/errors.js';
+import { absolutePath, type PathLike } from '../../support/paths.js';
+import { type Content, familyOf, typeOfPath } from '../content.js';
+import type { Filter } from '../filter.js';
+import type { Pending } from '../join/piece.js';
+import { renderOne } from '../join/render.js';
+import type { Session } from '../run/session.js';
+import { Asset, type Leaf, listOf, through } from './asset.js';
+import { StringAsset } from './string-asset.js';
+
+/** Assets that are dumped as one file. Its filters apply to each of its leaves, after their own. */
+export class AssetCollection extends Asset {
+  readonly #assets: Asset[] = [];
+  /** @internal True where a factory made it in debug mode, so that a writer also writes its leaves. */
+  debug = false;
+
+  constructor(assets: Iterable<Asset> = [], filters: Iterable<Filter> = [], sourceRoot?: PathLike | null) {
+    super(filters, sourceRoot ? absolutePath(sourceRoot) : null, null);
+    for (const asset of listOf(assets, 'assets')) this.add(asset);
+  }
+
+  add(asset: Asset): void {
+    this.#assets.push(requireAsset(asset));
+  }
+
+  /** The assets as they were added. */
+  all(): Asset[] {
+    return [...this.#assets];
+  }
+
+  /** The leaves, each once, as copies with the filters that they get here and a target path of their own. */
+  async *[Symbol.asyncIterator](): AsyncGenerator<Asset, void, undefined> {
+    const leaves = await this.leaves(this.session(), []);
+    const target = this.getTargetPath();
+    for (const [index, leaf] of leaves.entries()) {
+      const asset = leaf.copy();
+      for (const filter of leaf.filters) asset.ensureFilter(filter);
+      asset.projectRoot = this.projectRoot;
+      if (target !== null) {
+        const { dir, name, ext } = posix.parse(target);
+        const own = posix.parse(asset.getSourcePath() ?? '').name;
+        asset.setTargetPath(posix.join(dir, `${name}_${own ? `${own}_` : 'part_'}${index + 1}${ext}`));
+      }
+      yield asset;
+    }
+  }
+
+  /** @internal */
+  members(_session: Session): readonly Asset[] | Promise<readonly Asset[]> {
+    return this.#assets;
+  }
+
+  /** @internal */
+  async leaves(session: Session, way: readonly Asset[]): Promise<Leaf[]> {
+    if (way.includes(this)) {
+      throw new AssetryError(
+        'ERR_DEPENDENCY_CYCLE',
+        'A collection holds itself, directly or through others. Remove it from one of them.',
+      );
+    }
+    const members = this.replaced ? [new StringAsset(this.replaced)] : await this.members(session);
+    const inner = [...way, this];
+    const leaves = new Map<unknown, Leaf>();
+    for (const member of members) {
+      for (const leaf of await member.leaves(session, inner))
+        if (!leaves.has(leaf.identity)) leaves.set(leaf.identity, leaf);
+    }
+    return through(this, [...leaves.values()]);
+  }
+
+  /** @internal */
+  combine(sources: readonly Pending[], session: Session): Promise<Content | null> {
+    // A text without a name is taken to be what its neighbours are, or what the target will be.
+    const types = [
+      ...sources.map(({ content }) => content.facts.type),
+      typeOfPath(this.getTargetPath() ?? ''),
+    ];
+    const family = types.map(familyOf).find((found) => found !== undefined);
+    const typed = sources.map(({ content, filters }) => {
+      const known = content.facts.type !== '' || filters.some(({ produces }) => produces !== undefined);
+      return {
+        content: known || !family || family === 'image' ? content : content.as({ type: family }),
+        filters,
+      };
+    });
+    return renderOne(typed, session);
+  }
+}
+
+/** @internal */
+export function requireAsset(asset: Asset): Asset {
+  if (asset instanceof Asset) return asset;
+  const given =
+    (asset as unknown) instanceof Promise ? 'a promise. Await it' : `${quote(asset)}. Wrap it in one`;
+  throw new AssetryError('ERR_INVALID_ARGUMENT', `Expected an asset such as a FileAsset, but got ${given}.`);
+}

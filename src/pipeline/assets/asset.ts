@@ -1,0 +1,148 @@
+import { AssetryError, quote } from '../../support/errors.js';
+import type { Content } from '../content.js';
+import type { Filter } from '../filter.js';
+import type { Pending } from '../join/piece.js';
+import { mapInTurn } from '../run/in-turn.js';
+import { Session } from '../run/session.js';
+
+/** @internal One source, with its own filters and those of all that hold it. */
+export interface Leaf {
+  /** Equal for leaves that are the same source. */
+  readonly identity: unknown;
+  readonly filters: readonly Filter[];
+  read(session: Session): Content | Promise<Content>;
+  /** The leaf as an asset of its own, without filters. */
+  copy(): Asset;
+}
+
+/** Something with content that can be filtered and dumped. */
+export abstract class Asset {
+  #filters: Filter[] = [];
+  #targetPath: string | null = null;
+  #loaded: Buffer | null = null;
+  #replaced: Buffer | null = null;
+  readonly #sourceRoot: string | null;
+  readonly #sourcePath: string | null;
+  /** @internal Where engines and the paths in options are looked for. Null for the current folder. */
+  projectRoot: string | null = null;
+
+  /** @internal */
+  constructor(filters: Iterable<Filter>, sourceRoot: string | null, sourcePath: string | null) {
+    for (const filter of listOf(filters, 'filters')) Asset.prototype.ensureFilter.call(this, filter);
+    this.#sourceRoot = sourceRoot;
+    this.#sourcePath = sourcePath;
+  }
+
+  /** @internal `way` holds the assets that led here. */
+  abstract leaves(session: Session, way: readonly Asset[]): Leaf[] | Promise<Leaf[]>;
+
+  /** @internal Filters the sources into one content. Null where there are none. */
+  abstract combine(sources: readonly Pending[], session: Session): Promise<Content | null>;
+
+  /** Adds a filter, unless the asset has it already. */
+  ensureFilter(filter: Filter): void {
+    if (typeof filter?.apply !== 'function' || typeof filter === 'function') {
+      const given = typeof filter === 'function' ? `the function ${(filter as Filter).name}` : quote(filter);
+      throw new AssetryError(
+        'ERR_INVALID_FILTER',
+        `Expected a filter, but got ${given}. Give an object with "name" and "apply", such as minify().`,
+      );
+    }
+    if (!this.#filters.includes(filter)) this.#filters.push(filter);
+  }
+
+  getFilters(): Filter[] {
+    return [...this.#filters];
+  }
+
+  clearFilters(): void {
+    this.#filters = [];
+  }
+
+  /** Reads the sources, for `getContent`. No filter runs. */
+  async load(): Promise<void> {
+    this.#replaced = null;
+    const sources = await this.sources(this.session());
+    const lines = sources.flatMap(({ content }) => [Buffer.from('\n'), content.bytes]);
+    this.#loaded = Buffer.concat(lines.slice(1));
+  }
+
+  /** The content before filters. Null until `load` or `setContent`. */
+  getContent(): Buffer | null {
+    return this.#replaced ?? this.#loaded;
+  }
+
+  /** Takes the place of the sources until the next `load`. The filters still run. */
+  setContent(content: string | Uint8Array): void {
+    this.#replaced = Buffer.from(content);
+  }
+
+  /**
+   * The content after all filters, from the sources as they are now.
+   * @param additionalFilter Runs last, this once.
+   */
+  async dump(additionalFilter?: Filter): Promise<Buffer> {
+    const session = this.session();
+    const sources = await this.sources(session, additionalFilter);
+    return (await this.combine(sources, session))?.bytes ?? Buffer.alloc(0);
+  }
+
+  /** When the newest source was saved, in seconds since 1970. Null where none says. */
+  async getLastModified(): Promise<number | null> {
+    const session = this.session();
+    const leaves = await this.leaves(session, []);
+    const times = await mapInTurn(leaves, (leaf) => leaf.copy().getLastModified());
+    return times.reduce((a, b) => (a === null || (b !== null && b > a) ? b : a), null);
+  }
+
+  getSourceRoot(): string | null {
+    return this.#sourceRoot;
+  }
+
+  /** From the source root, with forward slashes. */
+  getSourcePath(): string | null {
+    return this.#sourcePath;
+  }
+
+  /** Where an `AssetWriter` puts the asset, from its folder. */
+  getTargetPath(): string | null {
+    return this.#targetPath;
+  }
+
+  setTargetPath(path: string | null): void {
+    this.#targetPath = path === null ? null : path.replaceAll('\\', '/');
+  }
+
+  /** @internal What `setContent` gave. */
+  get replaced(): Buffer | null {
+    return this.#replaced;
+  }
+
+  /** @internal */
+  session(): Session {
+    return new Session({ root: this.projectRoot ?? process.cwd(), target: this.getTargetPath() });
+  }
+
+  /** @internal */
+  async sources(session: Session, additionalFilter?: Filter): Promise<Pending[]> {
+    return mapInTurn(await this.leaves(session, []), async (leaf) => ({
+      content: await leaf.read(session),
+      filters: additionalFilter ? [...leaf.filters, additionalFilter] : leaf.filters,
+    }));
+  }
+}
+
+/** @internal */
+export function listOf<Item>(items: Iterable<Item>, what: string): Item[] {
+  if (typeof items === 'object' && items !== null && Symbol.iterator in items) return [...items];
+  throw new AssetryError('ERR_INVALID_ARGUMENT', `Expected a list of ${what}. Put them in an array.`);
+}
+
+/** @internal A leaf as seen through an asset that holds it. */
+export function through(holder: Asset, leaves: readonly Leaf[]): Leaf[] {
+  const outer = holder.getFilters();
+  return leaves.map((leaf) => ({
+    ...leaf,
+    filters: leaf.filters.length === 0 ? outer : [...new Set([...leaf.filters, ...outer])],
+  }));
+}

@@ -1,0 +1,85 @@
+import type { Checksum } from '../../descriptor/checksum.js';
+import { AssetryError, codeOf, messageOf } from '../../support/errors.js';
+
+const MAX_MIB = 64;
+const MAX_REDIRECTS = 5;
+export const MAX_SECONDS = 30;
+
+export interface Download {
+  readonly bytes: Buffer;
+  /** In seconds since 1970. */
+  readonly lastModified: number | null;
+}
+
+function isLoopback({ hostname }: URL): boolean {
+  return hostname === 'localhost' || hostname === '[::1]' || /^127(?:\.\d+){3}$/.test(hostname);
+}
+
+/**
+ * Fetches a remote source within the limits. The time limit covers redirects and the whole body.
+ * @throws {AssetryError} `ERR_DOWNLOAD_FAILED`, `ERR_INTEGRITY_MISMATCH` or `ERR_UNSAFE_URL`
+ */
+export async function download(
+  address: string,
+  checksum: Checksum | null,
+  seconds: number,
+): Promise<Download> {
+  const refuse = (cause: string, code = 'ERR_DOWNLOAD_FAILED', error?: unknown): AssetryError =>
+    new AssetryError(code, `${address}: ${cause}`, { cause: error });
+  const keepLocal = 'Save the file in the project, and name that.';
+  const control = new AbortController();
+  const timer = setTimeout(() => control.abort(), seconds * 1000);
+
+  const follow = async (url: URL, redirects: number): Promise<Response> => {
+    const trusted = url.protocol === 'https:' || (url.protocol === 'http:' && (checksum || isLoopback(url)));
+    if (!trusted)
+      throw refuse(
+        `${url.href} could be changed on its way. Use https, or give an integrity.`,
+        'ERR_UNSAFE_URL',
+      );
+    const response = await fetch(url, { redirect: 'manual', signal: control.signal });
+    const location = response.headers.get('location');
+    if (location === null || ![301, 302, 303, 307, 308].includes(response.status)) return response;
+    await response.body?.cancel();
+    if (redirects === MAX_REDIRECTS)
+      throw refuse(`redirects more than the limit of ${MAX_REDIRECTS} times. Name its final address.`);
+    return follow(new URL(location, url), redirects + 1);
+  };
+
+  try {
+    const response = await follow(new URL(address), 0);
+    if (response.status !== 200) throw refuse(`the server answers ${response.status}. Check the address.`);
+    const pieces: Uint8Array[] = [];
+    const requireWithinLimit = (size: number): void => {
+      if (size > MAX_MIB * 2 ** 20) throw refuse(`is larger than the limit of ${MAX_MIB} MiB. ${keepLocal}`);
+    };
+    requireWithinLimit(Number(response.headers.get('content-length')));
+    let size = 0;
+    for await (const piece of response.body ?? []) {
+      size += piece.length;
+      requireWithinLimit(size);
+      pieces.push(piece);
+    }
+    const bytes = Buffer.concat(pieces);
+    if (checksum && !checksum.matches(bytes)) {
+      throw refuse(
+        `its bytes do not have the integrity ${checksum.integrity}. Find out why the file changed before you give a new one.`,
+        'ERR_INTEGRITY_MISMATCH',
+      );
+    }
+    const modified = Date.parse(response.headers.get('last-modified') ?? '');
+    return { bytes, lastModified: Number.isNaN(modified) ? null : Math.floor(modified / 1000) };
+  } catch (error) {
+    if (error instanceof AssetryError) throw error;
+    if (control.signal.aborted) throw refuse(`takes longer than the limit of ${seconds} s. ${keepLocal}`);
+    const cause = (error as Error).cause ?? error;
+    throw refuse(
+      `cannot be fetched (${messageOf(cause) || codeOf(cause)}). Check the address and the network.`,
+      undefined,
+      error,
+    );
+  } finally {
+    clearTimeout(timer);
+    control.abort();
+  }
+}

@@ -1,0 +1,61 @@
+import { statSync } from 'node:fs';
+import { basename, dirname } from 'node:path';
+import { absolutePath, displayPath, type PathLike, pathWithin } from '../../support/paths.js';
+import { type ContentFacts, typeOfPath } from '../content.js';
+import type { Filter } from '../filter.js';
+import { nothingFound } from '../run/find-files.js';
+import type { Session } from '../run/session.js';
+import { SourceAsset } from './source-asset.js';
+
+/** A file. Its extension tells filters what it is. */
+export class FileAsset extends SourceAsset {
+  /** @internal */
+  protected override readonly isFile = true;
+  readonly #facts: ContentFacts & { readonly path: string };
+
+  /**
+   * @param sourceRoot The default is the file's folder.
+   * @param sourcePath The default is the way from `sourceRoot` to the file.
+   */
+  constructor(
+    source: PathLike,
+    filters: Iterable<Filter> = [],
+    sourceRoot?: PathLike | null,
+    sourcePath?: string | null,
+  ) {
+    const path = absolutePath(source);
+    const given = sourceRoot ? absolutePath(sourceRoot) : null;
+    const within = sourcePath ?? (given === null ? null : pathWithin(given, path));
+    const root = given !== null && within !== null ? given : dirname(path);
+    super(filters, root, within ?? basename(path));
+    const module = /\.m[jt]s$/i.test(path);
+    this.#facts = { name: path, path, sourceRoot: root, type: typeOfPath(path), module };
+  }
+
+  override async getLastModified(): Promise<number> {
+    const { path } = this.#facts;
+    const stats = statSync(path, { throwIfNoEntry: false });
+    if (!stats) throw nothingFound(displayPath(path), path);
+    return Math.floor(stats.mtimeMs / 1000);
+  }
+
+  /** @internal */
+  facts(): ContentFacts {
+    return this.#facts;
+  }
+
+  /** @internal */
+  fetch(session: Session): Buffer {
+    const { path } = this.#facts;
+    try {
+      return session.read(path);
+    } catch (error) {
+      throw session.has(path) ? error : nothingFound(displayPath(path), path);
+    }
+  }
+
+  /** @internal */
+  bare(): FileAsset {
+    return new FileAsset(this.#facts.path, [], this.getSourceRoot(), this.getSourcePath());
+  }
+}

@@ -1,0 +1,41 @@
+import { basename } from 'node:path';
+import { asList } from '../../config/bundle.js';
+import { absolutePath, type PathLike } from '../../support/paths.js';
+import type { Filter } from '../filter.js';
+import { nothingFound } from '../run/find-files.js';
+import type { Session } from '../run/session.js';
+import type { Asset } from './asset.js';
+import { AssetCollection } from './asset-collection.js';
+import { FileAsset } from './file-asset.js';
+
+/** Sass partials and type declarations are there for other files to import. */
+const ONLY_IMPORTED = /^_.*\.s[ac]ss$|\.d\.[cm]?ts$/i;
+
+/** The files that globs match at the time of each dump, sorted within each glob. */
+export class GlobAsset extends AssetCollection {
+  readonly #globs: readonly { readonly written: string; readonly pattern: string }[];
+
+  /** @param sourceRoot Where relative globs start from. The default is the current folder. */
+  constructor(
+    globs: string | readonly string[],
+    filters: Iterable<Filter> = [],
+    sourceRoot?: PathLike | null,
+  ) {
+    super([], filters, sourceRoot);
+    this.#globs = asList(globs).map((written) => ({
+      written,
+      pattern: absolutePath(written, this.getSourceRoot() ?? '.'),
+    }));
+  }
+
+  /** @internal */
+  override members(session: Session): Asset[] {
+    const matched = this.#globs.flatMap(({ written, pattern }) => {
+      const files = session.find(pattern);
+      if (files.length === 0) throw nothingFound(written, pattern);
+      const entries = files.filter((file) => !ONLY_IMPORTED.test(basename(file)));
+      return entries.length > 0 ? entries : files;
+    });
+    return [...matched.map((file) => new FileAsset(file, [], this.getSourceRoot())), ...this.all()];
+  }
+}

@@ -1,0 +1,82 @@
+import { parseAttributes } from '../../config/attributes.js';
+import { Checksum } from '../../descriptor/checksum.js';
+import { parseUrl } from '../../descriptor/url.js';
+import { AssetryError, quote } from '../../support/errors.js';
+import { type ContentFacts, typeOfPath } from '../content.js';
+import type { Filter } from '../filter.js';
+import { type Download, download, MAX_SECONDS } from './download.js';
+import { SourceAsset } from './source-asset.js';
+
+export interface HttpAssetOptions {
+  /** The bytes must have this checksum. An `http://` address outside the loopback needs it. */
+  readonly integrity?: string;
+  /** In milliseconds. The default is 30,000. */
+  readonly timeout?: number;
+}
+
+export function isRemote(source: string): boolean {
+  return /^(?:https?:)?\/\//i.test(source);
+}
+
+/** A file on another server, fetched each time that it is dumped. */
+export class HttpAsset extends SourceAsset {
+  readonly #url: URL;
+  readonly #options: HttpAssetOptions;
+  readonly #checksum: Checksum | null;
+
+  constructor(url: string | { readonly href: string }, options?: HttpAssetOptions);
+  constructor(url: string | { readonly href: string }, filters: Iterable<Filter>, options?: HttpAssetOptions);
+  constructor(
+    source: string | { readonly href: string },
+    second: Iterable<Filter> | HttpAssetOptions = [],
+    third: HttpAssetOptions = {},
+  ) {
+    const text = typeof source === 'string' ? source : source.href;
+    if (!isRemote(text))
+      throw new AssetryError(
+        'ERR_INVALID_URL',
+        `URL ${quote(text)} must start with "https://" or "http://".`,
+      );
+    const url = new URL(parseUrl(text).replace(/^\/\//, 'https://'));
+    const [filters, options] = Symbol.iterator in second ? [second, third] : [[], second];
+    super(filters, url.origin, url.pathname.slice(1));
+    // A checksum given in any other way would be passed over, and protect nothing.
+    if (
+      typeof options !== 'object' ||
+      Object.keys(options).some((key) => !/^(?:integrity|timeout)$/.test(key))
+    )
+      throw new AssetryError(
+        'ERR_INVALID_ARGUMENT',
+        'The options of an HttpAsset are { integrity, timeout }.',
+      );
+    const { integrity } = parseAttributes({ integrity: options.integrity });
+    this.#url = url;
+    this.#options = options;
+    this.#checksum = typeof integrity === 'string' ? Checksum.parse(integrity) : null;
+  }
+
+  /** From the `Last-Modified` header. */
+  override async getLastModified(): Promise<number | null> {
+    return (await this.#download()).lastModified;
+  }
+
+  /** @internal */
+  facts(): ContentFacts {
+    const { href, pathname } = this.#url;
+    return { name: href, path: null, sourceRoot: null, type: typeOfPath(pathname), module: false };
+  }
+
+  /** @internal */
+  async fetch(): Promise<Buffer> {
+    return (await this.#download()).bytes;
+  }
+
+  /** @internal */
+  bare(): HttpAsset {
+    return new HttpAsset(this.#url, this.#options);
+  }
+
+  #download(): Promise<Download> {
+    return download(this.#url.href, this.#checksum, (this.#options.timeout ?? MAX_SECONDS * 1000) / 1000);
+  }
+}

@@ -1,0 +1,44 @@
+import { Content, type ContentFacts } from '../content.js';
+import type { Pending } from '../join/piece.js';
+import { applyFilters } from '../run/apply-filter.js';
+import type { Session } from '../run/session.js';
+import { Asset, type Leaf } from './asset.js';
+
+/** An asset with one source. */
+export abstract class SourceAsset extends Asset {
+  /** @internal True where `fetch` gives what is on disk at its path. */
+  protected readonly isFile: boolean = false;
+
+  /** @internal */
+  abstract facts(): ContentFacts;
+
+  /** @internal */
+  abstract fetch(session: Session): Buffer | Promise<Buffer>;
+
+  /** @internal The same source, without filters. */
+  abstract bare(): SourceAsset;
+
+  /** @internal */
+  identity(): unknown {
+    return this.facts().name;
+  }
+
+  /** @internal */
+  leaves(): Leaf[] {
+    const read = async (session: Session): Promise<Content> => {
+      const { replaced } = this;
+      return new Content(this.facts(), replaced ?? (await this.fetch(session)), !replaced && this.isFile);
+    };
+    const copy = (): Asset => {
+      const asset = this.bare();
+      if (this.replaced) asset.setContent(this.replaced);
+      return asset;
+    };
+    return [{ identity: this.identity(), filters: this.getFilters(), read, copy }];
+  }
+
+  /** @internal */
+  combine([source]: readonly Pending[], session: Session): Promise<Content> {
+    return applyFilters((source as Pending).content, (source as Pending).filters, session);
+  }
+}

@@ -1,0 +1,64 @@
+import { resolve } from 'node:path';
+import { absolutePath, type PathLike } from '../../support/paths.js';
+import { type ContentFacts, typeOfPath } from '../content.js';
+import type { Filter } from '../filter.js';
+import { SourceAsset } from './source-asset.js';
+
+/** Content given in code. */
+export class StringAsset extends SourceAsset {
+  readonly #bytes: Buffer;
+  #lastModified: number | null = null;
+
+  /**
+   * @param sourceRoot Where its imports and links start from.
+   * @param sourcePath Names it in messages, and its extension tells filters what it is.
+   */
+  constructor(
+    content: string | Uint8Array,
+    filters: Iterable<Filter> = [],
+    sourceRoot?: PathLike | null,
+    sourcePath?: string | null,
+  ) {
+    super(filters, sourceRoot ? absolutePath(sourceRoot) : null, sourcePath ?? null);
+    this.#bytes = Buffer.from(content);
+  }
+
+  override async getLastModified(): Promise<number | null> {
+    return this.#lastModified;
+  }
+
+  /** In seconds since 1970. */
+  setLastModified(time: number | null): void {
+    this.#lastModified = time;
+  }
+
+  override getContent(): Buffer {
+    return super.getContent() ?? this.#bytes;
+  }
+
+  /** @internal */
+  facts(): ContentFacts {
+    const sourceRoot = this.getSourceRoot();
+    const sourcePath = this.getSourcePath();
+    const path = sourcePath === null ? null : resolve(sourceRoot ?? '.', sourcePath);
+    const type = typeOfPath(sourcePath ?? this.getTargetPath() ?? '');
+    return { name: path ?? '(text)', path, sourceRoot, type, module: false };
+  }
+
+  /** @internal */
+  override identity(): unknown {
+    return this;
+  }
+
+  /** @internal */
+  fetch(): Buffer {
+    return this.#bytes;
+  }
+
+  /** @internal */
+  bare(): StringAsset {
+    const copy = new StringAsset(this.#bytes, [], this.getSourceRoot(), this.getSourcePath());
+    copy.setLastModified(this.#lastModified);
+    return copy;
+  }
+}

@@ -1,0 +1,23 @@
+import { join } from 'node:path';
+import { entryType } from '../../support/paths.js';
+import { writeAtomically } from '../../support/write-atomic.js';
+import { type Cache, FilesystemCache } from '../cache.js';
+
+/** Beside the config and not in the output folder, where a web server could reach it. */
+const CACHE_FOLDER = '.assetry-cache';
+
+/** A cache only saves time, so a build goes on where it cannot be written. */
+export function buildCache(root: string): Cache {
+  const folder = join(root, CACHE_FOLDER);
+  const files = new FilesystemCache(folder);
+  return {
+    get: (key) => files.get(key),
+    set(key, value) {
+      try {
+        const ignore = join(folder, '.gitignore');
+        if (entryType(ignore) === null) writeAtomically(ignore, '*\n');
+        files.set(key, value);
+      } catch {}
+    },
+  };
+}

@@ -1,0 +1,127 @@
+import { join } from 'node:path';
+import { CONFIG_FILE, type Config, parseConfig, readConfig, requireValid } from '../../config/config.js';
+import type { SiteConfig } from '../../config/site-config.js';
+import { AssetryError, messageOf } from '../../support/errors.js';
+import { absolutePath, entryType, type PathLike } from '../../support/paths.js';
+import { FilterManager } from '../factory/filter-manager.js';
+import { mapInTurn } from '../run/in-turn.js';
+import { Session } from '../run/session.js';
+import { buildCache } from './build-cache.js';
+import { commit, prune } from './commit.js';
+import type { JobResult } from './job.js';
+import { bundleJobs, fileJobs } from './jobs.js';
+import { withLock } from './lock.js';
+import { runJob } from './run-job.js';
+import { type Loaders, templateJobs } from './template-jobs.js';
+
+export interface BuildOptions {
+  /** Leaves out the filters with a `?`, and gives each classic script and stylesheet its own file. */
+  readonly debug?: boolean;
+  /** Removes the outputs of earlier builds. */
+  readonly prune?: boolean;
+  /** Replaces a `manifest.json` that assetry did not write. */
+  readonly force?: boolean;
+  /** Filters of your own, for the config and templates to name. */
+  readonly filters?: FilterManager;
+  /** What reads `build.templates`. */
+  readonly loaders?: Loaders;
+  /** Where the paths of a config that is given as an object start. The default is the current folder. */
+  readonly root?: PathLike;
+}
+
+export interface BuiltFile {
+  /** Its path in the output folder. */
+  readonly file: string;
+  readonly integrity: string;
+  readonly bytes: Buffer;
+  /** False where it was there already. */
+  readonly written: boolean;
+}
+
+export interface BuildResult {
+  readonly outDir: string;
+  readonly files: readonly BuiltFile[];
+  readonly pruned: readonly string[];
+  readonly warnings: readonly string[];
+}
+
+/**
+ * Does what `assetry build` does.
+ * @param config The config file, its folder, or its content.
+ * @example await build('assetry.config.json', { prune: true })
+ */
+export async function build(
+  config: PathLike | SiteConfig = CONFIG_FILE,
+  options: BuildOptions = {},
+): Promise<BuildResult> {
+  const parsed = requireValid(configFrom(config, options));
+  return buildWith(parsed, options, sessionFor(parsed));
+}
+
+function configFrom(given: PathLike | SiteConfig, { root = '.' }: BuildOptions): Config {
+  if (typeof given !== 'string' && !('href' in given)) return parseConfig(given, absolutePath(root));
+  const path = absolutePath(given);
+  return readConfig(entryType(path) === 'folder' ? join(path, CONFIG_FILE) : path);
+}
+
+/** @internal */
+export function sessionFor({ root, build: { outDir } }: Config): Session {
+  return new Session({ root, outDir, cache: buildCache(root) });
+}
+
+/** @internal */
+export async function buildWith(
+  config: Config,
+  options: BuildOptions,
+  session: Session,
+): Promise<BuildResult> {
+  const { debug = false, force = false, filters = new FilterManager(), loaders = {} } = options;
+  const plan = { config, filters, debug };
+  const jobs = [
+    ...bundleJobs(plan),
+    ...(await templateJobs(plan, loaders, session)),
+    ...fileJobs(plan, session),
+  ];
+
+  // Every job runs to its end, so that one build shows all that is wrong and `--watch` learns all files.
+  const failures: unknown[] = [];
+  const results = await mapInTurn(jobs, (job, index) =>
+    runJob(job, filters, session).catch((error) => {
+      failures[index] = error;
+      return null;
+    }),
+  );
+  if (failures.length > 0) throw oneError(failures.flat());
+  const all: JobResult = {
+    files: new Map(results.flatMap((result) => [...(result?.files ?? [])])),
+    outputs: new Map(results.flatMap((result) => [...(result?.outputs ?? [])])),
+  };
+
+  const { outDir } = config.build;
+  return withLock(outDir, () => {
+    const written = commit(outDir, all, force);
+    return {
+      outDir,
+      files: [...all.files]
+        .map(([file, { bytes, checksum }]) => ({
+          file,
+          integrity: checksum.text,
+          bytes,
+          written: written.has(file),
+        }))
+        .sort((a, b) => (a.file < b.file ? -1 : 1)),
+      pruned: options.prune ? prune(outDir, all.files).sort() : [],
+      warnings: [...session.warnings],
+    };
+  });
+}
+
+function oneError(errors: readonly unknown[]): unknown {
+  const [first] = errors;
+  const messages = new Set(errors.map(messageOf));
+  const unexpected = errors.find((error) => !(error instanceof AssetryError));
+  if (unexpected || messages.size === 1) return unexpected ?? first;
+  return new AssetryError((first as AssetryError).code, [...messages].slice(0, 20).join('\n'), {
+    cause: first,
+  });
+}

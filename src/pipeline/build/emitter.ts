@@ -1,0 +1,71 @@
+import { basename, extname, isAbsolute, join, parse, posix } from 'node:path';
+import { type BuildOutput, fileKey } from '../../config/build-manifest.js';
+import { contentVersion } from '../../config/project.js';
+import { Checksum } from '../../descriptor/checksum.js';
+import { encodePath } from '../../descriptor/url.js';
+import { remember } from '../../support/maps.js';
+import { pathWithin, realPath } from '../../support/paths.js';
+import { Content, typeOfPath } from '../content.js';
+import type { Filter } from '../filter.js';
+import { applyFilters } from '../run/apply-filter.js';
+import type { Session } from '../run/session.js';
+import { writeSourceMap } from '../text/source-map.js';
+import { filtersForLinked } from './chain.js';
+import type { JobResult, OutputFile } from './job.js';
+import { pathFromRoot, safeName } from './names.js';
+
+/** Names a job's files by their bytes, and gathers them. */
+export class Emitter implements JobResult {
+  readonly files = new Map<string, OutputFile>();
+  readonly outputs = new Map<string, readonly BuildOutput[]>();
+  readonly #linked = new Map<string, Promise<string>>();
+
+  /** A font, an image or any other file as it is. */
+  copy({ facts, bytes }: Content, stem: string | null): BuildOutput {
+    const name = facts.path ?? new URL(facts.name).pathname;
+    const extension = typeOfPath(name) === facts.type ? extname(name) : `.${facts.type}`;
+    const ending = extension.length > 1 ? `.${safeName(extension)}` : '';
+    return { file: this.#add(stem ?? safeName(parse(name).name), ending, bytes) };
+  }
+
+  /** Copies a file that a stylesheet names, and gives the way to it from the stylesheet at `stem`. */
+  async link(path: string, stem: string, filters: readonly Filter[], session: Session): Promise<string> {
+    const facts = { name: path, path, sourceRoot: null, type: typeOfPath(path), module: false };
+    const content = new Content(facts, session.read(path));
+    const file = await remember(this.#linked, path, async () => {
+      const output = this.copy(
+        await applyFilters(content, filtersForLinked(filters, content), session),
+        null,
+      );
+      const within = pathWithin(session.root, path);
+      if (within !== null) this.outputs.set(fileKey(within), [output]);
+      return output.file;
+    });
+    return '../'.repeat(stem.split('/').length - 1) + file;
+  }
+
+  /** A script or stylesheet with its source map. The map comes first, since the code names it. */
+  code(content: Content, stem: string, type: 'js' | 'css', session: Session): BuildOutput {
+    const { root, outDir = root } = session.settings;
+    const realRoot = realPath(root) ?? root;
+    // An output folder outside the project must not bring the project's own place into the bytes.
+    const mapFolder = pathWithin(root, outDir) === null ? root : join(outDir, posix.dirname(stem));
+    const map = writeSourceMap(content.traced, ({ name }) => {
+      if (!isAbsolute(name)) return name;
+      const inside = realRoot === root ? null : pathWithin(realRoot, name);
+      return pathFromRoot(mapFolder, inside === null ? name : join(root, inside));
+    });
+    const mapName = encodePath(basename(this.#add(stem, `.${type}.map`, Buffer.from(map))));
+    const { text } = content.traced;
+    const comment = type === 'js' ? `//# sourceMappingURL=${mapName}` : `/*# sourceMappingURL=${mapName} */`;
+    const bytes = Buffer.from(`${text}${text === '' || text.endsWith('\n') ? '' : '\n'}${comment}\n`);
+    return { file: this.#add(stem, `.${type}`, bytes), ...(content.facts.module && { module: true }) };
+  }
+
+  #add(stem: string, ending: string, bytes: Buffer): string {
+    const checksum = Checksum.of(bytes);
+    const file = `${stem}-${contentVersion(checksum)}${ending}`;
+    this.files.set(file, { bytes, checksum });
+    return file;
+  }
+}

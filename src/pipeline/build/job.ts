@@ -1,0 +1,40 @@
+import type { BuildOutput } from '../../config/build-manifest.js';
+import type { Checksum } from '../../descriptor/checksum.js';
+import type { Asset } from '../assets/asset.js';
+import type { Family } from '../content.js';
+
+/** Sources that get the tags of one key in the manifest. */
+export interface Run {
+  readonly key: string;
+  readonly assets: readonly PlacedAsset[];
+  /** True where the tag says `type="module"`. */
+  readonly module: boolean;
+}
+
+export interface PlacedAsset {
+  readonly asset: Asset;
+  /** The same error, led by the place in the config or template that names the asset. */
+  locate(error: unknown): unknown;
+}
+
+/** What is built and cached as one: a bundle's scripts or stylesheets, a template's tag, or a file. */
+export interface Job {
+  readonly family: Family | 'file';
+  /** The path of its outputs, before the hash and extension. Null to go by the source's name. */
+  readonly stem: string | null;
+  readonly runs: readonly Run[];
+  readonly separate: boolean;
+  /** False where the tags may be plain `<script>`, so that modules must become a classic script. */
+  readonly allowsModules: boolean;
+}
+
+export interface OutputFile {
+  readonly bytes: Buffer;
+  readonly checksum: Checksum;
+}
+
+export interface JobResult {
+  /** By their paths in the output folder. */
+  readonly files: Map<string, OutputFile>;
+  readonly outputs: Map<string, readonly BuildOutput[]>;
+}

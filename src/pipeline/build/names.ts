@@ -1,0 +1,17 @@
+import { relative, sep } from 'node:path';
+
+/** A name that needs no escaping in a URL, a stylesheet or a file system. */
+export function safeName(name: string): string {
+  const plain = name.normalize('NFD').replace(/\p{M}/gu, '');
+  return (
+    plain
+      .replace(/[^\w.@-]+/g, '-')
+      .slice(0, 100)
+      .replace(/^[.-]+|[.-]+$/g, '') || 'asset'
+  );
+}
+
+/** The way from a folder to a file, with forward slashes on every system. */
+export function pathFromRoot(folder: string, file: string): string {
+  return relative(folder, file).split(sep).join('/');
+}

@@ -1,0 +1,129 @@
+import { readFileSync } from 'node:fs';
+import { join, parse } from 'node:path';
+import type { BuildOutput } from '../../config/build-manifest.js';
+import { Checksum } from '../../descriptor/checksum.js';
+import { fingerprintOf } from '../assets/asset-cache.js';
+import type { Cache } from '../cache.js';
+import type { FilterManager } from '../factory/filter-manager.js';
+import type { Pending } from '../join/piece.js';
+import { render } from '../join/render.js';
+import { applyFilters } from '../run/apply-filter.js';
+import { mapInTurn } from '../run/in-turn.js';
+import { reuse } from '../run/reuse.js';
+import type { Session } from '../run/session.js';
+import { complete } from './chain.js';
+import { Emitter } from './emitter.js';
+import type { Job, JobResult, OutputFile } from './job.js';
+import { safeName } from './names.js';
+
+/** The cache names a job's files, whose bytes are in the output folder. */
+interface Stored {
+  readonly files: readonly [file: string, integrity: string][];
+  readonly outputs: readonly [key: string, outputs: readonly BuildOutput[]][];
+}
+
+export async function runJob(job: Job, filters: FilterManager, session: Session): Promise<JobResult> {
+  const lists = await readSources(job, filters, session);
+  if (job.family === 'image' || job.family === 'file') return copyFiles(job, lists, session);
+  const { cache, outDir } = session.settings as { cache: Cache; outDir: string };
+  const { stem, separate, family } = job;
+  return reuse<JobResult, Stored>(cache, session, {
+    slot: JSON.stringify([job.runs.map(({ key }) => key), separate]),
+    inputs: [stem, outDir, lists.map((list) => fingerprintOf(list, session))],
+    make: (part) => compile({ ...job, family }, lists, part),
+    store: ({ files, outputs }) => ({
+      files: [...files].map(([file, { checksum }]) => [file, checksum.text]),
+      outputs: [...outputs],
+    }),
+    restore: (stored) => {
+      const files = new Map<string, OutputFile>();
+      for (const [file, integrity] of stored.files) {
+        const written = readOutput(join(outDir, file));
+        if (written?.checksum.text !== integrity) return null;
+        files.set(file, written);
+      }
+      return { files, outputs: new Map(stored.outputs) };
+    },
+  });
+}
+
+/** Null where the file cannot be read. */
+export function readOutput(path: string): OutputFile | null {
+  try {
+    const bytes = readFileSync(path);
+    return { bytes, checksum: Checksum.of(bytes) };
+  } catch {
+    return null;
+  }
+}
+
+/** The sources of each run. A file is taken where the job first names it. */
+async function readSources(
+  { runs, family }: Job,
+  manager: FilterManager,
+  session: Session,
+): Promise<Pending[][]> {
+  const taken = new Set<string>();
+  const lists: Pending[][] = [];
+  for (const { assets, module } of runs) {
+    const list: Pending[] = [];
+    for (const { asset, locate } of assets) {
+      try {
+        for (const { content, filters } of await asset.sources(session)) {
+          if (taken.has(content.facts.name)) continue;
+          taken.add(content.facts.name);
+          const source = { content: module && family === 'js' ? content.as({ module }) : content, filters };
+          list.push(family === 'file' ? source : complete(source, family, manager));
+        }
+      } catch (error) {
+        throw locate(error);
+      }
+    }
+    lists.push(list);
+  }
+  return lists;
+}
+
+async function copyFiles(
+  { runs, stem }: Job,
+  lists: readonly Pending[][],
+  session: Session,
+): Promise<JobResult> {
+  const emitter = new Emitter();
+  for (const [index, { key }] of runs.entries()) {
+    const contents = await mapInTurn(lists[index] ?? [], ({ content, filters }) =>
+      applyFilters(content, filters, session),
+    );
+    emitter.outputs.set(
+      key,
+      contents.map((content) => emitter.copy(content, stem)),
+    );
+  }
+  return emitter;
+}
+
+async function compile(
+  job: Job & { family: 'js' | 'css' },
+  lists: readonly Pending[][],
+  outer: Session,
+): Promise<JobResult> {
+  const { family, separate, allowsModules } = job;
+  const stem = job.stem ?? family;
+  const emitter = new Emitter();
+  const filters = [...new Set(lists.flat().flatMap((source) => source.filters))];
+  const session = outer.fork({ publish: (file, asker) => emitter.link(file, stem, filters, asker) });
+  const rendered = await render(lists, { separate, modules: allowsModules ? 'module' : 'script' }, session);
+  for (const [index, { key }] of job.runs.entries()) {
+    const outputs = (rendered[index] ?? []).map((content) => {
+      const { name, module } = content.facts;
+      return emitter.code(
+        content,
+        separate && !module ? `${stem}-${safeName(parse(name).name)}` : stem,
+        family,
+        session,
+      );
+    });
+    emitter.outputs.set(key, outputs);
+  }
+  return emitter;
+}

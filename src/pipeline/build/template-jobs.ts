@@ -1,0 +1,67 @@
+import { extname, posix } from 'node:path';
+import { decodeText } from '../../support/decode-text.js';
+import { AssetryError } from '../../support/errors.js';
+import { displayPath } from '../../support/paths.js';
+import { AssetFactory } from '../factory/asset-factory.js';
+import { requireTarget } from '../factory/asset-writer.js';
+import type { Formula, FormulaLoader } from '../factory/formula.js';
+import { mapInTurn } from '../run/in-turn.js';
+import type { Session } from '../run/session.js';
+import type { Job } from './job.js';
+import { bundlesAsAssets, filesOf, type Plan } from './jobs.js';
+import { safeName } from './names.js';
+
+/** By the extension of the templates that each reads, without the dot. `*` reads all others. */
+export type Loaders = Readonly<Record<string, FormulaLoader>>;
+
+type Tagged = Formula & Required<Pick<Formula, 'tag'>>;
+
+const DEFAULT_STEMS = { js: 'scripts', css: 'styles', image: null };
+
+export function templateJobs(plan: Plan, loaders: Loaders, session: Session): Promise<Job[]> {
+  const formulae = new Map<string, Tagged>();
+  for (const path of filesOf('templates', plan.config, session)) {
+    const loader = new Map(Object.entries(loaders)).get(extname(path).slice(1).toLowerCase()) ?? loaders['*'];
+    if (!loader) {
+      throw new AssetryError(
+        'ERR_UNKNOWN_LOADER',
+        `${displayPath(path)}: no formula loader reads this template. Give build() the option "loaders", such as templateLoaders() from assetry/templates.`,
+      );
+    }
+    const text = decodeText(session.read(path));
+    for (const formula of Object.values(loader.load({ path, getContent: () => text }))) {
+      if (formula.tag && !formulae.has(formula.tag.key)) formulae.set(formula.tag.key, formula as Tagged);
+    }
+  }
+  return mapInTurn([...formulae.values()], (formula) => jobOf(formula, plan));
+}
+
+async function jobOf({ inputs, filters, options = {}, tag }: Tagged, plan: Plan): Promise<Job> {
+  const { key, family, combine, place } = tag;
+  const locate = (error: unknown): unknown =>
+    error instanceof AssetryError
+      ? new AssetryError(error.code, `${place}: ${error.message}`, { cause: error })
+      : error;
+  const debug = options.debug ?? plan.debug;
+  const factory = new AssetFactory(plan.config.root, debug);
+  factory.setFilterManager(plan.filters);
+  if (family !== 'image') factory.setAssetManager(bundlesAsAssets(family, { ...plan, debug }));
+  try {
+    for (const name of filters ?? []) plan.filters.get(name.replace(/^\?/, ''));
+    const asset = await factory.createAsset(inputs, filters, options);
+    const name = options.name === undefined ? DEFAULT_STEMS[family] : safeName(options.name);
+    const { dir, name: base } = posix.parse(requireTarget(options.output ?? '*'));
+    return {
+      family,
+      stem:
+        name === null && base === '*' && dir === ''
+          ? null
+          : posix.join(dir, base).replaceAll('*', () => name ?? 'image'),
+      runs: [{ key, assets: [{ asset, locate }], module: false }],
+      separate: !(combine ?? !debug),
+      allowsModules: false,
+    };
+  } catch (error) {
+    throw locate(error);
+  }
+}

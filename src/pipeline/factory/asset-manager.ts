@@ -1,0 +1,53 @@
+import { AssetryError, quote } from '../../support/errors.js';
+import { didYouMean } from '../../support/nearest.js';
+import type { Asset } from '../assets/asset.js';
+import { requireAsset } from '../assets/asset-collection.js';
+
+/** An `AssetManager` or a `LazyAssetManager`. */
+export interface AssetSource {
+  get(name: string): Asset | Promise<Asset>;
+  getNames(): string[];
+  /** @internal The asset, if it exists by now. */
+  peek(name: string): Asset | undefined;
+}
+
+/** @internal */
+export function unknownAsset(name: string, names: Iterable<string>): AssetryError {
+  return new AssetryError(
+    'ERR_UNKNOWN_ASSET',
+    `There is no asset ${quote(name)}.${didYouMean(name, names) || ' Give it to the manager with set().'}`,
+  );
+}
+
+/** Assets by name. */
+export class AssetManager implements AssetSource {
+  readonly #assets = new Map<string, Asset>();
+
+  set(name: string, asset: Asset): void {
+    this.#assets.set(name, requireAsset(asset));
+  }
+
+  /** @throws {AssetryError} `ERR_UNKNOWN_ASSET` */
+  get(name: string): Asset {
+    const asset = this.#assets.get(name);
+    if (!asset) throw unknownAsset(name, this.#assets.keys());
+    return asset;
+  }
+
+  has(name: string): boolean {
+    return this.#assets.has(name);
+  }
+
+  getNames(): string[] {
+    return [...this.#assets.keys()];
+  }
+
+  clear(): void {
+    this.#assets.clear();
+  }
+
+  /** @internal */
+  peek(name: string): Asset | undefined {
+    return this.#assets.get(name);
+  }
+}

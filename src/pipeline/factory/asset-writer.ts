@@ -1,0 +1,69 @@
+import { join } from 'node:path';
+import { AssetryError, quote } from '../../support/errors.js';
+import { absolutePath, isSegment, type PathLike } from '../../support/paths.js';
+import { writeAtomically } from '../../support/write-atomic.js';
+import type { Asset } from '../assets/asset.js';
+import { AssetCollection, requireAsset } from '../assets/asset-collection.js';
+import { mapInTurn } from '../run/in-turn.js';
+import type { AssetSource } from './asset-manager.js';
+
+/**
+ * @internal A target path without its leading `/` or `./`.
+ * @throws {AssetryError} `ERR_INVALID_TARGET`
+ */
+export function requireTarget(path: string): string {
+  const inside = path.replaceAll('\\', '/').replace(/^\.?\//, '');
+  if (inside.split('/').every(isSegment)) return inside;
+  throw new AssetryError(
+    'ERR_INVALID_TARGET',
+    `The output ${quote(path)} is not a visible file inside the output folder. Write it as "css/all.css".`,
+  );
+}
+
+/** Writes assets into a folder, each at its target path. Nothing is written until all have been dumped. */
+export class AssetWriter {
+  readonly #folder: string;
+
+  constructor(folder: PathLike) {
+    this.#folder = absolutePath(folder);
+  }
+
+  /** @throws {AssetryError} `ERR_INVALID_TARGET` for an asset without a target path, or with one that leads out. */
+  async writeAsset(asset: Asset): Promise<void> {
+    if (requireAsset(asset).getTargetPath() === null) throw noTarget('The asset has no target path');
+    await this.#write([asset]);
+  }
+
+  /** Passes over assets without a target path, which are there for others to refer to. */
+  async writeManagerAssets(manager: AssetSource): Promise<void> {
+    const assets = await mapInTurn(manager.getNames(), (name) => manager.get(name));
+    const placed = assets.filter((asset) => asset.getTargetPath() !== null);
+    if (placed.length === 0 && assets.length > 0)
+      throw noTarget("None of the manager's assets has a target path");
+    await this.#write(placed);
+  }
+
+  async #write(assets: readonly Asset[]): Promise<void> {
+    const all = [...assets];
+    for (const asset of assets) {
+      if (asset instanceof AssetCollection && asset.debug) for await (const leaf of asset) all.push(leaf);
+    }
+    const files = new Map<string, Buffer>();
+    await mapInTurn(all, async (asset) => {
+      const target = requireTarget(asset.getTargetPath() as string);
+      const bytes = await asset.dump();
+      if (files.get(target)?.equals(bytes) === false) {
+        throw new AssetryError(
+          'ERR_INVALID_TARGET',
+          `Two different assets have the target path ${quote(target)}. Give each its own.`,
+        );
+      }
+      files.set(target, bytes);
+    });
+    for (const [target, bytes] of files) writeAtomically(join(this.#folder, target), bytes);
+  }
+}
+
+function noTarget(cause: string): AssetryError {
+  return new AssetryError('ERR_INVALID_TARGET', `${cause}. Give one with setTargetPath().`);
+}

@@ -1,0 +1,47 @@
+import { AssetryError, listOf, quote } from '../../support/errors.js';
+import { remember } from '../../support/maps.js';
+import { didYouMean } from '../../support/nearest.js';
+import type { Filter } from '../filter.js';
+import { BUILT_IN } from '../filters/built-in.js';
+
+/** Filters by name. The built-in ones are there from the start, with their default options. */
+export class FilterManager {
+  readonly #own = new Map<string, Filter>();
+  readonly #made = new Map<string, Filter>();
+
+  set(name: string, filter: Filter): void {
+    this.#own.set(name, filter);
+  }
+
+  /** @throws {AssetryError} `ERR_UNKNOWN_FILTER` */
+  get(name: string): Filter {
+    return this.configured(name, {});
+  }
+
+  has(name: string): boolean {
+    return this.#own.has(name) || BUILT_IN.has(name);
+  }
+
+  getNames(): string[] {
+    return [...new Set([...this.#own.keys(), ...BUILT_IN.keys()])];
+  }
+
+  /** @internal The same name and options give the same object, so that a source goes through it once. */
+  configured(name: string, options: Readonly<Record<string, unknown>>): Filter {
+    const own = this.#own.get(name);
+    if (own && Object.keys(options).length > 0) {
+      throw new AssetryError(
+        'ERR_INVALID_FILTER',
+        `The filter ${quote(name)} was made in code, and takes no options here. Give them where it is made.`,
+      );
+    }
+    if (own) return own;
+    const make = BUILT_IN.get(name);
+    if (make) return remember(this.#made, JSON.stringify([name, options]), () => make(options));
+    const names = this.getNames();
+    throw new AssetryError(
+      'ERR_UNKNOWN_FILTER',
+      `There is no filter ${quote(name)}.${didYouMean(name, names) || ` Use one of ${listOf(names)}.`}`,
+    );
+  }
+}

@@ -1,0 +1,30 @@
+import type { AssetOptions } from './asset-factory.js';
+
+/** The arguments of `AssetFactory.createAsset`, as data. */
+export interface Formula {
+  readonly inputs: readonly string[];
+  readonly filters?: readonly string[];
+  readonly options?: AssetOptions;
+  /** @internal What a template's tag adds, for `build`. */
+  readonly tag?: {
+    /** Where the manifest lists its outputs. */
+    readonly key: string;
+    readonly family: 'js' | 'css' | 'image';
+    /** Whether its sources are joined. The default is that they are, except in debug mode. */
+    readonly combine?: boolean | undefined;
+    /** `file:line:column`. */
+    readonly place: string;
+  };
+}
+
+/** A template, or anything else that names assets. */
+export interface FormulaResource {
+  /** For messages. */
+  readonly path: string;
+  getContent(): string;
+}
+
+/** Finds the formulae in a resource, and gives them by name. */
+export interface FormulaLoader {
+  load(resource: FormulaResource): Record<string, Formula>;
+}

@@ -1,0 +1,129 @@
+import { spawn } from 'node:child_process';
+import { delimiter, join, resolve } from 'node:path';
+import { asList } from '../../config/bundle.js';
+import { codeOf, quote } from '../../support/errors.js';
+import { entryType } from '../../support/paths.js';
+import type { Filter } from '../filter.js';
+import { keyOfOptions } from '../run/digest.js';
+import { checkOptions, invalidFilter } from './options.js';
+
+export interface CommandOptions {
+  /** The program, or a list of it and its arguments. No shell reads them. */
+  readonly command: string | readonly string[];
+  readonly args?: readonly string[];
+  /** The types that it knows, as extensions. The default is all. */
+  readonly accepts?: readonly string[];
+  /** The type of what it prints. The default is that of its input. */
+  readonly produces?: string;
+  /** Globs of the other files that it reads. Arguments that name a file count already. */
+  readonly dependencies?: string | readonly string[];
+  /** With false, it runs in every build. */
+  readonly cache?: boolean;
+  /** In milliseconds. The default is 120,000. */
+  readonly timeout?: number;
+}
+
+/**
+ * Sends the content to a program's stdin, and takes its stdout.
+ * @example command('terser', ['--compress'])
+ */
+export function command(
+  given: CommandOptions | string | readonly string[],
+  args?: readonly string[],
+): Filter {
+  const options =
+    typeof given === 'string' || Array.isArray(given) ? { command: given, args } : (given as CommandOptions);
+  checkOptions(
+    'command',
+    options,
+    {
+      command: 'a string or a list of strings',
+      args: 'a list of strings',
+      accepts: 'a list of strings',
+      produces: 'a string',
+      dependencies: 'a string or a list of strings',
+      cache: 'true or false',
+      timeout: 'a number',
+    },
+    'refused',
+  );
+  const { accepts, produces, dependencies, cache = true, timeout = 120_000 } = options as CommandOptions;
+  const [program, ...words] = [...asList(options.command), ...(options.args ?? [])];
+  if (!program || !options.command)
+    throw invalidFilter(
+      'command',
+      'needs a program. Give the option "command", as in ["terser", "--compress"].',
+    );
+  return {
+    name: 'command',
+    accepts,
+    produces,
+    cacheKey: keyOfOptions(options),
+    apply({ bytes, root, session, warn }) {
+      const path = locate(program, root);
+      session.depend('variable PATH');
+      session.depend(`program ${path}`);
+      for (const word of words) session.has(resolve(root, word.replace(/^--[\w-]+=/, '')));
+      for (const glob of asList(dependencies))
+        for (const file of session.find(resolve(root, glob))) session.has(file);
+      if (!cache) session.distrust();
+      return run(path, words, bytes, { name: program, root, timeout, warn });
+    },
+  };
+}
+
+/** The project's installed programs come first, as in an npm script. */
+function locate(program: string, root: string): string {
+  if (/[/\\]/.test(program)) return resolve(root, program);
+  // What npm installs on Windows needs a shell, so only real programs count there.
+  const endings = process.platform === 'win32' ? ['.exe', '.com'] : [''];
+  const folders = [join(root, 'node_modules', '.bin'), ...(process.env.PATH ?? '').split(delimiter)];
+  const places = folders.flatMap((folder) =>
+    endings.map((ending) => resolve(root, folder, program + ending)),
+  );
+  return places.find((place) => entryType(place) === 'file') ?? program;
+}
+
+interface Run {
+  readonly name: string;
+  readonly root: string;
+  readonly timeout: number;
+  warn(message: string): void;
+}
+
+function run(
+  path: string,
+  words: readonly string[],
+  input: Buffer,
+  { name, root, timeout, warn }: Run,
+): Promise<Buffer> {
+  return new Promise((succeed, reject) => {
+    const child = spawn(path, words, { cwd: root, windowsHide: true });
+    const [output, complaints]: [Buffer[], Buffer[]] = [[], []];
+    const fail = (cause: string): void => reject(new Error(`${quote(name)} ${cause}`));
+    const timer = setTimeout(() => {
+      child.kill('SIGKILL');
+      // What the program started may still hold the pipes open.
+      for (const stream of child.stdio) stream?.destroy();
+      fail(`did not end within ${timeout} ms. Raise the option "timeout", or check that it reads stdin.`);
+    }, timeout);
+    child.stdout.on('data', (piece) => output.push(piece));
+    child.stderr.on('data', (piece) => complaints.push(piece));
+    // A program may end without reading all; its exit status tells how it went.
+    child.stdin.on('error', () => {}).end(input);
+    child.on('error', (error) => {
+      clearTimeout(timer);
+      const hint = /\s/.test(name)
+        ? 'Give the program and each argument as items of a list.'
+        : 'Install it, or give its path.';
+      fail(`cannot be started (${codeOf(error)}). ${hint}`);
+    });
+    child.on('close', (status, signal) => {
+      clearTimeout(timer);
+      const said = Buffer.concat(complaints).toString().trim().slice(0, 4000);
+      if (status !== 0) return fail(`ended with ${signal ?? `status ${status}`}${said ? `:\n${said}` : '.'}`);
+      if (said) warn(said);
+      succeed(Buffer.concat(output));
+    });
+  });
+}

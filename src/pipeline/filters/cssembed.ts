@@ -1,0 +1,44 @@
+import { mimeOfFile } from '../../resource/make-resource.js';
+import type { Filter } from '../filter.js';
+import { keyOfOptions } from '../run/digest.js';
+import { edit } from '../text/splice.js';
+import { linksOf, relink, remoteTarget, requirePublishable, targetOf } from './link-target.js';
+import { checkOptions } from './options.js';
+
+export interface CssembedOptions {
+  /** Larger files stay links. The default is 32,768. */
+  readonly maxBytes?: number;
+  /** With true, fonts are embedded as well as images. */
+  readonly fonts?: boolean;
+}
+
+/** Puts small images into the stylesheet as `data:` URLs. */
+export function cssembed(options: CssembedOptions = {}): Filter {
+  checkOptions('cssembed', options, { maxBytes: 'a number', fonts: 'true or false' }, 'refused');
+  const { maxBytes = 32_768, fonts = false } = options;
+  return {
+    name: 'cssembed',
+    accepts: ['css'],
+    produces: 'css',
+    cacheKey: keyOfOptions(options),
+    quick: true,
+    apply({ content, session }) {
+      const css = content.traced;
+      const edits = linksOf(css).flatMap((link) => {
+        const local = !link.isImport && remoteTarget(css, link.start, link.url, content) === null;
+        const target = local ? targetOf(link, content, session) : null;
+        // Browsers do not all find a fragment in a data URL.
+        if (!target || target.suffix.includes('#')) return [];
+        requirePublishable(link, target, css, session);
+        const mime = mimeOfFile(target.file);
+        if (!mime.startsWith('image/') && !(fonts && mime.startsWith('font/'))) return [];
+        const bytes = session.read(target.file);
+        return bytes.length > maxBytes
+          ? []
+          : relink(css, link, `data:${mime};base64,${bytes.toString('base64')}`);
+      });
+      const traced = edit(css, edits);
+      return { text: traced.text, traced };
+    },
+  };
+}

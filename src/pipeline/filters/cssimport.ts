@@ -1,0 +1,125 @@
+import { join } from 'node:path';
+import { relativeTarget } from '../../support/css-links.js';
+import { quote } from '../../support/errors.js';
+import { type Content, familyOf, typeOfPath } from '../content.js';
+import type { Filter } from '../filter.js';
+import { beheaded, type Head, type Replacement, statementLine } from '../join/stylesheets.js';
+import { readFields } from '../run/packages.js';
+import type { Session } from '../run/session.js';
+import { blocksOf, type CssImport, parseImport } from '../syntax/css-import.js';
+import {
+  cssString,
+  outlineStylesheet,
+  requireSoundStylesheet,
+  type Statement,
+} from '../syntax/stylesheet.js';
+import { errorAt } from '../text/place.js';
+import { type Part, splice } from '../text/splice.js';
+import { sourceOf, type TracedText } from '../text/traced-text.js';
+import { missingFile, placesOf, remoteTarget } from './link-target.js';
+import { checkOptions } from './options.js';
+
+/** Puts the local stylesheets that `@import` names in its place, under its conditions. Other imports move to the top. */
+export function cssimport(options: Readonly<Record<string, never>> = {}): Filter {
+  checkOptions('cssimport', options, {}, 'refused');
+  return {
+    name: 'cssimport',
+    accepts: ['css'],
+    produces: 'css',
+    cacheKey: '',
+    quick: true,
+    apply({ content, session }) {
+      const css = content.traced;
+      if (!outlineStylesheet(css).statements.some(({ name }) => name === 'import')) return css.text;
+      const { head, body } = new Importer(content, session).inline(css, [content.facts.name], []);
+      const traced = splice([...head.imports, ...head.namespaces, body]);
+      return { text: traced.text, traced };
+    },
+  };
+}
+
+interface Inlined {
+  readonly head: Head;
+  readonly body: TracedText;
+}
+
+class Importer {
+  // Files whose rules are in already, with their conditions. Layers rank by first mention, so theirs repeat.
+  readonly #placed = new Set<string>();
+
+  constructor(
+    readonly entry: Content,
+    readonly session: Session,
+  ) {}
+
+  /** Goes from the last import to the first, since of a file's copies only the last decides the cascade. */
+  inline(css: TracedText, way: readonly string[], conditions: readonly string[]): Inlined {
+    const imports = requireSoundStylesheet(css).statements.filter(({ name }) => name === 'import');
+    const done = new Map(
+      imports.reverse().map((statement) => [statement, this.#follow(css, statement, way, conditions)]),
+    );
+    const head: Head = { imports: [], namespaces: [] };
+    const body = beheaded(css, head, (statement) => done.get(statement) as Replacement);
+    return { head, body };
+  }
+
+  #follow(
+    css: TracedText,
+    statement: Statement,
+    way: readonly string[],
+    outer: readonly string[],
+  ): Replacement {
+    const rule = parseImport(css.text, statement);
+    if (!rule)
+      throw errorAt(
+        'ERR_COMPILE_FAILED',
+        css,
+        statement.start,
+        'this @import names no file. Write it as @import "file.css";',
+      );
+    const conditions = rule.conditions ? [...outer, rule.conditions] : outer;
+    const remote = remoteTarget(css, rule.at, rule.url, this.entry);
+    const target = remote === null ? relativeTarget(rule.url) : null;
+    if (!target) {
+      if (conditions.length > 1) {
+        const message = `${quote(rule.url)} cannot be inlined, and one @import cannot have the conditions of several. Import it from the entry file.`;
+        throw errorAt('ERR_CANNOT_JOIN', css, statement.start, message);
+      }
+      const instead = `@import ${[cssString(remote ?? rule.url), ...conditions].join(' ')};\n`;
+      const line =
+        outer.length > 0 || remote ? [{ of: css, ...statement, instead }] : statementLine(css, statement);
+      return { imports: line, namespaces: [], parts: [] };
+    }
+
+    const file = this.#locate(target.path, css, rule);
+    const key = JSON.stringify([file, conditions]);
+    if (way.includes(file) || this.#placed.has(key)) return { imports: [], namespaces: [], parts: [] };
+    const { head, body } = this.inline(sourceOf(file, this.session.read(file)), [...way, file], conditions);
+    if (!body.text.includes('@layer') && !conditions.some((text) => text.includes('layer')))
+      this.#placed.add(key);
+    const blocks = blocksOf(rule);
+    const parts: Part[] = [...blocks.map((block) => `${block} {\n`), body, '\n}'.repeat(blocks.length)];
+    return { ...head, parts };
+  }
+
+  #locate(path: string, css: TracedText, { at, url }: CssImport): string {
+    const { session } = this;
+    const places = placesOf(path, css, at, this.entry, session);
+    for (const place of places) {
+      const manifest = join(place, 'package.json');
+      const { style } = session.has(manifest) ? readFields(manifest) : { style: null };
+      const main = join(place, typeof style === 'string' ? style : 'index.css');
+      const file = [place, `${place}.css`, main].find((name) => session.has(name));
+      if (file === undefined) continue;
+      const type = typeOfPath(file);
+      if (type === 'css' || !familyOf(type)) return file;
+      throw errorAt(
+        'ERR_COMPILE_FAILED',
+        css,
+        at,
+        `${quote(url)} is not plain CSS. List it as a source of its own.`,
+      );
+    }
+    throw missingFile(css, at, url, places[0] as string);
+  }
+}

@@ -1,0 +1,48 @@
+import { dirname, join } from 'node:path';
+import { encodePath } from '../../descriptor/url.js';
+import type { CssLink } from '../../support/css-links.js';
+import { pathFromRoot } from '../build/names.js';
+import type { Filter, FilterInput } from '../filter.js';
+import { folderOf } from '../run/apply-filter.js';
+import { mapInTurn } from '../run/in-turn.js';
+import { edit } from '../text/splice.js';
+import { linksOf, relink, remoteTarget, requirePublishable, targetOf } from './link-target.js';
+import { checkOptions } from './options.js';
+
+/**
+ * Keeps relative `url()` values right where the stylesheet ends up. In `build` they lead to hashed
+ * copies; from code, to the files themselves as seen from the target path.
+ */
+export function cssrewrite(options: Readonly<Record<string, never>> = {}): Filter {
+  checkOptions('cssrewrite', options, {}, 'refused');
+  return {
+    name: 'cssrewrite',
+    accepts: ['css'],
+    produces: 'css',
+    cacheKey: '',
+    quick: true,
+    async apply(input) {
+      const css = input.content.traced;
+      const edits = await mapInTurn(linksOf(css), async (link) => {
+        const url = await urlFor(link, input);
+        return url === null || url === link.url ? [] : [relink(css, link, url)];
+      });
+      const traced = edit(css, edits.flat());
+      return { text: traced.text, traced };
+    },
+  };
+}
+
+async function urlFor(link: CssLink, { content, session }: FilterInput): Promise<string | null> {
+  const remote = remoteTarget(content.traced, link.start, link.url, content);
+  const found = remote === null ? targetOf(link, content, session) : null;
+  if (!found) return remote;
+  const { publish, target } = session.settings;
+  if (publish) {
+    requirePublishable(link, found, content.traced, session);
+    return (await publish(found.file, session)) + found.suffix;
+  }
+  const webRoot = content.facts.sourceRoot ?? session.root;
+  const folder = target ? dirname(join(webRoot, target)) : folderOf(content, session);
+  return encodePath(pathFromRoot(folder, found.file)) + found.suffix;
+}

@@ -1,0 +1,114 @@
+import type * as Esbuild from 'esbuild';
+import type { Filter, FilterInput, MappedResult } from '../filter.js';
+import { folderOf } from '../run/apply-filter.js';
+import { keyOfOptions } from '../run/digest.js';
+import { esbuildError, esbuildWarning } from '../run/esbuild.js';
+import { compilerOptionsFor } from '../run/tsconfig.js';
+import { outlineScript } from '../syntax/script.js';
+import { outlineStylesheet } from '../syntax/stylesheet.js';
+import { MappedText } from '../text/source-map.js';
+import type { TracedText } from '../text/traced-text.js';
+import { checkOptions, type EngineOptions, invalidFilter } from './options.js';
+
+/** These mean something only where imports are followed. */
+const GRAPH_OPTIONS = new Set([
+  'external',
+  'alias',
+  'conditions',
+  'mainFields',
+  'loader',
+  'plugins',
+  'inject',
+]);
+/** The pipeline decides these. */
+const RESERVED = ['bundle', 'format', 'outfile', 'outdir', 'sourcemap', 'splitting', 'entryPoints', 'write'];
+
+function esbuildFilter(
+  name: string,
+  role: 'compile' | 'minify',
+  options: EngineOptions,
+): Pick<Filter, 'name' | 'cacheKey' | 'esbuild' | 'quick'> {
+  checkOptions(name, options, {}, 'to the engine');
+  const reserved = RESERVED.find((option) => option in options);
+  if (reserved) throw invalidFilter(name, `sets "${reserved}" itself. Remove the option.`);
+  return { name, cacheKey: keyOfOptions(options), esbuild: { role, options }, quick: true };
+}
+
+async function transform(
+  name: string,
+  source: TracedText,
+  options: EngineOptions,
+  { session }: FilterInput,
+): Promise<MappedResult & { traced: TracedText }> {
+  const esbuild = session.engine<typeof Esbuild>('esbuild', `The filter "${name}"`);
+  const own = Object.entries(options).filter(
+    ([key, value]) => !GRAPH_OPTIONS.has(key) || typeof value === 'string',
+  );
+  try {
+    const { code, map, warnings } = await esbuild.transform(source.text, {
+      ...Object.fromEntries(own),
+      sourcemap: 'external',
+      sourcesContent: false,
+      logLevel: 'silent',
+    });
+    for (const warning of warnings) session.warn(esbuildWarning(warning, () => source));
+    return { text: code, traced: new MappedText(code, JSON.parse(map), () => source) };
+  } catch (error) {
+    throw esbuildError(error, () => source);
+  }
+}
+
+function compiler(
+  name: string,
+  accepts: string[],
+  loaders: Record<string, string>,
+  options: EngineOptions,
+): Filter {
+  return {
+    ...esbuildFilter(name, 'compile', options),
+    accepts,
+    produces: 'js',
+    apply(input) {
+      const { content, session, type } = input;
+      const compilerOptions = compilerOptionsFor(folderOf(content, session), session);
+      const loader = loaders[type] ?? loaders.other;
+      return transform(name, content.traced, { tsconfigRaw: { compilerOptions }, ...options, loader }, input);
+    },
+  };
+}
+
+/** Compiles TypeScript with esbuild, which checks no types. The options are esbuild's. */
+export function typescript(options: EngineOptions = {}): Filter {
+  return compiler('typescript', ['ts', 'tsx'], { tsx: 'tsx', other: 'ts' }, options);
+}
+
+/** Compiles JSX with esbuild, in `.js` files too. The options are esbuild's. */
+export function jsx(options: EngineOptions = {}): Filter {
+  return compiler('jsx', ['jsx', 'tsx', 'js'], { tsx: 'tsx', other: 'jsx' }, options);
+}
+
+/** Minifies JavaScript and CSS with esbuild. Licence comments and top-level names stay. The options are esbuild's. */
+export function minify(options: EngineOptions = {}): Filter {
+  const base = esbuildFilter('minify', 'minify', options);
+  const all = { minify: true, legalComments: 'inline', ...options };
+  return {
+    ...base,
+    esbuild: { role: 'minify', options: all },
+    accepts: ['js', 'css'],
+    async apply(input) {
+      const { type, content } = input;
+      const isCss = type === 'css' || (type !== 'js' && looksLikeCss(content.traced));
+      if (isCss) return transform('minify', content.traced, { ...all, loader: 'css' }, input);
+      if (!['target', 'supported', 'keepNames'].some((option) => option in options))
+        return transform('minify', content.traced, all, input);
+      // These make esbuild add helpers, whose names it would shorten into globals that other scripts use.
+      const lowered = await transform('minify', content.traced, { ...all, minify: false }, input);
+      return transform('minify', lowered.traced, { ...all, keepNames: false }, input);
+    },
+  };
+}
+
+function looksLikeCss(text: TracedText): boolean {
+  const script = outlineScript(text);
+  return script.error !== null && outlineStylesheet(text).error === null;
+}

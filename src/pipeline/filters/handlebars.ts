@@ -1,0 +1,58 @@
+import { posix, resolve } from 'node:path';
+import { pathWithin } from '../../support/paths.js';
+import type { Filter } from '../filter.js';
+import { fileNameOf } from '../run/apply-filter.js';
+import { keyOfOptions } from '../run/digest.js';
+import { compileError, placeAt } from '../text/place.js';
+import { splice } from '../text/splice.js';
+import { checkOptions, type EngineOptions } from './options.js';
+
+export interface HandlebarsOptions extends EngineOptions {
+  /** Templates are named by their path from this folder. The default is each one's own. */
+  readonly root?: string;
+}
+
+interface Failure extends Error {
+  readonly lineNumber?: number;
+  readonly column?: number;
+}
+
+/**
+ * Precompiles a template into `Handlebars.templates[NAME]`, which needs the runtime on the page.
+ * Other options are those of Handlebars.
+ */
+export function handlebars(options: HandlebarsOptions = {}): Filter {
+  checkOptions('handlebars', options, { root: 'a string' }, 'to the engine');
+  const { root, ...others } = options;
+  return {
+    name: 'handlebars',
+    accepts: ['hbs', 'handlebars'],
+    produces: 'js',
+    cacheKey: keyOfOptions(options),
+    quick: true,
+    apply({ text, content, session }) {
+      const engine = session.engine<{ precompile(text: string, options: EngineOptions): string }>(
+        'handlebars',
+        'The filter "handlebars"',
+      );
+      const file = fileNameOf(content, session);
+      const way =
+        (root === undefined ? null : pathWithin(resolve(session.root, root), file)) ??
+        pathWithin(resolve(file, '..'), file);
+      const { dir, name } = posix.parse(way ?? '');
+      const { traced } = content;
+      try {
+        const template = `Handlebars.template(${engine.precompile(text, { ...others })})`;
+        const instead = `(Handlebars.templates = Handlebars.templates || {})[${JSON.stringify(posix.join(dir, name))}] = ${template};\n`;
+        return { text: instead, traced: splice([{ of: traced, start: 0, end: text.length, instead }]) };
+      } catch (error) {
+        const { message, lineNumber, column = 0 } = error as Failure;
+        // A parse error has its line only in its message, which ends with what was expected.
+        const line = lineNumber ?? Number(/on line (\d+)/.exec(message)?.[1] ?? 1);
+        const lines = message.split('\n');
+        const complaint = lines.length > 3 ? lines.at(-1) : lines[0]?.replace(/ - \d+:\d+$/, '');
+        throw compileError(placeAt(traced, traced.offsetAt(line - 1, column)), complaint ?? message, error);
+      }
+    },
+  };
+}

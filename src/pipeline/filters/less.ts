@@ -1,0 +1,78 @@
+import { extname, resolve } from 'node:path';
+import { decodeText } from '../../support/decode-text.js';
+import type { Filter } from '../filter.js';
+import { fileNameOf } from '../run/apply-filter.js';
+import { keyOfOptions } from '../run/digest.js';
+import { packagePlaces } from '../run/packages.js';
+import type { Session } from '../run/session.js';
+import { compileError, showPlace } from '../text/place.js';
+import { checkOptions, type EngineOptions } from './options.js';
+
+export interface LessOptions extends EngineOptions {
+  /** More folders to import from. `node_modules` is always searched. */
+  readonly paths?: readonly string[];
+}
+
+interface Less {
+  FileManager: new () => object;
+  render(text: string, options: EngineOptions): Promise<{ css: string; map?: string }>;
+}
+
+/** Compiles `.less`. Other options are those of Less. */
+export function less(options: LessOptions = {}): Filter {
+  checkOptions('less', options, { paths: 'a list of strings' }, 'to the engine');
+  return {
+    name: 'less',
+    accepts: ['less'],
+    produces: 'css',
+    cacheKey: keyOfOptions(options),
+    async apply({ text, content, session }) {
+      const engine = session.engine<Less>('less', 'The filter "less"');
+      const filename = fileNameOf(content, session);
+      const paths = [
+        resolve(filename, '..'),
+        ...(options.paths ?? []).map((path) => resolve(session.root, path)),
+      ];
+      const install = (_less: unknown, plugins: { addFileManager(manager: object): void }): void =>
+        plugins.addFileManager(Object.assign(new engine.FileManager(), fileManager(paths, session)));
+      try {
+        const { css, map } = await engine.render(text, {
+          ...options,
+          filename,
+          plugins: [{ install }, ...(Array.isArray(options.plugins) ? options.plugins : [])],
+          sourceMap: { disableSourcemapAnnotation: true },
+        });
+        return { text: css, map };
+      } catch (error) {
+        const { line, column, filename: file, message } = error as Error & Record<string, number & string>;
+        if (!line) throw error;
+        throw compileError(showPlace(file || filename, line, (column ?? 0) + 1), message, error);
+      }
+    },
+  };
+}
+
+/** Less's own would not tell which files it looked for in vain, reads only UTF-8, and fetches URLs without limits. */
+function fileManager(paths: readonly string[], session: Session): object {
+  const load = (name: string, folder: string, { ext, rawBuffer }: EngineOptions): object => {
+    const wanted = ext && extname(name) === '' ? name + ext : name;
+    const filename = [folder, ...paths]
+      .map((base) => resolve(base, wanted))
+      .concat(packagePlaces(wanted, folder || session.root))
+      .flatMap((path) => (ext && !path.endsWith(String(ext)) ? [path, path + ext] : path))
+      .find((path) => session.has(path));
+    if (!filename) return { error: { type: 'File', message: `"${name}" was not found` } };
+    const bytes = session.read(filename);
+    return { filename, contents: rawBuffer ? bytes : decodeText(bytes) };
+  };
+  return {
+    supports: () => true,
+    supportsSync: () => true,
+    loadFileSync: load,
+    async loadFile(name: string, folder: string, options: EngineOptions) {
+      const file = load(name, folder, options);
+      if ('error' in file) throw file.error;
+      return file;
+    },
+  };
+}

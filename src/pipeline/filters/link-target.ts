@@ -1,0 +1,98 @@
+import { basename, dirname, isAbsolute, resolve } from 'node:path';
+import { mimeOfFile } from '../../resource/make-resource.js';
+import { type CssLink, cssLinks, relativeTarget } from '../../support/css-links.js';
+import { quote } from '../../support/errors.js';
+import { displayPath, pathWithin, realPath } from '../../support/paths.js';
+import { isRemote } from '../assets/http-asset.js';
+import type { Content } from '../content.js';
+import { folderOf } from '../run/apply-filter.js';
+import { nearFile } from '../run/find-files.js';
+import { packagePlaces } from '../run/packages.js';
+import type { Session } from '../run/session.js';
+import { cssString } from '../syntax/stylesheet.js';
+import { errorAt } from '../text/place.js';
+import type { Edit } from '../text/splice.js';
+import type { TracedText } from '../text/traced-text.js';
+
+/** Most stylesheets name no file, and need no closer look. */
+export function linksOf({ text }: TracedText): CssLink[] {
+  const lower = text.toLowerCase();
+  return ['url(', 'image-set(', '@import', '\\'].some((sign) => lower.includes(sign)) ? cssLinks(text) : [];
+}
+
+/** The address that a link in a remote stylesheet stands for. Null in a local one. */
+export function remoteTarget(css: TracedText, offset: number, url: string, entry: Content): string | null {
+  const holder = css.trace(offset)?.source.name ?? entry.facts.name;
+  if (!isRemote(holder) || url === '' || url.startsWith('#') || URL.canParse(url)) return null;
+  return URL.canParse(url, holder) ? new URL(url, holder).href : null;
+}
+
+/** Where a relative path may lead: from the file that holds it, else from the entry, else into a package. */
+export function placesOf(
+  path: string,
+  css: TracedText,
+  offset: number,
+  entry: Content,
+  session: Session,
+): string[] {
+  // A compiler may trace a value to the variable that held it, and its line to the rule that used it.
+  const lineStart = css.offsetAt(css.lineAt(offset), 0);
+  const indent = css.text.slice(lineStart, Math.min(offset, lineStart + 200)).search(/\S|$/);
+  const holders = [css.trace(offset), css.trace(lineStart + indent)].flatMap((origin) =>
+    origin && isAbsolute(origin.source.name) ? dirname(origin.source.name) : [],
+  );
+  const folders = [...new Set([...holders, folderOf(entry, session)])];
+  return [...folders.map((folder) => resolve(folder, path)), ...packagePlaces(path, folders[0] as string)];
+}
+
+export interface LinkTarget {
+  readonly file: string;
+  readonly exists: boolean;
+  /** The query and fragment. */
+  readonly suffix: string;
+}
+
+/** Null for a link that is not relative. */
+export function targetOf(link: CssLink, content: Content, session: Session): LinkTarget | null {
+  const target = relativeTarget(link.url);
+  if (!target) return null;
+  const places = placesOf(target.path.replaceAll('\\', '/'), content.traced, link.start, content, session);
+  const found = places.find((place) => session.has(place));
+  return { file: found ?? (places[0] as string), exists: found !== undefined, suffix: target.suffix };
+}
+
+export function missingFile(css: TracedText, offset: number, url: string, file: string): Error {
+  return errorAt(
+    'ERR_ASSET_NOT_FOUND',
+    css,
+    offset,
+    `${quote(url)} leads to ${displayPath(file)}, which does not exist.${nearFile(file) || ' Add the file, or correct the path.'}`,
+  );
+}
+
+/** A stylesheet, which may be someone else's, must not make just any file public. */
+export function requirePublishable(
+  link: CssLink,
+  { file, exists }: LinkTarget,
+  css: TracedText,
+  session: Session,
+): void {
+  if (!exists) throw missingFile(css, link.start, link.url, file);
+  const real = realPath(file) ?? file;
+  const inside = pathWithin(realPath(session.root) ?? session.root, real);
+  const isMedia = /^(?:image|font|video|audio)\/|font/.test(mimeOfFile(real));
+  const hidden = (inside ?? basename(real)).split('/').some((step) => step.startsWith('.'));
+  if (isMedia || (inside !== null && !hidden)) return;
+  throw errorAt(
+    'ERR_UNSAFE_LINK',
+    css,
+    link.start,
+    `${quote(link.url)} would make ${displayPath(real)} public, which is ${hidden ? 'hidden' : 'outside the project'} and no image or font. Remove the link, or move the file.`,
+  );
+}
+
+/** The edit that gives a link another URL. */
+export function relink(css: TracedText, { start, end, quoted }: CssLink, url: string): Edit {
+  const bare = /^[^\s"'()\\\p{Cc}]+$/u.test(url) ? url : cssString(url);
+  return { start, end, parts: [{ of: css, start, end, instead: quoted ? cssString(url) : `url(${bare})` }] };
+}

@@ -1,0 +1,47 @@
+import { AssetryError, listOf, quote } from '../../support/errors.js';
+import { didYouMean } from '../../support/nearest.js';
+import { isRecord } from '../../support/schema.js';
+
+const isTexts = (value: unknown): boolean =>
+  Array.isArray(value) && value.every((item) => typeof item === 'string');
+
+const FORMS = {
+  'a string': (value) => typeof value === 'string',
+  'a number': (value) => typeof value === 'number' && value >= 0,
+  'true or false': (value) => typeof value === 'boolean',
+  'a list of strings': isTexts,
+  'a string or a list of strings': (value) => typeof value === 'string' || isTexts(value),
+  'a list or an object': (value) => Array.isArray(value) || isRecord(value),
+  'an object': isRecord,
+} satisfies Record<string, (value: unknown) => boolean>;
+
+/** The options that go to a filter's engine as they are. */
+export interface EngineOptions {
+  readonly [option: string]: unknown;
+}
+
+export function invalidFilter(name: string, cause: string): AssetryError {
+  return new AssetryError('ERR_INVALID_FILTER', `The filter ${quote(name)} ${cause}`);
+}
+
+/**
+ * Options come from JSON as well as from typed code.
+ * @param others Whether options that are not listed go to the engine, or are mistakes.
+ */
+export function checkOptions(
+  name: string,
+  options: object,
+  forms: Readonly<Record<string, keyof typeof FORMS>>,
+  others: 'to the engine' | 'refused',
+): void {
+  if (!isRecord(options)) throw invalidFilter(name, `takes an object of options, but got ${quote(options)}.`);
+  for (const [option, value] of Object.entries(options)) {
+    const form = Object.hasOwn(forms, option) ? forms[option] : undefined;
+    if (form && value !== undefined && !FORMS[form](value))
+      throw invalidFilter(name, `needs ${form} for ${quote(option)}. Correct the option.`);
+    if (form || others === 'to the engine') continue;
+    const known = Object.keys(forms);
+    const hint = known.length > 0 ? ` Its options are ${listOf(known)}.` : ' Remove it.';
+    throw invalidFilter(name, `has no option ${quote(option)}.${didYouMean(option, known) || hint}`);
+  }
+}

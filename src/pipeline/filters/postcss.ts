@@ -1,0 +1,113 @@
+import { createRequire } from 'node:module';
+import { dirname, join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import type Postcss from 'postcss';
+import type { Filter } from '../filter.js';
+import { fileNameOf } from '../run/apply-filter.js';
+import { keyOfOptions } from '../run/digest.js';
+import { foldersUpFrom, readFields } from '../run/packages.js';
+import type { Session } from '../run/session.js';
+import { compileError, placeAt, showPlace } from '../text/place.js';
+import { checkOptions, invalidFilter } from './options.js';
+
+export interface PostcssOptions {
+  /**
+   * Plugins, package names or `[name, options]` pairs; or an object from package name to options.
+   * The default is the `plugins` of the project's `postcss.config.js`.
+   */
+  readonly plugins?: readonly unknown[] | Readonly<Record<string, unknown>>;
+}
+
+const CONFIG_FILES = [
+  'postcss.config.js',
+  'postcss.config.mjs',
+  'postcss.config.cjs',
+  '.postcssrc.json',
+  '.postcssrc',
+];
+/** What plugins commonly read without saying so. */
+const AMBIENT_FILES = [
+  'package.json',
+  '.browserslistrc',
+  'browserslist',
+  'package-lock.json',
+  'pnpm-lock.yaml',
+  'yarn.lock',
+];
+const AMBIENT_VARIABLES = ['BROWSERSLIST', 'BROWSERSLIST_ENV', 'BROWSERSLIST_CONFIG', 'NODE_ENV'];
+
+/** Runs PostCSS plugins. */
+export function postcss(given: PostcssOptions | readonly unknown[] = {}): Filter {
+  const options: PostcssOptions = Array.isArray(given) ? { plugins: given } : (given as PostcssOptions);
+  checkOptions('postcss', options, { plugins: 'a list or an object' }, 'refused');
+  return {
+    name: 'postcss',
+    accepts: ['css'],
+    produces: 'css',
+    cacheKey: keyOfOptions(options),
+    async apply({ text, content, session }) {
+      const engine = session.engine<typeof Postcss>('postcss', 'The filter "postcss"');
+      const from = fileNameOf(content, session);
+      const { traced } = content;
+      const plugins = pluginsOf(options.plugins ?? (await configuredPlugins(session)), session);
+      for (const folder of foldersUpFrom(dirname(from)))
+        for (const name of AMBIENT_FILES) session.has(join(folder, name));
+      for (const name of AMBIENT_VARIABLES) session.depend(`variable ${name}`);
+      const placeOf = (file: string | undefined, line = 1, column = 1): string =>
+        file && file !== from
+          ? showPlace(file, line, column)
+          : placeAt(traced, traced.offsetAt(line - 1, column - 1));
+      try {
+        const map = { inline: false, annotation: false, prev: false, sourcesContent: false };
+        const result = await engine(plugins).process(text, { from, to: from, map });
+        for (const { type, file, dir, glob = '**/*' } of result.messages) {
+          if (type === 'dependency') session.wasRead(resolve(file));
+          if (type === 'dir-dependency')
+            for (const path of session.find(resolve(dir, glob))) session.wasRead(path);
+        }
+        for (const { node, line, column, text: message } of result.warnings())
+          session.warn(`${placeOf(node?.source?.input.file, line, column)}: ${message}`);
+        return { text: result.css, map: result.map.toString() };
+      } catch (error) {
+        if ((error as Error).name !== 'CssSyntaxError') throw error;
+        const { file, line, column, reason } = error as Postcss.CssSyntaxError;
+        if (file) session.wasRead(file);
+        throw compileError(placeOf(file, line, column), reason, error);
+      }
+    },
+  };
+}
+
+function pluginsOf(
+  given: NonNullable<PostcssOptions['plugins']>,
+  session: Session,
+): Postcss.AcceptedPlugin[] {
+  return (Array.isArray(given) ? given : Object.entries(given)).flatMap((item) => {
+    const [name, settings] = Array.isArray(item) ? item : [item];
+    if (!name || settings === false) return [];
+    if (typeof name !== 'string') return name;
+    if (name.startsWith('.')) watchCode(resolve(session.root, name), session);
+    const loaded = session.engine<{ default?: unknown }>(name, 'The filter "postcss"');
+    const plugin = loaded.default ?? loaded;
+    return typeof plugin === 'function' ? plugin(settings === true ? undefined : settings) : plugin;
+  });
+}
+
+/** The project's own code may read anything, so it runs in each build, and as it now is. */
+function watchCode(file: string, session: Session): void {
+  session.has(file);
+  session.distrust();
+  delete createRequire(file).cache[file];
+}
+
+async function configuredPlugins(session: Session): Promise<NonNullable<PostcssOptions['plugins']>> {
+  const file = CONFIG_FILES.map((name) => join(session.root, name)).find((path) => session.has(path));
+  if (file === undefined)
+    throw invalidFilter('postcss', 'has no plugins. Give the option "plugins", or write postcss.config.js.');
+  if (!file.endsWith('js')) return (readFields(file) as PostcssOptions).plugins ?? [];
+  watchCode(file, session);
+  const state = encodeURIComponent(session.stateOf(`file ${file}`));
+  const { default: config } = await import(`${pathToFileURL(file)}?${state}`);
+  const context = { env: process.env.NODE_ENV, cwd: session.root };
+  return (typeof config === 'function' ? await config(context) : config)?.plugins ?? [];
+}

@@ -1,0 +1,107 @@
+import { basename, dirname, extname, join, resolve } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import type * as Sass from 'sass';
+import { decodeText } from '../../support/decode-text.js';
+import { displayPath } from '../../support/paths.js';
+import type { Filter } from '../filter.js';
+import { fileNameOf } from '../run/apply-filter.js';
+import { keyOfOptions } from '../run/digest.js';
+import { packagePlaces, readFields } from '../run/packages.js';
+import type { Session } from '../run/session.js';
+import { compileError, showPlace } from '../text/place.js';
+import { checkOptions, type EngineOptions } from './options.js';
+
+export interface SassOptions extends EngineOptions {
+  /** More folders to import from. `node_modules` is always searched. */
+  readonly loadPaths?: readonly string[];
+}
+
+const SYNTAXES: Readonly<Record<string, Sass.Syntax>> = { '.sass': 'indented', '.css': 'css' };
+
+/** Compiles `.scss` and `.sass`. Other options are those of Sass. */
+export function sass(options: SassOptions = {}): Filter {
+  checkOptions('sass', options, { loadPaths: 'a list of strings' }, 'to the engine');
+  const { loadPaths = [], importers = [], ...others } = options as Sass.StringOptions<'sync'>;
+  return {
+    name: 'sass',
+    accepts: ['scss', 'sass'],
+    produces: 'css',
+    cacheKey: keyOfOptions(options),
+    apply({ text, type, content, session }) {
+      const engine = session.engine<typeof Sass>('sass', 'The filter "sass"');
+      const file = fileNameOf(content, session);
+      const folders = loadPaths.map((path) => resolve(session.root, path));
+      const placeOf = ({ url, start }: Sass.SourceSpan): string =>
+        showPlace(url?.protocol === 'file:' ? fileURLToPath(url) : file, start.line + 1, start.column + 1);
+      const own = importer(session, () => []);
+      try {
+        const { css, sourceMap } = engine.compileString(text, {
+          quietDeps: true,
+          logger: {
+            warn: (message, { span }) =>
+              session.warn(`${span ? placeOf(span) : displayPath(file)}: ${message.split('\n')[0]}`),
+          },
+          ...others,
+          url: pathToFileURL(file),
+          syntax: SYNTAXES[`.${type}`] ?? 'scss',
+          importer: own,
+          // Sass counts what comes from these as dependencies, whose deprecations are not the user's to fix.
+          importers: [
+            ...importers,
+            importer(session, (path, from) => libraryPlaces(path, folders, from ?? dirname(file), session)),
+          ],
+          sourceMap: true,
+        });
+        return { text: `${css.replace(/^\uFEFF/, '')}\n`, map: sourceMap };
+      } catch (error) {
+        if (!(error instanceof engine.Exception)) throw error;
+        const missing = error.sassMessage.startsWith("Can't find") ? ` ${error.span.text}` : '';
+        throw compileError(placeOf(error.span), `${error.sassMessage}${missing}`, error);
+      }
+    },
+  };
+}
+
+function libraryPlaces(path: string, folders: readonly string[], from: string, session: Session): string[] {
+  const installed = packagePlaces(path.replace(/^pkg:/, ''), from).flatMap((place) => {
+    const manifest = join(place, 'package.json');
+    const { sass: entry, style } = session.has(manifest) ? readFields(manifest) : ({} as EngineOptions);
+    return [entry, style]
+      .flatMap((main) => (typeof main === 'string' ? join(place, main) : []))
+      .concat(place);
+  });
+  return [...folders.map((folder) => resolve(folder, path)), ...installed];
+}
+
+/** Sass's own would not tell which files it looked for in vain, and reads only UTF-8. */
+function importer(
+  session: Session,
+  placesOf: (path: string, from: string | null) => string[],
+): Sass.Importer<'sync'> {
+  return {
+    canonicalize(url, { fromImport, containingUrl }) {
+      const from = containingUrl?.protocol === 'file:' ? dirname(fileURLToPath(containingUrl)) : null;
+      const places = url.startsWith('file:') ? [fileURLToPath(url)] : placesOf(decodeURIComponent(url), from);
+      for (const names of places.flatMap((place) => candidates(place, fromImport))) {
+        const [found, second] = names.filter((name) => session.has(name));
+        if (found && second) throw `Both ${displayPath(found)} and ${displayPath(second)} fit. Rename one`;
+        if (found) return pathToFileURL(found);
+      }
+      return null;
+    },
+    load(url) {
+      const path = fileURLToPath(url);
+      const syntax = SYNTAXES[extname(path)] ?? 'scss';
+      return { contents: decodeText(session.read(path)), syntax, sourceMapUrl: url };
+    },
+  };
+}
+
+/** The files that an import may mean, in groups of equal rank. */
+function candidates(path: string, fromImport: boolean): string[][] {
+  const forms = (stem: string, endings: readonly string[]): string[] =>
+    endings.flatMap((ending) => [stem + ending, join(dirname(stem), `_${basename(stem)}${ending}`)]);
+  if (/\.(?:s[ac]ss|css)$/.test(path)) return [forms(path, [''])];
+  const ranks = [...(fromImport ? [['.import.sass', '.import.scss']] : []), ['.sass', '.scss'], ['.css']];
+  return [path, join(path, 'index')].flatMap((stem) => ranks.map((endings) => forms(stem, endings)));
+}

@@ -1,0 +1,68 @@
+import { dirname, join, resolve } from 'node:path';
+import type { Filter, SourceMap } from '../filter.js';
+import { fileNameOf } from '../run/apply-filter.js';
+import { keyOfOptions } from '../run/digest.js';
+import { isGlob } from '../run/find-files.js';
+import { foldersUpFrom } from '../run/packages.js';
+import { compileError, showPlace } from '../text/place.js';
+import { checkOptions, type EngineOptions } from './options.js';
+
+export interface StylusOptions extends EngineOptions {
+  /** More folders to import from. `node_modules` is always searched. */
+  readonly paths?: readonly string[];
+}
+
+type Stylus = (text: string, options: EngineOptions) => { render(): string; sourcemap: SourceMap };
+
+/** Compiles `.styl`. Other options are those of Stylus. */
+export function stylus(options: StylusOptions = {}): Filter {
+  checkOptions('stylus', options, { paths: 'a list of strings' }, 'to the engine');
+  return {
+    name: 'stylus',
+    accepts: ['styl'],
+    produces: 'css',
+    cacheKey: keyOfOptions(options),
+    apply({ text, content, session }) {
+      const engine = session.engine<Stylus>('stylus', 'The filter "stylus"');
+      const filename = fileNameOf(content, session);
+      const own = (options.paths ?? []).map((path) => resolve(session.root, path));
+      const packages = foldersUpFrom(dirname(filename)).map((folder) => join(folder, 'node_modules'));
+      // Stylus lists here each file that it imports, also when it then fails.
+      const imports: { path: string }[] = [];
+      const renderer = engine(text, {
+        ...options,
+        filename,
+        // The last is searched first.
+        paths: [...packages.reverse(), ...own],
+        cache: false,
+        _imports: imports,
+        sourcemap: { comment: false, basePath: dirname(filename) },
+      });
+      try {
+        return { text: renderer.render(), map: renderer.sourcemap };
+      } catch (error) {
+        const [, file, line, column] = /^(.*):(\d+):(\d+)\n/.exec((error as Error).message) ?? [];
+        if (file === undefined) throw error;
+        const complaint = (error as Error).message.split('\n\n')[1]?.split('\n')[0] ?? '';
+        throw compileError(showPlace(resolve(file), Number(line), Number(column)), complaint, error);
+      } finally {
+        const files = imports.map(({ path }) => resolve(path));
+        for (const file of files) session.wasRead(file);
+        for (const folder of [...own, ...[filename, ...files].map((file) => dirname(file))])
+          session.depend(`folder ${folder}`);
+        // Stylus does not tell what these functions read, nor which folders a glob went through.
+        const texts = [text, ...files.map((file) => (session.has(file) ? String(session.read(file)) : ''))];
+        if (texts.some(readsUnseen)) session.distrust();
+      }
+    },
+  };
+}
+
+function readsUnseen(text: string): boolean {
+  const globs = (line: string): boolean =>
+    (line.includes('@import') || line.includes('@require')) && isGlob(line);
+  return (
+    ['json(', 'use(', 'embedurl(', 'image-size('].some((call) => text.includes(call)) ||
+    text.split('\n').some(globs)
+  );
+}

@@ -1,0 +1,34 @@
+import type { Filter } from '../filter.js';
+import { keyOfOptions } from '../run/digest.js';
+import { compileError, showPlace } from '../text/place.js';
+import { checkOptions, type EngineOptions } from './options.js';
+
+interface Svgo {
+  optimize(text: string, options: EngineOptions): { data: string };
+}
+
+// A URL's fragment may name any element, so those that look unused from inside the file must stay.
+const KEEP_TARGETS = {
+  name: 'preset-default',
+  params: { overrides: { cleanupIds: false, removeUselessDefs: false, removeHiddenElems: false } },
+};
+
+/** Minifies an SVG with svgo. The result is never larger. The options are those of svgo. */
+export function svg(options: EngineOptions = {}): Filter {
+  checkOptions('svg', options, {}, 'to the engine');
+  return {
+    name: 'svg',
+    accepts: ['svg'],
+    cacheKey: keyOfOptions(options),
+    apply({ text, bytes, content, session }) {
+      const engine = session.engine<Svgo>('svgo', 'The filter "svg"');
+      try {
+        const result = Buffer.from(engine.optimize(text, { plugins: [KEEP_TARGETS], ...options }).data);
+        return result.length < bytes.length ? result : bytes;
+      } catch (error) {
+        const { reason, line, column } = error as { reason?: string; line: number; column: number };
+        throw reason ? compileError(showPlace(content.facts.name, line, column), reason, error) : error;
+      }
+    },
+  };
+}

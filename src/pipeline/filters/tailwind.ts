@@ -1,0 +1,67 @@
+import { dirname, resolve } from 'node:path';
+import type * as Tailwind from '@tailwindcss/node';
+import { messageOf } from '../../support/errors.js';
+import type { Filter } from '../filter.js';
+import { fileNameOf } from '../run/apply-filter.js';
+import { digestOf, keyOfOptions } from '../run/digest.js';
+import { scanClasses } from '../run/probes.js';
+import { requireSoundStylesheet } from '../syntax/stylesheet.js';
+import { compileError, placeAt } from '../text/place.js';
+import { checkOptions } from './options.js';
+
+export interface TailwindOptions {
+  /** The folder that is searched for classes where the stylesheet names none. The default is the root. */
+  readonly base?: string;
+}
+
+/** Builds a Tailwind 4 stylesheet from the classes that the project's files use. */
+export function tailwind(options: TailwindOptions = {}): Filter {
+  checkOptions('tailwind', options, { base: 'a string' }, 'refused');
+  return {
+    name: 'tailwind',
+    accepts: ['css'],
+    produces: 'css',
+    cacheKey: keyOfOptions(options),
+    async apply({ text, content, session }) {
+      const engine = session.engine<typeof Tailwind>('@tailwindcss/node', 'The filter "tailwind"');
+      const from = fileNameOf(content, session);
+      requireSoundStylesheet(content.traced);
+      try {
+        const compiler = await engine.compile(text, {
+          base: dirname(from),
+          from,
+          onDependency: (path) => session.wasRead(path),
+        });
+        // Tailwind's flag for a stylesheet that holds its utilities. Others need no search.
+        const classes = compiler.features & 16 ? findClasses(compiler) : [];
+        return { text: compiler.build(classes), map: engine.toSourceMap(compiler.buildSourceMap()).raw };
+      } catch (error) {
+        if ((error as { name?: string }).name === 'AssetryError') throw error;
+        // Tailwind gives no position, but quotes what it stumbled on.
+        const [complaint = ''] = messageOf(error).split('\n');
+        const quoted = /[`']([^`']+)[`']/.exec(complaint)?.[1];
+        session.depend(`folder ${dirname(from)}`);
+        throw compileError(
+          placeAt(content.traced, Math.max(0, text.indexOf(quoted ?? ''))),
+          complaint,
+          error,
+        );
+      }
+
+      function findClasses({ root, sources }: Awaited<ReturnType<typeof Tailwind.compile>>): string[] {
+        const { outDir } = session.settings;
+        const automatic = root ?? { base: resolve(session.root, options.base ?? '.'), pattern: '**/*' };
+        const searched = JSON.stringify([
+          ...(automatic === 'none' ? [] : [{ ...automatic, negated: false }]),
+          ...sources,
+          // Or each build would find the words of the last.
+          ...(outDir ? [{ base: outDir, pattern: '**/*', negated: true }] : []),
+        ]);
+        session.depend('engine @tailwindcss/oxide');
+        const classes = scanClasses(searched, session.root);
+        session.depend(`classes ${searched}`, digestOf(classes.join(' ')));
+        return classes;
+      }
+    },
+  };
+}

@@ -1,0 +1,106 @@
+import { AssetryError } from '../../support/errors.js';
+import { type Content, familyOf } from '../content.js';
+import { applyFilters, folderOf } from '../run/apply-filter.js';
+import { mapInTurn } from '../run/in-turn.js';
+import type { Session } from '../run/session.js';
+import { compilerOptionsFor } from '../run/tsconfig.js';
+import { outlineScript } from '../syntax/script.js';
+import { showName } from '../text/place.js';
+import { type Part, splice } from '../text/splice.js';
+import { commonEnd, type Pending, type Piece } from './piece.js';
+import { joinScripts, requireSoundScript } from './scripts.js';
+import { joinStylesheets } from './stylesheets.js';
+
+/** Splits a list wherever an item does not go with the run before it. */
+export function runsOf<Item>(
+  items: readonly Item[],
+  goesWith: (run: Item[], item: Item) => boolean,
+): Item[][] {
+  const runs: Item[][] = [];
+  for (const item of items) {
+    const run = runs.at(-1);
+    if (run && goesWith(run, item)) run.push(item);
+    else runs.push([item]);
+  }
+  return runs;
+}
+
+/** Makes one file of pieces that may share one, and runs the filters that they have left. */
+export async function joinPieces(pieces: readonly Piece[], session: Session): Promise<Content> {
+  const { kind } = pieces.find((piece) => piece.kind !== 'other') ?? (pieces[0] as Piece);
+  const strict = pieces.some(({ mode }) => mode === 'strict');
+  const join = (contents: readonly Content[]): Content => {
+    const first = contents[0] as Content;
+    const texts = (): Content['traced'][] => contents.map(({ traced }) => traced);
+    if (kind === 'stylesheet') return first.with(joinStylesheets(texts()), { type: 'css' });
+    if (contents.length === 1) return first;
+    if (kind === 'other') return joinOthers(contents);
+    const type = contents.every(({ facts }) => facts.type === 'ts') ? 'ts' : 'js';
+    return first.with(joinScripts(texts(), type, strict), { type });
+  };
+
+  const shared = commonEnd(pieces.map(({ filters }) => filters));
+  const own = pieces.map(({ content, filters }) => ({
+    content,
+    filters: filters.slice(0, filters.length - shared.length),
+  }));
+  const runs = runsOf(own, ([first], next) => compileAlike(first as Pending, next, session));
+  const parts = await mapInTurn(runs, async (run) => {
+    const contents = run.map(({ content }) => content);
+    const { filters } = run[0] as Pending;
+    if (filters.length === 0) return contents;
+    try {
+      return [await applyFilters(join(contents), filters, session)];
+    } catch (error) {
+      // A file that ends too early shows as a mistake in the next one, unless it is compiled alone.
+      if (run.length > 1) await mapInTurn(contents, (content) => applyFilters(content, filters, session));
+      throw error;
+    }
+  });
+  const joined = join(parts.flat());
+  // Scripts that are each sound may still declare one name twice, and then none of them would run.
+  if (kind === 'script' && pieces.length > 1 && shared.length === 0 && session.settings.outDir !== undefined)
+    requireSoundScript(joined.traced);
+  return applyFilters(joined, shared, session);
+}
+
+function compileAlike(a: Pending, b: Pending, session: Session): boolean {
+  const options = ({ content }: Pending): string =>
+    content.facts.type === 'ts'
+      ? JSON.stringify(compilerOptionsFor(folderOf(content, session), session))
+      : '';
+  return (
+    a.content.facts.type === b.content.facts.type &&
+    a.filters.length === b.filters.length &&
+    a.filters.every(
+      (filter, index) =>
+        filter.name === b.filters[index]?.name &&
+        (filter === b.filters[index] ||
+          (filter.cacheKey !== undefined && filter.cacheKey === b.filters[index]?.cacheKey)),
+    ) &&
+    options(a) === options(b)
+  );
+}
+
+/** Texts of no known type go on lines of their own, with a semicolon where a script would run into the next. */
+function joinOthers(contents: readonly Content[]): Content {
+  const image = contents.find(({ facts }) => familyOf(facts.type) === 'image');
+  if (image) {
+    throw new AssetryError(
+      'ERR_CANNOT_JOIN',
+      `${showName(image.facts.name)} is an image, which cannot share a file. Make an asset of each.`,
+    );
+  }
+  const parts = contents.flatMap((content, index): Part[] => {
+    const before = contents[index - 1];
+    if (!before) return [content.traced];
+    const runsOn = '([`+-/'.includes(content.traced.text.trimStart()[0] ?? ' ');
+    return [runsOn && [before, content].every(hasStatements) ? '\n;\n' : '\n', content.traced];
+  });
+  return (contents[0] as Content).with(splice(parts));
+}
+
+function hasStatements({ traced }: Content): boolean {
+  const { error, empty } = outlineScript(traced);
+  return !error && !empty;
+}

@@ -1,0 +1,128 @@
+import { isUtf8 } from 'node:buffer';
+import { dirname, join, resolve } from 'node:path';
+import type * as Esbuild from 'esbuild';
+import { AssetryError } from '../../support/errors.js';
+import { remember } from '../../support/maps.js';
+import { realPath } from '../../support/paths.js';
+import type { Content } from '../content.js';
+import { fileNameOf } from '../run/apply-filter.js';
+import { esbuildError, esbuildWarning } from '../run/esbuild.js';
+import { foldersUpFrom } from '../run/packages.js';
+import type { Session } from '../run/session.js';
+import { compilerOptionsFor } from '../run/tsconfig.js';
+import { showName } from '../text/place.js';
+import { MappedText } from '../text/source-map.js';
+import { sourceOf, type TracedText } from '../text/traced-text.js';
+import { handOver } from './module-loader.js';
+
+export interface Graph {
+  readonly code: TracedText;
+  /** The real paths of all files in it. */
+  readonly files: ReadonlySet<string>;
+}
+
+export interface GraphSettings {
+  readonly format: 'esm' | 'iife';
+  readonly keepExports: boolean;
+  readonly options: Esbuild.BuildOptions;
+}
+
+/** Bundles modules with all that they import, in one call of esbuild. */
+export async function bundleModules(
+  entries: readonly Content[],
+  { format, keepExports, options }: GraphSettings,
+  session: Session,
+): Promise<Graph> {
+  const esbuild = session.engine<typeof Esbuild>('esbuild', 'A source with import or export');
+  const root = realPath(session.root) ?? session.root;
+  const given = new Map(
+    entries.map((entry, index) => {
+      const { path } = entry.facts;
+      return [path === null ? `${fileNameOf(entry, session)}-${index}` : (realPath(path) ?? path), entry];
+    }),
+  );
+  const contents = [...given.keys()]
+    .map((path) => JSON.stringify(path))
+    .map((path) => `import ${path};${keepExports ? `export * from ${path};` : ''}`)
+    .join('\n');
+  const find = (file: string): TracedText | string =>
+    given.get(resolve(root, file))?.traced ?? resolve(root, file);
+  const run = (plugins: Esbuild.Plugin[]) =>
+    esbuild.build({
+      ...options,
+      plugins: [...plugins, ...(options.plugins ?? [])],
+      stdin: { contents, resolveDir: root },
+      absWorkingDir: root,
+      outfile: 'graph.js',
+      bundle: true,
+      format,
+      sourcemap: 'external',
+      metafile: true,
+      write: false,
+      logLevel: 'silent',
+    });
+  const filesOf = ({ metafile }: { metafile: Esbuild.Metafile }): string[] =>
+    Object.keys(metafile.inputs).flatMap((file) => (file === '<stdin>' ? [] : resolve(root, file)));
+
+  // esbuild is far quicker when it reads the files itself, which is right unless they need our help.
+  let result = entries.every(({ untouched }) => untouched) ? await run([]).catch(() => null) : null;
+  const suffices =
+    result?.warnings.every(({ id }) => id !== 'ignored-bare-import') &&
+    filesOf(result).every((file) => isPlainUtf8(file, session));
+  if (!result || !suffices) {
+    result = await run([handOver(given, options, session)]).catch((error) => {
+      throw esbuildError(error, find);
+    });
+  }
+  const files = filesOf(result);
+  recordLookups(files, session);
+  for (const warning of result.warnings) session.warn(esbuildWarning(warning, find));
+
+  const output = (name: string): string =>
+    result.outputFiles.find(({ path }) => path === join(root, name))?.text ?? '';
+  const stylesheet = files.find((file) => file.endsWith('.css'));
+  if (stylesheet && output('graph.css')) {
+    throw new AssetryError(
+      'ERR_CANNOT_JOIN',
+      `${showName(stylesheet)} is imported by a script, so no tag would load it. Remove the import, and list the file under "css".`,
+    );
+  }
+  const sources = new Map<string, TracedText>();
+  const code = new MappedText(output('graph.js'), JSON.parse(output('graph.js.map')), (name, text) => {
+    const path = resolve(root, decodeSource(name, root, given));
+    return given.get(path)?.traced ?? remember(sources, path, () => sourceOf(path, text ?? ''));
+  });
+  return { code, files: new Set(files) };
+}
+
+/** Newer versions of esbuild write a map's sources as URLs. */
+function decodeSource(name: string, root: string, given: ReadonlyMap<string, Content>): string {
+  if (!name.includes('%') || given.has(resolve(root, name))) return name;
+  try {
+    return decodeURIComponent(name);
+  } catch {
+    return name;
+  }
+}
+
+function isPlainUtf8(file: string, session: Session): boolean {
+  session.wasRead(file);
+  if (!session.has(file)) return true;
+  const bytes = session.read(file);
+  if (bytes.includes('sourceMappingURL=')) session.has(`${file}.map`);
+  return isUtf8(bytes) && bytes[0] !== 0 && bytes[1] !== 0;
+}
+
+/** What decides where an import leads, besides the files that it led to. */
+function recordLookups(files: readonly string[], session: Session): void {
+  const folders = new Set(files.map((file) => dirname(file)));
+  for (const folder of folders) {
+    compilerOptionsFor(folder, session);
+    session.depend(`folder ${folder}`);
+  }
+  for (const file of files) {
+    if (/(?:^|[/\\])index\.\w+$/.test(file)) session.depend(`folder ${dirname(dirname(file))}`);
+  }
+  for (const folder of new Set([...folders].flatMap(foldersUpFrom)))
+    session.has(join(folder, 'package.json'));
+}

@@ -1,0 +1,50 @@
+import { dirname, join, resolve } from 'node:path';
+import type * as Esbuild from 'esbuild';
+import { Content, typeOfPath } from '../content.js';
+import { coffee } from '../filters/coffee.js';
+import { applyFilters } from '../run/apply-filter.js';
+import { packageOf, packagePlaces } from '../run/packages.js';
+import type { Session } from '../run/session.js';
+import { compilerOptionsFor } from '../run/tsconfig.js';
+
+const COMPILERS = [coffee()];
+const LOADERS = ['js', 'jsx', 'ts', 'tsx', 'json'];
+
+/**
+ * Has esbuild take each file from the pipeline: filtered, decoded, and recorded even if the build fails.
+ * @param given The sources by their paths. Files that they import are added.
+ */
+export function handOver(
+  given: Map<string, Content>,
+  { loader }: Esbuild.BuildOptions,
+  session: Session,
+): Esbuild.Plugin {
+  const entries = new Set(given.keys());
+  return {
+    name: 'assetry',
+    setup(build) {
+      build.onResolve({ filter: /./ }, ({ path, resolveDir }) => {
+        // A source is there to be run, whatever its package.json says about side effects.
+        if (entries.has(path)) return { path, sideEffects: true };
+        if (path.startsWith('.')) session.depend(`folder ${dirname(resolve(resolveDir, path))}`);
+        for (const place of packagePlaces(packageOf(path), resolveDir))
+          session.has(join(place, 'package.json'));
+        return undefined;
+      });
+      build.onLoad({ filter: /./, namespace: 'file' }, async ({ path }) => {
+        compilerOptionsFor(dirname(path), session);
+        const facts = { name: path, path, sourceRoot: null, type: typeOfPath(path), module: true };
+        let content = given.get(path) ?? new Content(facts, session.read(path));
+        if (content.facts.type.endsWith('coffee')) content = await applyFilters(content, COMPILERS, session);
+        const { type } = content.facts;
+        if (!LOADERS.includes(type)) return undefined;
+        given.set(path, content);
+        return {
+          contents: content.traced.text,
+          loader: loader?.[`.${type}`] ?? (type as Esbuild.Loader),
+          resolveDir: dirname(path),
+        };
+      });
+    },
+  };
+}

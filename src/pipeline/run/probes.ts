@@ -1,0 +1,48 @@
+import { readFileSync, statSync } from 'node:fs';
+import { entryType, listFolder } from '../../support/paths.js';
+import { digestOf } from './digest.js';
+import { engineVersion, loadEngine } from './engines.js';
+import { findFiles } from './find-files.js';
+
+interface Oxide {
+  Scanner: new (options: { sources: unknown }) => { scan(): string[] };
+}
+
+/** The words in a site's files that may be Tailwind classes. `sources` is JSON. */
+export function scanClasses(sources: string, root: string): string[] {
+  const { Scanner } = loadEngine<Oxide>('@tailwindcss/oxide', root, 'The filter "tailwind"');
+  return new Scanner({ sources: JSON.parse(sources) }).scan().sort();
+}
+
+/** All that a result can depend on. Each gives a text that changes when its subject does. */
+const PROBES = {
+  file: (path) => (entryType(path) === 'file' ? digestOf(readFileSync(path)) : ''),
+  // A new file can take over an import. Names without an extension are folders, which cannot.
+  folder: (path) => digestOf(String(listFolder(path).filter((name) => name.indexOf('.') > 0))),
+  glob: (pattern) => digestOf(findFiles(pattern).join('\0')),
+  // A program may be far too large to read for each build.
+  program: (path) => {
+    const { size, mtimeMs, ctimeMs } = statSync(path);
+    return `${size} ${mtimeMs} ${ctimeMs}`;
+  },
+  engine: engineVersion,
+  variable: (name) => digestOf(process.env[name] ?? ''),
+  classes: (sources, root) => digestOf(scanClasses(sources, root).join(' ')),
+} satisfies Record<string, (subject: string, root: string) => string>;
+
+export type ProbeKind = keyof typeof PROBES;
+
+/** A kind and its subject, with a space between. */
+export type Dependency = `${ProbeKind} ${string}`;
+
+export function subjectOf(dependency: Dependency): string {
+  return dependency.slice(dependency.indexOf(' ') + 1);
+}
+
+export function probe(dependency: Dependency, root: string): string {
+  try {
+    return PROBES[dependency.slice(0, dependency.indexOf(' ')) as ProbeKind](subjectOf(dependency), root);
+  } catch {
+    return '';
+  }
+}

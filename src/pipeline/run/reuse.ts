@@ -1,0 +1,63 @@
+import { lazy } from '../../support/lazy.js';
+import type { Cache } from '../cache.js';
+import { digestOf } from './digest.js';
+import type { Dependency } from './probes.js';
+import type { Session } from './session.js';
+
+const assetry = lazy<{ version: string }>('assetry/package.json');
+
+interface Entry<Stored> {
+  readonly inputs: string;
+  readonly dependencies: readonly [Dependency, string][];
+  readonly warnings: readonly string[];
+  readonly stored: Stored;
+}
+
+export interface Work<Result, Stored> {
+  /** Names the work. A new result takes the place of the last, so the cache does not grow with each edit. */
+  readonly slot: string;
+  /** All that the result depends on and that the session will not record. */
+  readonly inputs: unknown;
+  make(session: Session): Promise<Result>;
+  store(result: Result): Stored;
+  /** Null where the stored form is no longer enough. */
+  restore(stored: Stored): Result | null;
+}
+
+/** The last result if nothing that went into it has changed, else a new one. */
+export async function reuse<Result, Stored>(
+  cache: Cache,
+  session: Session,
+  work: Work<Result, Stored>,
+): Promise<Result> {
+  const key = digestOf(work.slot);
+  const inputs = digestOf(JSON.stringify([assetry().version, session.root, work.inputs]));
+  const entry = unpack<Stored>(await cache.get(key));
+  if (entry?.inputs === inputs && entry.dependencies.every(([on, state]) => session.stateOf(on) === state)) {
+    const result = work.restore(entry.stored);
+    if (result !== null) {
+      for (const [on] of entry.dependencies) session.depend(on);
+      for (const warning of entry.warnings) session.warn(warning);
+      return result;
+    }
+  }
+  const part = session.fork();
+  const result = await work.make(part);
+  if (part.cacheable) {
+    const { dependencies, warnings } = part;
+    const text = JSON.stringify({
+      inputs,
+      dependencies: [...dependencies],
+      warnings: [...warnings],
+      stored: work.store(result),
+    } satisfies Entry<Stored>);
+    await cache.set(key, `${digestOf(text)}\n${text}`);
+  }
+  return result;
+}
+
+/** A damaged entry counts as none. */
+function unpack<Stored>(value: string | null | undefined): Entry<Stored> | null {
+  const text = value?.slice(value.indexOf('\n') + 1) ?? '';
+  return value?.startsWith(`${digestOf(text)}\n`) ? JSON.parse(text) : null;
+}

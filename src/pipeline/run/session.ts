@@ -1,0 +1,112 @@
+import { readFileSync, statSync } from 'node:fs';
+import { AssetryError, messageOf } from '../../support/errors.js';
+import { remember } from '../../support/maps.js';
+import { displayPath, entryType, pathWithin } from '../../support/paths.js';
+import type { Cache } from '../cache.js';
+import { digestOf } from './digest.js';
+import { loadEngine } from './engines.js';
+import { findFiles } from './find-files.js';
+import { type Dependency, probe } from './probes.js';
+
+export interface Settings {
+  readonly root: string;
+  /** Where the result will be, from the web root. */
+  readonly target?: string | null;
+  /** Keeps the results of slow filters. */
+  readonly cache?: Cache;
+  /** Set by `build`. Nothing in it is a source, and what cannot be parsed is refused rather than joined. */
+  readonly outDir?: string;
+  /** Copies a file that a stylesheet names, and gives its URL from that stylesheet. */
+  readonly publish?: (file: string, session: Session) => Promise<string>;
+}
+
+/** One piece of work, with a record of all that it looked at. The cache and `--watch` go by that record. */
+export class Session {
+  readonly settings: Settings;
+  readonly root: string;
+  readonly dependencies = new Map<Dependency, string>();
+  readonly warnings = new Set<string>();
+  /** False once a step has read something that cannot be recorded. */
+  cacheable = true;
+  readonly #parent: Session | null;
+  // Shared with forks, so that one build sees one state of each file.
+  readonly #seen: { started: number; states: Map<Dependency, string>; files: Map<string, Buffer> };
+
+  constructor(settings: Settings, parent: Session | null = null) {
+    this.settings = settings;
+    this.root = settings.root;
+    this.#parent = parent;
+    this.#seen = parent ? parent.#seen : { started: Date.now(), states: new Map(), files: new Map() };
+  }
+
+  /** A part of the work, with a record of its own that also counts for the whole. */
+  fork(settings?: Partial<Settings>): Session {
+    return new Session({ ...this.settings, ...settings }, this);
+  }
+
+  stateOf(dependency: Dependency): string {
+    return remember(this.#seen.states, dependency, () => probe(dependency, this.root));
+  }
+
+  depend(dependency: Dependency, state = this.stateOf(dependency)): string {
+    if (this.dependencies.get(dependency) === state) return state;
+    this.dependencies.set(dependency, state);
+    return this.#parent?.depend(dependency, state) ?? state;
+  }
+
+  /** Whether a file is there. Its coming or going counts as a change. */
+  has(path: string): boolean {
+    return this.depend(`file ${path}`) !== '' || entryType(path) === 'file';
+  }
+
+  /** @throws {AssetryError} `ERR_UNREADABLE` */
+  read(path: string): Buffer {
+    const { files, states } = this.#seen;
+    try {
+      return remember(files, path, () => {
+        const bytes = readFileSync(path);
+        states.set(`file ${path}`, digestOf(bytes));
+        return bytes;
+      });
+    } catch (cause) {
+      const message = `${displayPath(path)}: cannot be read (${messageOf(cause)}). Restore the file or its permissions.`;
+      throw new AssetryError('ERR_UNREADABLE', message, { cause });
+    } finally {
+      this.depend(`file ${path}`);
+    }
+  }
+
+  /** Records a file that an engine has read. If it was saved meanwhile, nobody knows which state the engine saw. */
+  wasRead(path: string): void {
+    const known = this.#seen.states.has(`file ${path}`);
+    const state = this.depend(`file ${path}`);
+    const changed = state === '' ? 0 : (statSync(path, { throwIfNoEntry: false })?.ctimeMs ?? 0);
+    if (changed < this.#seen.started + 1 || changed > Date.now() + 1) return;
+    this.distrust();
+    if (!known) this.depend(`file ${path}`, 'saved meanwhile');
+  }
+
+  find(pattern: string): string[] {
+    const files = findFiles(pattern);
+    this.depend(`glob ${pattern}`, digestOf(files.join('\0')));
+    const { outDir } = this.settings;
+    if (outDir === undefined || pathWithin(outDir, pattern) !== null) return files;
+    return files.filter((file) => !file.startsWith(outDir) || pathWithin(outDir, file) === null);
+  }
+
+  engine<Engine>(name: string, user: string): Engine {
+    this.depend(`engine ${name}`);
+    return loadEngine(name, this.root, user);
+  }
+
+  warn(message: string): void {
+    this.warnings.add(message);
+    this.#parent?.warn(message);
+  }
+
+  /** Keeps the result out of the cache. */
+  distrust(): void {
+    this.cacheable = false;
+    this.#parent?.distrust();
+  }
+}

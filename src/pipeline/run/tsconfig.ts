@@ -1,0 +1,35 @@
+import { dirname, join, resolve } from 'node:path';
+import { asList } from '../../config/bundle.js';
+import { remember } from '../../support/maps.js';
+import { isRecord } from '../../support/schema.js';
+import { foldersUpFrom, packagePlaces, readFields } from './packages.js';
+import type { Session } from './session.js';
+
+export type CompilerOptions = Readonly<Record<string, unknown>>;
+
+const known = new WeakMap<Session, Map<string, CompilerOptions>>();
+
+/** The `compilerOptions` of the nearest `tsconfig.json`, with those that it extends. */
+export function compilerOptionsFor(folder: string, session: Session): CompilerOptions {
+  const byFolder = remember(known, session, () => new Map());
+  return remember(byFolder, folder, () => {
+    const file = foldersUpFrom(folder)
+      .flatMap((above) => [join(above, 'tsconfig.json'), join(above, 'jsconfig.json')])
+      .find((path) => session.has(path));
+    return file === undefined ? {} : remember(byFolder, file, () => optionsIn([file], session));
+  });
+}
+
+function optionsIn(way: readonly string[], session: Session): CompilerOptions {
+  const file = way.at(-1) as string;
+  const { extends: parents, compilerOptions } = readFields(file);
+  const inherited = asList(typeof parents === 'string' || Array.isArray(parents) ? parents : []).map(
+    (name) => {
+      const parent = [resolve(dirname(file), String(name)), ...packagePlaces(String(name), dirname(file))]
+        .flatMap((path) => [path, `${path}.json`, join(path, 'tsconfig.json')])
+        .find((path) => session.has(path));
+      return parent === undefined || way.includes(parent) ? {} : optionsIn([...way, parent], session);
+    },
+  );
+  return Object.assign({}, ...inherited, isRecord(compilerOptions) ? compilerOptions : {});
+}

@@ -1,0 +1,35 @@
+import { isAbsolute } from 'node:path';
+import { AssetryError } from '../../support/errors.js';
+import { displayPath } from '../../support/paths.js';
+import type { TracedText } from './traced-text.js';
+
+export function showName(name: string): string {
+  return isAbsolute(name) ? displayPath(name) : name;
+}
+
+/** `file:line:column`, where both count from 1. */
+export function showPlace(name: string, line: number, column: number): string {
+  return `${showName(name)}:${line}:${column}`;
+}
+
+/** Where the text at an offset was written. Text that a step added counts as the end of what precedes it. */
+export function placeAt(text: TracedText, offset: number): string {
+  let origin = text.trace(offset);
+  for (let back = offset - 1; !origin && back >= 0; back--) origin = text.trace(back);
+  if (!origin) return 'generated code';
+  const { source } = origin;
+  const line = source.lineAt(origin.offset);
+  return showPlace(source.name, line + 1, origin.offset - source.offsetAt(line, 0) + 1);
+}
+
+export function errorAt(code: string, text: TracedText, offset: number, message: string): AssetryError {
+  return new AssetryError(code, `${placeAt(text, offset)}: ${message}`);
+}
+
+/** A compiler's complaint. It ends with a fix, as the compiler's own words may not. */
+export function compileError(place: string, complaint: string, cause?: unknown): AssetryError {
+  const sentence = complaint.trim().replace(/(?<![.?!])$/, '.');
+  return new AssetryError('ERR_COMPILE_FAILED', `${place}: ${sentence} Correct the source at this place.`, {
+    cause,
+  });
+}
