@@ -9,11 +9,12 @@ import type { Rule } from './rule.js';
 import { fields } from './rules/fields.js';
 import { files } from './rules/files.js';
 import { requires } from './rules/requires.js';
+import { reserved } from './rules/reserved.js';
 import { siblings } from './rules/siblings.js';
 import { urls } from './rules/urls.js';
 import type { Target } from './scope.js';
 
-export const DESCRIPTOR_RULES: readonly Rule[] = [fields, files, siblings, urls, requires];
+export const DESCRIPTOR_RULES: readonly Rule[] = [fields, files, siblings, urls, reserved, requires];
 
 /** Asks each rule about each descriptor of the targets. */
 export function checkDescriptors(

@@ -1,9 +1,10 @@
+import { basename } from 'node:path';
 import type { Command } from 'commander';
 import type { Finding, Report } from '../../check/report.js';
 import { validate as check } from '../../check/validate.js';
-import { DEFAULT_BASE } from '../../config/config.js';
+import { CONFIG_FILE, DEFAULT_BASE } from '../../config/config.js';
 import { entryType } from '../../support/paths.js';
-import { type CommonOptions, defineCommand, formatOption } from '../options.js';
+import { type CommonOptions, configFileOf, defineCommand, formatOption } from '../options.js';
 import { counted, paint, plain, print } from '../output.js';
 
 interface Options extends CommonOptions {
@@ -22,12 +23,17 @@ export function validate(program: Command): void {
     'validate --strict',
     'validate vendor/flossjs/jquery --format github',
   ])
-    .argument('[path...]', 'bases, product folders, etc folders or single descriptors (default: all bases)')
+    .argument(
+      '[path...]',
+      'bases, product folders, etc folders or single descriptors (default: the config and all bases)',
+    )
     .option('--strict', 'fail on warnings too')
     .addOption(formatOption('json', 'github'))
     .action((paths: string[], options: Options) => {
-      const useDefault = paths.length === 0 || entryType(DEFAULT_BASE) === 'folder';
-      const report = check(paths, { base: options.base ?? (useDefault ? DEFAULT_BASE : []) });
+      const config = configFileOf(options) ?? undefined;
+      const noConfig = !config && !paths.some((path) => basename(path) === CONFIG_FILE);
+      const useDefault = noConfig && (paths.length === 0 || entryType(DEFAULT_BASE) === 'folder');
+      const report = check(paths, { config, base: options.base ?? (useDefault ? DEFAULT_BASE : undefined) });
       print(FORMATS[options.format](report));
       if (report.findings.some(({ severity }) => options.strict || severity === 'error'))
         process.exitCode = 1;

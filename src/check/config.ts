@@ -1,0 +1,200 @@
+import { join } from 'node:path';
+import type * as Tinyglobby from 'tinyglobby';
+import { type Bundle, type BundleEntry, bundleCycle } from '../config/bundle.js';
+import { stepsOf, unknownBundle } from '../config/bundle-steps.js';
+import type { Config, ManifestSettings } from '../config/config.js';
+import { Locator, requireSafe } from '../config/locator.js';
+import { readManifest } from '../config/manifests.js';
+import { Project } from '../config/project.js';
+import type { Kind } from '../descriptor/descriptor.js';
+import { isLocalUrl, pathOfUrl } from '../descriptor/url.js';
+import { AssetryError, quote } from '../support/errors.js';
+import { postOrder } from '../support/graph.js';
+import { repeatedKeys } from '../support/json-position.js';
+import { lazy } from '../support/lazy.js';
+import { remember } from '../support/maps.js';
+import { nearest } from '../support/nearest.js';
+import { displayPath, entryType } from '../support/paths.js';
+import { error, type JsonPath, type Problem, warning } from '../support/problem.js';
+import { isUncovered, NO_FALLBACK } from './rules/fallback.js';
+import { reservedMessage } from './rules/reserved.js';
+
+const tinyglobby = lazy<typeof Tinyglobby>('tinyglobby');
+
+const KNOWN_ATTRIBUTES =
+  'async defer nomodule type media crossorigin referrerpolicy hreflang fetchpriority blocking section title class disabled'.split(
+    ' ',
+  );
+const FINDING_CODES: Readonly<Record<string, string>> = {
+  ERR_RESOURCE_NOT_FOUND: 'source-not-found',
+  ERR_DEPENDENCY_CYCLE: 'bundle-cycle',
+};
+
+/** What `action` refuses, as a problem at a place. */
+function refusalOf(at: JsonPath, action: () => unknown): Problem[] {
+  try {
+    action();
+    return [];
+  } catch (thrown) {
+    if (!(thrown instanceof AssetryError)) throw thrown;
+    const code =
+      FINDING_CODES[thrown.code] ?? thrown.code.slice('ERR_'.length).toLowerCase().replaceAll('_', '-');
+    return [error(code, at, thrown.message.replaceAll('\n', ' '))];
+  }
+}
+
+/** The config without the folders that are missing, so that the rest of it can be checked. */
+export function usablePart(config: Config): Config {
+  const exists = (folder: string): boolean => entryType(folder) === 'folder';
+  const packages = Object.fromEntries(
+    Object.entries(config.packages).filter(([id, folder]) => exists(folder) && /^[^/]+\/[^/]+$/.test(id)),
+  );
+  return { ...config, problems: [], bases: config.bases.filter(exists), packages };
+}
+
+/** All that is wrong with a config: its own mistakes, and the names and files in it that lead nowhere. */
+export function* checkConfig(config: Config): Iterable<Problem> {
+  yield* config.problems;
+  if (config.json) yield* repeatedKeys(config.json);
+  const usable = usablePart(config);
+  const noFolder = (at: JsonPath, folder: string): Problem =>
+    error('path-not-found', at, `${displayPath(folder)} is not a folder. Create it, or correct the path.`);
+  for (const [index, base] of config.bases.entries())
+    if (!usable.bases.includes(base)) yield noFolder(['base', index], base);
+  for (const [id, folder] of Object.entries(config.packages)) {
+    if (!usable.packages[id])
+      yield error(
+        'path-not-found',
+        ['packages', id],
+        `expected a "vendor/product" and its folder, but got ${quote(id)} and ${displayPath(folder)}. Correct them.`,
+      );
+  }
+
+  const manifests: ManifestSettings[] = [];
+  for (const settings of config.manifests) {
+    const problems = refusalOf(settings.at, () => readManifest(settings, config));
+    if (problems.length === 0) manifests.push(settings);
+    yield* problems;
+  }
+  const project = new Project({ ...usable, manifests });
+  const { catalog } = project.resources;
+
+  const ids = catalog.packageIds();
+  yield* checkReserved(['build', 'url'], config.build.url, config.build.outDir, ids);
+  for (const { name, url, dir } of config.namespaces.values()) {
+    if (dir === null) continue;
+    if (entryType(dir) !== 'folder') yield noFolder(['namespaces', name, 'dir'], dir);
+    yield* checkReserved(['namespaces', name, 'url'], url, dir, ids);
+  }
+
+  yield* checkNames(config.bundles);
+  const locator = new Locator(project, catalog);
+  for (const bundle of config.bundles.values()) {
+    for (const kind of ['css', 'js'] as const) {
+      for (const entry of bundle[kind]) yield* checkEntry(entry, kind, project, locator);
+      yield* refusalOf([...bundle.at, kind], () => stepsOf(bundle, kind, config.bundles)).filter(
+        ({ code }) => code !== 'unknown-bundle',
+      );
+    }
+  }
+}
+
+/** A folder that is served inside a package's reserved URL, or above it with a subfolder of that name. */
+function* checkReserved(
+  at: JsonPath,
+  url: string,
+  dir: string,
+  packageIds: readonly string[],
+): Iterable<Problem> {
+  if (!isLocalUrl(`${url}/`)) return;
+  const path = pathOfUrl(`${url}/`);
+  for (const id of packageIds) {
+    const reserved = `/assets/${id}/`;
+    const above = reserved.startsWith(path) && entryType(join(dir, reserved.slice(path.length))) === 'folder';
+    if (above || path.startsWith(reserved)) yield error('reserved-url', at, reservedMessage(url, id));
+  }
+}
+
+function* checkNames(bundles: Config['bundles']): Iterable<Problem> {
+  const needs = new Map<Bundle, Bundle[]>();
+  for (const bundle of bundles.values()) {
+    for (const field of ['requires', 'before'] as const) {
+      for (const [index, name] of bundle[field].entries()) {
+        const other = bundles.get(name);
+        if (!other)
+          yield error(
+            'unknown-bundle',
+            [...bundle.at, field, index],
+            unknownBundle(name, bundles.keys()).message,
+          );
+        else if (field === 'requires') remember(needs, bundle, () => []).push(other);
+        else remember(needs, other, () => []).push(bundle);
+      }
+    }
+  }
+  const cycles: Problem[] = [];
+  postOrder(
+    bundles.values(),
+    (bundle) => needs.get(bundle) ?? [],
+    (cycle) => {
+      cycles.push(
+        error('bundle-cycle', [...(cycle[0] as Bundle).at, 'requires'], bundleCycle(cycle).message),
+      );
+    },
+  );
+  yield* cycles;
+}
+
+function* checkEntry(
+  { source, attributes, at }: BundleEntry,
+  kind: Kind,
+  { config, resources }: Project,
+  locator: Locator,
+): Iterable<Problem> {
+  for (const name of Object.keys(attributes)) {
+    const meant =
+      name.length > 3 && !KNOWN_ATTRIBUTES.includes(name) ? nearest(name, KNOWN_ATTRIBUTES) : null;
+    if (meant)
+      yield warning(
+        'unknown-attribute',
+        [...at, name],
+        `browsers know no attribute ${quote(name)}. Did you mean "${meant}"?`,
+      );
+  }
+  if (source.type === 'bundle') {
+    if (!config.bundles.has(source.name))
+      yield error('unknown-bundle', at, unknownBundle(source.name, config.bundles.keys()).message);
+  } else if (source.type === 'built') {
+    const exists = entryType(join(config.root, source.pattern)) === 'file';
+    if (
+      !exists &&
+      tinyglobby().globSync(source.pattern, { cwd: config.root, expandDirectories: false }).length === 0
+    ) {
+      yield error(
+        'source-not-found',
+        at,
+        `${quote(source.text)} matches no file. Correct the path, which starts from the config's folder.`,
+      );
+    }
+  } else if (source.type === 'reference') {
+    const problems = refusalOf(at, () => resources.catalog.find(kind, source.reference));
+    yield* problems;
+    const entry =
+      problems.length === 0 && config.fallback && kind === 'js'
+        ? resources.catalog.find(kind, source.reference)
+        : null;
+    if (
+      entry &&
+      isUncovered(attributes) &&
+      !isUncovered(entry.descriptor) &&
+      resources.catalog.localCopyOf(entry)
+    ) {
+      yield warning('no-fallback', at, NO_FALLBACK);
+    }
+  } else {
+    yield* refusalOf(at, () => {
+      const { url, integrity } = locator.source(source, null);
+      requireSafe(url, integrity ?? attributes.integrity);
+    });
+  }
+}

@@ -1,0 +1,73 @@
+import type { Page } from '../page/page.js';
+import type { Site } from '../page/site.js';
+import { AssetryError } from '../support/errors.js';
+import { fillBody, isHtml, type PagesOptions, setHeaders, startView } from './response.js';
+import type { View } from './view.js';
+
+interface Reply {
+  locals?: Record<string, unknown> | null;
+  page?: Page;
+  getHeader(name: string): unknown;
+  header(name: string, value: string): unknown;
+}
+
+interface Fastify {
+  addHook(
+    name: 'onRequest',
+    hook: (request: { page?: Page }, reply: Reply, done: () => void) => void,
+  ): unknown;
+  addHook(
+    name: 'preHandler',
+    hook: (request: { page?: Page }, reply: Reply, done: () => void) => void,
+  ): unknown;
+  addHook(
+    name: 'onSend',
+    hook: (request: unknown, reply: Reply, payload: unknown) => Promise<unknown>,
+  ): unknown;
+}
+
+/**
+ * A Fastify plugin that gives each request `request.page`, with a fresh nonce. It is also
+ * `reply.locals.page`, which @fastify/view hands to templates.
+ * @example app.register(fastifyPages(site, { csp: true }))
+ */
+export function fastifyPages(site: Site, options: PagesOptions = {}): (app: object) => Promise<void> {
+  const views = new WeakMap<Reply, View>();
+  const plugin = async (given: object): Promise<void> => {
+    const app = given as Fastify;
+    const offer = (request: { page?: Page }, reply: Reply, done: () => void): void => {
+      reply.locals = { ...reply.locals, page: request.page };
+      done();
+    };
+    app.addHook('onRequest', (request, reply, done) => {
+      const view = startView(site, options);
+      view.open();
+      views.set(reply, view);
+      request.page = view.page;
+      offer(request, reply, done);
+    });
+    // Another plugin may have started `locals` afresh since.
+    app.addHook('preHandler', offer);
+    app.addHook('onSend', async (_request, reply, payload) => {
+      const view = views.get(reply);
+      if (!view) return payload;
+      // The error handler's reply passes here too, and must not fail in the same way.
+      views.delete(reply);
+      view.close();
+      const type = reply.getHeader('content-type');
+      const text = Buffer.isBuffer(payload) && view.hasMarkers ? payload.toString() : payload;
+      if (typeof text !== 'string' && view.hasMarkers && payload) {
+        throw new AssetryError(
+          'ERR_INVALID_ARGUMENT',
+          'page.render() was called for a body that is a stream. Send the page as a string, or use site.page().',
+        );
+      }
+      const body = typeof text === 'string' ? fillBody(view, text, type) : payload;
+      if (isHtml(type))
+        setHeaders(view.page, { get: reply.getHeader.bind(reply), set: reply.header.bind(reply) }, options);
+      return body;
+    });
+  };
+  // Without this mark, the hooks would apply only inside the plugin.
+  return Object.assign(plugin, { [Symbol.for('skip-override')]: true });
+}

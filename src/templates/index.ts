@@ -1,0 +1,5 @@
+export { expressPages } from './express.js';
+export { fastifyPages } from './fastify.js';
+export { honoPages } from './hono.js';
+export type { PagesOptions } from './response.js';
+export { renderView } from './view.js';
