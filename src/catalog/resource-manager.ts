@@ -7,6 +7,7 @@ import { AssetryError } from '../support/errors.js';
 import type { PathLike } from '../support/paths.js';
 import { Hits, type Miss, Misses } from './answers.js';
 import { Catalog } from './catalog.js';
+import type { Lookup } from './installed.js';
 import { makeSearchPath } from './search-path.js';
 
 export interface ResourceManagerOptions {
@@ -72,6 +73,13 @@ export class ResourceManager {
   }
 
   /** The script, or null after telling `onError` why there is none. */
+  getJavaScript<
+    V extends string,
+    P extends string,
+    N extends string,
+    R extends Version,
+    T extends Variant = null,
+  >(...request: Lookup<'js', V, P, N, R, T>): JavaScriptResource | null;
   getJavaScript(
     vendor: string,
     product: string,
@@ -83,6 +91,9 @@ export class ResourceManager {
   }
 
   /** The stylesheet, or null after telling `onError` why there is none. */
+  getCSS<V extends string, P extends string, N extends string, R extends Version, T extends Variant = null>(
+    ...request: Lookup<'css', V, P, N, R, T>
+  ): CssResource | null;
   getCSS(
     vendor: string,
     product: string,
@@ -94,6 +105,13 @@ export class ResourceManager {
   }
 
   /** @throws {AssetryError} `ERR_RESOURCE_NOT_FOUND`, `ERR_INVALID_DESCRIPTOR` or `ERR_AMBIGUOUS_VERSION` */
+  requireJavaScript<
+    V extends string,
+    P extends string,
+    N extends string,
+    R extends Version,
+    T extends Variant = null,
+  >(...request: Lookup<'js', V, P, N, R, T>): JavaScriptResource;
   requireJavaScript(
     vendor: string,
     product: string,
@@ -105,6 +123,13 @@ export class ResourceManager {
   }
 
   /** @throws {AssetryError} `ERR_RESOURCE_NOT_FOUND`, `ERR_INVALID_DESCRIPTOR` or `ERR_AMBIGUOUS_VERSION` */
+  requireCSS<
+    V extends string,
+    P extends string,
+    N extends string,
+    R extends Version,
+    T extends Variant = null,
+  >(...request: Lookup<'css', V, P, N, R, T>): CssResource;
   requireCSS(
     vendor: string,
     product: string,

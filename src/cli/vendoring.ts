@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { DEFAULT_BASE } from '../config/config.js';
 import { isBranch, labelsOf } from '../descriptor/version.js';
 import { groupBy } from '../support/maps.js';
-import type { Places } from '../vendoring/base/store.js';
+import type { Places, Store } from '../vendoring/base/store.js';
 import type { AddedFile, AddedRelease, Outcome } from '../vendoring/install.js';
 import { type CommonOptions, configOf, usage } from './options.js';
 import { paint, plain, print, printError, printJson, printWarning } from './output.js';
@@ -19,6 +19,22 @@ export function placesOf(options: CommonOptions): Places {
   const { bases, packages, root } = configOf(options);
   const [first = join(root, DEFAULT_BASE), ...others] = bases;
   return { bases: [first, ...others], packages };
+}
+
+export async function storeOf(options: CommonOptions): Promise<Store> {
+  const { Store } = await import('../vendoring/base/store.js');
+  return new Store(placesOf(options));
+}
+
+export function warnOfInvalid(store: Store): void {
+  for (const problem of store.problems()) printWarning(problem);
+}
+
+/** Fails the command where its report has gaps, so that an incomplete one is never taken for a good one. */
+export function printUnchecked(reasons: readonly string[]): void {
+  for (const reason of reasons)
+    printError(`${paint('red', 'error', process.stderr)}: could not check: ${plain(reason)}`);
+  if (reasons.length > 0) process.exitCode = 1;
 }
 
 /** A parser for an argument that may be given several times. */

@@ -5,7 +5,7 @@ import { labelsOf } from '../descriptor/version.js';
 import { postOrder } from '../support/graph.js';
 import { groupBy } from '../support/maps.js';
 import { Changes } from './base/changes.js';
-import { DescriptorFiles } from './base/descriptor-files.js';
+import { DescriptorFiles, type Dist } from './base/descriptor-files.js';
 import { addGitAttributes } from './base/git-attributes.js';
 import { watchOverrides } from './base/override-notes.js';
 import { formatId, type ProductId } from './base/product-id.js';
@@ -16,7 +16,7 @@ import type { Choices } from './pick/choices.js';
 import { assetPath, type Description, describeRelease } from './plan/describe.js';
 import { Plan } from './plan/plan.js';
 import { Release } from './plan/release.js';
-import { dropUnloadable, requirementsOf } from './plan/requirements.js';
+import { requirementsOf } from './plan/requirements.js';
 import { requireAsked, warningsFor } from './plan/shortfalls.js';
 
 export interface Request {
@@ -53,8 +53,8 @@ export interface Outcome {
 
 export interface InstallOptions {
   readonly force?: boolean | undefined;
-  /** Adds to the changes for a release, ahead of its descriptors. */
-  readonly alsoWrite?: (description: Description, changes: Changes) => void;
+  /** May add to the changes, ahead of each `.dist` of an exact release. */
+  readonly beforeDescriptor?: (id: ProductId, dist: Dist, path: string, changes: Changes) => void;
 }
 
 /** Puts packages, and those that they need, into the first base: all of them or none. */
@@ -62,16 +62,14 @@ export async function install(
   store: Store,
   sources: Sources,
   requests: readonly Request[],
-  { force = false, alsoWrite }: InstallOptions,
+  { force = false, beforeDescriptor }: InstallOptions,
 ): Promise<Outcome> {
   const plan = new Plan(store, sources);
   const roots = requests.map(({ pkg, id, choices }) => plan.include(pkg, id, choices));
   await plan.resolve();
-  const faults = dropUnloadable(plan.releases);
-  const faultOf = (release: Release): string | null => faults.get(release) ?? release.selection.moduleFault;
   for (const [index, { choices, isInherited }] of requests.entries()) {
     const release = roots[index] as Release;
-    requireAsked(release, isInherited ? {} : choices, faultOf(release));
+    requireAsked(release, isInherited ? {} : choices);
   }
 
   const releases = postOrder(roots, (release) =>
@@ -79,7 +77,7 @@ export async function install(
       .flatMap((pick) => requirementsOf(release, pick).map(({ provider }) => provider))
       .filter((provider) => provider instanceof Release),
   );
-  const warnings = releases.flatMap((release) => warningsFor(release, faultOf(release)));
+  const warnings = releases.flatMap(warningsFor);
   const descriptions = releases.map((release) => describeRelease(release, (text) => warnings.push(text)));
   const watchers = releases.map(({ id, version }) => watchOverrides(store, id, version));
 
@@ -93,14 +91,13 @@ export async function install(
       const { pkg } = description.release;
       for (const path of description.paths)
         changes.writeFile(join(home, assetPath(pkg.version, path)), pkg.content(path), pkg.checksum(path));
-      alsoWrite?.(description, changes);
     }
     new DescriptorFiles(
       store,
       id,
       changes,
       own.flatMap(({ dists }) => dists),
-    ).write();
+    ).write((dist, path) => beforeDescriptor?.(id, dist, path, changes));
   }
   sources.onProgress(`Writing ${changes.count} files`);
   changes.apply();

@@ -55,8 +55,8 @@ export class Changes {
     this.#steps.set(path, null);
   }
 
-  /** Takes the steps in the order in which they were given. @throws {AssetryError} `ERR_HAND_MADE` or `ERR_WRITE_FAILED` */
-  apply(): void {
+  /** @throws {AssetryError} `ERR_HAND_MADE` */
+  check(): void {
     if (this.#handMade.size > 0 && !this.force) {
       const [it, holds] = this.#handMade.size > 1 ? ['them', 'hold'] : ['it', 'holds'];
       throw new AssetryError(
@@ -64,6 +64,11 @@ export class Changes {
         `${listOf([...this.#handMade].map(displayPath), 5)} ${holds} what this command did not write, so nothing was changed. Move ${it} away, or add --force to lose ${it}.`,
       );
     }
+  }
+
+  /** Takes the steps in the order in which they were given. @throws {AssetryError} `ERR_HAND_MADE` or `ERR_WRITE_FAILED` */
+  apply(): void {
+    this.check();
     if (this.#steps.size > 0) commit(this.base, this.#steps);
   }
 }

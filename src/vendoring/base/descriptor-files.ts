@@ -49,9 +49,12 @@ export class DescriptorFiles {
   }
 
   /** Writes the added descriptors, and after them their aliases. */
-  write(): void {
-    for (const dist of this.added)
-      this.changes.writeDescriptor(this.#pathOf(dist, dist.version), dist.fields);
+  write(before?: (dist: Dist, path: string) => void): void {
+    for (const dist of this.added) {
+      const path = this.#pathOf(dist, dist.version);
+      before?.(dist, path);
+      this.changes.writeDescriptor(path, dist.fields);
+    }
     this.#align(this.added, [...this.#installed, ...this.added], new Set());
   }
 

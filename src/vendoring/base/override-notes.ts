@@ -1,21 +1,8 @@
-import type { Catalog } from '../../catalog/catalog.js';
-import type { Entry } from '../../catalog/entry.js';
 import { formatReference } from '../../descriptor/reference.js';
 import { compareVersions, isBranch, labelsOf } from '../../descriptor/version.js';
-import { AssetryError } from '../../support/errors.js';
 import { displayPath } from '../../support/paths.js';
 import { formatId, type ProductId } from './product-id.js';
 import { type Store, shelfKey } from './store.js';
-
-function answer(catalog: Catalog, entry: Entry, version: string): Entry | null {
-  try {
-    return catalog.tryFind(entry.kind, { ...entry, version });
-  } catch (error) {
-    // An invalid descriptor is for validate to report, and no reason to stop here.
-    if (error instanceof AssetryError) return null;
-    throw error;
-  }
-}
 
 /**
  * Call it before a release is added. The function that it returns tells, from the bases afterwards,
@@ -31,12 +18,12 @@ export function watchOverrides(before: Store, id: ProductId, version: string): (
   const requests = [...overridden.values()].flatMap((entry) =>
     labelsOf(version)
       .filter(isBranch)
-      .map((branch) => ({ branch, earlier: answer(before.catalog, entry, branch) })),
+      .map((branch) => ({ branch, earlier: before.answer(entry.kind, { ...entry, version: branch }) })),
   );
   return (after) => {
     const notes = new Map<string, string>();
     for (const { branch, earlier } of requests) {
-      const now = earlier?.source.override && answer(after.catalog, earlier, branch);
+      const now = earlier?.source.override && after.answer(earlier.kind, { ...earlier, version: branch });
       if (!now || compareVersions(earlier.descriptor.version, version) >= 0) continue;
       const request = formatReference({ ...earlier, version: branch });
       const file = displayPath(earlier.source.path);

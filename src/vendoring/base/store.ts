@@ -1,13 +1,15 @@
 import { join } from 'node:path';
 import { Catalog } from '../../catalog/catalog.js';
-import type { Entry, Reading } from '../../catalog/entry.js';
+import type { Entry } from '../../catalog/entry.js';
 import { unknownPackage } from '../../catalog/not-found.js';
 import type { Product } from '../../catalog/product.js';
 import { makeSearchPath, placesOf } from '../../catalog/search-path.js';
+import type { Kind } from '../../descriptor/descriptor.js';
+import type { Reference } from '../../descriptor/reference.js';
 import { compareVersions, fits } from '../../descriptor/version.js';
 import { AssetryError, listOf } from '../../support/errors.js';
 import type { JsonFile } from '../../support/json-file.js';
-import { entryType } from '../../support/paths.js';
+import { displayPath, entryType } from '../../support/paths.js';
 import { type Fields, isSealed, markIn } from './mark.js';
 import { formatId, type ProductId, type Selector } from './product-id.js';
 
@@ -22,6 +24,7 @@ export class Store {
   readonly catalog: Catalog;
   /** The one that is written to. */
   readonly base: string;
+  #all: readonly Entry[] | undefined;
 
   /** @param mayCreate Whether the first base may be absent. */
   constructor(
@@ -46,12 +49,43 @@ export class Store {
     return this.catalog.product(vendor, product)?.entries() ?? [];
   }
 
-  allReadings(): Reading[] {
-    return this.catalog.products().flatMap((product) => product.readAll());
+  /** For a product that is known to be installed. */
+  productOf({ vendor, product }: ProductId): Product {
+    return this.catalog.product(vendor, product) as Product;
   }
 
-  allEntries(): Entry[] {
-    return this.allReadings().flatMap((reading) => reading.entry ?? []);
+  allEntries(): readonly Entry[] {
+    this.#all ??= this.catalog.products().flatMap((product) => product.entries());
+    return this.#all;
+  }
+
+  /** A message for each descriptor that cannot be used, and so is missing from every report. */
+  problems(): string[] {
+    return this.catalog
+      .products()
+      .flatMap((product) => product.readAll())
+      .filter(({ entry }) => entry === null)
+      .map(({ source }) => `${displayPath(source.path)} is invalid. Run "assetry validate" to see why.`);
+  }
+
+  /** What a request gets. Null where it fails, which is for `validate` to report. */
+  answer(kind: Kind, reference: Reference, find: 'find' | 'findRequired' = 'find'): Entry | null {
+    try {
+      return this.catalog[find](kind, reference);
+    } catch (error) {
+      if (error instanceof AssetryError) return null;
+      throw error;
+    }
+  }
+
+  /** The items of a descriptor's `requires` that find something. */
+  requiredBy({ requires }: Entry): { reference: Reference; found: Entry }[] {
+    return Object.entries(requires).flatMap(([list, references]) =>
+      references.flatMap((reference) => {
+        const found = this.answer(list === 'css' ? 'css' : 'js', reference, 'findRequired');
+        return found ? { reference, found } : [];
+      }),
+    );
   }
 
   /** The descriptors of the releases that a selector means. @throws {AssetryError} `ERR_RESOURCE_NOT_FOUND` */
@@ -72,7 +106,7 @@ export class Store {
   }
 
   jsonOf(entry: Entry): JsonFile {
-    return (this.catalog.product(entry.vendor, entry.product) as Product).read(entry.source).json;
+    return this.productOf(entry).read(entry.source).json;
   }
 
   markOf(entry: Entry): Fields {

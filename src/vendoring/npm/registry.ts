@@ -1,13 +1,13 @@
 import { join } from 'node:path';
 import validVersion from 'semver/functions/valid.js';
-import { AssetryError } from '../../support/errors.js';
+import { AssetryError, quote } from '../../support/errors.js';
 import { listFolder } from '../../support/paths.js';
 import { isRecord } from '../../support/schema.js';
 import type { NpmPackage } from '../package/npm-package.js';
 import type { Scratch } from '../package/scratch.js';
 import { readTarball } from '../package/tarball.js';
 import { type NpmReply, runNpm } from './client.js';
-import type { RegistrySpec } from './spec.js';
+import { isPackageName, type RegistrySpec } from './spec.js';
 
 const FAILURES = [
   { when: /^E404$/, code: 'ERR_PACKAGE_NOT_FOUND', cause: 'is not on the registry', fix: 'Check the name' },
@@ -74,6 +74,11 @@ export interface Published {
 
 /** What the registry has of a package now. */
 export async function published(name: string, scratch: Scratch): Promise<Published> {
+  if (!isPackageName(name))
+    throw new AssetryError(
+      'ERR_INVALID_SPEC',
+      `${quote(name)} is not a package's name. Correct the "npm" field of its descriptors.`,
+    );
   // With its usual cache, npm would pass off an old answer when the registry gives none.
   const cache = `--cache=${scratch.newFolder()}`;
   const reply = await runNpm(['view', cache, '--', name, 'name', 'versions', 'dist-tags']);

@@ -5,21 +5,13 @@ import { postOrder } from '../../support/graph.js';
 import { remember } from '../../support/maps.js';
 import type { NpmPackage } from '../package/npm-package.js';
 import { scriptAt } from '../syntax/script.js';
-import { isIncidental, isPage, kindOfPath } from './layout.js';
+import { isIncidental, isLicenceFile, isPage, kindOfPath } from './layout.js';
 import { linkedFile, moduleGraph } from './module-graph.js';
 import type { Pick } from './picks.js';
 
 const MEDIA = /\.(?:woff2?|[ot]tf|eot|svg|png|jpe?g|gif|webp|avif|ico|cur|bmp)$/i;
 // Listing a large folder in each of a package's many stylesheets would multiply its descriptors' size.
 const MOST_REPEATED = 64;
-
-export function isLicenceFile(path: string): boolean {
-  return (
-    /^(?:[\w.]+[-_])?(?:(?:un)?licen[cs]es?|copying|notice|ofl)(?:[-_.][\w.-]+)?$/i.test(path) &&
-    !kindOfPath(path) &&
-    !isPage(path)
-  );
-}
 
 /** Finds the files that go with a package's picks. */
 export class Companions {

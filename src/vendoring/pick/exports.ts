@@ -3,7 +3,7 @@ import type * as Resolver from 'resolve.exports';
 import { lazy } from '../../support/lazy.js';
 import { isRecord } from '../../support/schema.js';
 import type { NpmPackage } from '../package/npm-package.js';
-import { fileNamed, isIncidental, kindOfPath } from './layout.js';
+import { exampleFolderOf, fileNamed, isIncidental, kindOfPath } from './layout.js';
 
 const resolver = lazy<typeof Resolver>('resolve.exports');
 
@@ -46,7 +46,10 @@ export function exportedSubpaths(pkg: NpmPackage, wanted: ReadonlySet<string>): 
   if (!exports) return [...wanted].filter((path) => kindOfPath(path) === 'js').map((path) => `./${path}`);
   const keys = isRecord(exports) ? Object.keys(exports).filter((key) => key.startsWith('./')) : [];
   return keys.flatMap((key) => {
-    if (!key.includes('*')) return key.endsWith('/') ? [] : [key];
+    if (!key.includes('*')) {
+      const file = key.endsWith('/') ? null : exportedFile(pkg, key);
+      return file !== null && (wanted.has(file) || !exampleFolderOf(file)) ? key : [];
+    }
     const [start = '', end] = targetOf(pkg, key, FOR_BROWSERS)?.replace(/^\.\//, '').split('*') ?? [];
     if (end === undefined) return [];
     const files = pkg.paths.filter(

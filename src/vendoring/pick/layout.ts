@@ -4,7 +4,8 @@ import { isRecord } from '../../support/schema.js';
 import type { NpmPackage } from '../package/npm-package.js';
 
 const EXAMPLE_FOLDER = /^(?:examples?|demos?|samples?|docs?|tests?|__tests__|spec|benchmarks?|coverage)$/i;
-const TOOLING = /^(?:(?:grunt|gulp|jake)file\b.*|package|ender|.+[.-](?:conf|config|test|spec))\.[cm]?js$/i;
+const TOOLING =
+  /^(?:(?:grunt|gulp|jake)file\b.*|package|ender|.+[.-](?:conf|config|profile|test|spec))\.[cm]?js$/i;
 
 /** A path without its extension, and without the mark of a minified file. */
 export interface Stem {
@@ -26,6 +27,14 @@ export function kindOfPath(path: string): Kind | null {
 /** A page would run in the site's origin, where nothing checks it. */
 export function isPage(path: string): boolean {
   return /\.(?:[sx]?html?|xht)$/i.test(path);
+}
+
+export function isLicenceFile(path: string): boolean {
+  return (
+    /^(?:[\w.]+[-_])?(?:(?:un)?licen[cs]es?|copying|notice|ofl)(?:[-_.][\w.-]+)?$/i.test(path) &&
+    !kindOfPath(path) &&
+    !isPage(path)
+  );
 }
 
 /** The folder of examples, tests or documentation that a file lies in. */

@@ -26,7 +26,18 @@ const SCRIPT_FOLDERS = [
   'js',
   '.',
 ];
-const CLASSIC_ENDINGS = ['', '.umd', '.global', '.iife', '.browser', '.bundle', '-bundle', '.production'];
+const CLASSIC_ENDINGS = [
+  '',
+  '.umd',
+  '.global',
+  '.iife',
+  '.browser',
+  '.bundle',
+  '-bundle',
+  '-global',
+  '-umd',
+  '.production',
+];
 const MODULE_ENDINGS = ['.esm-browser', '.esm.browser', '.browser', '.esm', '.module', '.es', '.modern', ''];
 const STYLE_FOLDERS = [
   'dist',
@@ -58,13 +69,50 @@ function guessed(pkg: NpmPackage, endings: readonly string[]): string[] {
   return filesCalled(pkg, 'js', SCRIPT_FOLDERS, stems);
 }
 
+/** A package's main files, each with its twin. */
+export interface MainFiles {
+  readonly scripts: readonly string[];
+  /** The classic build, also where it is undeclared and so leaves the product's name to a module. */
+  readonly globals: readonly string[];
+  readonly modules: readonly string[];
+  /** All that the module loads. */
+  readonly chunks: ReadonlySet<string>;
+  readonly moduleFault: string | null;
+  readonly stylesheets: readonly string[];
+}
+
+export function mainFiles(pkg: NpmPackage, wantsModule: boolean, unloadable: ReadonlySet<string>): MainFiles {
+  const script = mainScript(pkg);
+  const built = wantsModule || !script ? mainModule(pkg, unloadable) : null;
+  const module = built?.fault ? null : built;
+  const globals = withTwin(pkg, script ?? undeclaredScript(pkg), (twin) => isClassic(pkg, twin));
+  const isLoadable = (twin: string): boolean => !unloadable.has(twin) && isLoadableModule(pkg, twin);
+  return {
+    scripts: script || !module ? globals : [],
+    globals,
+    modules: withTwin(pkg, module?.entry ?? null, isLoadable),
+    chunks: module?.files ?? new Set(),
+    moduleFault: built?.fault ?? null,
+    stylesheets: withTwin(pkg, mainStylesheet(pkg, globals[0] ?? module?.entry ?? null)),
+  };
+}
+
 export function isClassic(pkg: NpmPackage, path: string): boolean {
-  if (!/\.c?js$/i.test(path) || pkg.bytes(path, -1).length === 0) return false;
-  return scriptAt(pkg, path).format === 'classic';
+  return /\.c?js$/i.test(path) && scriptAt(pkg, path).format === 'classic';
+}
+
+function isLoadableModule(pkg: NpmPackage, path: string): boolean {
+  return (
+    kindOfPath(path) === 'js' && scriptAt(pkg, path).format === 'module' && !moduleGraph(pkg, path).fault
+  );
+}
+
+export function isBrowserReady(pkg: NpmPackage, path: string): boolean {
+  return kindOfPath(path) === 'css' || isClassic(pkg, path) || isLoadableModule(pkg, path);
 }
 
 /** The classic build that the package declares, or has in the one conventional place. */
-export function mainScript(pkg: NpmPackage): string | null {
+function mainScript(pkg: NpmPackage): string | null {
   const candidates = [
     ...declared(pkg, 'jsdelivr', 'unpkg'),
     ...filesCalled(pkg, 'js', ['dist'], namesOf(pkg).slice(0, 2)),
@@ -75,7 +123,7 @@ export function mainScript(pkg: NpmPackage): string | null {
 }
 
 /** A classic build that only its name, or a less usual field, gives away. */
-export function undeclaredScript(pkg: NpmPackage): string | null {
+function undeclaredScript(pkg: NpmPackage): string | null {
   const candidates = [
     ...declared(pkg, 'umd:main', 'umd', 'cdn'),
     ...['script', 'umd', 'browser'].map((condition) => exportedFile(pkg, '.', [condition])),
@@ -90,8 +138,8 @@ export function undeclaredScript(pkg: NpmPackage): string | null {
   return ofKind('js', candidates).find((path) => isClassic(pkg, path)) ?? null;
 }
 
-/** The builds that could be the main module, the one that the package declares for browsers first. */
-export function* moduleCandidates(pkg: NpmPackage): Generator<ModuleGraph> {
+/** The first module build that runs without a bundler; failing that, the one that comes nearest. */
+function mainModule(pkg: NpmPackage, unloadable: ReadonlySet<string>): ModuleGraph | null {
   const candidates = [
     exportedFile(pkg, '.'),
     browserFile(pkg, 'module'),
@@ -101,14 +149,10 @@ export function* moduleCandidates(pkg: NpmPackage): Generator<ModuleGraph> {
     fileNamed(pkg, pkg.field('main') ?? 'index.js'),
     ...guessed(pkg, MODULE_ENDINGS),
   ];
-  for (const path of ofKind('js', candidates))
-    if (scriptAt(pkg, path).format === 'module') yield moduleGraph(pkg, path);
-}
-
-/** The first build that runs without a bundler; failing that, the one that comes nearest. */
-export function mainModule(pkg: NpmPackage): ModuleGraph | null {
   const flawed: ModuleGraph[] = [];
-  for (const graph of moduleCandidates(pkg)) {
+  for (const path of ofKind('js', candidates)) {
+    if (unloadable.has(path) || scriptAt(pkg, path).format !== 'module') continue;
+    const graph = moduleGraph(pkg, path);
     if (!graph.fault && !graph.readsEnv) return graph;
     flawed.push(graph);
   }
@@ -125,7 +169,7 @@ export function styleFoldersBeside(script: string): string[] {
   ];
 }
 
-export function mainStylesheet(pkg: NpmPackage, script: string | null): string | null {
+function mainStylesheet(pkg: NpmPackage, script: string | null): string | null {
   const folders = [...(script ? styleFoldersBeside(script) : []), ...STYLE_FOLDERS];
   const candidates = [
     ...declared(pkg, 'style', 'main', 'jsdelivr', 'unpkg', 'browser'),
@@ -144,7 +188,7 @@ export function themes(pkg: NpmPackage): string[] {
       kindOfPath(path) === 'css' && !isIncidental(path) && names.includes(stemOf(path).stem.toLowerCase()),
   );
   const built = all.filter((path) => /^(?:dist|build)\//.test(path));
-  return built.length > 0 ? built : all.filter((path) => !path.startsWith('src/'));
+  return built.length > 0 ? built : all.filter((path) => !/^(?:src|source|s[ac]ss|less)\//.test(path));
 }
 
 /** A file with its twin, where one passes the test. */

@@ -12,8 +12,8 @@ export interface Name {
 export interface Nameable {
   readonly kind: Kind;
   readonly path: string;
-  /** For a main file, which takes the product's name: its variant. */
-  readonly mainVariant?: string | null;
+  /** The variant of a main file, which takes the product's name. Undefined for any other. */
+  readonly mainVariant: string | null | undefined;
 }
 
 function variantOf(...parts: readonly (string | null | false)[]): string | null {

@@ -6,13 +6,12 @@ import { exportedSubpaths, subpathFile } from './exports.js';
 import { matchGlobs } from './globs.js';
 import { isIncidental, kindOfPath, namesOf, stemOf, twinsOf } from './layout.js';
 import {
+  isBrowserReady,
   isClassic,
-  mainModule,
-  mainScript,
-  mainStylesheet,
+  type MainFiles,
+  mainFiles,
   styleFoldersBeside,
   themes,
-  undeclaredScript,
   withTwin,
 } from './main-files.js';
 import { type ModuleGraph, moduleGraph } from './module-graph.js';
@@ -36,94 +35,102 @@ export interface Selection {
   readonly moduleFault: string | null;
 }
 
-/** Decides which files of a package get descriptors, and under which names. Reads nothing but the package. */
-export function selectFiles(pkg: NpmPackage, product: string, choices: Choices): Selection {
-  const declared = mainScript(pkg);
-  const built = choices.module || !declared ? mainModule(pkg) : null;
-  const module = built?.fault ? null : built;
-  const global = declared ?? undeclaredScript(pkg);
-  const script = declared ?? (module ? null : global);
-  const anchor = script ?? module?.entry ?? null;
-  const stylesheet = mainStylesheet(pkg, global ?? anchor);
-
-  const drafts = new Map<string, Nameable>();
-  const mains = new Map<string, Nameable>();
-  const addMains = (kind: Kind, paths: readonly string[], base: string | null = null): void => {
-    for (const path of paths) {
-      const isMin = stemOf(path).isMin && (base === null || paths.length > 1);
-      mains.set(path, { kind, path, mainVariant: [base, isMin && 'min'].filter(Boolean).join('.') || null });
-    }
-  };
-  const take = (paths: Iterable<string>): void => {
-    for (const path of paths) drafts.set(path, mains.get(path) ?? { kind: kindOfPath(path) as Kind, path });
-  };
-  const isLoadable = (path: string): boolean =>
-    scriptAt(pkg, path).format === 'module' && !moduleGraph(pkg, path).fault;
-
-  const scripts = withTwin(pkg, script, (twin) => isClassic(pkg, twin));
-  const modules = withTwin(pkg, module?.entry ?? null, isLoadable);
-  const stylesheets = withTwin(pkg, stylesheet);
-  addMains('js', scripts);
-  addMains('js', modules, script ? 'module' : null);
-  addMains('css', stylesheets);
-
-  if (choices.module || (choices.main && !script)) take(modules);
-  if (choices.main) {
-    const others = [...withTwin(pkg, global, (twin) => isClassic(pkg, twin)), ...themes(pkg)];
-    const folders = [...scripts, ...(script ? [] : modules), ...stylesheets, ...others].map(
-      (path) => stemOf(path).folder,
-    );
-    const styleFolders = anchor && !stylesheet ? styleFoldersBeside(anchor) : [];
-    take([...scripts, ...stylesheets, ...others]);
-    take(readyFilesIn(pkg, folders, module?.files));
-    take(styleFolders.flatMap((folder) => pkg.filesIn(folder)).filter((path) => kindOfPath(path) === 'css'));
-  }
-
-  const unmatched: string[] = [];
-  for (const [glob, matched] of matchGlobs(pkg, choices.file)) {
-    const usable = matched.filter(
-      (path) => kindOfPath(path) === 'css' || isClassic(pkg, path) || (kindOfPath(path) && isLoadable(path)),
-    );
-    if (usable.length === 0) unmatched.push(`--file ${glob}`);
-    // Where the package has no main file of a kind, the first one that the user names is that.
-    for (const kind of ['js', 'css'] as const) {
-      const own = usable.filter((path) => kindOfPath(path) === kind);
-      const isSingle =
-        own.length === 1 || (own.length === 2 && twinsOf(pkg, own[0] as string).includes(own[1] as string));
-      if (isSingle && ![...mains.values()].some((main) => main.kind === kind))
-        addMains(kind, withTwin(pkg, own[0] as string));
-    }
-    take(usable);
-  }
+/**
+ * Decides which files of a package get descriptors, and under which names. Reads nothing but the package.
+ * @param unloadable Modules that have turned out to import what no browser can load.
+ */
+export function selectFiles(
+  pkg: NpmPackage,
+  product: string,
+  choices: Choices,
+  unloadable: ReadonlySet<string>,
+): Selection {
+  const main = mainFiles(pkg, choices.module, unloadable);
+  const isUsable = (path: string): boolean => !unloadable.has(path) && isBrowserReady(pkg, path);
+  const picked = new Map(
+    [...matchGlobs(pkg, choices.file)].map(([glob, paths]) => [glob, paths.filter(isUsable)]),
+  );
   const includes = matchGlobs(pkg, choices.include);
-  for (const [glob, matched] of includes) if (matched.length === 0) unmatched.push(`--include ${glob}`);
   const included = new Set([...includes.values()].flat());
 
-  const stems = [global, anchor, stylesheet].flatMap((path) => (path ? stemOf(path).stem : []));
+  const paths = new Set([
+    ...(choices.module ? main.modules : []),
+    ...(choices.main ? usualFiles(pkg, main) : []),
+    ...[...picked.values()].flat(),
+  ]);
+  const variants = mainVariants(pkg, main, [...picked.values()]);
+  const files = [...paths].map((path) => ({
+    kind: kindOfPath(path) as Kind,
+    path,
+    mainVariant: variants.get(path),
+  }));
+  const stems = [...main.globals, ...main.modules, ...main.stylesheets].map((path) => stemOf(path).stem);
   const prefixes = [
     ...namesOf(pkg).slice(0, 4),
-    ...stems.flatMap((stem) => [stem, stem.split('.')[0] as string]),
+    ...stems.flatMap((stem) => [stem, stem.replace(/\..*/, '')]),
   ];
-  const picks = nameFiles([...drafts.values()], product, prefixes).map((draft): Pick => {
-    const isModule = draft.kind === 'js' && scriptAt(pkg, draft.path).format === 'module';
-    return { ...draft, modules: isModule ? modulesOf(pkg, draft, product, choices, included) : null };
+  const picks = nameFiles(files, product, prefixes).map((file): Pick => {
+    const isModule = file.kind === 'js' && scriptAt(pkg, file.path).format === 'module';
+    return { ...file, modules: isModule ? modulesOf(pkg, file, product, choices, included) : null };
   });
-  const moduleFault = built?.fault ?? null;
+
+  const empty = (flag: string, matches: Map<string, string[]>): string[] =>
+    [...matches].filter(([, found]) => found.length === 0).map(([glob]) => `${flag} ${glob}`);
   return {
     picks,
-    global: picks.find(({ path }) => path === global) ?? null,
+    global: picks.find(({ path }) => path === main.globals[0]) ?? null,
     included,
-    unmatched,
-    moduleFault,
+    unmatched: [...empty('--file', picked), ...empty('--include', includes)],
+    moduleFault: main.moduleFault,
   };
 }
 
-/** The stylesheets and classic scripts in some folders. */
-function readyFilesIn(pkg: NpmPackage, folders: readonly string[], chunks?: ReadonlySet<string>): string[] {
-  return [...new Set(folders)]
-    .flatMap((folder) => pkg.filesIn(folder))
-    .filter((path) => !isIncidental(path) && !chunks?.has(path))
-    .filter((path) => kindOfPath(path) === 'css' || isClassic(pkg, path));
+/** The main files, and the stylesheets and classic scripts in their folders. */
+function usualFiles(
+  pkg: NpmPackage,
+  { scripts, globals, modules, chunks, stylesheets }: MainFiles,
+): string[] {
+  const code = scripts.length > 0 ? scripts : modules;
+  const first = [...code, ...stylesheets, ...globals, ...themes(pkg)];
+  const filesIn = (folders: readonly string[]): string[] =>
+    [...new Set(folders)]
+      .flatMap((folder) => pkg.filesIn(folder))
+      .filter((path) => !isIncidental(path) && !chunks.has(path));
+  const isStylesheet = (path: string): boolean => kindOfPath(path) === 'css';
+  return [
+    ...first,
+    ...filesIn(first.map((path) => stemOf(path).folder)).filter(
+      (path) => isStylesheet(path) || isClassic(pkg, path),
+    ),
+    ...filesIn(stylesheets.length > 0 ? [] : code.flatMap(styleFoldersBeside)).filter(isStylesheet),
+  ];
+}
+
+/**
+ * The variants of the files that take the product's name.
+ * @param picked The files of each `--file`. Where a package has no main file of a kind, the first single one is that.
+ */
+function mainVariants(
+  pkg: NpmPackage,
+  main: MainFiles,
+  picked: readonly string[][],
+): Map<string, string | null> {
+  const standIn = (kind: Kind): string[] => {
+    const [path] =
+      picked
+        .map((paths) => paths.filter((other) => kindOfPath(other) === kind))
+        .find(
+          ([first, ...others]) => first && others.every((other) => twinsOf(pkg, first).includes(other)),
+        ) ?? [];
+    return withTwin(pkg, path ?? null);
+  };
+  const variants = new Map<string, string | null>();
+  const code = [main.scripts, main.modules].find((paths) => paths.length > 0) ?? standIn('js');
+  for (const path of [...code, ...(main.stylesheets.length > 0 ? main.stylesheets : standIn('css'))])
+    variants.set(path, stemOf(path).isMin ? 'min' : null);
+  for (const path of code === main.modules ? [] : main.modules)
+    variants.set(path, stemOf(path).isMin && main.modules.length > 1 ? 'module.min' : 'module');
+  return variants;
 }
 
 function modulesOf(
@@ -138,12 +145,11 @@ function modulesOf(
   const wanted = choices.imports.map((specifier) => `.${specifier.slice(pkg.name.length)}`);
   for (const subpath of [...exportedSubpaths(pkg, included), ...wanted]) {
     const file = subpathFile(pkg, subpath);
-    if (file === null || kindOfPath(file) !== 'js') continue;
-    // A script without imports and exports, such as a polyfill, is a module as well.
-    const graph = moduleGraph(pkg, file, path);
-    const isModule =
-      scriptAt(pkg, file).format === 'module' || wanted.includes(subpath) || included.has(file);
-    if (isModule && !graph.fault) modules.set(pkg.name + subpath.slice(1), graph);
+    if (file === null || !/\.m?js$/i.test(file)) continue;
+    // Without imports and exports a file may be a polyfill, which a module can import, or a UMD build, which it cannot.
+    const { format, isWrapped } = scriptAt(pkg, file);
+    const graph = format !== 'other' && !isWrapped && moduleGraph(pkg, file, path);
+    if (graph && !graph.fault) modules.set(pkg.name + subpath.slice(1), graph);
   }
   return modules;
 }

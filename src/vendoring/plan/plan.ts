@@ -10,6 +10,7 @@ import type { Sources } from '../package/sources.js';
 import { type Choices, mergeChoices } from '../pick/choices.js';
 import { installedProviders, storedChoices } from './installed.js';
 import { type Need, Release } from './release.js';
+import { dropUnloadable } from './requirements.js';
 
 /** A need that takes a package which is not at hand. */
 interface Order {
@@ -47,8 +48,17 @@ export class Plan {
     return release;
   }
 
-  /** Finds providers level by level, so that each level takes one run of npm. */
+  /** Finds a provider for each need, and gives up the modules for which there is none. */
   async resolve(): Promise<void> {
+    while (this.#unresolved.size > 0) {
+      await this.#findProviders();
+      const repicked = dropUnloadable(this.releases);
+      if (repicked) this.#unresolved.add(repicked);
+    }
+  }
+
+  /** Level by level, so that each level takes one run of npm. */
+  async #findProviders(): Promise<void> {
     while (this.#unresolved.size > 0) {
       const level = [...this.#unresolved];
       this.#unresolved.clear();

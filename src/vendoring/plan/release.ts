@@ -40,9 +40,9 @@ export class Release implements Provider {
   readonly version: string;
   choices: Choices;
   selection: Selection;
-  /** The picks that can work with the providers that were found. */
-  picks: readonly Pick[];
   readonly #providers = new Map<string, Provider>();
+  /** By path, why a module was given up. */
+  readonly #unloadable = new Map<string, string>();
 
   constructor(
     readonly id: ProductId,
@@ -51,14 +51,27 @@ export class Release implements Provider {
   ) {
     this.version = pkg.version;
     this.choices = choices;
-    this.selection = selectFiles(pkg, id.product, choices);
-    this.picks = this.selection.picks;
+    this.selection = selectFiles(pkg, id.product, choices, new Set());
+  }
+
+  get picks(): readonly Pick[] {
+    return this.selection.picks;
+  }
+
+  /** Why its first choice of a module could not be taken, if so. */
+  get fault(): string | null {
+    return [...this.#unloadable.values()][0] ?? this.selection.moduleFault;
   }
 
   choose(choices: Choices): void {
     this.choices = choices;
-    this.selection = selectFiles(this.pkg, this.id.product, choices);
-    this.picks = this.selection.picks;
+    this.selection = selectFiles(this.pkg, this.id.product, choices, new Set(this.#unloadable.keys()));
+  }
+
+  /** Gives up a module and picks again, so that another build may take its place. */
+  drop(path: string, fault: string): void {
+    this.#unloadable.set(path, fault);
+    this.choose(this.choices);
   }
 
   offer(use: Use, specifiers: readonly string[]): Name | null {

@@ -44,29 +44,29 @@ function unmetNeed(release: Release, { foreign }: ModuleGraph): Need | undefined
 }
 
 /**
- * Drops the subpaths and modules that import what no browser could load, until none is left that does.
- * Returns why, for each release that has lost a whole module.
+ * Drops the subpaths that import what no browser could load, until none is left that does. It stops
+ * at the first whole module that has to go, and returns its release, which has then picked again.
  */
-export function dropUnloadable(releases: readonly Release[]): Map<Release, string> {
-  const faults = new Map<Release, string>();
+export function dropUnloadable(releases: readonly Release[]): Release | null {
   for (let changed = true; changed; ) {
     changed = false;
-    for (const release of releases) {
-      for (const pick of release.picks) {
-        for (const [index, [specifier, graph]] of [...(pick.modules ?? [])].entries()) {
+    // Dependencies come later in the list, and their second choice may still save those before them.
+    for (const release of releases.toReversed()) {
+      for (const { path, modules } of release.picks) {
+        for (const [index, [specifier, graph]] of [...(modules ?? [])].entries()) {
           const need = unmetNeed(release, graph);
           if (!need) continue;
           changed = true;
-          pick.modules?.delete(specifier);
+          modules?.delete(specifier);
           if (index > 0) continue;
-          release.picks = release.picks.filter((other) => other !== pick);
           const cause = release.pkg.dependency(need.name)?.optional
-            ? `an optional peer that is not installed as a module`
+            ? 'an optional peer that is not installed as a module'
             : 'which has no module build that a browser can load';
-          faults.set(release, `${pick.path} imports ${need.specifiers.join(', ')}, ${cause}`);
+          release.drop(path, `${path} imports ${need.specifiers.join(', ')}, ${cause}`);
+          return release;
         }
       }
     }
   }
-  return faults;
+  return null;
 }

@@ -3,31 +3,26 @@ import { isRecord } from '../../support/schema.js';
 import type { NpmPackage } from '../package/npm-package.js';
 import type { Choices } from '../pick/choices.js';
 import { isIncidental, kindOfPath } from '../pick/layout.js';
-import { isClassic } from '../pick/main-files.js';
-import { moduleGraph } from '../pick/module-graph.js';
-import { scriptAt } from '../syntax/script.js';
+import { isBrowserReady } from '../pick/main-files.js';
 import type { Release } from './release.js';
 
 const MOST_EXAMINED = 300;
 
 function candidatesIn(pkg: NpmPackage): string[] {
   const rank = (path: string): number => (path.startsWith('dist/') ? 0 : 10) + path.split('/').length;
-  const isModule = (path: string): boolean =>
-    scriptAt(pkg, path).format === 'module' && !moduleGraph(pkg, path).fault;
   return pkg.paths
     .filter((path) => kindOfPath(path) && !isIncidental(path))
     .sort((a, b) => rank(a) - rank(b))
     .slice(0, MOST_EXAMINED)
-    .filter((path) => kindOfPath(path) === 'css' || isClassic(pkg, path) || isModule(path));
+    .filter((path) => isBrowserReady(pkg, path));
 }
 
 /**
  * Checks that a release has what was asked of it.
- * @param fault Why it has lost a module, if it has.
  * @throws {AssetryError} `ERR_NOTHING_FOR_BROWSERS`
  */
-export function requireAsked(release: Release, asked: Partial<Choices>, fault: string | null): void {
-  const { pkg, picks, selection } = release;
+export function requireAsked(release: Release, asked: Partial<Choices>): void {
+  const { pkg, picks, selection, fault } = release;
   const globs = [
     ...(asked.file ?? []).map((glob) => `--file ${glob}`),
     ...(asked.include ?? []).map((glob) => `--include ${glob}`),
@@ -53,14 +48,14 @@ export function requireAsked(release: Release, asked: Partial<Choices>, fault: s
 }
 
 /** What the user has to see to, for the main files of a release to work. */
-export function warningsFor(release: Release, fault: string | null): string[] {
-  const { pkg, picks, selection, choices } = release;
+export function warningsFor(release: Release): string[] {
+  const { pkg, picks, selection, choices, fault } = release;
   const warnings = selection.unmatched.map(
     (glob) => `${glob}, which was chosen before, matches nothing now.`,
   );
-  const hasScript = picks.some(({ kind }) => kind === 'js');
-  if (fault && (choices.module || !hasScript || !selection.global))
-    warnings.push(`a module was left out: ${fault}.`);
+  const isMissed = choices.module || choices.file.length > 0 || !selection.global;
+  if (fault && isMissed && !picks.some(({ modules }) => modules))
+    warnings.push(`its module was left out: ${fault}.`);
 
   const main = picks.find(({ kind, mainVariant }) => kind === 'js' && mainVariant !== undefined);
   const needs = main && !main.modules ? release.needs(main) : [];

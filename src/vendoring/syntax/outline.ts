@@ -69,20 +69,26 @@ function outlineParser(skipping: boolean) {
   };
 }
 
+export interface Outline {
+  readonly statements: readonly Acorn.AnyNode[];
+  /** False where the script is so large that these are only its first. */
+  readonly isWhole: boolean;
+}
+
 /**
  * The statements of a classic script, without the bodies of functions that are only declared or
  * passed on, which are nearly all of a bundle. Null where the text is not a script.
  * @param isCut Whether the text is only the start of its file.
  */
-export function outlineOf(text: string, isCut: boolean): readonly Acorn.AnyNode[] | null {
+export function outlineOf(text: string, isCut: boolean): Outline | null {
   // Tokens alone can mistake a regular expression for a division, so a failure is tried again in full.
   for (const skipping of [true, false]) {
     const program = { type: 'Program', start: 0, end: 0, body: [], sourceType: 'script' } as Acorn.Program;
     const parser = new (outlineParser(skipping))({ ecmaVersion: 'latest', program }, text);
     try {
-      return parser.parse().body;
+      return { statements: parser.parse().body, isWhole: !isCut };
     } catch {
-      if (isCut || parser.nodes > MOST_NODES) return program.body;
+      if (isCut || parser.nodes > MOST_NODES) return { statements: program.body, isWhole: false };
     }
   }
   return null;

@@ -17,9 +17,10 @@ export interface Import {
 /** What a script's content says of it. */
 export interface Script {
   /** `other` works only under CommonJS or AMD, or is no JavaScript. */
-  readonly format: 'classic' | 'module' | 'other';
+  readonly format: 'classic' | 'module' | 'empty' | 'other';
   readonly imports: readonly Import[];
-  /** What a classic script's UMD wrapper names. */
+  /** Whether it has a UMD wrapper, and what that names. */
+  readonly isWrapped: boolean;
   readonly named: readonly string[];
   /** Whether a module reads `process.env`, which it leaves to a bundler to replace. */
   readonly readsEnv: boolean;
@@ -34,22 +35,20 @@ export function scriptAt(pkg: NpmPackage, path: string): Script {
 
 function readScript(text: string, isCut: boolean): Script {
   const { imports, isModule } = lex(text, isCut);
-  if (isModule) return { format: 'module', imports, named: [], readsEnv: readsEnv(text) };
-  const statements = text.startsWith('#!') ? null : outlineOf(text, isCut);
-  let startUp = null;
+  const plain = { imports, isWrapped: false, named: [], readsEnv: false };
+  if (isModule) return { ...plain, format: 'module', readsEnv: readsEnv(text) };
+  const outline = text.startsWith('#!') ? null : outlineOf(text, isCut);
+  if (!outline) return { ...plain, format: 'other' };
+  if (outline.isWhole && outline.statements.every((node) => 'directive' in node))
+    return { ...plain, format: 'empty' };
   try {
-    startUp = statements && startUpOf(statements);
+    const { works, isWrapped, named } = startUpOf(outline.statements);
+    return { ...plain, format: works ? 'classic' : 'other', isWrapped, named };
   } catch (error) {
     // Only an expression of thousands of operands is too deep to follow, and that is no wrapper.
-    if (!(error instanceof RangeError)) throw error;
-    startUp = { works: true, named: [] };
+    if (error instanceof RangeError) return { ...plain, format: 'classic' };
+    throw error;
   }
-  return {
-    format: startUp?.works ? 'classic' : 'other',
-    imports,
-    named: startUp?.named ?? [],
-    readsEnv: false,
-  };
 }
 
 function lex(text: string, isCut: boolean): { imports: Import[]; isModule: boolean } {

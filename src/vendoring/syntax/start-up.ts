@@ -5,6 +5,8 @@ import { holdsInBrowser, isLoaderName, type Scope, stringOf } from './browser-va
 export interface StartUp {
   /** False where it needs CommonJS or AMD: it would throw, or do nothing. */
   readonly works: boolean;
+  /** Whether it looks for CommonJS or AMD, as a UMD build does. */
+  readonly isWrapped: boolean;
   /** The specifiers that its wrapper asks CommonJS or AMD for. */
   readonly named: readonly string[];
 }
@@ -20,13 +22,19 @@ interface Facts {
   readonly dead: Set<string>;
 }
 
+const ANYTHING = '*';
+
 type FunctionNode = Extract<AnyNode, { params: unknown }>;
 
 export function startUpOf(statements: readonly AnyNode[]): StartUp {
   const facts: Facts = { fails: false, named: new Set(), live: new Set(), dead: new Set() };
   const scope = new Set(statements.flatMap(declaredBy));
   for (const statement of statements) visit(statement, 'surely', scope, facts);
-  return { works: !facts.fails, named: [...facts.named] };
+  return {
+    works: !facts.fails,
+    isWrapped: ['module', 'exports', 'define'].some((name) => facts.dead.has(name)),
+    named: [...facts.named],
+  };
 }
 
 function childrenOf(node: AnyNode): AnyNode[] {
@@ -89,23 +97,30 @@ function visit(node: AnyNode, reach: Reach, scope: Scope, facts: Facts): void {
       visitCall(node, reach, scope, facts);
       return;
     default: {
-      const mayNotRun = isFunction(node) || /^(?:Try|Switch|While|For|Class)/.test(node.type);
+      // The outline lacks most bodies, so such a function may use anything.
+      if (isFunction(node)) {
+        if (reach !== 'never' && node.type !== 'FunctionDeclaration') facts.live.add(ANYTHING);
+        return;
+      }
+      const mayNotRun = /^(?:Try|Switch|While|For|Class)/.test(node.type);
       for (const child of childrenOf(node)) go(child, mayNotRun ? null : true);
     }
   }
 }
 
+function namedBy({ callee, arguments: [first, second] }: CallExpression, scope: Scope): string[] {
+  if (callee.type !== 'Identifier') return [];
+  const isLoader = isLoaderName(callee, scope);
+  if (callee.name === 'require' && isLoader) return [stringOf(first)].filter((name) => name !== null);
+  // Some wrappers pass in a `define` of their own. So do bundles, but theirs gives each module a name.
+  const list = isLoader && stringOf(first) !== null ? second : first;
+  if (callee.name !== 'define' || list?.type !== 'ArrayExpression') return [];
+  return list.elements.map(stringOf).filter((name) => name !== null);
+}
+
 function visitCall(call: CallExpression, reach: Reach, scope: Scope, facts: Facts): void {
   const { callee } = call;
-  if (
-    callee.type === 'Identifier' &&
-    ['require', 'define'].includes(callee.name) &&
-    isLoaderName(callee, scope)
-  ) {
-    const list = call.arguments.find((argument) => argument.type === 'ArrayExpression');
-    const items = list?.elements ?? (callee.name === 'require' ? call.arguments : []);
-    for (const name of items.map(stringOf)) if (name !== null) facts.named.add(name);
-  }
+  for (const name of namedBy(call, scope)) facts.named.add(name);
   const isIndirect = callee.type === 'MemberExpression' && isFunction(callee.object);
   const called = isIndirect ? callee.object : callee;
   if (!isFunction(called)) {
@@ -119,9 +134,9 @@ function visitCall(call: CallExpression, reach: Reach, scope: Scope, facts: Fact
   visit(called.body, reach, new Set([...scope, ...params, ...declaredBy(called.body)]), inner);
   // A wrapper that hands its factory only to CommonJS and AMD does nothing in a page.
   const values = call.arguments.slice(isIndirect ? 1 : 0);
-  const isIdle = params.some(
-    (name, index) => isFunction(values[index]) && inner.dead.has(name) && !inner.live.has(name),
-  );
+  const isIdle =
+    !inner.live.has(ANYTHING) &&
+    params.some((name, index) => isFunction(values[index]) && inner.dead.has(name) && !inner.live.has(name));
   facts.fails ||= inner.fails || (isIdle && reach === 'surely');
   for (const list of ['live', 'dead'] as const) for (const name of inner[list]) facts[list].add(name);
 }

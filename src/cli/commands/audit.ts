@@ -1,0 +1,52 @@
+import { type Command, Option } from 'commander';
+import { formatId } from '../../vendoring/base/product-id.js';
+import type { AuditReport } from '../../vendoring/inventory/audit.js';
+import { SEVERITIES } from '../../vendoring/inventory/severity.js';
+import { defineCommand, formatOption } from '../options.js';
+import { counted, plain, print, printJson } from '../output.js';
+import { printUnchecked, type ReportOptions, storeOf, table, withProgress } from '../vendoring.js';
+
+interface Options extends ReportOptions {
+  readonly level: string;
+}
+
+export function audit(program: Command): void {
+  defineCommand(program, 'audit', "look up npm's advisories for the vendored releases", [
+    'audit',
+    'audit --level high --format json',
+  ])
+    .addOption(
+      new Option('--level <level>', 'the lowest severity that counts').choices(SEVERITIES).default('info'),
+    )
+    .addOption(formatOption('json'))
+    .action(async (options: Options) => {
+      const { auditReleases } = await import('../../vendoring/inventory/audit.js');
+      const store = await storeOf(options);
+      const report = await withProgress((show) => {
+        show('Asking the registry for advisories');
+        return auditReleases(store, options.level);
+      });
+      if (options.format === 'json') printJson(report);
+      else printText(report);
+      printUnchecked(report.errors);
+      if (report.findings.length > 0) process.exitCode = 1;
+    });
+}
+
+function printText({ checked, notChecked, findings, belowLevel, errors }: AuditReport): void {
+  const rows = findings.map((found) => [
+    found.severity,
+    `${formatId(found)}@${found.version}`,
+    found.title,
+    found.url ?? '',
+  ]);
+  if (rows.length > 0) print(table(rows));
+  if (notChecked.length > 0) print(`These were not checked: ${plain(notChecked.join(', '))}.`);
+  if (errors.length > 0) return;
+  const below = belowLevel > 0 ? `, and ${belowLevel} below the level` : '';
+  print(
+    checked.length > 0
+      ? `${counted(checked.length, 'release')} checked: ${counted(findings.length, 'finding')}${below}.`
+      : 'No release has an "npm" field to look it up by.',
+  );
+}

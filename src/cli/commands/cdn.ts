@@ -1,0 +1,51 @@
+import { type Command, Option } from 'commander';
+import { parseSelector, type Selector } from '../../vendoring/base/product-id.js';
+import type { SwitchOptions } from '../../vendoring/cdn/overrides.js';
+import { PROVIDERS, parseTemplate } from '../../vendoring/cdn/template.js';
+import { defineCommand, formatOption, usage } from '../options.js';
+import { counted, print, printJson, printWarning } from '../output.js';
+import { type ReportOptions, storeOf, table, withProgress } from '../vendoring.js';
+
+interface Options extends ReportOptions, SwitchOptions {
+  readonly provider?: string;
+  readonly url?: string;
+  readonly off?: boolean;
+}
+
+export function cdn(program: Command): void {
+  defineCommand(program, 'cdn', 'write or remove the overrides that send a product to a CDN', [
+    'cdn npm/bootstrap@5 --provider jsdelivr --verify',
+    "cdn flossjs/jquery --url 'https://code.jquery.com/{file}'",
+    'cdn npm/bootstrap --off',
+  ])
+    .argument('<product>', 'vendor/product[@version] (default version: all)', usage(parseSelector))
+    .addOption(
+      new Option('--provider <name>', 'a CDN for npm packages')
+        .choices(Object.keys(PROVIDERS))
+        .conflicts('url'),
+    )
+    .option('--url <template>', 'a URL with {package}, {version}, {path} or {file}', usage(parseTemplate))
+    .addOption(
+      new Option('--off', 'remove the overrides that this command wrote').conflicts([
+        'provider',
+        'url',
+        'verify',
+      ]),
+    )
+    .option('--verify', 'first download each URL, and check its bytes and its CORS header')
+    .option('--force', 'overwrite overrides that were written or edited by hand')
+    .addOption(formatOption('json'))
+    .action(async (selector: Selector, options: Options, command: Command) => {
+      const template = options.url ?? PROVIDERS[options.provider ?? ''];
+      if (!template && !options.off) command.error('error: give one of --provider, --url and --off');
+      const { switchOff, switchToCdn } = await import('../../vendoring/cdn/overrides.js');
+      const store = await storeOf(options);
+      const result = template
+        ? await withProgress((show) => switchToCdn(store, selector, template, options, show))
+        : switchOff(store, selector);
+      for (const warning of result.warnings) printWarning(warning);
+      if (options.format === 'json') return printJson(result);
+      if (template) print(table(result.overrides.map(({ reference, url }) => [reference, url])));
+      print(`${counted(result.overrides.length, 'override')} ${template ? 'in place' : 'removed'}.`);
+    });
+}

@@ -1,0 +1,27 @@
+import type { Command } from 'commander';
+import { configOf, defineCommand, formatOption } from '../options.js';
+import { print, printJson } from '../output.js';
+import { type ReportOptions, storeOf, table, warnOfInvalid } from '../vendoring.js';
+
+export function list(program: Command): void {
+  defineCommand(program, 'list', 'show the installed scripts and stylesheets', ['list', 'list --format json'])
+    .addOption(formatOption('json'))
+    .action(async (options: ReportOptions) => {
+      const { listFiles } = await import('../../vendoring/inventory/list.js');
+      const store = await storeOf(options);
+      const files = listFiles(store, configOf(options).prefix);
+      const rows = files.map(({ kind, reference, url, overridden }) => [
+        kind,
+        reference,
+        overridden ? `${url} (override)` : url,
+      ]);
+      if (options.format === 'json') printJson(files);
+      else
+        print(
+          rows.length > 0
+            ? table([['Kind', 'Reference', 'URL'], ...rows])
+            : 'Nothing is installed. Run "assetry add PACKAGE".',
+        );
+      warnOfInvalid(store);
+    });
+}

@@ -1,0 +1,43 @@
+import type { Command } from 'commander';
+import type { Config } from '../../config/config.js';
+import { parseSelector, type Selector } from '../../vendoring/base/product-id.js';
+import type { Demand } from '../../vendoring/remove.js';
+import { configOf, defineCommand, formatOption } from '../options.js';
+import { plain, print, printJson, printWarning } from '../output.js';
+import { each, type ReportOptions, storeOf } from '../vendoring.js';
+
+interface Options extends ReportOptions {
+  readonly force?: boolean;
+}
+
+export function remove(program: Command): void {
+  defineCommand(program, 'remove', 'take releases out of the first base, and repoint their aliases', [
+    'remove npm/bootstrap',
+    'remove npm/jquery@3.6.0',
+  ])
+    .argument('<product...>', 'vendor/product[@version] (default version: all)', each(parseSelector))
+    .option('--force', 'remove it although it is required, overridden or edited')
+    .addOption(formatOption('json'))
+    .action(async (selectors: Selector[], options: Options) => {
+      const { removeReleases } = await import('../../vendoring/remove.js');
+      const removal = removeReleases(
+        await storeOf(options),
+        selectors,
+        demandsOf(configOf(options)),
+        options.force ?? false,
+      );
+      for (const warning of removal.warnings) printWarning(warning);
+      if (options.format === 'json') printJson(removal);
+      else for (const release of removal.removed) print(`Removed ${plain(release)}.`);
+    });
+}
+
+function demandsOf({ bundles }: Config): Demand[] {
+  return [...bundles].flatMap(([name, bundle]) =>
+    (['js', 'css'] as const).flatMap((kind) =>
+      bundle[kind].flatMap(({ source }) =>
+        source.type === 'reference' ? { by: `the bundle ${name}`, kind, reference: source.reference } : [],
+      ),
+    ),
+  );
+}

@@ -1,0 +1,41 @@
+import { resolve } from 'node:path';
+import type { Command } from 'commander';
+import { displayPath } from '../../support/paths.js';
+import { type CommonOptions, defineCommand } from '../options.js';
+import { print, printError } from '../output.js';
+import { storeOf, warnOfInvalid } from '../vendoring.js';
+
+interface Options extends CommonOptions {
+  readonly out: string;
+  readonly check?: boolean;
+  readonly force?: boolean;
+}
+
+export function types(program: Command): void {
+  defineCommand(
+    program,
+    'types',
+    'write declarations that make a request for what is not installed a compile error',
+    ['types', 'types --out src/assetry-env.d.ts --check'],
+  )
+    .option('--out <file>', 'the file to write', 'assetry-env.d.ts')
+    .option('--check', 'write nothing, and fail if the file is not up to date')
+    .option('--force', 'overwrite a file that this command did not write')
+    .action(async (options: Options) => {
+      const { declarationsOf, isCurrent, writeDeclarations } = await import(
+        '../../vendoring/inventory/types.js'
+      );
+      const store = await storeOf(options);
+      const file = resolve(options.out);
+      const declarations = declarationsOf(store);
+      warnOfInvalid(store);
+      if (isCurrent(file, declarations)) print(`${displayPath(file)} is up to date.`);
+      else if (options.check) {
+        printError(`${displayPath(file)} is missing or out of date. Run "assetry types" without --check.`);
+        process.exitCode = 1;
+      } else {
+        writeDeclarations(file, declarations, options.force ?? false);
+        print(`Wrote ${displayPath(file)}.`);
+      }
+    });
+}

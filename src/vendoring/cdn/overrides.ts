@@ -1,0 +1,144 @@
+import { join } from 'node:path';
+import type { Entry } from '../../catalog/entry.js';
+import { Checksum } from '../../descriptor/checksum.js';
+import type { Descriptor } from '../../descriptor/descriptor.js';
+import { formatFileName, formatStem } from '../../descriptor/file-name.js';
+import { formatReference } from '../../descriptor/reference.js';
+import { AssetryError } from '../../support/errors.js';
+import { groupBy } from '../../support/maps.js';
+import { displayPath, entryType } from '../../support/paths.js';
+import { Changes } from '../base/changes.js';
+import { type Fields, isSealed, markIn, readDescriptorFile, sealed } from '../base/mark.js';
+import type { Selector } from '../base/product-id.js';
+import { isRelease, type Store, shelfKey } from '../base/store.js';
+import { releasesOf } from '../inventory/releases.js';
+import { fillTemplate } from './template.js';
+import { downloadsOf, verifyDownloads } from './verify.js';
+
+export interface Switched {
+  readonly overrides: readonly { readonly reference: string; readonly file: string; readonly url: string }[];
+  readonly warnings: readonly string[];
+}
+
+export interface SwitchOptions {
+  readonly verify?: boolean;
+  readonly force?: boolean;
+}
+
+/** The override that sends a descriptor's requests to a CDN. It keeps `filepath`, for the fallback. */
+export function overrideOf(descriptor: Descriptor, template: string, origin: string): Fields & Descriptor {
+  const srcurl = fillTemplate(template, descriptor, origin);
+  return sealed({ ...descriptor, srcurl }, { cdn: template }) as Fields & Descriptor;
+}
+
+/** Whether a path is free, or holds an override that `cdn` wrote. A copy of a `.dist` is sealed too, but is a person's. */
+export function isFreeForOverride(path: string): boolean {
+  if (entryType(path) === null) return true;
+  const json = readDescriptorFile(path);
+  return isSealed(json) && 'cdn' in markIn(json.value);
+}
+
+/** A file from another host must have an integrity, so one that lacks it gets that of the local file. */
+function checksumForCdn({ checksum, file, source }: Entry): Checksum {
+  if (checksum?.integrity) return checksum;
+  const isSound =
+    file &&
+    entryType(file) === 'file' &&
+    (!checksum || checksum.agreesWith(Checksum.ofFile(file, checksum.algorithm)));
+  if (isSound) return Checksum.ofFile(file);
+  throw new AssetryError(
+    'ERR_UNSAFE_URL',
+    `${displayPath(source.path)} has no checksum that browsers check, and no sound file to work one out from. Add "checksum": "sha384:HEX" to it.`,
+  );
+}
+
+function referenceOf(entry: Entry): string {
+  return formatReference({ ...entry, version: entry.descriptor.version });
+}
+
+/** Writes an override for each file of the selected releases, or none. */
+export async function switchToCdn(
+  store: Store,
+  selector: Selector,
+  template: string,
+  options: SwitchOptions,
+  onProgress: (text: string) => void,
+): Promise<Switched> {
+  const selected = store.select(selector);
+  const home = store.homeOf(selector);
+  const present = new Map(
+    selected
+      .filter((entry) => entry.source.override && isRelease(entry) && entry.source.home === home)
+      .map((entry) => [`${shelfKey(entry)}/${entry.label}`, entry.source.path]),
+  );
+  const planned = releasesOf(selected).flatMap(({ version, entries }) =>
+    entries.map((entry) => {
+      const stem = formatStem({ ...entry, label: version });
+      const usual = join(home, 'etc', formatFileName({ stem, kind: entry.source.kind, override: true }));
+      const checksum = checksumForCdn(entry);
+      const fields = overrideOf(
+        { ...entry.descriptor, checksum: checksum.text },
+        template,
+        displayPath(entry.source.path),
+      );
+      return { entry, checksum, fields, path: present.get(`${shelfKey(entry)}/${version}`) ?? usual };
+    }),
+  );
+
+  const changes = new Changes(store.base, options.force ?? false);
+  for (const { path, fields } of planned) changes.writeDescriptor(path, fields, isFreeForOverride(path));
+  changes.check();
+  if (options.verify) {
+    const { folders } = store.productOf(selector);
+    const downloads = planned.flatMap(({ entry, fields, checksum }) =>
+      downloadsOf(entry, folders, fields.srcurl, checksum),
+    );
+    await verifyDownloads(downloads, onProgress);
+  }
+  changes.apply();
+
+  const clashes = [...groupBy(planned, ({ fields }) => fields.srcurl)]
+    .filter(([, same]) => new Set(same.map(({ checksum }) => checksum.text)).size > 1)
+    .map(
+      ([url]) =>
+        `${url} stands for several different files, so browsers will block all but one. Put {version} and {path} in the template.`,
+    );
+  const ahead = selected
+    .filter((entry) => entry.source.override && !isRelease(entry))
+    .map(
+      (entry) =>
+        `${displayPath(entry.source.path)} still answers requests for ${entry.label}. Delete it to send them to the CDN too.`,
+    );
+  return {
+    overrides: planned.map(({ entry, fields, path }) => ({
+      reference: referenceOf(entry),
+      file: displayPath(path),
+      url: fields.srcurl,
+    })),
+    warnings: [...clashes, ...ahead],
+  };
+}
+
+/** Removes the overrides that `switchToCdn` wrote and nobody has edited since. */
+export function switchOff(store: Store, selector: Selector): Switched {
+  const overrides = store.select(selector).filter(({ source }) => source.override);
+  const ours = overrides.filter(
+    (entry) => store.templateOf(entry) && entry.source.home === store.homeOf(selector),
+  );
+  const changes = new Changes(store.base, false);
+  for (const { source } of ours) changes.removeDescriptor(source.path);
+  changes.apply();
+  return {
+    overrides: ours.map((entry) => ({
+      reference: referenceOf(entry),
+      file: displayPath(entry.source.path),
+      url: entry.url,
+    })),
+    warnings: overrides
+      .filter((entry) => !ours.includes(entry))
+      .map(
+        (entry) =>
+          `${displayPath(entry.source.path)} stays, since it ${store.templateOf(entry) ? 'is not in the first base' : 'was written or edited by hand'}. Delete it yourself to end it.`,
+      ),
+  };
+}

@@ -1,0 +1,64 @@
+import satisfies from 'semver/functions/satisfies.js';
+import validRange from 'semver/ranges/valid.js';
+import { asSemver } from '../../descriptor/version.js';
+import { AssetryError } from '../../support/errors.js';
+import { formatId, type ProductId } from '../base/product-id.js';
+import type { Store } from '../base/store.js';
+import { type Advisory, advisoriesFor } from '../npm/advisories.js';
+import { isPackageName } from '../npm/spec.js';
+import { Scratch } from '../package/scratch.js';
+import { type InstalledRelease, releasesOf } from './releases.js';
+import { isAtLeast } from './severity.js';
+
+export interface AuditFinding extends Advisory, ProductId {
+  readonly version: string;
+}
+
+export interface AuditReport {
+  /** `vendor/product@version` of the releases that the registry answered for, and of the others. */
+  readonly checked: readonly string[];
+  readonly notChecked: readonly string[];
+  readonly findings: readonly AuditFinding[];
+  /** How many more lie below the level. */
+  readonly belowLevel: number;
+  /** Why what should have been checked was not. */
+  readonly errors: readonly string[];
+}
+
+const OPTIONS = { includePrerelease: true, loose: true };
+
+export async function auditReleases(store: Store, level: string): Promise<AuditReport> {
+  const releases = releasesOf(store.allEntries());
+  const errors = store.problems();
+  let checked = releases.filter(({ npm, version }) => npm && isPackageName(npm) && asSemver(version));
+  const versions = checked.map(({ npm, version }) => ({
+    name: npm as string,
+    version: asSemver(version) as string,
+  }));
+  let advisories: Advisory[] = [];
+  try {
+    if (versions.length > 0) advisories = await Scratch.during((scratch) => advisoriesFor(versions, scratch));
+  } catch (error) {
+    if (!(error instanceof AssetryError)) throw error;
+    errors.push(error.message);
+    checked = [];
+  }
+
+  // A range that cannot be read must not hide its advisory.
+  const applies = ({ range }: Advisory, version: string): boolean =>
+    validRange(range, OPTIONS) === null || satisfies(asSemver(version) ?? '', range, OPTIONS);
+  const all = checked.flatMap(({ vendor, product, version, npm }) =>
+    advisories
+      .filter((advisory) => advisory.package === npm && applies(advisory, version))
+      .map((advisory) => ({ vendor, product, version, ...advisory })),
+  );
+  const findings = all.filter(({ severity }) => isAtLeast(severity, level));
+  const label = (release: InstalledRelease): string => `${formatId(release)}@${release.version}`;
+  return {
+    checked: checked.map(label),
+    notChecked: releases.filter((release) => !checked.includes(release)).map(label),
+    findings,
+    belowLevel: all.length - findings.length,
+    errors,
+  };
+}

@@ -1,0 +1,83 @@
+import type { Checksum } from '../../descriptor/checksum.js';
+import { encodePath } from '../../descriptor/url.js';
+import { formatId, type ProductId } from '../base/product-id.js';
+import type { Store } from '../base/store.js';
+import { spdxIds } from '../plan/licence.js';
+import { type Notice, noticeOf } from './notices.js';
+import type { InstalledRelease } from './releases.js';
+
+const ALGORITHMS: Readonly<Record<string, string>> = {
+  md5: 'MD5',
+  sha1: 'SHA-1',
+  sha256: 'SHA-256',
+  sha384: 'SHA-384',
+  sha512: 'SHA-512',
+};
+
+function refOf(id: ProductId, version: string): string {
+  return `${formatId(id)}@${version}`;
+}
+
+function hashesOf(checksum: Checksum | null): object {
+  const alg = checksum && ALGORITHMS[checksum.algorithm];
+  return alg ? { hashes: [{ alg, content: checksum.hex }] } : {};
+}
+
+/** The schema takes only strict URLs, and descriptors hold whatever a person typed. */
+function strictUrl(url: string | null): string | null {
+  if (url === null || !/^https?:\/\/[\w.:-]+(?:[/?#]|$)/.test(url) || !URL.canParse(url)) return null;
+  const { href } = new URL(url);
+  return /[[\]^|`{}\\]|#.*#|%(?![\da-f]{2})/i.test(href) ? null : href;
+}
+
+function licencesOf({ expression, license }: Notice): object[] {
+  if (/ (?:AND|OR|WITH) |\+$/.test(expression) && spdxIds(expression)) return [{ expression }];
+  return license.map(({ name, url }) => ({
+    license: {
+      [spdxIds(name)?.[0] === name ? 'id' : 'name']: name,
+      ...(strictUrl(url) && { url: strictUrl(url) }),
+    },
+  }));
+}
+
+function componentOf(store: Store, release: InstalledRelease): object {
+  const { version, npm, entries } = release;
+  const notice = noticeOf(store, release);
+  const files = new Map<string, Checksum | null>();
+  for (const { descriptor, checksum, url, companions } of entries) {
+    files.set(descriptor.filepath ?? url, checksum);
+    for (const [filepath, declared] of companions) files.set(filepath, declared);
+  }
+  const path = encodePath(npm ?? formatId(release)).replace(/[@+&=$,;]/g, encodeURIComponent);
+  const website = strictUrl(notice.homepage);
+  return {
+    type: 'library',
+    'bom-ref': refOf(release, version),
+    name: npm ?? formatId(release),
+    version,
+    purl: `pkg:${npm ? 'npm' : 'generic'}/${path}@${encodeURIComponent(version)}`,
+    ...hashesOf(entries[0]?.checksum ?? null),
+    licenses: licencesOf(notice),
+    ...(website && { externalReferences: [{ type: 'website', url: website }] }),
+    components: [...files].map(([name, checksum]) => ({ type: 'file', name, ...hashesOf(checksum) })),
+  };
+}
+
+function dependenciesOf(store: Store, release: InstalledRelease): object {
+  const ref = refOf(release, release.version);
+  const needed = release.entries
+    .flatMap((entry) => store.requiredBy(entry))
+    .map(({ found }) => refOf(found, found.descriptor.version));
+  return { ref, dependsOn: [...new Set(needed)].filter((other) => other !== ref) };
+}
+
+/** A CycloneDX 1.6 document. It has no time or serial number, so that the same bases give the same bytes. */
+export function billOfMaterials(store: Store, releases: readonly InstalledRelease[]): object {
+  return {
+    bomFormat: 'CycloneDX',
+    specVersion: '1.6',
+    version: 1,
+    components: releases.map((release) => componentOf(store, release)),
+    dependencies: releases.map((release) => dependenciesOf(store, release)),
+  };
+}

@@ -1,0 +1,35 @@
+import type { Kind } from '../../descriptor/descriptor.js';
+import { formatReference } from '../../descriptor/reference.js';
+import { withPrefix } from '../../descriptor/url.js';
+import type { ProductId } from '../base/product-id.js';
+import type { Store } from '../base/store.js';
+import { releasesOf } from './releases.js';
+
+export interface ListedFile extends ProductId {
+  readonly kind: Kind;
+  readonly name: string;
+  readonly version: string;
+  readonly variant: string | null;
+  readonly reference: string;
+  readonly url: string;
+  readonly overridden: boolean;
+}
+
+/** Each script and stylesheet of each release, as a request for that release gets it. */
+export function listFiles(store: Store, prefix: string): ListedFile[] {
+  return releasesOf(store.allEntries()).flatMap(({ vendor, product, version, entries }) =>
+    entries.flatMap(({ kind, name, variant }) => {
+      const request = { vendor, product, name, version, variant };
+      const answer = store.answer(kind, request);
+      if (!answer) return [];
+      const url = withPrefix(answer.url, prefix);
+      return {
+        kind,
+        ...request,
+        reference: formatReference(request),
+        url,
+        overridden: answer.source.override,
+      };
+    }),
+  );
+}

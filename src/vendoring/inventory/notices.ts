@@ -1,0 +1,59 @@
+import { readFileSync } from 'node:fs';
+import { posix } from 'node:path';
+import type { Entry } from '../../catalog/entry.js';
+import type { Descriptor } from '../../descriptor/descriptor.js';
+import { decodeText } from '../../support/decode-text.js';
+import { entryType, listFolder } from '../../support/paths.js';
+import type { ProductId } from '../base/product-id.js';
+import type { Store } from '../base/store.js';
+import { isLicenceFile } from '../pick/layout.js';
+import type { InstalledRelease } from './releases.js';
+
+/** What has to be said of a release that a site ships. */
+export interface Notice extends ProductId {
+  readonly version: string;
+  readonly package: string | null;
+  readonly homepage: string | null;
+  /** The package's SPDX expression, else the names of its licences. */
+  readonly expression: string;
+  readonly license: Descriptor['license'];
+  /** Of its licence files. */
+  readonly text: string | null;
+}
+
+export function noticeOf(store: Store, release: InstalledRelease): Notice {
+  const { vendor, product, version, npm, entries } = release;
+  const license = [
+    ...new Map(
+      entries.flatMap(({ descriptor }) => descriptor.license.map((item) => [item.name, item])),
+    ).values(),
+  ];
+  const { license: stored } = store.markOf(entries[0] as Entry);
+  const texts = licenceFiles(store, release).map((file) =>
+    decodeText(readFileSync(file)).replace(/\r\n?/g, '\n').trim(),
+  );
+  return {
+    vendor,
+    product,
+    version,
+    package: npm,
+    homepage: entries.find(({ descriptor }) => descriptor.homepage)?.descriptor.homepage ?? null,
+    expression: typeof stored === 'string' ? stored : license.map(({ name }) => name).join(', '),
+    license,
+    text: texts.join('\n\n') || null,
+  };
+}
+
+/** Those among the companions, else those at the top of the product's folder. */
+function licenceFiles(store: Store, release: InstalledRelease): string[] {
+  const { folders } = store.productOf(release);
+  const located = (filepaths: readonly string[]): string[] =>
+    [...new Set(filepaths)]
+      .filter((filepath) => isLicenceFile(posix.basename(filepath)))
+      .flatMap((filepath) => folders.locate(filepath, folders.all[0] as string) ?? [])
+      .filter((file) => entryType(file) === 'file');
+  const listed = located(release.entries.flatMap(({ companions }) => [...companions.keys()]));
+  return listed.length > 0
+    ? listed
+    : located(folders.all.flatMap(listFolder).map((name) => `${folders.id}/${name}`));
+}

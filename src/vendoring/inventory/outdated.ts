@@ -1,0 +1,70 @@
+import { compareVersions, isPrerelease } from '../../descriptor/version.js';
+import { AssetryError } from '../../support/errors.js';
+import { formatId, type ProductId } from '../base/product-id.js';
+import { type Published, published } from '../npm/registry.js';
+import type { Scratch } from '../package/scratch.js';
+import { inTurns } from '../turns.js';
+import { type InstalledRelease, majorOf, newestOfEachMajor } from './releases.js';
+
+/** How the highest installed release of a major stands to the registry. */
+export interface Standing extends ProductId {
+  readonly package: string;
+  readonly version: string;
+  /** The newest release of the same major; the installed one where there is none after it. */
+  readonly newest: string;
+  readonly latest: string | null;
+  readonly behind: boolean;
+}
+
+export interface Comparison {
+  readonly standings: readonly Standing[];
+  /** By package, why the registry told nothing of it. */
+  readonly failures: ReadonlyMap<string, AssetryError>;
+}
+
+const NPM_RUNS = 4;
+
+/** Asks the registry about the releases that came from npm. */
+export async function compareWithRegistry(
+  releases: readonly InstalledRelease[],
+  scratch: Scratch,
+  onProgress: (text: string) => void,
+): Promise<Comparison> {
+  const answers = new Map<string, Published>();
+  const failures = new Map<string, AssetryError>();
+  await inTurns([...new Set(releases.flatMap(({ npm }) => npm ?? []))], NPM_RUNS, async (name) => {
+    onProgress(`Asking the registry about ${name}`);
+    try {
+      answers.set(name, await published(name, scratch));
+    } catch (error) {
+      if (!(error instanceof AssetryError)) throw error;
+      failures.set(name, error);
+    }
+  });
+
+  const highest = new Map(releases.map((release) => [formatId(release), release.version]));
+  const standings = newestOfEachMajor(releases).flatMap(({ vendor, product, version, npm }) => {
+    const answer = answers.get(npm ?? '');
+    if (!npm || !answer) return [];
+    const { versions, latest } = answer;
+    const inBranch = versions.filter((other) => majorOf(other) === majorOf(version) && !isPrerelease(other));
+    const newest = inBranch.reduce(
+      (best, other) => (compareVersions(other, best) > 0 ? other : best),
+      version,
+    );
+    // An older major that is kept beside the latest is there on purpose.
+    const lacksLatest =
+      highest.get(formatId({ vendor, product })) === version &&
+      compareVersions(latest ?? version, version) > 0;
+    return {
+      vendor,
+      product,
+      package: npm,
+      version,
+      newest,
+      latest,
+      behind: newest !== version || lacksLatest,
+    };
+  });
+  return { standings, failures };
+}

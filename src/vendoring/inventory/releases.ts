@@ -1,0 +1,59 @@
+import type { Entry } from '../../catalog/entry.js';
+import { compareVersions, labelsOf } from '../../descriptor/version.js';
+import { groupBy } from '../../support/maps.js';
+import { formatId, type ProductId } from '../base/product-id.js';
+import { isRelease, shelfKey } from '../base/store.js';
+
+/** One release of a product, with a descriptor for each of its scripts and stylesheets. */
+export interface InstalledRelease extends ProductId {
+  readonly version: string;
+  /** The npm package that it came from. */
+  readonly npm: string | null;
+  /** The package's own descriptors where there are any, main files first. */
+  readonly entries: readonly Entry[];
+}
+
+/** By product, then lowest first. A release that only an alias or an override names is among them. */
+export function releasesOf(entries: readonly Entry[]): InstalledRelease[] {
+  const standing = (entry: Entry): number => Number(entry.source.override) * 2 + Number(!isRelease(entry));
+  const place = (entry: Entry): string =>
+    [Number(entry.name !== entry.product), entry.kind === 'js' ? 0 : 1, entry.name, entry.variant ?? ''].join(
+      ' ',
+    );
+  return [...groupBy(entries, (entry) => `${formatId(entry)}@${entry.descriptor.version}`).values()]
+    .map((own) => {
+      const { vendor, product, descriptor } = own[0] as Entry;
+      const shelves = groupBy(
+        own.toSorted((a, b) => standing(a) - standing(b)),
+        shelfKey,
+      );
+      return {
+        vendor,
+        product,
+        version: descriptor.version,
+        npm: own.find((entry) => entry.descriptor.npm)?.descriptor.npm?.name ?? null,
+        entries: [...shelves.values()]
+          .map(([best]) => best as Entry)
+          .sort((a, b) => byText(place(a), place(b))),
+      };
+    })
+    .sort((a, b) => byText(formatId(a), formatId(b)) || compareVersions(a.version, b.version));
+}
+
+function byText(a: string, b: string): number {
+  return a < b ? -1 : Number(a > b);
+}
+
+/** The major of a release, or of a prerelease. */
+export function majorOf(version: string): string {
+  return /^\d+/.exec(version)?.[0] ?? (labelsOf(version)[0] as string);
+}
+
+/** The highest installed release of each major of each product. */
+export function newestOfEachMajor(releases: readonly InstalledRelease[]): InstalledRelease[] {
+  return [
+    ...new Map(
+      releases.map((release) => [`${formatId(release)}@${majorOf(release.version)}`, release]),
+    ).values(),
+  ];
+}

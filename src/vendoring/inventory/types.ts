@@ -1,0 +1,71 @@
+import { readFileSync } from 'node:fs';
+import type { Kind } from '../../descriptor/descriptor.js';
+import { labelsOf } from '../../descriptor/version.js';
+import { decodeText } from '../../support/decode-text.js';
+import { AssetryError } from '../../support/errors.js';
+import { groupBy } from '../../support/maps.js';
+import { displayPath, entryType, realPath } from '../../support/paths.js';
+import { writeAtomically } from '../../support/write-atomic.js';
+import { formatId } from '../base/product-id.js';
+import { type Store, shelfKey, versionsOf } from '../base/store.js';
+import { releasesOf } from './releases.js';
+
+// Later versions know their own file by this line.
+const HEADER = '// Written by "assetry types". Run it again when the installed packages change.';
+
+/** The declarations that fill in the `Installed` interface. */
+export function declarationsOf(store: Store): string {
+  const entries = releasesOf(store.allEntries()).flatMap((release) => release.entries);
+  const rows = (kind: Kind): string => {
+    const shelves = groupBy(
+      entries.filter((entry) => entry.kind === kind),
+      (entry) => `${formatId(entry)}/${shelfKey(entry)}`,
+    );
+    const lines = [...shelves.values()].map((own) => {
+      const { vendor, product, name, variant } = own[0] as (typeof own)[number];
+      const labels = [...new Set(versionsOf(own).flatMap(labelsOf))];
+      const fields = Object.entries({
+        vendor: [vendor],
+        product: [product],
+        name: [name],
+        variant: [variant ?? ''],
+        version: labels,
+      });
+      const members = fields.map(
+        ([field, texts]) => `${field}: ${texts.map((text) => JSON.stringify(text)).join(' | ')}`,
+      );
+      return `\n      | { ${members.join('; ')} }`;
+    });
+    return `    ${kind}:${lines.join('') || ' never'};`;
+  };
+  return [
+    HEADER,
+    'import "assetry";',
+    '',
+    'declare module "assetry" {',
+    '  interface Installed {',
+    rows('js'),
+    rows('css'),
+    '  }',
+    '}',
+    '',
+  ].join('\n');
+}
+
+function textAt(file: string): string | null {
+  return entryType(file) === 'file' ? decodeText(readFileSync(file)).replaceAll('\r\n', '\n') : null;
+}
+
+export function isCurrent(file: string, declarations: string): boolean {
+  return textAt(file) === declarations;
+}
+
+/** @throws {AssetryError} `ERR_HAND_MADE` or `ERR_WRITE_FAILED` */
+export function writeDeclarations(file: string, declarations: string, force: boolean): void {
+  const present = textAt(file);
+  if (present?.trim() && !present.startsWith(HEADER) && !force) {
+    const message = `${displayPath(file)} was not written by "assetry types". Name another file with --out, or add --force to lose it.`;
+    throw new AssetryError('ERR_HAND_MADE', message);
+  }
+  writeAtomically(realPath(file) ?? file, declarations);
+}

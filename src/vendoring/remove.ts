@@ -1,0 +1,141 @@
+import type { Entry } from '../catalog/entry.js';
+import type { Checksum } from '../descriptor/checksum.js';
+import type { Kind } from '../descriptor/descriptor.js';
+import { formatReference, type Reference } from '../descriptor/reference.js';
+import { fits } from '../descriptor/version.js';
+import { AssetryError, listOf } from '../support/errors.js';
+import { displayPath, pathWithin } from '../support/paths.js';
+import { isRecord } from '../support/schema.js';
+import { Changes } from './base/changes.js';
+import { DescriptorFiles } from './base/descriptor-files.js';
+import { removeGitAttributes } from './base/git-attributes.js';
+import { formatId, type Selector } from './base/product-id.js';
+import { type Store, shelfKey, versionsOf } from './base/store.js';
+
+/** A request that must go on finding something. */
+export interface Demand {
+  /** Who makes it, for messages. */
+  readonly by: string;
+  readonly kind: Kind;
+  readonly reference: Reference;
+}
+
+export interface Removal {
+  /** `vendor/product@version`. */
+  readonly removed: readonly string[];
+  readonly warnings: readonly string[];
+}
+
+/**
+ * Takes releases out of the first base.
+ * @param demands Those of the config; the descriptors' own are found here.
+ * @throws {AssetryError} `ERR_IN_USE`, `ERR_HAND_MADE` or `ERR_RESOURCE_NOT_FOUND`
+ */
+export function removeReleases(
+  store: Store,
+  selectors: readonly Selector[],
+  demands: readonly Demand[],
+  force: boolean,
+): Removal {
+  const selected = selectors.flatMap((selector) => selectInFirstBase(store, selector));
+  const going = new Set(selected.filter((entry) => !entry.source.override || store.templateOf(entry)));
+  const removed = [...new Set(selected.map((entry) => `${formatId(entry)}@${entry.descriptor.version}`))];
+  const isRemoved = (entry: Entry): boolean =>
+    removed.includes(`${formatId(entry)}@${entry.descriptor.version}`);
+
+  const overrides = store.allEntries().filter((entry) => entry.source.override && isRemoved(entry));
+  const users = usersOf(store, demands, isRemoved);
+  if (!force && (users.length > 0 || overrides.length > 0)) {
+    const files = listOf(
+      overrides.map(({ source }) => displayPath(source.path)),
+      3,
+    );
+    const cause =
+      users.length > 0
+        ? `is required by ${listOf(users, 5)}. Remove those first`
+        : `is named by the override ${files}. Delete it or run "assetry cdn ${formatId(overrides[0] as Entry)} --off" first`;
+    throw new AssetryError('ERR_IN_USE', `${listOf(removed)} ${cause}, or add --force.`);
+  }
+
+  // Descriptors go before their files, so that a kill leaves none that names a missing file.
+  const changes = new Changes(store.base, force);
+  const products = [...new Map(selectors.map((selector) => [formatId(selector), selector])).values()];
+  for (const id of products) {
+    const own = [...going].filter((entry) => formatId(entry) === formatId(id));
+    for (const { source } of own) if (source.override) changes.removeDescriptor(source.path);
+    new DescriptorFiles(store, id, changes).remove(new Set(versionsOf(own)));
+    const staying = store.entries(id).filter((entry) => !going.has(entry));
+    const kept = filesOf(store, staying);
+    const home = store.homeOf(id);
+    for (const [file, checksum] of filesOf(store, own))
+      if (!kept.has(file) && pathWithin(home, file)) changes.removeFile(file, checksum);
+    if (!staying.some(({ source }) => source.home === home)) removeGitAttributes(home, changes);
+  }
+  changes.apply();
+
+  const warnings = [
+    ...users.map((user) => `${user} still requires what was removed.`),
+    ...overrides
+      .filter((entry) => !going.has(entry))
+      .map(
+        ({ source }) =>
+          `${displayPath(source.path)} stays, with the files that it names. Delete it yourself to end it.`,
+      ),
+  ];
+  return { removed, warnings };
+}
+
+function selectInFirstBase(store: Store, selector: Selector): Entry[] {
+  const all = store.select(selector);
+  const here = all.filter(({ source }) => source.home === store.homeOf(selector));
+  if (here.some(({ source }) => !source.override)) return here;
+  throw new AssetryError(
+    'ERR_RESOURCE_NOT_FOUND',
+    `${formatId(selector)} has no such release in the first base, ${displayPath(store.base)}, only ${displayPath((all[0] as Entry).source.path)} and the like. Name their base with --base, or delete an override yourself.`,
+  );
+}
+
+/** Those whose request finds a release that goes, and would find no other that fits. */
+function usersOf(store: Store, demands: readonly Demand[], isRemoved: (entry: Entry) => boolean): string[] {
+  const staying = store.allEntries().filter((entry) => !isRemoved(entry));
+  const loses = (found: Entry | null, ...wanted: string[]): boolean =>
+    found !== null &&
+    isRemoved(found) &&
+    !staying.some(
+      (other) =>
+        formatId(other) === formatId(found) &&
+        shelfKey(other) === shelfKey(found) &&
+        wanted.every((range) => fits(other.descriptor.version, range)),
+    );
+  const dependents = staying.filter((entry) =>
+    store.requiredBy(entry).some(({ reference, found }) => {
+      // A reference names only the branch, where the package itself may want more: ^2.11 and not just 2.
+      const { ranges } = store.markOf(entry);
+      const range = isRecord(ranges) ? ranges[formatId(found)] : null;
+      return loses(found, reference.version, typeof range === 'string' ? range : reference.version);
+    }),
+  );
+  return [
+    ...new Set([
+      ...dependents.map((entry) => `${formatId(entry)}@${entry.descriptor.version}`),
+      ...demands
+        .filter(({ kind, reference }) => loses(store.answer(kind, reference), reference.version))
+        .map(({ by, reference }) => `${by} (${formatReference(reference)})`),
+    ]),
+  ];
+}
+
+/** The files that some descriptors name, with their checksums. */
+function filesOf(store: Store, entries: readonly Entry[]): Map<string, Checksum | null> {
+  const files = new Map<string, Checksum | null>();
+  const seen = new Set<string>();
+  for (const entry of entries) {
+    if (entry.file) files.set(entry.file, entry.checksum);
+    for (const [filepath, checksum] of entry.companions) {
+      const file = !seen.has(filepath) && store.productOf(entry).folders.locate(filepath, entry.source.home);
+      seen.add(filepath);
+      if (file) files.set(file, checksum);
+    }
+  }
+  return files;
+}
