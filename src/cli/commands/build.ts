@@ -38,7 +38,8 @@ export function build(program: Command): void {
           `There is no ${CONFIG_FILE} in this folder. Write one with the bundles to build, or name it with --config.`,
         );
       }
-      const settings = { ...options, loaders: {} };
+      const { templateLoaders } = await import('../../templates/asset-tags/loaders.js');
+      const settings = { ...options, loaders: templateLoaders() };
       if (options.watch) {
         const { watch } = await import('../../pipeline/build/watch.js');
         const waiting = (): void => printError('Watching for changes. Press Ctrl+C to stop.');

@@ -21,11 +21,11 @@ export class Emitter implements JobResult {
   readonly #linked = new Map<string, Promise<string>>();
 
   /** A font, an image or any other file as it is. */
-  copy({ facts, bytes }: Content, stem: string | null): BuildOutput {
+  copy({ facts, bytes }: Content, stem = '*'): BuildOutput {
     const name = facts.path ?? new URL(facts.name).pathname;
     const extension = typeOfPath(name) === facts.type ? extname(name) : `.${facts.type}`;
     const ending = extension.length > 1 ? `.${safeName(extension)}` : '';
-    return { file: this.#add(stem ?? safeName(parse(name).name), ending, bytes) };
+    return { file: this.#add(stem.replaceAll('*', safeName(parse(name).name)), ending, bytes) };
   }
 
   /** Copies a file that a stylesheet names, and gives the way to it from the stylesheet at `stem`. */
@@ -33,10 +33,7 @@ export class Emitter implements JobResult {
     const facts = { name: path, path, sourceRoot: null, type: typeOfPath(path), module: false };
     const content = new Content(facts, session.read(path));
     const file = await remember(this.#linked, path, async () => {
-      const output = this.copy(
-        await applyFilters(content, filtersForLinked(filters, content), session),
-        null,
-      );
+      const output = this.copy(await applyFilters(content, filtersForLinked(filters, content), session));
       const within = pathWithin(session.root, path);
       if (within !== null) this.outputs.set(fileKey(within), [output]);
       return output.file;

@@ -20,8 +20,8 @@ export interface PlacedAsset {
 /** What is built and cached as one: a bundle's scripts or stylesheets, a template's tag, or a file. */
 export interface Job {
   readonly family: Family | 'file';
-  /** The path of its outputs, before the hash and extension. Null to go by the source's name. */
-  readonly stem: string | null;
+  /** The path of its outputs, before the hash and extension. A `*` stands for the name of a copied file. */
+  readonly stem: string;
   readonly runs: readonly Run[];
   readonly separate: boolean;
   /** False where the tags may be plain `<script>`, so that modules must become a classic script. */

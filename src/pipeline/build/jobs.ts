@@ -118,6 +118,6 @@ export function fileJobs({ config }: Plan, session: Session): Job[] {
   return filesOf('files', config, session).map((file) => {
     const assets = [{ asset: new FileAsset(file), locate: locator(config, ['build', 'files']) }];
     const runs = [{ key: fileKey(pathFromRoot(config.root, file)), assets, module: false }];
-    return { family: 'file', stem: null, runs, separate: true, allowsModules: false };
+    return { family: 'file', stem: '*', runs, separate: true, allowsModules: false };
   });
 }

@@ -107,8 +107,7 @@ async function compile(
   lists: readonly Pending[][],
   outer: Session,
 ): Promise<JobResult> {
-  const { family, separate, allowsModules } = job;
-  const stem = job.stem ?? family;
+  const { family, stem, separate, allowsModules } = job;
   const emitter = new Emitter();
   const filters = [...new Set(lists.flat().flatMap((source) => source.filters))];
   const session = outer.fork({ publish: (file, asker) => emitter.link(file, stem, filters, asker) });

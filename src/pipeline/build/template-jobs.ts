@@ -16,7 +16,7 @@ export type Loaders = Readonly<Record<string, FormulaLoader>>;
 
 type Tagged = Formula & Required<Pick<Formula, 'tag'>>;
 
-const DEFAULT_STEMS = { js: 'scripts', css: 'styles', image: null };
+const DEFAULT_STEMS = { js: 'scripts', css: 'styles', image: '*' };
 
 export function templateJobs(plan: Plan, loaders: Loaders, session: Session): Promise<Job[]> {
   const formulae = new Map<string, Tagged>();
@@ -53,10 +53,7 @@ async function jobOf({ inputs, filters, options = {}, tag }: Tagged, plan: Plan)
     const { dir, name: base } = posix.parse(requireTarget(options.output ?? '*'));
     return {
       family,
-      stem:
-        name === null && base === '*' && dir === ''
-          ? null
-          : posix.join(dir, base).replaceAll('*', () => name ?? 'image'),
+      stem: posix.join(dir, base).replaceAll('*', () => name),
       runs: [{ key, assets: [{ asset, locate }], module: false }],
       separate: !(combine ?? !debug),
       allowsModules: false,

@@ -1,0 +1,78 @@
+import { Checksum } from '../../descriptor/checksum.js';
+import type { Formula, FormulaResource } from '../../pipeline/factory/formula.js';
+import { errorAt, placeAt } from '../../pipeline/text/place.js';
+import { SourceText } from '../../pipeline/text/traced-text.js';
+import { AssetryError } from '../../support/errors.js';
+import { ArgumentReader, type Word } from './arguments.js';
+import { type AssetCall, FAMILIES, isTagName, keyOf, TAG_NAMES } from './call.js';
+
+/** The code between one pair of delimiters. */
+export interface Block {
+  /** False for `{{ }}`. */
+  readonly isTag: boolean;
+  readonly words: readonly Word[];
+}
+
+const OUTPUTS = { stylesheets: '*.css', javascripts: '*.js', image: '*' };
+/** After these, a name is a member or a filter. */
+const NOT_A_FUNCTION = ['.', '|'];
+const DEFINING_TAGS = ['macro', 'from', 'import'];
+
+/**
+ * The formulae of a template's tags and calls. It needs only the lexer, so a tag that the application
+ * defined, which the engine's parser would refuse, is no obstacle.
+ */
+export function findFormulae(
+  resource: FormulaResource,
+  blocksOf: (template: SourceText) => Block[],
+): Record<string, Formula> {
+  const template = new SourceText(resource.path, resource.getContent());
+  if (!TAG_NAMES.some((name) => template.text.includes(name))) return {};
+  const blocks = blocksOf(template);
+  // A macro named "image" is the template's own.
+  const own = new Set(
+    blocks.flatMap(({ isTag, words: [first, ...rest] }) => {
+      if (!isTag || !DEFINING_TAGS.includes(first?.value ?? '')) return [];
+      const names = first?.value === 'macro' ? rest.slice(0, 1) : rest;
+      return names.filter(({ kind }) => kind === 'name').map(({ value }) => value);
+    }),
+  );
+
+  const formulae = new Map<string, Formula>();
+  const add = ({ offset }: Word, read: () => AssetCall): void => {
+    try {
+      const call = read();
+      const { tag, inputs, filters, output, name, debug, combine } = call;
+      const key = keyOf(call);
+      const formula: Formula = {
+        inputs,
+        filters,
+        options: Object.fromEntries(
+          Object.entries({ output: output ?? OUTPUTS[tag], name, debug }).filter(
+            ([, value]) => value !== undefined,
+          ),
+        ),
+        tag: { key, family: FAMILIES[tag], combine, place: placeAt(template, offset) },
+      };
+      formulae.set(
+        name === undefined || formulae.has(name) ? Checksum.of(key).hex.slice(0, 12) : name,
+        formula,
+      );
+    } catch (error) {
+      throw error instanceof AssetryError ? errorAt(error.code, template, offset, error.message) : error;
+    }
+  };
+  for (const { isTag, words } of blocks) {
+    words.forEach((word, index) => {
+      const { kind, value: tag } = word;
+      if (kind !== 'name' || !isTagName(tag)) return;
+      const [before, after] = [words[index - 1], words[index + 1]];
+      const called =
+        after?.kind === 'sign' && after.value === '(' && !NOT_A_FUNCTION.includes(before?.value ?? '');
+      if (isTag && index === 0) add(word, () => new ArgumentReader(tag, words, 1).readTag());
+      else if (called && !own.has(tag))
+        add(word, () => new ArgumentReader(tag, words, index + 2).readFunction());
+    });
+  }
+  return Object.fromEntries(formulae);
+}

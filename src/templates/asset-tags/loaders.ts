@@ -1,0 +1,122 @@
+import { dirname, resolve } from 'node:path';
+import type { Formula, FormulaLoader, FormulaResource } from '../../pipeline/factory/formula.js';
+import { engineVersion, loadEngine } from '../../pipeline/run/engines.js';
+import { compileError, placeAt, showName } from '../../pipeline/text/place.js';
+import type { SourceText } from '../../pipeline/text/traced-text.js';
+import type { Word } from './arguments.js';
+import { type Block, findFormulae } from './find-formulae.js';
+import { type NunjucksToken, nunjucksWord } from './nunjucks-words.js';
+import type { TwigEngine } from './twig.js';
+import { twigWords } from './twig-words.js';
+
+function engineFor<Engine>(name: string, template: SourceText): Engine {
+  return loadEngine(name, dirname(resolve(template.name)), `Reading ${showName(template.name)}`);
+}
+
+interface TwigLexer {
+  tokenize(text: string): { type: string; value: string; position: { start: number } }[];
+}
+
+/** Finds the asset tags and functions in Twig templates. */
+export class TwigFormulaLoader implements FormulaLoader {
+  readonly #engine: TwigEngine | undefined;
+
+  /** @param Twig The `twig` package. The default is the one that is installed for the template. */
+  constructor(Twig?: TwigEngine) {
+    this.#engine = Twig;
+  }
+
+  load(resource: FormulaResource): Record<string, Formula> {
+    return findFormulae(resource, (template) => {
+      let blocks: Block[] = [];
+      (this.#engine ?? engineFor<TwigEngine>('twig', template)).extend((lexer: TwigLexer) => {
+        blocks = twigBlocks(lexer, template);
+      });
+      return blocks;
+    });
+  }
+}
+
+function twigBlocks(lexer: TwigLexer, template: SourceText): Block[] {
+  try {
+    return lexer
+      .tokenize(template.text)
+      .filter(({ type }) => type !== 'raw' && type !== 'comment')
+      .map(({ type, value, position }) => ({
+        isTag: type.startsWith('logic'),
+        words: twigWords(value, template.text.indexOf(value, position.start)),
+      }));
+  } catch (error) {
+    const message = (error as Error | undefined)?.message ?? 'A string is never closed';
+    const [, complaint = message, offset = 0] =
+      /^(.*) opened near template position (\d+)/.exec(message) ?? [];
+    throw compileError(placeAt(template, Number(offset)), complaint, error);
+  }
+}
+
+interface NunjucksLexer {
+  readonly index: number;
+  nextToken(): NunjucksToken | null;
+  forwardN(count: number): void;
+}
+
+/** Finds the asset tags and functions in Nunjucks templates. */
+export class NunjucksFormulaLoader implements FormulaLoader {
+  readonly #options: object;
+
+  /** @param options Those of the environment, where its `tags` are not the usual ones. */
+  constructor(options: { readonly tags?: Readonly<Record<string, string | undefined>> } = {}) {
+    this.#options = options;
+  }
+
+  load(resource: FormulaResource): Record<string, Formula> {
+    return findFormulae(resource, (template) => {
+      const { lexer } = engineFor<{ lexer: { lex(text: string, options: object): NunjucksLexer } }>(
+        'nunjucks',
+        template,
+      );
+      return nunjucksBlocks(lexer.lex(template.text, this.#options), template);
+    });
+  }
+}
+
+function nunjucksBlocks(lexer: NunjucksLexer, template: SourceText): Block[] {
+  const blocks: { isTag: boolean; words: Word[] }[] = [];
+  let offset = 0;
+  try {
+    for (let token = lexer.nextToken(); token; offset = lexer.index, token = lexer.nextToken()) {
+      const { type } = token;
+      const words = blocks.at(-1)?.words ?? [];
+      if (type.endsWith('-start')) blocks.push({ isTag: type === 'block-start', words: [] });
+      else if (type === 'block-end') lexer.forwardN(rawLength(words, template.text, lexer.index));
+      else if (!['data', 'comment', 'whitespace', 'variable-end'].includes(type))
+        words.push(nunjucksWord(token, offset));
+    }
+  } catch (error) {
+    throw compileError(placeAt(template, offset), (error as Error).message, error);
+  }
+  return blocks;
+}
+
+/** How much text after a tag is raw. Nunjucks leaves that to its parser. */
+function rawLength([first, second]: readonly Word[], text: string, start: number): number {
+  if (second || (first?.value !== 'raw' && first?.value !== 'verbatim')) return 0;
+  let depth = 1;
+  for (const { 0: tag, 1: closes, index } of text
+    .slice(start)
+    .matchAll(new RegExp(`{%\\s*(end)?${first.value}\\s*%}`, 'g'))) {
+    depth += closes ? -1 : 1;
+    if (depth === 0) return index + tag.length;
+  }
+  return text.length - start;
+}
+
+/** The loaders that `assetry build` uses, by extension. Others go to Nunjucks if it is installed, else to Twig. */
+export function templateLoaders(): Record<string, FormulaLoader> {
+  const [twig, njk] = [new TwigFormulaLoader(), new NunjucksFormulaLoader()];
+  const load: FormulaLoader['load'] = (resource) => {
+    const has = (name: string): boolean => engineVersion(name, dirname(resolve(resource.path))) !== '';
+    return (has('twig') && !has('nunjucks') ? twig : njk).load(resource);
+  };
+  return { twig, njk, nunjucks: njk, '*': { load } };
+}

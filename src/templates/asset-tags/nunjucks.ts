@@ -1,0 +1,64 @@
+import type { Project } from '../../config/project.js';
+import { messageOf } from '../../support/errors.js';
+import { ArgumentReader, type Word } from './arguments.js';
+import { type AssetCall, keyOf, labelOf, TAG_NAMES, type TagName } from './call.js';
+import { type NunjucksToken, nunjucksWord } from './nunjucks-words.js';
+import { assetFunction, outputsOf } from './outputs.js';
+
+/** What is needed of a Nunjucks `Environment`. */
+export interface NunjucksEnvironment {
+  addGlobal(name: string, value: unknown): unknown;
+  addExtension(name: string, extension: never): unknown;
+}
+
+interface Parser {
+  nextToken(): NunjucksToken;
+  peekToken(): NunjucksToken | null;
+  advanceAfterBlockEnd(name?: string): unknown;
+  parseUntilBlocks(name: string): unknown;
+  fail(message: string, line: number, column: number): never;
+}
+
+type NodeName = 'Array' | 'For' | 'FunCall' | 'Literal' | 'LookupVal' | 'NodeList' | 'Symbol';
+type Nodes = Record<NodeName, new (line: number, column: number, ...fields: unknown[]) => unknown>;
+
+const OUTPUTS = '_assetryOutputs';
+const OUTPUT = '_assetryOutput';
+
+/** Adds `stylesheets`, `javascripts` and `image` as tags and as functions. */
+export function addNunjucksAssetTags(env: NunjucksEnvironment, project: Project): void {
+  for (const tag of TAG_NAMES) env.addGlobal(tag, assetFunction(project, tag));
+  env.addGlobal(OUTPUTS, (key: string, label: string) => outputsOf(project, key, label));
+  env.addExtension('assetryAssetTags', { tags: TAG_NAMES, parse } as never);
+}
+
+function parse(parser: Parser, nodes: Nodes): unknown {
+  const { value, lineno, colno } = parser.nextToken();
+  const tag = value as TagName;
+  const words: Word[] = [];
+  while ((parser.peekToken()?.type ?? 'block-end') !== 'block-end')
+    words.push(nunjucksWord(parser.nextToken()));
+  let call: AssetCall;
+  try {
+    call = new ArgumentReader(tag, words).readTag();
+  } catch (error) {
+    parser.fail(messageOf(error), lineno, colno);
+  }
+  parser.advanceAfterBlockEnd(tag);
+  const body = parser.parseUntilBlocks(`end${tag}`);
+  if (!parser.peekToken()) parser.fail(`"${tag}" is never closed. Add {% end${tag} %}.`, lineno, colno);
+  parser.advanceAfterBlockEnd();
+
+  // As loops of Nunjucks's own, the variables end with the tag, reach includes, and allow asynchronous filters.
+  const node = (name: NodeName, ...fields: unknown[]): unknown => new nodes[name](lineno, colno, ...fields);
+  const loop = (name: string, list: unknown, inner: unknown): unknown =>
+    node('NodeList', [node('For', list, node('Symbol', name), inner, null)]);
+  const field = (name: string): unknown =>
+    node('Array', [node('LookupVal', node('Symbol', OUTPUT), node('Literal', name))]);
+  const texts = [keyOf(call), labelOf(call)].map((text) => node('Literal', text));
+  return loop(
+    OUTPUT,
+    node('FunCall', node('Symbol', OUTPUTS), node('NodeList', texts)),
+    loop('asset_url', field('url'), loop('asset_integrity', field('integrity'), body)),
+  );
+}

@@ -1,0 +1,12 @@
+import type { Word } from './arguments.js';
+
+const WORD = /(["'])((?:(?!\1)[^\\]|\\.)*)\1|([\p{L}\p{N}_]+)|\S/gsu;
+
+/** The words of the code in one Twig tag. Twig's own expression lexer stops at two strings in a row. */
+export function twigWords(code: string, start = 0): Word[] {
+  return Array.from(code.matchAll(WORD), ({ 0: text, 2: inner, 3: name, index }): Word => {
+    const offset = start + index;
+    if (inner !== undefined) return { kind: 'string', value: inner.replace(/\\(["'])/g, '$1'), offset };
+    return { kind: name === undefined ? 'sign' : 'name', value: text, offset };
+  });
+}

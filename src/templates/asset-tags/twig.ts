@@ -1,0 +1,70 @@
+import type { Project } from '../../config/project.js';
+import { ArgumentReader } from './arguments.js';
+import { keyOf, labelOf, TAG_NAMES } from './call.js';
+import { assetFunction, type Output, outputsOf } from './outputs.js';
+import { twigWords } from './twig-words.js';
+
+/** What is needed of the `twig` package. */
+export interface TwigEngine {
+  extend(extension: (internals: never) => void): void;
+}
+
+interface TwigPromise<Value> {
+  then<Next>(next: (value: Value) => Next): TwigPromise<Next>;
+}
+
+interface Internals {
+  readonly exports: {
+    extendTag(definition: object): void;
+    extendFunction(name: string, definition: (...given: unknown[]) => unknown): void;
+  };
+  readonly async: {
+    forEach(items: readonly Output[], each: (item: Output) => unknown): TwigPromise<unknown>;
+  };
+  output(this: unknown, parts: readonly unknown[]): unknown;
+}
+
+type Context = Record<string, unknown>;
+
+interface State {
+  readonly template: unknown;
+  parseAsync(body: unknown, context: Context): TwigPromise<unknown>;
+}
+
+interface Token {
+  readonly type: string;
+  readonly key: string;
+  readonly label: string;
+  /** The tag's body. */
+  readonly output: unknown;
+}
+
+/** Adds `stylesheets`, `javascripts` and `image` as tags and as functions. */
+export function addTwigAssetTags(Twig: TwigEngine, project: Project): void {
+  Twig.extend((twig: Internals) => {
+    for (const tag of TAG_NAMES) {
+      twig.exports.extendFunction(tag, assetFunction(project, tag));
+      twig.exports.extendTag({ type: `end${tag}`, regex: new RegExp(`^end${tag}$`), next: [], open: false });
+      twig.exports.extendTag({
+        type: tag,
+        regex: new RegExp(`^${tag}\\b(.*)$`, 's'),
+        next: [`end${tag}`],
+        open: true,
+        compile({ match }: { match: RegExpMatchArray }) {
+          const call = new ArgumentReader(tag, twigWords(match[1] ?? '')).readTag();
+          return { type: tag, key: keyOf(call), label: labelOf(call) };
+        },
+        parse(this: State, token: Token, context: Context, chain: boolean) {
+          const parts: unknown[] = [];
+          return twig.async
+            .forEach(outputsOf(project, token.key, token.label), ({ url, integrity }) =>
+              this.parseAsync(token.output, { ...context, asset_url: url, asset_integrity: integrity }).then(
+                (part) => parts.push(part),
+              ),
+            )
+            .then(() => ({ chain, context, output: twig.output.call(this.template, parts) }));
+        },
+      });
+    }
+  });
+}
