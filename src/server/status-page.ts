@@ -6,12 +6,20 @@ import { Checksum } from '../descriptor/checksum.js';
 import { isLocalUrl } from '../descriptor/url.js';
 import { escapeText } from '../markup/escape.js';
 import { messageOf } from '../support/errors.js';
-import { remember } from '../support/maps.js';
+import { groupBy, remember } from '../support/maps.js';
 import { entryType } from '../support/paths.js';
 
 interface State {
   readonly tone: 'good' | 'unsure' | 'bad';
   readonly text: string;
+}
+
+interface Described {
+  readonly name: string;
+  readonly href: string | null;
+  readonly state: State;
+  /** Or the reason why there is none. */
+  readonly tag: string;
 }
 
 const STYLE = `
@@ -48,7 +56,9 @@ ${sections.join('\n') || nothing}
 function section(catalog: Catalog, product: Product): string {
   const { id, all } = product.folders;
   const checked = new Map<string, State>();
-  const rows = product.readAll().map((reading) => row(catalog, product, reading, checked));
+  const described = product.readAll().map((reading) => describe(catalog, product, reading, checked));
+  // An alias says what its release says, so they share a row.
+  const rows = [...groupBy(described, ({ state, tag }) => `${state.text} ${tag}`).values()].map(rowOf);
   const hasAssets = all.some((folder) => entryType(join(folder, 'assets')) === 'folder');
   return [
     `<h2>${text(id)}</h2>`,
@@ -67,23 +77,30 @@ function localPrefix({ prefix }: Catalog): string {
   return prefix.replace(/^https:\/\/[^/]*/, '');
 }
 
-function row(catalog: Catalog, product: Product, reading: Reading, checked: Map<string, State>): string {
-  const cells = (name: string, state: State, tag: string): string =>
-    `<tr><td>${name}</td><td class="${state.tone}">${text(state.text)}</td><td><code>${text(tag)}</code></td></tr>`;
-  const { entry, source } = reading;
-  const name = text(basename(source.path));
-  if (!entry)
-    return cells(name, { tone: 'bad', text: 'invalid descriptor' }, invalidDescriptor(reading).message);
+function describe(
+  catalog: Catalog,
+  product: Product,
+  reading: Reading,
+  checked: Map<string, State>,
+): Described {
+  const { entry } = reading;
+  const name = basename(reading.source.path);
+  if (!entry) {
+    const state: State = { tone: 'bad', text: 'invalid descriptor' };
+    return { name, href: null, state, tag: invalidDescriptor(reading).message };
+  }
+  const href = isLocalUrl(entry.url) ? localPrefix(catalog) + entry.url : null;
+  return { name, href, state: stateOf(entry, product, checked), tag: tagOf(catalog, entry) };
+}
 
-  const link = isLocalUrl(entry.url)
-    ? `<a href="${text(localPrefix(catalog) + entry.url)}">${name}</a>`
-    : name;
-  const note = `${entry.descriptor.version}${source.override ? ', override' : ''}`;
-  return cells(
-    `${link}<br><small>${text(note)}</small>`,
-    stateOf(entry, product, checked),
-    tagOf(catalog, entry),
-  );
+function rowOf(alike: readonly Described[]): string {
+  const [first, ...aliases] = alike.toSorted((a, b) => b.name.length - a.name.length);
+  const { name, href, state, tag } = first as Described;
+  const names = [
+    href === null ? text(name) : `<a href="${text(href)}">${text(name)}</a>`,
+    ...aliases.map((alias) => `<small>${text(alias.name)}</small>`),
+  ];
+  return `<tr><td>${names.join('<br>')}</td><td class="${state.tone}">${text(state.text)}</td><td><code>${text(tag)}</code></td></tr>`;
 }
 
 function tagOf(catalog: Catalog, entry: Entry): string {

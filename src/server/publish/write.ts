@@ -11,8 +11,8 @@ import { ancestorsOf, type Output } from './output.js';
 import { typeAt } from './record.js';
 import type { Survey } from './survey.js';
 
-/** Above this, Brotli's best takes many seconds for a file. */
-const BEST_UP_TO = 2 * 1024 * 1024;
+/** Above this, and for source maps, which visitors do not load, Brotli's best is not worth its seconds. */
+const BEST_UP_TO = 512 * 1024;
 
 /** A file, link or whole folder that is ready under a temporary name. */
 interface Staged {
@@ -61,17 +61,14 @@ async function create(output: Output, path: string): Promise<void> {
   mkdirSync(dirname(path), { recursive: true });
   if (output.type === 'link') return symlinkSync(output.target, path, 'dir');
   const { content } = output;
+  const best = content.size <= BEST_UP_TO && !content.path.endsWith('.map');
   const file = createWriteStream(path, { flags: 'wx' });
   // A failed pipeline returns before its file is closed, and perhaps before it has been made.
   const closed = new Promise<void>((resolve) => file.once('close', resolve));
   const written =
     output.type === 'copy'
       ? pipeline(piecesOf(content), file)
-      : pipeline(
-          piecesOf(content),
-          CODINGS[output.coding].compressor(content.size, content.size <= BEST_UP_TO),
-          file,
-        );
+      : pipeline(piecesOf(content), CODINGS[output.coding].compressor(content.size, best), file);
   await written.finally(() => closed);
 }
 
