@@ -2,9 +2,9 @@ import type { Catalog } from '../catalog/catalog.js';
 import type { ResourceManager } from '../catalog/resource-manager.js';
 import type { Project } from '../config/project.js';
 import type { FileResource } from '../resource/file-resource.js';
-import type { AssetryError } from '../support/errors.js';
+import { type AssetryError, messageOf } from '../support/errors.js';
 import { ContentCache } from './content/content-cache.js';
-import { algorithmFor, mismatch } from './content/verify.js';
+import { algorithmFor, mismatch, outdated } from './content/verify.js';
 import { Faults } from './faults.js';
 import { type Ask, type Fields, type Reply, refusal } from './http/message.js';
 import { Representation } from './http/representation.js';
@@ -104,15 +104,15 @@ export class Responder {
       const content = await this.#contents.get(file.realPath, algorithmFor(file));
       const { catalog } = this.#resources;
       const computed = catalog.computedChecksum(file.path);
-      const outdated = mismatch(file, content.source, computed);
-      if (outdated && catalog.tracker && mayReload) {
+      const stale = outdated(file, content.source, computed);
+      if (stale && catalog.tracker && mayReload) {
         // Under `watch` the integrity follows the file, and this has seen the change first.
         this.#resources.reload();
         this.#stillPrepared();
         const again = this.#find(wanted);
         return again ? this.#prepare(wanted, again, ask, false) : this.decline(ask);
       }
-      const fault = mismatch(file, content.source, file.checksum) ?? outdated;
+      const fault = mismatch(file, content.source) ?? stale;
       if (fault) throw fault;
 
       this.#faults.forget(faultKey(file));
@@ -135,7 +135,7 @@ export class Responder {
     this.#faults.report(faultKey(file), error);
 
   #fail(file: PublicFile | null, error: unknown, ask: Ask): Reply {
-    this.#faults.report(file ? faultKey(file) : String(error), error);
+    this.#faults.report(file ? faultKey(file) : messageOf(error), error);
     return refusal(500, ask, this.#common);
   }
 }

@@ -3,8 +3,9 @@ import { join } from 'node:path';
 import { Site } from 'assetry';
 import { ResourceServer } from 'assetry/server';
 import { describe, expect, it } from 'vitest';
+import { assetry } from '../helpers/command.js';
 import { ask, builtFiles, builtName, NOTICED } from '../helpers/delivery.js';
-import { folderWith, release, under, writeFiles } from '../helpers/files.js';
+import { folderWith, integrityOf, release, under, writeFiles } from '../helpers/files.js';
 import { listen } from '../helpers/http.js';
 
 const PASSED_ON = 418;
@@ -111,7 +112,7 @@ describe.each([
     expect(await get(urlOf('one'))).toMatchObject({ text: 'one', headers: { 'cache-control': IMMUTABLE } });
   });
 
-  it('is checked against its manifest, also after the next build', async () => {
+  it('is checked against its manifest, and against its name after the next build', async () => {
     const { root, status, errors } = await servedSite(config, {
       ...builtFiles('one'),
       [`public${urlOf('one')}`]: 'evil',
@@ -119,8 +120,9 @@ describe.each([
     expect(await status(urlOf('one'))).toBe(500);
     writeFiles(root, builtFiles('two'));
     expect(await status(urlOf('one'))).toBe(500);
-    expect(errors).toMatchObject([
-      { code: 'ERR_CHECKSUM_MISMATCH', message: expect.stringContaining('manifest.json') },
+    expect(errors.map(({ message }) => message)).toEqual([
+      expect.stringContaining('manifest.json'),
+      expect.stringContaining('hash in its name'),
     ]);
   });
 
@@ -133,6 +135,27 @@ describe.each([
     expect(errors).toMatchObject([{ code: 'ERR_INVALID_MANIFEST' }]);
     writeFiles(root, builtFiles('one'));
     expect(await status(urlOf('one'))).toBe(200);
+  });
+});
+
+describe('what assetry build wrote', () => {
+  it('is served with the integrity of its tags, and stays after the next build', async () => {
+    const config = { prefix: '/static', bundles: { app: { js: './app.js' } } };
+    const { root, site, get } = await servedSite(config, { 'assetry.config.json': config });
+    const tags = [];
+    for (const edition of [1, 2]) {
+      writeFiles(root, { 'app.js': `window.edition = ${edition};` });
+      expect((await assetry(root, ['build'])).status).toBe(0);
+      site.resources.reload();
+      tags.push(site.page().add('app').render());
+    }
+    for (const tag of tags) {
+      const url = /src="([^"]+)"/.exec(tag)[1];
+      const { bytes, text } = await get(url);
+      expect(tag).toContain(integrityOf(bytes));
+      expect((await get(`/static/build/${/sourceMappingURL=(\S+)/.exec(text)[1]}`)).status).toBe(200);
+    }
+    expect(tags[0]).not.toBe(tags[1]);
   });
 });
 

@@ -1,3 +1,4 @@
+import { contentVersion } from '../../config/project.js';
 import type { Checksum } from '../../descriptor/checksum.js';
 import { AssetryError } from '../../support/errors.js';
 import { displayPath } from '../../support/paths.js';
@@ -9,14 +10,34 @@ export function algorithmFor({ checksum }: PublicFile): string | null {
   return checksum && checksum.algorithm !== 'sha384' ? checksum.algorithm : null;
 }
 
-/** The error for bytes that `expected` does not name: the file's own checksum, or a computed one. */
-export function mismatch(file: PublicFile, content: Content, expected: Checksum | null): AssetryError | null {
-  if (expected === null) return null;
-  const actual = expected.algorithm === content.digest.algorithm ? content.digest : content.askedDigest;
-  if (expected.agreesWith(actual)) return null;
-  const problem =
-    expected === file.checksum
-      ? `does not match its checksum in ${file.origin}: it has ${actual.algorithm}:${actual.hex}. Restore the file, or declare the new checksum if the change is meant.`
-      : 'has changed since its integrity went into a tag. Restore the file, or call reload(), or set "watch".';
-  return new AssetryError('ERR_CHECKSUM_MISMATCH', `${displayPath(file.path)}: ${problem}`);
+/** The error for bytes that are not the declared ones, or null. */
+export function mismatch(file: PublicFile, { digest, askedDigest }: Content): AssetryError | null {
+  if (file.checksum && !file.checksum.agreesWith(askedDigest)) {
+    return refuse(
+      file,
+      `does not match its checksum in ${file.origin}: it has ${askedDigest.algorithm}:${askedDigest.hex}. Restore the file, or declare the new checksum if the change is meant.`,
+    );
+  }
+  if (file.hashInName === null || file.hashInName === contentVersion(digest)) return null;
+  return refuse(
+    file,
+    'does not match the hash in its name. Restore it from the build that made it, or delete it.',
+  );
+}
+
+/** The error for bytes that are not those whose integrity was computed for a tag, or null. */
+export function outdated(
+  file: PublicFile,
+  { digest }: Content,
+  computed: Checksum | null,
+): AssetryError | null {
+  if (computed === null || computed.agreesWith(digest)) return null;
+  return refuse(
+    file,
+    'has changed since its integrity went into a tag. Restore the file, or call reload(), or set "watch".',
+  );
+}
+
+function refuse({ path }: PublicFile, problem: string): AssetryError {
+  return new AssetryError('ERR_CHECKSUM_MISMATCH', `${displayPath(path)}: ${problem}`);
 }

@@ -83,7 +83,7 @@ function readAll(files: readonly PublicFile[]): Promise<(Content | AssetryError)
     const content = await remember(contents, `${algorithm} ${file.realPath}`, () =>
       reading(() => readContent(file.realPath, algorithm, 0)),
     );
-    return mismatch(file, content, file.checksum) ?? content;
+    return mismatch(file, content) ?? content;
   };
   return Promise.all(files.map((file) => read(file).catch((error: AssetryError) => error)));
 }

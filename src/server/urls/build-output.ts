@@ -8,23 +8,19 @@ import { displayPath, entryType } from '../../support/paths.js';
 import { stampOf } from '../content/content.js';
 import { type PublicFile, plainFile } from './public-file.js';
 
-const HASHED_NAME = /-[\da-f]{8,}(?:\.\w+)*$/;
+const HASHED_NAME = /-([\da-f]{12})(?:\.[^./]+(?:\.map)?)?$/;
 
 /** The files of the last build, and those of earlier builds that cached pages may still name. */
 export class BuildOutput {
   readonly folder: string;
   readonly #project: Project;
   #files: ReadonlyMap<string, Checksum> = new Map();
-  /** The checksums from manifests that have since been replaced, while their files last. */
-  #earlier: ReadonlyMap<string, Checksum> = new Map();
   #fault: AssetryError | null = null;
   #stamp = '';
 
   constructor(project: Project) {
     this.#project = project;
     this.folder = project.config.build.outDir;
-    // Pages may go on naming this build after the next has replaced its manifest.
-    this.#refresh();
   }
 
   /** @throws {AssetryError} `ERR_INVALID_MANIFEST` */
@@ -41,10 +37,11 @@ export class BuildOutput {
     const path = join(this.folder, name);
     // One that the manifest lists is ours even while it is missing, so that its absence is reported.
     if (found === null && !(this.#files.has(name) && entryType(path) === null)) return null;
-    const checksum = this.#files.get(name) ?? this.#earlier.get(name) ?? null;
-    if (!checksum && !HASHED_NAME.test(name)) return null;
+    const checksum = this.#files.get(name) ?? null;
     const origin = displayPath(join(this.folder, BUILD_MANIFEST));
-    return { ...plainFile(path), checksum, origin, immutable: true, fault: checksum ? null : this.#fault };
+    if (checksum) return { ...plainFile(path), checksum, origin, immutable: true };
+    const hashInName = HASHED_NAME.exec(name)?.[1];
+    return hashInName ? { ...plainFile(path), hashInName, immutable: true, fault: this.#fault } : null;
   }
 
   // The project keeps its manifest until it reloads, but other processes may already name a newer build.
@@ -53,8 +50,6 @@ export class BuildOutput {
     const stamp = entryType(path) === null ? '' : stampOf(statSync(path));
     if (stamp === this.#stamp) return;
     this.#stamp = stamp;
-    const known = [...this.#earlier, ...this.#files];
-    this.#earlier = new Map(known.filter(([name]) => entryType(join(this.folder, name)) === 'file'));
     this.#files = new Map();
     this.#fault = null;
     try {

@@ -13,6 +13,8 @@ export interface PublicFile {
   readonly checksum: Checksum | null;
   /** Where the checksum was declared, for messages. */
   readonly origin: string;
+  /** Stands in for the checksum of an earlier build's file, whose manifest is gone. */
+  readonly hashInName: string | null;
   /** In milliseconds. Null leaves it to the file. */
   readonly modified: number | null;
   /** Whether its URL can never mean other bytes. */
@@ -31,6 +33,7 @@ export function plainFile(path: string): PublicFile {
     mime: mimeOfFile(path),
     checksum: null,
     origin: '',
+    hashInName: null,
     modified: null,
     immutable: false,
     version: null,
