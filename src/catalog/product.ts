@@ -23,6 +23,8 @@ export class Product {
   readonly #byStem = new Map<string, DescriptorFile[]>();
   readonly #stems: readonly string[];
   readonly #readings = new Map<DescriptorFile, Reading>();
+  readonly #places = new Map<string, string | null>();
+  #entries: readonly Entry[] | undefined;
   readonly #tracker: ChangeTracker | null;
 
   constructor(
@@ -70,22 +72,27 @@ export class Product {
 
   /** The valid descriptors: releases and aliases, overrides and the `.dist` files that they replace. */
   entries(): Entry[] {
-    return this.readAll().flatMap((reading) => reading.entry ?? []);
+    this.#entries ??= this.readAll().flatMap((reading) => reading.entry ?? []);
+    return [...this.#entries];
   }
 
   /** The declared checksums of files and companions, by absolute path. An override's wins. */
   checksumsByFile(): Map<string, Checksum> {
     const checksums = new Map<string, Checksum>();
-    const located = new Map<string, string | null>();
     const entries = this.entries().sort((a, b) => Number(a.source.override) - Number(b.source.override));
     for (const { file, checksum, companions, source } of entries) {
       if (file && checksum) checksums.set(file, checksum);
       for (const [filepath, declared] of companions) {
-        const place = remember(located, filepath, () => this.folders.locate(filepath, source.home));
+        const place = this.locate(filepath, source);
         if (place) checksums.set(place, declared);
       }
     }
     return checksums;
+  }
+
+  /** Where a descriptor's filepath is, as it was when first asked. Aliases and variants name the same files again and again. */
+  locate(filepath: string, { home }: DescriptorFile): string | null {
+    return remember(this.#places, `${home}\0${filepath}`, () => this.folders.locate(filepath, home));
   }
 
   read(source: DescriptorFile): Reading {
@@ -135,7 +142,7 @@ export class Product {
       const message = `${quote(filepath)} is outside the product's folder. Put the file inside it, and write its path as "${this.folders.id}/…".`;
       problems.push(error('outside-product', at, message));
     };
-    const file = fields.filepath === undefined ? null : this.folders.locate(fields.filepath, source.home);
+    const file = fields.filepath === undefined ? null : this.locate(fields.filepath, source);
     if (fields.filepath !== undefined && file === null) outside(['filepath'], fields.filepath);
     for (const filepath of Object.keys(fields.files ?? {})) {
       if (this.folders.innerPath(filepath) === null) outside(['files', filepath], filepath);
@@ -147,17 +154,16 @@ export class Product {
     const stray = source.override ? this.#strayOverride(source, parsed) : null;
     if (stray) problems.push(stray);
     const valid = checked && !problems.some(invalidates);
-    const entry = valid ? { ...checked, vendor: this.vendor, product: this.name, source, file } : null;
+    // Spreading into a new object here would take a tenth of the time of `validate`.
+    const entry = valid
+      ? Object.assign(checked, { vendor: this.vendor, product: this.name, source, file })
+      : null;
     // A stray override must reach the requests for the files that it was meant to replace.
-    return {
-      ...parsed,
-      source,
-      json,
-      file,
-      problems,
-      entry,
-      ...(stray && { kind: source.kind, parts: null }),
-    };
+    return Object.assign(
+      parsed,
+      { source, json, file, problems, entry },
+      stray && { kind: source.kind, parts: null },
+    );
   }
 
   /** The problem of an override that describes something else than any `.dist` of its name does. */

@@ -36,6 +36,9 @@ export interface Bundle extends Readonly<Record<Kind, readonly BundleEntry[]>> {
   readonly at: JsonPath;
 }
 
+/** Stands for the name of a bundle that is given in place, in messages. */
+export const UNNAMED = '(in place)';
+
 /** One string may stand for a list. */
 export function asList<Item>(value: string | readonly Item[] | undefined): readonly (Item | string)[] {
   return typeof value === 'string' ? [value] : (value ?? []);
@@ -48,7 +51,7 @@ export function parseBundle(
   namespaces: ReadonlyMap<string, Namespace>,
   problems: Problem[],
 ): Bundle {
-  const at = ['bundles', name ?? ''];
+  const at = ['bundles', name ?? UNNAMED];
   const entries = (kind: Kind): BundleEntry[] =>
     asList(config[kind]).flatMap((item, index) => {
       const { src, section, ...given }: EntryConfig = typeof item === 'string' ? { src: item } : item;

@@ -1,4 +1,4 @@
-import { closeSync, openSync, readSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import type * as Ssri from 'ssri';
 import { AssetryError, quote } from '../support/errors.js';
 import { lazy } from '../support/lazy.js';
@@ -84,7 +84,7 @@ export class Checksum {
     const hasher = Checksum.hasher(algorithm);
     const handle = openSync(path, 'r');
     try {
-      const piece = Buffer.allocUnsafe(64 * 1024);
+      const piece = Buffer.allocUnsafe(Math.min(fstatSync(handle).size + 1, 1024 * 1024));
       for (let count = readSync(handle, piece); count > 0; count = readSync(handle, piece)) {
         hasher.update(piece.subarray(0, count));
       }
@@ -102,6 +102,7 @@ export class Checksum {
 
   /** Whether both name the same bytes, or null where they share no algorithm. */
   agreesWith(other: Checksum): boolean | null {
+    if (this.integrity !== null && this.integrity === other.integrity) return true;
     const uses = (checksum: Checksum, name: string): Digest[] =>
       checksum.#digests.filter(({ algorithm }) => algorithm === name);
     const shared = ALGORITHMS.findLast((name) => uses(this, name).length > 0 && uses(other, name).length > 0);

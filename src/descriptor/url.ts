@@ -67,6 +67,7 @@ export function encodePath(path: string): string {
 
 /** The decoded path that a browser asks for when it is given a URL. */
 export function pathOfUrl(url: string): string {
+  if (/^(?:\/[\w@-][\w.@-]*)+$/.test(url)) return url;
   const { pathname } = new URL(url, 'https://site.invalid');
   try {
     return decodeURIComponent(pathname);

@@ -1,4 +1,4 @@
-import { type Bundle, bundleCycle, parseBundle } from '../config/bundle.js';
+import { type Bundle, bundleCycle, parseBundle, UNNAMED } from '../config/bundle.js';
 import { stepsOf, unknownBundle } from '../config/bundle-steps.js';
 import { atPlace, type Config, checkFields, configError } from '../config/config.js';
 import type { BundleConfig } from '../config/site-config.js';
@@ -15,8 +15,8 @@ import type { Members } from './members.js';
  */
 export function checkBundle(name: string | null, given: BundleConfig, config: Config): Bundle {
   const problems: Problem[] = [];
-  const fields =
-    checkFields({ bundles: { [name ?? '']: given ?? null } }, problems).bundles?.[name ?? ''] ?? {};
+  const key = name ?? UNNAMED;
+  const fields = checkFields({ bundles: { [key]: given ?? null } }, problems).bundles?.[key] ?? {};
   const bundle = parseBundle(name, fields, config.namespaces, problems);
   const mistakes = problems.filter(({ code }) => code !== 'field-case');
   if (mistakes.length > 0) throw configError({ json: null }, mistakes);

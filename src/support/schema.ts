@@ -36,7 +36,7 @@ function follow(schema: Schema | undefined, root: Schema): Schema | undefined {
 export function tidy(value: unknown, root: Schema, problems: Problem[], start: Schema = root): unknown {
   const visit = (inner: unknown, given: Schema | undefined, path: JsonPath): unknown => {
     const schema = follow(given, root);
-    if (!schema) return inner;
+    if (!schema || typeof inner === 'boolean') return inner;
     if (typeof inner === 'string') {
       const text = inner.trim();
       return schema.enum?.includes(text.toLowerCase()) ? text.toLowerCase() : text;
@@ -47,7 +47,7 @@ export function tidy(value: unknown, root: Schema, problems: Problem[], start: S
     const { properties = {}, additionalProperties: others = true } = schema;
     const fields: Record<string, unknown> = {};
     for (const [key, field] of Object.entries(inner)) {
-      if (field === undefined || (others === false && /^(x-|\$schema$)/i.test(key))) continue;
+      if (field === undefined || (others === false && /^(?:x-|\$schema$)/i.test(key))) continue;
       const at = [...path, key];
       const known = Object.hasOwn(properties, key)
         ? key

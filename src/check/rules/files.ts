@@ -10,6 +10,7 @@ const LARGEST_TEXT = 64 * 1024 * 1024;
 
 /** That the files which a descriptor names are there and have the declared bytes. */
 export const files: Rule = ({ hashes }) => {
+  const present = new Map<string, boolean>();
   const lineEnds = new Map<string, boolean>();
 
   const check = (
@@ -19,7 +20,7 @@ export const files: Rule = ({ hashes }) => {
     at: JsonPath,
     checksumAt = at,
   ): Problem[] => {
-    if (entryType(file) !== 'file') {
+    if (!remember(present, file, () => entryType(file) === 'file')) {
       return [
         error(
           'file-missing',
@@ -51,8 +52,10 @@ export const files: Rule = ({ hashes }) => {
     ];
   };
 
-  return function* ({ fields, file, checksum, companions, source }, { folders }) {
+  return function* ({ fields, file, checksum, companions, source }, product) {
     if (file && fields.filepath) yield* check(fields.filepath, file, checksum, ['filepath'], ['checksum']);
+
+    if (!fields.files && !fields.imports) return;
 
     const others = [
       ...[...companions].map(([filepath, declared]) => ({ filepath, declared, at: ['files', filepath] })),
@@ -62,8 +65,8 @@ export const files: Rule = ({ hashes }) => {
     ];
     for (const { filepath, declared, at } of others) {
       // A path that leads out as it is written has made the descriptor invalid already.
-      if (folders.innerPath(filepath) === null) continue;
-      const place = folders.locate(filepath, source.home);
+      if (product.folders.innerPath(filepath) === null) continue;
+      const place = product.locate(filepath, source);
       if (place) yield* check(filepath, place, declared, at);
       else
         yield error(

@@ -34,6 +34,14 @@ function siblingsIn(product: Product): Siblings {
   return siblings;
 }
 
+function isSame(a: Entry, b: Entry, product: Product): boolean {
+  // An alias is nearly always a copy, and comparing texts is far quicker.
+  return (
+    product.read(a.source).json.text === product.read(b.source).json.text ||
+    isDeepStrictEqual(a.descriptor, b.descriptor)
+  );
+}
+
 /** That aliases are in step with their releases, and overrides with the `.dist` files that they replace. */
 export const siblings: Rule = ({ hashes }) => {
   const known = new Map<Product, Siblings>();
@@ -64,7 +72,7 @@ export const siblings: Rule = ({ hashes }) => {
         ['checksum'],
         `the checksum is not that of ${name}, for the same version. Unless other bytes are meant, copy it from there.`,
       );
-    } else if (!entry.source.override && !isDeepStrictEqual(entry.descriptor, release.descriptor)) {
+    } else if (!entry.source.override && !isSame(entry, release, product)) {
       const ours: Record<string, unknown> = { ...entry.descriptor };
       const theirs: Record<string, unknown> = { ...release.descriptor };
       const changed = Object.keys({ ...ours, ...theirs }).filter(

@@ -10,10 +10,10 @@ import type { Rule } from '../rule.js';
 /** That no local URL is claimed for two different files. */
 export const urls: Rule = ({ catalog, hashes }) => {
   const declared = ({ checksum, companion, entry }: Claim): Declared => {
-    const folders = catalog.product(entry.vendor, entry.product)?.folders;
+    const product = catalog.product(entry.vendor, entry.product);
     return {
       checksum,
-      file: companion === null ? entry.file : (folders?.locate(companion, entry.source.home) ?? null),
+      file: companion === null ? entry.file : (product?.locate(companion, entry.source) ?? null),
     };
   };
   const clash = (a: Claim, b: Claim): boolean => {
@@ -28,7 +28,9 @@ export const urls: Rule = ({ catalog, hashes }) => {
     .products()
     .flatMap((product) => product.entries().flatMap((entry) => claimsOf(entry, product.folders)));
   for (const claims of groupBy(all, (claim) => claim.path).values()) {
-    if (claims.length === 1) continue;
+    const shared = claims[0]?.checksum?.text;
+    if (claims.length === 1 || (shared && claims.every(({ checksum }) => checksum?.text === shared)))
+      continue;
     // Equal claims are compared once, so that many aliases of one file cost no more than one.
     const sorts = [
       ...groupBy(

@@ -1,0 +1,4 @@
+jQuery(($) => {
+  let clicks = 0;
+  $('#counter').on('click', ({ target }) => $(target).text(`Clicked ${++clicks} times`));
+});
