@@ -1,3 +1,4 @@
+export type { Installed } from './catalog/installed.js';
 export { ResourceManager, type ResourceManagerOptions } from './catalog/resource-manager.js';
 export type { Finding, Report } from './check/report.js';
 export { type ValidateOptions, validate } from './check/validate.js';

@@ -1,3 +1,5 @@
+export { NunjucksFormulaLoader, TwigFormulaLoader } from './asset-tags/loaders.js';
+export { setupNunjucks, setupTwig } from './engines.js';
 export { expressPages } from './express.js';
 export { fastifyPages } from './fastify.js';
 export { honoPages } from './hono.js';
