@@ -147,7 +147,9 @@ export class ResourceManager {
    */
   getFile<Url extends string>(url: Url): FileOf<Url> | null {
     const { packageFiles } = this.catalog;
-    return this.#answer(`file ${url}`, false, () => packageFiles.resource(String(url))) as FileOf<Url> | null;
+    return this.#answer(`file ${asArgument(url)}`, false, () =>
+      packageFiles.resource(asArgument(url)),
+    ) as FileOf<Url> | null;
   }
 
   /** Forgets all that was read, so that the next lookups see the disk as it is now. */
@@ -190,11 +192,11 @@ export class ResourceManager {
     if (known) return known;
 
     const reference = {
-      vendor: String(vendor).toLowerCase(),
-      product: String(product).toLowerCase(),
-      name: String(name),
-      version: String(version).trim(),
-      variant: variant ? String(variant) : null,
+      vendor: asArgument(vendor).toLowerCase(),
+      product: asArgument(product).toLowerCase(),
+      name: asArgument(name),
+      version: asArgument(version).trim(),
+      variant: variant ? asArgument(variant) : null,
     };
     return this.#answer(JSON.stringify([kind, typeof version, ...Object.values(reference)]), must, () => {
       if (typeof version === 'number') catalog.checkNumber(kind, reference, version);
@@ -222,4 +224,9 @@ export class ResourceManager {
     }
     return null;
   }
+}
+
+/** Request data may be of any type. What is neither text nor a number finds nothing. */
+function asArgument(value: unknown): string {
+  return typeof value === 'string' || typeof value === 'number' ? String(value) : `(${typeof value})`;
 }

@@ -11,7 +11,9 @@ export interface Reference {
 }
 
 const SEGMENT = '([^\\s./\\\\:@][^/\\\\:@]*)';
-const REFERENCE = new RegExp(`^${SEGMENT}/${SEGMENT}(?:/${SEGMENT})?@([^/\\\\:@]+)(?::([^/\\\\:]+))?$`);
+const REFERENCE = new RegExp(
+  `^${SEGMENT}/${SEGMENT}(?:/${SEGMENT})?@\\s*([^\\s/\\\\:@][^/\\\\:@]*)(?::([^/\\\\:]+))?$`,
+);
 
 /** Whether a source is a reference, as opposed to a URL such as `img/logo@2x.js`. */
 export function isReference(text: string): boolean {

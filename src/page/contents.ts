@@ -1,6 +1,5 @@
 import type { Entry } from '../catalog/entry.js';
 import { parseAttributes } from '../config/attributes.js';
-import { asList } from '../config/bundle.js';
 import { unknownBundle } from '../config/bundle-steps.js';
 import type { AttributeValue, BundleConfig } from '../config/site-config.js';
 import { parseSource } from '../config/source.js';
@@ -169,7 +168,7 @@ export class Contents {
       id,
       label: id ?? member.id,
       order,
-      requires: this.#required(asList(requires)),
+      requires: this.#required(requires),
       [kind]: [member],
     };
   }

@@ -28,17 +28,17 @@ function headTag(rank: number, key: string | null, id: string | null, tag: Tag):
 }
 
 export function titleTag(text: string): HeadTag {
-  return headTag(RANK.title, 'title', 'title', makeTag('title', {}, String(text ?? '')));
+  return headTag(RANK.title, 'title', 'title', makeTag('title', {}, text));
 }
 
-export function metaTag(attribute: 'name' | 'property', name: string, content: string | number): HeadTag {
+export function metaTag(attribute: 'name' | 'property', name: string, content: string): HeadTag {
   const id = `${attribute === 'name' ? 'meta' : 'property'}:${name}`;
   const key = STRUCTURED_ARRAY.test(name) ? null : PLAIN_ARRAY.test(name) ? `${id} ${content}` : id;
   return headTag(RANK.meta, key, id, {
     name: 'meta',
     attributes: [
-      [attribute, String(name)],
-      ['content', String(content ?? '')],
+      [attribute, name],
+      ['content', content],
     ],
   });
 }
@@ -46,7 +46,7 @@ export function metaTag(attribute: 'name' | 'property', name: string, content: s
 /** @param id What `has` and `delete` know it by, unless it has an `id` attribute. */
 export function linkTag(rel: string, href: string, id: string, given: TagAttributes): HeadTag {
   const { rel: _, href: __, ...others } = parseAttributes(given);
-  const tag = makeTag('link', safeUrls({ rel: String(rel), href: String(href), ...others }));
+  const tag = makeTag('link', safeUrls({ rel, href, ...others }));
   if (rel === 'canonical') return headTag(RANK.link, 'canonical', 'canonical', tag);
   return headTag(
     RANK.link,
@@ -87,7 +87,7 @@ export function elementTag(
   if (name === 'script' && /<\/?script/i.test(text ?? ''))
     throw refuse('holds a script tag, which its type gives no way to escape. Use page.json().');
   const { id, section, order, requires, attributes: more } = splitOptions(options);
-  if (requires) throw refuse('cannot require anything. Add the bundle to the page instead.');
+  if (requires.length > 0) throw refuse('cannot require anything. Add the bundle to the page instead.');
 
   const attributes = safeUrls(parseAttributes({ ...given, ...more }));
   const tag = makeTag(name, attributes, isVoidElement(name) ? undefined : (text ?? ''));

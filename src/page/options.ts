@@ -1,5 +1,5 @@
 import type { AttributeValue } from '../config/site-config.js';
-import { AssetryError, quote } from '../support/errors.js';
+import { AssetryError, asText, quote } from '../support/errors.js';
 import { isRecord } from '../support/schema.js';
 
 export type TagAttributes = Readonly<Record<string, AttributeValue>>;
@@ -21,26 +21,29 @@ interface Placement {
   readonly id: string | null;
   readonly section: string | null;
   readonly order: number;
-  readonly requires: TagOptions['requires'];
+  readonly requires: readonly string[];
   readonly attributes: Record<string, AttributeValue>;
 }
 
 /** @throws {AssetryError} `ERR_INVALID_ARGUMENT` */
+export function asOptions<Options extends object>(options: Options | null | undefined): Partial<Options> {
+  if (options === undefined || options === null || isRecord(options)) return options ?? {};
+  throw new AssetryError(
+    'ERR_INVALID_ARGUMENT',
+    `Expected an object of options, but got ${quote(options)}. Write { name: value }.`,
+  );
+}
+
+/** @throws {AssetryError} `ERR_INVALID_ARGUMENT` */
 export function splitOptions(options: TagOptions | null | undefined): Placement {
-  if (options !== undefined && options !== null && !isRecord(options)) {
-    throw new AssetryError(
-      'ERR_INVALID_ARGUMENT',
-      `Expected an object of options, but got ${quote(options)}. Write { section: 'head' }, for example.`,
-    );
-  }
-  const { id, section, order, requires, attributes, ...others }: TagOptions = options ?? {};
+  const { id, section, order, requires, attributes, ...others }: TagOptions = asOptions(options);
   if (!Number.isFinite(Number(order ?? 0)))
     throw new AssetryError('ERR_INVALID_ARGUMENT', `The order ${quote(order)} is not a number. Correct it.`);
   return {
-    id: id === undefined || id === null ? null : String(id),
-    section: section ? String(section) : null,
+    id: id === undefined || id === null ? null : asText(id),
+    section: section ? asText(section) : null,
     order: Number(order ?? 0),
-    requires,
+    requires: [requires ?? []].flat().map(asText),
     attributes: { ...(others as TagAttributes), ...attributes },
   };
 }

@@ -6,7 +6,7 @@ import { type Dom, type ElementOf, writeNode } from '../markup/write-node.js';
 import { nonceText } from '../markup/write-text.js';
 import type { CssResource } from '../resource/css-resource.js';
 import type { JavaScriptResource } from '../resource/javascript-resource.js';
-import { AssetryError, quote } from '../support/errors.js';
+import { AssetryError, asText, quote } from '../support/errors.js';
 import { Contents } from './contents.js';
 import type { Group } from './group.js';
 import { dataTag, elementTag, type HeadTag, linkTag, metaTag, runsAsCode, titleTag } from './head-tags.js';
@@ -16,7 +16,7 @@ import { attributeOf, type Block, finishTag, RANK, tagsOf } from './item.js';
 import { Layout } from './layout.js';
 import { alreadyRendered } from './ledger.js';
 import { linkHeaderFor } from './link-header.js';
-import type { TagAttributes, TagOptions } from './options.js';
+import { asOptions, type TagAttributes, type TagOptions } from './options.js';
 import { type CspOptions, policyFor } from './policy.js';
 import type { Stock } from './stock.js';
 import { FOOTER } from './vertex.js';
@@ -51,7 +51,7 @@ export class Page {
 
   /** @internal */
   constructor(stock: Stock, { nonce, xml }: PageOptions) {
-    this.nonce = nonce ? String(nonce) : null;
+    this.nonce = nonce ? asText(nonce) : null;
     this.#xml = Boolean(xml);
     this.#nonceText = nonceText(nonce, this.#xml);
     this.#stock = stock;
@@ -75,46 +75,47 @@ export class Page {
 
   /** The code cannot end its element, and keeps its meaning. */
   inlineScript(code: string, options?: TagOptions): this {
-    return this.#add(this.#contents.inline('js', scriptText(String(code)), options));
+    return this.#add(this.#contents.inline('js', scriptText(asText(code)), options));
   }
 
   inlineStyle(css: string, options?: TagOptions): this {
-    return this.#add(this.#contents.inline('css', styleText(String(css)), options));
+    return this.#add(this.#contents.inline('css', styleText(asText(css)), options));
   }
 
   /** Puts modules into the import map without running them. */
   imports(...references: readonly string[]): this {
     for (const reference of references) {
       const isNew = !this.has(reference);
-      this.#add(this.#contents.mapped(reference));
+      this.#add(this.#contents.mapped(asText(reference)));
       if (isNew) this.#confirm(() => this.#contents.delete(reference));
     }
     return this;
   }
 
   title(text: string): this {
-    return this.#addTag(titleTag(text));
+    return this.#addTag(titleTag(asText(text)));
   }
 
   canonical(url: string): this {
-    return this.#addTag(linkTag('canonical', url, 'canonical', {}));
+    return this.#addTag(linkTag('canonical', asText(url), 'canonical', {}));
   }
 
   meta(name: string, content: string | number): this {
-    return this.#addTag(metaTag('name', name, content));
+    return this.#addTag(metaTag('name', asText(name), asText(content)));
   }
 
   /** An Open Graph property. The last call for a name wins, unless Open Graph lets it repeat. */
   property(name: string, content: string | number): this {
-    return this.#addTag(metaTag('property', name, content));
+    return this.#addTag(metaTag('property', asText(name), asText(content)));
   }
 
-  icon(href: string, attributes: TagAttributes = {}): this {
-    return this.link(String(attributes.rel ?? 'icon'), href, attributes);
+  icon(href: string, attributes?: TagAttributes): this {
+    return this.link(asText(attributes?.rel ?? 'icon'), href, attributes);
   }
 
-  /** `href` is a URL, or a source that starts with `{`, `./` or `vendor://`. */
-  link(rel: string, href: string, attributes: TagAttributes = {}): this {
+  /** `target` is a URL, or a source that starts with `{`, `./` or `vendor://`. */
+  link(relation: string, target: string, given?: TagAttributes): this {
+    const [rel, href, attributes] = [asText(relation), asText(target), asOptions(given)];
     if (rel === 'stylesheet') return this.style(href, { attributes });
     if (rel === 'canonical' || !/^(?:\{|\.\/|vendor:\/\/)/.test(href))
       return this.#addTag(linkTag(rel, href, href, attributes));
@@ -129,25 +130,25 @@ export class Page {
 
   /** A data block, of type `application/json` unless another is given. Its `id` is printed. */
   json(data: unknown, options?: TagOptions & { readonly type?: string | undefined }): this {
-    return this.#addTag(dataTag(data, options));
+    return this.#addTag(dataTag(data, asOptions(options)));
   }
 
   /** Any other element. */
   tag(name: string, attributes: TagAttributes = {}, text?: string | null, options?: TagOptions): this {
-    const element = String(name).toLowerCase();
+    const element = asText(name).toLowerCase();
     const all = Object.fromEntries(
-      Object.entries({ ...attributes }).map(([key, value]) => [key.toLowerCase(), value]),
+      Object.entries(asOptions(attributes)).map(([key, value]) => [key.toLowerCase(), value]),
     );
     const { src, ...others } = all;
-    const content = text === undefined || text === null ? undefined : String(text);
+    const content = text === undefined || text === null ? undefined : asText(text);
     if (element === 'title') return this.title(content ?? '');
     if (element === 'style') return this.inlineStyle(content ?? '', { ...options, attributes: all });
     if (element === 'link' && all.rel === 'stylesheet')
-      return this.style(String(all.href), { ...options, attributes: all });
+      return this.style(asText(all.href), { ...options, attributes: all });
     if (element !== 'script' || !runsAsCode(all.type))
       return this.#addTag(elementTag(element, all, content, options));
     return src && !content
-      ? this.script(String(src), { ...options, attributes: others })
+      ? this.script(asText(src), { ...options, attributes: others })
       : this.inlineScript(content ?? '', { ...options, attributes: all });
   }
 
@@ -172,20 +173,20 @@ export class Page {
 
   /** Empties a section, or the whole page. */
   reset(section?: string): this {
-    this.#layout.reset(section);
+    this.#layout.reset(asSection(section));
     return this;
   }
 
   /** The tags of a section, or of all, one a line. */
   render(section?: string | null, options?: { readonly kind?: Kind | undefined }): string {
     return this.#text(
-      this.#layout.blocks(section ?? undefined, options?.kind && checkKind(options.kind), true),
+      this.#layout.blocks(asSection(section), options?.kind && checkKind(options.kind), true),
     );
   }
 
   /** The same tags as elements of a W3C or parse5 document. */
   nodes<Tree extends Dom>(dom: Tree, section?: string): ElementOf<Tree>[] {
-    const items = this.#layout.blocks(section, undefined, true).flatMap((block) => block.items);
+    const items = this.#layout.blocks(asSection(section), undefined, true).flatMap((block) => block.items);
     return this.#finish(tagsOf(items, this.#xml)).map((tag) => writeNode(tag, dom) as ElementOf<Tree>);
   }
 
@@ -193,13 +194,13 @@ export class Page {
   inject(html: string): string {
     const { head, body } = this.#layout.takeRest();
     if (head.items.length + body.items.length === 0) return html;
-    return injectInto(String(html), this.#text([head]), this.#text([body]));
+    return injectInto(asText(html), this.#text([head]), this.#text([body]));
   }
 
   urls(kind: Kind, section?: string): string[] {
     const rank = checkKind(kind) === 'js' ? RANK.script : RANK.style;
     return this.#layout
-      .items(section)
+      .items(asSection(section))
       .flatMap((item) =>
         item.rank === rank ? (attributeOf(item.tag, kind === 'js' ? 'src' : 'href') ?? []) : [],
       );
@@ -223,19 +224,20 @@ export class Page {
   }
 
   /** A `Link` header's value, for preloading and 103 Early Hints: whole entries up to `maxBytes`. */
-  linkHeader({ maxBytes = 2048 }: { readonly maxBytes?: number | undefined } = {}): string {
+  linkHeader(options?: { readonly maxBytes?: number | undefined }): string {
+    const { maxBytes = 2048 } = asOptions(options);
     return linkHeaderFor(this.#finish(this.#layout.items().map(({ tag }) => tag)), maxBytes);
   }
 
   /** A `Content-Security-Policy` header's value that admits this page's tags and no injected script. */
-  csp(options: CspOptions = {}): string {
+  csp(options?: CspOptions): string {
     const items = this.#layout.items();
     const standIns = this.#xml ? [] : items.flatMap(({ fallback }) => fallback?.local ?? []);
     return policyFor(
       [...tagsOf(items, this.#xml), ...standIns],
       this.#layout.plan().importMap,
       this.nonce,
-      options,
+      asOptions(options),
     );
   }
 
@@ -267,7 +269,7 @@ export class Page {
 
   #locate(source: string): { url: string; integrity: string | null } {
     const { members } = this.#stock;
-    return members.locate(parseSource(String(source), members.project.config.namespaces));
+    return members.locate(parseSource(asText(source), members.project.config.namespaces));
   }
 
   #finish(tags: readonly Tag[]): Tag[] {
@@ -286,4 +288,8 @@ export class Page {
 function checkKind(kind: Kind): Kind {
   if (kind === 'js' || kind === 'css') return kind;
   throw new AssetryError('ERR_INVALID_ARGUMENT', `The kind ${quote(kind)} is unknown. Use "js" or "css".`);
+}
+
+function asSection(section: unknown): string | undefined {
+  return asText(section) || undefined;
 }

@@ -1,8 +1,7 @@
 import { statSync } from 'node:fs';
+import { hasSettled, stampOf } from './file-stamp.js';
 
 const INTERVAL_MS = 500;
-// A second write within a file system's clock tick leaves the times as they were.
-const COARSEST_TICK_MS = 2000;
 
 interface Tracked {
   readonly path: string;
@@ -10,11 +9,11 @@ interface Tracked {
   stamp: string | null;
 }
 
-/** A text that changes with the file, or null while the file is too new for that to be trusted. */
-function stampOf(path: string): string | null {
+/** Null while the file is too new for its stamp to be trusted. */
+function settledStamp(path: string): string | null {
   try {
-    const { ino, size, mtimeMs, ctimeMs } = statSync(path);
-    return Date.now() - ctimeMs < COARSEST_TICK_MS ? null : `${ino} ${size} ${mtimeMs} ${ctimeMs}`;
+    const stats = statSync(path);
+    return hasSettled(stats) ? stampOf(stats) : null;
   } catch {
     return null;
   }
@@ -37,7 +36,7 @@ export class ChangeTracker {
   hasChanged(): boolean {
     if (performance.now() - this.#checked < INTERVAL_MS) return false;
     for (const tracked of this.#tracked.values()) {
-      const stamp = stampOf(tracked.path);
+      const stamp = settledStamp(tracked.path);
       if (stamp !== null && stamp === tracked.stamp) continue;
       try {
         if (!tracked.isUnchanged()) return true;

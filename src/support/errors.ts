@@ -19,9 +19,28 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
+function canBeText(value: unknown): boolean {
+  if (Array.isArray(value)) return value.every(canBeText);
+  const isPlain =
+    typeof value === 'object' &&
+    value !== null &&
+    (typeof value.toString !== 'function' || value.toString === Object.prototype.toString);
+  return !isPlain && typeof value !== 'function';
+}
+
+/**
+ * An argument as text, where callers without types may pass anything. Null and undefined are empty.
+ * @throws {AssetryError} `ERR_INVALID_ARGUMENT` for what would print as "[object Object]".
+ */
+export function asText(value: unknown): string {
+  if (typeof value === 'string') return value;
+  if (canBeText(value)) return String(value ?? '');
+  throw new AssetryError('ERR_INVALID_ARGUMENT', `Expected a text, but got ${quote(value)}. Pass a string.`);
+}
+
 /** A user's value for a message: quoted, on one line, and cut where it is long. */
 export function quote(value: unknown): string {
-  const text = String(value);
+  const text = canBeText(value) ? String(value) : Object.prototype.toString.call(value);
   return JSON.stringify(text.length > 120 ? `${text.slice(0, 120)}…` : text);
 }
 

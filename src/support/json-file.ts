@@ -58,23 +58,37 @@ function readUpTo(path: string, limit: number): Uint8Array | null {
 }
 
 export function parseJson(path: string, text: string): JsonFile {
-  let value: unknown;
+  // Measured first, because parsing a deep file takes many times its size in memory.
+  const tooDeep = firstTooDeep(text);
+  if (tooDeep >= 0) {
+    const message = `is nested deeper than the limit of ${MAX_DEPTH} levels. Flatten it.`;
+    return { path, text, value: undefined, problems: [error('too-deep', tooDeep, message)] };
+  }
   try {
-    value = JSON.parse(text);
+    return { path, text, value: JSON.parse(text), problems: [] };
   } catch {
     return parseLoosely(path, text);
   }
-  return isDeeperThan(value, MAX_DEPTH) ? tooDeep(path, text, 0) : { path, text, value, problems: [] };
 }
 
-function isDeeperThan(value: unknown, levels: number): boolean {
-  if (typeof value !== 'object' || value === null) return false;
-  return levels === 0 || Object.values(value).some((inner) => isDeeperThan(inner, levels - 1));
-}
-
-function tooDeep(path: string, text: string, offset: number): JsonFile {
-  const message = `is nested deeper than the limit of ${MAX_DEPTH} levels. Flatten it.`;
-  return { path, text, value: undefined, problems: [error('too-deep', offset, message)] };
+/** The offset of the first bracket that opens one level too many, or -1. */
+function firstTooDeep(text: string): number {
+  let depth = 0;
+  for (let at = 0; at < text.length; at++) {
+    const character = text[at];
+    if (character === '"') {
+      for (at++; at < text.length && text[at] !== '"'; at++) if (text[at] === '\\') at++;
+    } else if (character === '/' && text[at + 1] === '/') {
+      while (at < text.length && text[at] !== '\n' && text[at] !== '\r') at++;
+    } else if (character === '/' && text[at + 1] === '*') {
+      at = text.indexOf('*/', at + 2) + 1 || text.length;
+    } else if (character === '{' || character === '[') {
+      if (++depth > MAX_DEPTH) return at;
+    } else if (character === '}' || character === ']') {
+      depth--;
+    }
+  }
+  return -1;
 }
 
 function parseLoosely(path: string, text: string): JsonFile {
@@ -83,28 +97,17 @@ function parseLoosely(path: string, text: string): JsonFile {
     if (problems.some((problem) => problem.code === code)) return;
     problems.push(warning(code, offset, `${what}, which other JSON readers refuse. Remove it.`));
   };
-  let refusal: JsonFile | undefined;
-  const stop = (result: JsonFile): never => {
-    refusal = result;
-    throw result;
-  };
-  let depth = 0;
   let comma = -1;
   const settle = (): void => {
     comma = -1;
   };
-  const open = (offset: number): void => {
-    settle();
-    if (++depth > MAX_DEPTH) stop(tooDeep(path, text, offset));
-  };
   const close = (): void => {
     if (comma >= 0) leniency('trailing-comma', comma, 'a trailing comma');
     settle();
-    depth--;
   };
   const visitor: Jsonc.JSONVisitor = {
-    onObjectBegin: open,
-    onArrayBegin: open,
+    onObjectBegin: settle,
+    onArrayBegin: settle,
     onObjectEnd: close,
     onArrayEnd: close,
     onLiteralValue: settle,
@@ -112,14 +115,17 @@ function parseLoosely(path: string, text: string): JsonFile {
       comma = character === ',' ? offset : -1;
     },
     onComment: (offset) => leniency('comment', offset, 'a comment'),
-    onError: (code, offset) =>
-      stop({ path, text, value: undefined, problems: [syntaxError(text, code, offset)] }),
+    // What follows the first error is mostly its echo.
+    onError: (code, offset) => {
+      throw new Error('syntax', { cause: syntaxError(text, code, offset) });
+    },
   };
   try {
     jsonc().visit(text, visitor, { allowTrailingComma: true });
   } catch (thrown) {
-    if (refusal) return refusal;
-    throw thrown;
+    const problem = (thrown as Error).cause as Problem | undefined;
+    if (!problem) throw thrown;
+    return { path, text, value: undefined, problems: [problem] };
   }
   const tree = jsonc().parseTree(text, [], { allowTrailingComma: true }) as Jsonc.Node;
   return { path, text, value: jsonc().getNodeValue(tree), problems };

@@ -1,11 +1,10 @@
 import { type Stats, statSync } from 'node:fs';
+import { hasSettled, stampOf } from '../../support/file-stamp.js';
 import { remember } from '../../support/maps.js';
-import { readContent, stampOf, unreadable } from './content.js';
+import { readContent, unreadable } from './content.js';
 import { type Keeper, KeptContent } from './kept-content.js';
 import { queue } from './queue.js';
 
-// A second write within a file system's clock tick leaves the times as they were.
-const COARSEST_TICK_MS = 2000;
 /** Even with no room for bytes, the digests of large files are kept: each costs a reading of the whole. */
 const LEAST_SIZE = 1024 * 1024;
 const LARGEST_BUFFER = 256 * 1024 * 1024;
@@ -51,7 +50,7 @@ export class ContentCache implements Keeper {
     return remember(this.#loading, loadKey, async () => {
       const streamed = stats.size > this.#holdUpTo;
       // A streamed file is checked piece by piece as it goes out, so its stamp need not be doubted.
-      const settled = streamed || Date.now() - stats.ctimeMs >= COARSEST_TICK_MS;
+      const settled = streamed || hasSettled(stats);
       const read = () => readContent(path, algorithm, this.#holdUpTo);
       // A large file would hold its place in the queue for seconds.
       const source = await (streamed ? read() : this.#reading(read)).finally(() =>

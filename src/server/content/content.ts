@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { constants, type Stats } from 'node:fs';
+import { constants } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { Checksum } from '../../descriptor/checksum.js';
 import { AssetryError, codeOf, messageOf } from '../../support/errors.js';
@@ -21,11 +21,6 @@ export interface Content {
   readonly bytes: Uint8Array | null;
   /** For such a file, a digest of each piece, so that a later reading can be checked before it is sent. */
   readonly marks: readonly string[];
-}
-
-/** A text that changes when the file does. */
-export function stampOf({ ino, size, mtimeMs, ctimeMs }: Stats): string {
-  return `${ino} ${size} ${mtimeMs} ${ctimeMs}`;
 }
 
 export function unreadable(path: string, cause: unknown): AssetryError {

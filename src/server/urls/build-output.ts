@@ -4,8 +4,8 @@ import { BUILD_MANIFEST, readBuildManifest } from '../../config/build-manifest.j
 import type { Project } from '../../config/project.js';
 import type { Checksum } from '../../descriptor/checksum.js';
 import { AssetryError } from '../../support/errors.js';
+import { stampOf } from '../../support/file-stamp.js';
 import { displayPath, entryType } from '../../support/paths.js';
-import { stampOf } from '../content/content.js';
 import { type PublicFile, plainFile } from './public-file.js';
 
 const HASHED_NAME = /-([\da-f]{12})(?:\.[^./]+(?:\.map)?)?$/;

@@ -1,0 +1,14 @@
+// A second write within a file system's clock tick leaves the times as they were.
+const COARSEST_TICK_MS = 2000;
+
+type FileStats = Readonly<Record<'ino' | 'size' | 'mtimeMs' | 'ctimeMs', number>>;
+
+/** A text that changes when the file does. */
+export function stampOf({ ino, size, mtimeMs, ctimeMs }: FileStats): string {
+  return `${ino} ${size} ${mtimeMs} ${ctimeMs}`;
+}
+
+/** Whether a file is old enough for its next change to show in its stamp. */
+export function hasSettled({ ctimeMs }: FileStats): boolean {
+  return Date.now() - ctimeMs >= COARSEST_TICK_MS;
+}
