@@ -134,6 +134,11 @@ describe('url()', () => {
     expect((await failureOf(cssOf(files, './a.scss'))).message).toMatch(/_nav\.scss:3:3: "gone\.png"/);
   });
 
+  it('is reported where browsers would ignore it', async () => {
+    const { warnings } = await built({ 'a.css': 'a{top:url(a b.png)}' }, { css: './a.css' });
+    expect(warnings).toEqual([expect.stringMatching(/a\.css:1:7: browsers ignore/)]);
+  });
+
   it('follows the strings of image-set()', async () => {
     const css = await cssOf({ 'a.css': 'a{background:image-set("i.png" 1x)}', 'i.png': 'I' });
     expect(css).toMatch(/image-set\("i-[\da-f]{12}\.png" 1x\)/);

@@ -53,7 +53,8 @@ export class AssetCollection extends Asset {
 
   /** @internal */
   async leaves(session: Session, way: readonly Asset[]): Promise<Leaf[]> {
-    if (way.includes(this)) {
+    // On its second round, so that a cycle of references is found first and shown by their names.
+    if (way.indexOf(this) !== way.lastIndexOf(this)) {
       throw new AssetryError(
         'ERR_DEPENDENCY_CYCLE',
         'A collection holds itself, directly or through others. Remove it from one of them.',

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { CONFIG_FILE, type Config, parseConfig, readConfig, requireValid } from '../../config/config.js';
 import type { SiteConfig } from '../../config/site-config.js';
 import { AssetryError, messageOf } from '../../support/errors.js';
@@ -85,12 +86,14 @@ export async function buildWith(
 
   // Every job runs to its end, so that one build shows all that is wrong and `--watch` learns all files.
   const failures: unknown[] = [];
-  const results = await mapInTurn(jobs, (job, index) =>
-    runJob(job, filters, session).catch((error) => {
+  const results = await mapInTurn(jobs, async (job, index) => {
+    // In a turn of its own, a job gets as far as esbuild, which then works while the next one is read.
+    await nextTurn();
+    return runJob(job, filters, session).catch((error) => {
       failures[index] = error;
       return null;
-    }),
-  );
+    });
+  });
   if (failures.length > 0) throw oneError(failures.flat());
   const all: JobResult = {
     files: new Map(results.flatMap((result) => [...(result?.files ?? [])])),

@@ -7,12 +7,12 @@ import { remember } from '../../support/maps.js';
 import { pathWithin, realPath } from '../../support/paths.js';
 import { Content, typeOfPath } from '../content.js';
 import type { Filter } from '../filter.js';
+import { pathFromRoot, safeName } from '../names.js';
 import { applyFilters } from '../run/apply-filter.js';
 import type { Session } from '../run/session.js';
 import { writeSourceMap } from '../text/source-map.js';
 import { filtersForLinked } from './chain.js';
 import type { JobResult, OutputFile } from './job.js';
-import { pathFromRoot, safeName } from './names.js';
 
 /** Names a job's files by their bytes, and gathers them. */
 export class Emitter implements JobResult {

@@ -13,10 +13,10 @@ import { GlobAsset } from '../assets/glob-asset.js';
 import type { AssetSource } from '../factory/asset-manager.js';
 import type { FilterManager } from '../factory/filter-manager.js';
 import type { Filter } from '../filter.js';
+import { pathFromRoot, safeName } from '../names.js';
 import { nothingFound } from '../run/find-files.js';
 import type { Session } from '../run/session.js';
 import type { Job, PlacedAsset } from './job.js';
-import { pathFromRoot, safeName } from './names.js';
 
 export interface Plan {
   readonly config: Config;
@@ -61,7 +61,7 @@ function assetsOf({ sources }: BuiltRun, bundle: Bundle, plan: Plan): PlacedAsse
 export function bundleJobs(plan: Plan): Job[] {
   const { config, debug } = plan;
   return [...config.bundles].flatMap(([name, bundle]) =>
-    (['css', 'js'] as const).flatMap((family) => {
+    (['js', 'css'] as const).flatMap((family) => {
       const runs = at(config, [...bundle.at, family], () => stepsOf(bundle, family, config.bundles))
         .filter((step) => 'sources' in step)
         .map((run) => ({

@@ -7,6 +7,7 @@ import type { Cache } from '../cache.js';
 import type { FilterManager } from '../factory/filter-manager.js';
 import type { Pending } from '../join/piece.js';
 import { render } from '../join/render.js';
+import { safeName } from '../names.js';
 import { applyFilters } from '../run/apply-filter.js';
 import { mapInTurn } from '../run/in-turn.js';
 import { reuse } from '../run/reuse.js';
@@ -14,7 +15,6 @@ import type { Session } from '../run/session.js';
 import { complete } from './chain.js';
 import { Emitter } from './emitter.js';
 import type { Job, JobResult, OutputFile } from './job.js';
-import { safeName } from './names.js';
 
 /** The cache names a job's files, whose bytes are in the output folder. */
 interface Stored {

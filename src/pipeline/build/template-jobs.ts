@@ -5,11 +5,11 @@ import { displayPath } from '../../support/paths.js';
 import { AssetFactory } from '../factory/asset-factory.js';
 import { requireTarget } from '../factory/asset-writer.js';
 import type { Formula, FormulaLoader } from '../factory/formula.js';
+import { safeName } from '../names.js';
 import { mapInTurn } from '../run/in-turn.js';
 import type { Session } from '../run/session.js';
 import type { Job } from './job.js';
 import { bundlesAsAssets, filesOf, type Plan } from './jobs.js';
-import { safeName } from './names.js';
 
 /** By the extension of the templates that each reads, without the dot. `*` reads all others. */
 export type Loaders = Readonly<Record<string, FormulaLoader>>;

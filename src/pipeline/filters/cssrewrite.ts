@@ -1,8 +1,8 @@
 import { dirname, join } from 'node:path';
 import { encodePath } from '../../descriptor/url.js';
 import type { CssLink } from '../../support/css-links.js';
-import { pathFromRoot } from '../build/names.js';
 import type { Filter, FilterInput } from '../filter.js';
+import { pathFromRoot } from '../names.js';
 import { folderOf } from '../run/apply-filter.js';
 import { mapInTurn } from '../run/in-turn.js';
 import { edit } from '../text/splice.js';

@@ -38,14 +38,17 @@ export function sass(options: SassOptions = {}): Filter {
         const { css, sourceMap } = engine.compileString(text, {
           quietDeps: true,
           logger: {
-            warn: (message, { span }) =>
-              session.warn(`${span ? placeOf(span) : displayPath(file)}: ${message.split('\n')[0]}`),
+            warn(message, { span, deprecation }) {
+              // A package's deprecations are not the user's to fix, by whatever path it was imported.
+              if (deprecation && span?.url?.pathname.includes('/node_modules/')) return;
+              session.warn(`${span ? placeOf(span) : displayPath(file)}: ${message.split('\n')[0]}`);
+            },
           },
           ...others,
           url: pathToFileURL(file),
           syntax: SYNTAXES[`.${type}`] ?? 'scss',
           importer: own,
-          // Sass counts what comes from these as dependencies, whose deprecations are not the user's to fix.
+
           importers: [
             ...importers,
             importer(session, (path, from) => libraryPlaces(path, folders, from ?? dirname(file), session)),

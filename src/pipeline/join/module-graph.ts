@@ -1,10 +1,11 @@
 import { isUtf8 } from 'node:buffer';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, isAbsolute, join, resolve } from 'node:path';
 import type * as Esbuild from 'esbuild';
 import { AssetryError } from '../../support/errors.js';
 import { remember } from '../../support/maps.js';
 import { realPath } from '../../support/paths.js';
 import type { Content } from '../content.js';
+import { pathFromRoot } from '../names.js';
 import { fileNameOf } from '../run/apply-filter.js';
 import { esbuildError, esbuildWarning } from '../run/esbuild.js';
 import { foldersUpFrom } from '../run/packages.js';
@@ -41,8 +42,9 @@ export async function bundleModules(
       return [path === null ? `${fileNameOf(entry, session)}-${index}` : (realPath(path) ?? path), entry];
     }),
   );
+  // Relative, so that the project's place cannot get into the output.
   const contents = [...given.keys()]
-    .map((path) => JSON.stringify(path))
+    .map((path) => JSON.stringify(specifierOf(path, root)))
     .map((path) => `import ${path};${keepExports ? `export * from ${path};` : ''}`)
     .join('\n');
   const find = (file: string): TracedText | string =>
@@ -95,6 +97,11 @@ export async function bundleModules(
   return { code, files: new Set(files) };
 }
 
+function specifierOf(path: string, root: string): string {
+  const way = pathFromRoot(root, path);
+  return isAbsolute(way) ? way : `./${way}`;
+}
+
 /** Newer versions of esbuild write a map's sources as URLs. */
 function decodeSource(name: string, root: string, given: ReadonlyMap<string, Content>): string {
   if (!name.includes('%') || given.has(resolve(root, name))) return name;
@@ -110,7 +117,8 @@ function isPlainUtf8(file: string, session: Session): boolean {
   if (!session.has(file)) return true;
   const bytes = session.read(file);
   if (bytes.includes('sourceMappingURL=')) session.has(`${file}.map`);
-  return isUtf8(bytes) && bytes[0] !== 0 && bytes[1] !== 0;
+  // A byte-order mark would shift the columns of the first line, and a zero means UTF-16.
+  return isUtf8(bytes) && bytes[0] !== 0xef && bytes[0] !== 0 && bytes[1] !== 0;
 }
 
 /** What decides where an import leads, besides the files that it led to. */

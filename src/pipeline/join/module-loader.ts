@@ -19,14 +19,14 @@ export function handOver(
   { loader }: Esbuild.BuildOptions,
   session: Session,
 ): Esbuild.Plugin {
-  const entries = new Set(given.keys());
   return {
     name: 'assetry',
     setup(build) {
-      build.onResolve({ filter: /./ }, ({ path, resolveDir }) => {
+      build.onResolve({ filter: /./ }, ({ path, resolveDir, importer }) => {
+        const file = resolve(resolveDir, path);
         // A source is there to be run, whatever its package.json says about side effects.
-        if (entries.has(path)) return { path, sideEffects: true };
-        if (path.startsWith('.')) session.depend(`folder ${dirname(resolve(resolveDir, path))}`);
+        if (importer === '<stdin>') return { path: file, sideEffects: true };
+        if (path.startsWith('.')) session.depend(`folder ${dirname(file)}`);
         for (const place of packagePlaces(packageOf(path), resolveDir))
           session.has(join(place, 'package.json'));
         return undefined;

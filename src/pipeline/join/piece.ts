@@ -3,6 +3,7 @@ import type { Filter } from '../filter.js';
 import { applyFilters, isCompiler, planFilters } from '../run/apply-filter.js';
 import type { Session } from '../run/session.js';
 import { requireSoundStylesheet } from '../syntax/stylesheet.js';
+import { placeAt } from '../text/place.js';
 import { isModule, isStrict, requireSoundScript, withoutLeftovers } from './scripts.js';
 import { namespacesOf } from './stylesheets.js';
 
@@ -47,8 +48,12 @@ export async function prepare(source: Pending, session: Session): Promise<Piece>
 
   if (plan.type === 'css') {
     pending = await advance(pending, alone(pending), session);
-    if (checked) requireSoundStylesheet(pending.content.traced);
-    return { ...pending, kind: 'stylesheet', mode: namespacesOf(pending.content.traced) };
+    const css = pending.content.traced;
+    for (const offset of checked ? requireSoundStylesheet(css).badUrls : [])
+      session.warn(
+        `${placeAt(css, offset)}: browsers ignore this url(), which holds a space, a quote or a bracket. Put its URL in quotes.`,
+      );
+    return { ...pending, kind: 'stylesheet', mode: namespacesOf(css) };
   }
   if (plan.type !== 'js')
     return { ...(await advance(pending, plan.filters.length, session)), kind: 'other', mode: null };

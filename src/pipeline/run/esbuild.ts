@@ -25,7 +25,9 @@ export function esbuildError(error: unknown, find: FileFinder): unknown {
   if (!errors?.length) return error;
   const own = errors.find(({ detail }) => detail instanceof AssetryError);
   if (own) return own.detail;
-  if (errors.every(({ location }) => !location)) {
+  if (
+    errors.every(({ location, detail, pluginName }) => !location || (detail instanceof Error && !pluginName))
+  ) {
     const message = `esbuild refuses its options: ${errors[0]?.text}. Correct the filter's options.`;
     return new AssetryError('ERR_INVALID_FILTER', message, { cause: error });
   }

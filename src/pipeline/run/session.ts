@@ -20,6 +20,14 @@ export interface Settings {
   readonly publish?: (file: string, session: Session) => Promise<string>;
 }
 
+/** Shared with forks, so that one build sees one state of each file. */
+class Seen {
+  readonly started = Date.now();
+  readonly states = new Map<Dependency, string>();
+  readonly files = new Map<string, Buffer>();
+  readonly engines = new Map<string, unknown>();
+}
+
 /** One piece of work, with a record of all that it looked at. The cache and `--watch` go by that record. */
 export class Session {
   readonly settings: Settings;
@@ -29,14 +37,14 @@ export class Session {
   /** False once a step has read something that cannot be recorded. */
   cacheable = true;
   readonly #parent: Session | null;
-  // Shared with forks, so that one build sees one state of each file.
-  readonly #seen: { started: number; states: Map<Dependency, string>; files: Map<string, Buffer> };
+
+  readonly #seen: Seen;
 
   constructor(settings: Settings, parent: Session | null = null) {
     this.settings = settings;
     this.root = settings.root;
     this.#parent = parent;
-    this.#seen = parent ? parent.#seen : { started: Date.now(), states: new Map(), files: new Map() };
+    this.#seen = parent ? parent.#seen : new Seen();
   }
 
   /** A part of the work, with a record of its own that also counts for the whole. */
@@ -96,7 +104,7 @@ export class Session {
 
   engine<Engine>(name: string, user: string): Engine {
     this.depend(`engine ${name}`);
-    return loadEngine(name, this.root, user);
+    return remember(this.#seen.engines, name, () => loadEngine(name, this.root, user)) as Engine;
   }
 
   warn(message: string): void {

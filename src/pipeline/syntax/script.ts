@@ -84,13 +84,14 @@ export function looksLikeModule(text: string, markup: boolean): boolean | null {
   let depth = 0;
   let doubt = false;
   let before = ';';
+  let end = 0;
   let opening = false;
   for (const token of tokensOf(text)) {
     if (!token || (markup && text[token.start] === '<')) return null;
     const { label } = token.type;
     if (opening && ['{', '*', 'string'].includes(label)) return true;
     const keyword = label === 'import' || label === 'export';
-    const statement = keyword && depth === 0 && before !== '.' && before !== '?.';
+    const statement = keyword && depth === 0 && startsStatement(before, text.slice(end, token.start));
     if (statement && label === 'export') return true;
     // `import a from "b"` is certain; TypeScript's `import a = b.c` and a call of `import()` are not.
     if (doubt && depth === 0 && label === 'string' && before === 'from') return true;
@@ -99,6 +100,11 @@ export function looksLikeModule(text: string, markup: boolean): boolean | null {
     doubt ||= keyword || (word === 'await' && depth === 0);
     depth += DEPTHS.get(label) ?? 0;
     before = word;
+    end = token.end;
   }
   return doubt || depth !== 0 ? null : false;
+}
+
+function startsStatement(before: string, gap: string): boolean {
+  return before === ';' || before === '}' || (gap.includes('\n') && before !== '.' && before !== '?.');
 }

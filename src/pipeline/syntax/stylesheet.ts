@@ -19,6 +19,8 @@ export interface StylesheetOutline {
   readonly statements: readonly Statement[];
   /** What would harm a file that it is joined with: the address of a source map, a last stray semicolon. */
   readonly leftovers: readonly { readonly start: number; readonly end: number }[];
+  /** The offsets of `url()` values that browsers ignore. */
+  readonly badUrls: readonly number[];
   /** A mistake that would swallow the rules after it. */
   readonly error: { readonly offset: number; readonly message: string } | null;
 }
@@ -29,12 +31,6 @@ const CLOSERS = new Map(
     '[-token': ']-token',
     '(-token': ')-token',
     'function-token': ')-token',
-  }),
-);
-const BROKEN = new Map(
-  Object.entries({
-    'bad-string-token': 'This string is not closed on its line',
-    'bad-url-token': 'This url() holds a space, a quote or a bracket, and needs quotes around it',
   }),
 );
 
@@ -54,6 +50,7 @@ export function requireSoundStylesheet(css: TracedText): StylesheetOutline {
 function outline(css: string): StylesheetOutline {
   const statements: Statement[] = [];
   const leftovers: { start: number; end: number }[] = [];
+  const badUrls: number[] = [];
   const open: CSSToken[] = [];
   let error: StylesheetOutline['error'] = null;
   // The tokens of the top-level rule that has begun, up to its block.
@@ -86,8 +83,8 @@ function outline(css: string): StylesheetOutline {
         leftovers.push({ start: token[2], end: token[3] + 1 });
       continue;
     }
-    const broken = BROKEN.get(type);
-    if (broken) fail(token[2], broken);
+    if (type === 'bad-string-token') fail(token[2], 'This string is not closed on its line');
+    if (type === 'bad-url-token') badUrls.push(token[2]);
     if (open.length === 0 && type === '{-token') {
       inBlock = true;
       prelude = [];
@@ -107,7 +104,7 @@ function outline(css: string): StylesheetOutline {
   const stray = prelude.find(([type]) => type !== 'semicolon-token');
   if (stray) fail(stray[2], 'This rule has no block in "{" and "}"');
   else for (const token of prelude) leftovers.push({ start: token[2], end: token[3] + 1 });
-  return { statements, leftovers, error };
+  return { statements, leftovers, badUrls, error };
 }
 
 /** A URL as a CSS string. */

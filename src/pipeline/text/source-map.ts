@@ -1,116 +1,113 @@
-import type * as Tracing from '@jridgewell/trace-mapping';
-import { lazy } from '../../support/lazy.js';
 import { remember } from '../../support/maps.js';
 import type { SourceMap } from '../filter.js';
-import { type Origin, type SourceText, TracedText } from './traced-text.js';
-
-const tracing = lazy<typeof Tracing>('@jridgewell/trace-mapping');
+import { MappingsWriter, readMappings, type Segments } from './mappings.js';
+import { lastUpTo, type Origin, SourceText, TracedText } from './traced-text.js';
 
 /** The text that one of a map's sources stands for. */
 export type SourceFinder = (name: string, content: string | null) => TracedText;
 
-interface Segments {
-  readonly offsets: readonly number[];
-  readonly segments: readonly Tracing.SourceMapSegment[];
-  readonly sources: readonly TracedText[];
-}
-
 /** What a filter made, with the map that it gave. The map is read only when something asks. */
 export class MappedText extends TracedText {
-  readonly #map: SourceMap;
   readonly #findSource: SourceFinder;
-  #read: Segments | undefined;
+  #sources: readonly TracedText[] | undefined;
+  #segments: Segments | undefined;
   #last = 0;
 
-  constructor(text: string, map: SourceMap, findSource: SourceFinder) {
+  constructor(
+    text: string,
+    readonly map: SourceMap,
+    findSource: SourceFinder,
+  ) {
     super(text);
-    this.#map = map;
     this.#findSource = findSource;
   }
 
+  get sources(): readonly TracedText[] {
+    const { sources, sourcesContent } = this.map;
+    this.#sources ??= sources.map((name, index) =>
+      this.#findSource(name ?? '', sourcesContent?.[index] ?? null),
+    );
+    return this.#sources;
+  }
+
   trace(offset: number): Origin | null {
-    const { offsets, segments, sources } = this.#segments();
+    const { offsets, fields } = this.#read();
     // A map is written in order, so the next segment is nearly always the one.
-    const index = offsets[this.#last + 1] === offset ? this.#last + 1 : lastUpTo(offsets, offset);
-    this.#last = index;
-    const segment = segments[index];
-    if (!segment || segment.length === 1) return null;
-    const source = sources[segment[1]];
-    const origin = source?.trace(source.offsetAt(segment[2], segment[3])) ?? null;
-    if (origin && segment.length === 5) origin.name ??= this.#map.names?.[segment[4]] ?? null;
+    this.#last = offsets[this.#last + 1] === offset ? this.#last + 1 : lastUpTo(offsets, offset);
+    const at = this.#last * 4;
+    const index = at < 0 ? -1 : (fields[at] as number);
+    const source = index < 0 ? undefined : (this.#sources ?? this.sources)[index];
+    if (!source) return null;
+    const origin = source.trace(source.offsetAt(fields[at + 1] as number, fields[at + 2] as number));
+    const name = fields[at + 3] as number;
+    if (origin && name >= 0) origin.name ??= this.map.names?.[name] ?? null;
     return origin;
   }
 
-  marks(): readonly number[] {
-    return this.#segments().offsets;
+  marks(): Int32Array {
+    return this.#read().offsets;
   }
 
-  #segments(): Segments {
-    if (this.#read) return this.#read;
-    const { TraceMap, decodedMappings } = tracing();
-    const { mappings, sources, sourcesContent } = this.#map;
-    const offsets: number[] = [];
-    const segments: Tracing.SourceMapSegment[] = [];
-    decodedMappings(new TraceMap({ version: 3, names: [], sources: [], mappings })).forEach((row, line) => {
-      const start = this.lineStarts[line];
-      if (start === undefined) return;
-      for (const segment of row) {
-        offsets.push(start + segment[0]);
-        segments.push(segment);
-      }
-    });
-    this.#read = {
-      offsets,
-      segments,
-      sources: sources.map((name, index) => this.#findSource(name ?? '', sourcesContent?.[index] ?? null)),
-    };
-    return this.#read;
+  #read(): Segments {
+    this.#segments ??= readMappings(this.map.mappings, this.lineStarts);
+    return this.#segments;
   }
 }
 
-// Not `partitionPoint`, whose callback costs a tenth of a build at one call for each token.
-function lastUpTo(sorted: readonly number[], value: number): number {
-  let low = -1;
-  for (let high = sorted.length - 1; low < high; ) {
-    const middle = (low + high + 1) >> 1;
-    if ((sorted[middle] as number) <= value) low = middle;
-    else high = middle - 1;
-  }
-  return low;
+interface Flattened {
+  readonly sources: readonly SourceText[];
+  readonly names: readonly string[];
+  readonly mappings: string;
 }
 
 /** The map from a text to what was written, through all steps between. It holds the sources. */
 export function writeSourceMap(text: TracedText, nameOf: (source: SourceText) => string): string {
+  const { sources, names, mappings } = ofOneStep(text) ?? flatten(text);
+  const sourcesContent = sources.map((source) => source.text);
+  return JSON.stringify({ version: 3, sources: sources.map(nameOf), sourcesContent, names, mappings });
+}
+
+/** Where one step led from the sources to the text, its own map is the answer. */
+function ofOneStep(text: TracedText): Flattened | null {
+  if (!(text instanceof MappedText)) return null;
+  const { sources, map } = text;
+  return sources.every((source) => source instanceof SourceText)
+    ? { sources, names: map.names ?? [], mappings: map.mappings }
+    : null;
+}
+
+function flatten(text: TracedText): Flattened {
   const sources = new Map<string, { index: number; source: SourceText }>();
   const names = new Map<string, number>();
+  const writer = new MappingsWriter();
   const { lineStarts } = text;
-  const rows = lineStarts.map((): Tracing.SourceMapSegment[] => []);
+  const marks = text.marks();
   let line = 0;
-  let current: { index: number; source: SourceText } | undefined;
-  for (const mark of text.marks()) {
-    while (mark >= (lineStarts[line + 1] ?? Number.POSITIVE_INFINITY)) line++;
-    const row = rows[line] as Tracing.SourceMapSegment[];
-    const column = mark - (lineStarts[line] as number);
+  let current: SourceText | undefined;
+  let index = 0;
+  for (let next = 0; next < marks.length; next++) {
+    const mark = marks[next] as number;
+    while (line + 1 < lineStarts.length && mark >= (lineStarts[line + 1] as number)) line++;
+    writer.at(line, mark - (lineStarts[line] as number));
     const origin = text.trace(mark);
-    if (!origin) {
-      if (row.length > 0) row.push([column]);
-      continue;
-    }
+    if (!origin) continue;
     const { source, offset, name } = origin;
-    if (current?.source !== source)
-      current = remember(sources, source.name, () => ({ index: sources.size, source }));
-    const from = lastUpTo(source.lineStarts, offset);
-    const fromColumn = offset - (source.lineStarts[from] as number);
-    if (name === null) row.push([column, current.index, from, fromColumn]);
-    else row.push([column, current.index, from, fromColumn, remember(names, name, () => names.size)]);
+    if (source !== current) {
+      current = source;
+      index = remember(sources, source.name, () => ({ index: sources.size, source })).index;
+    }
+    if (name !== null && !names.has(name)) names.set(name, names.size);
+    const from = source.lineAt(offset);
+    writer.from(
+      index,
+      from,
+      offset - source.offsetAt(from, 0),
+      name === null ? -1 : (names.get(name) as number),
+    );
   }
-  const { encodedMappings, presortedDecodedMap } = tracing();
-  const all = [...sources.values()].map(({ source }) => source);
-  return JSON.stringify({
-    version: 3,
-    sources: all.map(nameOf),
-    sourcesContent: all.map((source) => source.text),
+  return {
+    sources: [...sources.values()].map(({ source }) => source),
     names: [...names.keys()],
-    mappings: encodedMappings(presortedDecodedMap({ version: 3, names: [], sources: [], mappings: rows })),
-  });
+    mappings: String(writer),
+  };
 }

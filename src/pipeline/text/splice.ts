@@ -1,5 +1,4 @@
-import { partitionPoint } from '../../support/partition-point.js';
-import { type Origin, TracedText } from './traced-text.js';
+import { lastUpTo, type Origin, TracedText } from './traced-text.js';
 
 /** A stretch of a text. With `instead`, that is written in its place. */
 export interface Slice {
@@ -37,7 +36,7 @@ class SplicedText extends TracedText {
   trace(offset: number): Origin | null {
     const starts = this.#starts;
     if (offset < (starts[this.#last] ?? 0) || offset >= (starts[this.#last + 1] ?? Number.POSITIVE_INFINITY))
-      this.#last = partitionPoint(starts, (start) => start <= offset) - 1;
+      this.#last = lastUpTo(starts, offset);
     const slice = this.#slices[this.#last];
     if (!slice) return null;
     const within = slice.instead === undefined ? offset - (starts[this.#last] as number) : 0;
@@ -46,7 +45,7 @@ class SplicedText extends TracedText {
 
   marks(): number[] {
     const marks: number[] = [];
-    const known = new Map<TracedText, readonly number[]>();
+    const known = new Map<TracedText, ArrayLike<number>>();
     this.#slices.forEach((slice, index) => {
       const at = this.#starts[index] as number;
       if (at === (this.#starts[index + 1] ?? this.text.length)) return;
@@ -54,7 +53,7 @@ class SplicedText extends TracedText {
       if (!slice || slice.instead !== undefined) return;
       const inner = known.get(slice.of) ?? slice.of.marks();
       known.set(slice.of, inner);
-      let next = partitionPoint(inner, (mark) => mark <= slice.start);
+      let next = lastUpTo(inner, slice.start) + 1;
       for (; (inner[next] ?? slice.end) < slice.end; next++)
         marks.push((inner[next] as number) - slice.start + at);
     });

@@ -1,5 +1,4 @@
 import { decodeText } from '../../support/decode-text.js';
-import { partitionPoint } from '../../support/partition-point.js';
 
 /** A place in a text as its author wrote it. */
 export interface Origin {
@@ -19,7 +18,7 @@ export abstract class TracedText {
   abstract trace(offset: number): Origin | null;
 
   /** The offsets that deserve an entry in a source map, ascending. */
-  abstract marks(): readonly number[];
+  abstract marks(): ArrayLike<number>;
 
   get lineStarts(): readonly number[] {
     if (!this.#lineStarts) {
@@ -36,8 +35,19 @@ export abstract class TracedText {
   }
 
   lineAt(offset: number): number {
-    return partitionPoint(this.lineStarts, (start) => start <= offset) - 1;
+    return lastUpTo(this.lineStarts, offset);
   }
+}
+
+/** The index of the last number that is at most `value`, or -1. It runs for each token, too often for a callback. */
+export function lastUpTo(sorted: ArrayLike<number>, value: number): number {
+  let low = -1;
+  for (let high = sorted.length - 1; low < high; ) {
+    const middle = (low + high + 1) >> 1;
+    if ((sorted[middle] as number) <= value) low = middle;
+    else high = middle - 1;
+  }
+  return low;
 }
 
 /** A text as it was written. `name` is an absolute path, a URL, or a label where there is neither. */

@@ -1,0 +1,192 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { lastBuild, linkPackages, projectWith, snapshotOf } from '../helpers/building.js';
+import { assetry, CLI, run } from '../helpers/command.js';
+import { folderWith, integrityOf, ROOT, writeFiles } from '../helpers/files.js';
+
+const APP = { js: './js/*.js', css: './a.css', filters: '?minify' };
+const FILES = { 'js/a.js': 'log("one");', 'a.css': 'a { background: url(i.png) }', 'i.png': 'I' };
+
+function start(root, ...args) {
+  const child = spawn(process.execPath, [CLI, 'build', ...args], { cwd: root });
+  onTestFinished(() => child.kill());
+  const seen = { child, stderr: '', ended: once(child, 'close') };
+  child.stdout.resume();
+  child.stderr.on('data', (text) => {
+    seen.stderr += text;
+  });
+  return seen;
+}
+
+/** Every file that the manifest lists is there, with the bytes that it says. */
+function expectUsable(root) {
+  const { manifest, outDir } = lastBuild(root);
+  const found = Object.keys(manifest.files).map((file) => [
+    file,
+    integrityOf(readFileSync(join(outDir, file))),
+  ]);
+  expect(Object.fromEntries(found)).toEqual(manifest.files);
+}
+
+describe('assetry build', () => {
+  it('prints each output with its sizes, and what it pruned', async () => {
+    const root = projectWith(FILES, APP);
+    const first = await assetry(root, ['build']);
+    expect(first).toMatchObject({ status: 0, stderr: '' });
+    expect(first.stdout).toMatch(/^app-\w{12}\.js +\d+ B +gzip +\d+ B$/m);
+    expect(first.stdout).toContain('Built 5 files in public/build: 5 written.');
+    expect((await assetry(root, ['build', '--debug', '--prune'])).stdout).toContain('4 written, 4 removed.');
+  });
+
+  it('prints JSON, for a config in another folder and with its templates', async () => {
+    const files = { ...FILES, 'v/a.html': '{% image "i.png" output="img/*" %}{% endimage %}' };
+    const root = projectWith(files, null, { build: { templates: 'v/*' } });
+    const { stdout } = await assetry(folderWith(), [
+      'build',
+      '--config',
+      join(root, 'assetry.config.json'),
+      '--format',
+      'json',
+    ]);
+    expect(JSON.parse(stdout).files).toEqual([
+      {
+        file: expect.stringMatching(/^img\/i-/),
+        integrity: integrityOf('I'),
+        written: true,
+        size: 1,
+        gzip: expect.any(Number),
+      },
+    ]);
+  });
+
+  it('exits with 1 and no stack trace for a mistake, and with 2 for wrong usage', async () => {
+    const root = projectWith({ ...FILES, 'js/b.js': '\nvar = 1' }, APP);
+    expect(await assetry(root, ['build'])).toEqual({
+      status: 1,
+      stdout: '',
+      stderr: 'error: js/b.js:2:5: Unexpected token. Correct the source at this place.\n',
+    });
+    expect((await assetry(root, ['build', '--minify'])).status).toBe(2);
+    expect((await assetry(folderWith(), ['build'])).stderr).toMatch(
+      /no assetry\.config\.json in this folder/,
+    );
+  });
+
+  it('needs no engine for plain files, names a missing one, and finds it in the project', async () => {
+    const { dependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+    const alone = linkPackages(folderWith(), ...Object.keys(dependencies));
+    for (const part of ['dist', 'package.json'])
+      cpSync(join(ROOT, part), join(alone, part), { recursive: true });
+    const root = projectWith(FILES, APP);
+    const build = (...args) =>
+      run(process.execPath, [join(alone, 'dist/cli.js'), 'build', ...args], {
+        cwd: root,
+        env: { NODE_PATH: '' },
+      });
+    expect((await build('--debug')).status).toBe(0);
+    expect((await build()).stderr).toMatch(
+      /^error: The filter "minify" needs .* npm install --save-dev esbuild\n$/,
+    );
+    linkPackages(root, 'esbuild');
+    expect((await build()).status).toBe(0);
+  });
+});
+
+it('--watch follows sources, what they read and the config, and outlives errors', async () => {
+  const root = projectWith(
+    { 'a.scss': '@use "parts/b";', 'js/a.ts': 'import "../lib/gone"' },
+    { css: './a.scss', js: './js/*.ts' },
+  );
+  const watcher = start(root, '--watch');
+  const until = (check) => vi.waitFor(check, { timeout: 60_000, interval: 50 });
+  const shows = (text) =>
+    until(() =>
+      expect(
+        lastBuild(root)
+          .outputs.map((output) => output.text)
+          .join(''),
+      ).toContain(text),
+    );
+  await until(() => expect(watcher.stderr).toMatch(/a\.ts:1:8: [\s\S]*a\.scss:1:1: /));
+
+  writeFiles(root, { 'parts/_b.scss': '.first{top:0}', 'lib/gone.ts': 'log("found")' });
+  await shows('.first');
+  writeFiles(root, { 'lib/gone.ts': 'log(' });
+  await until(() => expect(watcher.stderr).toContain('gone.ts:1:5: '));
+  writeFiles(root, { 'lib/gone.ts': 'log("mended")' });
+  await shows('mended');
+  writeFiles(root, { 'js/b.ts': 'log("added")' });
+  await shows('added');
+  writeFiles(root, { 'assetry.config.json': '{' });
+  await until(() => expect(watcher.stderr).toContain('is not valid JSON'));
+  writeFiles(root, { 'assetry.config.json': { bundles: { app: { css: './a.scss', filters: 'minify' } } } });
+  await shows('.first{top:0}');
+});
+
+describe('the last good build stays usable', () => {
+  const images = (version) =>
+    Object.fromEntries(Array.from({ length: 300 }, (_, n) => [`img/${n}.png`, `${version} ${n}`]));
+  const project = () =>
+    projectWith({ ...FILES, ...images('first') }, { ...APP, filters: [] }, { build: { files: 'img/*' } });
+
+  it('when builds are killed while they write, and the next one succeeds', async () => {
+    const root = project();
+    await assetry(root, ['build']);
+    const listing = () => readdirSync(join(root, 'public/build'));
+    for (const [round, files] of [1, 37, 150, 298, 301].entries()) {
+      writeFiles(root, images(round));
+      const before = new Set(listing());
+      const { child, ended } = start(root, '--prune');
+      const due = () => listing().filter((name) => !before.has(name)).length >= files;
+      const timer = setInterval(() => due() && child.kill('SIGKILL'), 1);
+      await ended;
+      clearInterval(timer);
+      expectUsable(root);
+    }
+    expect((await assetry(root, ['build', '--prune'])).status).toBe(0);
+    expect(listing().sort()).toEqual(
+      [...Object.keys(lastBuild(root).manifest.files), 'manifest.json'].sort(),
+    );
+  });
+
+  it('when several run at once, each pruning', async () => {
+    const root = project();
+    for (const round of [1, 2]) {
+      writeFiles(root, images(round));
+      const results = await Promise.all(
+        [[], ['--debug'], []].map((mode) => assetry(root, ['build', '--prune', ...mode])),
+      );
+      expect(results.map(({ status }) => status)).toEqual([0, 0, 0]);
+      expectUsable(root);
+    }
+  });
+
+  it('when a file cannot be written in full', async () => {
+    const root = projectWith(FILES, APP);
+    await assetry(root, ['build']);
+    const before = snapshotOf(join(root, 'public/build'));
+    writeFiles(root, { 'i.png': 'I'.repeat(1e6) });
+    // The shell sets a limit on the size of files, past which a write fails as on a full disk.
+    const limited = await run(
+      'sh',
+      ['-c', 'trap "" XFSZ; ulimit -f 100; exec "$0" "$1" build --prune', process.execPath, CLI],
+      { cwd: root },
+    );
+    expect(limited).toMatchObject({ status: 1, stderr: expect.stringMatching(/i-\w+\.png: cannot write/) });
+    expect(snapshotOf(join(root, 'public/build'))).toEqual(before);
+    expect((await assetry(root, ['build'])).status).toBe(0);
+    expectUsable(root);
+  });
+
+  it('when the manifest cannot be replaced', async () => {
+    const root = projectWith(FILES, APP);
+    mkdirSync(join(root, 'public/build/manifest.json/x'), { recursive: true });
+    expect((await assetry(root, ['build'])).stderr).toMatch(/manifest\.json: cannot write/);
+    rmSync(join(root, 'public/build/manifest.json'), { recursive: true });
+    expect((await assetry(root, ['build'])).status).toBe(0);
+    expectUsable(root);
+  });
+});
