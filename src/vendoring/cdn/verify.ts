@@ -2,6 +2,7 @@ import { wayFromMainFile } from '../../catalog/claims.js';
 import type { Entry } from '../../catalog/entry.js';
 import type { PackageFolders } from '../../catalog/package-folders.js';
 import { Checksum } from '../../descriptor/checksum.js';
+import { kindOfMime } from '../../descriptor/descriptor.js';
 import { encodePath } from '../../descriptor/url.js';
 import { AssetryError, messageOf } from '../../support/errors.js';
 import { MAX_BYTES } from '../package/limits.js';
@@ -42,15 +43,23 @@ async function faultOf({ url, checksum }: Download): Promise<string | null> {
     const response = await fetch(address, { headers: { origin: ORIGIN }, redirect: 'manual', signal });
     const location = response.status >= 300 && response.status < 400 && response.headers.get('location');
     const isShared = ['*', ORIGIN].includes(response.headers.get('access-control-allow-origin') ?? '');
-    if (!response.ok || !isShared) await response.body?.cancel();
+    if (!response.ok || !isShared || isRefusedType(response)) await response.body?.cancel();
     if (!response.ok && !location) return `answers with the status ${response.status}`;
     if (!isShared)
       return 'lacks the CORS header "Access-Control-Allow-Origin: *", without which browsers block a file that has an integrity';
+    if (!location && isRefusedType(response))
+      return `is served as ${response.headers.get('content-type')}, which browsers neither run nor apply`;
     if (!location)
       return (await hasBytes(response, checksum)) ? null : 'has other bytes than the checksum declares';
     address = new URL(location, address).href;
   }
   return `redirects more than ${MOST_REDIRECTS} times`;
+}
+
+function isRefusedType({ headers }: Response): boolean {
+  return (
+    headers.get('x-content-type-options') === 'nosniff' && !kindOfMime(headers.get('content-type') ?? '')
+  );
 }
 
 async function hasBytes({ body }: Response, checksum: Checksum): Promise<boolean> {

@@ -18,10 +18,11 @@ export interface Dependency {
   readonly optional: boolean;
 }
 
-/** Text past this is not looked at, so that memory stays bounded whatever a file's size. */
-const MAX_TEXT_BYTES = 16 * 1024 * 1024;
+/** Of a larger file only the two ends are looked at, so that memory stays bounded whatever its size. */
+const MAX_TEXT_BYTES = 8 * 1024 * 1024;
+const END_BYTES = 256 * 1024;
 
-export function sizeOf(content: Content): number {
+function sizeOf(content: Content): number {
   return Buffer.isBuffer(content) ? content.length : content.size;
 }
 
@@ -44,7 +45,9 @@ export class NpmPackage {
     /** Where it was read from, if from a folder. */
     readonly folder: string | null = null,
   ) {
-    this.#files = new Map([...files].filter(([path]) => path.split('/').every(isSegment)));
+    this.#files = new Map(
+      [...files].filter(([path]) => path.split('/').every(isSegment) && !/\p{Cc}/u.test(path)),
+    );
     this.paths = [...this.#files.keys()].sort();
     this.#byFolder = groupBy(this.paths, (path) => posix.dirname(path));
 
@@ -54,7 +57,7 @@ export class NpmPackage {
       throw refuse("has no package.json. Name a package's own folder or tarball.");
     let manifest: unknown;
     try {
-      manifest = JSON.parse(decodeText(this.bytes('package.json')));
+      manifest = JSON.parse(this.text('package.json'));
     } catch (error) {
       throw refuse(`has a package.json that cannot be read (${messageOf(error)}). Correct it.`);
     }
@@ -91,6 +94,13 @@ export class NpmPackage {
     return typeof range === 'string' ? { range, optional: isOptionalPeer || spare !== undefined } : null;
   }
 
+  /** The packages that one field of package.json lists, or else all that it depends on. */
+  dependencyNames(fields = ['dependencies', 'peerDependencies']): string[] {
+    return fields
+      .map((field) => this.manifest[field])
+      .flatMap((list) => (isRecord(list) ? Object.keys(list) : []));
+  }
+
   has(path: string): boolean {
     return this.#files.has(path);
   }
@@ -104,30 +114,29 @@ export class NpmPackage {
     return this.#files.get(path) as Content;
   }
 
-  /** Whether `text` and `bytes` give only the start of the file. */
+  /** Whether `text` gives only the start of the file. */
   isCut(path: string): boolean {
     return sizeOf(this.content(path)) > MAX_TEXT_BYTES;
   }
 
-  /** From `start`, or where that is negative, from so far before the end. */
-  bytes(path: string, start = 0): Buffer {
+  text(path: string): string {
+    return decodeText(this.#read(path, 0, this.isCut(path) ? END_BYTES : MAX_TEXT_BYTES));
+  }
+
+  tail(path: string, length = END_BYTES): string {
+    return this.#read(path, Math.max(0, sizeOf(this.content(path)) - length), length).toString();
+  }
+
+  #read(path: string, from: number, most: number): Buffer {
     const content = this.content(path);
-    const from = start < 0 ? Math.max(0, sizeOf(content) + start) : start;
-    const length = Math.min(sizeOf(content) - from, MAX_TEXT_BYTES);
-    if (Buffer.isBuffer(content)) return content.subarray(from, from + length);
+    if (Buffer.isBuffer(content)) return content.subarray(from, from + most);
     const handle = openSync(content.path, 'r');
     try {
-      const bytes = Buffer.allocUnsafe(length);
-      return bytes.subarray(0, readSync(handle, bytes, 0, length, from));
+      const bytes = Buffer.allocUnsafe(Math.min(content.size - from, most));
+      return bytes.subarray(0, readSync(handle, bytes, 0, bytes.length, from));
     } finally {
       closeSync(handle);
     }
-  }
-
-  text(path: string): string {
-    return this.bytes(path)
-      .toString()
-      .replace(/^\uFEFF/, '');
   }
 
   checksum(path: string): Checksum {

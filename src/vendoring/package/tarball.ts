@@ -61,7 +61,7 @@ function openArchive(file: string): Readable {
   const fd = openSync(file, 'r');
   const magic = Buffer.alloc(2);
   readSync(fd, magic, 0, 2, 0);
-  const stream = createReadStream(file, { fd, highWaterMark: 256 * 1024 });
+  const stream = createReadStream(file, { fd, highWaterMark: 64 * 1024 });
   if (magic.readUInt16BE() !== 0x1f8b) return stream;
   return pipeline(stream, createGunzip({ chunkSize: 256 * 1024 }), () => {});
 }

@@ -53,6 +53,10 @@ export class Companions {
     if (kindOfPath(path) !== 'css') return [];
     return remember(this.#links, path, () => {
       const text = this.pkg.text(path);
+      if (this.pkg.isCut(path))
+        this.warn(
+          `${this.pkg.label}: ${path} is too large to read whole. Add the files that it names with --include.`,
+        );
       // Most stylesheets name no file, and seeing that costs far less than reading their tokens.
       if (!/url\((?!\s*["']?data:)|@import|image-set|\\[\da-f]{1,6}\s?[rl(]/i.test(text)) return [];
       return cssLinks(text).flatMap(({ url }) => {
@@ -78,7 +82,7 @@ export class Companions {
   }
 
   #sourceMapOf(path: string): string | null {
-    const tail = this.pkg.bytes(path, -1024).toString();
+    const tail = this.pkg.tail(path, 1024);
     const url = /[#@] sourceMappingURL=([^\s*]+)[\s*/]*$/.exec(tail)?.[1];
     const beside = [`${path}.map`, path.replace(/\.js$/, '.map')].filter((map) => map !== path);
     const named = url === undefined ? null : linkedFile(this.pkg, path, url);

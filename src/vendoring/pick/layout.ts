@@ -50,12 +50,13 @@ export function isIncidental(path: string): boolean {
   return exampleFolderOf(path) !== null || TOOLING.test(posix.basename(path));
 }
 
-/** What a package's files are likely to be called: for `@acme/tabs.js`, also `tabs`, `acme-tabs` and `acme`. */
+/** What a package's files are likely to be called, best first: for `@acme/tabs.js`, also `tabs`, `acme-tabs.js` and `acme`. */
 export function namesOf(pkg: NpmPackage): string[] {
   const steps = pkg.name.toLowerCase().replace('@', '').split('/');
-  const own = steps.at(-1) as string;
-  const names = [own, own.replace(/(?<=.)[.-]?(?:js|css)$/, ''), steps.join('-'), own.replace('-', '.')];
-  return [...new Set([...names, steps[0] as string])];
+  const [first, own] = [steps[0], steps.at(-1)] as [string, string];
+  const bare = (name: string): string => name.replace(/(?<=.)[.-]?(?:js|css)$/, '');
+  const core = own.replace(/[.-](?:client|browser|dist)$/, '');
+  return [own, bare(own), steps.join('-'), own.replace('-', '.'), core, first, bare(first)];
 }
 
 /** The file that a field of package.json means, which may leave out `./`, the extension or `index.js`. */
@@ -94,10 +95,9 @@ export function filesCalled(
 /** The candidates for a file's minified or unminified twin, nearest first. */
 export function twinsOf(pkg: NpmPackage, path: string): string[] {
   const { folder, stem, isMin } = stemOf(path);
-  const elsewhere = isMin
-    ? [posix.dirname(folder)]
-    : ['min', 'dist'].map((inner) => posix.join(folder, inner));
-  const folders = isMin && posix.basename(folder) !== 'min' ? [folder] : [folder, ...elsewhere];
+  const isApart = ['min', 'build'].includes(posix.basename(folder));
+  const elsewhere = isMin ? (isApart ? ['..'] : []) : ['min', 'dist', 'build'];
+  const folders = ['.', ...elsewhere].map((way) => posix.join(folder, way));
   return filesCalled(pkg, kindOfPath(path) ?? 'js', folders, [stem]).filter(
     (other) => stemOf(other).isMin !== isMin && posix.extname(other) === posix.extname(path),
   );

@@ -3,7 +3,8 @@ import { relativeTarget } from '../../support/css-links.js';
 import { quote } from '../../support/errors.js';
 import { packageNameOf } from '../npm/spec.js';
 import type { NpmPackage } from '../package/npm-package.js';
-import { type Import, scriptAt } from '../syntax/script.js';
+import type { Import } from '../syntax/module-syntax.js';
+import { scriptAt } from '../syntax/script.js';
 import { exportedFile, subpathFile } from './exports.js';
 import { isPage, kindOfPath } from './layout.js';
 

@@ -65,9 +65,11 @@ export function selectFiles(
     mainVariant: variants.get(path),
   }));
   const stems = [...main.globals, ...main.modules, ...main.stylesheets].map((path) => stemOf(path).stem);
+  // The first word of `tabs.umd` stands for the product too, but not that of a plugin called `host.tabs`.
+  const names = namesOf(pkg).slice(0, 4);
   const prefixes = [
-    ...namesOf(pkg).slice(0, 4),
-    ...stems.flatMap((stem) => [stem, stem.replace(/\..*/, '')]),
+    ...names,
+    ...stems.flatMap((stem) => [stem, ...(names.includes(stem) ? [] : [stem.replace(/\..*/, '')])]),
   ];
   const picks = nameFiles(files, product, prefixes).map((file): Pick => {
     const isModule = file.kind === 'js' && scriptAt(pkg, file.path).format === 'module';

@@ -34,7 +34,7 @@ export function licenceOf({ manifest }: NpmPackage, textUrl: string | null): Lic
   const names = [manifest.license ?? manifest.licenses]
     .flat()
     .map((item) => (isRecord(item) ? item.type : item))
-    .flatMap((name) => (typeof name === 'string' && name.trim() ? name.trim() : []));
+    .flatMap((name) => (typeof name === 'string' && name.trim() ? name.trim().replace(/\s+/g, ' ') : []));
   const expression = names.join(' OR ').replace(/^\(([^()]+)\)$/, '$1') || 'UNKNOWN';
   const ids = spdxIds(expression);
   const list = ids?.map((name) => ({ name, url: `${SPDX_LIST}${name}.html` }));

@@ -1,5 +1,4 @@
 import { AssetryError, listOf } from '../../support/errors.js';
-import { isRecord } from '../../support/schema.js';
 import type { NpmPackage } from '../package/npm-package.js';
 import type { Choices } from '../pick/choices.js';
 import { isIncidental, kindOfPath } from '../pick/layout.js';
@@ -70,10 +69,7 @@ export function warningsFor(release: Release): string[] {
         `its script needs ${need.name}@${declared.range}, of which no classic script was found. Load one first.`,
       );
   }
-  const { peerDependencies } = pkg.manifest;
-  for (const name of main && !main.modules && isRecord(peerDependencies)
-    ? Object.keys(peerDependencies)
-    : []) {
+  for (const name of main && !main.modules ? pkg.dependencyNames(['peerDependencies']) : []) {
     if (!pkg.dependency(name)?.optional && !needs.some((need) => need.name === name))
       warnings.push(`its script does not name its peer ${name}. If it needs that, add it and load it first.`);
   }

@@ -6,6 +6,11 @@ const LOADER_NAMES = new Set(['module', 'exports', 'require', 'define', 'process
 /** The names that the code around a node has declared. */
 export type Scope = ReadonlySet<string>;
 
+/** False is certain. True may come from a comment, a string or a longer word. */
+export function mentionsLoader(text: string): boolean {
+  return [...LOADER_NAMES].some((name) => text.includes(name));
+}
+
 export function isLoaderName(node: AnyNode, scope: Scope): boolean {
   return node.type === 'Identifier' && LOADER_NAMES.has(node.name) && !scope.has(node.name);
 }

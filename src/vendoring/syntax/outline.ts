@@ -6,6 +6,7 @@ export const acorn = lazy<typeof Acorn>('acorn');
 /** The members of acorn's parser that its plugins override, which its typings leave out. */
 interface PluginApi {
   type: Acorn.TokenType;
+  start: number;
   strict: boolean;
   next(ignoreEscapes?: boolean): void;
   unexpected(): never;
@@ -22,11 +23,14 @@ interface PluginApi {
 // A tree takes many times the room of its text. What a script is shows long before this many nodes.
 const MOST_NODES = 200_000;
 
-function outlineParser(skipping: boolean) {
+function defineParser() {
   const { Parser, tokTypes } = acorn();
   const Base = Parser as unknown as new (options: Acorn.Options, text: string) => PluginApi;
   return class extends Base {
+    skipping = true;
     nodes = 0;
+    /** Where the body that is being skipped starts. */
+    skippedFrom: number | null = null;
     #passive = 0;
 
     #passively(parse: () => unknown): unknown {
@@ -54,8 +58,9 @@ function outlineParser(skipping: boolean) {
     }
 
     override parseBlock(newScope?: boolean, node?: Acorn.Node, exitStrict?: boolean): Acorn.Node {
-      if (!skipping || this.#passive === 0) return super.parseBlock(newScope, node, exitStrict);
+      if (!this.skipping || this.#passive === 0) return super.parseBlock(newScope, node, exitStrict);
       const block = Object.assign(node ?? this.startNode(), { body: [] });
+      this.skippedFrom = this.start;
       let depth = 0;
       do {
         if (this.type === tokTypes.braceL || this.type === tokTypes.dollarBraceL) depth++;
@@ -64,6 +69,7 @@ function outlineParser(skipping: boolean) {
         if (depth === 0 && exitStrict) this.strict = false;
         this.next(true);
       } while (depth > 0);
+      this.skippedFrom = null;
       return this.finishNode(block, 'BlockStatement');
     }
   };
@@ -75,21 +81,41 @@ export interface Outline {
   readonly isWhole: boolean;
 }
 
+let OutlineParser: ReturnType<typeof defineParser> | undefined;
+
+function parse(text: string, skipping: boolean) {
+  OutlineParser ??= defineParser();
+  // Given a program, acorn adds to it, so that what came before an error is not lost.
+  const program: Acorn.Program = { type: 'Program', start: 0, end: 0, body: [], sourceType: 'script' };
+  const parser = Object.assign(new OutlineParser({ ecmaVersion: 'latest', program }, text), { skipping });
+  try {
+    return { parser, statements: parser.parse().body, isWhole: true };
+  } catch {
+    return { parser, statements: program.body, isWhole: false };
+  }
+}
+
 /**
  * The statements of a classic script, without the bodies of functions that are only declared or
  * passed on, which are nearly all of a bundle. Null where the text is not a script.
  * @param isCut Whether the text is only the start of its file.
  */
 export function outlineOf(text: string, isCut: boolean): Outline | null {
+  if (isCut) return outlineOfStart(text);
   // Tokens alone can mistake a regular expression for a division, so a failure is tried again in full.
   for (const skipping of [true, false]) {
-    const program = { type: 'Program', start: 0, end: 0, body: [], sourceType: 'script' } as Acorn.Program;
-    const parser = new (outlineParser(skipping))({ ecmaVersion: 'latest', program }, text);
-    try {
-      return { statements: parser.parse().body, isWhole: !isCut };
-    } catch {
-      if (isCut || parser.nodes > MOST_NODES) return { statements: program.body, isWhole: false };
-    }
+    const { parser, statements, isWhole } = parse(text, skipping);
+    if (isWhole || parser.nodes > MOST_NODES) return { statements, isWhole };
   }
   return null;
+}
+
+/** The same for a script's start. Where that ends inside a wrapper's factory, the wrapper is closed, and so counts. */
+export function outlineOfStart(text: string): Outline {
+  const { parser, statements } = parse(text, true);
+  for (const ending of parser.skippedFrom === null ? [] : ['{})', '{}))']) {
+    const closed = parse(text.slice(0, parser.skippedFrom as number) + ending, true);
+    if (closed.isWhole) return { statements: closed.statements, isWhole: false };
+  }
+  return { statements, isWhole: false };
 }

@@ -1,18 +1,10 @@
-import type * as Lexer from 'es-module-lexer';
-import { lazy } from '../../support/lazy.js';
 import { remember } from '../../support/maps.js';
+import { packageNameOf } from '../npm/spec.js';
 import type { NpmPackage } from '../package/npm-package.js';
-import { acorn, outlineOf } from './outline.js';
+import { mentionsLoader } from './browser-value.js';
+import { type Import, moduleSyntaxOf, moduleSyntaxOfEnds, readsEnv } from './module-syntax.js';
+import { type Outline, outlineOf, outlineOfStart } from './outline.js';
 import { startUpOf } from './start-up.js';
-
-const lexer = lazy<typeof Lexer>('es-module-lexer');
-
-/** A place where a script names another file. */
-export interface Import {
-  readonly specifier: string;
-  /** `static` and `typed` (with attributes) must load before it runs. `url` is `new URL(…, import.meta.url)`. */
-  readonly how: 'static' | 'typed' | 'dynamic' | 'url';
-}
 
 /** What a script's content says of it. */
 export interface Script {
@@ -22,78 +14,56 @@ export interface Script {
   /** Whether it has a UMD wrapper, and what that names. */
   readonly isWrapped: boolean;
   readonly named: readonly string[];
-  /** Whether a module reads `process.env`, which it leaves to a bundler to replace. */
   readonly readsEnv: boolean;
 }
+
+type Classic = Pick<Script, 'format' | 'isWrapped' | 'named'>;
+
+const START = 16 * 1024;
+const UNWRAPPED = { isWrapped: false, named: [] };
 
 const known = new WeakMap<NpmPackage, Map<string, Script>>();
 
 export function scriptAt(pkg: NpmPackage, path: string): Script {
   const scripts = remember(known, pkg, () => new Map());
-  return remember(scripts, path, () => readScript(pkg.text(path), pkg.isCut(path)));
+  return remember(scripts, path, (): Script => {
+    const text = pkg.text(path);
+    const isCut = pkg.isCut(path);
+    const { isModule, imports } = isCut ? moduleSyntaxOfEnds(text, pkg.tail(path)) : moduleSyntaxOf(text);
+    // A slice of a string keeps all of it alive, and a clone does not.
+    if (isModule)
+      return structuredClone({ ...UNWRAPPED, format: 'module', imports, readsEnv: readsEnv(text) });
+    const classic = text.startsWith('#!')
+      ? judge(null)
+      : (atAGlance(pkg, text, isCut) ?? judge(outlineOf(text, isCut)));
+
+    return structuredClone({ ...classic, imports, readsEnv: false });
+  });
 }
 
-function readScript(text: string, isCut: boolean): Script {
-  const { imports, isModule } = lex(text, isCut);
-  const plain = { imports, isWrapped: false, named: [], readsEnv: false };
-  if (isModule) return { ...plain, format: 'module', readsEnv: readsEnv(text) };
-  const outline = text.startsWith('#!') ? null : outlineOf(text, isCut);
-  if (!outline) return { ...plain, format: 'other' };
+/** The verdict on a long script where its start settles it, since reading a bundle's tokens is most of the cost of adding it. */
+function atAGlance(pkg: NpmPackage, text: string, isCut: boolean): Classic | null {
+  if (text.length <= 2 * START) return null;
+  const start = judge(outlineOfStart(text.slice(0, START)));
+  if (!start.isWrapped) return start.format === 'classic' && !mentionsLoader(text) ? start : null;
+  // Files that were joined have further wrappers, which may name other packages.
+  const named = start.named.map(packageNameOf);
+  const isMentioned = (name: string): boolean => text.includes(`"${name}"`) || text.includes(`'${name}'`);
+  return isCut || pkg.dependencyNames().every((name) => named.includes(name) || !isMentioned(name))
+    ? start
+    : null;
+}
+
+function judge(outline: Outline | null): Classic {
+  if (!outline) return { ...UNWRAPPED, format: 'other' };
   if (outline.isWhole && outline.statements.every((node) => 'directive' in node))
-    return { ...plain, format: 'empty' };
+    return { ...UNWRAPPED, format: 'empty' };
   try {
     const { works, isWrapped, named } = startUpOf(outline.statements);
-    return { ...plain, format: works ? 'classic' : 'other', isWrapped, named };
+    return { format: works ? 'classic' : 'other', isWrapped, named };
   } catch (error) {
     // Only an expression of thousands of operands is too deep to follow, and that is no wrapper.
-    if (error instanceof RangeError) return { ...plain, format: 'classic' };
+    if (error instanceof RangeError) return { ...UNWRAPPED, format: 'classic' };
     throw error;
   }
-}
-
-function lex(text: string, isCut: boolean): { imports: Import[]; isModule: boolean } {
-  if (isCut) return { imports: [], isModule: startsAsModule(text) };
-  lexer().initSync();
-  try {
-    const [found, , , isModule] = lexer().parse(text);
-    return { imports: found.flatMap((item) => importOf(item, text) ?? []), isModule };
-  } catch {
-    return { imports: [], isModule: false };
-  }
-}
-
-function importOf({ n, d, a, s }: Lexer.ImportSpecifier, text: string): Import | null {
-  if (n !== undefined) return { specifier: n, how: d >= 0 ? 'dynamic' : a >= 0 ? 'typed' : 'static' };
-  if (d !== -2) return null;
-  // The lexer has found `import.meta` in code, so only its few neighbouring characters are matched.
-  const specifier = /\bURL\(\s*["']([^"'\n]+)["']\s*,\s*$/.exec(text.slice(Math.max(0, s - 300), s))?.[1];
-  return specifier === undefined ? null : { specifier, how: 'url' };
-}
-
-/** Whether `test` holds for a token and the two before it. */
-function someTokens(text: string, test: (first: string, second: string, third: string) => boolean): boolean {
-  let [first, second] = ['', ''];
-  try {
-    for (const { start, end } of acorn().tokenizer(text, { ecmaVersion: 'latest' })) {
-      const third = text.slice(start, end);
-      if (test(first, second, third)) return true;
-      [first, second] = [second, third];
-    }
-  } catch {
-    return false;
-  }
-  return false;
-}
-
-function startsAsModule(text: string): boolean {
-  return someTokens(
-    text.slice(0, 64 * 1024),
-    (before, word, after) =>
-      before !== '.' && ['import', 'export'].includes(word) && !['(', ':'].includes(after),
-  );
-}
-
-function readsEnv(text: string): boolean {
-  if (!text.includes('process.env') || text.includes('typeof process')) return false;
-  return someTokens(text, (before, word, after) => before !== '.' && word === 'process' && after === '.');
 }

@@ -28,7 +28,8 @@ for (const [shape, piece] of Object.entries(SHAPES)) {
   write('dist/big.js', 'window.big = {};\n');
   write('dist/big.css', '@font-face { src: url(../fonts/0.woff2); }');
   for (let index = 0; index < 200; index++) write(...piece(index));
-  create({ file: join(cwd, 'big.tgz'), cwd, gzip: { level: 1 }, sync: true }, ['package']);
+  // Streamed, since a child's peak starts at what its parent holds.
+  await create({ file: join(cwd, 'big.tgz'), cwd, gzip: { level: 1 }, maxReadSize: MIB }, ['package']);
 
   const peak = new URL('../add/peak.js', import.meta.url).href;
   const { status, stderr } = spawnSync(

@@ -1,0 +1,76 @@
+import { join } from 'node:path';
+import { buffer } from 'node:stream/consumers';
+import { gunzipSync } from 'node:zlib';
+import semver from 'semver';
+import { folderWith, integrityOf } from './files.js';
+import { listen } from './http.js';
+import { tarball } from './npm-packages.js';
+
+/** Settings that send npm to one registry and keep it from the user's own. */
+export function npmEnv(origin) {
+  const home = folderWith();
+  return {
+    npm_config_registry: origin,
+    npm_config_userconfig: join(home, 'npmrc'),
+    npm_config_cache: join(home, 'cache'),
+    npm_config_noproxy: '127.0.0.1',
+    npm_config_fetch_retries: '0',
+  };
+}
+
+/**
+ * A registry on the loopback, with the requests that npm makes: a package's document, its tarballs,
+ * and the bulk advisories. Set `down`, `token` or `tampered` on it to make it misbehave or strict.
+ */
+export async function startRegistry(...packages) {
+  const releases = [];
+  const registry = {
+    advisories: {},
+    requests: [],
+    audited: [],
+    publish(...more) {
+      for (const files of more)
+        releases.push({ manifest: JSON.parse(files['package.json']), bytes: tarball(files) });
+    },
+  };
+  const documentOf = (name) => {
+    const own = releases.filter(({ manifest }) => manifest.name === name);
+    const versions = own.map((release) => {
+      const dist = {
+        tarball: `${registry.origin}/-/${releases.indexOf(release)}.tgz`,
+        integrity: integrityOf(release.bytes, 'sha512'),
+      };
+      return [release.manifest.version, { ...release.manifest, dist }];
+    });
+    const latest = semver.maxSatisfying(
+      versions.map(([version]) => version),
+      '*',
+    );
+    return own.length > 0 ? { name, 'dist-tags': { latest }, versions: Object.fromEntries(versions) } : null;
+  };
+
+  registry.origin = await listen(async (request, response) => {
+    const send = (status, body) =>
+      response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(body));
+    const path = decodeURIComponent(request.url);
+    registry.requests.push(path);
+    if (registry.down) return send(503, { error: 'down' });
+    if (registry.token && request.headers.authorization !== `Bearer ${registry.token}`)
+      return send(401, { error: 'no token' });
+    if (path === '/-/npm/v1/security/advisories/bulk') {
+      const asked = JSON.parse(gunzipSync(await buffer(request)));
+      registry.audited.push(asked);
+      return send(
+        200,
+        Object.fromEntries(Object.entries(registry.advisories).filter(([name]) => name in asked)),
+      );
+    }
+    const release = releases[/^\/-\/(\d+)\.tgz$/.exec(path)?.[1]];
+    if (release) return response.end(registry.tampered ?? release.bytes);
+    const document = documentOf(path.slice(1));
+    return send(document ? 200 : 404, document ?? { error: 'Not found' });
+  });
+  registry.env = npmEnv(registry.origin);
+  registry.publish(...packages);
+  return registry;
+}
