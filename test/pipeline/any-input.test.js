@@ -3,6 +3,7 @@ import { parse } from 'acorn';
 import { AssetCollection, cssimport, cssrewrite, StringAsset } from 'assetry/pipeline';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { outlineCss, outlineTokens } from '../../src/pipeline/syntax/css-outline.js';
 import { declaresStrict, looksLikeModule } from '../../src/pipeline/syntax/script.js';
 import { MappingsWriter, readMappings } from '../../src/pipeline/text/mappings.js';
 import { folderWith } from '../helpers/files.js';
@@ -47,6 +48,30 @@ it('any stylesheet gives bytes or an AssetryError', async () => {
     ).toBe(true);
   });
   await fc.assert(property, RUN);
+});
+
+it('the quick look at a stylesheet never contradicts its tokens', () => {
+  const words = [
+    'a{',
+    'a{',
+    '}',
+    '}',
+    'a{}',
+    '@a',
+    'url(',
+    'URL( ',
+    'u\\72l(',
+    '"a"',
+    '/*',
+    '*/',
+    '/*# sourceMappingURL=a*/',
+    '<!--',
+    ...'()[];"\'\\ \n\fa',
+  ];
+  const property = fc.property(textOf(words, 8), (text) => {
+    expect(outlineCss(text)).toEqual(outlineTokens(text));
+  });
+  fc.assert(property, { ...RUN, numRuns: RUN.numRuns * 10 });
 });
 
 it('the look at the first tokens finds "use strict" where a parser does', () => {

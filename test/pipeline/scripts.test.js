@@ -149,6 +149,15 @@ describe('modules', () => {
   });
 });
 
+it('makes no short global names for the helpers of decorators', async () => {
+  const files = {
+    'a.ts': '@((c: any) => c) class A {}',
+    'tsconfig.json': { compilerOptions: { experimentalDecorators: true } },
+  };
+  const { js } = await built(files, { js: './a.ts', filters: 'minify' });
+  expect(Object.keys(runScripts(js)).filter((name) => !name.startsWith('__'))).toEqual(['log']);
+});
+
 it('makes no short global names for the helpers that an older target needs', async () => {
   const filters = [{ name: 'minify', options: { target: 'es2017' } }];
   const { js } = await built({ 'a.js': 'var merged = { ...{ a: 1 }, b: 2 };' }, { js: './a.js', filters });

@@ -8,17 +8,11 @@ import {
   FileResource,
   LazyAssetManager,
 } from 'assetry/pipeline';
+import { NunjucksFormulaLoader, setupNunjucks, setupTwig, TwigFormulaLoader } from 'assetry/templates';
 import fc from 'fast-check';
 import nunjucks from 'nunjucks';
 import Twig from 'twig';
 import { describe, expect, it } from 'vitest';
-import {
-  NunjucksFormulaLoader,
-  TwigFormulaLoader,
-  templateLoaders,
-} from '../../src/templates/asset-tags/loaders.js';
-import { addNunjucksAssetTags } from '../../src/templates/asset-tags/nunjucks.js';
-import { addTwigAssetTags } from '../../src/templates/asset-tags/twig.js';
 import { buildIn, failureOf, projectWith, runScripts, snapshotOf } from '../helpers/building.js';
 import { integrityOf, thrownBy } from '../helpers/files.js';
 
@@ -27,7 +21,7 @@ const ENGINES = {
     loader: new TwigFormulaLoader(Twig),
     render(site, data, context) {
       const twig = Twig.factory();
-      addTwigAssetTags(twig, site.project);
+      setupTwig(twig, site);
       return String(twig.twig({ data, autoescape: true, rethrow: true }).render(context));
     },
   },
@@ -35,7 +29,7 @@ const ENGINES = {
     loader: new NunjucksFormulaLoader(),
     render(site, text, context) {
       const env = new nunjucks.Environment([], { autoescape: true });
-      addNunjucksAssetTags(env, site.project);
+      setupNunjucks(env, site);
       return env.renderString(text, context);
     },
   },
@@ -51,6 +45,7 @@ const SOURCES = {
 
 describe.each(Object.keys(ENGINES))('in %s', (extension) => {
   const { render, loader } = ENGINES[extension];
+  const loaders = { [extension]: loader };
   const projectOf = (template, config = {}) =>
     projectWith({ ...SOURCES, [`views/page.${extension}`]: template }, null, {
       build: { templates: 'views/*' },
@@ -58,7 +53,7 @@ describe.each(Object.keys(ENGINES))('in %s', (extension) => {
     });
   const siteOf = (root) => Site.load(join(root, 'assetry.config.json'));
   async function page(template, { context, config, ...options } = {}) {
-    const result = await buildIn(projectOf(template, config), { loaders: templateLoaders(), ...options });
+    const result = await buildIn(projectOf(template, config), { loaders, ...options });
     const html = render(siteOf(result.root), template, context);
     const urls = html.match(/\/build\/[^\s"<]+/g) ?? [];
     return { ...result, html, urls, texts: urls.map((url) => result.read(url.slice('/build/'.length))) };
@@ -117,7 +112,7 @@ describe.each(Object.keys(ENGINES))('in %s', (extension) => {
       {# {% image 'gone.png' %} #} {% verbatim %}{% image 'gone.png' %}{{ ' {% endverbatim %} image('gone.png')
       {{ "image('gone.png')" }} {{ post.image(size) }} {{ x | image(1) }} {{ image }}
       {% macro javascripts(file) %}{% endmacro %}{{ javascripts(file) }}`;
-    const { files } = await buildIn(projectOf(template), { loaders: templateLoaders() });
+    const { files } = await buildIn(projectOf(template), { loaders });
     expect(files.map(({ file }) => file)).toEqual([expect.stringMatching(/^logo-/)]);
   });
 
@@ -137,7 +132,7 @@ describe.each(Object.keys(ENGINES))('in %s', (extension) => {
     [`{% stylesheets 'styles/*' output='../all.css' %}`, 'ERR_INVALID_TARGET', /inside the output folder/],
     [`{% stylesheets '@gone' %}`, 'ERR_UNKNOWN_BUNDLE', /"gone"/],
   ])('build refuses %s at its place', async (tag, code, message) => {
-    const error = await failureOf(buildIn(projectOf(`<p>\r\n  ${tag}`), { loaders: templateLoaders() }));
+    const error = await failureOf(buildIn(projectOf(`<p>\r\n  ${tag}`), { loaders }));
     expect(error.code).toBe(code);
     expect(error.message).toContain(`page.${extension}:2:6: `);
     expect(error.message).toMatch(message);

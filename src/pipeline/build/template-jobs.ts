@@ -25,7 +25,7 @@ export function templateJobs(plan: Plan, loaders: Loaders, session: Session): Pr
     if (!loader) {
       throw new AssetryError(
         'ERR_UNKNOWN_LOADER',
-        `${displayPath(path)}: no formula loader reads this template. Give build() the option "loaders", such as templateLoaders() from assetry/templates.`,
+        `${displayPath(path)}: no formula loader reads this template. Give build() the option "loaders", such as { twig: new TwigFormulaLoader() } from assetry/templates.`,
       );
     }
     const text = decodeText(session.read(path));

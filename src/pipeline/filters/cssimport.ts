@@ -7,12 +7,8 @@ import { beheaded, type Head, type Replacement, statementLine } from '../join/st
 import { readFields } from '../run/packages.js';
 import type { Session } from '../run/session.js';
 import { blocksOf, type CssImport, parseImport } from '../syntax/css-import.js';
-import {
-  cssString,
-  outlineStylesheet,
-  requireSoundStylesheet,
-  type Statement,
-} from '../syntax/stylesheet.js';
+import type { Statement } from '../syntax/css-outline.js';
+import { cssString, outlineStylesheet, requireSoundStylesheet } from '../syntax/stylesheet.js';
 import { errorAt } from '../text/place.js';
 import { type Part, splice } from '../text/splice.js';
 import { sourceOf, type TracedText } from '../text/traced-text.js';

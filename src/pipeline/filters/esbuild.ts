@@ -3,7 +3,7 @@ import type { Filter, FilterInput, MappedResult } from '../filter.js';
 import { folderOf } from '../run/apply-filter.js';
 import { keyOfOptions } from '../run/digest.js';
 import { esbuildError, esbuildWarning } from '../run/esbuild.js';
-import { compilerOptionsFor } from '../run/tsconfig.js';
+import { type CompilerOptions, compilerOptionsFor } from '../run/tsconfig.js';
 import { outlineScript } from '../syntax/script.js';
 import { outlineStylesheet } from '../syntax/stylesheet.js';
 import { MappedText } from '../text/source-map.js';
@@ -22,6 +22,11 @@ const GRAPH_OPTIONS = new Set([
 ]);
 /** The pipeline decides these. */
 const RESERVED = ['bundle', 'format', 'outfile', 'outdir', 'sourcemap', 'splitting', 'entryPoints', 'write'];
+
+/** A helper that is added while minifying gets a short name, which as a global may be another script's. */
+function addsHelpers(options: EngineOptions): boolean {
+  return ['target', 'supported', 'keepNames', 'tsconfigRaw'].some((option) => option in options);
+}
 
 function esbuildFilter(
   name: string,
@@ -99,9 +104,8 @@ export function minify(options: EngineOptions = {}): Filter {
       const { type, content } = input;
       const isCss = type === 'css' || (type !== 'js' && looksLikeCss(content.traced));
       if (isCss) return transform('minify', content.traced, { ...all, loader: 'css' }, input);
-      if (!['target', 'supported', 'keepNames'].some((option) => option in options))
-        return transform('minify', content.traced, all, input);
-      // These make esbuild add helpers, whose names it would shorten into globals that other scripts use.
+      if (!addsHelpers(options)) return transform('minify', content.traced, all, input);
+
       const lowered = await transform('minify', content.traced, { ...all, minify: false }, input);
       return transform('minify', lowered.traced, { ...all, keepNames: false }, input);
     },
@@ -111,4 +115,13 @@ export function minify(options: EngineOptions = {}): Filter {
 function looksLikeCss(text: TracedText): boolean {
   const script = outlineScript(text);
   return script.error !== null && outlineStylesheet(text).error === null;
+}
+
+/** @internal One filter that does what `typescript` and then `minify` would, where that gives the same. */
+export function fuse(filters: readonly Filter[], { experimentalDecorators }: CompilerOptions): Filter | null {
+  const [first, second] = filters.map(({ esbuild }) => esbuild);
+  if (filters[0]?.name !== 'typescript' || !first || second?.role !== 'minify') return null;
+  const options = { ...first.options, ...second.options };
+  const clash = Object.keys(first.options).some((option) => option in second.options);
+  return clash || experimentalDecorators || addsHelpers(options) ? null : typescript(options);
 }

@@ -1,9 +1,11 @@
+import { isDeepStrictEqual } from 'node:util';
 import { AssetryError } from '../../support/errors.js';
 import { type Content, familyOf } from '../content.js';
+import { fuse } from '../filters/esbuild.js';
 import { applyFilters, folderOf } from '../run/apply-filter.js';
 import { mapInTurn } from '../run/in-turn.js';
 import type { Session } from '../run/session.js';
-import { compilerOptionsFor } from '../run/tsconfig.js';
+import { type CompilerOptions, compilerOptionsFor } from '../run/tsconfig.js';
 import { outlineScript } from '../syntax/script.js';
 import { showName } from '../text/place.js';
 import { type Part, splice } from '../text/splice.js';
@@ -45,9 +47,11 @@ export async function joinPieces(pieces: readonly Piece[], session: Session): Pr
     filters: filters.slice(0, filters.length - shared.length),
   }));
   const runs = runsOf(own, ([first], next) => compileAlike(first as Pending, next, session));
+  const only = runs.length === 1 && own[0]?.filters.length === 1 ? own[0] : null;
+  const fused = only && fuse([...only.filters, ...shared], compilerOptionsOf(only, session));
   const parts = await mapInTurn(runs, async (run) => {
     const contents = run.map(({ content }) => content);
-    const { filters } = run[0] as Pending;
+    const filters = fused ? [fused] : (run[0] as Pending).filters;
     if (filters.length === 0) return contents;
     try {
       return [await applyFilters(join(contents), filters, session)];
@@ -61,14 +65,14 @@ export async function joinPieces(pieces: readonly Piece[], session: Session): Pr
   // Scripts that are each sound may still declare one name twice, and then none of them would run.
   if (kind === 'script' && pieces.length > 1 && shared.length === 0 && session.settings.outDir !== undefined)
     requireSoundScript(joined.traced);
-  return applyFilters(joined, shared, session);
+  return applyFilters(joined, shared.slice(fused ? 1 : 0), session);
+}
+
+function compilerOptionsOf({ content }: Pending, session: Session): CompilerOptions {
+  return compilerOptionsFor(folderOf(content, session), session);
 }
 
 function compileAlike(a: Pending, b: Pending, session: Session): boolean {
-  const options = ({ content }: Pending): string =>
-    content.facts.type === 'ts'
-      ? JSON.stringify(compilerOptionsFor(folderOf(content, session), session))
-      : '';
   return (
     a.content.facts.type === b.content.facts.type &&
     a.filters.length === b.filters.length &&
@@ -78,7 +82,8 @@ function compileAlike(a: Pending, b: Pending, session: Session): boolean {
         (filter === b.filters[index] ||
           (filter.cacheKey !== undefined && filter.cacheKey === b.filters[index]?.cacheKey)),
     ) &&
-    options(a) === options(b)
+    (a.content.facts.type !== 'ts' ||
+      isDeepStrictEqual(compilerOptionsOf(a, session), compilerOptionsOf(b, session)))
   );
 }
 

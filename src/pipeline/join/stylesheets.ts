@@ -1,4 +1,5 @@
-import { outlineStylesheet, type Statement } from '../syntax/stylesheet.js';
+import type { Statement } from '../syntax/css-outline.js';
+import { outlineStylesheet } from '../syntax/stylesheet.js';
 import { type Edit, edit, type Part, splice } from '../text/splice.js';
 import type { TracedText } from '../text/traced-text.js';
 

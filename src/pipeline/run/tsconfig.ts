@@ -7,6 +7,7 @@ import type { Session } from './session.js';
 
 export type CompilerOptions = Readonly<Record<string, unknown>>;
 
+const NONE: CompilerOptions = {};
 const known = new WeakMap<Session, Map<string, CompilerOptions>>();
 
 /** The `compilerOptions` of the nearest `tsconfig.json`, with those that it extends. */
@@ -16,7 +17,7 @@ export function compilerOptionsFor(folder: string, session: Session): CompilerOp
     const file = foldersUpFrom(folder)
       .flatMap((above) => [join(above, 'tsconfig.json'), join(above, 'jsconfig.json')])
       .find((path) => session.has(path));
-    return file === undefined ? {} : remember(byFolder, file, () => optionsIn([file], session));
+    return file === undefined ? NONE : remember(byFolder, file, () => optionsIn([file], session));
   });
 }
 
