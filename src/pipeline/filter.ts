@@ -53,6 +53,8 @@ export interface Filter {
   /** Changes whenever the same input would give another result. Without it, results are reused only by this object. */
   readonly cacheKey?: string;
   apply(input: FilterInput): FilterResult | Promise<FilterResult>;
+  /** A function has a `name` and an `apply` too. This makes `minify` in place of `minify()` a type error. */
+  readonly call?: never;
   /** @internal What a collection must know of the filters that it runs once for many sources. */
   readonly esbuild?: {
     readonly role: 'compile' | 'minify';

@@ -106,6 +106,20 @@ describe('the output', () => {
     ).toEqual(['c.png', 'ete-1.png', 'my-app.css', 'my-app.css.map']);
   });
 
+  it.each([
+    ['js', 'a.js', ''],
+    ['js', 'a.ts', 'export type A = 1;'],
+    ['css', 'a.css', ''],
+    ['css', 'a.scss', '$a: 1;'],
+    ['css', 'a.less', ''],
+    ['css', 'a.styl', ''],
+  ])('can be empty: %s from %s', async (kind, name, text) => {
+    const { outputs } = await built({ [name]: text }, { [kind]: `./${name}`, filters: 'minify' });
+    expect(outputs.map((output) => output.text)).toEqual([
+      expect.stringMatching(/^.{2}# sourceMappingURL=.*\n$/),
+    ]);
+  });
+
   it('is never a source of the next build', async () => {
     const root = projectWith(
       { 'a.js': 'log.push(1)', 'types.d.ts': 'export const a: 1;' },

@@ -59,6 +59,13 @@ describe('AssetFactory', () => {
     expect((await failureOf(factory.createAsset('js/*', 'scs'))).message).toMatch(/Did you mean "scss"/);
   });
 
+  it('adds the compiler that an extension calls for, also for each leaf', async () => {
+    const asset = await setUp().factory.createAsset('css/src/*', 'cssmin');
+    const dumps = [String(await asset.dump())];
+    for await (const leaf of asset) dumps.push(String(await leaf.dump()));
+    expect(dumps).toEqual(['a{top:1px}\n', 'a{top:1px}\n']);
+  });
+
   it('gives a target path from the options, or else from the inputs', async () => {
     const { css } = setUp();
     const targets = [{}, { name: 'all' }, { output: 'css/*.min.css', name: 'all' }];

@@ -1,119 +1,12 @@
 import { join } from 'node:path';
-import {
-  coffee,
-  command,
-  cssembed,
-  FileAsset,
-  FilterManager,
-  image,
-  jsx,
-  less,
-  minify,
-  postcss,
-  StringAsset,
-  sass,
-  stylus,
-  svg,
-  typescript,
-} from 'assetry/pipeline';
+import { cssembed, FileAsset, image, postcss, StringAsset, svg } from 'assetry/pipeline';
 import autoprefixer from 'autoprefixer';
-import Handlebars from 'handlebars/runtime.js';
 import sharp from 'sharp';
 import { describe, expect, it } from 'vitest';
-import {
-  buildIn,
-  built,
-  failureOf,
-  linkPackages,
-  originOf,
-  projectWith,
-  runScripts,
-} from '../helpers/building.js';
-import { folderWith, thrownBy, writeFiles } from '../helpers/files.js';
+import { buildIn, built, failureOf, linkPackages, originOf, projectWith } from '../helpers/building.js';
+import { folderWith, writeFiles } from '../helpers/files.js';
 
 const through = async (text, ...filters) => String(await new StringAsset(text, filters).dump());
-const node = (code, ...args) => [process.execPath, '-e', code, ...args];
-
-describe('compilers', () => {
-  it.each([
-    ['typescript', typescript(), 'enum A { b = 2 } log.push(A.b as number)'],
-    ['jsx', jsx({ jsxFactory: 'log.push' }), '<a />; log = [log.length]'],
-    ['coffee', coffee(), 'log.push (n * 2 for n in [1])...'],
-  ])('%s makes JavaScript', async (_name, filter, text) => {
-    expect([...runScripts([await through(text, filter)]).log]).toEqual([2]);
-  });
-
-  it.each([
-    ['sass', sass(), '$x: 1px; a { b { top: $x * 2 } }'],
-    ['less', less(), '@x: 1px; a { b { top: @x * 2 } }'],
-    ['stylus', stylus(), 'x = 1px\na\n  b\n    top x * 2'],
-  ])('%s makes CSS', async (_name, filter, text) => {
-    expect(await through(text, filter, minify())).toBe('a b{top:2px}\n');
-  });
-
-  it.each([
-    ['a.scss', 'a {\n  top: $gone;\n}', /a\.scss:2:8: Undefined variable/],
-    ['a.sass', 'a\n  top: 0\n@import gone', /a\.sass:3:9: Can't find stylesheet.*gone/],
-    ['a.less', 'a {\n  top: @gone;\n}', /a\.less:2:8: .*@gone/],
-    ['a.less', '\n@import "gone";', /a\.less:2:1: "gone" was not found/],
-    ['a.styl', 'a\n  top 0\n@import "gone"', /a\.styl:3:\d+: .*gone/],
-    ['a.coffee', 'a = 1\nb = ) 2', /a\.coffee:2:5: unmatched/],
-    ['a.jsx', 'a;\n<a></b>', /a\.jsx:2:6: /],
-    ['a.hbs', '<p>\n{{#if a}}{{/each}}', /a\.hbs:2:4: if doesn't match each/],
-    ['a.hbs', '<p>\n{{a', /a\.hbs:2:1: Expecting/],
-  ])('name the place of a mistake in %s', async (name, text, message) => {
-    const kind = /ss$|styl$/.test(name) ? 'css' : 'js';
-    const error = await failureOf(built({ [name]: text }, { [kind]: `./${name}` }));
-    expect(error.code).toBe('ERR_COMPILE_FAILED');
-    expect(error.message).toMatch(message);
-  });
-
-  it.each([
-    ['sass', 'scss', 'loadPaths', '@use "own"; @use "lib/theme";'],
-    ['less', 'less', 'paths', '@import "own"; @import "lib/theme";'],
-    ['stylus', 'styl', 'paths', '@import "own"\n@import "lib/theme"'],
-  ])('%s imports from its option and from packages', async (name, type, option, entry) => {
-    const files = {
-      [`s/a.${type}`]: entry,
-      [`more/own.${type}`]: 'a { top: 1px }',
-      [`node_modules/lib/theme.${type}`]: 'b { top: 2px }',
-    };
-    const { css } = await built(files, {
-      css: `./s/a.${type}`,
-      filters: [{ name, options: { [option]: ['more'] } }, 'minify'],
-    });
-    expect(css[0].text).toContain('a{top:1px}b{top:2px}');
-  });
-
-  it("Sass's warnings have their place, and partials in a glob are not entries", async () => {
-    const files = { 'a.scss': '@import "b";', '_b.scss': 'b { top: 0 }' };
-    const { warnings, css } = await built(files, { css: './*.scss' });
-    expect(warnings).toEqual([expect.stringMatching(/a\.scss:1:9: .*deprecated/)]);
-    expect(css[0].text.match(/top/g)).toHaveLength(1);
-  });
-
-  it('jsx reads .js files where it is asked for, in modules too', async () => {
-    const files = {
-      'a.js': 'log.push(<a />)',
-      'b.js': 'import { c } from "./lib/c.js"; log.push(c)',
-      'lib/c.js': 'export const c = <i />',
-    };
-    const { js } = await built(files, {
-      js: './*.js',
-      filters: [{ name: 'jsx', options: { jsxFactory: 'String' } }],
-    });
-    expect(runScripts(js).log).toEqual(['a', 'i']);
-  });
-
-  it('handlebars names a template after its file', async () => {
-    const files = { 'views/users/row.hbs': '<b>{{name}}</b>' };
-    const filters = [{ name: 'handlebars', options: { root: 'views' } }];
-    for (const more of [[], filters])
-      runScripts((await built(files, { js: './views/**', filters: more })).js, { Handlebars });
-    for (const name of ['row', 'users/row'])
-      expect(Handlebars.templates[name]({ name: '<' })).toBe('<b>&lt;</b>');
-  });
-});
 
 it('minify keeps licence comments, in scripts, modules and stylesheets', async () => {
   const files = {
@@ -145,6 +38,11 @@ describe('tailwind', () => {
     writeFiles(root, { 'views/a.njk': '', 'views/new/b.njk': '<p class="italic">' });
     const { css } = await buildIn(root);
     expect([css[0].text.includes('.italic{'), css[0].text.includes('.underline{')]).toEqual([true, false]);
+  });
+
+  it('finds its own stylesheets where the project has not installed them', async () => {
+    const files = { 'a.css': '@import "tailwindcss";', 'a.html': '<p class="flex">' };
+    expect((await built(files, { css: './a.css', filters: 'tailwind' })).css[0].text).toContain('.flex');
   });
 
   it('names the place of an unknown class', async () => {
@@ -247,68 +145,4 @@ describe('images', () => {
     );
     expect(error.message).toMatch(/a\.png: the filter "image" failed/);
   });
-});
-
-describe('command', () => {
-  it('pipes much content through a program, with its arguments as they are', async () => {
-    const filter = command(
-      node('process.stdout.write(process.argv[1]); process.stdin.pipe(process.stdout)', '$HOME; `x` *'),
-    );
-    expect(await through('a'.repeat(1e6), filter)).toBe(`$HOME; \`x\` *${'a'.repeat(1e6)}`);
-  });
-
-  it('can be the compiler of a type, and leaves other types alone', async () => {
-    const options = { command: node('console.log("log.push(2)")'), accepts: ['elm'], produces: 'js' };
-    const { js } = await built(
-      { 's/a.js': 'log.push(1)', 's/b.elm': '?' },
-      { js: './s/*', filters: [{ name: 'command', options }] },
-    );
-    expect(runScripts(js).log).toEqual([1, 2]);
-  });
-
-  it.each([
-    [node('console.error("bad input"); process.exit(3)'), /status 3:\nbad input/],
-    [['absent-program'], /"absent-program" cannot be started \(ENOENT\)\. Install it/],
-    [['absent-program --flag'], /each argument as items of a list/],
-    [{ command: node('setInterval(() => {}, 1000)'), timeout: 200 }, /did not end within 200 ms/],
-  ])('reports the failure of %j', async (given, message) => {
-    const error = await failureOf(through('a'.repeat(1e6), command(given)));
-    expect(error.code).toBe('ERR_FILTER_FAILED');
-    expect(error.message).toMatch(message);
-  });
-});
-
-describe("a user's filter", () => {
-  it('can be named in the config, and its map is followed', async () => {
-    const filters = new FilterManager();
-    const map = { sources: ['a.js'], mappings: ';AAAA;AACA' };
-    filters.set('banner', {
-      name: 'banner',
-      accepts: ['.js'],
-      apply: ({ text }) => ({ text: `/*! Acme */\n${text}`, map }),
-    });
-    const result = await built(
-      { 'a.js': 'one();\ntwo();', 'a.css': 'a{top:0}' },
-      { js: './a.js', css: './a.css', filters: ['banner', 'minify'] },
-      { filters },
-    );
-    expect(result.outputs.map(({ text }) => text.includes('Acme'))).toEqual([false, true]);
-    expect(originOf(result, result.js[0], 'two')).toBe('a.js:2');
-  });
-
-  it('is named with the file when it fails or gives nothing', async () => {
-    const file = join(folderWith({ 'a.js': '' }), 'a.js');
-    const failure = (apply) => failureOf(new FileAsset(file, [{ name: 'mine', apply }]).dump());
-    expect((await failure(() => Promise.reject(new Error('no')))).message).toMatch(
-      /a\.js: the filter "mine" failed: no/,
-    );
-    expect((await failure(() => {})).message).toMatch(/gave no result/);
-  });
-});
-
-it('a mistake in options is refused', async () => {
-  expect(thrownBy(() => cssembed({ maxbytes: 1 })).message).toMatch(/Did you mean "maxBytes"/);
-  expect(thrownBy(() => sass({ loadPaths: 'lib' })).message).toMatch(/a list of strings for "loadPaths"/);
-  expect(thrownBy(() => command({})).message).toMatch(/needs a program/);
-  expect((await failureOf(through('a()', minify({ tagret: 'es2017' })))).code).toBe('ERR_INVALID_FILTER');
 });

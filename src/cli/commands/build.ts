@@ -79,7 +79,7 @@ function report({ outDir, files, pruned, warnings }: BuildResult, { format, watc
   const removed = pruned.length > 0 ? `, ${pruned.length} removed` : '';
   print(
     files.length === 0 && pruned.length === 0
-      ? 'Nothing to build: no bundle has a source that starts with "./".'
+      ? 'Nothing to build: no bundle has a source that starts with "./", and no template names an asset.'
       : `Built ${counted(files.length, 'file')} in ${displayPath(outDir)}: ${written} written${removed}.`,
   );
 }

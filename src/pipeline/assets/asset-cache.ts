@@ -68,6 +68,7 @@ export class AssetCache extends Asset {
   async leaves(session: Session, way: readonly Asset[]): Promise<Leaf[]> {
     return (await this.#asset.leaves(session, way)).map((leaf) => ({
       identity: leaf.identity,
+      type: '',
       filters: [],
       read: async (reader) => {
         const source = { content: await leaf.read(reader), filters: leaf.filters };
@@ -100,7 +101,7 @@ export class AssetCache extends Asset {
       filters.map(identityOf),
     ]);
     return reuse<Content | null, [ContentFacts, string] | null>(this.#cache, session, {
-      slot: JSON.stringify([form, names, session.settings.target]),
+      slot: JSON.stringify([form, names, session.settings.target, session.settings.webRoot]),
       inputs: [fingerprintOf(sources, session), this.#asset.getTargetPath()],
       make,
       store: (content) => content && [content.facts, content.bytes.toString('base64')],

@@ -2,6 +2,8 @@ import { posix } from 'node:path';
 import { AssetryError, quote } from '../../support/errors.js';
 import { absolutePath, type PathLike } from '../../support/paths.js';
 import { type Content, familyOf, typeOfPath } from '../content.js';
+import { compilerFor } from '../factory/compilers.js';
+import type { FilterManager } from '../factory/filter-manager.js';
 import type { Filter } from '../filter.js';
 import type { Pending } from '../join/piece.js';
 import { renderOne } from '../join/render.js';
@@ -14,6 +16,8 @@ export class AssetCollection extends Asset {
   readonly #assets: Asset[] = [];
   /** @internal True where a factory made it in debug mode, so that a writer also writes its leaves. */
   debug = false;
+  /** @internal Set by a factory, whose assets get the compilers that their extensions call for. */
+  compilers: FilterManager | null = null;
 
   constructor(assets: Iterable<Asset> = [], filters: Iterable<Filter> = [], sourceRoot?: PathLike | null) {
     super(filters, sourceRoot ? absolutePath(sourceRoot) : null, null);
@@ -67,7 +71,12 @@ export class AssetCollection extends Asset {
       for (const leaf of await member.leaves(session, inner))
         if (!leaves.has(leaf.identity)) leaves.set(leaf.identity, leaf);
     }
-    return through(this, [...leaves.values()]);
+    return through(this, [...leaves.values()]).map((leaf) => {
+      const compiler = this.compilers && compilerFor(leaf.type, leaf.filters, this.compilers);
+      return !compiler || leaf.filters.includes(compiler)
+        ? leaf
+        : { ...leaf, filters: [compiler, ...leaf.filters] };
+    });
   }
 
   /** @internal */

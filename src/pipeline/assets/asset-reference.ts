@@ -17,15 +17,15 @@ export class AssetReference extends AssetCollection {
   }
 
   override getSourceRoot(): string | null {
-    return this.#manager.peek(this.#name)?.getSourceRoot() ?? null;
+    return this.#manager.peek?.(this.#name)?.getSourceRoot() ?? null;
   }
 
   override getSourcePath(): string | null {
-    return this.#manager.peek(this.#name)?.getSourcePath() ?? null;
+    return this.#manager.peek?.(this.#name)?.getSourcePath() ?? null;
   }
 
   override getTargetPath(): string | null {
-    const asset = this.#manager.peek(this.#name);
+    const asset = this.#manager.peek?.(this.#name);
     return super.getTargetPath() ?? (asset instanceof AssetReference ? null : asset?.getTargetPath()) ?? null;
   }
 

@@ -9,6 +9,8 @@ import { Session } from '../run/session.js';
 export interface Leaf {
   /** Equal for leaves that are the same source. */
   readonly identity: unknown;
+  /** Of what `read` gives. Empty where that is not known beforehand. */
+  readonly type: string;
   readonly filters: readonly Filter[];
   read(session: Session): Content | Promise<Content>;
   /** The leaf as an asset of its own, without filters. */
@@ -120,7 +122,11 @@ export abstract class Asset {
 
   /** @internal */
   session(): Session {
-    return new Session({ root: this.projectRoot ?? process.cwd(), target: this.getTargetPath() });
+    return new Session({
+      root: this.projectRoot ?? process.cwd(),
+      target: this.getTargetPath(),
+      webRoot: this.getSourceRoot(),
+    });
   }
 
   /** @internal */

@@ -34,7 +34,7 @@ export abstract class SourceAsset extends Asset {
       if (this.replaced) asset.setContent(this.replaced);
       return asset;
     };
-    return [{ identity: this.identity(), filters: this.getFilters(), read, copy }];
+    return [{ identity: this.identity(), type: this.facts().type, filters: this.getFilters(), read, copy }];
   }
 
   /** @internal */

@@ -1,33 +1,14 @@
 import { AssetryError } from '../../support/errors.js';
-import { type Content, type Family, familyOf, typeNamed } from '../content.js';
+import { type Content, type Family, familyOf } from '../content.js';
+import { compilerFor, namesType } from '../factory/compilers.js';
 import type { FilterManager } from '../factory/filter-manager.js';
 import type { Filter } from '../filter.js';
 import type { Pending } from '../join/piece.js';
 import { showName } from '../text/place.js';
 
-/** The filter that an extension calls for. */
-const COMPILERS = new Map(
-  Object.entries({
-    ts: 'typescript',
-    tsx: 'typescript',
-    jsx: 'jsx',
-    coffee: 'coffee',
-    litcoffee: 'coffee',
-    hbs: 'handlebars',
-    handlebars: 'handlebars',
-    scss: 'sass',
-    sass: 'sass',
-    less: 'less',
-    styl: 'stylus',
-  }),
-);
 const NOUNS: Readonly<Record<Family, string>> = { js: 'a script', css: 'a stylesheet', image: 'an image' };
 /** These need the links as they were written. */
 const BEFORE_REWRITING = ['postcss', 'cssembed'];
-
-function names(filter: Filter, type: string): boolean {
-  return filter.accepts?.some((known) => typeNamed(known) === type) ?? false;
-}
 
 /**
  * A source with all the filters that `build` gives it: its compiler, those that every stylesheet gets,
@@ -45,10 +26,7 @@ export function complete({ content, filters }: Pending, family: Family, manager:
   }
   if (family === 'image') return { content, filters: found ? filters : filtersForLinked(filters, content) };
 
-  const automatic = COMPILERS.get(type);
-  const asked =
-    type === family ? undefined : filters.find((filter) => filter.produces && names(filter, type));
-  const compiler = asked ?? (automatic === undefined ? undefined : manager.get(automatic));
+  const compiler = compilerFor(type, filters, manager);
   // Without a compiler, a file of no known type is taken for what its list says.
   const source = compiler || found ? content : content.as({ type: family });
   const rest = filters.filter((filter) => filter !== compiler);
@@ -73,5 +51,5 @@ function stylesheetChain(filters: readonly Filter[], manager: FilterManager): Fi
 /** A font or image goes only through filters that name its type, never through one that takes anything. */
 export function filtersForLinked(filters: readonly Filter[], { facts: { type } }: Content): Filter[] {
   const family = familyOf(type);
-  return family === 'js' || family === 'css' ? [] : filters.filter((filter) => names(filter, type));
+  return family === 'js' || family === 'css' ? [] : filters.filter((filter) => namesType(filter, type));
 }

@@ -95,7 +95,7 @@ export function bundlesAsAssets(kind: Kind, plan: Plan): AssetSource {
       steps.flatMap((run) => assetsOf(run as BuiltRun, bundle, plan)).map(({ asset }) => asset),
     );
   };
-  return { get, getNames: () => [...bundles.keys()], peek: () => undefined };
+  return { get, getNames: () => [...bundles.keys()] };
 }
 
 /** The files that a list of globs in `build` matches. A leading `!` takes some away again. */

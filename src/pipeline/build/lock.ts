@@ -44,7 +44,8 @@ function isAbandoned(path: string): boolean {
     const age = Math.abs(Date.now() - statSync(path).mtimeMs);
     if (age > STALE_MS) return true;
     const [pid, host] = readFileSync(path, 'utf8').split(' ');
-    if (host === undefined) return age > UNSIGNED_MS;
+    // In a container, each build has the same process id.
+    if (host === undefined || pid === String(process.pid)) return age > UNSIGNED_MS;
     return host === hostname() && !isRunning(Number(pid));
   } catch {
     return false;

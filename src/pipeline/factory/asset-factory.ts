@@ -91,6 +91,7 @@ export class AssetFactory {
       const collection = new AssetCollection(assets, [], root);
       collection.projectRoot = root;
       collection.debug = debug;
+      collection.compilers = this.#filters;
       collection.setTargetPath(target);
       return collection;
     };

@@ -8,7 +8,7 @@ export interface AssetSource {
   get(name: string): Asset | Promise<Asset>;
   getNames(): string[];
   /** @internal The asset, if it exists by now. */
-  peek(name: string): Asset | undefined;
+  peek?(name: string): Asset | undefined;
 }
 
 /** @internal */

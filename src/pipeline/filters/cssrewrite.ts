@@ -42,7 +42,7 @@ async function urlFor(link: CssLink, { content, session }: FilterInput): Promise
     requirePublishable(link, found, content.traced, session);
     return (await publish(found.file, session)) + found.suffix;
   }
-  const webRoot = content.facts.sourceRoot ?? session.root;
+  const webRoot = session.settings.webRoot ?? content.facts.sourceRoot ?? session.root;
   const folder = target ? dirname(join(webRoot, target)) : folderOf(content, session);
   return encodePath(pathFromRoot(folder, found.file)) + found.suffix;
 }

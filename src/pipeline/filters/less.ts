@@ -1,10 +1,12 @@
 import { extname, resolve } from 'node:path';
 import { decodeText } from '../../support/decode-text.js';
+import { isRemote } from '../assets/http-asset.js';
 import type { Filter } from '../filter.js';
 import { fileNameOf } from '../run/apply-filter.js';
 import { keyOfOptions } from '../run/digest.js';
 import { packagePlaces } from '../run/packages.js';
 import type { Session } from '../run/session.js';
+import { cssString } from '../syntax/stylesheet.js';
 import { compileError, showPlace } from '../text/place.js';
 import { checkOptions, type EngineOptions } from './options.js';
 
@@ -55,6 +57,9 @@ export function less(options: LessOptions = {}): Filter {
 /** Less's own would not tell which files it looked for in vain, reads only UTF-8, and fetches URLs without limits. */
 function fileManager(paths: readonly string[], session: Session): object {
   const load = (name: string, folder: string, { ext, rawBuffer }: EngineOptions): object => {
+    // The browser fetches it, as it does for any other stylesheet.
+    if (isRemote(name) && !rawBuffer)
+      return { filename: name, contents: `@import (css) url(${cssString(name)});` };
     const wanted = ext && extname(name) === '' ? name + ext : name;
     const filename = [folder, ...paths]
       .map((base) => resolve(base, wanted))

@@ -1,9 +1,12 @@
 import { dirname, resolve } from 'node:path';
 import type * as Tailwind from '@tailwindcss/node';
 import { messageOf } from '../../support/errors.js';
+import { entryType } from '../../support/paths.js';
 import type { Filter } from '../filter.js';
 import { fileNameOf } from '../run/apply-filter.js';
 import { digestOf, keyOfOptions } from '../run/digest.js';
+import { entryOf } from '../run/engines.js';
+import { packagePlaces } from '../run/packages.js';
 import { scanClasses } from '../run/probes.js';
 import { requireSoundStylesheet } from '../syntax/stylesheet.js';
 import { compileError, placeAt } from '../text/place.js';
@@ -31,6 +34,7 @@ export function tailwind(options: TailwindOptions = {}): Filter {
           base: dirname(from),
           from,
           onDependency: (path) => session.wasRead(path),
+          customCssResolver: async (id, base) => ownStylesheet(id, base, session.root),
         });
         // Tailwind's flag for a stylesheet that holds its utilities. Others need no search.
         const classes = compiler.features & 16 ? findClasses(compiler) : [];
@@ -64,4 +68,12 @@ export function tailwind(options: TailwindOptions = {}): Filter {
       }
     },
   };
+}
+
+/** Tailwind's stylesheets come with its engine, which may be installed apart from the project. */
+function ownStylesheet(id: string, base: string, root: string): string | undefined {
+  const [, part = 'index'] = /^tailwindcss(?:\/(\w+)(?:\.css)?)?$/.exec(id) ?? [null, null];
+  if (part === null || packagePlaces('tailwindcss', base).some((place) => entryType(place))) return undefined;
+  const engine = entryOf('@tailwindcss/node', root);
+  return (engine && entryOf(`tailwindcss/${part}.css`, dirname(engine))) ?? undefined;
 }

@@ -11,7 +11,7 @@ const INSTALLED_TOGETHER = ['tailwindcss', '@tailwindcss/node', '@tailwindcss/ox
 const versions = new Map<string, string>();
 
 /** The project's copy comes first, since assetry itself may be installed elsewhere. */
-function entryOf(name: string, root: string): string | null {
+export function entryOf(name: string, root: string): string | null {
   for (const from of [join(root, 'package.json'), import.meta.url]) {
     try {
       return createRequire(from).resolve(name);

@@ -12,6 +12,8 @@ export interface Settings {
   readonly root: string;
   /** Where the result will be, from the web root. */
   readonly target?: string | null;
+  /** The folder that stands for the web root. The default is each source's own source root. */
+  readonly webRoot?: string | null;
   /** Keeps the results of slow filters. */
   readonly cache?: Cache;
   /** Set by `build`. Nothing in it is a source, and what cannot be parsed is refused rather than joined. */
