@@ -139,6 +139,27 @@ describe('a build sees', () => {
     expect(await textOf(root)).toMatch(/\bnew/);
   });
 
+  it('a change that keeps the size and time of a file which had settled', async () => {
+    const root = projectWith({}, { js: './a.js' });
+    for (const word of ['old', 'new']) {
+      utimesSync(join(writeFiles(root, { 'a.js': `log("${word}")` }), 'a.js'), 1e9, 1e9);
+      await new Promise((resolve) => setTimeout(resolve, 100));
+      expect([await textOf(root), await textOf(root)]).toEqual([
+        expect.stringContaining(word),
+        expect.stringContaining(word),
+      ]);
+    }
+  });
+
+  it("a change of a user's filter, with or without a cacheKey", async () => {
+    const root = projectWith({ 'a.js': '' }, { js: './a.js', filters: 'mine' });
+    for (const [word, cacheKey] of [['one'], ['two'], ['three', '3'], ['four', '4']]) {
+      const filters = new FilterManager();
+      filters.set('mine', { name: 'mine', cacheKey, apply: () => `${word}()` });
+      expect(await textOf(root, { filters })).toContain(word);
+    }
+  });
+
   it('a change of mode', async () => {
     const root = projectWith({ 'a.css': 'a { top: 0 }' }, { css: './a.css', filters: '?minify' });
     const texts = [await textOf(root), await textOf(root, { debug: true }), await textOf(root)];

@@ -15,6 +15,7 @@ import Twig from 'twig';
 import { describe, expect, it } from 'vitest';
 import { buildIn, failureOf, projectWith, runScripts, snapshotOf } from '../helpers/building.js';
 import { integrityOf, thrownBy } from '../helpers/files.js';
+import { listen } from '../helpers/http.js';
 
 const ENGINES = {
   twig: {
@@ -136,6 +137,14 @@ describe.each(Object.keys(ENGINES))('in %s', (extension) => {
     expect(error.code).toBe(code);
     expect(error.message).toContain(`page.${extension}:2:6: `);
     expect(error.message).toMatch(message);
+  });
+
+  it('build fetches a remote source each time', async () => {
+    let version = 0;
+    const origin = await listen((_request, response) => response.end(`log.push(${++version})`));
+    const root = projectOf(`{{ javascripts(['${origin}/lib', 'js/a.js']) }}`);
+    await buildIn(root, { loaders });
+    expect(runScripts((await buildIn(root, { loaders })).js).log).toEqual([2, 'a']);
   });
 
   it('a tag that was not built says what to run', () => {

@@ -9,11 +9,11 @@ import type { Session } from '../run/session.js';
 import { Asset, type Leaf } from './asset.js';
 import { requireAsset } from './asset-collection.js';
 
-/** @internal All that sources bring to a result. */
-export function fingerprintOf(sources: readonly Pending[], session: Session): unknown[] {
-  return sources.map(({ content: { facts, untouched, bytes }, filters }) => [
+/** All that sources bring to a result. */
+function fingerprintOf(sources: readonly Pending[]): unknown[] {
+  return sources.map(({ content: { facts, bytes }, filters }) => [
     facts,
-    untouched ? session.stateOf(`file ${facts.path}`) : digestOf(bytes),
+    digestOf(bytes),
     filters.map(identityOf),
   ]);
 }
@@ -102,7 +102,7 @@ export class AssetCache extends Asset {
     ]);
     return reuse<Content | null, [ContentFacts, string] | null>(this.#cache, session, {
       slot: JSON.stringify([form, names, session.settings.target, session.settings.webRoot]),
-      inputs: [fingerprintOf(sources, session), this.#asset.getTargetPath()],
+      inputs: [fingerprintOf(sources), this.#asset.getTargetPath()],
       make,
       store: (content) => content && [content.facts, content.bytes.toString('base64')],
       restore: (stored) => stored && new Content(stored[0], Buffer.from(stored[1], 'base64')),

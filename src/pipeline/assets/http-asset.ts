@@ -4,6 +4,7 @@ import { parseUrl } from '../../descriptor/url.js';
 import { AssetryError, quote } from '../../support/errors.js';
 import { type ContentFacts, typeOfPath } from '../content.js';
 import type { Filter } from '../filter.js';
+import type { Session } from '../run/session.js';
 import { type Download, download, MAX_SECONDS } from './download.js';
 import { SourceAsset } from './source-asset.js';
 
@@ -67,7 +68,8 @@ export class HttpAsset extends SourceAsset {
   }
 
   /** @internal */
-  async fetch(): Promise<Buffer> {
+  async fetch(session: Session): Promise<Buffer> {
+    session.distrust();
     return (await this.#download()).bytes;
   }
 

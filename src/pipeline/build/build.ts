@@ -10,7 +10,7 @@ import { Session } from '../run/session.js';
 import { buildCache } from './build-cache.js';
 import { commit, prune } from './commit.js';
 import type { JobResult } from './job.js';
-import { bundleJobs, fileJobs } from './jobs.js';
+import { bundleJobs, fileJobs, planOf } from './jobs.js';
 import { withLock } from './lock.js';
 import { runJob } from './run-job.js';
 import { type Loaders, templateJobs } from './template-jobs.js';
@@ -77,7 +77,7 @@ export async function buildWith(
   session: Session,
 ): Promise<BuildResult> {
   const { debug = false, force = false, filters = new FilterManager(), loaders = {} } = options;
-  const plan = { config, filters, debug };
+  const plan = planOf(config, filters, debug);
   const jobs = [
     ...bundleJobs(plan),
     ...(await templateJobs(plan, loaders, session)),
@@ -89,7 +89,7 @@ export async function buildWith(
   const results = await mapInTurn(jobs, async (job, index) => {
     // In a turn of its own, a job gets as far as esbuild, which then works while the next one is read.
     await nextTurn();
-    return runJob(job, filters, session).catch((error) => {
+    return runJob(job, plan, session).catch((error) => {
       failures[index] = error;
       return null;
     });

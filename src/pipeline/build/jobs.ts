@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { resolve } from 'node:path';
 import { fileKey } from '../../config/build-manifest.js';
 import type { Bundle, FilterUse } from '../../config/bundle.js';
@@ -14,6 +15,7 @@ import type { AssetSource } from '../factory/asset-manager.js';
 import type { FilterManager } from '../factory/filter-manager.js';
 import type { Filter } from '../filter.js';
 import { pathFromRoot, safeName } from '../names.js';
+import { digestOf, keyOfOptions } from '../run/digest.js';
 import { nothingFound } from '../run/find-files.js';
 import type { Session } from '../run/session.js';
 import type { Job, PlacedAsset } from './job.js';
@@ -22,6 +24,15 @@ export interface Plan {
   readonly config: Config;
   readonly filters: FilterManager;
   readonly debug: boolean;
+  /** Changes with all that decides a job besides its files. */
+  readonly recipe: string;
+}
+
+export function planOf(config: Config, filters: FilterManager, debug: boolean): Plan {
+  const bundles = [...config.bundles.values()];
+  const plain = bundles.every((bundle) => bundle.filters.every(({ options }) => keyOfOptions(options)));
+  const recipe = plain ? digestOf(JSON.stringify([bundles, filters.identities()])) : randomUUID();
+  return { config, filters, debug, recipe };
 }
 
 function locator(config: Config, at: JsonPath): PlacedAsset['locate'] {

@@ -2,7 +2,6 @@ import { readFileSync } from 'node:fs';
 import { join, parse } from 'node:path';
 import type { BuildOutput } from '../../config/build-manifest.js';
 import { Checksum } from '../../descriptor/checksum.js';
-import { fingerprintOf } from '../assets/asset-cache.js';
 import type { Cache } from '../cache.js';
 import type { FilterManager } from '../factory/filter-manager.js';
 import type { Pending } from '../join/piece.js';
@@ -15,6 +14,7 @@ import type { Session } from '../run/session.js';
 import { complete } from './chain.js';
 import { Emitter } from './emitter.js';
 import type { Job, JobResult, OutputFile } from './job.js';
+import type { Plan } from './jobs.js';
 
 /** The cache names a job's files, whose bytes are in the output folder. */
 interface Stored {
@@ -22,15 +22,15 @@ interface Stored {
   readonly outputs: readonly [key: string, outputs: readonly BuildOutput[]][];
 }
 
-export async function runJob(job: Job, filters: FilterManager, session: Session): Promise<JobResult> {
-  const lists = await readSources(job, filters, session);
-  if (job.family === 'image' || job.family === 'file') return copyFiles(job, lists, session);
-  const { cache, outDir } = session.settings as { cache: Cache; outDir: string };
+export async function runJob(job: Job, plan: Plan, session: Session): Promise<JobResult> {
   const { stem, separate, family } = job;
+  if (family === 'image' || family === 'file')
+    return copyFiles(job, await readSources(job, plan.filters, session), session);
+  const { cache, outDir } = session.settings as { cache: Cache; outDir: string };
   return reuse<JobResult, Stored>(cache, session, {
-    slot: JSON.stringify([job.runs.map(({ key }) => key), separate]),
-    inputs: [stem, outDir, lists.map((list) => fingerprintOf(list, session))],
-    make: (part) => compile({ ...job, family }, lists, part),
+    slot: JSON.stringify([job.runs.map(({ key }) => key), plan.debug]),
+    inputs: [stem, separate, outDir, plan.recipe],
+    make: async (part) => compile({ ...job, family }, await readSources(job, plan.filters, part), part),
     store: ({ files, outputs }) => ({
       files: [...files].map(([file, { checksum }]) => [file, checksum.text]),
       outputs: [...outputs],
@@ -48,7 +48,7 @@ export async function runJob(job: Job, filters: FilterManager, session: Session)
 }
 
 /** Null where the file cannot be read. */
-export function readOutput(path: string): OutputFile | null {
+function readOutput(path: string): OutputFile | null {
   try {
     const bytes = readFileSync(path);
     return { bytes, checksum: Checksum.of(bytes) };

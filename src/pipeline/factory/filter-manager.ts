@@ -3,11 +3,12 @@ import { remember } from '../../support/maps.js';
 import { didYouMean } from '../../support/nearest.js';
 import type { Filter } from '../filter.js';
 import { BUILT_IN } from '../filters/built-in.js';
+import { identityOf, keyOfOptions } from '../run/digest.js';
 
 /** Filters by name. The built-in ones are there from the start, with their default options. */
 export class FilterManager {
   readonly #own = new Map<string, Filter>();
-  readonly #made = new Map<string, Filter>();
+  readonly #made = new Map<unknown, Filter>();
 
   set(name: string, filter: Filter): void {
     this.#own.set(name, filter);
@@ -26,6 +27,11 @@ export class FilterManager {
     return [...new Set([...this.#own.keys(), ...BUILT_IN.keys()])];
   }
 
+  /** @internal Of the filters that were set. */
+  identities(): string[][] {
+    return [...this.#own].map(([name, filter]) => [name, identityOf(filter)]);
+  }
+
   /** @internal The same name and options give the same object, so that a source goes through it once. */
   configured(name: string, options: Readonly<Record<string, unknown>>): Filter {
     const own = this.#own.get(name);
@@ -37,7 +43,8 @@ export class FilterManager {
     }
     if (own) return own;
     const make = BUILT_IN.get(name);
-    if (make) return remember(this.#made, JSON.stringify([name, options]), () => make(options));
+    const key = keyOfOptions(options);
+    if (make) return remember(this.#made, key === undefined ? options : name + key, () => make(options));
     const names = this.getNames();
     throw new AssetryError(
       'ERR_UNKNOWN_FILTER',

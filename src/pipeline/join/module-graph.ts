@@ -81,7 +81,7 @@ export async function bundleModules(
   for (const warning of result.warnings) session.warn(esbuildWarning(warning, find));
 
   const output = (name: string): string =>
-    result.outputFiles.find(({ path }) => path === join(root, name))?.text ?? '';
+    Buffer.from(result.outputFiles.find(({ path }) => path === join(root, name))?.contents ?? []).toString();
   const stylesheet = files.find((file) => file.endsWith('.css'));
   if (stylesheet && output('graph.css')) {
     throw new AssetryError(

@@ -1,4 +1,5 @@
 import { readFileSync, statSync } from 'node:fs';
+import { hasSettled, stampOf } from '../../support/file-stamp.js';
 import { entryType, listFolder } from '../../support/paths.js';
 import { digestOf } from './digest.js';
 import { engineVersion, loadEngine } from './engines.js';
@@ -21,10 +22,7 @@ const PROBES = {
   folder: (path) => digestOf(String(listFolder(path).filter((name) => name.indexOf('.') > 0))),
   glob: (pattern) => digestOf(findFiles(pattern).join('\0')),
   // A program may be far too large to read for each build.
-  program: (path) => {
-    const { size, mtimeMs, ctimeMs } = statSync(path);
-    return `${size} ${mtimeMs} ${ctimeMs}`;
-  },
+  program: (path) => stampOf(statSync(path)),
   engine: engineVersion,
   variable: (name) => digestOf(process.env[name] ?? ''),
   classes: (sources, root) => digestOf(scanClasses(sources, root).join(' ')),
@@ -42,6 +40,22 @@ export function subjectOf(dependency: Dependency): string {
 export function probe(dependency: Dependency, root: string): string {
   try {
     return PROBES[dependency.slice(0, dependency.indexOf(' ')) as ProbeKind](subjectOf(dependency), root);
+  } catch {
+    return '';
+  }
+}
+
+// Where times have fractions of a second, the clock behind them ticks at least every 16 ms.
+const FINE_TICK_MS = 50;
+
+/** A file's stamp, if any later write is certain to change it. Else empty. */
+export function trustedStamp(dependency: Dependency): string {
+  try {
+    const stats =
+      dependency.startsWith('file ') && statSync(subjectOf(dependency), { throwIfNoEntry: false });
+    if (!stats) return '';
+    const settledFinely = stats.ctimeMs % 1000 !== 0 && Date.now() - stats.ctimeMs >= FINE_TICK_MS;
+    return settledFinely || hasSettled(stats) ? stampOf(stats) : '';
   } catch {
     return '';
   }

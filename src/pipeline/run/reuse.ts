@@ -8,7 +8,7 @@ const assetry = lazy<{ version: string }>('assetry/package.json');
 
 interface Entry<Stored> {
   readonly inputs: string;
-  readonly dependencies: readonly [Dependency, string][];
+  readonly dependencies: readonly (readonly [on: Dependency, state: string, stamp: string])[];
   readonly warnings: readonly string[];
   readonly stored: Stored;
 }
@@ -33,26 +33,30 @@ export async function reuse<Result, Stored>(
   const key = digestOf(work.slot);
   const inputs = digestOf(JSON.stringify([assetry().version, session.root, work.inputs]));
   const entry = unpack<Stored>(await cache.get(key));
-  if (entry?.inputs === inputs && entry.dependencies.every(([on, state]) => session.stateOf(on) === state)) {
+  const save = async (
+    states: Iterable<readonly [Dependency, string, ...unknown[]]>,
+    rest: Pick<Entry<Stored>, 'warnings' | 'stored'>,
+  ) => {
+    const dependencies = Array.from(states, ([on, state]) => [on, state, session.stampOf(on)] as const);
+    const text = JSON.stringify({ ...rest, inputs, dependencies } satisfies Entry<Stored>);
+    await cache.set(key, `${digestOf(text)}\n${text}`);
+  };
+
+  if (entry?.inputs === inputs && entry.dependencies.every((dependency) => session.isStill(...dependency))) {
     const result = work.restore(entry.stored);
     if (result !== null) {
-      for (const [on] of entry.dependencies) session.depend(on);
+      for (const [on, state] of entry.dependencies) session.depend(on, state);
       for (const warning of entry.warnings) session.warn(warning);
+      // A file that was too new for a stamp, or was only touched, need not be read again next time.
+      if (entry.dependencies.some(([on, , stamp]) => session.stampOf(on) !== stamp))
+        await save(entry.dependencies, entry);
       return result;
     }
   }
   const part = session.fork();
   const result = await work.make(part);
-  if (part.cacheable) {
-    const { dependencies, warnings } = part;
-    const text = JSON.stringify({
-      inputs,
-      dependencies: [...dependencies],
-      warnings: [...warnings],
-      stored: work.store(result),
-    } satisfies Entry<Stored>);
-    await cache.set(key, `${digestOf(text)}\n${text}`);
-  }
+  if (part.cacheable)
+    await save(part.dependencies, { warnings: [...part.warnings], stored: work.store(result) });
   return result;
 }
 

@@ -6,7 +6,7 @@ import type { Cache } from '../cache.js';
 import { digestOf } from './digest.js';
 import { loadEngine } from './engines.js';
 import { findFiles } from './find-files.js';
-import { type Dependency, probe } from './probes.js';
+import { type Dependency, probe, trustedStamp } from './probes.js';
 
 export interface Settings {
   readonly root: string;
@@ -22,10 +22,15 @@ export interface Settings {
   readonly publish?: (file: string, session: Session) => Promise<string>;
 }
 
+/** The state of a file that changed during the work. It equals no other, so the work is done again. */
+const SAVED_MEANWHILE = 'saved meanwhile';
+
 /** Shared with forks, so that one build sees one state of each file. */
 class Seen {
   readonly started = Date.now();
   readonly states = new Map<Dependency, string>();
+  /** Each taken before its file was read. */
+  readonly stamps = new Map<Dependency, string>();
   readonly files = new Map<string, Buffer>();
   readonly engines = new Map<string, unknown>();
 }
@@ -55,7 +60,29 @@ export class Session {
   }
 
   stateOf(dependency: Dependency): string {
-    return remember(this.#seen.states, dependency, () => probe(dependency, this.root));
+    return remember(this.#seen.states, dependency, () => {
+      this.#stamp(dependency);
+      return probe(dependency, this.root);
+    });
+  }
+
+  /** What shows later, without reading a file, that it is still in its state. Empty where nothing does. */
+  stampOf(dependency: Dependency): string {
+    return this.#seen.stamps.get(dependency) ?? '';
+  }
+
+  /** Whether something is in the state that an earlier session recorded with this stamp. */
+  isStill(dependency: Dependency, state: string, stamp: string): boolean {
+    const { states } = this.#seen;
+    if (stamp !== '' && !states.has(dependency) && this.#stamp(dependency) === stamp)
+      states.set(dependency, state);
+    return this.stateOf(dependency) === state;
+  }
+
+  #stamp(dependency: Dependency): string {
+    const stamp = trustedStamp(dependency);
+    this.#seen.stamps.set(dependency, stamp);
+    return stamp;
   }
 
   depend(dependency: Dependency, state = this.stateOf(dependency)): string {
@@ -74,8 +101,13 @@ export class Session {
     const { files, states } = this.#seen;
     try {
       return remember(files, path, () => {
+        const dependency: Dependency = `file ${path}`;
+        // An earlier stamp will do: if the file has changed since, it only fails to match.
+        if (!states.has(dependency)) this.#stamp(dependency);
         const bytes = readFileSync(path);
-        states.set(`file ${path}`, digestOf(bytes));
+        const state = digestOf(bytes);
+        const same = (states.get(dependency) ?? state) === state;
+        states.set(dependency, same ? state : SAVED_MEANWHILE);
         return bytes;
       });
     } catch (cause) {
@@ -93,7 +125,7 @@ export class Session {
     const changed = state === '' ? 0 : (statSync(path, { throwIfNoEntry: false })?.ctimeMs ?? 0);
     if (changed < this.#seen.started + 1 || changed > Date.now() + 1) return;
     this.distrust();
-    if (!known) this.depend(`file ${path}`, 'saved meanwhile');
+    if (!known) this.depend(`file ${path}`, SAVED_MEANWHILE);
   }
 
   find(pattern: string): string[] {

@@ -15,7 +15,11 @@ export interface Segments {
 }
 
 export function readMappings(mappings: string, lineStarts: readonly number[]): Segments {
-  const most = (mappings.length >> 1) + 1;
+  let most = 1;
+  for (let index = 0; index < mappings.length; index++) {
+    const code = mappings.charCodeAt(index);
+    if (code === COMMA || code === SEMICOLON) most++;
+  }
   const offsets = new Int32Array(most);
   const fields = new Int32Array(most * 4);
   // Each number is stored as its difference from the last of its kind.
