@@ -63,10 +63,9 @@ export class Product {
     return !this.allFiles.some((file) => {
       if (!file.override) return true;
       const { json } = this.read(file);
-      return (
-        /"\s*srcurl\s*"/i.test(json.text) ||
-        (/-\d/.test(file.stem) && (json.value === undefined || /"(?:mime|checksum)"/i.test(json.text)))
-      );
+      if (/"\s*srcurl\s*"/i.test(json.text)) return true;
+      if (json.value !== undefined) return /-\d/.test(file.stem) && /"(?:mime|checksum)"/i.test(json.text);
+      return file.stem.startsWith(`${this.name}-`) || /-\d+\.\d/.test(file.stem);
     });
   }
 
@@ -139,7 +138,10 @@ export class Product {
     const problems = [...parsed.problems];
 
     const outside = (at: JsonPath, filepath: string): void => {
-      const message = `${quote(filepath)} is outside the product's folder. Put the file inside it, and write its path as "${this.folders.id}/…".`;
+      const fix = /\p{Cc}/u.test(filepath)
+        ? 'In JSON a single backslash is an escape, so write'
+        : 'Put the file inside it, and write';
+      const message = `${quote(filepath)} is outside the product's folder. ${fix} its path as "${this.folders.id}/…".`;
       problems.push(error('outside-product', at, message));
     };
     const file = fields.filepath === undefined ? null : this.locate(fields.filepath, source);

@@ -3,7 +3,7 @@ import { requirePrefix } from '../descriptor/url.js';
 import type { CssResource } from '../resource/css-resource.js';
 import type { FileResource } from '../resource/file-resource.js';
 import type { JavaScriptResource } from '../resource/javascript-resource.js';
-import { AssetryError } from '../support/errors.js';
+import { AssetryError, asOptions, asText } from '../support/errors.js';
 import type { PathLike } from '../support/paths.js';
 import { Hits, type Miss, Misses } from './answers.js';
 import { Catalog } from './catalog.js';
@@ -61,11 +61,20 @@ export class ResourceManager {
   constructor(base: PathLike | readonly PathLike[], options?: string | null | ResourceManagerOptions) {
     const settings: ResourceManagerOptions =
       typeof options === 'object' && options !== null ? options : { prefix: options };
+    if (typeof (settings.onError ?? Boolean) !== 'function') {
+      throw new AssetryError(
+        'ERR_INVALID_ARGUMENT',
+        'The option onError must be a function. Pass one, or leave it out.',
+      );
+    }
     this.#watch = Boolean(settings.watch);
     this.#onError = settings.onError;
-    const exposure = { globs: [settings.expose ?? []].flat(), named: settings.named ?? [] };
+    const exposure = {
+      globs: [settings.expose ?? []].flat().map(asText).filter(Boolean),
+      named: settings.named ?? [],
+    };
     this.#catalog = new Catalog(
-      makeSearchPath(base, settings.packages),
+      makeSearchPath(base, asOptions(settings.packages) as Record<string, PathLike>),
       requirePrefix(settings.prefix),
       this.#watch,
       exposure,

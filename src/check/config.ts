@@ -193,7 +193,8 @@ function* checkEntry(
     }
   } else {
     yield* refusalOf(at, () => {
-      const { url, integrity } = locator.source(source, null);
+      const { url, integrity, manifests } = locator.source(source, null);
+      if (manifests.length > 0) locator.requireServed(url);
       requireSafe(url, integrity ?? attributes.integrity);
     });
   }

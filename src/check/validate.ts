@@ -2,6 +2,7 @@ import { basename } from 'node:path';
 import { Catalog } from '../catalog/catalog.js';
 import { makeSearchPath } from '../catalog/search-path.js';
 import { CONFIG_FILE, type Config, readConfig } from '../config/config.js';
+import { asOptions } from '../support/errors.js';
 import { absolutePath, displayPath, entryType, type PathLike } from '../support/paths.js';
 import { invalidates } from '../support/problem.js';
 import { checkConfig, usablePart } from './config.js';
@@ -24,7 +25,8 @@ export interface ValidateOptions {
  * @example
  * const { findings } = validate(['vendor']);
  */
-export function validate(paths: PathLike | readonly PathLike[] = [], options: ValidateOptions = {}): Report {
+export function validate(paths: PathLike | readonly PathLike[] = [], settings?: ValidateOptions): Report {
+  const options = asOptions(settings);
   const given = [paths].flat().map((path) => absolutePath(path));
   const chosen = options.config === undefined ? undefined : absolutePath(options.config);
   const configFile = given.find((path) => basename(path) === CONFIG_FILE) ?? chosen;

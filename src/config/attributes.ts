@@ -1,5 +1,5 @@
 import { Checksum } from '../descriptor/checksum.js';
-import { AssetryError, quote } from '../support/errors.js';
+import { AssetryError, canBeText, quote } from '../support/errors.js';
 import { editDistance } from '../support/nearest.js';
 
 /** Attributes by their names in lower case. `false` takes away one that a descriptor sets. */
@@ -26,8 +26,7 @@ export function parseAttributes(given: Readonly<Record<string, unknown>>): Attri
     if (BUNDLE_FIELDS.has(name))
       throw refuse('is a setting of a bundle, not of a tag. Move it to the bundle.');
     if (meansIntegrity(name)) throw refuse('would not protect the file. Did you mean "integrity"?');
-    if (typeof value === 'function' || (typeof value === 'object' && !Array.isArray(value)))
-      throw refuse('must be a string, a number or a boolean.');
+    if (!canBeText(value)) throw refuse('must be a string, a number or a boolean.');
 
     if (name === 'integrity') attributes[name] = usableIntegrity(String(value));
     else if (name === 'crossorigin' && value === true) attributes[name] = 'anonymous';

@@ -6,7 +6,7 @@ import { AssetryError, quote } from '../support/errors.js';
 import { fileKey } from './build-manifest.js';
 import { type Manifest, type MappedFile, type Mapping, manifestKey, readManifest } from './manifests.js';
 import { contentVersion, type Project } from './project.js';
-import type { Source } from './source.js';
+import type { Namespace, Source } from './source.js';
 
 /** Where a source ends up. */
 export interface Location extends MappedFile {
@@ -76,11 +76,25 @@ export class Locator {
 
   /** The URL with the prefix, if it lies in a folder that assetry serves. */
   withPrefixIfServed(url: string): string {
-    const path = pathOfUrl(url);
-    const served = [...this.#project.config.namespaces.values()].some(
-      (namespace) => namespace.dir !== null && path.startsWith(pathOfUrl(`${namespace.url}/`)),
-    );
-    return served ? withPrefix(url, this.#catalog.prefix) : url;
+    return this.#servedIn(url) ? withPrefix(url, this.#catalog.prefix) : url;
+  }
+
+  /** @throws {AssetryError} `ERR_RESOURCE_NOT_FOUND` for a final URL in a folder that assetry serves, where no file is. */
+  requireServed(url: string): void {
+    const { prefix } = this.#catalog;
+    const served = this.#servedIn(url.startsWith(`${prefix}/`) ? url.slice(prefix.length) : url);
+    if (served) this.#project.requireNamespaceFile(served.namespace, served.path);
+  }
+
+  #servedIn(url: string): { namespace: Namespace; path: string } | null {
+    const path = isLocalUrl(url) ? pathOfUrl(url) : '';
+    const matches = [...this.#project.config.namespaces.values()].flatMap((namespace) => {
+      const folder = pathOfUrl(`${namespace.url}/`);
+      return namespace.dir !== null && path.startsWith(folder)
+        ? { namespace, path: path.slice(folder.length) }
+        : [];
+    });
+    return matches.sort((a, b) => a.path.length - b.path.length)[0] ?? null;
   }
 
   #mapped(source: string, revision: string | null): Location | null {

@@ -81,6 +81,7 @@ export class Bundles {
     const [js, css] = [this.#list(bundle, 'js', label), this.#list(bundle, 'css', label)];
     return {
       id: name,
+      slot: null,
       isNamedBundle: name !== null,
       label,
       js,

@@ -1,10 +1,10 @@
 import type { Entry } from '../catalog/entry.js';
 import type { Kind } from '../descriptor/descriptor.js';
-import { remember } from '../support/maps.js';
+import { groupBy, remember } from '../support/maps.js';
 import type { Group, LibraryRequest, Member } from './group.js';
 import { copyOf, type Libraries } from './libraries.js';
 import type { Members } from './members.js';
-import { mergeFiles, type PageFile } from './page-file.js';
+import { mergeFiles, type PageFile, withAddressOf } from './page-file.js';
 import type { Selection } from './selection.js';
 import { commonSection, FOOTER, HEAD, type Vertex } from './vertex.js';
 
@@ -34,14 +34,13 @@ export class DependencyGraph {
     this.#selection = selection;
     this.#libraries = libraries;
     this.#members = members;
-    const named = new Map<string | null, Group>();
     for (const group of selection.groups) {
       for (const kind of KINDS) this.#addList(group, kind);
       for (const request of group.mapped)
         this.#pending.push({ entry: libraries.chosen(request), vertex: null, group });
       this.#followDescriptors();
-      if (group.isNamedBundle) named.set(group.id, group);
     }
+    const named = groupBy(selection.groups, ({ isNamedBundle, id }) => isNamedBundle && id);
     for (const group of selection.groups) {
       for (const later of group.before.flatMap((name) => named.get(name) ?? [])) {
         for (const kind of KINDS) this.#precede(this.#gatesOf(group, kind), this.#gatesOf(later, kind));
@@ -111,32 +110,31 @@ export class DependencyGraph {
         ? member.file
         : this.#members.fileOfEntry(entry as Entry, member.attributes, member.revision);
     const home = member.section ?? (file.kind === 'js' ? FOOTER : HEAD);
-    const vertex = this.#addFile(file, entry, group, true);
-    if (vertex.ids.size === 0 || home === HEAD) vertex.home = home;
+    const vertex = this.#addFile(file, entry, group);
+    const isFirst = vertex.members.push(member) === 1;
+    // A file that so far only came along with another has had no say in its attributes.
+    vertex.file = isFirst
+      ? withAddressOf(file, vertex.file as PageFile)
+      : mergeFiles(vertex.file as PageFile, file);
+    vertex.order = isFirst ? group.order : Math.min(vertex.order, group.order);
+    if (isFirst || home === HEAD) vertex.home = home;
     if (this.#selection.isAdded(group)) vertex.wantedIn = commonSection(vertex.wantedIn, home);
-    for (const id of [member.id, group.id, file.attributes.id])
-      if (typeof id === 'string') vertex.ids.add(id);
 
     let previous: Vertex | undefined;
     for (const style of file.styles) {
       const isNew = !this.#files.has(style.key);
-      const added = this.#addFile(style, null, group, false);
+      const added = this.#addFile(style, null, group);
       if (previous && isNew) added.needs.push(previous);
       previous = added;
     }
     return { vertex, file };
   }
 
-  /** @param listed False for a file that only comes along with another, and so has no say in its attributes. */
-  #addFile(file: PageFile, entry: Entry | null, group: Group, listed: boolean): Vertex {
+  #addFile(file: PageFile, entry: Entry | null, group: Group): Vertex {
     const vertex = remember(this.#files, file.key, () =>
       this.#vertex(file.kind, entry ? copyOf(entry) : file.key, file.label, file, entry, group),
     );
-    if (listed) {
-      vertex.file = vertex.ids.size === 0 ? file : mergeFiles(vertex.file as PageFile, file);
-      vertex.order = vertex.ids.size === 0 ? group.order : Math.min(vertex.order, group.order);
-    }
-    vertex.wanted ||= !this.#selection.isDropped(group, vertex.key);
+    vertex.file = withAddressOf(vertex.file as PageFile, file);
     if (entry) this.#pending.push({ entry, vertex, group });
     return vertex;
   }
@@ -152,7 +150,7 @@ export class DependencyGraph {
       const chosen = (requests: readonly LibraryRequest[]): Entry[] => requests.map(this.#libraries.chosen);
       const { js, css, modules } = this.#libraries.requiredBy(entry);
       for (const required of chosen([...css, ...js])) {
-        const need = this.#addFile(this.#members.fileOfEntry(required, {}, null), required, group, false);
+        const need = this.#addFile(this.#members.fileOfEntry(required, {}, null), required, group);
         if (vertex?.kind === need.kind && (need !== vertex || required === entry)) vertex.needs.push(need);
       }
       for (const module of chosen(modules)) this.#pending.push({ entry: module, vertex: null, group });
@@ -176,12 +174,11 @@ export class DependencyGraph {
       file,
       entry,
       needs: [],
-      ids: new Set(),
+      members: [],
       order,
       serial,
       home,
       wantedIn: null,
-      wanted: false,
     };
     this.vertices.push(vertex);
     return vertex;

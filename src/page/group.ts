@@ -30,6 +30,8 @@ export type Member = {
 export interface Group extends Readonly<Record<Kind, readonly Member[]>> {
   /** The bundle's name, or the id that was given. */
   readonly id: string | null;
+  /** A later group takes the place of one with the same slot: a tag of the same form with the same id. */
+  readonly slot: string | null;
   readonly isNamedBundle: boolean;
   readonly label: string;
   /** Modules that only enter the import map. */
@@ -43,6 +45,7 @@ export interface Group extends Readonly<Record<Kind, readonly Member[]>> {
 
 export const EMPTY_GROUP: Group = {
   id: null,
+  slot: null,
   isNamedBundle: false,
   label: 'the page',
   js: [],

@@ -33,7 +33,11 @@ export function titleTag(text: string): HeadTag {
 
 export function metaTag(attribute: 'name' | 'property', name: string, content: string): HeadTag {
   const id = `${attribute === 'name' ? 'meta' : 'property'}:${name}`;
-  const key = STRUCTURED_ARRAY.test(name) ? null : PLAIN_ARRAY.test(name) ? `${id} ${content}` : id;
+  const key = STRUCTURED_ARRAY.test(name)
+    ? null
+    : PLAIN_ARRAY.test(name)
+      ? `${id} ${content}`
+      : id.toLowerCase();
   return headTag(RANK.meta, key, id, {
     name: 'meta',
     attributes: [

@@ -32,5 +32,27 @@ function findEnds(html: string): [head: number, body: number] {
     (head.sourceCodeLocation?.startTag ?? root.sourceCodeLocation?.startTag ?? doctype?.sourceCodeLocation)
       ?.endOffset ??
     0;
-  return [headEnd, Math.max(headEnd, ends.get('body') ?? ends.get('html') ?? html.length)];
+  const bodyEnd = ends.get('body') ?? ends.get('html') ?? unclosedAt(document, html) ?? html.length;
+  return [headEnd, Math.max(headEnd, bodyEnd)];
+}
+
+const HOLDS_NO_SCRIPT =
+  /^(?:template|textarea|script|style|title|xmp|iframe|noscript|noembed|noframes|plaintext|svg|math)$/;
+
+/** Where a document that breaks off has last opened something in which a script would not run. */
+function unclosedAt(document: DefaultTreeAdapterTypes.Document, html: string): number | undefined {
+  for (
+    let node = document.childNodes.at(-1);
+    node;
+    node = 'childNodes' in node ? node.childNodes.at(-1) : undefined
+  ) {
+    const place = node.sourceCodeLocation;
+    if (!place) continue;
+    const open =
+      node.nodeName === '#comment'
+        ? !html.trimEnd().endsWith('-->') && html.startsWith('<!--', place.startOffset)
+        : HOLDS_NO_SCRIPT.test(node.nodeName) && !('endTag' in place);
+    if (open) return place.startOffset;
+  }
+  return undefined;
 }

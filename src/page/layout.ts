@@ -27,8 +27,17 @@ export class Layout {
     this.#late ||= this.#printings.length > 0;
   }
 
-  hasRendered(): boolean {
-    return this.#printings.length > 0;
+  /** Makes a change, and takes it back if it contradicts what is rendered. */
+  tryChange(change: () => void): void {
+    const undo = this.#printings.length > 0 ? this.#contents.snapshot() : null;
+    change();
+    this.noteChange();
+    try {
+      if (undo) this.items();
+    } catch (error) {
+      undo?.();
+      throw error;
+    }
   }
 
   isRendered(section: string): boolean {
@@ -54,14 +63,13 @@ export class Layout {
   }
 
   hasTag(id: string): boolean {
-    return this.#headTags().some((tag) => tag.id === id);
+    return [...(this.#tags?.values() ?? [])].some((tag) => tag.id === id);
   }
 
   /** @throws {AssetryError} `ERR_ALREADY_RENDERED` */
   deleteTags(id: string): void {
-    const ledger = new Ledger(this.#printings);
     for (const tag of this.#headTags().filter((other) => other.id === id)) {
-      if (ledger.printed(tag.key))
+      if (new Ledger(this.#printings).printed(tag.key))
         throw alreadyRendered(`The ${describeItem(tag)} cannot be deleted, since it is rendered.`);
       this.#tags?.delete(tag.key);
     }
@@ -69,11 +77,14 @@ export class Layout {
 
   /** Empties a section, or all, and forgets that it was rendered. */
   reset(section?: string): void {
-    const keys =
-      section === undefined ? [...(this.#tags?.keys() ?? [])] : this.items(section).map(({ key }) => key);
-    for (const key of keys) this.#tags?.delete(key);
-    if (section === undefined) this.#contents.clear();
-    else this.#contents.drop(keys);
+    if (section === undefined) {
+      this.#tags = undefined;
+      this.#contents.clear();
+    } else {
+      const keys = new Set(this.items(section).map(({ key }) => key));
+      for (const key of keys) this.#tags?.delete(key);
+      this.#contents.remove(this.plan(), keys, section === HEAD);
+    }
     this.#printings = this.#printings.filter(
       (printing) => section !== undefined && printing.section !== section,
     );

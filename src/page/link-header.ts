@@ -21,11 +21,11 @@ function entryFor(tag: Tag): string | null {
   const relation = relationOf(tag);
   if (url === undefined || relation === null || url.startsWith('data:')) return null;
   const values = [...MATCHED, ...(hasRel(tag, /^preload$/) ? ['type'] : [])].flatMap((name) => {
-    const value = attributeOf(tag, name);
+    const value = attributeOf(tag, name)?.replaceAll(', ', ',');
     return value === undefined ? [] : [[name, value] as const];
   });
   // Without one of its values, the file would be fetched twice.
-  if (values.some(([, value]) => /[^!-~]|[";,\\]/.test(value))) return null;
+  if (values.some(([, value]) => /[^!-~]|[";\\]/.test(value))) return null;
   const parameters = values.map(([name, value]) =>
     /^[\w-]+$/.test(value) && name !== 'nonce' ? `${name}=${value}` : `${name}="${value}"`,
   );

@@ -1,6 +1,5 @@
 import type { AttributeValue } from '../config/site-config.js';
-import { AssetryError, asText, quote } from '../support/errors.js';
-import { isRecord } from '../support/schema.js';
+import { AssetryError, asOptions, asText, quote } from '../support/errors.js';
 
 export type TagAttributes = Readonly<Record<string, AttributeValue>>;
 
@@ -17,21 +16,12 @@ export interface TagOptions {
   readonly [attribute: string]: AttributeValue | readonly string[] | TagAttributes;
 }
 
-interface Placement {
+export interface Placement {
   readonly id: string | null;
   readonly section: string | null;
   readonly order: number;
   readonly requires: readonly string[];
   readonly attributes: Record<string, AttributeValue>;
-}
-
-/** @throws {AssetryError} `ERR_INVALID_ARGUMENT` */
-export function asOptions<Options extends object>(options: Options | null | undefined): Partial<Options> {
-  if (options === undefined || options === null || isRecord(options)) return options ?? {};
-  throw new AssetryError(
-    'ERR_INVALID_ARGUMENT',
-    `Expected an object of options, but got ${quote(options)}. Write { name: value }.`,
-  );
 }
 
 /** @throws {AssetryError} `ERR_INVALID_ARGUMENT` */

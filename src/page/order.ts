@@ -7,13 +7,13 @@ function byOrderThenAdding(a: Vertex, b: Vertex): number {
 }
 
 /**
- * The wanted files by `order` and adding, each after what it needs. Gates are among them.
+ * The files by `order` and adding, each after what it needs. Gates are among them.
  * @throws {AssetryError} `ERR_DEPENDENCY_CYCLE`
  */
 export function sortVertices(vertices: readonly Vertex[]): Vertex[] {
-  const wanted = vertices.filter((vertex) => vertex.wanted).sort(byOrderThenAdding);
+  const files = vertices.filter(({ file }) => file).sort(byOrderThenAdding);
   return postOrder(
-    wanted,
+    files,
     (vertex) => vertex.needs.sort(byOrderThenAdding),
     (cycle) => {
       throw dependencyCycle(cycle.map(({ label }) => label));
@@ -28,7 +28,7 @@ export function placeVertices(sorted: readonly Vertex[]): Map<Vertex, string> {
     const neededIn = sections.get(vertex);
     let section = neededIn ?? vertex.wantedIn ?? vertex.home;
     if (vertex.file && vertex.home === HEAD) section = HEAD;
-    else if (vertex.wanted && vertex.wantedIn !== null) section = commonSection(neededIn, vertex.wantedIn);
+    else if (vertex.wantedIn !== null) section = commonSection(neededIn, vertex.wantedIn);
     sections.set(vertex, section);
     for (const need of vertex.needs) sections.set(need, commonSection(sections.get(need), section));
   }

@@ -18,6 +18,8 @@ export interface PageFile {
   /** For messages. */
   readonly label: string;
   readonly attributes: Attributes;
+  /** Whether its URL and integrity come from a descriptor or from the file's bytes. */
+  readonly isKnown: boolean;
   readonly code: string | null;
   /** What a Vite entry brings along. */
   readonly styles: readonly PageFile[];
@@ -25,7 +27,7 @@ export interface PageFile {
   readonly chunks: readonly MappedFile[];
 }
 
-export const ALONE = { styles: [], preloads: [], chunks: [] } as const;
+export const ALONE = { isKnown: false, styles: [], preloads: [], chunks: [] } as const;
 
 /** @param resource The resource that was located, if it was one: its descriptor's attributes are taken over. */
 export function fileAt(kind: Kind, location: Location, locator: Locator, resource?: FileResource): PageFile {
@@ -58,6 +60,7 @@ export function fileAt(kind: Kind, location: Location, locator: Locator, resourc
     origin,
     label: moved ? `${key} (by ${manifests.join(' and ')})` : key,
     attributes,
+    isKnown: Boolean(integrity || (resource?.descriptor && !moved)),
     code: null,
     styles,
     preloads: graph?.preloads.map(served) ?? [],
@@ -90,6 +93,22 @@ function commonIntegrity(file: PageFile, other: string | true): string | true {
 function conflict({ label, attributes }: PageFile, name: string, other: unknown): AssetryError {
   const message = `${label} is asked for with two values of ${name}: ${quote(attributes[name])} and ${quote(other)}. Correct one of them.`;
   return new AssetryError('ERR_ATTRIBUTE_CONFLICT', message);
+}
+
+/** The file at the URL and with the integrity of `other`, where that is the same file and more is known of it. */
+export function withAddressOf(file: PageFile, other: PageFile): PageFile {
+  if (file.isKnown || !other.isKnown) return file;
+  const { src, href, type, integrity, crossorigin = false } = other.attributes;
+  const address = Object.entries({ src, href, type: type === 'module' ? type : undefined }).filter(
+    ([, value]) => value,
+  );
+  const attributes = { crossorigin, ...file.attributes, ...(Object.fromEntries(address) as Attributes) };
+  if (!integrity) return { ...file, isKnown: true, attributes };
+  return {
+    ...file,
+    isKnown: true,
+    attributes: { ...attributes, integrity: commonIntegrity(file, integrity) },
+  };
 }
 
 /** One tag for a file that is asked for twice, which does what both asked. */

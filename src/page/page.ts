@@ -6,7 +6,7 @@ import { type Dom, type ElementOf, writeNode } from '../markup/write-node.js';
 import { nonceText } from '../markup/write-text.js';
 import type { CssResource } from '../resource/css-resource.js';
 import type { JavaScriptResource } from '../resource/javascript-resource.js';
-import { AssetryError, asText, quote } from '../support/errors.js';
+import { AssetryError, asOptions, asText, quote } from '../support/errors.js';
 import { Contents } from './contents.js';
 import type { Group } from './group.js';
 import { dataTag, elementTag, type HeadTag, linkTag, metaTag, runsAsCode, titleTag } from './head-tags.js';
@@ -16,7 +16,7 @@ import { attributeOf, type Block, finishTag, RANK, tagsOf } from './item.js';
 import { Layout } from './layout.js';
 import { alreadyRendered } from './ledger.js';
 import { linkHeaderFor } from './link-header.js';
-import { asOptions, type TagAttributes, type TagOptions } from './options.js';
+import type { TagAttributes, TagOptions } from './options.js';
 import { type CspOptions, policyFor } from './policy.js';
 import type { Stock } from './stock.js';
 import { FOOTER } from './vertex.js';
@@ -50,10 +50,11 @@ export class Page {
   readonly #layout: Layout;
 
   /** @internal */
-  constructor(stock: Stock, { nonce, xml }: PageOptions) {
+  constructor(stock: Stock, options?: PageOptions) {
+    const { nonce, xml } = asOptions(options);
     this.nonce = nonce ? asText(nonce) : null;
     this.#xml = Boolean(xml);
-    this.#nonceText = nonceText(nonce, this.#xml);
+    this.#nonceText = nonceText(this.nonce, this.#xml);
     this.#stock = stock;
     this.#contents = new Contents(stock);
     this.#layout = new Layout(this.#contents);
@@ -84,11 +85,8 @@ export class Page {
 
   /** Puts modules into the import map without running them. */
   imports(...references: readonly string[]): this {
-    for (const reference of references) {
-      const isNew = !this.has(reference);
-      this.#add(this.#contents.mapped(asText(reference)));
-      if (isNew) this.#confirm(() => this.#contents.delete(reference));
-    }
+    const groups = references.map((reference) => this.#contents.mapped(asText(reference)));
+    this.#layout.tryChange(() => groups.map((group) => this.#contents.add(group)));
     return this;
   }
 
@@ -165,9 +163,7 @@ export class Page {
   /** Leaves what something else requires. */
   delete(id: string): this {
     this.#layout.deleteTags(id);
-    const undo = this.#contents.delete(id);
-    this.#layout.noteChange();
-    this.#confirm(undo);
+    this.#layout.tryChange(() => this.#contents.delete(id));
     return this;
   }
 
@@ -255,16 +251,6 @@ export class Page {
   #addTag(tag: HeadTag): this {
     this.#layout.addTag(tag);
     return this;
-  }
-
-  /** Throws now, and undoes the change, if it contradicts what is rendered. */
-  #confirm(undo: () => unknown): void {
-    try {
-      if (this.#layout.hasRendered()) this.#layout.items();
-    } catch (error) {
-      undo();
-      throw error;
-    }
   }
 
   #locate(source: string): { url: string; integrity: string | null } {

@@ -1,6 +1,6 @@
 import { Checksum } from '../descriptor/checksum.js';
 import type { Tag } from '../markup/tag.js';
-import { AssetryError, quote } from '../support/errors.js';
+import { AssetryError, asOptions, asText, quote } from '../support/errors.js';
 import { runsAsCode } from './head-tags.js';
 import { percentEncoded, urlForHeader } from './header-text.js';
 import type { ImportMap } from './import-map.js';
@@ -28,7 +28,7 @@ export function policyFor(
   tags: readonly Tag[],
   importMap: ImportMap,
   nonce: string | null,
-  { origin, extra = {} }: CspOptions,
+  { origin, extra }: CspOptions,
 ): string {
   const scripts = new Set<string>();
   const styles = new Set(["'self'"]);
@@ -67,11 +67,11 @@ export function policyFor(
     ['script-src', scripts],
     ['style-src', styles],
   ]);
-  for (const [written, given] of Object.entries(extra)) {
+  for (const [written, given] of Object.entries(asOptions(extra))) {
     const name = written.toLowerCase();
     const sources = [given]
       .flat()
-      .flatMap((text) => String(text).split(' '))
+      .flatMap((text) => asText(text).split(' '))
       .filter(Boolean);
     const bad = /^[a-z][a-z-]*$/.test(name) ? sources.find((source) => /[^!-~]|[;,]/.test(source)) : written;
     if (bad !== undefined)

@@ -4,7 +4,7 @@ import type { Bundle } from '../config/bundle.js';
 import { CONFIG_FILE, type Config, configError, parseConfig, readConfig } from '../config/config.js';
 import { Project } from '../config/project.js';
 import type { BundleConfig, SiteConfig } from '../config/site-config.js';
-import { AssetryError, quote } from '../support/errors.js';
+import { AssetryError, asOptions, asText, quote } from '../support/errors.js';
 import { absolutePath, type PathLike } from '../support/paths.js';
 import { checkBundle } from './bundles.js';
 import { Page, type PageOptions } from './page.js';
@@ -16,8 +16,6 @@ export interface SiteOptions extends Pick<ResourceManagerOptions, 'watch' | 'onE
   /** @internal A config that was read from a file. */
   readonly loaded?: Config;
 }
-
-const NO_OPTIONS: PageOptions = {};
 
 /**
  * A site's bundles and files. Make one when the process starts, and a page from it for each response.
@@ -33,7 +31,8 @@ export class Site {
   #stock: Stock | undefined;
 
   /** @throws {AssetryError} `ERR_INVALID_CONFIG` or `ERR_BASE_NOT_FOUND` */
-  constructor(config: SiteConfig = {}, options: SiteOptions = {}) {
+  constructor(config: SiteConfig = {}, given?: SiteOptions) {
+    const options = asOptions(given);
     const checked = options.loaded ?? parseConfig(config, absolutePath(options.root ?? '.'));
     this.project = new Project(checked, options);
     this.resources = this.project.resources;
@@ -51,7 +50,7 @@ export class Site {
   }
 
   /** A new, empty page. Pages share no state. */
-  page(options: PageOptions = NO_OPTIONS): Page {
+  page(options?: PageOptions): Page {
     const { catalog } = this.resources;
     if (this.#stock?.members.catalog !== catalog)
       this.#stock = new Stock(this.project, catalog, this.#bundles);
@@ -63,7 +62,7 @@ export class Site {
    * @throws {AssetryError} `ERR_INVALID_CONFIG`, also where the name already stands for something else.
    */
   define(name: string, bundle: BundleConfig): this {
-    const checked = checkBundle(String(name), bundle, this.project.config);
+    const checked = checkBundle(asText(name), bundle, this.project.config);
     const known = this.#bundles.get(name);
     if (known && !isDeepStrictEqual(known, checked)) {
       throw new AssetryError(

@@ -49,7 +49,7 @@ export class Stock {
     if (trail?.plan) return trail.plan;
 
     const groups = [...added.values()];
-    const plan = makePlan(new Selection(groups, null), this.members, new Set());
+    const plan = makePlan(new Selection(groups), this.members, new Set());
     const size = groups.length + plan.sorted.length;
     if (size > MOST_KEPT || !groups.every(({ shared }) => shared)) return plan;
     this.#keep(size);

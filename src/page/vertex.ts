@@ -1,5 +1,6 @@
 import type { Entry } from '../catalog/entry.js';
 import type { Kind } from '../descriptor/descriptor.js';
+import type { Member } from './group.js';
 import type { PageFile } from './page-file.js';
 
 /**
@@ -16,8 +17,8 @@ export interface Vertex {
   readonly entry: Entry | null;
   /** What must come first. All are of the same kind. */
   readonly needs: Vertex[];
-  /** Under which `has` and `delete` know it. */
-  readonly ids: Set<string>;
+  /** The items of lists that stand for it. None where only a descriptor or a manifest brings it. */
+  readonly members: Member[];
   order: number;
   /** Its place by adding. */
   readonly serial: number;
@@ -25,8 +26,6 @@ export interface Vertex {
   home: string;
   /** The section that it was added for, where it was added itself and not as a dependency. */
   wantedIn: string | null;
-  /** False once `delete` or `reset` has taken it: then it stays only for what needs it. */
-  wanted: boolean;
 }
 
 export const HEAD = 'head';

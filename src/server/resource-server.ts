@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { ResourceManager } from '../catalog/resource-manager.js';
 import type { Project } from '../config/project.js';
 import type { FileResource } from '../resource/file-resource.js';
-import { AssetryError, quote } from '../support/errors.js';
+import { AssetryError, asOptions, quote } from '../support/errors.js';
 import { askOfFetch, toResponse } from './http/fetch-adapter.js';
 import { askOfNode, send } from './http/node-adapter.js';
 import { Responder } from './responder.js';
@@ -41,7 +41,7 @@ export class ResourceServer {
       const message = `A ResourceServer needs a ResourceManager or a Site, but got ${quote(source)}. Write new ResourceServer(new ResourceManager('vendor')).`;
       throw new AssetryError('ERR_INVALID_ARGUMENT', message);
     }
-    const { cors = true, cacheSize = DEFAULT_CACHE_SIZE, onError } = options;
+    const { cors = true, cacheSize = DEFAULT_CACHE_SIZE, onError } = asOptions(options);
     if (typeof cacheSize !== 'number' || !(cacheSize >= 0)) {
       const message = `The option cacheSize is ${quote(cacheSize)}. Give a number of bytes, 0 or more.`;
       throw new AssetryError('ERR_INVALID_ARGUMENT', message);

@@ -19,7 +19,8 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-function canBeText(value: unknown): boolean {
+/** False for what would print as "[object Object]", or not at all. */
+export function canBeText(value: unknown): boolean {
   if (Array.isArray(value)) return value.every(canBeText);
   const isPlain =
     typeof value === 'object' &&
@@ -49,4 +50,17 @@ export function listOf(names: readonly string[], most = 20): string {
   return names.length > most
     ? `${names.slice(0, most).join(', ')} and ${names.length - most} more`
     : names.join(', ');
+}
+
+/**
+ * An argument that holds options, which may be left out or null.
+ * @throws {AssetryError} `ERR_INVALID_ARGUMENT`
+ */
+export function asOptions<Options extends object>(options: Options | null | undefined): Partial<Options> {
+  if (options === undefined || options === null || (typeof options === 'object' && !Array.isArray(options)))
+    return options ?? {};
+  throw new AssetryError(
+    'ERR_INVALID_ARGUMENT',
+    `Expected an object of options, but got ${quote(options)}. Write { name: value }.`,
+  );
 }

@@ -19,12 +19,17 @@ export function editDistance(a: string, b: string): number {
   return above[b.length] as number;
 }
 
+// A hint is not worth a time that grows with the number of mistakes times the number of names.
+const MOST_COMPARED = 500;
+
 /** The name that `typed` most likely meant, or null where none is near. */
 export function nearest(typed: string, names: Iterable<string>): string | null {
   let best: string | null = null;
   let limit = Math.min(Math.max(2, Math.floor(typed.length / 3)), 4);
+  let compared = 0;
   for (const name of names) {
     if (Math.abs(name.length - typed.length) > limit) continue;
+    if (++compared > MOST_COMPARED) break;
     const distance = editDistance(typed.toLowerCase(), name.toLowerCase());
     if (distance > limit) continue;
     best = name;

@@ -6,7 +6,8 @@ const OPTIONS_PLACE: Readonly<Record<string, number>> = { render: 1, tag: 3 };
 /** A call's arguments without what the engines add to them. */
 export function plainArguments(method: string, given: readonly unknown[]): unknown[] {
   const last = given.at(-1);
-  const isHandlebars = isRecord(last) && isRecord(last.hash) && isRecord(last.loc);
+  const isHandlebars =
+    isRecord(last) && isRecord(last.hash) && isRecord(last.loc) && isRecord(last.loc.start) && 'data' in last;
   const isNunjucks = isRecord(last) && last.__keywords === true;
   if (!isHandlebars && !isNunjucks) return given.map(plain);
 
@@ -25,6 +26,7 @@ function plain(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(plain);
   if (!isRecord(value)) return value;
   if (typeof value.toHTML === 'function') return String(value);
-  if (!Array.isArray(value._keys)) return value;
-  return Object.fromEntries((value._keys as string[]).map((key) => [key, plain(value[key])]));
+  const { _keys: keys, ...fields } = value;
+  if (!Array.isArray(keys) || Object.keys(fields).some((key) => !keys.includes(key))) return value;
+  return Object.fromEntries((keys as string[]).map((key) => [key, plain(value[key])]));
 }

@@ -1,7 +1,7 @@
 import type { Page } from '../page/page.js';
 import type { Site } from '../page/site.js';
-import { AssetryError } from '../support/errors.js';
-import { fillBody, isHtml, type PagesOptions, setHeaders, startView } from './response.js';
+import { AssetryError, asOptions } from '../support/errors.js';
+import { fillBody, type PagesOptions, setHeaders, viewStarter } from './response.js';
 import type { View } from './view.js';
 
 interface Reply {
@@ -31,7 +31,9 @@ interface Fastify {
  * `reply.locals.page`, which @fastify/view hands to templates.
  * @example app.register(fastifyPages(site, { csp: true }))
  */
-export function fastifyPages(site: Site, options: PagesOptions = {}): (app: object) => Promise<void> {
+export function fastifyPages(site: Site, options?: PagesOptions): (app: object) => Promise<void> {
+  const settings = asOptions(options);
+  const startView = viewStarter(site, settings);
   const views = new WeakMap<Reply, View>();
   const plugin = async (given: object): Promise<void> => {
     const app = given as Fastify;
@@ -40,8 +42,7 @@ export function fastifyPages(site: Site, options: PagesOptions = {}): (app: obje
       done();
     };
     app.addHook('onRequest', (request, reply, done) => {
-      const view = startView(site, options);
-      view.open();
+      const view = startView();
       views.set(reply, view);
       request.page = view.page;
       offer(request, reply, done);
@@ -51,20 +52,17 @@ export function fastifyPages(site: Site, options: PagesOptions = {}): (app: obje
     app.addHook('onSend', async (_request, reply, payload) => {
       const view = views.get(reply);
       if (!view) return payload;
-      // The error handler's reply passes here too, and must not fail in the same way.
-      views.delete(reply);
-      view.close();
-      const type = reply.getHeader('content-type');
-      const text = Buffer.isBuffer(payload) && view.hasMarkers ? payload.toString() : payload;
-      if (typeof text !== 'string' && view.hasMarkers && payload) {
+      if (view.hasMarkers && payload && typeof payload !== 'string' && !Buffer.isBuffer(payload)) {
         throw new AssetryError(
           'ERR_INVALID_ARGUMENT',
           'page.render() was called for a body that is a stream. Send the page as a string, or use site.page().',
         );
       }
-      const body = typeof text === 'string' ? fillBody(view, text, type) : payload;
-      if (isHtml(type))
-        setHeaders(view.page, { get: reply.getHeader.bind(reply), set: reply.header.bind(reply) }, options);
+      const headers = { get: reply.getHeader.bind(reply), set: reply.header.bind(reply) };
+      const body = fillBody(view, payload, headers);
+      setHeaders(view, headers, settings);
+      // A stream may still be rendered from here on, and nothing would fill its markers.
+      view.close();
       return body;
     });
   };

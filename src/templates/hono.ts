@@ -1,9 +1,10 @@
 import type { Site } from '../page/site.js';
-import { fillBody, isHtml, type PagesOptions, setHeaders, startView } from './response.js';
+import { asOptions } from '../support/errors.js';
+import { fillBody, isHtml, type PagesOptions, setHeaders, viewStarter } from './response.js';
 
 interface Context {
   res: Response | undefined;
-  readonly error?: unknown;
+  html(body: unknown, ...rest: unknown[]): unknown;
   set(name: 'page', value: unknown): void;
   header(name: string, value: string): void;
 }
@@ -14,37 +15,43 @@ interface Context {
  */
 export function honoPages(
   site: Site,
-  options: PagesOptions = {},
+  options?: PagesOptions,
 ): (context: object, next: () => Promise<void>) => Promise<void> {
+  const settings = asOptions(options);
+  const startView = viewStarter(site, settings);
   return async (given, next) => {
     const context = given as Context;
-    const view = startView(site, options);
+    const view = startView();
     context.set('page', view.page);
-    view.open();
+    // Filled here, a failure is the route's own, so the error page is made while markers still work.
+    const { html } = context;
+    let filled: unknown;
+    context.html = (body, ...rest) => {
+      if (typeof body !== 'string') return html(body, ...rest);
+      filled = html(view.complete(body), ...rest);
+      return filled;
+    };
     await next();
     view.close();
 
     const response = context.res as Response;
-    const type = response.headers.get('content-type');
+    const headers = {
+      get: (name: string) => context.res?.headers.get(name),
+      set: (name: string, value: string) => context.header(name, value),
+    };
     // Reading the body would hold up a stream, so it is only read where there is something to put in.
-    const streamed = response.headers.has('transfer-encoding');
-    const waiting =
-      view.hasMarkers ||
-      (isHtml(type) && !streamed && !context.error && Object.values(view.page.toJSON()).flat().length > 0);
-    if (waiting && response.body) {
-      const headers = new Headers(response.headers);
-      for (const stale of ['content-length', 'etag']) headers.delete(stale);
-      const body = fillBody(view, await response.text(), type);
+    const isWhole =
+      isHtml(headers.get('content-type')) &&
+      !headers.get('transfer-encoding') &&
+      !headers.get('content-encoding');
+    const hasTags = (): boolean => Object.values(view.page.toJSON()).flat().length > 0;
+    if (response !== filled && response.body && (view.hasMarkers || (isWhole && view.printing(hasTags)))) {
+      const body = fillBody(view, Buffer.from(await response.arrayBuffer()), headers);
+      const kept = [...response.headers].filter(([name]) => name !== 'content-length' && name !== 'etag');
       // Hono would copy the old headers over the new.
       context.res = undefined;
-      context.res = new Response(body, { status: response.status, headers });
+      context.res = new Response(body, { status: response.status, headers: kept });
     }
-    if (isHtml(type) && !context.error) {
-      setHeaders(
-        view.page,
-        { get: (name) => context.res?.headers.get(name), set: (name, value) => context.header(name, value) },
-        options,
-      );
-    }
+    setHeaders(view, headers, settings);
   };
 }

@@ -1,7 +1,8 @@
+import { isUtf8 } from 'node:buffer';
 import { randomBytes } from 'node:crypto';
-import type { Page } from '../page/page.js';
 import type { CspOptions } from '../page/policy.js';
 import type { Site } from '../page/site.js';
+import { AssetryError, quote } from '../support/errors.js';
 import { View } from './view.js';
 
 export interface PagesOptions {
@@ -14,29 +15,54 @@ export interface PagesOptions {
 }
 
 /** A response's headers, whatever the framework. */
-export interface ResponseHeaders {
+interface ResponseHeaders {
   get(name: string): unknown;
   set(name: string, value: string): unknown;
 }
 
-export function startView(site: Site, { xml }: PagesOptions): View {
-  return new View(site.page({ nonce: randomBytes(16).toString('base64'), xml }));
+/**
+ * Checks the arguments of a binding, and gives the function that starts each request's view.
+ * @throws {AssetryError} `ERR_INVALID_ARGUMENT`
+ */
+export function viewStarter(site: Site, { xml }: PagesOptions): () => View {
+  if (typeof site?.page !== 'function')
+    throw new AssetryError(
+      'ERR_INVALID_ARGUMENT',
+      `Expected a Site, but got ${quote(site)}. Make one with Site.load().`,
+    );
+  return () => new View(site.page({ nonce: randomBytes(16).toString('base64'), xml }));
 }
 
 export function isHtml(type: unknown): boolean {
   return /^\s*(?:text\/html|application\/xhtml\+xml)/i.test(String(type));
 }
 
-/** A body with its tags. Markers may also have ended up in a JSON string. */
-export function fillBody(view: View, body: string, type: unknown): string {
-  if (isHtml(type)) return view.fill(body);
-  return view.fill(body, /json/i.test(String(type)) ? (tags) => JSON.stringify(tags).slice(1, -1) : String);
+/** A body with its tags. One of another type is only touched if a marker has ended up in it, as in a JSON string. */
+export function fillBody<Body>(view: View, body: Body, headers: ResponseHeaders): Body | string {
+  const type = headers.get('content-type');
+  const isText =
+    typeof body === 'string' ||
+    (Buffer.isBuffer(body) &&
+      !headers.get('content-encoding') &&
+      (isHtml(type) || view.isMarked(body)) &&
+      isUtf8(body));
+  if (!isText) return body;
+  if (isHtml(type)) return view.complete(String(body));
+  return view.fill(
+    String(body),
+    /json/i.test(String(type)) ? (tags) => JSON.stringify(tags).slice(1, -1) : String,
+  );
 }
 
-export function setHeaders(page: Page, headers: ResponseHeaders, { csp, link }: PagesOptions): void {
+export function setHeaders(view: View, headers: ResponseHeaders, { csp, link }: PagesOptions): void {
+  if (!isHtml(headers.get('content-type'))) return;
+  const { page } = view;
   if (csp && !headers.get('content-security-policy'))
-    headers.set('content-security-policy', page.csp(csp === true ? {} : csp));
-  const links = link ? page.linkHeader() : '';
+    headers.set(
+      'content-security-policy',
+      view.printing(() => page.csp(csp === true ? {} : csp)),
+    );
+  const links = link ? view.printing(() => page.linkHeader()) : '';
   const known = headers.get('link');
   if (links && !String(known).includes(links)) headers.set('link', known ? `${known},${links}` : links);
 }

@@ -16,7 +16,7 @@ export class View {
   readonly #calls: { section: string | undefined; kind: Kind | undefined }[] = [];
   // Text from users passes through the same templates, and must not be able to summon tags.
   #token: string | undefined;
-  #open = 0;
+  #isOpen = true;
 
   constructor(real: Page) {
     this.#real = real;
@@ -28,7 +28,7 @@ export class View {
     for (const name of METHODS) {
       page[name] = (...given: unknown[]): unknown => {
         const args = plainArguments(name, given);
-        if (name === 'render' && this.#open > 0) return this.#mark(...(args as Parameters<Page['render']>));
+        if (name === 'render' && this.#isOpen) return this.#mark(...(args as Parameters<Page['render']>));
         const result = (real[name as keyof Page] as Method).apply(real, args);
         return result === real ? page : result;
       };
@@ -37,35 +37,52 @@ export class View {
   }
 
   get hasMarkers(): boolean {
-    return this.#calls.length > 0;
+    return this.#token !== undefined;
   }
 
-  /** Until the matching `close`, `render()` gives markers. */
-  open(): void {
-    this.#open++;
+  isMarked(output: string | Buffer): boolean {
+    return this.#token !== undefined && output.includes(this.#token);
   }
 
+  /** From now on nothing will be filled, so `render()` gives the tags themselves. */
   close(): void {
-    this.#open--;
+    this.#isOpen = false;
+  }
+
+  /** Runs a step that prints the page. If it fails the page starts afresh, so that an error page can use it. */
+  printing<Result>(step: () => Result): Result {
+    try {
+      return step();
+    } catch (error) {
+      this.#real.reset();
+      throw error;
+    }
   }
 
   /**
-   * Puts the tags in the place of the markers, and into a whole document also those that no marker asked for.
+   * Puts the tags in the place of the markers.
    * @param encode For output that is not HTML itself.
    */
-  fill(output: string, encode?: (tags: string) => string): string {
-    let filled = output;
-    if (this.#token !== undefined) {
-      const markers = new RegExp(`${this.#token}(\\d+)x`, 'g');
-      const used = Array.from(output.matchAll(markers), ([, index]) => Number(index));
-      const texts = new Map<number, string>();
-      for (const index of [...used.filter((other) => this.#calls[other]?.section === HEAD), ...used]) {
-        const call = this.#calls[index];
-        if (call && !texts.has(index)) texts.set(index, this.#real.render(call.section, call));
-      }
-      filled = output.replace(markers, (_, index) => (encode ?? String)(texts.get(Number(index)) ?? ''));
+  fill(output: string, encode: (tags: string) => string = String): string {
+    if (this.#token === undefined) return output;
+    const markers = new RegExp(`${this.#token}(\\d+)x`, 'g');
+    const used = Array.from(output.matchAll(markers), ([, index]) => Number(index));
+    const texts = new Map<number, string>();
+    for (const index of [...used.filter((other) => this.#calls[other]?.section === HEAD), ...used]) {
+      const call = this.#calls[index];
+      if (call && !texts.has(index))
+        texts.set(
+          index,
+          this.printing(() => this.#real.render(call.section, call)),
+        );
     }
-    return !encode && isDocument(filled) ? this.#real.inject(filled) : filled;
+    return output.replace(markers, (_, index) => encode(texts.get(Number(index)) ?? ''));
+  }
+
+  /** Fills HTML, and puts into a whole document also the tags that no marker asked for. */
+  complete(html: string): string {
+    const filled = this.fill(html);
+    return isDocument(filled) ? this.printing(() => this.#real.inject(filled)) : filled;
   }
 
   #mark(section?: string | null, options?: { readonly kind?: Kind | undefined }): string {
@@ -74,8 +91,12 @@ export class View {
   }
 }
 
+/** Whether a text is a whole document: past any comments, it starts with a doctype or `<html>`. */
 export function isDocument(text: string): boolean {
-  return /<!doctype html|<html[\s>]/i.test(text.slice(0, 1024));
+  const preamble = /\s*(?:<!--.*?-->|<\?.*?>)/sy;
+  let start = 0;
+  while (preamble.test(text)) start = preamble.lastIndex;
+  return /^<(?:!doctype\s+html|html[\s>])/i.test(text.slice(start).trimStart());
 }
 
 /**
@@ -90,11 +111,10 @@ export function renderView(
   render: (page: Page) => string | PromiseLike<string>,
 ): string | Promise<string> {
   const view = new View(page);
-  view.open();
   const output = render(view.page);
   const finish = (html: string): string => {
     view.close();
-    return view.fill(String(html));
+    return view.complete(String(html));
   };
   return typeof output === 'string' ? finish(output) : Promise.resolve(output).then(finish);
 }

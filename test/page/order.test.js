@@ -16,6 +16,51 @@ const late = { throws: 'inject', code: 'ERR_ALREADY_RENDERED' };
 
 const more = [
   sample(
+    'what is reset has no more say',
+    {},
+    [
+      ['script', 'acme/lib@2'],
+      ['script', '/a.js', { section: 'head' }],
+      ['reset', 'footer'],
+      ['reset', 'head'],
+      ['script', 'acme/lib@3'],
+      ['script', '/a.js', { async: true }],
+    ],
+    { head: [], footer: ['/js/lib-3.3.1.js', '/a.js async'] },
+  ),
+  sample(
+    "a bundle's library can be swapped",
+    { a: { js: ['/a.js', 'acme/lib@2'] } },
+    ['a', ['script', 'acme/lib@3'], ['delete', 'acme/lib@2']],
+    { footer: ['/a.js', '/js/lib-3.3.1.js'] },
+  ),
+  sample(
+    'reset leaves what another section needs',
+    { a: { js: '/a.js', section: 'head' }, b: { js: '/b.js', requires: 'a' } },
+    ['b', ['reset', 'head']],
+    { head: ['/a.js'], footer: ['/b.js'] },
+  ),
+  sample(
+    'tags of other forms may share an id',
+    {},
+    [
+      ['script', '/a.js', { id: 'w' }],
+      ['style', '/a.css', { id: 'w' }],
+      ['inlineScript', 'go()', { id: 'w', requires: 'w' }],
+    ],
+    { head: ['/a.css'], footer: ['/a.js', 'go()'] },
+  ),
+  sample(
+    'a descriptor decides the URL of its file',
+    {},
+    [
+      ['script', '/js/lib-3.3.1.js'],
+      ['script', 'acme/lib@3'],
+    ],
+    { footer: ['/js/lib-3.3.1.js'] },
+    { revision: 4 },
+  ),
+  sample(
     'before holds only for what is on the page',
     { p: { js: '/p.js', before: ['a', 'z'] }, a: { js: '/a.js' }, z: { js: '/z.js' } },
     ['a', 'p'],
@@ -415,6 +460,14 @@ describe('one copy of a library', () => {
     );
     const page = siteWith({}, { vendor: all }).page().style('acme/lib@3:min').script('acme/ui@1');
     expect(page.urls('css')).toEqual(['/css/lib-3.3.1-min.css', '/css/lib-3.3.1-slim.css']);
+  });
+
+  it('keeps the integrity of a required library that the page also names by its URL', () => {
+    const page = siteWith({}, { vendor: all }).page().script('acme/ui@1').script('/js/lib-3.3.1-min.js');
+    expect(elementsOf(page.render('footer')).map(({ integrity }) => integrity?.slice(0, 7))).toEqual([
+      'sha384-',
+      'sha384-',
+    ]);
   });
 
   it('counts a resource as a request for its release', () => {

@@ -232,6 +232,10 @@ describe('validate on a config', () => {
     ['unsafe-url', js('http://cdn.example/a.js')],
     ['unknown-attribute', js({ src: '/a.js', defered: true })],
     ['invalid-manifest', { manifests: [{ type: 'rev', file: 'gone.json' }] }],
+    [
+      'source-not-found',
+      js('{APP}/a.js', { manifests: [{ type: 'rev', baseUrl: '/app', map: { 'a.js': 'gone.js' } }] }),
+    ],
     ['path-not-found', { base: ['vendor', 'gone'] }],
     ['invalid-prefix', { prefix: 'static' }],
     ['reserved-url', { namespaces: { A: { url: '/assets/acme/lib/x', dir: 'public' } } }],

@@ -193,6 +193,8 @@ describe('other forms of output', () => {
     '<html lang=en>§<body>x¶',
     '<link rel=a>§</head><p>x¶</body>',
     '§¶',
+    '§<body>x¶<!-- open',
+    '§<body><div>¶<template><p>',
   ])('injects into %j', (marked) => {
     const page = () => newPage().style('/a.css').script('/a.js');
     expect(page().inject(marked.replace(/[§¶]/g, ''))).toBe(

@@ -66,3 +66,12 @@ it('puts into a whole document what no marker asked for', () => {
   );
   expect(html).toMatch(/<link[^>]+><\/head><body><script src="\/app.js"[^>]*><\/script><\/body>$/);
 });
+
+it('knows a document behind a long comment, and leaves data that looks like an engine’s alone', () => {
+  const data = { hash: {}, loc: {}, _keys: ['hash'] };
+  const html = renderView(
+    siteWith().page(),
+    (page) => `<!-- ${'licence '.repeat(500)} -->\n<html>${page.json(data)}`,
+  );
+  expect(html).toContain(JSON.stringify(data));
+});

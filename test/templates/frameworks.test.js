@@ -26,7 +26,9 @@ const frameworks = {
       '/json',
       (_, res) => res.locals.page.add('app') && res.json({ tags: res.locals.page.render('footer') }),
     );
+    app.get('/bytes', (_, res) => res.type('html').end(Buffer.from(ejs.render(views.home, res.locals))));
     app.get('/:view', (req, res) => res.locals.page.title('Home') && res.render(req.params.view));
+    app.use((_error, _req, res, _next) => res.status(500).render('home'));
     return app;
   },
   async Fastify(site, options) {
@@ -39,11 +41,28 @@ const frameworks = {
         req.page.title('Home') &&
         reply.type('text/html').send(ejs.render(views[req.params.view], reply.locals)),
     );
+    app.get('/bytes', (_, reply) =>
+      reply.type('text/html').send(Buffer.from(ejs.render(views.home, reply.locals))),
+    );
+    app.setErrorHandler((_error, _req, reply) =>
+      reply.code(500).type('text/html').send(ejs.render(views.home, reply.locals)),
+    );
     await app.ready();
     return app.routing;
   },
   Hono(site, options) {
-    const app = new Hono().use(honoPages(site, options)).onError((_, c) => c.text('failed', 500));
+    const app = new Hono().use(honoPages(site, options));
+    app.onError((_, c) =>
+      c.html(
+        ejs.render(views.home.replace('<head>', "<% page.add('app') %><head>"), { page: c.get('page') }),
+        500,
+      ),
+    );
+    app.get('/bytes', (c) =>
+      c.body(Buffer.from(ejs.render(views.home, { page: c.get('page') })), 200, {
+        'content-type': 'text/html',
+      }),
+    );
     app.get('/plain', (c) => c.get('page').add('app') && c.html(plain));
     app.get('/json', (c) => c.json({ tags: c.get('page').add('app').render('footer') }));
     app.get('/:view', (c) =>
@@ -89,10 +108,24 @@ describe.each(Object.entries(frameworks))('%s', (_, makeApp) => {
     expect(response.headers.has('content-security-policy')).toBe(false);
   });
 
-  it('answers 500 for a page that cannot be ordered, and goes on', async () => {
-    const origin = await start({ csp: true });
-    expect([(await fetch(`${origin}/cycle`)).status, (await fetch(`${origin}/home`)).status]).toEqual([
-      500, 200,
+  it('fills a body of bytes', async () => {
+    const response = await fetch(`${await start({ csp: true })}/bytes`);
+    expect([await response.text(), response.headers.has('content-security-policy')]).toEqual([
+      expect.stringMatching(/<head><link rel="stylesheet"/),
+      true,
     ]);
+  });
+
+  it('lets the error page have tags after a page that cannot be ordered', async () => {
+    const response = await fetch(`${await start({ csp: true })}/cycle`);
+    expect([response.status, await response.text()]).toEqual([
+      500,
+      expect.stringMatching(/<head><link rel="stylesheet".*<script src="\/app.js"/),
+    ]);
+  });
+
+  it('sends the policy with the error page of a view that throws', async () => {
+    const response = await fetch(`${await start({ csp: true })}/unknown`);
+    expect([response.status, response.headers.has('content-security-policy')]).toEqual([500, true]);
   });
 });
