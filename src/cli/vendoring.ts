@@ -21,9 +21,9 @@ export function placesOf(options: CommonOptions): Places {
   return { bases: [first, ...others], packages };
 }
 
-export async function storeOf(options: CommonOptions): Promise<Store> {
+export async function storeOf(options: CommonOptions, mayCreate = false): Promise<Store> {
   const { Store } = await import('../vendoring/base/store.js');
-  return new Store(placesOf(options));
+  return new Store(placesOf(options), mayCreate);
 }
 
 export function warnOfInvalid(store: Store): void {

@@ -23,6 +23,8 @@ export interface Demand {
 export interface Removal {
   /** `vendor/product@version`. */
   readonly removed: readonly string[];
+  /** What only these required. It stays, since pages may use it. */
+  readonly unneeded: readonly string[];
   readonly warnings: readonly string[];
 }
 
@@ -39,9 +41,8 @@ export function removeReleases(
 ): Removal {
   const selected = selectors.flatMap((selector) => selectInFirstBase(store, selector));
   const going = new Set(selected.filter((entry) => !entry.source.override || store.templateOf(entry)));
-  const removed = [...new Set(selected.map((entry) => `${formatId(entry)}@${entry.descriptor.version}`))];
-  const isRemoved = (entry: Entry): boolean =>
-    removed.includes(`${formatId(entry)}@${entry.descriptor.version}`);
+  const removed = [...new Set(selected.map(labelOf))];
+  const isRemoved = (entry: Entry): boolean => removed.includes(labelOf(entry));
 
   const overrides = store.allEntries().filter((entry) => entry.source.override && isRemoved(entry));
   const users = usersOf(store, demands, isRemoved);
@@ -82,7 +83,21 @@ export function removeReleases(
           `${displayPath(source.path)} stays, with the files that it names. Delete it yourself to end it.`,
       ),
   ];
-  return { removed, warnings };
+  const requiredBy = (entries: readonly Entry[]): string[] =>
+    entries.flatMap((entry) => store.requiredBy(entry).map(({ found }) => labelOf(found)));
+  const needed = new Set([
+    ...removed,
+    ...requiredBy(store.allEntries().filter((entry) => !isRemoved(entry))),
+  ]);
+  return {
+    removed,
+    unneeded: [...new Set(requiredBy(selected))].filter((label) => !needed.has(label)),
+    warnings,
+  };
+}
+
+function labelOf(entry: Entry): string {
+  return `${formatId(entry)}@${entry.descriptor.version}`;
 }
 
 function selectInFirstBase(store: Store, selector: Selector): Entry[] {
@@ -117,7 +132,7 @@ function usersOf(store: Store, demands: readonly Demand[], isRemoved: (entry: En
   );
   return [
     ...new Set([
-      ...dependents.map((entry) => `${formatId(entry)}@${entry.descriptor.version}`),
+      ...dependents.map(labelOf),
       ...demands
         .filter(({ kind, reference }) => loses(store.answer(kind, reference), reference.version))
         .map(({ by, reference }) => `${by} (${formatReference(reference)})`),

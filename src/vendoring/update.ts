@@ -1,10 +1,11 @@
 import type { Descriptor } from '../descriptor/descriptor.js';
+import { labelsOf } from '../descriptor/version.js';
 import { formatId, type ProductId } from './base/product-id.js';
-import { type Places, Store, shelfKey } from './base/store.js';
+import { majorOf, type Places, Store, shelfKey } from './base/store.js';
 import { isFreeForOverride, overrideOf } from './cdn/overrides.js';
 import { type InstallOptions, install, type Outcome } from './install.js';
 import { compareWithRegistry } from './inventory/outdated.js';
-import { type InstalledRelease, majorOf, newestOfEachMajor, releasesOf } from './inventory/releases.js';
+import { type InstalledRelease, newestOfEachMajor, releasesOf } from './inventory/releases.js';
 import type { NpmPackage } from './package/npm-package.js';
 import { Scratch } from './package/scratch.js';
 import { Sources } from './package/sources.js';
@@ -39,7 +40,9 @@ export function updatePackages(
       if (ids.length > 0 || error.code !== 'ERR_PACKAGE_NOT_FOUND') throw error;
       warnings.push(error.message);
     }
-    const behind = standings.filter(({ version, newest }) => newest !== version);
+    const behind = standings.filter(
+      (row) => row.newest !== row.version || isUnfinished(store, row, row.version),
+    );
     const sources = new Sources(scratch, onProgress);
     const packages = await sources.get(behind.map(({ package: name, newest }) => ({ name, wanted: newest })));
     const requests = behind.map(({ vendor, product, version }, index) => ({
@@ -54,6 +57,18 @@ export function updatePackages(
     });
     return { ...outcome, warnings: [...warnings, ...outcome.warnings] };
   });
+}
+
+/** Aliases are written last, so one that lags behind shows a run that was killed. */
+function isUnfinished(store: Store, id: ProductId, version: string): boolean {
+  const dists = store.entries(id).filter(({ source }) => !source.override);
+  const shelves = new Set(dists.filter(({ label }) => label === version).map(shelfKey));
+  return dists.some(
+    (entry) =>
+      labelsOf(version).includes(entry.label) &&
+      entry.descriptor.version !== version &&
+      shelves.has(shelfKey(entry)),
+  );
 }
 
 /** Gives a new release's file the CDN of the file that it follows. A file that is new takes that of the others. */

@@ -95,8 +95,11 @@ export const MORE_PACKAGES = [
   },
   {
     spec: 'socket.io-client@4.8.1',
-    js: { 'npm/socket.io-client@4:min': 'dist/socket.io.min.js' },
-    works: "typeof io === 'function'",
+    js: {
+      'npm/socket.io-client@4': 'build/esm/index.js',
+      'npm/socket.io-client/socket.io@4:min': 'dist/socket.io.min.js',
+    },
+    works: exported('socket.io-client', 'io'),
   },
   {
     spec: '@highlightjs/cdn-assets@11.11.1',

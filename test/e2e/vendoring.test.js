@@ -26,7 +26,7 @@ async function openPage(site, { js = {}, css = {} }) {
 }
 
 it.each([...readCases('vendoring').cases, ...MORE_PACKAGES])(
-  'adds $spec $flags, which then works in a browser',
+  'adds $spec, which then works in a browser',
   async (given) => {
     const { spec, flags = [], js = {}, css = {}, serves = [], works } = given;
     const { root, base, ok, json } = project();

@@ -38,7 +38,7 @@ it('writes into the first base for a package of another that did not come from n
   const packages = { ...release({ version: '1.0.0', checksum: null }), ...release({ version: '2.0.0' }) };
   const config = { base: ['vendor', 'packages'] };
   const site = project({
-    files: { ...under('packages', packages), 'vendor/.keep': '', 'assetry.config.json': config },
+    files: { ...under('packages', packages), 'assetry.config.json': config },
   });
   await site.refuses(['cdn', 'acme/lib', '--provider', 'unpkg'], /no "npm" field/);
   await site.ok('cdn', 'acme/lib@1', '--url', 'https://cdn.example/{file}');

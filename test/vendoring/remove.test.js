@@ -30,6 +30,8 @@ it('refuses while a package requires the release, and no other is in its range',
   await site.add(plugin('^1.1.0'));
   await site.ok('remove', 'npm/lib@1.2.0');
   await site.refuses(['remove', 'npm/lib@1.1.0'], /required by npm\/plugin@1.0.0.*--force/);
+  expect((await site.ok('remove', 'npm/plugin')).stdout).toContain('No package requires npm/lib@1.1.0 now');
+  await site.add(plugin('^1.1.0'));
   await site.ok('remove', 'npm/lib', 'npm/plugin');
   expect(site.files()).toEqual([]);
 });

@@ -57,6 +57,16 @@ it("carries over the overrides that cdn wrote, and leaves a person's behind with
   await site.ok('validate', '--strict');
 });
 
+it('finishes a run that was killed before it had moved the aliases', async () => {
+  const site = project({ env: (await startRegistry(lib('1.1.0'))).env });
+  await site.add(lib('1.0.0'));
+  const alias = site.read('npm/lib/etc/lib-1.json.dist');
+  await site.add(lib('1.1.0'));
+  site.write({ 'npm/lib/etc/lib-1.json.dist': alias });
+  await site.ok('update');
+  expect(srcOf(site)).toBe('/assets/npm/lib/1.1.0/dist/lib.js');
+});
+
 it('passes over a package that the registry lacks unless it is named, and changes nothing without an answer', async () => {
   const registry = await startRegistry(lib('1.1.0'));
   const site = project({ env: registry.env });

@@ -39,7 +39,7 @@ export function cdn(program: Command): void {
       const template = options.url ?? PROVIDERS[options.provider ?? ''];
       if (!template && !options.off) command.error('error: give one of --provider, --url and --off');
       const { switchOff, switchToCdn } = await import('../../vendoring/cdn/overrides.js');
-      const store = await storeOf(options);
+      const store = await storeOf(options, true);
       const result = template
         ? await withProgress((show) => switchToCdn(store, selector, template, options, show))
         : switchOff(store, selector);

@@ -27,8 +27,10 @@ export function remove(program: Command): void {
         options.force ?? false,
       );
       for (const warning of removal.warnings) printWarning(warning);
-      if (options.format === 'json') printJson(removal);
-      else for (const release of removal.removed) print(`Removed ${plain(release)}.`);
+      if (options.format === 'json') return printJson(removal);
+      for (const release of removal.removed) print(`Removed ${plain(release)}.`);
+      for (const release of removal.unneeded)
+        print(`No package requires ${plain(release)} now. Remove it unless a page uses it.`);
     });
 }
 

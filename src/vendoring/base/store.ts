@@ -126,6 +126,11 @@ export function isRelease({ label, descriptor }: Entry): boolean {
   return label === descriptor.version;
 }
 
+/** Also of a prerelease. A version such as `r128` is its own. */
+export function majorOf(version: string): string {
+  return /^\d+/.exec(version)?.[0] ?? version;
+}
+
 /** The distinct releases, lowest first. */
 export function versionsOf(entries: readonly Entry[]): string[] {
   return [...new Set(entries.map(({ descriptor }) => descriptor.version))].sort(compareVersions);

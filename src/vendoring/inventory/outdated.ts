@@ -1,10 +1,11 @@
 import { compareVersions, isPrerelease } from '../../descriptor/version.js';
 import { AssetryError } from '../../support/errors.js';
 import { formatId, type ProductId } from '../base/product-id.js';
+import { majorOf } from '../base/store.js';
 import { type Published, published } from '../npm/registry.js';
 import type { Scratch } from '../package/scratch.js';
 import { inTurns } from '../turns.js';
-import { type InstalledRelease, majorOf, newestOfEachMajor } from './releases.js';
+import { type InstalledRelease, newestOfEachMajor } from './releases.js';
 
 /** How the highest installed release of a major stands to the registry. */
 export interface Standing extends ProductId {

@@ -1,8 +1,8 @@
 import type { Entry } from '../../catalog/entry.js';
-import { compareVersions, labelsOf } from '../../descriptor/version.js';
+import { compareVersions } from '../../descriptor/version.js';
 import { groupBy } from '../../support/maps.js';
 import { formatId, type ProductId } from '../base/product-id.js';
-import { isRelease, shelfKey } from '../base/store.js';
+import { isRelease, majorOf, shelfKey } from '../base/store.js';
 
 /** One release of a product, with a descriptor for each of its scripts and stylesheets. */
 export interface InstalledRelease extends ProductId {
@@ -42,11 +42,6 @@ export function releasesOf(entries: readonly Entry[]): InstalledRelease[] {
 
 function byText(a: string, b: string): number {
   return a < b ? -1 : Number(a > b);
-}
-
-/** The major of a release, or of a prerelease. */
-export function majorOf(version: string): string {
-  return /^\d+/.exec(version)?.[0] ?? (labelsOf(version)[0] as string);
 }
 
 /** The highest installed release of each major of each product. */

@@ -53,9 +53,12 @@ export async function advisoriesFor(versions: readonly Version[], scratch: Scrat
     '--global=false',
     '--workspaces=false',
   ];
-  const { json, reason } = await runNpm(['audit', ...flags], folder);
-  if (!isRecord(json) || !isRecord(json.vulnerabilities)) {
-    const message = `The registry gave no advisories (${reason}). Check the network, and that the registry in your npm configuration supports "npm audit".`;
+  const { json, reason, stderr } = await runNpm(['audit', '--loglevel=silly', ...flags], folder);
+  // npm also reports none for an answer that is JSON but no table of advisories, and only its log tells.
+  const isOdd =
+    /audit report (?:null|false|true|[\d[])/.test(stderr) && isRecord(json) && 'vulnerabilities' in json;
+  if (isOdd || !isRecord(json) || !isRecord(json.vulnerabilities)) {
+    const message = `The registry gave no advisories (${isOdd ? 'its answer is not a table of them' : reason}). Check the network, and that the registry in your npm configuration supports "npm audit".`;
     throw new AssetryError('ERR_REGISTRY', message);
   }
   const text = (value: unknown): string | null => (typeof value === 'string' && value ? value : null);

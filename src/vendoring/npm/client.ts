@@ -8,6 +8,7 @@ import { isRecord } from '../../support/schema.js';
 export interface NpmReply {
   readonly ok: boolean;
   readonly stdout: string;
+  readonly stderr: string;
   /** Undefined where it printed no JSON. */
   readonly json: unknown;
   /** npm's own code, such as `E404`, and its words, for a run that failed. */
@@ -75,5 +76,12 @@ function readReply(ok: boolean, { stdout, stderr }: Record<'stdout' | 'stderr', 
   const [reason = ''] = String(words ?? 'npm gave no reason')
     .trim()
     .split('\n');
-  return { ok, stdout, json, code: String(error.code ?? ''), reason: reason.replace(/\.$/, '') };
+  return {
+    ok,
+    stdout,
+    stderr,
+    json,
+    code: String(error.code ?? ''),
+    reason: reason.replace(/\p{Cc}|\.$/gu, ''),
+  };
 }

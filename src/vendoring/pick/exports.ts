@@ -25,6 +25,11 @@ export function exportedFile(pkg: NpmPackage, subpath: string, conditions = FOR_
   return fileNamed(pkg, targetOf(pkg, subpath, conditions));
 }
 
+/** `./sub` for the package's `NAME/sub`. */
+export function subpathOf(pkg: NpmPackage, specifier: string): string {
+  return `.${specifier.slice(pkg.name.length)}`;
+}
+
 /** The file that a subpath stands for. Without `exports`, every file is public. */
 export function subpathFile(pkg: NpmPackage, subpath: string): string | null {
   if (pkg.manifest.exports) return exportedFile(pkg, subpath);

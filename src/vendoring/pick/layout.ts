@@ -67,6 +67,20 @@ export function fileNamed(pkg: NpmPackage, written: unknown): string | null {
   return spellings.find((spelling) => pkg.has(spelling)) ?? null;
 }
 
+type Candidates = readonly (string | null)[];
+
+/** The distinct files of a kind among some candidates. */
+export function ofKind(kind: Kind, candidates: Candidates): string[] {
+  return [...new Set(candidates)].filter(
+    (path): path is string => path !== null && kindOfPath(path) === kind,
+  );
+}
+
+/** The files that some fields of package.json name. */
+export function declared(pkg: NpmPackage, ...fields: string[]): Candidates {
+  return fields.map((field) => fileNamed(pkg, pkg.field(field)));
+}
+
 /** The `browser` field: a file, or a table of the files that replace others. */
 export function browserFile(pkg: NpmPackage, field: string): string | null {
   const { browser } = pkg.manifest;

@@ -1,18 +1,19 @@
-import { posix } from 'node:path';
 import type { NpmPackage } from '../package/npm-package.js';
 import { scriptAt } from '../syntax/script.js';
-import { exportedFile } from './exports.js';
+import type { Choices } from './choices.js';
+import { exportedFile, subpathFile, subpathOf } from './exports.js';
 import {
   browserFile,
+  declared,
   fileNamed,
   filesCalled,
-  isIncidental,
   kindOfPath,
   namesOf,
-  stemOf,
+  ofKind,
   twinsOf,
 } from './layout.js';
 import { type ModuleGraph, moduleGraph } from './module-graph.js';
+import { mainStylesheet } from './stylesheets.js';
 
 const SCRIPT_FOLDERS = [
   'dist',
@@ -42,30 +43,6 @@ const CLASSIC_ENDINGS = [
   '.production',
 ];
 const MODULE_ENDINGS = ['.esm-browser', '.esm.browser', '.browser', '.esm', '.module', '.es', '.modern', ''];
-const STYLE_FOLDERS = [
-  'dist',
-  'dist/css',
-  'css',
-  '.',
-  'build',
-  'build/css',
-  'dist/styles',
-  'styles',
-  'style',
-  'lib',
-];
-
-type Candidates = readonly (string | null)[];
-
-function ofKind(kind: 'js' | 'css', candidates: Candidates): string[] {
-  return [...new Set(candidates)].filter(
-    (path): path is string => path !== null && kindOfPath(path) === kind,
-  );
-}
-
-function declared(pkg: NpmPackage, ...fields: string[]): Candidates {
-  return fields.map((field) => fileNamed(pkg, pkg.field(field)));
-}
 
 function guessed(pkg: NpmPackage, endings: readonly string[]): string[] {
   const stems = endings.flatMap((ending) => namesOf(pkg).map((name) => name + ending));
@@ -78,22 +55,29 @@ export interface MainFiles {
   /** The classic build, also where it is undeclared and so leaves the product's name to a module. */
   readonly globals: readonly string[];
   readonly modules: readonly string[];
-  /** All that the module loads. */
+  /** What the module is imported as, and all that it loads. */
+  readonly specifier: string;
   readonly chunks: ReadonlySet<string>;
   readonly moduleFault: string | null;
   readonly stylesheets: readonly string[];
 }
 
-export function mainFiles(pkg: NpmPackage, wantsModule: boolean, unloadable: ReadonlySet<string>): MainFiles {
+export function mainFiles(pkg: NpmPackage, choices: Choices, unloadable: ReadonlySet<string>): MainFiles {
   const script = mainScript(pkg);
-  const built = wantsModule || !script ? mainModule(pkg, unloadable) : null;
-  const module = built?.fault ? null : built;
+  const built = choices.module || !script ? mainModule(pkg, unloadable) : null;
+  const isLoadable = (path: string): boolean => !unloadable.has(path) && isLoadableModule(pkg, path);
+  // A package of helpers has only subpaths, so one of those that are imported carries its descriptor.
+  const spare = (built && !built.fault ? [] : choices.imports)
+    .map((specifier) => ({ specifier, path: subpathFile(pkg, subpathOf(pkg, specifier)) ?? '' }))
+    .find(({ path }) => isLoadable(path));
+  const module = spare ? moduleGraph(pkg, spare.path) : built?.fault ? null : built;
   const globals = withTwin(pkg, script ?? undeclaredScript(pkg), (twin) => isClassic(pkg, twin));
-  const isLoadable = (twin: string): boolean => !unloadable.has(twin) && isLoadableModule(pkg, twin);
+
   return {
     scripts: script || !module ? globals : [],
     globals,
     modules: withTwin(pkg, module?.entry ?? null, isLoadable),
+    specifier: spare?.specifier ?? pkg.name,
     chunks: module?.files ?? new Set(),
     moduleFault: built?.fault ?? null,
     stylesheets: withTwin(pkg, mainStylesheet(pkg, globals[0] ?? module?.entry ?? null)),
@@ -160,38 +144,6 @@ function mainModule(pkg: NpmPackage, unloadable: ReadonlySet<string>): ModuleGra
     flawed.push(graph);
   }
   return flawed.find(({ fault }) => !fault) ?? flawed[0] ?? null;
-}
-
-/** The folders in which the stylesheets that go with a script are likely to be. */
-export function styleFoldersBeside(script: string): string[] {
-  const { folder } = stemOf(script);
-  return [
-    folder,
-    posix.join(folder, 'css'),
-    ...(/(?:^|\/)js$/.test(folder) ? [posix.join(folder, '../css')] : []),
-  ];
-}
-
-function mainStylesheet(pkg: NpmPackage, script: string | null): string | null {
-  const folders = [...(script ? styleFoldersBeside(script) : []), ...STYLE_FOLDERS];
-  const candidates = [
-    ...declared(pkg, 'style', 'main', 'jsdelivr', 'unpkg', 'browser'),
-    exportedFile(pkg, '.', ['style']),
-    ...filesCalled(pkg, 'css', folders, [...namesOf(pkg), ...(script ? [stemOf(script).stem] : [])]),
-    ...filesCalled(pkg, 'css', ['dist', '.'], ['style', 'styles', 'index']),
-  ];
-  return ofKind('css', candidates)[0] ?? null;
-}
-
-/** Stylesheets of the package's name in other folders, as themes are laid out. */
-export function themes(pkg: NpmPackage): string[] {
-  const names = namesOf(pkg).slice(0, 2);
-  const all = pkg.paths.filter(
-    (path) =>
-      kindOfPath(path) === 'css' && !isIncidental(path) && names.includes(stemOf(path).stem.toLowerCase()),
-  );
-  const built = all.filter((path) => /^(?:dist|build)\//.test(path));
-  return built.length > 0 ? built : all.filter((path) => !/^(?:src|source|s[ac]ss|less)\//.test(path));
 }
 
 /** A file with its twin, where one passes the test. */

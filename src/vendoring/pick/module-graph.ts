@@ -5,7 +5,7 @@ import { packageNameOf } from '../npm/spec.js';
 import type { NpmPackage } from '../package/npm-package.js';
 import type { Import } from '../syntax/module-syntax.js';
 import { scriptAt } from '../syntax/script.js';
-import { exportedFile, subpathFile } from './exports.js';
+import { exportedFile, subpathFile, subpathOf } from './exports.js';
 import { isPage, kindOfPath } from './layout.js';
 
 /** All that a browser loads for one module. */
@@ -41,9 +41,7 @@ export function moduleGraph(pkg: NpmPackage, entry: string, main = entry): Modul
     if (how === 'url' || /^\.\.?(?:\/|$)/.test(specifier)) return linkedFile(pkg, from, specifier);
     if (specifier === pkg.name) return main;
     if (specifier.startsWith('#')) return exportedFile(pkg, specifier);
-    return packageNameOf(specifier) === pkg.name
-      ? subpathFile(pkg, `.${specifier.slice(pkg.name.length)}`)
-      : null;
+    return packageNameOf(specifier) === pkg.name ? subpathFile(pkg, subpathOf(pkg, specifier)) : null;
   };
 
   // What is loaded on demand comes second, and nothing in it keeps the module from starting.

@@ -14,6 +14,8 @@ export interface Nameable {
   readonly path: string;
   /** The variant of a main file, which takes the product's name. Undefined for any other. */
   readonly mainVariant: string | null | undefined;
+  /** The variant of another file that is called just like the product. */
+  readonly namesake?: string | undefined;
 }
 
 function variantOf(...parts: readonly (string | null | false)[]): string | null {
@@ -45,7 +47,7 @@ export function nameFiles<File extends Nameable>(
     if (file.mainVariant !== undefined)
       return { file, folder, name: product, rest: file.mainVariant, isMin: false };
     const prefix = longestFirst.find((text) => `${stem.toLowerCase()}.`.startsWith(`${text}.`));
-    const rest = prefix === undefined ? '' : stem.slice(prefix.length + 1);
+    const rest = prefix === undefined ? '' : stem.slice(prefix.length + 1) || (file.namesake ?? '');
     return {
       file,
       folder,

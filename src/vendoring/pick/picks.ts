@@ -2,25 +2,18 @@ import type { Kind } from '../../descriptor/descriptor.js';
 import type { NpmPackage } from '../package/npm-package.js';
 import { scriptAt } from '../syntax/script.js';
 import type { Choices } from './choices.js';
-import { exportedSubpaths, subpathFile } from './exports.js';
 import { matchGlobs } from './globs.js';
+import { type ImportMap, mainImportMap } from './import-map.js';
 import { isIncidental, kindOfPath, namesOf, stemOf, twinsOf } from './layout.js';
-import {
-  isBrowserReady,
-  isClassic,
-  type MainFiles,
-  mainFiles,
-  styleFoldersBeside,
-  themes,
-  withTwin,
-} from './main-files.js';
-import { type ModuleGraph, moduleGraph } from './module-graph.js';
+import { isBrowserReady, isClassic, type MainFiles, mainFiles, withTwin } from './main-files.js';
+import { moduleGraph } from './module-graph.js';
 import { type Name, type Nameable, nameFiles } from './naming.js';
+import { styleFoldersBeside, themes } from './stylesheets.js';
 
 /** A file that gets a descriptor. */
 export interface Pick extends Name, Nameable {
-  /** For a module: what it adds to an import map, its own specifier first. */
-  readonly modules: Map<string, ModuleGraph> | null;
+  /** Null for all but a module. */
+  readonly modules: ImportMap | null;
 }
 
 export interface Selection {
@@ -45,7 +38,7 @@ export function selectFiles(
   choices: Choices,
   unloadable: ReadonlySet<string>,
 ): Selection {
-  const main = mainFiles(pkg, choices.module, unloadable);
+  const main = mainFiles(pkg, choices, unloadable);
   const isUsable = (path: string): boolean => !unloadable.has(path) && isBrowserReady(pkg, path);
   const picked = new Map(
     [...matchGlobs(pkg, choices.file)].map(([glob, paths]) => [glob, paths.filter(isUsable)]),
@@ -63,18 +56,21 @@ export function selectFiles(
     kind: kindOfPath(path) as Kind,
     path,
     mainVariant: variants.get(path),
+    namesake: main.scripts.length === 0 && main.globals.includes(path) ? 'classic' : undefined,
   }));
-  const stems = [...main.globals, ...main.modules, ...main.stylesheets].map((path) => stemOf(path).stem);
+  const stems = [...codeOf(main), ...main.stylesheets].map((path) => stemOf(path).stem);
   // The first word of `tabs.umd` stands for the product too, but not that of a plugin called `host.tabs`.
   const names = namesOf(pkg).slice(0, 4);
   const prefixes = [
     ...names,
     ...stems.flatMap((stem) => [stem, ...(names.includes(stem) ? [] : [stem.replace(/\..*/, '')])]),
   ];
-  const picks = nameFiles(files, product, prefixes).map((file): Pick => {
-    const isModule = file.kind === 'js' && scriptAt(pkg, file.path).format === 'module';
-    return { ...file, modules: isModule ? modulesOf(pkg, file, product, choices, included) : null };
-  });
+  const importMapOf = ({ kind, path, name, mainVariant }: Nameable & Name): ImportMap | null => {
+    if (kind !== 'js' || scriptAt(pkg, path).format !== 'module') return null;
+    if (mainVariant !== undefined) return mainImportMap(pkg, path, main.specifier, choices.imports, included);
+    return new Map([[name === product ? pkg.name : `${pkg.name}/${path}`, moduleGraph(pkg, path)]]);
+  };
+  const picks = nameFiles(files, product, prefixes).map((file) => ({ ...file, modules: importMapOf(file) }));
 
   const empty = (flag: string, matches: Map<string, string[]>): string[] =>
     [...matches].filter(([, found]) => found.length === 0).map(([glob]) => `${flag} ${glob}`);
@@ -87,12 +83,14 @@ export function selectFiles(
   };
 }
 
+function codeOf({ scripts, modules }: MainFiles): readonly string[] {
+  return scripts.length > 0 ? scripts : modules;
+}
+
 /** The main files, and the stylesheets and classic scripts in their folders. */
-function usualFiles(
-  pkg: NpmPackage,
-  { scripts, globals, modules, chunks, stylesheets }: MainFiles,
-): string[] {
-  const code = scripts.length > 0 ? scripts : modules;
+function usualFiles(pkg: NpmPackage, main: MainFiles): string[] {
+  const { globals, chunks, stylesheets } = main;
+  const code = codeOf(main);
   const first = [...code, ...stylesheets, ...globals, ...themes(pkg)];
   const filesIn = (folders: readonly string[]): string[] =>
     [...new Set(folders)]
@@ -127,31 +125,10 @@ function mainVariants(
     return withTwin(pkg, path ?? null);
   };
   const variants = new Map<string, string | null>();
-  const code = [main.scripts, main.modules].find((paths) => paths.length > 0) ?? standIn('js');
+  const code = codeOf(main).length > 0 ? codeOf(main) : standIn('js');
   for (const path of [...code, ...(main.stylesheets.length > 0 ? main.stylesheets : standIn('css'))])
     variants.set(path, stemOf(path).isMin ? 'min' : null);
   for (const path of code === main.modules ? [] : main.modules)
     variants.set(path, stemOf(path).isMin && main.modules.length > 1 ? 'module.min' : 'module');
   return variants;
-}
-
-function modulesOf(
-  pkg: NpmPackage,
-  { path, name, mainVariant }: Nameable & Name,
-  product: string,
-  choices: Choices,
-  included: ReadonlySet<string>,
-): Map<string, ModuleGraph> {
-  const modules = new Map([[name === product ? pkg.name : `${pkg.name}/${path}`, moduleGraph(pkg, path)]]);
-  if (mainVariant === undefined) return modules;
-  const wanted = choices.imports.map((specifier) => `.${specifier.slice(pkg.name.length)}`);
-  for (const subpath of [...exportedSubpaths(pkg, included), ...wanted]) {
-    const file = subpathFile(pkg, subpath);
-    if (file === null || !/\.m?js$/i.test(file)) continue;
-    // Without imports and exports a file may be a polyfill, which a module can import, or a UMD build, which it cannot.
-    const { format, isWrapped } = scriptAt(pkg, file);
-    const graph = format !== 'other' && !isWrapped && moduleGraph(pkg, file, path);
-    if (graph && !graph.fault) modules.set(pkg.name + subpath.slice(1), graph);
-  }
-  return modules;
 }

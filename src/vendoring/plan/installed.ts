@@ -1,18 +1,23 @@
 import type { Entry } from '../../catalog/entry.js';
-import { fits } from '../../descriptor/version.js';
+import { compareVersions, fits } from '../../descriptor/version.js';
 import { groupBy } from '../../support/maps.js';
 import { formatId, idOfPackage, type ProductId } from '../base/product-id.js';
-import { type Store, versionsOf } from '../base/store.js';
+import { majorOf, type Store, versionsOf } from '../base/store.js';
 import type { RegistrySpec } from '../npm/spec.js';
 import { type Choices, mergeChoices, NO_CHOICES, readChoices } from '../pick/choices.js';
 import type { Provider } from './release.js';
 
-/** What was asked of an installed release. */
+/** What was asked of a release. It takes over the aliases of the earlier ones in its major, and so what is imported from them. */
 export function storedChoices(store: Store, id: ProductId, version: string): Choices {
-  return store
-    .entries(id)
-    .filter(({ source, descriptor }) => !source.override && descriptor.version === version)
-    .reduce((all, entry) => mergeChoices(all, readChoices(store.markOf(entry))), NO_CHOICES);
+  let all = NO_CHOICES;
+  for (const entry of store.entries(id).filter(({ source }) => !source.override)) {
+    const other = entry.descriptor.version;
+    const choices = readChoices(store.markOf(entry));
+    if (other === version) all = mergeChoices(all, choices);
+    else if (majorOf(other) === majorOf(version) && compareVersions(other, version) < 0)
+      all = mergeChoices(all, { imports: choices.imports });
+  }
+  return all;
 }
 
 /** The installed releases of a package that fit, under whatever product, highest first. */
