@@ -75,6 +75,26 @@ describe('assetry build', () => {
     );
   });
 
+  it('leaves a site that loads no engine', async () => {
+    const root = projectWith({ 'a.ts': 'a()', 'a.scss': 'a{top:0}' }, { js: './a.ts', css: './a.scss' });
+    await assetry(root, ['build']);
+    const script = `const { Site } = require('assetry');
+      for (const entry of ['server', 'templates', 'pipeline']) require('assetry/' + entry);
+      const html = Site.load(process.argv[1]).page().add('app').render();
+      console.log(JSON.stringify({ html, loaded: Object.keys(require.cache) }));`;
+    const { stdout } = await run(
+      process.execPath,
+      ['--input-type=commonjs', '-e', script, join(root, 'assetry.config.json')],
+      { cwd: ROOT },
+    );
+    const { html, loaded } = JSON.parse(stdout);
+    const { peerDependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+    const engines = Object.keys(peerDependencies).filter((name) =>
+      loaded.some((file) => file.includes(join('node_modules', name, '/'))),
+    );
+    expect([html.match(/integrity=/g).length, engines]).toEqual([2, []]);
+  });
+
   it('needs no engine for plain files, names a missing one, and finds it in the project', async () => {
     const { dependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
     const alone = linkPackages(folderWith(), ...Object.keys(dependencies));

@@ -4,7 +4,15 @@ import { join } from 'node:path';
 import { Site } from 'assetry';
 import { build } from 'assetry/pipeline';
 import { describe, expect, it } from 'vitest';
-import { buildIn, built, failureOf, projectWith, runScripts, snapshotOf } from '../helpers/building.js';
+import {
+  buildIn,
+  built,
+  failureOf,
+  linkPackages,
+  projectWith,
+  runScripts,
+  snapshotOf,
+} from '../helpers/building.js';
 import { folderWith, integrityOf, under, writeFiles } from '../helpers/files.js';
 
 const FILES = {
@@ -71,6 +79,17 @@ describe('the output', () => {
     const link = join(folderWith(), 'link');
     symlinkSync(projectWith({ ...FILES, ...IMAGE }, { ...APP, css: '.\\styles\\*.*' }), link, 'junction');
     expect(snapshotOf((await buildIn(link)).outDir)).toEqual(snapshotOf(plain.outDir));
+  });
+
+  it('is the same at any depth where packages are linked in', async () => {
+    const files = {
+      'a.js': 'import "jquery"',
+      'assetry.config.json': { bundles: { app: { js: './a.js', filters: 'minify' } } },
+    };
+    const roots = ['a', 'a/b/c'].map((folder) =>
+      linkPackages(join(folderWith(under(folder, files)), folder), 'jquery'),
+    );
+    expect((await buildIn(roots[0])).manifest).toEqual((await buildIn(roots[1])).manifest);
   });
 
   it('reaches a page in order, with references and URLs as tags of their own', async () => {

@@ -77,6 +77,14 @@ describe('@import', () => {
     expect(css).toBe('r{top:0}m{top:0}');
   });
 
+  it.each([
+    [101, (next) => `@import "${next}.css";`, /limit of 100 levels/],
+    [30, (next) => `@import "${next}.css";@import "${next}.css";@layer a;`, /limit of 20000 files/],
+  ])('stops at its limits in a chain of %i files', async (length, text, message) => {
+    const files = Object.fromEntries(Array.from({ length }, (_, n) => [`${n}.css`, text(n + 1)]));
+    expect((await failureOf(cssOf({ ...files, [`${length}.css`]: '' }, './0.css'))).message).toMatch(message);
+  });
+
   it('names the place of a missing file, and the nearest name', async () => {
     const error = await failureOf(cssOf({ 'a.css': '\n@import "bse.css";', 'base.css': '' }));
     expect(error.code).toBe('ERR_ASSET_NOT_FOUND');

@@ -14,12 +14,17 @@ import nunjucks from 'nunjucks';
 import Twig from 'twig';
 import { describe, expect, it } from 'vitest';
 import { buildIn, failureOf, projectWith, runScripts, snapshotOf } from '../helpers/building.js';
-import { integrityOf, thrownBy } from '../helpers/files.js';
+import { integrityOf, thrownBy, writeFiles } from '../helpers/files.js';
 import { listen } from '../helpers/http.js';
 
 const ENGINES = {
   twig: {
     loader: new TwigFormulaLoader(Twig),
+    renderFile(site, views) {
+      const twig = Twig.factory();
+      setupTwig(twig, site);
+      return String(twig.twig({ path: join(views, 'page.twig'), async: false, rethrow: true }).render());
+    },
     render(site, data, context) {
       const twig = Twig.factory();
       setupTwig(twig, site);
@@ -28,6 +33,11 @@ const ENGINES = {
   },
   njk: {
     loader: new NunjucksFormulaLoader(),
+    renderFile(site, views) {
+      const env = new nunjucks.Environment(new nunjucks.FileSystemLoader(views));
+      setupNunjucks(env, site);
+      return env.render('page.njk');
+    },
     render(site, text, context) {
       const env = new nunjucks.Environment([], { autoescape: true });
       setupNunjucks(env, site);
@@ -45,7 +55,7 @@ const SOURCES = {
 };
 
 describe.each(Object.keys(ENGINES))('in %s', (extension) => {
-  const { render, loader } = ENGINES[extension];
+  const { render, renderFile, loader } = ENGINES[extension];
   const loaders = { [extension]: loader };
   const projectOf = (template, config = {}) =>
     projectWith({ ...SOURCES, [`views/page.${extension}`]: template }, null, {
@@ -88,6 +98,18 @@ describe.each(Object.keys(ENGINES))('in %s', (extension) => {
     const { html, urls, texts } = await page(template, { context: { alt: '<"' } });
     expect(html).toBe(`<img src="${urls[0]}" alt="&lt;&quot;1">mine`);
     expect(texts).toEqual(['PNG']);
+  });
+
+  it('a tag works in a block of a template that extends another, and inside another tag', async () => {
+    const child = `{% extends 'layout.${extension}' %}{% block a %}{% image 'img/logo.png' %}{% javascripts 'js/a.js' %}{% include 'part.${extension}' %}{% endjavascripts %} {{ asset_url }}{% endimage %}{% endblock %}`;
+    const root = writeFiles(projectOf(child), {
+      [`views/layout.${extension}`]: '[{% block a %}{% endblock %}]',
+      [`views/part.${extension}`]: '{{ asset_url }}',
+    });
+    await buildIn(root, { loaders });
+    expect(renderFile(siteOf(root), join(root, 'views'))).toMatch(
+      /^\[\/build\/scripts-\w+\.js \/build\/logo-\w+\.png\]$/,
+    );
   });
 
   it('a function stands for one URL, in debug mode too', async () => {

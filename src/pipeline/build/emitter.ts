@@ -1,4 +1,4 @@
-import { basename, extname, isAbsolute, join, parse, posix } from 'node:path';
+import { basename, extname, isAbsolute, join, parse, posix, sep } from 'node:path';
 import { type BuildOutput, fileKey } from '../../config/build-manifest.js';
 import { contentVersion } from '../../config/project.js';
 import { Checksum } from '../../descriptor/checksum.js';
@@ -47,11 +47,9 @@ export class Emitter implements JobResult {
     const realRoot = realPath(root) ?? root;
     // An output folder outside the project must not bring the project's own place into the bytes.
     const mapFolder = pathWithin(root, outDir) === null ? root : join(outDir, posix.dirname(stem));
-    const map = writeSourceMap(content.traced, ({ name }) => {
-      if (!isAbsolute(name)) return name;
-      const inside = realRoot === root ? null : pathWithin(realRoot, name);
-      return pathFromRoot(mapFolder, inside === null ? name : join(root, inside));
-    });
+    const map = writeSourceMap(content.traced, ({ name }) =>
+      isAbsolute(name) ? pathFromRoot(mapFolder, asInProject(name, root, realRoot)) : name,
+    );
     const mapName = encodePath(basename(this.#add(stem, `.${type}.map`, Buffer.from(map))));
     const { text } = content.traced;
     const comment = type === 'js' ? `//# sourceMappingURL=${mapName}` : `/*# sourceMappingURL=${mapName} */`;
@@ -65,4 +63,12 @@ export class Emitter implements JobResult {
     this.files.set(file, { bytes, checksum });
     return file;
   }
+}
+
+/** Engines follow links, and where those lead differs between checkouts. So does the place of shared packages. */
+function asInProject(path: string, root: string, realRoot: string): string {
+  const inside = pathWithin(root, path) ?? pathWithin(realRoot, path);
+  if (inside !== null) return join(root, inside);
+  const packages = path.indexOf(`${sep}node_modules${sep}`);
+  return packages < 0 ? path : join(root, path.slice(packages));
 }

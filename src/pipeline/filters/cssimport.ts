@@ -34,6 +34,10 @@ export function cssimport(options: Readonly<Record<string, never>> = {}): Filter
   };
 }
 
+const MAX_DEPTH = 100;
+// Files with layers are taken each time, so a few that import each other twice would never end.
+const MAX_IMPORTS = 20_000;
+
 interface Inlined {
   readonly head: Head;
   readonly body: TracedText;
@@ -42,6 +46,7 @@ interface Inlined {
 class Importer {
   // Files whose rules are in already, with their conditions. Layers rank by first mention, so theirs repeat.
   readonly #placed = new Set<string>();
+  #count = 0;
 
   constructor(
     readonly entry: Content,
@@ -90,6 +95,15 @@ class Importer {
     const file = this.#locate(target.path, css, rule);
     const key = JSON.stringify([file, conditions]);
     if (way.includes(file) || this.#placed.has(key)) return { imports: [], namespaces: [], parts: [] };
+    if (way.length > MAX_DEPTH || ++this.#count > MAX_IMPORTS) {
+      const limit = way.length > MAX_DEPTH ? `${MAX_DEPTH} levels` : `${MAX_IMPORTS} files`;
+      throw errorAt(
+        'ERR_CANNOT_JOIN',
+        css,
+        rule.at,
+        `imports go past the limit of ${limit}. List the files as sources instead.`,
+      );
+    }
     const { head, body } = this.inline(sourceOf(file, this.session.read(file)), [...way, file], conditions);
     if (!body.text.includes('@layer') && !conditions.some((text) => text.includes('layer')))
       this.#placed.add(key);

@@ -2,7 +2,7 @@ import { basename, dirname, isAbsolute, resolve } from 'node:path';
 import { mimeOfFile } from '../../resource/make-resource.js';
 import { type CssLink, cssLinks, relativeTarget } from '../../support/css-links.js';
 import { quote } from '../../support/errors.js';
-import { displayPath, pathWithin, realPath } from '../../support/paths.js';
+import { displayPath, entryType, pathWithin, realPath } from '../../support/paths.js';
 import { isRemote } from '../assets/http-asset.js';
 import type { Content } from '../content.js';
 import { folderOf } from '../run/apply-filter.js';
@@ -62,11 +62,15 @@ export function targetOf(link: CssLink, content: Content, session: Session): Lin
 }
 
 export function missingFile(css: TracedText, offset: number, url: string, file: string): Error {
+  const problem =
+    entryType(file) === 'folder'
+      ? 'is a folder. Name a file in it.'
+      : `does not exist.${nearFile(file) || ' Add the file, or correct the path.'}`;
   return errorAt(
     'ERR_ASSET_NOT_FOUND',
     css,
     offset,
-    `${quote(url)} leads to ${displayPath(file)}, which does not exist.${nearFile(file) || ' Add the file, or correct the path.'}`,
+    `${quote(url)} leads to ${displayPath(file)}, which ${problem}`,
   );
 }
 

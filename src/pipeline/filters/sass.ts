@@ -41,6 +41,7 @@ export function sass(options: SassOptions = {}): Filter {
             warn(message, { span, deprecation }) {
               // A package's deprecations are not the user's to fix, by whatever path it was imported.
               if (deprecation && span?.url?.pathname.includes('/node_modules/')) return;
+              if (message.includes('repetitive deprecation warnings omitted')) return;
               session.warn(`${span ? placeOf(span) : displayPath(file)}: ${message.split('\n')[0]}`);
             },
           },
