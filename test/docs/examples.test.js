@@ -1,0 +1,119 @@
+// Runs each page's code blocks from top to bottom in a project of its own.
+import { chmodSync, cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { delimiter, dirname, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import sharp from 'sharp';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { assetry, CLI, run } from '../helpers/command.js';
+import { makeFolder, ROOT, removeFolder, writeFiles } from '../helpers/files.js';
+
+const pages = [
+  'README.md',
+  ...readdirSync(join(ROOT, 'docs'))
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+];
+const textOf = (page) => readFileSync(join(ROOT, page), 'utf8');
+const blocksOf = (page) =>
+  Array.from(
+    textOf(page).matchAll(/^```(\w+)(?: file=(\S+))?( run)?\n(.*?)^```$/gms),
+    ([, language, file, runs, code]) => ({ language, file, runs, code }),
+  );
+
+// The checkout's packages stand in for `npm install`, which test/package runs for real.
+const scratch = makeFolder({
+  node_modules: { link: join(ROOT, 'node_modules') },
+  'bin/assetry': `#!/bin/sh\nexec "${process.execPath}" "${CLI}" "$@"\n`,
+  'bin/npx': '#!/bin/sh\nexec "$@"\n',
+});
+const preload = pathToFileURL(join(import.meta.dirname, 'visit-and-exit.js'));
+const env = {
+  PATH: join(scratch, 'bin') + delimiter + process.env.PATH,
+  NODE_OPTIONS: `--import ${preload}`,
+  npm_config_prefer_offline: 'true',
+};
+
+/** What the pages take for granted. */
+const site = {
+  'vendor/acme/picker/css/picker.css': '.picker {}',
+  'public/app/datepicker.js': '',
+  'public/app/datepicker.css': '',
+  'public/app/logo.svg': '<svg/>',
+  'styles/base/reset.css': '* { margin: 0 }',
+  'styles/main.scss': '$a: red; a { color: $a }',
+  'scripts/main.ts': 'const count: number = 1; console.log(count);',
+  'js/a.js': 'var a = 1;',
+  'app.ts': 'var b: number = a;',
+  'views/index.twig': "{{ stylesheets('styles/main.scss') }}",
+  'assetry.config.json': {},
+};
+
+beforeAll(async () => {
+  for (const name of ['assetry', 'npx']) chmodSync(join(scratch, 'bin', name), 0o755);
+  const logo = await sharp({ create: { width: 8, height: 8, channels: 3, background: 'teal' } })
+    .png()
+    .toBuffer();
+  const folder = writeFiles(join(scratch, 'site'), { ...site, 'img/logo.png': logo });
+  const added = await assetry(folder, [
+    'add',
+    ...['jquery', 'bootstrap'].map((name) => join(ROOT, 'node_modules', name)),
+  ]);
+  expect(added.status, added.stderr).toBe(0);
+});
+afterAll(() => removeFolder(scratch));
+
+describe.each(pages)('%s', (page) => {
+  const blocks = blocksOf(page);
+
+  if (blocks.some(({ language }) => ['js', 'sh', 'json'].includes(language))) {
+    it('has examples that run', async () => {
+      const cwd = writeFiles(join(scratch, page), { 'node_modules/assetry': { link: ROOT } });
+      if (!['README.md', 'docs/vendoring.md'].includes(page))
+        cpSync(join(scratch, 'site'), cwd, { recursive: true });
+      const succeed = async (code, program, ...args) => {
+        const { status, stdout, stderr } = await run(program, args, { cwd, env });
+        expect(status, `${code}\n${stdout}${stderr}`).toBe(0);
+        expect(stderr, code).not.toContain('AssetryError');
+        // A page's own server must also have had a page to show.
+        if (code.includes('page')) expect(stdout, code).not.toMatch(/^visited: (?!200 200)/m);
+      };
+
+      for (const { language, file, runs, code } of blocks) {
+        const name =
+          file ?? { js: 'example.mjs', json: 'assetry.config.json', twig: 'views/example.twig' }[language];
+        if (name) writeFiles(cwd, { [name]: code });
+        if (language === 'js' && (runs || !file)) await succeed(code, process.execPath, name);
+        if (language === 'sh') await succeed(code, 'bash', '-ec', code.replace(/^npm install .*$/gm, ''));
+        // A config or template without a name is shown for what the build makes of it.
+        if (!file && ['json', 'twig'].includes(language)) await succeed(code, 'assetry', 'build');
+      }
+    }, 300_000);
+  }
+
+  it('has no broken link', () => {
+    const links = Array.from(textOf(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g));
+    const broken = links.filter(([, path, anchor]) => {
+      const target = path ? join(dirname(page), path) : page;
+      if (!existsSync(join(ROOT, target))) return true;
+      const anchors = () =>
+        Array.from(textOf(target).matchAll(/^#+ (.*)$/gm), ([, title]) =>
+          title
+            .toLowerCase()
+            .replace(/[^\w -]/g, '')
+            .replaceAll(' ', '-'),
+        );
+      return anchor !== undefined && !anchors().includes(anchor);
+    });
+    expect(broken.map(([link]) => link)).toEqual([]);
+  });
+});
+
+it('lists every error code', () => {
+  const sources = readdirSync(join(ROOT, 'src'), { recursive: true }).filter((name) => name.endsWith('.ts'));
+  const codes = new Set(
+    sources.flatMap((name) => textOf(join('src', name)).match(/(?<=AssetryError\(\s*')ERR_[A-Z_]+/g) ?? []),
+  );
+  const docs = pages.map(textOf).join();
+  expect(codes.size).toBeGreaterThan(20);
+  expect([...codes].filter((code) => !docs.includes(`\`${code}\``))).toEqual([]);
+});
