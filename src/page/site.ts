@@ -1,11 +1,20 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { ResourceManager, ResourceManagerOptions } from '../catalog/resource-manager.js';
+import { makeSearchPath } from '../catalog/search-path.js';
 import type { Bundle } from '../config/bundle.js';
-import { CONFIG_FILE, type Config, configError, parseConfig, readConfig } from '../config/config.js';
+import {
+  atPlace,
+  CONFIG_FILE,
+  type Config,
+  configError,
+  parseConfig,
+  readConfig,
+  requireValid,
+} from '../config/config.js';
 import { Project } from '../config/project.js';
 import type { BundleConfig, SiteConfig } from '../config/site-config.js';
 import { AssetryError, asOptions, asText, quote } from '../support/errors.js';
-import { absolutePath, type PathLike } from '../support/paths.js';
+import { absolutePath, entryType, type PathLike } from '../support/paths.js';
 import { checkBundle } from './bundles.js';
 import { Page, type PageOptions } from './page.js';
 import { Stock } from './stock.js';
@@ -34,6 +43,8 @@ export class Site {
   constructor(config: SiteConfig = {}, given?: SiteOptions) {
     const options = asOptions(given);
     const checked = options.loaded ?? parseConfig(config, absolutePath(options.root ?? '.'));
+    const missing = requireValid(checked).bases.findIndex((base) => entryType(base) !== 'folder');
+    if (missing >= 0) atPlace(checked, ['base', missing], () => makeSearchPath(checked.bases));
     this.project = new Project(checked, options);
     this.resources = this.project.resources;
     this.#bundles = new Map(checked.bundles);

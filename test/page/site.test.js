@@ -189,6 +189,13 @@ describe('the config file', () => {
     );
   });
 
+  it('gives the line of a base that is not there', () => {
+    expect(thrownBy(() => load({ base: 'vendr' }))).toMatchObject({
+      code: 'ERR_BASE_NOT_FOUND',
+      message: expect.stringMatching(/json:2:3: The base .*vendr/),
+    });
+  });
+
   it('tells of a field that it ignores', () => {
     const messages = [];
     load({ bundles: { a: { require: 'b' } } }, { onError: ({ message }) => messages.push(message) });
