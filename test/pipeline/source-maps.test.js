@@ -58,3 +58,22 @@ it('holds the sources, and no path of the machine', async () => {
   const map = JSON.parse(read(Object.keys(manifest.files).find((file) => file.endsWith('.map'))));
   expect(map).toMatchObject({ version: 3, sources: ['../../_b.scss'], sourcesContent: [files['_b.scss']] });
 });
+
+it('holds what a module imports, and the original of a package that ships a map', async () => {
+  const original = '// the original\nlog("package" as string);';
+  const files = {
+    'a.js': 'import "./b.js"; import "p"; log("a")',
+    'b.js': 'log("b")',
+    'node_modules/p/index.js': 'log("package");\n//# sourceMappingURL=index.js.map',
+    'node_modules/p/index.js.map': {
+      version: 3,
+      sources: ['src/p.ts'],
+      sourcesContent: [original],
+      mappings: 'AACA',
+    },
+  };
+  const result = await built(files, { js: './a.js', filters: 'minify' });
+  const map = JSON.parse(result.files.find(({ file }) => file.endsWith('.map')).bytes);
+  expect(map.sourcesContent).toEqual([files['b.js'], original, files['a.js']]);
+  expect(originOf(result, result.js[0], '"package"')).toBe('node_modules/p/src/p.ts:2');
+});

@@ -2,7 +2,6 @@ import { isUtf8 } from 'node:buffer';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import type * as Esbuild from 'esbuild';
 import { AssetryError } from '../../support/errors.js';
-import { remember } from '../../support/maps.js';
 import { realPath } from '../../support/paths.js';
 import type { Content } from '../content.js';
 import { pathFromRoot } from '../names.js';
@@ -13,7 +12,8 @@ import type { Session } from '../run/session.js';
 import { compilerOptionsFor } from '../run/tsconfig.js';
 import { showName } from '../text/place.js';
 import { MappedText } from '../text/source-map.js';
-import { sourceOf, type TracedText } from '../text/traced-text.js';
+import type { TracedText } from '../text/traced-text.js';
+import { graphSources } from './graph-sources.js';
 import { handOver } from './module-loader.js';
 
 export interface Graph {
@@ -59,6 +59,7 @@ export async function bundleModules(
       bundle: true,
       format,
       sourcemap: 'external',
+      sourcesContent: false,
       metafile: true,
       write: false,
       logLevel: 'silent',
@@ -89,27 +90,17 @@ export async function bundleModules(
       `${showName(stylesheet)} is imported by a script, so no tag would load it. Remove the import, and list the file under "css".`,
     );
   }
-  const sources = new Map<string, TracedText>();
-  const code = new MappedText(output('graph.js'), JSON.parse(output('graph.js.map')), (name, text) => {
-    const path = resolve(root, decodeSource(name, root, given));
-    return given.get(path)?.traced ?? remember(sources, path, () => sourceOf(path, text ?? ''));
-  });
-  return { code, files: new Set(files) };
+  const all = new Set(files);
+  const map = JSON.parse(output('graph.js.map'));
+  return {
+    code: new MappedText(output('graph.js'), map, graphSources(root, given, all, session)),
+    files: all,
+  };
 }
 
 function specifierOf(path: string, root: string): string {
   const way = pathFromRoot(root, path);
   return isAbsolute(way) ? way : `./${way}`;
-}
-
-/** Newer versions of esbuild write a map's sources as URLs. */
-function decodeSource(name: string, root: string, given: ReadonlyMap<string, Content>): string {
-  if (!name.includes('%') || given.has(resolve(root, name))) return name;
-  try {
-    return decodeURIComponent(name);
-  } catch {
-    return name;
-  }
 }
 
 function isPlainUtf8(file: string, session: Session): boolean {

@@ -1,0 +1,52 @@
+import { dirname, resolve } from 'node:path';
+import type { Content } from '../content.js';
+import { readFields } from '../run/packages.js';
+import type { Session } from '../run/session.js';
+import type { SourceFinder } from '../text/source-map.js';
+import { sourceOf } from '../text/traced-text.js';
+
+/** Finds the sources that a graph's map names. They have been read already, so esbuild need not send them back. */
+export function graphSources(
+  root: string,
+  given: ReadonlyMap<string, Content>,
+  files: ReadonlySet<string>,
+  session: Session,
+): SourceFinder {
+  let originals: Map<string, string> | undefined;
+  return (name) => {
+    // Newer versions of esbuild write a map's sources as URLs.
+    const literal = resolve(root, name);
+    const path = files.has(literal) ? literal : resolve(root, decoded(name));
+    const entry = given.get(path);
+    if (entry) return entry.traced;
+    if (files.has(path) && session.has(path)) return sourceOf(path, session.read(path));
+    originals ??= originalsOf(files, session);
+    return sourceOf(path, originals.get(path) ?? '');
+  };
+}
+
+function decoded(name: string): string {
+  try {
+    return decodeURIComponent(name);
+  } catch {
+    return name;
+  }
+}
+
+/** esbuild follows the maps that packages ship, which hold the text that those were made from. */
+function originalsOf(files: Iterable<string>, session: Session): Map<string, string> {
+  const originals = new Map<string, string>();
+  for (const file of files) {
+    const { sources, sourcesContent, sourceRoot } = session.has(`${file}.map`)
+      ? readFields(`${file}.map`)
+      : NO_MAP;
+    if (!Array.isArray(sources) || !Array.isArray(sourcesContent)) continue;
+    sources.forEach((source, index) => {
+      const path = resolve(dirname(file), String(sourceRoot ?? ''), String(source));
+      originals.set(path, String(sourcesContent[index] ?? ''));
+    });
+  }
+  return originals;
+}
+
+const NO_MAP: Record<string, unknown> = {};
