@@ -1,4 +1,3 @@
-import { Checksum } from '../descriptor/checksum.js';
 import type { Kind } from '../descriptor/descriptor.js';
 import type { Reference } from '../descriptor/reference.js';
 import { isLocalUrl } from '../descriptor/url.js';
@@ -6,17 +5,14 @@ import { MAX_VERSION_LENGTH } from '../descriptor/version.js';
 import type { FileResource } from '../resource/file-resource.js';
 import { makeResource } from '../resource/make-resource.js';
 import { ChangeTracker } from '../support/change-tracker.js';
-import { AssetryError, messageOf } from '../support/errors.js';
-import { remember } from '../support/maps.js';
 import { displayPath, entryType } from '../support/paths.js';
 import type { Entry } from './entry.js';
+import { FileChecksums } from './file-checksums.js';
 import { ambiguity, notFound, unknownPackage, whatIsInstalled } from './not-found.js';
 import { type Exposure, PackageFiles } from './package-files.js';
 import { invalidDescriptor, Product } from './product.js';
 import { releasesOn, resolve } from './resolve.js';
 import { packageIds, placesOf, type SearchPath } from './search-path.js';
-
-const MOST_ABSENCES = 1000;
 
 /**
  * What is installed, as far as it has been asked about. It only ever learns: to forget, the manager
@@ -26,9 +22,7 @@ export class Catalog {
   /** Null without `watch`. Tracking a file here makes its change replace the catalog. */
   readonly tracker: ChangeTracker | null;
   readonly packageFiles: PackageFiles;
-  readonly #computed = new Map<string, Checksum>();
-  readonly #declared = new Map<string, Map<string, Checksum>>();
-  #absences = 0;
+  readonly checksums: FileChecksums;
   readonly #products = new Map<string, Product>();
   readonly #resources = new Map<Entry, FileResource>();
   readonly #entries = new Map<FileResource, Entry>();
@@ -42,6 +36,7 @@ export class Catalog {
   ) {
     this.packageFiles = new PackageFiles(this, exposure);
     this.tracker = watch ? new ChangeTracker() : null;
+    this.checksums = new FileChecksums(this.tracker);
   }
 
   /** Every package as `vendor/product`, with or without descriptors. */
@@ -140,53 +135,6 @@ export class Catalog {
   localCopyOf(entry: Entry): Entry | null {
     const dist = entry.source.override && !isLocalUrl(entry.url) ? this.distBehind(entry) : null;
     return dist?.file && isLocalUrl(dist.url) && entryType(dist.file) === 'file' ? dist : null;
-  }
-
-  /** The checksum that one of a product's descriptors gives a file, if browsers can check it. */
-  declaredChecksum(vendor: string, name: string, file: string): Checksum | null {
-    const declared = remember(
-      this.#declared,
-      `${vendor}/${name}`,
-      () => this.product(vendor, name)?.checksumsByFile() ?? new Map(),
-    );
-    return declared.get(file)?.integrity ? (declared.get(file) ?? null) : null;
-  }
-
-  /** The checksum of a file that has no declared one. From now on it counts as declared. */
-  computeChecksum(file: string): Checksum {
-    return remember(this.#computed, file, () => {
-      try {
-        const checksum = Checksum.ofFile(file);
-        this.tracker?.track(file, () => Checksum.ofFile(file).text === checksum.text);
-        return checksum;
-      } catch (cause) {
-        throw new AssetryError(
-          'ERR_UNREADABLE',
-          `${displayPath(file)}: cannot be read (${messageOf(cause)}). Check its permissions.`,
-          { cause },
-        );
-      }
-    });
-  }
-
-  /** What `computeChecksum` has given for a file, and so what tags may hold. */
-  computedChecksum(file: string): Checksum | null {
-    return this.#computed.get(file) ?? null;
-  }
-
-  /** Under `watch`, has a change of the file, or its coming or going, replace this catalog. Call it before reading. */
-  trackFile(file: string): void {
-    if (!this.tracker) return;
-    const state = (): string | null => (entryType(file) === 'file' ? Checksum.ofFile(file).text : null);
-    const first = state();
-    this.tracker.track(file, () => state() === first);
-  }
-
-  /** Under `watch`, has the arrival of something that was asked for in vain replace this catalog. */
-  trackAbsence(isStillAbsent: () => boolean): void {
-    // Past the bound, the next look simply starts afresh.
-    const key = `absence ${Math.min(++this.#absences, MOST_ABSENCES)}`;
-    this.tracker?.track('', this.#absences < MOST_ABSENCES ? isStillAbsent : () => false, key);
   }
 
   /** A descriptor's resource: always the same object. */

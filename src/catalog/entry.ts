@@ -1,5 +1,6 @@
 import type { FileName } from '../descriptor/file-name.js';
 import type { CheckedDescriptor, ParsedDescriptor } from '../descriptor/parse.js';
+import { formatReference } from '../descriptor/reference.js';
 import type { JsonFile } from '../support/json-file.js';
 
 /** A descriptor's file in a product's `etc/`, read or not. */
@@ -25,4 +26,9 @@ export interface Reading extends Omit<ParsedDescriptor, 'checked'> {
   readonly file: string | null;
   /** Null where the descriptor is invalid. */
   readonly entry: Entry | null;
+}
+
+/** The reference to a descriptor's exact release. */
+export function referenceOf(entry: Entry): string {
+  return formatReference({ ...entry, version: entry.descriptor.version });
 }

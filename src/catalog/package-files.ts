@@ -103,11 +103,11 @@ export class PackageFiles {
     if (path === null) throw missing('Write vendor://VENDOR/PACKAGE/PATH, where no step starts with a dot.');
     return remember(this.#resources, path, () => {
       const [vendor = '', name = ''] = path.split('/');
-      if (!this.#catalog.product(vendor, name))
-        throw missing(unknownPackage(`${vendor}/${name}`, this.#catalog.packageIds()));
+      const product = this.#catalog.product(vendor, name);
+      if (!product) throw missing(unknownPackage(`${vendor}/${name}`, this.#catalog.packageIds()));
       const file = this.find(path);
       if (file === null) {
-        this.#catalog.trackAbsence(() => this.find(path) === null);
+        this.#catalog.tracker?.trackAbsence(() => this.find(path) === null);
         throw missing(`The package ${vendor}/${name} has no such file that can be served. Correct the path.`);
       }
       const publicPath = this.publicPath(path);
@@ -117,8 +117,7 @@ export class PackageFiles {
           `${quote(url)} is outside the package's assets/ folder, so it is not public. Add ${quote(path)} or a glob for it to the "expose" option.`,
         );
       }
-      const checksum =
-        this.#catalog.declaredChecksum(vendor, name, file) ?? this.#catalog.computeChecksum(file);
+      const checksum = this.#catalog.checksums.inPackage(product, file);
       return makeResource({
         url: encodePath(publicPath),
         prefix: this.#catalog.prefix,
@@ -134,7 +133,7 @@ export class PackageFiles {
   #linkedFrom(path: string): string[] {
     const file = mimeOfFile(path) === 'text/css' ? this.find(path) : null;
     if (file === null) return [];
-    this.#catalog.trackFile(file);
+    this.#catalog.tracker?.trackFile(file);
     const home = `${path.split('/', 2).join('/')}/`;
     try {
       return cssLinks(decodeText(readFileSync(file)))

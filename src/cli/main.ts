@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { AssetryError, codeOf, messageOf } from '../support/errors.js';
 import { COMMANDS } from './commands.js';
-import { paint, printError } from './output.js';
+import { paint, plain, printError } from './output.js';
 
 async function main(): Promise<void> {
   const { version } = createRequire(import.meta.url)('assetry/package.json') as { version: string };
@@ -29,7 +29,7 @@ main().catch((error: unknown) => {
   // A stack trace helps only where the fault is assetry's own.
   const expected = error instanceof AssetryError || (error instanceof Error && 'syscall' in error);
   printError(
-    `${paint('red', 'error', process.stderr)}: ${expected ? messageOf(error) : ((error as Error).stack ?? error)}`,
+    `${paint('red', 'error', process.stderr)}: ${expected ? plain(messageOf(error)) : ((error as Error).stack ?? error)}`,
   );
   process.exitCode = 1;
 });

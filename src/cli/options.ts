@@ -75,3 +75,8 @@ export function configOf(options: CommonOptions): Config {
   );
   return options.base ? { ...config, bases: options.base.map((base) => resolve(base)) } : config;
 }
+
+/** A parser for an argument that may be given several times. */
+export function each<Value>(parse: (text: string) => Value): (text: string, earlier?: Value[]) => Value[] {
+  return (text, earlier = []) => [...earlier, usage(parse)(text)];
+}

@@ -1,3 +1,4 @@
+import { constants } from 'node:os';
 import { styleText } from 'node:util';
 
 type Colour = 'red' | 'yellow' | 'green' | 'dim' | 'bold';
@@ -33,4 +34,40 @@ export function printWarning(text: string): void {
 
 export function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** Runs a slow job with a line of progress on a terminal. An interrupt ends it through `exit`, so that it cleans up. */
+export async function withProgress<Result>(
+  job: (show: (text: string) => void) => Promise<Result>,
+): Promise<Result> {
+  const { stderr } = process;
+  const show = (text: string): void => {
+    if (stderr.isTTY && process.env.TERM !== 'dumb')
+      stderr.write(`\r\x1b[K${plain(text).slice(0, (stderr.columns || 80) - 1)}`);
+  };
+  const signals = ['SIGINT', 'SIGTERM'] as const;
+  const stop = (signal: (typeof signals)[number]): void => process.exit(128 + constants.signals[signal]);
+  for (const signal of signals) process.once(signal, stop);
+  try {
+    return await job(show);
+  } finally {
+    for (const signal of signals) process.off(signal, stop);
+    show('');
+  }
+}
+
+/** Rows with their columns lined up. */
+export function table(rows: readonly (readonly string[])[]): string {
+  const cells = rows.map((row) => row.map((cell) => plain(cell).replaceAll('\n', ' ')));
+  const widths: number[] = [];
+  for (const row of cells)
+    for (const [column, cell] of row.entries()) widths[column] = Math.max(widths[column] ?? 0, cell.length);
+  return cells
+    .map((row) =>
+      row
+        .map((cell, column) => cell.padEnd(widths[column] ?? 0))
+        .join('  ')
+        .trimEnd(),
+    )
+    .join('\n');
 }

@@ -1,12 +1,11 @@
-import { constants } from 'node:os';
 import { join } from 'node:path';
 import { DEFAULT_BASE } from '../config/config.js';
 import { isBranch, labelsOf } from '../descriptor/version.js';
 import { groupBy } from '../support/maps.js';
 import type { Places, Store } from '../vendoring/base/store.js';
 import type { AddedFile, AddedRelease, Outcome } from '../vendoring/install.js';
-import { type CommonOptions, configOf, usage } from './options.js';
-import { paint, plain, print, printError, printJson, printWarning } from './output.js';
+import { type CommonOptions, configOf } from './options.js';
+import { paint, plain, print, printError, printJson, printWarning, table } from './output.js';
 
 export interface ReportOptions extends CommonOptions {
   readonly format: string;
@@ -35,47 +34,6 @@ export function printUnchecked(reasons: readonly string[]): void {
   for (const reason of reasons)
     printError(`${paint('red', 'error', process.stderr)}: could not check: ${plain(reason)}`);
   if (reasons.length > 0) process.exitCode = 1;
-}
-
-/** A parser for an argument that may be given several times. */
-export function each<Value>(parse: (text: string) => Value): (text: string, earlier?: Value[]) => Value[] {
-  return (text, earlier = []) => [...earlier, usage(parse)(text)];
-}
-
-/** Runs a slow job with a line of progress on a terminal. An interrupt ends it through `exit`, so that it cleans up. */
-export async function withProgress<Result>(
-  job: (show: (text: string) => void) => Promise<Result>,
-): Promise<Result> {
-  const { stderr } = process;
-  const show = (text: string): void => {
-    if (stderr.isTTY && process.env.TERM !== 'dumb')
-      stderr.write(`\r\x1b[K${plain(text).slice(0, (stderr.columns || 80) - 1)}`);
-  };
-  const signals = ['SIGINT', 'SIGTERM'] as const;
-  const stop = (signal: (typeof signals)[number]): void => process.exit(128 + constants.signals[signal]);
-  for (const signal of signals) process.once(signal, stop);
-  try {
-    return await job(show);
-  } finally {
-    for (const signal of signals) process.off(signal, stop);
-    show('');
-  }
-}
-
-/** Rows with their columns lined up. */
-export function table(rows: readonly (readonly string[])[]): string {
-  const cells = rows.map((row) => row.map((cell) => plain(cell).replaceAll('\n', ' ')));
-  const widths: number[] = [];
-  for (const row of cells)
-    for (const [column, cell] of row.entries()) widths[column] = Math.max(widths[column] ?? 0, cell.length);
-  return cells
-    .map((row) =>
-      row
-        .map((cell, column) => cell.padEnd(widths[column] ?? 0))
-        .join('  ')
-        .trimEnd(),
-    )
-    .join('\n');
 }
 
 /** What `add` or `update` has done, with the calls to paste. */

@@ -33,6 +33,11 @@ export interface BuildManifest {
   readonly outputs: ReadonlyMap<string, readonly BuildOutput[]>;
 }
 
+/** The content hash in the name of a build's output, or null. */
+export function hashInName(name: string): string | null {
+  return /-([\da-f]{12})(?:\.[^./]+(?:\.map)?)?$/.exec(name)?.[1] ?? null;
+}
+
 /** The key of a file that was copied under a hashed name, by its path from the config's folder. */
 export function fileKey(path: string): string {
   return `file ${posix.normalize(path)}`;

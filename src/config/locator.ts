@@ -1,5 +1,12 @@
 import type { Catalog } from '../catalog/catalog.js';
-import { encodePath, isLocalUrl, needsIntegrity, pathOfUrl, withPrefix } from '../descriptor/url.js';
+import {
+  encodePath,
+  isLocalUrl,
+  isLoopbackUrl,
+  needsIntegrity,
+  pathOfUrl,
+  withPrefix,
+} from '../descriptor/url.js';
 import type { FileResource } from '../resource/file-resource.js';
 import { unsafeUrlMessage } from '../resource/tag-resource.js';
 import { AssetryError, quote } from '../support/errors.js';
@@ -22,7 +29,6 @@ export interface Location extends MappedFile {
 export type FileSource = Exclude<Source, { type: 'reference' | 'bundle' }>;
 
 const HASHED_NAME = /[.-](?=[a-f]*\d)(?=\d*[a-f])[\da-f]{8,}(?:\.[\w.]+)?$/;
-const LOOPBACK = /^(?:http:)?\/\/(?:(?:[^/?#]*\.)?localhost|127(?:\.\d+){3}|\[::1\])(?::\d+)?(?:[/?#]|$)/;
 
 /** Gives sources their final URLs: through the manifests, then with a version and the prefix. */
 export class Locator {
@@ -55,7 +61,7 @@ export class Locator {
     const url = `${namespace.url}/${encodePath(path)}${suffix}`;
     const mapped = this.#mapped(url, revision);
     if (mapped || namespace.dir === null) return mapped ?? located(url, revision);
-    const checksum = this.#catalog.computeChecksum(this.#project.requireNamespaceFile(namespace, path));
+    const checksum = this.#catalog.checksums.compute(this.#project.requireNamespaceFile(namespace, path));
     const key = withPrefix(url, this.#catalog.prefix);
     return {
       ...located(key, null),
@@ -100,7 +106,7 @@ export class Locator {
   #mapped(source: string, revision: string | null): Location | null {
     const { config } = this.#project;
     this.#manifests ??= config.manifests.flatMap((settings) => {
-      if (settings.file) this.#catalog.trackFile(settings.file);
+      if (settings.file) this.#catalog.tracker?.trackFile(settings.file);
       return readManifest(settings, config) ?? [];
     });
     let last: Mapping | undefined;
@@ -142,6 +148,6 @@ function withVersion(url: string, version: string): string {
  * @throws {AssetryError} `ERR_UNSAFE_URL`
  */
 export function requireSafe(url: string, integrity: unknown): void {
-  if (needsIntegrity(url) && !integrity && !LOOPBACK.test(url))
+  if (needsIntegrity(url) && !integrity && !isLoopbackUrl(url))
     throw new AssetryError('ERR_UNSAFE_URL', unsafeUrlMessage(url));
 }

@@ -41,7 +41,7 @@ export class Project {
   buildManifest(): BuildManifest | null {
     const { catalog } = this.resources;
     return remember(this.#builds, catalog, () => {
-      catalog.trackFile(join(this.config.build.outDir, BUILD_MANIFEST));
+      catalog.tracker?.trackFile(join(this.config.build.outDir, BUILD_MANIFEST));
       return readBuildManifest(this.config.build.outDir);
     });
   }

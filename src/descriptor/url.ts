@@ -13,6 +13,11 @@ export function needsIntegrity(url: string): boolean {
   return url.startsWith('http://') || url.startsWith('//');
 }
 
+/** Whether an `http://` or `//` URL never leaves the machine. */
+export function isLoopbackUrl(url: string): boolean {
+  return /^(?:http:)?\/\/(?:(?:[^/?#]*\.)?localhost|127(?:\.\d+){3}|\[::1\])(?::\d+)?(?:[/?#]|$)/.test(url);
+}
+
 /**
  * The one rule for the URL of a resource: a path from the root, or an http or https URL. It stays as
  * written but for the scheme and host, which come in lower case and punycode.

@@ -1,9 +1,8 @@
 import { posix } from 'node:path';
 import type { Catalog } from '../catalog/catalog.js';
 import { wayFromMainFile } from '../catalog/claims.js';
-import type { Entry } from '../catalog/entry.js';
+import { type Entry, referenceOf } from '../catalog/entry.js';
 import { requireSafe } from '../config/locator.js';
-import { formatReference } from '../descriptor/reference.js';
 import { encodePath } from '../descriptor/url.js';
 import { AssetryError, quote } from '../support/errors.js';
 
@@ -26,7 +25,7 @@ export function importMapOf(catalog: Catalog, modules: Iterable<Entry>): ImportM
     const resource = catalog.resourceOf(entry);
     const main = resource.getSrcAttribute() ?? resource.toString();
     const folders = catalog.product(vendor, product)?.folders;
-    const name = formatReference({ ...entry, version: descriptor.version });
+    const name = referenceOf(entry);
     // An override on a CDN may have left out its filepath.
     const anchor = descriptor.filepath === undefined ? (catalog.distBehind(entry) ?? entry) : entry;
     const urlOf = (filepath: string): string => {

@@ -1,5 +1,5 @@
 import type { Catalog } from '../catalog/catalog.js';
-import type { Entry } from '../catalog/entry.js';
+import { type Entry, referenceOf } from '../catalog/entry.js';
 import type { Kind } from '../descriptor/descriptor.js';
 import { formatReference, type Reference } from '../descriptor/reference.js';
 import { compareVersions, fits } from '../descriptor/version.js';
@@ -46,7 +46,7 @@ export function chooseLibraries(
   const required = new Map<Entry, ReturnType<Libraries['requiredBy']>>();
   const requiredBy: Libraries['requiredBy'] = (entry) =>
     remember(required, entry, () => {
-      const asker = formatReference({ ...entry, version: entry.descriptor.version });
+      const asker = referenceOf(entry);
       const requests = (kind: Kind, references: readonly Reference[]): LibraryRequest[] =>
         references.map((reference) => ({
           kind,

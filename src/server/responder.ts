@@ -103,7 +103,7 @@ export class Responder {
     try {
       const content = await this.#contents.get(file.realPath, algorithmFor(file));
       const { catalog } = this.#resources;
-      const computed = catalog.computedChecksum(file.path);
+      const computed = catalog.checksums.computed(file.path);
       const stale = outdated(file, content.source, computed);
       if (stale && catalog.tracker && mayReload) {
         // Under `watch` the integrity follows the file, and this has seen the change first.

@@ -1,7 +1,10 @@
-import { statSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { hasSettled, stampOf } from './file-stamp.js';
+import { entryType } from './paths.js';
 
 const INTERVAL_MS = 500;
+const LARGEST_COMPARED = 32 * 1024 * 1024;
+const MOST_ABSENCES = 1000;
 
 interface Tracked {
   readonly path: string;
@@ -25,11 +28,30 @@ function settledStamp(path: string): string | null {
  */
 export class ChangeTracker {
   readonly #tracked = new Map<string, Tracked>();
+  #absences = 0;
   #checked = performance.now();
 
   /** `isUnchanged` compares contents, and is called only when the path's times leave a doubt. */
   track(path: string, isUnchanged: () => boolean, key: string = path): void {
     if (!this.#tracked.has(key)) this.#tracked.set(key, { path, isUnchanged, stamp: null });
+  }
+
+  /** Follows a file's coming, going and changing. Call it before reading the file. */
+  trackFile(file: string): void {
+    // A file past every limit is refused unread, and its size stands for it here too.
+    const read = (): string | number | null => {
+      const size = entryType(file) === 'file' ? statSync(file).size : null;
+      return size === null || size > LARGEST_COMPARED ? size : readFileSync(file, 'latin1');
+    };
+    const first = read();
+    this.track(file, () => read() === first);
+  }
+
+  /** Follows something that was asked for in vain. */
+  trackAbsence(isStillAbsent: () => boolean): void {
+    // Request data may ask for anything. Past the bound, the next look simply counts as a change.
+    const key = `absence ${Math.min(++this.#absences, MOST_ABSENCES)}`;
+    this.track('', this.#absences < MOST_ABSENCES ? isStillAbsent : () => false, key);
   }
 
   /** Whether anything has changed. Looks at the disk at most twice a second. */

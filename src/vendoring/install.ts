@@ -6,7 +6,7 @@ import { postOrder } from '../support/graph.js';
 import { groupBy } from '../support/maps.js';
 import { Changes } from './base/changes.js';
 import { DescriptorFiles, type Dist } from './base/descriptor-files.js';
-import { addGitAttributes } from './base/git-attributes.js';
+import { addGitFiles } from './base/git-files.js';
 import { watchOverrides } from './base/override-notes.js';
 import { formatId, type ProductId } from './base/product-id.js';
 import { Store } from './base/store.js';
@@ -86,7 +86,7 @@ export async function install(
   for (const own of groupBy(descriptions, ({ release }) => formatId(release.id)).values()) {
     const { id } = (own[0] as Description).release;
     const home = store.homeOf(id);
-    warnings.push(...addGitAttributes(home, changes));
+    warnings.push(...addGitFiles(home, changes));
     for (const description of own) {
       const { pkg } = description.release;
       for (const path of description.paths)

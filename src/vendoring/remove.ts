@@ -8,7 +8,7 @@ import { displayPath, pathWithin } from '../support/paths.js';
 import { isRecord } from '../support/schema.js';
 import { Changes } from './base/changes.js';
 import { DescriptorFiles } from './base/descriptor-files.js';
-import { removeGitAttributes } from './base/git-attributes.js';
+import { removeGitFiles } from './base/git-files.js';
 import { formatId, type Selector } from './base/product-id.js';
 import { type Store, shelfKey, versionsOf } from './base/store.js';
 
@@ -31,7 +31,7 @@ export interface Removal {
 /**
  * Takes releases out of the first base.
  * @param demands Those of the config; the descriptors' own are found here.
- * @throws {AssetryError} `ERR_IN_USE`, `ERR_HAND_MADE` or `ERR_RESOURCE_NOT_FOUND`
+ * @throws {AssetryError} `ERR_IN_USE`, `ERR_WOULD_OVERWRITE` or `ERR_RESOURCE_NOT_FOUND`
  */
 export function removeReleases(
   store: Store,
@@ -70,7 +70,7 @@ export function removeReleases(
     const home = store.homeOf(id);
     for (const [file, checksum] of filesOf(store, own))
       if (!kept.has(file) && pathWithin(home, file)) changes.removeFile(file, checksum);
-    if (!staying.some(({ source }) => source.home === home)) removeGitAttributes(home, changes);
+    if (!staying.some(({ source }) => source.home === home)) removeGitFiles(home, changes);
   }
   changes.apply();
 

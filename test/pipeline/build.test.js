@@ -204,7 +204,7 @@ describe('earlier outputs', () => {
       { 'a.js': 'a()', 'public/build/manifest.json': { name: 'My app' } },
       { js: './a.js' },
     );
-    expect((await failureOf(build(root))).code).toBe('ERR_FILE_EXISTS');
+    expect((await failureOf(build(root))).code).toBe('ERR_WOULD_OVERWRITE');
     expect((await buildIn(root, { force: true })).js).toHaveLength(1);
     writeFiles(root, { 'public/build/manifest.json': '{ "format": 1, "fi' });
     expect((await buildIn(root)).js).toHaveLength(1);

@@ -25,7 +25,7 @@ it('fetches a source, checks its integrity, and filters it', async () => {
 it('refuses other bytes, and an integrity that would check nothing', async () => {
   const url = `${await serving('other()')}/a.js`;
   const error = await failureOf(new HttpAsset(url, { integrity: integrityOf('a()') }).dump());
-  expect(error.code).toBe('ERR_INTEGRITY_MISMATCH');
+  expect(error.code).toBe('ERR_CHECKSUM_MISMATCH');
   for (const integrity of ['sha384-short', '', `md5:${'0'.repeat(32)}`])
     expect(thrownBy(() => new HttpAsset(url, [], { integrity })).code).toBe('ERR_INVALID_CHECKSUM');
   for (const options of [integrityOf('a()'), { checksum: integrityOf('a()') }])

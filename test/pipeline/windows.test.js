@@ -2,7 +2,7 @@ import { expect, it, vi } from 'vitest';
 import { requireTarget } from '../../src/pipeline/factory/asset-writer.js';
 import { pathFromRoot } from '../../src/pipeline/names.js';
 import { splitGlob } from '../../src/pipeline/run/find-files.js';
-import { packagePlaces } from '../../src/pipeline/run/packages.js';
+import { packagePlaces } from '../../src/support/node-packages.js';
 
 vi.mock('node:path', async (original) => {
   const path = await original();

@@ -20,6 +20,7 @@ describe('what add writes', () => {
     expect(stdout).toBe("npm/lib 1.2.3 (MIT)\n  rm.getJavaScript('npm', 'lib', 'lib', 1, 'min')\n");
     expect(site.files('npm/lib')).toEqual([
       '.gitattributes',
+      '.gitignore',
       'assets/1.2.3/LICENSE',
       'assets/1.2.3/dist/lib.min.js',
       'etc/lib-1-min.json.dist',

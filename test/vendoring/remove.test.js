@@ -51,7 +51,12 @@ it("refuses while an override names the release, and when forced keeps a person'
   site.edit('npm/lib/etc/lib-1.0.0.json', { defer: true });
   await site.refuses(['remove', 'npm/lib'], /named by the override/);
   await site.ok('remove', 'npm/lib', '--force');
-  expect(site.files('npm/lib')).toEqual(['.gitattributes', 'assets/1.0.0/dist/lib.js', 'etc/lib-1.0.0.json']);
+  expect(site.files('npm/lib')).toEqual([
+    '.gitattributes',
+    '.gitignore',
+    'assets/1.0.0/dist/lib.js',
+    'etc/lib-1.0.0.json',
+  ]);
 });
 
 it('deletes nothing that a person wrote', async () => {

@@ -2,7 +2,8 @@ import type { Command } from 'commander';
 import type { AddOptions } from '../../vendoring/add.js';
 import { parseProductId } from '../../vendoring/base/product-id.js';
 import { collect, defineCommand, formatOption, usage } from '../options.js';
-import { placesOf, printOutcome, type ReportOptions, withProgress } from '../vendoring.js';
+import { withProgress } from '../output.js';
+import { placesOf, printOutcome, type ReportOptions } from '../vendoring.js';
 
 export function add(program: Command): void {
   defineCommand(program, 'add', "copy npm packages' browser files into the first base, with descriptors", [

@@ -3,8 +3,8 @@ import { formatId } from '../../vendoring/base/product-id.js';
 import type { AuditReport } from '../../vendoring/inventory/audit.js';
 import { SEVERITIES } from '../../vendoring/inventory/severity.js';
 import { defineCommand, formatOption } from '../options.js';
-import { counted, plain, print, printJson } from '../output.js';
-import { printUnchecked, type ReportOptions, storeOf, table, withProgress } from '../vendoring.js';
+import { counted, plain, print, printJson, table, withProgress } from '../output.js';
+import { printUnchecked, type ReportOptions, storeOf } from '../vendoring.js';
 
 interface Options extends ReportOptions {
   readonly level: string;

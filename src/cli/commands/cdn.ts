@@ -3,8 +3,8 @@ import { parseSelector, type Selector } from '../../vendoring/base/product-id.js
 import type { SwitchOptions } from '../../vendoring/cdn/overrides.js';
 import { PROVIDERS, parseTemplate } from '../../vendoring/cdn/template.js';
 import { defineCommand, formatOption, usage } from '../options.js';
-import { counted, print, printJson, printWarning } from '../output.js';
-import { type ReportOptions, storeOf, table, withProgress } from '../vendoring.js';
+import { counted, print, printJson, printWarning, table, withProgress } from '../output.js';
+import { type ReportOptions, storeOf } from '../vendoring.js';
 
 interface Options extends ReportOptions, SwitchOptions {
   readonly provider?: string;

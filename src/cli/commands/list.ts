@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { configOf, defineCommand, formatOption } from '../options.js';
-import { print, printJson } from '../output.js';
-import { type ReportOptions, storeOf, table, warnOfInvalid } from '../vendoring.js';
+import { print, printJson, table } from '../output.js';
+import { type ReportOptions, storeOf, warnOfInvalid } from '../vendoring.js';
 
 export function list(program: Command): void {
   defineCommand(program, 'list', 'show the installed scripts and stylesheets', ['list', 'list --format json'])

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { formatId } from '../../vendoring/base/product-id.js';
 import { defineCommand, formatOption } from '../options.js';
-import { print, printJson, printWarning } from '../output.js';
-import { printUnchecked, type ReportOptions, storeOf, table, withProgress } from '../vendoring.js';
+import { print, printJson, printWarning, table, withProgress } from '../output.js';
+import { printUnchecked, type ReportOptions, storeOf } from '../vendoring.js';
 
 export function outdated(program: Command): void {
   defineCommand(program, 'outdated', 'compare the installed releases with the registry', [

@@ -2,9 +2,9 @@ import type { Command } from 'commander';
 import type { Config } from '../../config/config.js';
 import { parseSelector, type Selector } from '../../vendoring/base/product-id.js';
 import type { Demand } from '../../vendoring/remove.js';
-import { configOf, defineCommand, formatOption } from '../options.js';
+import { configOf, defineCommand, each, formatOption } from '../options.js';
 import { plain, print, printJson, printWarning } from '../output.js';
-import { each, type ReportOptions, storeOf } from '../vendoring.js';
+import { type ReportOptions, storeOf } from '../vendoring.js';
 
 interface Options extends ReportOptions {
   readonly force?: boolean;

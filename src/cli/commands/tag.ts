@@ -7,7 +7,7 @@ import { parseReference, type Reference } from '../../descriptor/reference.js';
 import { requirePrefix } from '../../descriptor/url.js';
 import { CssResource } from '../../resource/css-resource.js';
 import type { JavaScriptResource } from '../../resource/javascript-resource.js';
-import { type CommonOptions, configOf, defineCommand, usage } from '../options.js';
+import { type CommonOptions, configOf, defineCommand, each, usage } from '../options.js';
 import { print } from '../output.js';
 
 interface Options extends CommonOptions {
@@ -20,14 +20,10 @@ interface Options extends CommonOptions {
 
 export function tag(program: Command): void {
   defineCommand(program, 'tag', 'print the tags of scripts and stylesheets', [
-    'tag flossjs/jquery@3:min',
+    'tag npm/jquery@3:min',
     'tag npm/bootstrap@5:min --css --prefix /static',
   ])
-    .argument(
-      '<reference...>',
-      'vendor/product[/name]@version[:variant]',
-      (text, earlier: Reference[] = []) => [...earlier, usage(parseReference)(text)],
-    )
+    .argument('<reference...>', 'vendor/product[/name]@version[:variant]', each(parseReference))
     .addOption(new Option('--js', 'only scripts').conflicts('css'))
     .option('--css', 'only stylesheets')
     .option('--xml', 'write XHTML')

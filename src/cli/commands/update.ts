@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import { type ProductId, parseProductId } from '../../vendoring/base/product-id.js';
-import { defineCommand, formatOption } from '../options.js';
-import { each, placesOf, printOutcome, type ReportOptions, withProgress } from '../vendoring.js';
+import { defineCommand, each, formatOption } from '../options.js';
+import { withProgress } from '../output.js';
+import { placesOf, printOutcome, type ReportOptions } from '../vendoring.js';
 
 interface Options extends ReportOptions {
   readonly force?: boolean;

@@ -21,7 +21,7 @@ const FORMATS = {
 export function validate(program: Command): void {
   defineCommand(program, 'validate', 'check descriptors, their files and the config', [
     'validate --strict',
-    'validate vendor/flossjs/jquery --format github',
+    'validate vendor/npm/jquery --format github',
   ])
     .argument(
       '[path...]',

@@ -8,7 +8,7 @@ import type { Filter } from '../filter.js';
 import type { Pending } from '../join/piece.js';
 import { renderOne } from '../join/render.js';
 import type { Session } from '../run/session.js';
-import { Asset, type Leaf, listOf, through } from './asset.js';
+import { Asset, itemsOf, type Leaf, through } from './asset.js';
 import { StringAsset } from './string-asset.js';
 
 /** Assets that are dumped as one file. Its filters apply to each of its leaves, after their own. */
@@ -21,7 +21,7 @@ export class AssetCollection extends Asset {
 
   constructor(assets: Iterable<Asset> = [], filters: Iterable<Filter> = [], sourceRoot?: PathLike | null) {
     super(filters, sourceRoot ? absolutePath(sourceRoot) : null, null);
-    for (const asset of listOf(assets, 'assets')) this.add(asset);
+    for (const asset of itemsOf(assets, 'assets')) this.add(asset);
   }
 
   add(asset: Asset): void {

@@ -1,8 +1,8 @@
 import { AssetryError, quote } from '../../support/errors.js';
+import { mapInTurn } from '../../support/in-turn.js';
 import type { Content } from '../content.js';
 import type { Filter } from '../filter.js';
 import type { Pending } from '../join/piece.js';
-import { mapInTurn } from '../run/in-turn.js';
 import { Session } from '../run/session.js';
 
 /** @internal One source, with its own filters and those of all that hold it. */
@@ -30,7 +30,7 @@ export abstract class Asset {
 
   /** @internal */
   constructor(filters: Iterable<Filter>, sourceRoot: string | null, sourcePath: string | null) {
-    for (const filter of listOf(filters, 'filters')) Asset.prototype.ensureFilter.call(this, filter);
+    for (const filter of itemsOf(filters, 'filters')) Asset.prototype.ensureFilter.call(this, filter);
     this.#sourceRoot = sourceRoot;
     this.#sourcePath = sourcePath;
   }
@@ -139,7 +139,7 @@ export abstract class Asset {
 }
 
 /** @internal */
-export function listOf<Item>(items: Iterable<Item>, what: string): Item[] {
+export function itemsOf<Item>(items: Iterable<Item>, what: string): Item[] {
   if (typeof items === 'object' && items !== null && Symbol.iterator in items) return [...items];
   throw new AssetryError('ERR_INVALID_ARGUMENT', `Expected a list of ${what}. Put them in an array.`);
 }

@@ -1,4 +1,5 @@
 import type { Checksum } from '../../descriptor/checksum.js';
+import { isLoopbackUrl } from '../../descriptor/url.js';
 import { AssetryError, codeOf, messageOf } from '../../support/errors.js';
 
 const MAX_MIB = 64;
@@ -11,13 +12,9 @@ export interface Download {
   readonly lastModified: number | null;
 }
 
-function isLoopback({ hostname }: URL): boolean {
-  return hostname === 'localhost' || hostname === '[::1]' || /^127(?:\.\d+){3}$/.test(hostname);
-}
-
 /**
  * Fetches a remote source within the limits. The time limit covers redirects and the whole body.
- * @throws {AssetryError} `ERR_DOWNLOAD_FAILED`, `ERR_INTEGRITY_MISMATCH` or `ERR_UNSAFE_URL`
+ * @throws {AssetryError} `ERR_DOWNLOAD_FAILED`, `ERR_CHECKSUM_MISMATCH` or `ERR_UNSAFE_URL`
  */
 export async function download(
   address: string,
@@ -31,7 +28,8 @@ export async function download(
   const timer = setTimeout(() => control.abort(), seconds * 1000);
 
   const follow = async (url: URL, redirects: number): Promise<Response> => {
-    const trusted = url.protocol === 'https:' || (url.protocol === 'http:' && (checksum || isLoopback(url)));
+    const trusted =
+      url.protocol === 'https:' || (url.protocol === 'http:' && (checksum || isLoopbackUrl(url.href)));
     if (!trusted)
       throw refuse(
         `${url.href} could be changed on its way. Use https, or give an integrity.`,
@@ -64,7 +62,7 @@ export async function download(
     if (checksum && !checksum.matches(bytes)) {
       throw refuse(
         `its bytes do not have the integrity ${checksum.integrity}. Find out why the file changed before you give a new one.`,
-        'ERR_INTEGRITY_MISMATCH',
+        'ERR_CHECKSUM_MISMATCH',
       );
     }
     const modified = Date.parse(response.headers.get('last-modified') ?? '');

@@ -1,12 +1,18 @@
 import { readdirSync, readFileSync, rmdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { BUILD_FORMAT, BUILD_MANIFEST, type StoredBuildManifest } from '../../config/build-manifest.js';
+import {
+  BUILD_FORMAT,
+  BUILD_MANIFEST,
+  hashInName,
+  type StoredBuildManifest,
+} from '../../config/build-manifest.js';
 import { contentVersion } from '../../config/project.js';
 import { Checksum } from '../../descriptor/checksum.js';
 import { AssetryError } from '../../support/errors.js';
+import { isTemporary } from '../../support/leftovers.js';
+import { readFields } from '../../support/node-packages.js';
 import { displayPath, listFolder } from '../../support/paths.js';
 import { writeAtomically, writeFailed } from '../../support/write-atomic.js';
-import { readFields } from '../run/packages.js';
 import type { JobResult } from './job.js';
 
 function holds(path: string, bytes: Buffer): boolean {
@@ -51,7 +57,7 @@ function requireOwnManifest(path: string): void {
   const fields = Object.keys(readFields(path));
   if (fields.length === 0 || fields.includes('format') || fields.includes('outputs')) return;
   throw new AssetryError(
-    'ERR_FILE_EXISTS',
+    'ERR_WOULD_OVERWRITE',
     `${displayPath(path)} was not written by assetry. Set "build.outDir" to another folder, or replace it with --force.`,
   );
 }
@@ -73,9 +79,9 @@ export function prune(outDir: string, keep: JobResult['files'], folder = ''): st
       }
       if (!entry.isFile() || keep.has(file)) return [];
       // What a killed build was writing. No other writes now, since this one holds the lock.
-      if (/^\.assetry-.+\.tmp$/.test(entry.name)) rmSync(path);
-      const hash = /-([\da-f]{12})(?:\.[^.]+(?:\.map)?)?$/.exec(entry.name)?.[1];
-      if (hash === undefined || hash !== contentVersion(Checksum.ofFile(path))) return [];
+      if (isTemporary(entry.name)) rmSync(path);
+      const hash = hashInName(entry.name);
+      if (hash === null || hash !== contentVersion(Checksum.ofFile(path))) return [];
       rmSync(path);
       return [file];
     } catch (error) {

@@ -3,6 +3,7 @@ import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf } from '../../support/errors.js';
+import { isRunning } from '../../support/leftovers.js';
 import { writeFailed } from '../../support/write-atomic.js';
 
 const LOCK_FILE = '.assetry-lock';
@@ -49,13 +50,5 @@ function isAbandoned(path: string): boolean {
     return host === hostname() && !isRunning(Number(pid));
   } catch {
     return false;
-  }
-}
-
-function isRunning(pid: number): boolean {
-  try {
-    return pid > 0 && process.kill(pid, 0);
-  } catch (error) {
-    return codeOf(error) === 'EPERM';
   }
 }

@@ -1,12 +1,12 @@
 import { extname, posix } from 'node:path';
 import { decodeText } from '../../support/decode-text.js';
 import { AssetryError } from '../../support/errors.js';
+import { mapInTurn } from '../../support/in-turn.js';
 import { displayPath } from '../../support/paths.js';
 import { AssetFactory } from '../factory/asset-factory.js';
 import { requireTarget } from '../factory/asset-writer.js';
 import type { Formula, FormulaLoader } from '../factory/formula.js';
 import { safeName } from '../names.js';
-import { mapInTurn } from '../run/in-turn.js';
 import type { Session } from '../run/session.js';
 import type { Job } from './job.js';
 import { bundlesAsAssets, filesOf, type Plan } from './jobs.js';

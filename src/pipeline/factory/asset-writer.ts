@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { AssetryError, quote } from '../../support/errors.js';
+import { mapInTurn } from '../../support/in-turn.js';
 import { absolutePath, isSegment, type PathLike } from '../../support/paths.js';
 import { writeAtomically } from '../../support/write-atomic.js';
 import type { Asset } from '../assets/asset.js';
 import { AssetCollection, requireAsset } from '../assets/asset-collection.js';
-import { mapInTurn } from '../run/in-turn.js';
 import type { AssetSource } from './asset-manager.js';
 
 /**

@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { relativeTarget } from '../../support/css-links.js';
 import { quote } from '../../support/errors.js';
+import { readFields } from '../../support/node-packages.js';
 import { type Content, familyOf, typeOfPath } from '../content.js';
 import type { Filter } from '../filter.js';
 import { beheaded, type Head, type Replacement, statementLine } from '../join/stylesheets.js';
-import { readFields } from '../run/packages.js';
 import type { Session } from '../run/session.js';
 import { blocksOf, type CssImport, parseImport } from '../syntax/css-import.js';
 import type { Statement } from '../syntax/css-outline.js';

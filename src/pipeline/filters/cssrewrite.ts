@@ -1,10 +1,10 @@
 import { dirname, join } from 'node:path';
 import { encodePath } from '../../descriptor/url.js';
 import type { CssLink } from '../../support/css-links.js';
+import { mapInTurn } from '../../support/in-turn.js';
 import type { Filter, FilterInput } from '../filter.js';
 import { pathFromRoot } from '../names.js';
 import { folderOf } from '../run/apply-filter.js';
-import { mapInTurn } from '../run/in-turn.js';
 import { edit } from '../text/splice.js';
 import { linksOf, relink, remoteTarget, requirePublishable, targetOf } from './link-target.js';
 import { checkOptions } from './options.js';

@@ -1,12 +1,12 @@
 import { dirname, resolve } from 'node:path';
 import type * as Tailwind from '@tailwindcss/node';
 import { messageOf } from '../../support/errors.js';
+import { packagePlaces } from '../../support/node-packages.js';
 import { entryType } from '../../support/paths.js';
 import type { Filter } from '../filter.js';
 import { fileNameOf } from '../run/apply-filter.js';
 import { digestOf, keyOfOptions } from '../run/digest.js';
 import { entryOf } from '../run/engines.js';
-import { packagePlaces } from '../run/packages.js';
 import { scanClasses } from '../run/probes.js';
 import { requireSoundStylesheet } from '../syntax/stylesheet.js';
 import { compileError, placeAt } from '../text/place.js';

@@ -1,6 +1,6 @@
 import { dirname, resolve } from 'node:path';
+import { readFields } from '../../support/node-packages.js';
 import type { Content } from '../content.js';
-import { readFields } from '../run/packages.js';
 import type { Session } from '../run/session.js';
 import type { SourceFinder } from '../text/source-map.js';
 import { sourceOf } from '../text/traced-text.js';

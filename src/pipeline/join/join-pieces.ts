@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import { AssetryError } from '../../support/errors.js';
+import { mapInTurn } from '../../support/in-turn.js';
 import { type Content, familyOf } from '../content.js';
 import { fuse } from '../filters/esbuild.js';
 import { applyFilters, folderOf } from '../run/apply-filter.js';
-import { mapInTurn } from '../run/in-turn.js';
 import type { Session } from '../run/session.js';
 import { type CompilerOptions, compilerOptionsFor } from '../run/tsconfig.js';
 import { outlineScript } from '../syntax/script.js';

@@ -1,9 +1,9 @@
 import { dirname, join, resolve } from 'node:path';
 import type * as Esbuild from 'esbuild';
+import { packageOf, packagePlaces } from '../../support/node-packages.js';
 import { Content, typeOfPath } from '../content.js';
 import { coffee } from '../filters/coffee.js';
 import { applyFilters } from '../run/apply-filter.js';
-import { packageOf, packagePlaces } from '../run/packages.js';
 import type { Session } from '../run/session.js';
 import { compilerOptionsFor } from '../run/tsconfig.js';
 

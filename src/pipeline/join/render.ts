@@ -1,10 +1,10 @@
 import type * as Esbuild from 'esbuild';
 import { AssetryError } from '../../support/errors.js';
+import { mapInTurn } from '../../support/in-turn.js';
 import { realPath } from '../../support/paths.js';
 import type { Content } from '../content.js';
 import type { Filter } from '../filter.js';
 import { isCompiler } from '../run/apply-filter.js';
-import { mapInTurn } from '../run/in-turn.js';
 import type { Session } from '../run/session.js';
 import { showName } from '../text/place.js';
 import { splice } from '../text/splice.js';

@@ -2,8 +2,8 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { AssetryError, messageOf } from '../../support/errors.js';
 import { remember } from '../../support/maps.js';
+import { foldersUpFrom, packageOf, readFields } from '../../support/node-packages.js';
 import { entryType } from '../../support/paths.js';
-import { foldersUpFrom, packageOf, readFields } from './packages.js';
 
 const INSTALLED_TOGETHER = ['tailwindcss', '@tailwindcss/node', '@tailwindcss/oxide'];
 

@@ -1,8 +1,8 @@
 import { dirname, join, resolve } from 'node:path';
 import { asList } from '../../config/bundle.js';
 import { remember } from '../../support/maps.js';
+import { foldersUpFrom, packagePlaces, readFields } from '../../support/node-packages.js';
 import { isRecord } from '../../support/schema.js';
-import { foldersUpFrom, packagePlaces, readFields } from './packages.js';
 import type { Session } from './session.js';
 
 export type CompilerOptions = Readonly<Record<string, unknown>>;

@@ -46,7 +46,7 @@ export class Representation {
 
   /** False once a tag has been given an integrity that these bytes were not checked against. */
   isCurrent(catalog: Catalog): boolean {
-    return this.#content.isKept && catalog.computedChecksum(this.file.path) === this.#computed;
+    return this.#content.isKept && catalog.checksums.computed(this.file.path) === this.#computed;
   }
 
   reply(ask: Ask, onInterrupt: OnInterrupt): Reply | Promise<Reply> {

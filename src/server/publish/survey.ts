@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { AssetryError } from '../../support/errors.js';
+import { isTemporary } from '../../support/leftovers.js';
 import { displayPath, listFolder } from '../../support/paths.js';
 import { queue } from '../content/queue.js';
-import { isTemporary } from './leftovers.js';
 import { ancestorsOf, type Output } from './output.js';
 import { hasMark, type PublishRecord, typeAt } from './record.js';
 

@@ -1,14 +1,12 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import { BUILD_MANIFEST, readBuildManifest } from '../../config/build-manifest.js';
+import { BUILD_MANIFEST, hashInName, readBuildManifest } from '../../config/build-manifest.js';
 import type { Project } from '../../config/project.js';
 import type { Checksum } from '../../descriptor/checksum.js';
 import { AssetryError } from '../../support/errors.js';
 import { stampOf } from '../../support/file-stamp.js';
 import { displayPath, entryType } from '../../support/paths.js';
 import { type PublicFile, plainFile } from './public-file.js';
-
-const HASHED_NAME = /-([\da-f]{12})(?:\.[^./]+(?:\.map)?)?$/;
 
 /** The files of the last build, and those of earlier builds that cached pages may still name. */
 export class BuildOutput {
@@ -40,8 +38,8 @@ export class BuildOutput {
     const checksum = this.#files.get(name) ?? null;
     const origin = displayPath(join(this.folder, BUILD_MANIFEST));
     if (checksum) return { ...plainFile(path), checksum, origin, immutable: true };
-    const hashInName = HASHED_NAME.exec(name)?.[1];
-    return hashInName ? { ...plainFile(path), hashInName, immutable: true, fault: this.#fault } : null;
+    const hash = hashInName(name);
+    return hash ? { ...plainFile(path), hashInName: hash, immutable: true, fault: this.#fault } : null;
   }
 
   // The project keeps its manifest until it reloads, but other processes may already name a newer build.

@@ -55,18 +55,18 @@ export class Changes {
     this.#steps.set(path, null);
   }
 
-  /** @throws {AssetryError} `ERR_HAND_MADE` */
+  /** @throws {AssetryError} `ERR_WOULD_OVERWRITE` */
   check(): void {
     if (this.#handMade.size > 0 && !this.force) {
       const [it, holds] = this.#handMade.size > 1 ? ['them', 'hold'] : ['it', 'holds'];
       throw new AssetryError(
-        'ERR_HAND_MADE',
+        'ERR_WOULD_OVERWRITE',
         `${listOf([...this.#handMade].map(displayPath), 5)} ${holds} what this command did not write, so nothing was changed. Move ${it} away, or add --force to lose ${it}.`,
       );
     }
   }
 
-  /** Takes the steps in the order in which they were given. @throws {AssetryError} `ERR_HAND_MADE` or `ERR_WRITE_FAILED` */
+  /** Takes the steps in the order in which they were given. @throws {AssetryError} `ERR_WOULD_OVERWRITE` or `ERR_WRITE_FAILED` */
   apply(): void {
     this.check();
     if (this.#steps.size > 0) commit(this.base, this.#steps);

@@ -11,9 +11,9 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
-import { codeOf } from '../../support/errors.js';
+import { removeLeftovers } from '../../support/leftovers.js';
 import { remember } from '../../support/maps.js';
-import { listFolder, pathWithin } from '../../support/paths.js';
+import { pathWithin } from '../../support/paths.js';
 import { temporaryName, writeFailed } from '../../support/write-atomic.js';
 import type { Content } from '../package/npm-package.js';
 
@@ -106,22 +106,7 @@ function sweep(base: string, paths: Iterable<string>): void {
   for (const path of paths) {
     for (let folder = dirname(path); !folders.has(folder); folder = dirname(folder)) folders.add(folder);
   }
-  for (const folder of folders) {
-    quietly(() => {
-      for (const name of listFolder(folder)) {
-        const pid = /^\.assetry-(\d+)-\w+\.tmp$/.exec(name)?.[1];
-        if (pid !== undefined && !isRunning(Number(pid))) discard(join(folder, name));
-      }
-    });
-  }
-}
-
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return codeOf(error) === 'EPERM';
-  }
+  for (const folder of folders) quietly(() => removeLeftovers(folder));
 }
 
 function removeEmptyFolders(start: string, base: string): void {

@@ -1,9 +1,8 @@
 import { join } from 'node:path';
-import type { Entry } from '../../catalog/entry.js';
+import { type Entry, referenceOf } from '../../catalog/entry.js';
 import { Checksum } from '../../descriptor/checksum.js';
 import type { Descriptor } from '../../descriptor/descriptor.js';
 import { formatFileName, formatStem } from '../../descriptor/file-name.js';
-import { formatReference } from '../../descriptor/reference.js';
 import { AssetryError } from '../../support/errors.js';
 import { groupBy } from '../../support/maps.js';
 import { displayPath, entryType } from '../../support/paths.js';
@@ -50,10 +49,6 @@ function checksumForCdn({ checksum, file, source }: Entry): Checksum {
     'ERR_UNSAFE_URL',
     `${displayPath(source.path)} has no checksum that browsers check, and no sound file to work one out from. Add "checksum": "sha384:HEX" to it.`,
   );
-}
-
-function referenceOf(entry: Entry): string {
-  return formatReference({ ...entry, version: entry.descriptor.version });
 }
 
 /** Writes an override for each file of the selected releases, or none. */

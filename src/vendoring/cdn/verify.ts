@@ -5,8 +5,8 @@ import { Checksum } from '../../descriptor/checksum.js';
 import { kindOfMime } from '../../descriptor/descriptor.js';
 import { encodePath } from '../../descriptor/url.js';
 import { AssetryError, messageOf } from '../../support/errors.js';
+import { mapInTurn } from '../../support/in-turn.js';
 import { MAX_BYTES } from '../package/limits.js';
-import { inTurns } from '../turns.js';
 
 export interface Download {
   readonly url: string;
@@ -16,7 +16,6 @@ export interface Download {
 const ORIGIN = 'https://site.invalid';
 const MOST_REDIRECTS = 5;
 const TIMEOUT_MS = 30_000;
-const CONNECTIONS = 8;
 const MOST_SHOWN = 20;
 
 /** What a browser will check when a descriptor's file is at `url`: that file, and a module's chunks. */
@@ -82,7 +81,7 @@ export async function verifyDownloads(
     downloads.map((download) => [`${download.url} ${download.checksum.text}`, download]),
   );
   const faults: string[] = [];
-  await inTurns([...distinct.values()], CONNECTIONS, async (download) => {
+  await mapInTurn([...distinct.values()], async (download) => {
     // A host that is down would otherwise cost a timeout for each of hundreds of files.
     if (faults.length >= MOST_SHOWN) return;
     onProgress(`Checking ${download.url}`);

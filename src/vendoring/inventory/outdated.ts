@@ -1,10 +1,10 @@
 import { compareVersions, isPrerelease } from '../../descriptor/version.js';
 import { AssetryError } from '../../support/errors.js';
+import { mapInTurn } from '../../support/in-turn.js';
 import { formatId, type ProductId } from '../base/product-id.js';
 import { majorOf } from '../base/store.js';
 import { type Published, published } from '../npm/registry.js';
 import type { Scratch } from '../package/scratch.js';
-import { inTurns } from '../turns.js';
 import { type InstalledRelease, newestOfEachMajor } from './releases.js';
 
 /** How the highest installed release of a major stands to the registry. */
@@ -33,7 +33,7 @@ export async function compareWithRegistry(
 ): Promise<Comparison> {
   const answers = new Map<string, Published>();
   const failures = new Map<string, AssetryError>();
-  await inTurns([...new Set(releases.flatMap(({ npm }) => npm ?? []))], NPM_RUNS, async (name) => {
+  const ask = async (name: string): Promise<void> => {
     onProgress(`Asking the registry about ${name}`);
     try {
       answers.set(name, await published(name, scratch));
@@ -41,7 +41,8 @@ export async function compareWithRegistry(
       if (!(error instanceof AssetryError)) throw error;
       failures.set(name, error);
     }
-  });
+  };
+  await mapInTurn([...new Set(releases.flatMap(({ npm }) => npm ?? []))], ask, NPM_RUNS);
 
   const highest = new Map(releases.map((release) => [formatId(release), release.version]));
   const standings = newestOfEachMajor(releases).flatMap(({ vendor, product, version, npm }) => {

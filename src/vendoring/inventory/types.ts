@@ -60,12 +60,12 @@ export function isCurrent(file: string, declarations: string): boolean {
   return textAt(file) === declarations;
 }
 
-/** @throws {AssetryError} `ERR_HAND_MADE` or `ERR_WRITE_FAILED` */
+/** @throws {AssetryError} `ERR_WOULD_OVERWRITE` or `ERR_WRITE_FAILED` */
 export function writeDeclarations(file: string, declarations: string, force: boolean): void {
   const present = textAt(file);
   if (present?.trim() && !present.startsWith(HEADER) && !force) {
     const message = `${displayPath(file)} was not written by "assetry types". Name another file with --out, or add --force to lose it.`;
-    throw new AssetryError('ERR_HAND_MADE', message);
+    throw new AssetryError('ERR_WOULD_OVERWRITE', message);
   }
   writeAtomically(realPath(file) ?? file, declarations);
 }

@@ -19,7 +19,7 @@ const FAILURES = [
   },
   {
     when: /^EINTEGRITY$/,
-    code: 'ERR_INTEGRITY',
+    code: 'ERR_CHECKSUM_MISMATCH',
     cause: 'does not match the integrity that the registry gives for it',
     fix: 'Try again, and if it stays so, tell whoever runs the registry',
   },

@@ -71,8 +71,3 @@ export function parseSpec(written: string): Spec {
   }
   throw refuse('is not a package. Write NAME, NAME@VERSION, or the path of a tarball or folder.');
 }
-
-/** The package that a bare specifier such as `@scope/name/sub` belongs to. */
-export function packageNameOf(specifier: string): string {
-  return specifier.split('/', specifier.startsWith('@') ? 2 : 1).join('/');
-}

@@ -1,5 +1,6 @@
 import { readdirSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { packagePlaces } from '../../support/node-packages.js';
 import { displayPath, entryType, pathWithin, realPath } from '../../support/paths.js';
 import { limitCounter } from './limits.js';
 import { type Content, NpmPackage } from './npm-package.js';
@@ -37,9 +38,7 @@ function linksToOwnFile(root: string, path: string): boolean {
 
 /** The folder in which Node would find a dependency of the package in `folder`. */
 export function neighbourOf(folder: string, name: string): string | null {
-  for (let place = folder; ; place = dirname(place)) {
-    const candidate = join(place, 'node_modules', name);
-    if (entryType(join(candidate, 'package.json')) === 'file') return candidate;
-    if (dirname(place) === place) return null;
-  }
+  return (
+    packagePlaces(name, folder).find((place) => entryType(join(place, 'package.json')) === 'file') ?? null
+  );
 }

@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { relativeTarget } from '../../support/css-links.js';
 import { quote } from '../../support/errors.js';
-import { packageNameOf } from '../npm/spec.js';
+import { packageOf } from '../../support/node-packages.js';
 import type { NpmPackage } from '../package/npm-package.js';
 import type { Import } from '../syntax/module-syntax.js';
 import { scriptAt } from '../syntax/script.js';
@@ -41,7 +41,7 @@ export function moduleGraph(pkg: NpmPackage, entry: string, main = entry): Modul
     if (how === 'url' || /^\.\.?(?:\/|$)/.test(specifier)) return linkedFile(pkg, from, specifier);
     if (specifier === pkg.name) return main;
     if (specifier.startsWith('#')) return exportedFile(pkg, specifier);
-    return packageNameOf(specifier) === pkg.name ? subpathFile(pkg, subpathOf(pkg, specifier)) : null;
+    return packageOf(specifier) === pkg.name ? subpathFile(pkg, subpathOf(pkg, specifier)) : null;
   };
 
   // What is loaded on demand comes second, and nothing in it keeps the module from starting.
@@ -64,7 +64,7 @@ export function moduleGraph(pkg: NpmPackage, entry: string, main = entry): Modul
         if (file !== null && (how !== 'static' || kindOfPath(file) === 'js')) {
           (isVital ? eager : onDemand).push(file);
           if (how !== 'url' && !specifier.startsWith('.')) imports.set(specifier, file);
-        } else if (how !== 'url' && pkg.dependency(packageNameOf(specifier))) {
+        } else if (how !== 'url' && pkg.dependency(packageOf(specifier))) {
           foreign.set(specifier, isVital || (foreign.get(specifier) ?? false));
         } else if (isVital && !specifier.startsWith('data:')) {
           fault ??= `${path} imports ${quote(specifier)}, which a browser cannot load from the package or its dependencies`;

@@ -1,6 +1,6 @@
 import { groupBy } from '../../support/maps.js';
+import { packageOf } from '../../support/node-packages.js';
 import type { ProductId } from '../base/product-id.js';
-import { packageNameOf } from '../npm/spec.js';
 import type { NpmPackage } from '../package/npm-package.js';
 import type { Choices } from '../pick/choices.js';
 import type { Name } from '../pick/naming.js';
@@ -28,7 +28,7 @@ export interface Need {
 
 /** Specifiers as one need for each package. */
 export function needsOf(use: Use, specifiers: Iterable<string>): Need[] {
-  return [...groupBy(new Set(specifiers), packageNameOf)].map(([name, own]) => ({
+  return [...groupBy(new Set(specifiers), packageOf)].map(([name, own]) => ({
     name,
     use,
     specifiers: own,
@@ -91,7 +91,7 @@ export class Release implements Provider {
       );
     const named = kind === 'js' ? scriptAt(this.pkg, path).named : [];
     const isForeign = (specifier: string): boolean =>
-      !/^(?:[./]|(?:exports|module|require)$)/.test(specifier) && packageNameOf(specifier) !== this.pkg.name;
+      !/^(?:[./]|(?:exports|module|require)$)/.test(specifier) && packageOf(specifier) !== this.pkg.name;
     return needsOf('script', named.filter(isForeign));
   }
 

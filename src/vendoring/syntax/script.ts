@@ -1,5 +1,5 @@
 import { remember } from '../../support/maps.js';
-import { packageNameOf } from '../npm/spec.js';
+import { packageOf } from '../../support/node-packages.js';
 import type { NpmPackage } from '../package/npm-package.js';
 import { mentionsLoader } from './browser-value.js';
 import { type Import, moduleSyntaxOf, moduleSyntaxOfEnds, readsEnv } from './module-syntax.js';
@@ -47,7 +47,7 @@ function atAGlance(pkg: NpmPackage, text: string, isCut: boolean): Classic | nul
   const start = judge(outlineOfStart(text.slice(0, START)));
   if (!start.isWrapped) return start.format === 'classic' && !mentionsLoader(text) ? start : null;
   // Files that were joined have further wrappers, which may name other packages.
-  const named = start.named.map(packageNameOf);
+  const named = start.named.map(packageOf);
   const isMentioned = (name: string): boolean => text.includes(`"${name}"`) || text.includes(`'${name}'`);
   return isCut || pkg.dependencyNames().every((name) => named.includes(name) || !isMentioned(name))
     ? start

@@ -1,7 +1,8 @@
 import { dirname, join } from 'node:path';
-import { MAX_CONFIG_MIB } from '../../config/config.js';
-import { readJsonFile } from '../../support/json-file.js';
-import { isRecord } from '../../support/schema.js';
+import { readJsonFile } from './json-file.js';
+import { isRecord } from './schema.js';
+
+const MAX_MIB = 32;
 
 /** A folder and all above it, nearest first. */
 export function foldersUpFrom(folder: string): string[] {
@@ -21,6 +22,6 @@ export function packageOf(specifier: string): string {
 
 /** A JSON object from a file. Empty where there is none. */
 export function readFields(path: string): Record<string, unknown> {
-  const { value } = readJsonFile(path, MAX_CONFIG_MIB);
+  const { value } = readJsonFile(path, MAX_MIB);
   return isRecord(value) ? value : {};
 }

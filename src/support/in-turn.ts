@@ -1,5 +1,3 @@
-const AT_ONCE = 8;
-
 /**
  * Maps a few items at a time, since each may start a program or a download. All that were started
  * end before it fails, and the failure is that of the earliest item, whichever came first in time.
@@ -7,6 +5,7 @@ const AT_ONCE = 8;
 export async function mapInTurn<Item, Result>(
   items: readonly Item[],
   map: (item: Item, index: number) => Result | Promise<Result>,
+  atOnce = 8,
 ): Promise<Result[]> {
   const results: Result[] = [];
   const failures = new Map<number, unknown>();
@@ -21,7 +20,7 @@ export async function mapInTurn<Item, Result>(
       }
     }
   };
-  await Promise.all(Array.from({ length: Math.min(AT_ONCE, items.length) }, work));
+  await Promise.all(Array.from({ length: Math.min(atOnce, items.length) }, work));
   if (failures.size > 0) throw failures.get(Math.min(...failures.keys()));
   return results;
 }

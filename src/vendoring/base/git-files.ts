@@ -1,0 +1,36 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Checksum } from '../../descriptor/checksum.js';
+import { decodeText } from '../../support/decode-text.js';
+import { displayPath, entryType } from '../../support/paths.js';
+import type { Changes } from './changes.js';
+
+const ATTRIBUTES = '.gitattributes';
+const FILES = Object.entries({
+  [ATTRIBUTES]: '# These files have checksums, so git must not change their line ends.\n* -text\n',
+  '.gitignore':
+    '# A rule such as "dist" further up must not keep these files out of git.\n!/assets/**\n!/etc/*.json.dist\n',
+}).map(([name, text]) => ({ name, content: Buffer.from(text) }));
+
+/** Has git keep a product's files as they are. Returns a warning where a `.gitattributes` that is there does not do the job. */
+export function addGitFiles(home: string, changes: Changes): string[] {
+  for (const { name, content } of FILES) {
+    if (entryType(join(home, name)) !== 'file')
+      changes.writeFile(join(home, name), content, Checksum.of(content));
+  }
+  const path = join(home, ATTRIBUTES);
+  if (entryType(path) !== 'file' || /\s(?:-text|binary)\b/.test(decodeText(readFileSync(path)))) return [];
+  return [
+    `${displayPath(path)} lets git change line ends, which breaks checksums. Add the line "* -text" to it.`,
+  ];
+}
+
+/** Removes the files that `addGitFiles` wrote, unless they were edited. */
+export function removeGitFiles(home: string, changes: Changes): void {
+  for (const { name, content } of FILES) {
+    const path = join(home, name);
+    const bytes = entryType(path) === 'file' ? readFileSync(path) : null;
+    if (bytes && String(bytes).replaceAll('\r\n', '\n') === String(content))
+      changes.removeFile(path, Checksum.of(bytes));
+  }
+}
