@@ -16,6 +16,8 @@ export default defineConfig({
     // Generous, because these guard against hangs and are no measure of speed.
     testTimeout: 120_000,
     hookTimeout: 300_000,
+    // The default leaves a core idle, which on a machine with two doubles the time.
+    maxWorkers: '100%',
     projects: [
       project('unit', ['test/**/*.test.js'], { exclude: ['test/{e2e,package,upstream}/**'] }),
       project('e2e', ['test/e2e/**/*.test.js']),

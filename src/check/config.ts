@@ -1,47 +1,21 @@
 import { join } from 'node:path';
-import type * as Tinyglobby from 'tinyglobby';
-import { type Bundle, type BundleEntry, bundleCycle } from '../config/bundle.js';
+import { type Bundle, bundleCycle } from '../config/bundle.js';
 import { stepsOf, unknownBundle } from '../config/bundle-steps.js';
 import type { Config, ManifestSettings } from '../config/config.js';
-import { Locator, requireSafe } from '../config/locator.js';
+import { Locator } from '../config/locator.js';
 import { readManifest } from '../config/manifests.js';
 import { Project } from '../config/project.js';
-import type { Kind } from '../descriptor/descriptor.js';
 import { isLocalUrl, pathOfUrl } from '../descriptor/url.js';
-import { AssetryError, quote } from '../support/errors.js';
+import { quote } from '../support/errors.js';
 import { postOrder } from '../support/graph.js';
 import { repeatedKeys } from '../support/json-position.js';
-import { lazy } from '../support/lazy.js';
 import { remember } from '../support/maps.js';
-import { nearest } from '../support/nearest.js';
 import { displayPath, entryType } from '../support/paths.js';
-import { error, type JsonPath, type Problem, warning } from '../support/problem.js';
-import { isUncovered, NO_FALLBACK } from './rules/fallback.js';
+import { error, type JsonPath, type Problem } from '../support/problem.js';
+import { checkBuildOutput } from './build-output.js';
+import { checkEntry } from './bundle-entry.js';
+import { refusalOf } from './refusal.js';
 import { reservedMessage } from './rules/reserved.js';
-
-const tinyglobby = lazy<typeof Tinyglobby>('tinyglobby');
-
-const KNOWN_ATTRIBUTES =
-  'async defer nomodule type media crossorigin referrerpolicy hreflang fetchpriority blocking section title class disabled'.split(
-    ' ',
-  );
-const FINDING_CODES: Readonly<Record<string, string>> = {
-  ERR_RESOURCE_NOT_FOUND: 'source-not-found',
-  ERR_DEPENDENCY_CYCLE: 'bundle-cycle',
-};
-
-/** What `action` refuses, as a problem at a place. */
-function refusalOf(at: JsonPath, action: () => unknown): Problem[] {
-  try {
-    action();
-    return [];
-  } catch (thrown) {
-    if (!(thrown instanceof AssetryError)) throw thrown;
-    const code =
-      FINDING_CODES[thrown.code] ?? thrown.code.slice('ERR_'.length).toLowerCase().replaceAll('_', '-');
-    return [error(code, at, thrown.message.replaceAll('\n', ' '))];
-  }
-}
 
 /** The config without the folders that are missing, so that the rest of it can be checked. */
 export function usablePart(config: Config): Config {
@@ -87,6 +61,8 @@ export function* checkConfig(config: Config): Iterable<Problem> {
     yield* checkReserved(['namespaces', name, 'url'], url, dir, ids);
   }
 
+  if (config.build.files.length + config.build.templates.length > 0 || hasBuiltSources(config))
+    yield* checkBuildOutput(config.build.outDir);
   yield* checkNames(config.bundles);
   const locator = new Locator(project, catalog);
   for (const bundle of config.bundles.values()) {
@@ -97,6 +73,12 @@ export function* checkConfig(config: Config): Iterable<Problem> {
       );
     }
   }
+}
+
+function hasBuiltSources({ bundles }: Config): boolean {
+  return [...bundles.values()].some(({ js, css }) =>
+    [...js, ...css].some(({ source }) => source.type === 'built'),
+  );
 }
 
 /** A folder that is served inside a package's reserved URL, or above it with a subfolder of that name. */
@@ -143,59 +125,4 @@ function* checkNames(bundles: Config['bundles']): Iterable<Problem> {
     },
   );
   yield* cycles;
-}
-
-function* checkEntry(
-  { source, attributes, at }: BundleEntry,
-  kind: Kind,
-  { config, resources }: Project,
-  locator: Locator,
-): Iterable<Problem> {
-  for (const name of Object.keys(attributes)) {
-    const meant =
-      name.length > 3 && !KNOWN_ATTRIBUTES.includes(name) ? nearest(name, KNOWN_ATTRIBUTES) : null;
-    if (meant)
-      yield warning(
-        'unknown-attribute',
-        [...at, name],
-        `browsers know no attribute ${quote(name)}. Did you mean "${meant}"?`,
-      );
-  }
-  if (source.type === 'bundle') {
-    if (!config.bundles.has(source.name))
-      yield error('unknown-bundle', at, unknownBundle(source.name, config.bundles.keys()).message);
-  } else if (source.type === 'built') {
-    const exists = entryType(join(config.root, source.pattern)) === 'file';
-    if (
-      !exists &&
-      tinyglobby().globSync(source.pattern, { cwd: config.root, expandDirectories: false }).length === 0
-    ) {
-      yield error(
-        'source-not-found',
-        at,
-        `${quote(source.text)} matches no file. Correct the path, which starts from the config's folder.`,
-      );
-    }
-  } else if (source.type === 'reference') {
-    const problems = refusalOf(at, () => resources.catalog.find(kind, source.reference));
-    yield* problems;
-    const entry =
-      problems.length === 0 && config.fallback && kind === 'js'
-        ? resources.catalog.find(kind, source.reference)
-        : null;
-    if (
-      entry &&
-      isUncovered(attributes) &&
-      !isUncovered(entry.descriptor) &&
-      resources.catalog.localCopyOf(entry)
-    ) {
-      yield warning('no-fallback', at, NO_FALLBACK);
-    }
-  } else {
-    yield* refusalOf(at, () => {
-      const { url, integrity, manifests } = locator.source(source, null);
-      if (manifests.length > 0) locator.requireServed(url);
-      requireSafe(url, integrity ?? attributes.integrity);
-    });
-  }
 }

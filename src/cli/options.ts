@@ -1,15 +1,18 @@
-import { resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import {
   CONFIG_FILE,
   type Config,
   DEFAULT_BASE,
+  ignoredFields,
   parseConfig,
   readConfig,
   requireValid,
 } from '../config/config.js';
 import { AssetryError } from '../support/errors.js';
+import { foldersUpFrom } from '../support/node-packages.js';
 import { entryType } from '../support/paths.js';
+import { printWarning } from './output.js';
 
 /** The options that every command takes. */
 export interface CommonOptions {
@@ -49,9 +52,25 @@ export function defineCommand(
       collect,
     )
     .option('--config <file>', `the config file (default: ${CONFIG_FILE}, if it is in this folder)`)
+    .hook('preAction', (command) => warnOfConfig(command.name(), command.opts()))
     .addHelpText(
       'after',
       `\nExample${examples.length > 1 ? 's' : ''}:\n${examples.map((example) => `  assetry ${example}`).join('\n')}`,
+    );
+}
+
+function warnOfConfig(command: string, options: CommonOptions): void {
+  const file = configFileOf(options);
+  // `validate` has these among its findings.
+  const ignored = file !== null && command !== 'validate' && ignoredFields(readConfig(file));
+  if (ignored) printWarning(ignored.message);
+  if (file !== null || options.base || entryType(DEFAULT_BASE) !== null) return;
+  const above = foldersUpFrom(resolve('.'))
+    .map((folder) => join(folder, CONFIG_FILE))
+    .find(entryType);
+  if (above)
+    printWarning(
+      `This folder has no config, so ${above} is not used. To use it, run the command there, or name it with --config.`,
     );
 }
 

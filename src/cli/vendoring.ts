@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { DEFAULT_BASE } from '../config/config.js';
-import { isBranch, labelsOf } from '../descriptor/version.js';
+import { parseReference } from '../descriptor/reference.js';
 import { groupBy } from '../support/maps.js';
 import type { Places, Store } from '../vendoring/base/store.js';
 import type { AddedFile, AddedRelease, Outcome } from '../vendoring/install.js';
@@ -61,14 +61,16 @@ function printRelease(release: AddedRelease): void {
     .map((pair) => pair.find(({ variant }) => variant?.endsWith('min')) ?? (pair[0] as AddedFile))
     .sort((a, b) => rank(a) - rank(b));
   const shown = best.slice(0, MOST_CALLS);
-  print(table(shown.map((file) => ['', callFor(release, file), remarkOn(file)])));
+  print(table(shown.map((file) => ['', callFor(file), remarkOn(file)])));
   if (best.length > shown.length)
     print(paint('dim', `  and ${best.length - shown.length} more: see "assetry list"`));
+  if (shown[0])
+    print(paint('dim', `  In a bundle or on a page, the first is "${plain(shown[0].reference)}".`));
 }
 
-function callFor({ vendor, product, version }: AddedRelease, { kind, name, variant }: AddedFile): string {
-  const [major = version] = labelsOf(version);
-  const args = [`'${vendor}'`, `'${product}'`, `'${name}'`, isBranch(major) ? major : `'${version}'`];
+function callFor({ kind, reference }: AddedFile): string {
+  const { vendor, product, name, version, variant } = parseReference(reference);
+  const args = [`'${vendor}'`, `'${product}'`, `'${name}'`, /^\d+$/.test(version) ? version : `'${version}'`];
   return `rm.${kind === 'js' ? 'getJavaScript' : 'getCSS'}(${[...args, ...(variant ? [`'${variant}'`] : [])].join(', ')})`;
 }
 

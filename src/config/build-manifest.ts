@@ -89,6 +89,7 @@ export function readBuildManifest(outDir: string): BuildManifest | null {
 }
 
 export function notBuilt(what: string, manifest: BuildManifest | null): AssetryError {
+  const restart = manifest ? ', and restart the site if its config has changed' : '';
   const state = manifest ? 'is not in the last build' : 'has not been built';
-  return new AssetryError('ERR_NOT_BUILT', `${what} ${state}. Run "assetry build".`);
+  return new AssetryError('ERR_NOT_BUILT', `${what} ${state}. Run "assetry build"${restart}.`);
 }

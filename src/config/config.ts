@@ -145,6 +145,14 @@ export function configError(
   return new AssetryError(code, lines.join('\n'));
 }
 
+/** The error to report for fields that were passed over, or null. A mistyped "requires" must not go without a word. */
+export function ignoredFields(config: Config): AssetryError | null {
+  const ignored = config.problems.filter(
+    ({ code }) => code === 'unknown-field' || code === 'duplicate-field',
+  );
+  return ignored.length > 0 ? configError(config, ignored) : null;
+}
+
 /** What `action` gives. Its refusal comes out with the place in the config that led to it. */
 export function atPlace<Value>(config: Pick<Config, 'json'>, at: JsonPath, action: () => Value): Value {
   try {

@@ -10,6 +10,7 @@ import {
 import type { FileResource } from '../resource/file-resource.js';
 import { unsafeUrlMessage } from '../resource/tag-resource.js';
 import { AssetryError, quote } from '../support/errors.js';
+import { didYouMean } from '../support/nearest.js';
 import { fileKey } from './build-manifest.js';
 import { type Manifest, type MappedFile, type Mapping, manifestKey, readManifest } from './manifests.js';
 import { contentVersion, type Project } from './project.js';
@@ -45,10 +46,21 @@ export class Locator {
     if (source.type === 'vendor')
       return this.resource(this.#catalog.packageFiles.resource(source.url), revision);
     if (source.type === 'built') {
-      const [output] = this.#project.built(
-        fileKey(source.pattern),
-        `${quote(source.text)}, which a glob in "build.files" must name,`,
-      );
+      const key = fileKey(source.pattern);
+      const outputs = this.#project.buildManifest()?.outputs;
+      if (outputs && !outputs.has(key)) {
+        const hint = didYouMean(
+          source.pattern,
+          [...outputs.keys()].flatMap((other) =>
+            other.startsWith('file ') ? other.replace('file ', './') : [],
+          ),
+        );
+        throw new AssetryError(
+          'ERR_NOT_BUILT',
+          `${quote(source.text)} is not in the last build.${hint} Name an image or a font in "build.files", and code in a bundle; then run "assetry build".`,
+        );
+      }
+      const [output] = this.#project.built(key, quote(source.text));
       if (output) return this.resource(output.resource, null);
       throw new AssetryError(
         'ERR_NOT_BUILT',

@@ -67,8 +67,14 @@ export function parseSource(
     return { ...parseSource(`${baseUrl.replace(/(?<!\/)\/+$/, '')}/${text}`, namespaces), text };
   }
   if (text.startsWith('@') || !/\.[a-z]\w*(?:$|[?#])/i.test(text)) {
+    const meant = text.replace(/^@/, '');
+    const reference = isReference(meant)
+      ? `"${meant}"`
+      : isReference(`${meant}@1`)
+        ? `"${meant}@VERSION"`
+        : 'vendor/product@version';
     throw refuse(
-      'is neither a URL nor a reference. Write "/path/file.js", or vendor/product@version with no "@" before the vendor.',
+      `is neither a URL nor a reference. Write "/path/file.js" for a URL, or ${reference} for a library.`,
     );
   }
   return { text, type: 'url', url: parseUrl(`/${text}`).slice(1) };

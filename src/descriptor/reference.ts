@@ -30,7 +30,7 @@ export function parseReference(text: string): Reference {
     new AssetryError('ERR_INVALID_REFERENCE', `${quote(text)} ${cause}`);
   if (!vendor || !product || !version || !isReference(text.trim())) {
     throw refuse(
-      'is not a reference. Write vendor/product[/name]@version[:variant], such as flossjs/jquery@3:min.',
+      'is not a reference. Write vendor/product[/name]@version[:variant], such as npm/NAME@3:min; "assetry list" shows those that are installed.',
     );
   }
   if (version.length > MAX_VERSION_LENGTH) {

@@ -6,7 +6,7 @@ import {
   atPlace,
   CONFIG_FILE,
   type Config,
-  configError,
+  ignoredFields,
   parseConfig,
   readConfig,
   requireValid,
@@ -48,11 +48,8 @@ export class Site {
     this.project = new Project(checked, options);
     this.resources = this.project.resources;
     this.#bundles = new Map(checked.bundles);
-    // A mistyped "requires" would otherwise be dropped without a word.
-    const ignored = checked.problems.filter(
-      ({ code }) => code === 'unknown-field' || code === 'duplicate-field',
-    );
-    if (ignored.length > 0) this.resources.report(configError(checked, ignored));
+    const ignored = ignoredFields(checked);
+    if (ignored) this.resources.report(ignored);
   }
 
   /** Reads a config file. Its paths start from its own folder. */

@@ -1,7 +1,7 @@
 import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
 import type * as Jsonc from 'jsonc-parser';
 import { decodeText } from './decode-text.js';
-import { messageOf } from './errors.js';
+import { codeOf, messageOf } from './errors.js';
 import { lazy } from './lazy.js';
 import { error, type Problem, warning } from './problem.js';
 
@@ -27,10 +27,11 @@ export function readJsonFile(path: string, maxMib: number): JsonFile {
   try {
     bytes = readUpTo(path, maxMib * MIB);
   } catch (cause) {
-    return refused(
-      'unreadable',
-      `cannot be read (${messageOf(cause)}). Restore the file or its permissions.`,
-    );
+    const fix =
+      codeOf(cause) === 'ENOENT'
+        ? `there is no file at ${path}. Correct the path.`
+        : `cannot be read (${messageOf(cause)}). Restore the file or its permissions.`;
+    return refused('unreadable', fix);
   }
   if (!bytes)
     return refused('too-large', `is larger than the limit of ${maxMib} MiB. Is this the right file?`);

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { Kind } from '../descriptor/descriptor.js';
-import { formatReference } from '../descriptor/reference.js';
+import { formatReference, type Reference } from '../descriptor/reference.js';
 import { labelsOf } from '../descriptor/version.js';
 import { postOrder } from '../support/graph.js';
 import { groupBy } from '../support/maps.js';
@@ -105,19 +105,35 @@ export async function install(
   const after = new Store(store.places, true);
   return {
     releases: descriptions
-      .map((description) => summaryOf(description, roots.includes(description.release)))
+      .map((description) => summaryOf(description, roots.includes(description.release), after))
       .sort((a, b) => Number(a.asked) - Number(b.asked)),
     changed: changes.count > 0,
     warnings: [...new Set([...warnings, ...watchers.flatMap((notesFor) => notesFor(after))])],
   };
 }
 
-function summaryOf({ release: { id, version }, licence, dists }: Description, asked: boolean): AddedRelease {
+function summaryOf(
+  { release: { id, version }, licence, dists }: Description,
+  asked: boolean,
+  after: Store,
+): AddedRelease {
+  // Beside a newer release, the major would get that one.
+  const requestFor = (kind: Kind, name: string, variant: string | null): Reference => {
+    const requests = labelsOf(version).map((label) => ({ ...id, name, variant, version: label }));
+    return (
+      requests.find((request) => after.answer(kind, request)?.descriptor.version === version) ?? {
+        ...id,
+        name,
+        variant,
+        version,
+      }
+    );
+  };
   const files = dists.map(({ kind, name, variant, pick, requires }) => ({
     kind,
     name,
     variant,
-    reference: formatReference({ ...id, name, variant, version: labelsOf(version)[0] as string }),
+    reference: formatReference(requestFor(kind, name, variant)),
     main: pick.mainVariant !== undefined,
     module: pick.modules !== null,
     requires,

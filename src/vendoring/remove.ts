@@ -54,7 +54,7 @@ export function removeReleases(
     const cause =
       users.length > 0
         ? `is required by ${listOf(users, 5)}. Remove those first`
-        : `is named by the override ${files}. Delete it or run "assetry cdn ${formatId(overrides[0] as Entry)} --off" first`;
+        : `is named by the override ${files}. Delete it or run "assetry cdn ${labelOf(overrides[0] as Entry)} --off" first`;
     throw new AssetryError('ERR_IN_USE', `${listOf(removed)} ${cause}, or add --force.`);
   }
 

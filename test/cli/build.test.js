@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import fc from 'fast-check';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { lastBuild, linkPackages, projectWith, snapshotOf } from '../helpers/building.js';
 import { assetry, CLI, run } from '../helpers/command.js';
@@ -156,7 +157,15 @@ describe('the last good build stays usable', () => {
     const root = project();
     await assetry(root, ['build']);
     const listing = () => readdirSync(join(root, 'public/build'));
-    for (const [round, files] of [1, 37, 150, 298, 301].entries()) {
+    const moments = [
+      1,
+      301,
+      ...fc.sample(fc.noBias(fc.integer({ min: 2, max: 300 })), {
+        seed: 8,
+        numRuns: Number(process.env.KILL_RUNS ?? 4),
+      }),
+    ];
+    for (const [round, files] of moments.entries()) {
       writeFiles(root, images(round));
       const before = new Set(listing());
       const { child, ended } = start(root, '--prune');

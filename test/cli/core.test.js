@@ -99,3 +99,11 @@ it.each([
   expect(status).toBe(2);
   expect(stderr).not.toMatch(/^\s+at /m);
 });
+
+it('warns in any command of a field that the config ignores, and of a config that is further up', async () => {
+  const root = folderWith({ ...both, 'assetry.config.json': { bundels: {} }, 'views/a': '' });
+  expect((await assetry(root, ['tag', 'acme/lib@1'])).stderr).toContain('Did you mean "bundles"?');
+  expect((await assetry(`${root}/views`, ['tag', 'acme/lib@1'])).stderr).toContain(
+    'assetry.config.json is not used',
+  );
+});

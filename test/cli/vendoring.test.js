@@ -20,7 +20,7 @@ it('shows progress on a terminal and clears it, and none elsewhere', async () =>
   });
   const env = { TERM: 'xterm', NODE_OPTIONS: `--import=${pathToFileURL(`${root}/terminal.mjs`)}` };
   const { stderr } = await assetry(root, ['add', './lib'], { env });
-  expect(stderr.split('\r\u001b[K')).toEqual(['', 'Reading lib', 'Writing 9 files', '']);
+  expect(stderr.split('\r\u001b[K')).toEqual(['', 'Reading lib', 'Writing 10 files', '']);
   expect((await assetry(root, ['add', './lib', '--base', 'other'])).stderr).toBe('');
 });
 

@@ -243,6 +243,15 @@ describe('validate on a config', () => {
       'source-not-found',
       js('{APP}/a.js', { manifests: [{ type: 'rev', baseUrl: '/app', map: { 'a.js': 'gone.js' } }] }),
     ],
+    ['not-built', js('src/a.ts')],
+    ...[
+      ['file-missing', 'gone.js'],
+      ['checksum-mismatch', 'a.js'],
+    ].map(([code, file]) => [
+      code,
+      { build: { outDir: 'public', files: 'a' } },
+      { 'public/manifest.json': { format: 1, files: { [file]: integrityOf('built') }, outputs: {} } },
+    ]),
     ['path-not-found', { base: ['vendor', 'gone'] }],
     ['invalid-prefix', { prefix: 'static' }],
     ['reserved-url', { namespaces: { A: { url: '/assets/acme/lib/x', dir: 'public' } } }],

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { built, failureOf, runScripts } from '../helpers/building.js';
+import { buildIn, built, failureOf, projectWith, runScripts } from '../helpers/building.js';
+import { release, under } from '../helpers/files.js';
 
 const MODES = [[[]], [['minify']]];
 
@@ -163,4 +164,24 @@ it('makes no short global names for the helpers that an older target needs', asy
   const { js } = await built({ 'a.js': 'var merged = { ...{ a: 1 }, b: 2 };' }, { js: './a.js', filters });
   expect(js[0].text).not.toContain('...');
   expect(Object.keys(runScripts(js)).filter((name) => !name.startsWith('__'))).toEqual(['log', 'merged']);
+});
+
+describe('a vendored module', () => {
+  const files = {
+    'a.ts': "import { n } from 'lib'; console.log(n);",
+    ...under('vendor', release({ type: 'module', imports: { lib: 'acme/lib/js/lib-1.0.0.js' } })),
+  };
+
+  it('is left to the import map where a required bundle names it', async () => {
+    const { js } = await buildIn(
+      projectWith(files, { js: './a.ts', requires: 'lib' }, { bundles: { lib: { js: 'acme/lib@1' } } }),
+    );
+    expect(js[0].text).toContain('from "lib"');
+  });
+
+  it('is pointed to where the bundle does not name it', async () => {
+    expect((await failureOf(built(files, { js: './a.ts' }))).message).toMatch(
+      /a\.ts:1:19: .*must be in the bundle's "js"/,
+    );
+  });
 });

@@ -2,6 +2,7 @@ import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { ResourceManager } from 'assetry';
 import { describe, expect, it } from 'vitest';
+import { run } from '../helpers/command.js';
 import { folderWith, integrityOf } from '../helpers/files.js';
 import { npmPackage, project, snapshot, tarball, umd } from '../helpers/npm-packages.js';
 
@@ -17,7 +18,9 @@ describe('what add writes', () => {
     );
     const site = project({ files: { 'lib.tgz': tarball(files) } });
     const { stdout } = await site.ok('add', 'lib.tgz');
-    expect(stdout).toBe("npm/lib 1.2.3 (MIT)\n  rm.getJavaScript('npm', 'lib', 'lib', 1, 'min')\n");
+    expect(stdout).toBe(
+      "npm/lib 1.2.3 (MIT)\n  rm.getJavaScript('npm', 'lib', 'lib', 1, 'min')\n  In a bundle or on a page, the first is \"npm/lib@1:min\".\n",
+    );
     expect(site.files('npm/lib')).toEqual([
       '.gitattributes',
       '.gitignore',
@@ -154,6 +157,22 @@ describe('what a person wrote', () => {
     });
     await site.add(npmPackage('lib@1.1.0'));
     expect(versionAt(site, 1)).toBe('1.1.0');
+  });
+
+  it('prints a call that gets an older release, where the major gets a newer one', async () => {
+    const site = project();
+    await site.add(npmPackage('lib@1.5.0'));
+    expect((await site.add(npmPackage('lib@1.2.0'))).stdout).toContain("'lib', '1.2'");
+  });
+
+  it('gets its files into git under a rule that ignores dist', async () => {
+    const site = project({ files: { '.gitignore': 'dist\n*.dist\n' } });
+    await site.add(npmPackage('lib@1.0.0'));
+    const cwd = join(site.base, '..');
+    await run('git', ['init', '--quiet'], { cwd });
+    expect(
+      await run('git', ['ls-files', '--others', '--ignored', '--exclude-standard', 'vendor'], { cwd }),
+    ).toMatchObject({ status: 0, stdout: '' });
   });
 
   it('keeps a .gitattributes, and says what it lacks', async () => {

@@ -15,7 +15,7 @@ interface Options extends ReportOptions, SwitchOptions {
 export function cdn(program: Command): void {
   defineCommand(program, 'cdn', 'write or remove the overrides that send a product to a CDN', [
     'cdn npm/bootstrap@5 --provider jsdelivr --verify',
-    "cdn flossjs/jquery --url 'https://code.jquery.com/{file}'",
+    "cdn npm/jquery@3.7.1 --url 'https://static.example/{package}/{version}/{path}'",
     'cdn npm/bootstrap --off',
   ])
     .argument('<product>', 'vendor/product[@version] (default version: all)', usage(parseSelector))

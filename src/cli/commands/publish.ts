@@ -19,7 +19,7 @@ export function publish(program: Command): void {
     .argument('<dir>', 'the folder that stands for the prefix', parseFolder)
     .option('--link', "link to each package's assets/ folder instead of copying it")
     .option('--prune', 'remove what an earlier publish wrote and is no longer public')
-    .option('--force', 'replace files that publish did not write')
+    .option('--force', 'replace files that publish did not write, or that were edited since')
     .addOption(formatOption('json'))
     .action(async (folder: string, options: Options) => {
       const { publish: publishTo } = await import('../../server/publish/publish.js');

@@ -15,7 +15,7 @@ export function types(program: Command): void {
   defineCommand(
     program,
     'types',
-    'write declarations that make a request for what is not installed a compile error',
+    'write declarations that make a ResourceManager request for what is not installed a compile error',
     ['types', 'types --out src/assetry-env.d.ts --check'],
   )
     .option('--out <file>', 'the file to write', 'assetry-env.d.ts')
@@ -35,7 +35,7 @@ export function types(program: Command): void {
         process.exitCode = 1;
       } else {
         writeDeclarations(file, declarations, options.force ?? false);
-        print(`Wrote ${displayPath(file)}.`);
+        print(`Wrote ${displayPath(file)}. It takes effect where tsconfig.json includes it.`);
       }
     });
 }

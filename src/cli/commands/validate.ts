@@ -25,7 +25,7 @@ export function validate(program: Command): void {
   ])
     .argument(
       '[path...]',
-      'bases, product folders, etc folders or single descriptors (default: the config and all bases)',
+      'bases, product folders, etc folders, single descriptors or the config (default: the config and all bases)',
     )
     .option('--strict', 'fail on warnings too')
     .addOption(formatOption('json', 'github'))

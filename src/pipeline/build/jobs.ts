@@ -19,6 +19,7 @@ import { digestOf, keyOfOptions } from '../run/digest.js';
 import { nothingFound } from '../run/find-files.js';
 import type { Session } from '../run/session.js';
 import type { Job, PlacedAsset } from './job.js';
+import { mappedImports } from './mapped-imports.js';
 
 export interface Plan {
   readonly config: Config;
@@ -71,6 +72,7 @@ function assetsOf({ sources }: BuiltRun, bundle: Bundle, plan: Plan): PlacedAsse
 
 export function bundleJobs(plan: Plan): Job[] {
   const { config, debug } = plan;
+  const mappedFor = mappedImports(config);
   return [...config.bundles].flatMap(([name, bundle]) =>
     (['js', 'css'] as const).flatMap((family) => {
       const runs = at(config, [...bundle.at, family], () => stepsOf(bundle, family, config.bundles))
@@ -80,9 +82,9 @@ export function bundleJobs(plan: Plan): Job[] {
           assets: assetsOf(run, bundle, plan),
           module: run.attributes.type === 'module',
         }));
-      return runs.length === 0
-        ? []
-        : { family, stem: safeName(name), runs, separate: debug, allowsModules: true };
+      if (runs.length === 0) return [];
+      const external = family === 'js' ? mappedFor(bundle) : [];
+      return { family, stem: safeName(name), runs, separate: debug, allowsModules: true, external };
     }),
   );
 }

@@ -29,7 +29,7 @@ export async function runJob(job: Job, plan: Plan, session: Session): Promise<Jo
   const { cache, outDir } = session.settings as { cache: Cache; outDir: string };
   return reuse<JobResult, Stored>(cache, session, {
     slot: JSON.stringify([job.runs.map(({ key }) => key), plan.debug]),
-    inputs: [stem, separate, outDir, plan.recipe],
+    inputs: [stem, separate, outDir, plan.recipe, job.external],
     make: async (part) => compile({ ...job, family }, await readSources(job, plan.filters, part), part),
     store: ({ files, outputs }) => ({
       files: [...files].map(([file, { checksum }]) => [file, checksum.text]),
@@ -107,11 +107,15 @@ async function compile(
   lists: readonly Pending[][],
   outer: Session,
 ): Promise<JobResult> {
-  const { family, stem, separate, allowsModules } = job;
+  const { family, stem, separate, allowsModules, external } = job;
   const emitter = new Emitter();
   const filters = [...new Set(lists.flat().flatMap((source) => source.filters))];
   const session = outer.fork({ publish: (file, asker) => emitter.link(file, stem, filters, asker) });
-  const rendered = await render(lists, { separate, modules: allowsModules ? 'module' : 'script' }, session);
+  const rendered = await render(
+    lists,
+    { separate, external, modules: allowsModules ? 'module' : 'script' },
+    session,
+  );
   for (const [index, { key }] of job.runs.entries()) {
     const outputs = (rendered[index] ?? []).map((content) => {
       const { name, module } = content.facts;

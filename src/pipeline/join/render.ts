@@ -17,6 +17,8 @@ export interface Layout {
   readonly separate: boolean;
   /** What modules become: `script` suits any tag, and `library` is a module that keeps its exports where it can. */
   readonly modules: 'module' | 'script' | 'library';
+  /** The specifiers that modules leave to the page's import map. */
+  readonly external?: readonly string[] | undefined;
 }
 
 /** Filters and joins each list of sources into as few files as keep their meaning. */
@@ -90,6 +92,7 @@ async function linkModules(
       : {},
     ...[...compilers, minifier].map((filter) => filter?.esbuild?.options),
   );
+  if (layout.external?.length) options.external = [...(options.external ?? []), ...layout.external];
   const module =
     layout.modules === 'module' || (layout.modules === 'library' && all.length === modules.length);
   const keepExports = module && layout.modules === 'library';

@@ -2,7 +2,7 @@ import { basename, dirname, parse, resolve, sep } from 'node:path';
 import type * as Tinyglobby from 'tinyglobby';
 import { AssetryError, quote } from '../../support/errors.js';
 import { lazy } from '../../support/lazy.js';
-import { didYouMean } from '../../support/nearest.js';
+import { nearest } from '../../support/nearest.js';
 import { displayPath, entryType, listFolder } from '../../support/paths.js';
 
 const tinyglobby = lazy<typeof Tinyglobby>('tinyglobby');
@@ -42,11 +42,15 @@ export function nothingFound(written: string, pattern: string): AssetryError {
   const problem =
     entryType(pattern) === 'folder'
       ? `is a folder. Name its files, as in ${quote(`${written.replace(/\/$/, '')}/*`)}.`
-      : `does not exist.${nearFile(pattern) || ' Create the file, or correct the path.'}`;
+      : `does not exist.${nearFile(pattern, written) || ' Create the file, or correct the path.'}`;
   return new AssetryError('ERR_ASSET_NOT_FOUND', `${quote(written)} ${problem}`);
 }
 
 /** A sentence that names a file with nearly the same name, or nothing. */
-export function nearFile(path: string): string {
-  return entryType(dirname(path)) === 'folder' ? didYouMean(basename(path), listFolder(dirname(path))) : '';
+export function nearFile(path: string, written = ''): string {
+  const near =
+    entryType(dirname(path)) === 'folder' ? nearest(basename(path), listFolder(dirname(path))) : null;
+  // Without its "./", the name would be taken for a URL.
+  const folder = written.startsWith('.') ? written.slice(0, written.lastIndexOf('/') + 1) : '';
+  return near === null ? '' : ` Did you mean "${folder}${near}"?`;
 }

@@ -26,10 +26,15 @@ export function errorAt(code: string, text: TracedText, offset: number, message:
   return new AssetryError(code, `${placeAt(text, offset)}: ${message}`);
 }
 
+const MISSING_PACKAGE = /^Could not resolve "[^./]|^Can't find stylesheet.*["'][~@\w][^"']*\//s;
+const INSTALL_IT =
+  'Correct the name, or install its package with npm. A module from "assetry add" must be in the bundle\'s "js" instead.';
+
 /** A compiler's complaint. It ends with a fix, as the compiler's own words may not. */
 export function compileError(place: string, complaint: string, cause?: unknown): AssetryError {
+  const fix = MISSING_PACKAGE.test(complaint) ? INSTALL_IT : 'Correct the source at this place.';
   const sentence = complaint.trim().replace(/(?<![.?!])$/, '.');
-  return new AssetryError('ERR_COMPILE_FAILED', `${place}: ${sentence} Correct the source at this place.`, {
+  return new AssetryError('ERR_COMPILE_FAILED', `${place}: ${sentence} ${fix}`, {
     cause,
   });
 }

@@ -30,7 +30,7 @@ export function parseSelector(text: string): Selector {
     return { vendor: vendor.toLowerCase(), product: product.toLowerCase(), version: version?.trim() ?? null };
   const cause = version
     ? `has a version longer than the limit of ${MAX_VERSION_LENGTH} characters. Shorten it.`
-    : 'is not a product. Write VENDOR/PRODUCT, such as npm/NAME; "assetry list" shows those that are installed.';
+    : `is not a product. Write VENDOR/PRODUCT, such as npm/${/^[\w.@-]{1,80}$/.test(text) ? text : 'NAME'}; "assetry list" shows those that are installed.`;
   throw new AssetryError('ERR_INVALID_ARGUMENT', `${quote(text)} ${cause}`);
 }
 

@@ -15,7 +15,7 @@ const FAILURES = [
     when: /^(?:ETARGET|ENOVERSIONS)$/,
     code: 'ERR_PACKAGE_NOT_FOUND',
     cause: 'matches no published version',
-    fix: 'See "npm view NAME versions"',
+    fix: '"npm view" lists those that there are',
   },
   {
     when: /^EINTEGRITY$/,

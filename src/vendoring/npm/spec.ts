@@ -64,9 +64,11 @@ export function parseSpec(written: string): Spec {
     throw refuse(`has a version longer than the limit of ${MAX_VERSION_LENGTH} characters. Shorten it.`);
   if (/(?:^|@)https?:\/\/.*\.(?:tgz|tar\.gz)$/i.test(text))
     throw refuse('is a URL, which has no integrity to check. Download the tarball, and add that file.');
+  if (text.startsWith('npm/'))
+    throw refuse(`is a product's name, and add takes npm's. Did you mean ${quote(text.slice(4))}?`);
   if (/(?:^|@)(?:git|ssh:|https?:|gist:|bitbucket:).*[:/]|^[^@]+\/|.@[^@]+\//i.test(text)) {
     throw refuse(
-      "is neither a folder here nor a package's name, and a git repository is refused, since preparing one runs its scripts. Build it yourself, and add the folder.",
+      "is neither a folder here nor a package's name, and a git repository is refused, since preparing one runs its scripts. Build it yourself and add the folder, or write a scoped package as @SCOPE/NAME.",
     );
   }
   throw refuse('is not a package. Write NAME, NAME@VERSION, or the path of a tarball or folder.');
