@@ -1,8 +1,8 @@
 // Builds dist/: the schemas as standalone validators, the bundles, and the type declarations.
 import { spawnSync } from 'node:child_process';
-import { chmodSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import Ajv from 'ajv';
 import standalone from 'ajv/dist/standalone/index.js';
 import { build } from 'esbuild';
@@ -12,12 +12,18 @@ process.chdir(join(import.meta.dirname, '..'));
 // Compiling a schema at start-up would cost several times the whole import.
 function compileSchema(name) {
   const schema = JSON.parse(readFileSync(`schemas/${name}.schema.json`, 'utf8'));
-  const ajv = new Ajv({ allErrors: true, allowUnionTypes: true, code: { source: true, esm: true } });
+  const ajv = new Ajv({
+    allErrors: true,
+    inlineRefs: false,
+    messages: false,
+    allowUnionTypes: true,
+    code: { source: true, esm: true },
+  });
   const code = standalone(ajv, ajv.compile(schema));
   if (code.includes('require(')) throw new Error(`${name}.schema.json uses a keyword that needs require().`);
   writeFileSync(
     `src/${name}/schema.generated.js`,
-    `${code}\nexport const schema = ${JSON.stringify(schema)};\n`,
+    `${code}\nexport const schema = JSON.parse(${JSON.stringify(JSON.stringify(schema))});\n`,
   );
 }
 
@@ -25,7 +31,7 @@ function compileSchema(name) {
 const lazyBuiltins = {
   name: 'lazy-builtins',
   setup(bundler) {
-    bundler.onResolve({ filter: /^node:(fs|path|module|url|buffer)$/ }, ({ path }) => ({
+    bundler.onResolve({ filter: /^node:(fs|path|module|url|buffer|util)$/ }, ({ path }) => ({
       path,
       namespace: 'builtin',
     }));
@@ -39,10 +45,23 @@ const lazyBuiltins = {
   },
 };
 
+// esbuild makes a chunk for each set of entry points that reach a file. When all reach the whole of
+// the main entry, that is one chunk, and Node loads one file in place of sixteen.
+const oneCoreChunk = {
+  name: 'one-core-chunk',
+  setup(bundler) {
+    bundler.onLoad(
+      { filter: /src[/\\](cli|pipeline|server|templates|vendoring)[/\\].*\.ts$/ },
+      ({ path }) => ({
+        contents: `${readFileSync(path, 'utf8')}\nimport ${JSON.stringify(resolve('src/index.ts'))};`,
+        loader: 'ts',
+      }),
+    );
+  },
+};
+
 rmSync('dist', { recursive: true, force: true });
-for (const name of ['descriptor', 'config']) {
-  if (existsSync(`schemas/${name}.schema.json`)) compileSchema(name);
-}
+for (const name of ['descriptor', 'config']) compileSchema(name);
 
 // Bundled, because Node takes longer to find and link many small modules than to run them.
 const entryPoints = {
@@ -53,7 +72,7 @@ const entryPoints = {
   cli: 'src/cli/main.ts',
 };
 await build({
-  entryPoints: Object.fromEntries(Object.entries(entryPoints).filter(([, file]) => existsSync(file))),
+  entryPoints,
   outdir: 'dist',
   bundle: true,
   splitting: true,
@@ -61,7 +80,9 @@ await build({
   platform: 'node',
   target: 'node20.19',
   packages: 'external',
-  plugins: [lazyBuiltins],
+  plugins: [lazyBuiltins, oneCoreChunk],
+  // The import that oneCoreChunk adds is meant to have no effect but on the chunks.
+  logOverride: { 'ignored-bare-import': 'silent' },
   logLevel: 'warning',
 });
 chmodSync('dist/cli.js', 0o755);

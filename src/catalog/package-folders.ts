@@ -39,21 +39,27 @@ export class PackageFolders {
   locate(filepath: string, home: string): string | null {
     const inner = this.innerPath(filepath);
     if (inner === null) return null;
-    const path = isAbsolute(filepath)
-      ? join(filepath.replaceAll('\\', '/'))
-      : (this.find(inner) ?? join(home, inner));
-    return this.realInnerPath(path) !== null || realPath(path) === null ? path : null;
+    const places = isAbsolute(filepath)
+      ? [join(filepath.replaceAll('\\', '/'))]
+      : this.all.map((folder) => join(folder, inner));
+    for (const path of places) {
+      const real = realPath(path);
+      if (real !== null) return this.#within(real) === null ? null : path;
+    }
+    return isAbsolute(filepath) ? (places[0] as string) : join(home, inner);
   }
 
   /** A file's path inside the package once links are resolved; null where it is missing or lies outside. */
   realInnerPath(path: string): string | null {
     const real = realPath(path);
+    return real && this.#within(real);
+  }
+
+  #within(real: string): string | null {
     return (
-      real &&
-      (this.#realFolders()
+      this.#realFolders()
         .map((folder) => pathWithin(folder, real))
-        .find(Boolean) ??
-        null)
+        .find(Boolean) ?? null
     );
   }
 

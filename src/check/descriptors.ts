@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import type { Catalog } from '../catalog/catalog.js';
 import type { DescriptorFile } from '../catalog/entry.js';
 import { Product } from '../catalog/product.js';
+import type { Problem } from '../support/problem.js';
 import { FileHashes } from './file-hashes.js';
 import { findingAbout, findingsIn } from './findings.js';
 import type { Finding, Report } from './report.js';
@@ -42,12 +43,9 @@ export function checkDescriptors(
       if (file.home !== target.folder || (target.file ?? file.path) !== file.path || seen.has(file)) continue;
       seen.add(file);
       const reading = product.read(file);
-      findings.push(
-        findingsIn(
-          reading.json,
-          checks.flatMap((check) => [...check(reading, product)]),
-        ),
-      );
+      const problems: Problem[] = [];
+      for (const check of checks) for (const problem of check(reading, product)) problems.push(problem);
+      findings.push(findingsIn(reading.json, problems));
     }
   }
   return { files: seen.size, findings: findings.flat() };

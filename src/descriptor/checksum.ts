@@ -1,4 +1,4 @@
-import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { closeSync, constants, openSync, readSync } from 'node:fs';
 import type * as Ssri from 'ssri';
 import { AssetryError, quote } from '../support/errors.js';
 import { lazy } from '../support/lazy.js';
@@ -17,6 +17,9 @@ const SIZES = new Map([
 ]);
 const ALGORITHMS = [...SIZES.keys()];
 const CHECKED_BY_BROWSERS = new Set(['sha256', 'sha384', 'sha512']);
+
+// Reading is synchronous, so one buffer serves all files.
+let piece: Buffer | undefined;
 
 interface Digest {
   readonly algorithm: string;
@@ -53,11 +56,13 @@ export class Checksum {
   /** @throws {AssetryError} `ERR_INVALID_CHECKSUM` for an unknown algorithm or a digest of the wrong length. */
   static parse(text: string): Checksum {
     // Browsers and ssri skip a hash that they cannot parse and go on unchecked, so a typo must not pass.
-    const words = text
-      .split(':')
-      .map((part) => part.trim())
-      .join(':')
-      .split(/\s+/);
+    const words = /\s/.test(text)
+      ? text
+          .split(':')
+          .map((part) => part.trim())
+          .join(':')
+          .split(/\s+/)
+      : [text];
     return new Checksum(text, words.map(parseDigest));
   }
 
@@ -82,9 +87,9 @@ export class Checksum {
   /** Reads the file in pieces, so its size does not matter. Throws the system's error. */
   static ofFile(path: string, algorithm?: string): Checksum {
     const hasher = Checksum.hasher(algorithm);
-    const handle = openSync(path, 'r');
+    const handle = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
     try {
-      const piece = Buffer.allocUnsafe(Math.min(fstatSync(handle).size + 1, 1024 * 1024));
+      piece ??= Buffer.allocUnsafeSlow(256 * 1024);
       for (let count = readSync(handle, piece); count > 0; count = readSync(handle, piece)) {
         hasher.update(piece.subarray(0, count));
       }

@@ -25,7 +25,8 @@ export function isPrerelease(version: string): boolean {
 export function labelsOf(release: string): string[] {
   const numbers = numbersOf(release);
   if (!numbers) return [release];
-  return [...new Set([numbers[0] as string, numbers.slice(0, 2).join('.'), numbers.join('.'), release])];
+  const labels = [numbers[0] as string, numbers.slice(0, 2).join('.'), numbers.join('.'), release];
+  return labels.filter((label, index) => label !== labels[index - 1]);
 }
 
 /** The release as semver understands it, or null. A release with fewer than three numbers is filled with zeros. */

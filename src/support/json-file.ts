@@ -38,24 +38,31 @@ export function readJsonFile(path: string, maxMib: number): JsonFile {
   return parseJson(path, decodeText(bytes));
 }
 
+// Nearly every file fits, and so needs neither a buffer of its own nor a look at its size.
+let small: Buffer | undefined;
+
+/** The bytes are valid until the next call. Null past the limit. */
 function readUpTo(path: string, limit: number): Uint8Array | null {
   // Without O_NONBLOCK, opening a named pipe would wait for ever.
   const handle = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
   try {
+    small ??= Buffer.allocUnsafeSlow(16 * 1024);
+    const count = readSync(handle, small, 0, small.length, 0);
+    if (count < small.length) return small.subarray(0, count);
     const stats = fstatSync(handle);
     if (!stats.isFile()) throw new Error('not a file');
-    if (stats.size > limit) return null;
-    const bytes = Buffer.allocUnsafe(stats.size);
-    let filled = 0;
-    while (filled < bytes.length) {
-      const count = readSync(handle, bytes, filled, bytes.length - filled, filled);
-      if (count === 0) break;
-      filled += count;
-    }
-    return bytes.subarray(0, filled);
+    return stats.size > limit ? null : fill(handle, Buffer.allocUnsafe(stats.size));
   } finally {
     closeSync(handle);
   }
+}
+
+function fill(handle: number, buffer: Buffer): Buffer {
+  let filled = 0;
+  for (let count = -1; count !== 0 && filled < buffer.length; filled += count) {
+    count = readSync(handle, buffer, filled, buffer.length - filled, filled);
+  }
+  return buffer.subarray(0, filled);
 }
 
 export function parseJson(path: string, text: string): JsonFile {
@@ -138,7 +145,7 @@ function syntaxError(text: string, code: Jsonc.ParseErrorCode, offset: number): 
   const cause = name.replace(/\B[A-Z]/g, ' $&').toLowerCase();
   let fix = 'Correct the syntax at this place.';
   if (offset >= text.trimEnd().length) fix = 'The file ends too early; complete it.';
-  else if (/[“”‘’']/.test(text.charAt(offset))) fix = 'Use straight double quotes (").';
+  else if (['“', '”', '‘', '’', "'"].includes(text.charAt(offset))) fix = 'Use straight double quotes (").';
   else if (text.charAt(offset) === '\u00a0') fix = 'Replace the no-break space with a plain one.';
   else if (/Escape|Unicode/.test(name)) fix = 'Write a backslash as \\\\, or use / in a path.';
   return error('syntax', offset, `is not valid JSON: ${cause}. ${fix}`);

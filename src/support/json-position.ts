@@ -93,7 +93,9 @@ export function givenTwice(key: string, at: Problem['at']): Problem {
 
 function countKeys(value: unknown): number {
   if (typeof value !== 'object' || value === null) return 0;
-  let count = 0;
-  for (const inner of Object.values(value)) count += countKeys(inner) + (Array.isArray(value) ? 0 : 1);
-  return count;
+  const values = Object.values(value);
+  return values.reduce<number>(
+    (count, inner) => count + countKeys(inner),
+    Array.isArray(value) ? 0 : values.length,
+  );
 }

@@ -47,9 +47,10 @@ export function tidy(value: unknown, root: Schema, problems: Problem[], start: S
     const { properties = {}, additionalProperties: others = true } = schema;
     const fields: Record<string, unknown> = {};
     for (const [key, field] of Object.entries(inner)) {
-      if (field === undefined || (others === false && /^(?:x-|\$schema$)/i.test(key))) continue;
+      const isOwn = Object.hasOwn(properties, key) && key !== '$schema';
+      if (field === undefined || (!isOwn && others === false && /^(?:x-|\$schema$)/i.test(key))) continue;
       const at = [...path, key];
-      const known = Object.hasOwn(properties, key)
+      const known = isOwn
         ? key
         : Object.keys(properties).find((name) => name.toLowerCase() === key.trim().toLowerCase());
       if (known === undefined && others === false) {
@@ -110,12 +111,12 @@ export function schemaErrors(value: unknown, { schema, validate }: CompiledSchem
   });
 }
 
-function complaint({ keyword, params, message, propertyName }: ErrorObject, found: unknown): string {
+function complaint({ keyword, params, propertyName }: ErrorObject, found: unknown): string {
   if (propertyName) return 'has a name that is not allowed';
   if (keyword === 'type') return `must be of type ${String(params.type).replaceAll(',', ' or ')}`;
   if (keyword === 'enum')
     return `is ${quote(found)}, but must be ${params.allowedValues.map(quote).join(' or ')}`;
   if (keyword === 'pattern') return `cannot be ${quote(found)}`;
   if (keyword === 'false schema') return 'is not allowed here';
-  return message ?? 'is not valid';
+  return keyword === 'minItems' ? 'cannot be empty' : 'is not valid';
 }

@@ -10,7 +10,6 @@ const LARGEST_TEXT = 64 * 1024 * 1024;
 
 /** That the files which a descriptor names are there and have the declared bytes. */
 export const files: Rule = ({ hashes }) => {
-  const present = new Map<string, boolean>();
   const lineEnds = new Map<string, boolean>();
 
   const check = (
@@ -20,7 +19,8 @@ export const files: Rule = ({ hashes }) => {
     at: JsonPath,
     checksumAt = at,
   ): Problem[] => {
-    if (!remember(present, file, () => entryType(file) === 'file')) {
+    const actual = checksum && hashes.of(file, checksum.algorithm);
+    if ((!actual || typeof actual === 'string') && entryType(file) !== 'file') {
       return [
         error(
           'file-missing',
@@ -29,7 +29,6 @@ export const files: Rule = ({ hashes }) => {
         ),
       ];
     }
-    const actual = checksum && hashes.of(file, checksum.algorithm);
     if (typeof actual === 'string') {
       return [
         error(

@@ -27,6 +27,7 @@ function siblingsIn(product: Product): Siblings {
     }
     for (const branch of labelsOf(version).filter(isBranch)) {
       const known = siblings.newest.get(keyOf(entry, branch));
+      if (known === version) continue;
       if (known === undefined || compareVersions(version, known) > 0)
         siblings.newest.set(keyOf(entry, branch), version);
     }
