@@ -8,7 +8,7 @@ import { brotliDecompressSync } from 'node:zlib';
 import { interleave, median, ROOT, reportRatio, reportValue, scratch } from '../measure.js';
 import { bodyOf, declare, put, request, sha256, start } from '../serve/harness.js';
 
-const ROUNDS = 5;
+const ROUNDS = 11;
 const BROWSER = { 'Accept-Encoding': 'gzip, deflate, br, zstd' };
 
 const jquery = readFileSync(join(ROOT, 'node_modules/jquery/dist/jquery.min.js'));
