@@ -27,7 +27,7 @@ export interface Exposure {
 }
 
 /** `vendor/package/path` from a `vendor://` URL, or null where it is not one or has a hidden or empty step. */
-export function parseVendorUrl(url: string): string | null {
+function parseVendorUrl(url: string): string | null {
   const [, vendor, name, written] = /^vendor:\/\/([^/]+)\/([^/]+)\/(.+)$/is.exec(url) ?? [];
   const path = `${vendor?.toLowerCase()}/${name?.toLowerCase()}/${relativeTarget(written ?? '')?.path ?? ''}`;
   return written !== undefined && path.split('/').every(isSegment) ? path : null;

@@ -65,7 +65,7 @@ function fill(handle: number, buffer: Buffer): Buffer {
   return buffer.subarray(0, filled);
 }
 
-export function parseJson(path: string, text: string): JsonFile {
+function parseJson(path: string, text: string): JsonFile {
   // Measured first, because parsing a deep file takes many times its size in memory.
   const tooDeep = firstTooDeep(text);
   if (tooDeep >= 0) {

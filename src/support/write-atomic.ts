@@ -13,22 +13,17 @@ export function writeFailed(path: string, cause: unknown): AssetryError {
   return new AssetryError('ERR_WRITE_FAILED', message, { cause });
 }
 
-/** Has `create` make a file or link under a temporary name, then puts it at `path` in one step. */
-export function replaceAtomically(path: string, create: (temporary: string) => void): void {
+/** Writes a file so that a reader sees the old bytes or the new, never a part. Makes its folders. */
+export function writeAtomically(path: string, data: string | Uint8Array): void {
   const temporary = temporaryName(path);
   let started = false;
   try {
     mkdirSync(dirname(path), { recursive: true });
     started = true;
-    create(temporary);
+    writeFileSync(temporary, data);
     renameSync(temporary, path);
   } catch (error) {
     if (started) rmSync(temporary, { force: true });
-    throw error instanceof AssetryError ? error : writeFailed(path, error);
+    throw writeFailed(path, error);
   }
-}
-
-/** Writes a file so that a reader sees the old bytes or the new, never a part. Makes its folders. */
-export function writeAtomically(path: string, data: string | Uint8Array): void {
-  replaceAtomically(path, (temporary) => writeFileSync(temporary, data));
 }
