@@ -42,15 +42,16 @@ describe.each(MODES)('classic scripts, with the filters %j', (filters) => {
     expect(runScripts(js).log).toEqual([true, true, false, false, true]);
   });
 
-  it('are strict where tsconfig.json says so', async () => {
+  it('are strict only by their own directive, whatever tsconfig.json says', async () => {
     const report = 'log.push((function () { return !this })());';
     const js = await scripts({
       'tsconfig.json': '{ "extends": "./base", /* comment */ }',
-      'base.json': { compilerOptions: { strict: true } },
+      'base.json': { compilerOptions: { strict: true, alwaysStrict: true } },
       's/a.ts': report,
       's/b.js': report,
     });
-    expect(runScripts(js).log).toEqual([true, false]);
+    expect(js).toHaveLength(1);
+    expect(runScripts(js).log).toEqual([false, false]);
   });
 
   it('stay classic where "import" and "export" are only words', async () => {

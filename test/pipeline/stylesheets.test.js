@@ -134,6 +134,18 @@ describe('url()', () => {
     },
   );
 
+  it.each([
+    ['scss', '@use "parts/p"; a { top: p.image() }', '@function image() { @return url(n.png) }'],
+    ['scss', '@use "sass:map"; @use "parts/p"; a { top: map.get(p.$all, k) }', '$all: (k: url("n.png"));'],
+    ['less', '@import "parts/p"; a { top: @image }', '@image: url(n.png);'],
+    ['styl', '@import "parts/p"\na\n  top image', 'image = url("n.png")'],
+  ])('that a %s partial only defines is relative to it too: %s', async (type, entry, partial) => {
+    const files = { [`s/a.${type}`]: entry, [`s/parts/p.${type}`]: partial, 's/n.png': 'entry' };
+    const app = { css: `./s/a.${type}` };
+    expect(linksOf(await built(files, app))).toEqual(['entry']);
+    expect(linksOf(await built({ ...files, 's/parts/n.png': 'partial' }, app))).toEqual(['partial']);
+  });
+
   it('names the line in the partial where an image is missing', async () => {
     const files = {
       'a.scss': '@use "nav";',

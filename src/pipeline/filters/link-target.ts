@@ -27,6 +27,21 @@ export function remoteTarget(css: TracedText, offset: number, url: string, entry
   return URL.canParse(url, holder) ? new URL(url, holder).href : null;
 }
 
+const spells = (text: string, path: string): boolean =>
+  ['(', '"', "'"].some((opening) => text.includes(opening + path));
+
+/** The stylesheet that spells out a path, for when a function, map or mixin hid it from the source map. */
+function writerOf(path: string, entry: Content, session: Session): string | undefined {
+  const read = [...session.dependencies]
+    .filter(([dependency, state]) => state !== '' && /^file .*\.(?:s[ac]ss|less|styl)$/.test(dependency))
+    .map(([dependency]) => dependency.slice('file '.length))
+    .sort();
+  const { name } = entry.facts;
+  return [...read.filter((file) => file === name), ...read].find((file) =>
+    spells(session.read(file).toString(), path),
+  );
+}
+
 /** Where a relative path may lead: from the file that holds it, else from the entry, else into a package. */
 export function placesOf(
   path: string,
@@ -38,9 +53,11 @@ export function placesOf(
   // A compiler may trace a value to the variable that held it, and its line to the rule that used it.
   const lineStart = css.offsetAt(css.lineAt(offset), 0);
   const indent = css.text.slice(lineStart, Math.min(offset, lineStart + 200)).search(/\S|$/);
-  const holders = [css.trace(offset), css.trace(lineStart + indent)].flatMap((origin) =>
-    origin && isAbsolute(origin.source.name) ? dirname(origin.source.name) : [],
+  const traced = [css.trace(offset), css.trace(lineStart + indent)].flatMap((origin) =>
+    origin && isAbsolute(origin.source.name) ? origin.source : [],
   );
+  const writer = traced.find(({ text }) => spells(text, path))?.name ?? writerOf(path, entry, session);
+  const holders = [writer ?? [], traced.map(({ name }) => name)].flat().map((file) => dirname(file));
   const folders = [...new Set([...holders, folderOf(entry, session)])];
   return [...folders.map((folder) => resolve(folder, path)), ...packagePlaces(path, folders[0] as string)];
 }

@@ -69,7 +69,7 @@ export async function prepare(source: Pending, session: Session): Promise<Piece>
   if (pending.content.facts.type !== 'ts' || pending.content.traced.text.startsWith('#!'))
     pending = await advance(pending, pending.filters.findLastIndex(isCompiler) + 1, session);
   const { content, filters } = pending;
-  const strict = isStrict(content, session);
+  const strict = isStrict(content);
   const mode = strict === null ? null : strict ? 'strict' : 'sloppy';
   if (content.facts.type === 'ts') return { content, filters, kind: 'script', mode };
   if (checked) requireSoundScript(content.traced);

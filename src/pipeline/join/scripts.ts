@@ -1,8 +1,6 @@
 import type * as Esbuild from 'esbuild';
 import type { Content } from '../content.js';
-import { folderOf } from '../run/apply-filter.js';
 import type { Session } from '../run/session.js';
-import { compilerOptionsFor } from '../run/tsconfig.js';
 import { declaresStrict, looksLikeModule, outlineScript } from '../syntax/script.js';
 import { compileError, placeAt } from '../text/place.js';
 import { edit, type Part, splice } from '../text/splice.js';
@@ -32,12 +30,9 @@ export async function isModule({ facts, traced }: Content, session: Session): Pr
 }
 
 /** Null for a script that runs alike in both modes. */
-export function isStrict(content: Content, session: Session): boolean | null {
-  const { facts, traced } = content;
+export function isStrict({ facts, traced }: Content): boolean | null {
   if (declaresStrict(traced.text)) return true;
-  if (facts.type === 'js') return outlineScript(traced).empty ? null : false;
-  const { alwaysStrict, strict } = compilerOptionsFor(folderOf(content, session), session);
-  return (alwaysStrict ?? strict) === true;
+  return facts.type === 'js' && outlineScript(traced).empty ? null : false;
 }
 
 /** @throws {AssetryError} `ERR_COMPILE_FAILED` */

@@ -32,5 +32,9 @@ function optionsIn(way: readonly string[], session: Session): CompilerOptions {
       return parent === undefined || way.includes(parent) ? {} : optionsIn([...way, parent], session);
     },
   );
-  return Object.assign({}, ...inherited, isRecord(compilerOptions) ? compilerOptions : {});
+  // With these, esbuild would add "use strict", and no TypeScript could share a file with a plain script.
+  const own = Object.entries(isRecord(compilerOptions) ? compilerOptions : {}).filter(
+    ([key]) => key !== 'strict' && key !== 'alwaysStrict',
+  );
+  return Object.assign({}, ...inherited, Object.fromEntries(own));
 }
