@@ -113,6 +113,7 @@ describe('what add writes', () => {
     ['(MIT OR Apache-2.0)', ['MIT', 'Apache-2.0'], false],
     [{ type: 'ISC' }, ['ISC'], false],
     ['GPL-2.0-only WITH Classpath-exception-2.0', ['GPL-2.0-only'], false],
+    ['(MIT OR Own-Terms)', ['MIT', 'Own-Terms'], true],
     ['SEE LICENSE IN terms.txt', ['SEE LICENSE IN terms.txt'], true],
     [undefined, ['UNKNOWN'], true],
   ])('reads the licence %j', async (license, names, warns) => {

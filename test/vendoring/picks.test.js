@@ -42,6 +42,13 @@ describe('the main script', () => {
     });
   });
 
+  it('is the file spelt like the package, of two that differ in case', async () => {
+    expect(await picksOf({}, filled(CLASSIC, 'dist/LIB.js', 'dist/lib.js'))).toEqual({
+      js: 'dist/lib.js',
+      'js:alt': 'dist/LIB.js',
+    });
+  });
+
   it('is found by its name where the package declares none', async () => {
     expect(await picksOf({}, { 'index.js': COMMON, 'umd/lib.production.min.js': CLASSIC })).toEqual({
       'js:min': 'umd/lib.production.min.js',

@@ -99,9 +99,12 @@ export function filesCalled(
 ): string[] {
   return folders.flatMap((folder) => {
     const files = pkg.filesIn(folder).filter((path) => kindOfPath(path) === kind);
-    const parts = files.map((path) => ({ path, ...stemOf(path) })).sort((a, b) => +a.isMin - +b.isMin);
+    const parts = files.map((path) => ({ path, ...stemOf(path) }));
     return stems.flatMap((wanted) =>
-      parts.filter(({ stem }) => stem.toLowerCase() === wanted.toLowerCase()).map(({ path }) => path),
+      parts
+        .filter(({ stem }) => stem.toLowerCase() === wanted.toLowerCase())
+        .sort((a, b) => +a.isMin - +b.isMin || +(a.stem !== wanted) - +(b.stem !== wanted))
+        .map(({ path }) => path),
     );
   });
 }

@@ -37,10 +37,16 @@ export function licenceOf({ manifest }: NpmPackage, textUrl: string | null): Lic
     .flatMap((name) => (typeof name === 'string' && name.trim() ? name.trim().replace(/\s+/g, ' ') : []));
   const expression = names.join(' OR ').replace(/^\(([^()]+)\)$/, '$1') || 'UNKNOWN';
   const ids = spdxIds(expression);
-  const list = ids?.map((name) => ({ name, url: `${SPDX_LIST}${name}.html` }));
+  const parts = expression.length > 1000 ? [] : expression.replace(/[()]/g, '').split(/ (?:OR|AND) /);
+  const entries = (part: string): Licence['list'] =>
+    spdxIds(part)?.map((name) => ({ name, url: `${SPDX_LIST}${name}.html` })) ?? [
+      { name: part, url: textUrl ?? SPDX_LIST },
+    ];
+  // A known licence stays in the list beside an unknown one.
+  const isMixed = ids === null && parts.length > 1 && parts.some((part) => spdxIds(part) !== null);
   return {
     expression,
     isKnown: ids !== null,
-    list: list ?? [{ name: expression, url: textUrl ?? SPDX_LIST }],
+    list: (isMixed ? [...new Set(parts.filter(Boolean))] : [expression]).flatMap(entries),
   };
 }
