@@ -57,7 +57,7 @@ export async function renderOne(sources: readonly Pending[], session: Session): 
   const [first = null, second] = files;
   if (!first || !second) return first;
   const causes: Record<string, string> = {
-    js: 'only one of them starts with "use strict". Make both strict or neither',
+    js: 'only one of them is strict code, by "use strict". Make both strict or neither',
     css: 'they declare different namespaces. Declare the same in both',
   };
   const cause = first.facts.type === second.facts.type && causes[first.facts.type];
