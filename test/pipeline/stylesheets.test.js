@@ -146,6 +146,16 @@ describe('url()', () => {
     expect(linksOf(await built({ ...files, 's/parts/n.png': 'partial' }, app))).toEqual(['partial']);
   });
 
+  it('with a computed path stays with its own file, though another spells that path', async () => {
+    const files = {
+      's/a.scss': '@use "parts/p"; $name: n;\na { top: url("#{$name}.png") }',
+      's/parts/p.scss': 'b { top: url(n.png) }',
+      's/n.png': 'entry',
+      's/parts/n.png': 'partial',
+    };
+    expect(linksOf(await built(files, { css: './s/a.scss' }))).toEqual(['partial', 'entry']);
+  });
+
   it('names the line in the partial where an image is missing', async () => {
     const files = {
       'a.scss': '@use "nav";',

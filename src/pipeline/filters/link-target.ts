@@ -12,7 +12,7 @@ import type { Session } from '../run/session.js';
 import { cssString } from '../syntax/stylesheet.js';
 import { errorAt } from '../text/place.js';
 import type { Edit } from '../text/splice.js';
-import type { TracedText } from '../text/traced-text.js';
+import type { Origin, TracedText } from '../text/traced-text.js';
 
 /** Most stylesheets name no file, and need no closer look. */
 export function linksOf({ text }: TracedText): CssLink[] {
@@ -29,6 +29,10 @@ export function remoteTarget(css: TracedText, offset: number, url: string, entry
 
 const spells = (text: string, path: string): boolean =>
   ['(', '"', "'"].some((opening) => text.includes(opening + path));
+
+function hasUrlOnLine({ source, offset }: Origin): boolean {
+  return /url\(/i.test(source.text.slice(offset, source.offsetAt(source.lineAt(offset) + 1, 0)));
+}
 
 /** The stylesheet that spells out a path, for when a function, map or mixin hid it from the source map. */
 function writerOf(path: string, entry: Content, session: Session): string | undefined {
@@ -54,10 +58,16 @@ export function placesOf(
   const lineStart = css.offsetAt(css.lineAt(offset), 0);
   const indent = css.text.slice(lineStart, Math.min(offset, lineStart + 200)).search(/\S|$/);
   const traced = [css.trace(offset), css.trace(lineStart + indent)].flatMap((origin) =>
-    origin && isAbsolute(origin.source.name) ? origin.source : [],
+    origin && isAbsolute(origin.source.name) ? origin : [],
   );
-  const writer = traced.find(({ text }) => spells(text, path))?.name ?? writerOf(path, entry, session);
-  const holders = [writer ?? [], traced.map(({ name }) => name)].flat().map((file) => dirname(file));
+  const writer = traced.find(({ source }) => spells(source.text, path));
+  // A line that computes its path still holds its url(), whichever other file spells the same path.
+  const likely = writer
+    ? [writer.source.name]
+    : [traced.find(hasUrlOnLine)?.source.name, writerOf(path, entry, session)];
+  const holders = [...likely, ...traced.map(({ source }) => source.name)].flatMap((file) =>
+    file ? dirname(file) : [],
+  );
   const folders = [...new Set([...holders, folderOf(entry, session)])];
   return [...folders.map((folder) => resolve(folder, path)), ...packagePlaces(path, folders[0] as string)];
 }
