@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { lastBuild, linkPackages, projectWith, snapshotOf } from '../helpers/building.js';
-import { assetry, CLI, run } from '../helpers/command.js';
+import { assetry, assetryProcess, CLI, run } from '../helpers/command.js';
 import { folderWith, integrityOf, ROOT, writeFiles } from '../helpers/files.js';
 
 const APP = { js: './js/*.js', css: './a.css', filters: '?minify' };
@@ -186,7 +186,7 @@ describe('the last good build stays usable', () => {
     for (const round of [1, 2]) {
       writeFiles(root, images(round));
       const results = await Promise.all(
-        [[], ['--debug'], []].map((mode) => assetry(root, ['build', '--prune', ...mode])),
+        [[], ['--debug'], []].map((mode) => assetryProcess(root, ['build', '--prune', ...mode])),
       );
       expect(results.map(({ status }) => status)).toEqual([0, 0, 0]);
       expectUsable(root);

@@ -1,6 +1,6 @@
 import { pathToFileURL } from 'node:url';
 import { expect, it } from 'vitest';
-import { assetry } from '../helpers/command.js';
+import { assetryProcess } from '../helpers/command.js';
 import { folderWith, under } from '../helpers/files.js';
 import { npmPackage, project } from '../helpers/npm-packages.js';
 
@@ -19,9 +19,9 @@ it('shows progress on a terminal and clears it, and none elsewhere', async () =>
     'terminal.mjs': 'process.stderr.isTTY = true;',
   });
   const env = { TERM: 'xterm', NODE_OPTIONS: `--import=${pathToFileURL(`${root}/terminal.mjs`)}` };
-  const { stderr } = await assetry(root, ['add', './lib'], { env });
+  const { stderr } = await assetryProcess(root, ['add', './lib'], { env });
   expect(stderr.split('\r\u001b[K')).toEqual(['', 'Reading lib', 'Writing 10 files', '']);
-  expect((await assetry(root, ['add', './lib', '--base', 'other'])).stderr).toBe('');
+  expect((await assetryProcess(root, ['add', './lib', '--base', 'other'])).stderr).toBe('');
 });
 
 it('reports what add has done as JSON', async () => {

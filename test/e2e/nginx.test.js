@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { useBrowser } from '../helpers/browser.js';
-import { assetry } from '../helpers/command.js';
+import { assetryProcess } from '../helpers/command.js';
 import { LOADED, PAGE_FILES, pageUsing, stateOf } from '../helpers/delivered-page.js';
 import { ask } from '../helpers/delivery.js';
 import { folderWith, ROOT, writeFiles } from '../helpers/files.js';
@@ -27,7 +27,7 @@ async function deployed(...flags) {
   const root = folderWith(PAGE_FILES);
   // Started by root, nginx's workers run as another user.
   chmodSync(root, 0o755);
-  expect(await assetry(root, ['publish', 'www/static', ...flags])).toMatchObject({ status: 0 });
+  expect(await assetryProcess(root, ['publish', 'www/static', ...flags])).toMatchObject({ status: 0 });
 
   const port = await freePort();
   const site = DOCUMENTED.replace('listen 80;', `listen 127.0.0.1:${port};`).replace(

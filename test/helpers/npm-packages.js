@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { Header } from 'tar';
 import { expect } from 'vitest';
-import { assetry } from './command.js';
+import { assetry, assetryProcess } from './command.js';
 import { folderWith, writeFiles } from './files.js';
 
 /** A UMD build that sets a global, and names some packages in its wrapper. */
@@ -54,7 +54,7 @@ export function snapshot(folder) {
 export function project({ files = {}, env = {} } = {}) {
   const root = folderWith(files);
   const base = join(root, 'vendor');
-  const run = (...args) => assetry(root, args, { env });
+  const run = (...args) => (env.NODE_OPTIONS ? assetryProcess : assetry)(root, args, { env });
   const ok = async (...args) => {
     const result = await run(...args);
     expect(result.status, result.stderr + result.stdout).toBe(0);

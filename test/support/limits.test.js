@@ -2,7 +2,7 @@
 import { truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { assetry } from '../helpers/command.js';
+import { assetryProcess } from '../helpers/command.js';
 import { descriptor, folderWith, integrityOf, release, under } from '../helpers/files.js';
 
 const DESCRIPTOR = 'vendor/acme/lib/etc/lib-1.0.0.json';
@@ -12,7 +12,10 @@ const withManifest = { [CONFIG]: { manifests: [{ type: 'rev', file: 'rev.json' }
 function capped(files, args, { heap = 64, huge } = {}) {
   const root = folderWith({ ...under('vendor', release()), ...files });
   if (huge) truncateSync(join(root, huge), 3 * 2 ** 30);
-  return assetry(root, args, { env: { NODE_OPTIONS: `--max-old-space-size=${heap}` }, timeout: 90_000 });
+  return assetryProcess(root, args, {
+    env: { NODE_OPTIONS: `--max-old-space-size=${heap}` },
+    timeout: 90_000,
+  });
 }
 
 it.each([

@@ -4,7 +4,7 @@ import { cpSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { ResourceManager } from 'assetry';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { assetry } from '../helpers/command.js';
+import { assetryProcess } from '../helpers/command.js';
 import { folderWith, makeFolder, ROOT, removeFolder, writeFiles } from '../helpers/files.js';
 
 const upstream = join(ROOT, '../shared/upstream');
@@ -42,7 +42,7 @@ it('gives the same without the alias files', () => {
 
 it('moves to a CDN by one file, and is clean under --strict before and after', async () => {
   const { base, etc } = freshCopy();
-  expect(await assetry(base, ['validate', '--strict', '.'])).toMatchObject({
+  expect(await assetryProcess(base, ['validate', '--strict', '.'])).toMatchObject({
     status: 0,
     stdout: expect.stringMatching(/^48 /),
   });
@@ -54,5 +54,5 @@ it('moves to a CDN by one file, and is clean under --strict before and after', a
   expect(`${new ResourceManager(base).getJavaScript('flossjs', 'jquery', 'jquery', 3, 'min')}`).toBe(
     html.replace('/js/jquery-3.3.1.min.js', srcurl),
   );
-  expect((await assetry(base, ['validate', '--strict', '.'])).status).toBe(0);
+  expect((await assetryProcess(base, ['validate', '--strict', '.'])).status).toBe(0);
 });

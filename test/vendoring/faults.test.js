@@ -7,7 +7,7 @@ import { pathToFileURL } from 'node:url';
 import { validate } from 'assetry';
 import fc from 'fast-check';
 import { beforeAll, expect, it } from 'vitest';
-import { assetry, CLI } from '../helpers/command.js';
+import { assetry, assetryProcess, CLI } from '../helpers/command.js';
 import { folderWith, makeFolder, removeFolder, under } from '../helpers/files.js';
 import { listen } from '../helpers/http.js';
 import { npmPackage, snapshot, umd } from '../helpers/npm-packages.js';
@@ -25,7 +25,7 @@ const copyOfStart = () => {
   return root;
 };
 const addWith = (root, fault) =>
-  assetry(root, ADD, { env: { NODE_OPTIONS: `--import=${FAULT}`, WRITE_FAULT: fault } });
+  assetryProcess(root, ADD, { env: { NODE_OPTIONS: `--import=${FAULT}`, WRITE_FAULT: fault } });
 /** The last writes put things in place and matter most; the seed spreads the others. */
 const someSteps = (seed) => [
   ...new Set([...fc.sample(fc.integer({ min: 1, max: steps }), { seed, numRuns: 9 }), steps - 1, steps]),
