@@ -1,13 +1,21 @@
 // Builds dist/: the schemas as standalone validators, the bundles, and the type declarations.
 import { spawnSync } from 'node:child_process';
-import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join } from 'node:path';
 import Ajv from 'ajv';
 import standalone from 'ajv/dist/standalone/index.js';
-import { build } from 'esbuild';
+import { bundle } from './bundle.js';
+import { noticesFor } from './notices.js';
 
 process.chdir(join(import.meta.dirname, '..'));
+
+const LIBRARY = {
+  index: 'src/index.ts',
+  server: 'src/server/index.ts',
+  pipeline: 'src/pipeline/index.ts',
+  templates: 'src/templates/index.ts',
+};
 
 // Compiling a schema at start-up would cost several times the whole import.
 function compileSchema(name) {
@@ -27,66 +35,25 @@ function compileSchema(name) {
   );
 }
 
-// Importing a built-in as a module evaluates all of its lazy getters, which loads much of Node.
-const lazyBuiltins = {
-  name: 'lazy-builtins',
-  setup(bundler) {
-    bundler.onResolve({ filter: /^node:(fs|path|module|url|buffer|util)$/ }, ({ path }) => ({
-      path,
-      namespace: 'builtin',
-    }));
-    bundler.onLoad({ filter: /./, namespace: 'builtin' }, ({ path }) => {
-      const names = Object.keys(process.getBuiltinModule(path));
-      const exported = names.map((name) => `export const ${name} = /* @__PURE__ */ take('${name}');`);
-      return {
-        contents: `const take = (name) => process.getBuiltinModule('${path}')[name];\n${exported.join('\n')}`,
-      };
-    });
-  },
-};
-
-// esbuild makes a chunk for each set of entry points that reach a file. When all reach the whole of
-// the main entry, that is one chunk, and Node loads one file in place of sixteen.
-const oneCoreChunk = {
-  name: 'one-core-chunk',
-  setup(bundler) {
-    bundler.onLoad(
-      { filter: /src[/\\](cli|pipeline|server|templates|vendoring)[/\\].*\.ts$/ },
-      ({ path }) => ({
-        contents: `${readFileSync(path, 'utf8')}\nimport ${JSON.stringify(resolve('src/index.ts'))};`,
-        loader: 'ts',
-      }),
-    );
-  },
-};
-
 rmSync('dist', { recursive: true, force: true });
 for (const name of ['descriptor', 'config']) compileSchema(name);
 
-// Bundled, because Node takes longer to find and link many small modules than to run them.
-const entryPoints = {
-  index: 'src/index.ts',
-  server: 'src/server/index.ts',
-  pipeline: 'src/pipeline/index.ts',
-  templates: 'src/templates/index.ts',
-  cli: 'src/cli/main.ts',
-};
-await build({
-  entryPoints,
-  outdir: 'dist',
-  bundle: true,
-  splitting: true,
-  format: 'esm',
-  platform: 'node',
-  target: 'node20.19',
-  packages: 'external',
-  plugins: [lazyBuiltins, oneCoreChunk],
-  // The import that oneCoreChunk adds is meant to have no effect but on the chunks.
-  logOverride: { 'ignored-bare-import': 'silent' },
-  logLevel: 'warning',
-});
-chmodSync('dist/cli.js', 0o755);
+// The code is CommonJS, which Jest can load and which can load a package on first use. The modules only
+// pass its exports on, so a process has one copy of each class however it loads them.
+const chunks = await bundle({ ...LIBRARY, cli: 'src/cli/main.ts' });
+for (const [name, source] of Object.entries(LIBRARY)) {
+  const names = chunks.find(({ fileName }) => fileName === `${name}.cjs`).exports.join(', ');
+  writeFileSync(
+    `dist/${name}.js`,
+    `import entry from './${name}.cjs';\nexport const { ${names} } = entry;\n`,
+  );
+  writeFileSync(`dist/${name}.d.ts`, `export * from '${source.replace(/^src(.*)ts$/, './types$1js')}';\n`);
+}
+writeFileSync('dist/cli.js', "#!/usr/bin/env node\nimport './cli.cjs';\n", { mode: 0o755 });
+writeFileSync('dist/THIRD-PARTY-NOTICES.txt', noticesFor(chunks.flatMap(({ moduleIds }) => moduleIds)));
 
+mkdirSync('dist/types');
+writeFileSync('dist/types/package.json', '{ "type": "commonjs" }\n');
 const typescript = dirname(createRequire(import.meta.url).resolve('typescript/package.json'));
 const compiler = spawnSync(process.execPath, [join(typescript, 'bin/tsc')], { stdio: ['ignore', 2, 2] });
 process.exitCode = compiler.status ?? 1;

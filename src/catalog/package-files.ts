@@ -14,7 +14,7 @@ import { isSegment } from '../support/paths.js';
 import type { Catalog } from './catalog.js';
 import { unknownPackage } from './not-found.js';
 
-const matcher = lazy<typeof picomatch>('picomatch');
+const matcher = lazy<typeof picomatch>(() => require('picomatch'));
 
 const IN_ASSETS = /^([^/]+\/[^/]+)\/assets\//;
 

@@ -13,7 +13,7 @@ import { error, type Problem, warning } from '../support/problem.js';
 import { refusalOf } from './refusal.js';
 import { isUncovered, NO_FALLBACK } from './rules/fallback.js';
 
-const tinyglobby = lazy<typeof Tinyglobby>('tinyglobby');
+const tinyglobby = lazy<typeof Tinyglobby>(() => require('tinyglobby'));
 
 const KNOWN_ATTRIBUTES =
   'async defer nomodule type media crossorigin referrerpolicy hreflang fetchpriority blocking section title class disabled'.split(

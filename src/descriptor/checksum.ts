@@ -4,7 +4,7 @@ import { AssetryError, quote } from '../support/errors.js';
 import { lazy } from '../support/lazy.js';
 import { didYouMean } from '../support/nearest.js';
 
-const ssri = lazy<typeof Ssri>('ssri');
+const ssri = lazy<typeof Ssri>(() => require('ssri'));
 
 /** Digest sizes in bytes, weakest algorithm first. */
 const SIZES = new Map([

@@ -1,9 +1,9 @@
 import type { compare, Range } from 'semver';
 import { lazy } from '../support/lazy.js';
 
-const semverCompare = lazy<typeof compare>('semver/functions/compare');
-const semverValid = lazy<(version: string) => string | null>('semver/functions/valid');
-const semverRange = lazy<typeof Range>('semver/classes/range');
+const semverCompare = lazy<typeof compare>(() => require('semver/functions/compare.js'));
+const semverValid = lazy<(version: string) => string | null>(() => require('semver/functions/valid.js'));
+const semverRange = lazy<typeof Range>(() => require('semver/classes/range.js'));
 
 export const MAX_VERSION_LENGTH = 256;
 

@@ -3,7 +3,7 @@ import { AssetryError } from '../support/errors.js';
 import { lazy } from '../support/lazy.js';
 import type { Tag } from './tag.js';
 
-export const parse5: () => typeof Parse5 = lazy('parse5');
+export const parse5: () => typeof Parse5 = lazy(() => require('parse5'));
 
 const XHTML = 'http://www.w3.org/1999/xhtml';
 

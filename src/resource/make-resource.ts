@@ -5,7 +5,7 @@ import { CssResource } from './css-resource.js';
 import { FileResource, type ResourceFacts } from './file-resource.js';
 import { JavaScriptResource } from './javascript-resource.js';
 
-const mimeTypes = lazy<{ lookup(extension: string): string | false }>('mime-types');
+const mimeTypes = lazy<{ lookup(extension: string): string | false }>(() => require('mime-types'));
 
 // These need no database, which takes longer to load than all of assetry.
 const COMMON_TYPES = new Map([

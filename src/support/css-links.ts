@@ -1,7 +1,7 @@
 import type * as Css from '@csstools/css-tokenizer';
 import { lazy } from './lazy.js';
 
-export const cssTokenizer = lazy<typeof Css>('@csstools/css-tokenizer');
+export const cssTokenizer = lazy<typeof Css>(() => require('@csstools/css-tokenizer'));
 
 /** A place where a stylesheet names another file: a `url()`, an `@import`, or a string in `image-set()`. */
 export interface CssLink {

@@ -5,7 +5,7 @@ import { codeOf, messageOf } from './errors.js';
 import { lazy } from './lazy.js';
 import { error, type Problem, warning } from './problem.js';
 
-export const jsonc = lazy<typeof Jsonc>('jsonc-parser');
+export const jsonc = lazy<typeof Jsonc>(() => require('jsonc-parser'));
 
 const MAX_DEPTH = 32;
 const MIB = 1024 * 1024;

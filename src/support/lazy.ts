@@ -1,10 +1,10 @@
-import { createRequire } from 'node:module';
-
-/** Loads a package when it is first called for, so that a process pays only for what it uses. */
-export function lazy<Module>(specifier: string): () => Module {
+/**
+ * Loads a package on first use, so that a process pays only for what it uses. Bundlers and tracers
+ * follow a `require` only where the name is written out. dist/ is CommonJS, and vitest supplies `require` too.
+ *
+ * @example const acorn = lazy<typeof Acorn>(() => require('acorn'));
+ */
+export function lazy<Module>(load: () => Module): () => Module {
   let loaded: Module | undefined;
-  return () => {
-    loaded ??= createRequire(import.meta.url)(specifier) as Module;
-    return loaded;
-  };
+  return () => (loaded ??= load());
 }

@@ -7,7 +7,7 @@ import { displayPath } from '../../support/paths.js';
 import { type CommonOptions, configFileOf, configOf, defineCommand, formatOption } from '../options.js';
 import { counted, paint, plain, print, printError, printJson, printWarning } from '../output.js';
 
-const zlib = lazy<typeof import('node:zlib')>('node:zlib');
+const zlib = lazy<typeof import('node:zlib')>(() => require('node:zlib'));
 
 interface Options extends CommonOptions {
   readonly debug?: boolean;

@@ -5,7 +5,7 @@ import { lazy } from '../../support/lazy.js';
 import { nearest } from '../../support/nearest.js';
 import { displayPath, entryType, listFolder } from '../../support/paths.js';
 
-const tinyglobby = lazy<typeof Tinyglobby>('tinyglobby');
+const tinyglobby = lazy<typeof Tinyglobby>(() => require('tinyglobby'));
 
 export function isGlob(pattern: string): boolean {
   return /[*?[{]|[+@!]\(/.test(pattern);

@@ -4,7 +4,7 @@ import { digestOf } from './digest.js';
 import type { Dependency } from './probes.js';
 import type { Session } from './session.js';
 
-const assetry = lazy<{ version: string }>('assetry/package.json');
+const assetry = lazy<{ version: string }>(() => require('assetry/package.json'));
 
 interface Entry<Stored> {
   readonly inputs: string;

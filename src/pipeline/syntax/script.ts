@@ -4,7 +4,7 @@ import { remember } from '../../support/maps.js';
 import type { Edit } from '../text/splice.js';
 import type { TracedText } from '../text/traced-text.js';
 
-const acorn = lazy<typeof Acorn>('acorn');
+const acorn = lazy<typeof Acorn>(() => require('acorn'));
 
 /** What joining must know of a piece of JavaScript. */
 export interface ScriptOutline {

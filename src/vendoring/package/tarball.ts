@@ -11,7 +11,7 @@ import { limitCounter, MAX_BYTES, tooLarge } from './limits.js';
 import { type Content, NpmPackage } from './npm-package.js';
 import type { Scratch } from './scratch.js';
 
-const tar = lazy<typeof Tar>('tar');
+const tar = lazy<typeof Tar>(() => require('tar'));
 
 const FILE_TYPES = new Set(['File', 'OldFile', 'ContiguousFile']);
 // Headers and padding take room too, but an archive of nothing else must still end.

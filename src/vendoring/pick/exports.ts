@@ -5,7 +5,7 @@ import { isRecord } from '../../support/schema.js';
 import type { NpmPackage } from '../package/npm-package.js';
 import { exampleFolderOf, fileNamed, isIncidental, kindOfPath } from './layout.js';
 
-const resolver = lazy<typeof Resolver>('resolve.exports');
+const resolver = lazy<typeof Resolver>(() => require('resolve.exports'));
 
 const FOR_BROWSERS = ['browser', 'import'];
 // Every page that uses a module carries its whole import map.

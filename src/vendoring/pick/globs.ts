@@ -3,7 +3,7 @@ import { lazy } from '../../support/lazy.js';
 import type { NpmPackage } from '../package/npm-package.js';
 import { exampleFolderOf, isPage } from './layout.js';
 
-const matcher = lazy<typeof picomatch>('picomatch');
+const matcher = lazy<typeof picomatch>(() => require('picomatch'));
 
 /** A glob as it is stored: from the package's top, with forward slashes. */
 export function tidyGlob(glob: string): string {

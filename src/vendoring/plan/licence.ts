@@ -4,7 +4,7 @@ import { lazy } from '../../support/lazy.js';
 import { isRecord } from '../../support/schema.js';
 import type { NpmPackage } from '../package/npm-package.js';
 
-const parser = lazy<typeof parseExpression>('spdx-expression-parse');
+const parser = lazy<typeof parseExpression>(() => require('spdx-expression-parse'));
 
 const SPDX_LIST = 'https://spdx.org/licenses/';
 

@@ -2,7 +2,7 @@ import type * as Lexer from 'es-module-lexer';
 import { lazy } from '../../support/lazy.js';
 import { acorn } from './outline.js';
 
-const lexer = lazy<typeof Lexer>('es-module-lexer');
+const lexer = lazy<typeof Lexer>(() => require('es-module-lexer'));
 
 /** A place where a script names another file. */
 export interface Import {

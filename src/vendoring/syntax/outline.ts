@@ -1,7 +1,7 @@
 import type * as Acorn from 'acorn';
 import { lazy } from '../../support/lazy.js';
 
-export const acorn = lazy<typeof Acorn>('acorn');
+export const acorn = lazy<typeof Acorn>(() => require('acorn'));
 
 /** The members of acorn's parser that its plugins override, which its typings leave out. */
 interface PluginApi {
