@@ -2,8 +2,8 @@ import { join } from 'node:path';
 import { DEFAULT_BASE } from '../config/config.js';
 import { parseReference } from '../descriptor/reference.js';
 import { groupBy } from '../support/maps.js';
-import type { Places, Store } from '../vendoring/base/store.js';
-import type { AddedFile, AddedRelease, Outcome } from '../vendoring/install.js';
+import type { BasePaths, Bases } from '../vendoring/base/bases.js';
+import type { AddedFile, AddedRelease, InstallResult } from '../vendoring/install.js';
 import { type CommonOptions, configOf } from './options.js';
 import { paint, plain, print, printError, printJson, printWarning, table } from './output.js';
 
@@ -14,19 +14,19 @@ export interface ReportOptions extends CommonOptions {
 const MOST_CALLS = 12;
 
 /** Without any base, the config means `vendor` beside it. */
-export function placesOf(options: CommonOptions): Places {
+export function basePathsOf(options: CommonOptions): BasePaths {
   const { bases, packages, root } = configOf(options);
   const [first = join(root, DEFAULT_BASE), ...others] = bases;
   return { bases: [first, ...others], packages };
 }
 
-export async function storeOf(options: CommonOptions, mayCreate = false): Promise<Store> {
-  const { Store } = await import('../vendoring/base/store.js');
-  return new Store(placesOf(options), mayCreate);
+export async function openBases(options: CommonOptions, mayCreate = false): Promise<Bases> {
+  const { Bases } = await import('../vendoring/base/bases.js');
+  return new Bases(basePathsOf(options), mayCreate);
 }
 
-export function warnOfInvalid(store: Store): void {
-  for (const problem of store.problems()) printWarning(problem);
+export function warnOfInvalid(bases: Bases): void {
+  for (const problem of bases.problems()) printWarning(problem);
 }
 
 /** Fails the command where its report has gaps, so that an incomplete one is never taken for a good one. */
@@ -37,12 +37,12 @@ export function printUnchecked(reasons: readonly string[]): void {
 }
 
 /** What `add` or `update` has done, with the calls to paste. */
-export function printOutcome(outcome: Outcome, { format }: ReportOptions): void {
-  for (const warning of outcome.warnings) printWarning(warning);
-  if (format === 'json') printJson(outcome);
+export function printInstalled(result: InstallResult, { format }: ReportOptions): void {
+  for (const warning of result.warnings) printWarning(warning);
+  if (format === 'json') printJson(result);
   else {
-    for (const release of outcome.releases) printRelease(release);
-    if (!outcome.changed) printError('Everything is up to date, so nothing was changed.');
+    for (const release of result.releases) printRelease(release);
+    if (!result.changed) printError('Everything is up to date, so nothing was changed.');
   }
 }
 

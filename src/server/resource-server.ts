@@ -3,8 +3,8 @@ import type { ResourceManager } from '../catalog/resource-manager.js';
 import type { Project } from '../config/project.js';
 import type { FileResource } from '../resource/file-resource.js';
 import { AssetryError, asOptions, quote } from '../support/errors.js';
-import { askOfFetch, toResponse } from './http/fetch-adapter.js';
-import { askOfNode, send } from './http/node-adapter.js';
+import { fromFetchRequest, toResponse } from './http/fetch-adapter.js';
+import { fromNodeRequest, send } from './http/node-adapter.js';
 import { Responder } from './responder.js';
 
 const DEFAULT_CACHE_SIZE = 64 * 1024 * 1024;
@@ -59,10 +59,10 @@ export class ResourceServer {
    * @example fastify.addHook('onRequest', (request, reply, done) => assets.handle(request.raw, reply.raw, done))
    */
   readonly handle = (request: IncomingMessage, response: ServerResponse, next?: () => void): void => {
-    const ask = askOfNode(request);
-    const reply = this.#responder.answer(ask);
+    const parsed = fromNodeRequest(request);
+    const reply = this.#responder.answer(parsed);
     if (reply === null && typeof next === 'function') next();
-    else send(reply ?? this.#responder.decline(ask), response);
+    else send(reply ?? this.#responder.decline(parsed), response);
   };
 
   /**
@@ -73,11 +73,11 @@ export class ResourceServer {
     (request: Request): Promise<Response>;
     <Other>(request: Request, next: () => Other): Promise<Response | Awaited<Other>>;
   } = async (request: Request, next?: unknown) => {
-    const ask = askOfFetch(request);
-    const reply = this.#responder.answer(ask);
+    const parsed = fromFetchRequest(request);
+    const reply = this.#responder.answer(parsed);
     // Some servers pass their environment second, so only a function counts.
     if (reply === null && typeof next === 'function') return next();
-    return toResponse(await (reply ?? this.#responder.decline(ask)));
+    return toResponse(await (reply ?? this.#responder.decline(parsed)));
   };
 
   /**
@@ -89,8 +89,8 @@ export class ResourceServer {
     request: IncomingMessage,
     response: ServerResponse,
   ): void => {
-    const ask = askOfNode(request);
-    const reply = resource && this.#responder.answerWith(resource, ask);
-    send(reply ?? this.#responder.decline(ask), response);
+    const parsed = fromNodeRequest(request);
+    const reply = resource && this.#responder.answerWith(resource, parsed);
+    send(reply ?? this.#responder.decline(parsed), response);
   };
 }

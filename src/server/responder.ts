@@ -3,10 +3,10 @@ import type { ResourceManager } from '../catalog/resource-manager.js';
 import type { Project } from '../config/project.js';
 import type { FileResource } from '../resource/file-resource.js';
 import { type AssetryError, messageOf } from '../support/errors.js';
-import { ContentCache } from './content/content-cache.js';
+import { FileCache } from './content/file-cache.js';
 import { algorithmFor, mismatch, outdated } from './content/verify.js';
-import { Faults } from './faults.js';
-import { type Ask, type Fields, type Reply, refusal } from './http/message.js';
+import { ErrorReporter } from './error-reporter.js';
+import { type HeaderFields, type HttpReply, type HttpRequest, refusal } from './http/message.js';
 import { Representation } from './http/representation.js';
 import { decodePath, MAX_PATH_LENGTH } from './http/request-target.js';
 import type { PublicFile } from './urls/public-file.js';
@@ -24,7 +24,7 @@ export interface ResponderSettings {
 }
 
 /** Null for a path that is not ours. It neither throws nor rejects. */
-type Answer = Reply | Promise<Reply> | null;
+type Answer = HttpReply | Promise<HttpReply> | null;
 
 type Wanted = string | FileResource;
 
@@ -32,9 +32,9 @@ type Wanted = string | FileResource;
 export class Responder {
   readonly #resources: ResourceManager;
   readonly #urls: PublicUrls;
-  readonly #contents: ContentCache;
-  readonly #faults: Faults;
-  readonly #common: Fields;
+  readonly #contents: FileCache;
+  readonly #errors: ErrorReporter;
+  readonly #common: HeaderFields;
   #catalog: Catalog;
   #prepared = new Map<Wanted, Representation>();
   #expires = 0;
@@ -42,41 +42,41 @@ export class Responder {
   constructor(resources: ResourceManager, project: Project | null, settings: ResponderSettings) {
     this.#resources = resources;
     this.#catalog = resources.catalog;
-    this.#faults = new Faults(settings.onError);
-    this.#urls = new PublicUrls(resources, project, (error) => this.#faults.report(error.message, error));
+    this.#errors = new ErrorReporter(settings.onError);
+    this.#urls = new PublicUrls(resources, project, (error) => this.#errors.report(error.message, error));
     // What is prepared holds on to its bytes, so it goes when any have to.
-    this.#contents = new ContentCache(settings.cacheSize, () => this.#prepared.clear());
+    this.#contents = new FileCache(settings.cacheSize, () => this.#prepared.clear());
     this.#common = {
       'X-Content-Type-Options': 'nosniff',
       ...(settings.cors && { 'Access-Control-Allow-Origin': '*' }),
     };
   }
 
-  answer(ask: Ask): Answer {
-    return this.#answer(ask.path, ask);
+  answer(request: HttpRequest): Answer {
+    return this.#answer(request.path, request);
   }
 
-  answerWith(resource: FileResource, ask: Ask): Answer {
-    return this.#answer(resource, ask);
+  answerWith(resource: FileResource, request: HttpRequest): Answer {
+    return this.#answer(resource, request);
   }
 
   /** The reply where there is no file, and nobody else to ask. */
-  decline(ask: Ask): Reply {
-    return refusal(ask.path.length > MAX_PATH_LENGTH ? 414 : 404, ask, this.#common);
+  decline(request: HttpRequest): HttpReply {
+    return refusal(request.path.length > MAX_PATH_LENGTH ? 414 : 404, request, this.#common);
   }
 
-  #answer(wanted: Wanted, ask: Ask): Answer {
-    const reads = ask.method === 'GET' || ask.method === 'HEAD';
+  #answer(wanted: Wanted, request: HttpRequest): Answer {
+    const reads = request.method === 'GET' || request.method === 'HEAD';
     try {
       const known = this.#stillPrepared().get(wanted);
-      if (reads && known?.isCurrent(this.#catalog)) return this.#reply(known, ask);
+      if (reads && known?.isCurrent(this.#catalog)) return this.#reply(known, request);
 
       const file = this.#find(wanted);
       if (!file && !(typeof wanted === 'string' && this.#urls.isReserved(decodePath(wanted)))) return null;
-      if (!reads) return refusal(405, ask, { ...this.#common, Allow: 'GET, HEAD' });
-      return file ? this.#prepare(wanted, file, ask, true) : this.decline(ask);
+      if (!reads) return refusal(405, request, { ...this.#common, Allow: 'GET, HEAD' });
+      return file ? this.#prepare(wanted, file, request, true) : this.decline(request);
     } catch (error) {
-      return this.#fail(null, error, ask);
+      return this.#fail(null, error, request);
     }
   }
 
@@ -96,10 +96,15 @@ export class Responder {
     return wanted.length > MAX_PATH_LENGTH ? null : this.#urls.find(decodePath(wanted));
   }
 
-  async #prepare(wanted: Wanted, file: PublicFile, ask: Ask, mayReload: boolean): Promise<Reply> {
+  async #prepare(
+    wanted: Wanted,
+    file: PublicFile,
+    request: HttpRequest,
+    mayReload: boolean,
+  ): Promise<HttpReply> {
     // Taken before the wait, so that a slow read cannot pass for a recent look.
     const prepared = this.#prepared;
-    if (file.fault) return this.#fail(null, file.fault, ask);
+    if (file.fault) return this.#fail(null, file.fault, request);
     try {
       const content = await this.#contents.get(file.realPath, algorithmFor(file));
       const { catalog } = this.#resources;
@@ -110,33 +115,33 @@ export class Responder {
         this.#resources.reload();
         this.#stillPrepared();
         const again = this.#find(wanted);
-        return again ? this.#prepare(wanted, again, ask, false) : this.decline(ask);
+        return again ? this.#prepare(wanted, again, request, false) : this.decline(request);
       }
       const fault = mismatch(file, content.source) ?? stale;
       if (fault) throw fault;
 
-      this.#faults.forget(faultKey(file));
+      this.#errors.forget(faultKey(file));
       const representation = new Representation(file, content, computed, this.#common);
-      if (content.isKept) prepared.set(wanted, representation);
-      return this.#reply(representation, ask);
+      if (content.isCached) prepared.set(wanted, representation);
+      return this.#reply(representation, request);
     } catch (error) {
-      return this.#fail(file, error, ask);
+      return this.#fail(file, error, request);
     }
   }
 
-  #reply(representation: Representation, ask: Ask): Reply | Promise<Reply> {
-    const reply = representation.reply(ask, this.#interrupted);
+  #reply(representation: Representation, request: HttpRequest): HttpReply | Promise<HttpReply> {
+    const reply = representation.reply(request, this.#interrupted);
     return reply instanceof Promise
-      ? reply.catch((error) => this.#fail(representation.file, error, ask))
+      ? reply.catch((error) => this.#fail(representation.file, error, request))
       : reply;
   }
 
   readonly #interrupted = (file: PublicFile, error: unknown): void =>
-    this.#faults.report(faultKey(file), error);
+    this.#errors.report(faultKey(file), error);
 
-  #fail(file: PublicFile | null, error: unknown, ask: Ask): Reply {
-    this.#faults.report(file ? faultKey(file) : messageOf(error), error);
-    return refusal(500, ask, this.#common);
+  #fail(file: PublicFile | null, error: unknown, request: HttpRequest): HttpReply {
+    this.#errors.report(file ? faultKey(file) : messageOf(error), error);
+    return refusal(500, request, this.#common);
   }
 }
 

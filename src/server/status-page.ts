@@ -9,7 +9,7 @@ import { messageOf } from '../support/errors.js';
 import { groupBy, remember } from '../support/maps.js';
 import { entryType } from '../support/paths.js';
 
-interface State {
+interface ChecksumState {
   readonly tone: 'good' | 'unsure' | 'bad';
   readonly text: string;
 }
@@ -17,7 +17,7 @@ interface State {
 interface Described {
   readonly name: string;
   readonly href: string | null;
-  readonly state: State;
+  readonly state: ChecksumState;
   /** Or the reason why there is none. */
   readonly tag: string;
 }
@@ -55,7 +55,7 @@ ${sections.join('\n') || nothing}
 
 function section(catalog: Catalog, product: Product): string {
   const { id, all } = product.folders;
-  const checked = new Map<string, State>();
+  const checked = new Map<string, ChecksumState>();
   const described = product.readAll().map((reading) => describe(catalog, product, reading, checked));
   // An alias says what its release says, so they share a row.
   const rows = [...groupBy(described, ({ state, tag }) => `${state.text} ${tag}`).values()].map(rowOf);
@@ -81,12 +81,12 @@ function describe(
   catalog: Catalog,
   product: Product,
   reading: Reading,
-  checked: Map<string, State>,
+  checked: Map<string, ChecksumState>,
 ): Described {
   const { entry } = reading;
   const name = basename(reading.source.path);
   if (!entry) {
-    const state: State = { tone: 'bad', text: 'invalid descriptor' };
+    const state: ChecksumState = { tone: 'bad', text: 'invalid descriptor' };
     return { name, href: null, state, tag: invalidDescriptor(reading).message };
   }
   const href = isLocalUrl(entry.url) ? localPrefix(catalog) + entry.url : null;
@@ -111,10 +111,10 @@ function tagOf(catalog: Catalog, entry: Entry): string {
   }
 }
 
-function stateOf(entry: Entry, { folders }: Product, checked: Map<string, State>): State {
+function stateOf(entry: Entry, { folders }: Product, checked: Map<string, ChecksumState>): ChecksumState {
   if (entry.file === null) return { tone: 'unsure', text: 'no local file' };
   // Aliases name one file many times.
-  const check = (file: string | null, checksum: Checksum | null): State =>
+  const check = (file: string | null, checksum: Checksum | null): ChecksumState =>
     remember(checked, `${file} ${checksum?.text}`, () => checkFile(file, checksum));
   const own = check(entry.file, entry.checksum);
   for (const [filepath, checksum] of own.tone === 'bad' ? [] : entry.companions) {
@@ -124,7 +124,7 @@ function stateOf(entry: Entry, { folders }: Product, checked: Map<string, State>
   return own;
 }
 
-function checkFile(file: string | null, checksum: Checksum | null): State {
+function checkFile(file: string | null, checksum: Checksum | null): ChecksumState {
   if (file === null || entryType(file) !== 'file') return { tone: 'bad', text: 'file missing' };
   if (checksum === null) return { tone: 'unsure', text: 'no checksum' };
   try {

@@ -4,22 +4,22 @@ import { formatReference, type Reference } from '../descriptor/reference.js';
 import { labelsOf } from '../descriptor/version.js';
 import { postOrder } from '../support/graph.js';
 import { groupBy } from '../support/maps.js';
-import { Changes } from './base/changes.js';
+import { Bases } from './base/bases.js';
+import { ChangeSet } from './base/change-set.js';
 import { DescriptorFiles, type Dist } from './base/descriptor-files.js';
 import { addGitFiles } from './base/git-files.js';
-import { watchOverrides } from './base/override-notes.js';
+import { watchOverrides } from './base/override-warnings.js';
 import { formatId, type ProductId } from './base/product-id.js';
-import { Store } from './base/store.js';
+import type { PackageFetcher } from './package/fetcher.js';
 import type { NpmPackage } from './package/npm-package.js';
-import type { Sources } from './package/sources.js';
 import type { Choices } from './pick/choices.js';
-import { assetPath, type Description, describeRelease } from './plan/describe.js';
-import { Plan } from './plan/plan.js';
+import { DependencyResolver } from './plan/dependency-resolver.js';
+import { requireAsked, warningsFor } from './plan/diagnostics.js';
 import { Release } from './plan/release.js';
+import { assetPath, filesOfRelease, type ReleaseFiles } from './plan/release-files.js';
 import { requirementsOf } from './plan/requirements.js';
-import { requireAsked, warningsFor } from './plan/shortfalls.js';
 
-export interface Request {
+export interface InstallRequest {
   readonly pkg: NpmPackage;
   readonly id: ProductId;
   readonly choices: Partial<Choices>;
@@ -45,7 +45,7 @@ export interface AddedRelease extends ProductId {
   readonly files: readonly AddedFile[];
 }
 
-export interface Outcome {
+export interface InstallResult {
   readonly releases: readonly AddedRelease[];
   readonly changed: boolean;
   readonly warnings: readonly string[];
@@ -54,19 +54,19 @@ export interface Outcome {
 export interface InstallOptions {
   readonly force?: boolean | undefined;
   /** May add to the changes, ahead of each `.dist` of an exact release. */
-  readonly beforeDescriptor?: (id: ProductId, dist: Dist, path: string, changes: Changes) => void;
+  readonly beforeDescriptor?: (id: ProductId, dist: Dist, path: string, changes: ChangeSet) => void;
 }
 
 /** Puts packages, and those that they need, into the first base: all of them or none. */
 export async function install(
-  store: Store,
-  sources: Sources,
-  requests: readonly Request[],
+  bases: Bases,
+  fetcher: PackageFetcher,
+  requests: readonly InstallRequest[],
   { force = false, beforeDescriptor }: InstallOptions,
-): Promise<Outcome> {
-  const plan = new Plan(store, sources);
-  const roots = requests.map(({ pkg, id, choices }) => plan.include(pkg, id, choices));
-  await plan.resolve();
+): Promise<InstallResult> {
+  const resolver = new DependencyResolver(bases, fetcher);
+  const roots = requests.map(({ pkg, id, choices }) => resolver.include(pkg, id, choices));
+  await resolver.resolve();
   for (const [index, { choices, isInherited }] of requests.entries()) {
     const release = roots[index] as Release;
     requireAsked(release, isInherited ? {} : choices);
@@ -78,34 +78,34 @@ export async function install(
       .filter((provider) => provider instanceof Release),
   );
   const warnings = releases.flatMap(warningsFor);
-  const descriptions = releases.map((release) => describeRelease(release, (text) => warnings.push(text)));
-  const watchers = releases.map(({ id, version }) => watchOverrides(store, id, version));
+  const planned = releases.map((release) => filesOfRelease(release, (text) => warnings.push(text)));
+  const watchers = releases.map(({ id, version }) => watchOverrides(bases, id, version));
 
   // What is needed comes before what needs it, and files before descriptors, so that a kill leaves a usable base.
-  const changes = new Changes(store.base, force);
-  for (const own of groupBy(descriptions, ({ release }) => formatId(release.id)).values()) {
-    const { id } = (own[0] as Description).release;
-    const home = store.homeOf(id);
+  const changes = new ChangeSet(bases.base, force);
+  for (const own of groupBy(planned, ({ release }) => formatId(release.id)).values()) {
+    const { id } = (own[0] as ReleaseFiles).release;
+    const home = bases.homeOf(id);
     warnings.push(...addGitFiles(home, changes));
-    for (const description of own) {
-      const { pkg } = description.release;
-      for (const path of description.paths)
+    for (const files of own) {
+      const { pkg } = files.release;
+      for (const path of files.paths)
         changes.writeFile(join(home, assetPath(pkg.version, path)), pkg.content(path), pkg.checksum(path));
     }
     new DescriptorFiles(
-      store,
+      bases,
       id,
       changes,
       own.flatMap(({ dists }) => dists),
     ).write((dist, path) => beforeDescriptor?.(id, dist, path, changes));
   }
-  sources.onProgress(`Writing ${changes.count} files`);
+  fetcher.onProgress(`Writing ${changes.count} files`);
   changes.apply();
 
-  const after = new Store(store.places, true);
+  const after = new Bases(bases.paths, true);
   return {
-    releases: descriptions
-      .map((description) => summaryOf(description, roots.includes(description.release), after))
+    releases: planned
+      .map((files) => summaryOf(files, roots.includes(files.release), after))
       .sort((a, b) => Number(a.asked) - Number(b.asked)),
     changed: changes.count > 0,
     warnings: [...new Set([...warnings, ...watchers.flatMap((notesFor) => notesFor(after))])],
@@ -113,9 +113,9 @@ export async function install(
 }
 
 function summaryOf(
-  { release: { id, version }, licence, dists }: Description,
+  { release: { id, version }, licence, dists }: ReleaseFiles,
   asked: boolean,
-  after: Store,
+  after: Bases,
 ): AddedRelease {
   // Beside a newer release, the major would get that one.
   const requestFor = (kind: Kind, name: string, variant: string | null): Reference => {

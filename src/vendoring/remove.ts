@@ -6,14 +6,14 @@ import { fits } from '../descriptor/version.js';
 import { AssetryError, listOf } from '../support/errors.js';
 import { displayPath, pathWithin } from '../support/paths.js';
 import { isRecord } from '../support/schema.js';
-import { Changes } from './base/changes.js';
+import { type Bases, shelfKey, versionsOf } from './base/bases.js';
+import { ChangeSet } from './base/change-set.js';
 import { DescriptorFiles } from './base/descriptor-files.js';
 import { removeGitFiles } from './base/git-files.js';
 import { formatId, type Selector } from './base/product-id.js';
-import { type Store, shelfKey, versionsOf } from './base/store.js';
 
 /** A request that must go on finding something. */
-export interface Demand {
+export interface ConfigReference {
   /** Who makes it, for messages. */
   readonly by: string;
   readonly kind: Kind;
@@ -34,18 +34,18 @@ export interface Removal {
  * @throws {AssetryError} `ERR_IN_USE`, `ERR_WOULD_OVERWRITE` or `ERR_RESOURCE_NOT_FOUND`
  */
 export function removeReleases(
-  store: Store,
+  bases: Bases,
   selectors: readonly Selector[],
-  demands: readonly Demand[],
+  references: readonly ConfigReference[],
   force: boolean,
 ): Removal {
-  const selected = selectors.flatMap((selector) => selectInFirstBase(store, selector));
-  const going = new Set(selected.filter((entry) => !entry.source.override || store.templateOf(entry)));
+  const selected = selectors.flatMap((selector) => selectInFirstBase(bases, selector));
+  const going = new Set(selected.filter((entry) => !entry.source.override || bases.templateOf(entry)));
   const removed = [...new Set(selected.map(labelOf))];
   const isRemoved = (entry: Entry): boolean => removed.includes(labelOf(entry));
 
-  const overrides = store.allEntries().filter((entry) => entry.source.override && isRemoved(entry));
-  const users = usersOf(store, demands, isRemoved);
+  const overrides = bases.allEntries().filter((entry) => entry.source.override && isRemoved(entry));
+  const users = usersOf(bases, references, isRemoved);
   if (!force && (users.length > 0 || overrides.length > 0)) {
     const files = listOf(
       overrides.map(({ source }) => displayPath(source.path)),
@@ -59,16 +59,16 @@ export function removeReleases(
   }
 
   // Descriptors go before their files, so that a kill leaves none that names a missing file.
-  const changes = new Changes(store.base, force);
+  const changes = new ChangeSet(bases.base, force);
   const products = [...new Map(selectors.map((selector) => [formatId(selector), selector])).values()];
   for (const id of products) {
     const own = [...going].filter((entry) => formatId(entry) === formatId(id));
     for (const { source } of own) if (source.override) changes.removeDescriptor(source.path);
-    new DescriptorFiles(store, id, changes).remove(new Set(versionsOf(own)));
-    const staying = store.entries(id).filter((entry) => !going.has(entry));
-    const kept = filesOf(store, staying);
-    const home = store.homeOf(id);
-    for (const [file, checksum] of filesOf(store, own))
+    new DescriptorFiles(bases, id, changes).remove(new Set(versionsOf(own)));
+    const staying = bases.entries(id).filter((entry) => !going.has(entry));
+    const kept = filesOf(bases, staying);
+    const home = bases.homeOf(id);
+    for (const [file, checksum] of filesOf(bases, own))
       if (!kept.has(file) && pathWithin(home, file)) changes.removeFile(file, checksum);
     if (!staying.some(({ source }) => source.home === home)) removeGitFiles(home, changes);
   }
@@ -84,10 +84,10 @@ export function removeReleases(
       ),
   ];
   const requiredBy = (entries: readonly Entry[]): string[] =>
-    entries.flatMap((entry) => store.requiredBy(entry).map(({ found }) => labelOf(found)));
+    entries.flatMap((entry) => bases.requiredBy(entry).map(({ found }) => labelOf(found)));
   const needed = new Set([
     ...removed,
-    ...requiredBy(store.allEntries().filter((entry) => !isRemoved(entry))),
+    ...requiredBy(bases.allEntries().filter((entry) => !isRemoved(entry))),
   ]);
   return {
     removed,
@@ -100,19 +100,23 @@ function labelOf(entry: Entry): string {
   return `${formatId(entry)}@${entry.descriptor.version}`;
 }
 
-function selectInFirstBase(store: Store, selector: Selector): Entry[] {
-  const all = store.select(selector);
-  const here = all.filter(({ source }) => source.home === store.homeOf(selector));
+function selectInFirstBase(bases: Bases, selector: Selector): Entry[] {
+  const all = bases.select(selector);
+  const here = all.filter(({ source }) => source.home === bases.homeOf(selector));
   if (here.some(({ source }) => !source.override)) return here;
   throw new AssetryError(
     'ERR_RESOURCE_NOT_FOUND',
-    `${formatId(selector)} has no such release in the first base, ${displayPath(store.base)}, only ${displayPath((all[0] as Entry).source.path)} and the like. Name their base with --base, or delete an override yourself.`,
+    `${formatId(selector)} has no such release in the first base, ${displayPath(bases.base)}, only ${displayPath((all[0] as Entry).source.path)} and the like. Name their base with --base, or delete an override yourself.`,
   );
 }
 
 /** Those whose request finds a release that goes, and would find no other that fits. */
-function usersOf(store: Store, demands: readonly Demand[], isRemoved: (entry: Entry) => boolean): string[] {
-  const staying = store.allEntries().filter((entry) => !isRemoved(entry));
+function usersOf(
+  bases: Bases,
+  references: readonly ConfigReference[],
+  isRemoved: (entry: Entry) => boolean,
+): string[] {
+  const staying = bases.allEntries().filter((entry) => !isRemoved(entry));
   const loses = (found: Entry | null, ...wanted: string[]): boolean =>
     found !== null &&
     isRemoved(found) &&
@@ -123,9 +127,9 @@ function usersOf(store: Store, demands: readonly Demand[], isRemoved: (entry: En
         wanted.every((range) => fits(other.descriptor.version, range)),
     );
   const dependents = staying.filter((entry) =>
-    store.requiredBy(entry).some(({ reference, found }) => {
+    bases.requiredBy(entry).some(({ reference, found }) => {
       // A reference names only the branch, where the package itself may want more: ^2.11 and not just 2.
-      const { ranges } = store.markOf(entry);
+      const { ranges } = bases.notesOf(entry);
       const range = isRecord(ranges) ? ranges[formatId(found)] : null;
       return loses(found, reference.version, typeof range === 'string' ? range : reference.version);
     }),
@@ -133,21 +137,21 @@ function usersOf(store: Store, demands: readonly Demand[], isRemoved: (entry: En
   return [
     ...new Set([
       ...dependents.map(labelOf),
-      ...demands
-        .filter(({ kind, reference }) => loses(store.answer(kind, reference), reference.version))
+      ...references
+        .filter(({ kind, reference }) => loses(bases.answer(kind, reference), reference.version))
         .map(({ by, reference }) => `${by} (${formatReference(reference)})`),
     ]),
   ];
 }
 
 /** The files that some descriptors name, with their checksums. */
-function filesOf(store: Store, entries: readonly Entry[]): Map<string, Checksum | null> {
+function filesOf(bases: Bases, entries: readonly Entry[]): Map<string, Checksum | null> {
   const files = new Map<string, Checksum | null>();
   const seen = new Set<string>();
   for (const entry of entries) {
     if (entry.file) files.set(entry.file, entry.checksum);
     for (const [filepath, checksum] of entry.companions) {
-      const file = !seen.has(filepath) && store.productOf(entry).folders.locate(filepath, entry.source.home);
+      const file = !seen.has(filepath) && bases.productOf(entry).folders.locate(filepath, entry.source.home);
       seen.add(filepath);
       if (file) files.set(file, checksum);
     }

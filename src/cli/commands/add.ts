@@ -3,7 +3,7 @@ import type { AddOptions } from '../../vendoring/add.js';
 import { parseProductId } from '../../vendoring/base/product-id.js';
 import { collect, defineCommand, formatOption, usage } from '../options.js';
 import { withProgress } from '../output.js';
-import { placesOf, printOutcome, type ReportOptions } from '../vendoring.js';
+import { basePathsOf, printInstalled, type ReportOptions } from '../vendoring.js';
 
 export function add(program: Command): void {
   defineCommand(program, 'add', "copy npm packages' browser files into the first base, with descriptors", [
@@ -33,8 +33,8 @@ export function add(program: Command): void {
         import('../../vendoring/npm/spec.js'),
       ]);
       const specs = texts.map(parseSpec);
-      printOutcome(
-        await withProgress((show) => addPackages(placesOf(options), specs, options, show)),
+      printInstalled(
+        await withProgress((show) => addPackages(basePathsOf(options), specs, options, show)),
         options,
       );
     });

@@ -4,7 +4,7 @@ import type { AuditReport } from '../../vendoring/inventory/audit.js';
 import { SEVERITIES } from '../../vendoring/inventory/severity.js';
 import { defineCommand, formatOption } from '../options.js';
 import { counted, plain, print, printJson, table, withProgress } from '../output.js';
-import { printUnchecked, type ReportOptions, storeOf } from '../vendoring.js';
+import { openBases, printUnchecked, type ReportOptions } from '../vendoring.js';
 
 interface Options extends ReportOptions {
   readonly level: string;
@@ -21,10 +21,10 @@ export function audit(program: Command): void {
     .addOption(formatOption('json'))
     .action(async (options: Options) => {
       const { auditReleases } = await import('../../vendoring/inventory/audit.js');
-      const store = await storeOf(options);
+      const bases = await openBases(options);
       const report = await withProgress((show) => {
         show('Asking the registry for advisories');
-        return auditReleases(store, options.level);
+        return auditReleases(bases, options.level);
       });
       if (options.format === 'json') printJson(report);
       else printText(report);

@@ -4,7 +4,7 @@ import type { SwitchOptions } from '../../vendoring/cdn/overrides.js';
 import { PROVIDERS, parseTemplate } from '../../vendoring/cdn/template.js';
 import { defineCommand, formatOption, usage } from '../options.js';
 import { counted, print, printJson, printWarning, table, withProgress } from '../output.js';
-import { type ReportOptions, storeOf } from '../vendoring.js';
+import { openBases, type ReportOptions } from '../vendoring.js';
 
 interface Options extends ReportOptions, SwitchOptions {
   readonly provider?: string;
@@ -39,10 +39,10 @@ export function cdn(program: Command): void {
       const template = options.url ?? PROVIDERS[options.provider ?? ''];
       if (!template && !options.off) command.error('error: give one of --provider, --url and --off');
       const { switchOff, switchToCdn } = await import('../../vendoring/cdn/overrides.js');
-      const store = await storeOf(options, true);
+      const bases = await openBases(options, true);
       const result = template
-        ? await withProgress((show) => switchToCdn(store, selector, template, options, show))
-        : switchOff(store, selector);
+        ? await withProgress((show) => switchToCdn(bases, selector, template, options, show))
+        : switchOff(bases, selector);
       for (const warning of result.warnings) printWarning(warning);
       if (options.format === 'json') return printJson(result);
       if (template) print(table(result.overrides.map(({ reference, url }) => [reference, url])));

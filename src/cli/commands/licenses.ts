@@ -3,7 +3,7 @@ import { formatId } from '../../vendoring/base/product-id.js';
 import type { Notice } from '../../vendoring/inventory/notices.js';
 import { defineCommand, formatOption } from '../options.js';
 import { plain, print, printJson } from '../output.js';
-import { printUnchecked, type ReportOptions, storeOf } from '../vendoring.js';
+import { openBases, printUnchecked, type ReportOptions } from '../vendoring.js';
 
 export function licenses(program: Command): void {
   defineCommand(
@@ -19,10 +19,10 @@ export function licenses(program: Command): void {
         import('../../vendoring/inventory/notices.js'),
         import('../../vendoring/inventory/releases.js'),
       ]);
-      const store = await storeOf(options);
-      const releases = releasesOf(store.allEntries());
-      const notices = (): Notice[] => releases.map((release) => noticeOf(store, release));
-      if (options.format === 'cyclonedx') printJson(billOfMaterials(store, releases));
+      const bases = await openBases(options);
+      const releases = releasesOf(bases.allEntries());
+      const notices = (): Notice[] => releases.map((release) => noticeOf(bases, release));
+      if (options.format === 'cyclonedx') printJson(billOfMaterials(bases, releases));
       else if (options.format === 'json') printJson(notices());
       else
         print(
@@ -32,7 +32,7 @@ export function licenses(program: Command): void {
               .join(`\n\n${'-'.repeat(72)}\n\n`),
           ),
         );
-      printUnchecked(store.problems());
+      printUnchecked(bases.problems());
     });
 }
 

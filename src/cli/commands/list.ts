@@ -1,15 +1,15 @@
 import type { Command } from 'commander';
 import { configOf, defineCommand, formatOption } from '../options.js';
 import { print, printJson, table } from '../output.js';
-import { type ReportOptions, storeOf, warnOfInvalid } from '../vendoring.js';
+import { openBases, type ReportOptions, warnOfInvalid } from '../vendoring.js';
 
 export function list(program: Command): void {
   defineCommand(program, 'list', 'show the installed scripts and stylesheets', ['list', 'list --format json'])
     .addOption(formatOption('json'))
     .action(async (options: ReportOptions) => {
       const { listFiles } = await import('../../vendoring/inventory/list.js');
-      const store = await storeOf(options);
-      const files = listFiles(store, configOf(options).prefix);
+      const bases = await openBases(options);
+      const files = listFiles(bases, configOf(options).prefix);
       const rows = files.map(({ kind, reference, url, overridden }) => [
         kind,
         reference,
@@ -22,6 +22,6 @@ export function list(program: Command): void {
             ? table([['Kind', 'Reference', 'URL'], ...rows])
             : 'Nothing is installed. Run "assetry add PACKAGE".',
         );
-      warnOfInvalid(store);
+      warnOfInvalid(bases);
     });
 }

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import type { Config } from '../../config/config.js';
 import { parseSelector, type Selector } from '../../vendoring/base/product-id.js';
-import type { Demand } from '../../vendoring/remove.js';
+import type { ConfigReference } from '../../vendoring/remove.js';
 import { configOf, defineCommand, each, formatOption } from '../options.js';
 import { plain, print, printJson, printWarning } from '../output.js';
-import { type ReportOptions, storeOf } from '../vendoring.js';
+import { openBases, type ReportOptions } from '../vendoring.js';
 
 interface Options extends ReportOptions {
   readonly force?: boolean;
@@ -21,9 +21,9 @@ export function remove(program: Command): void {
     .action(async (selectors: Selector[], options: Options) => {
       const { removeReleases } = await import('../../vendoring/remove.js');
       const removal = removeReleases(
-        await storeOf(options),
+        await openBases(options),
         selectors,
-        demandsOf(configOf(options)),
+        referencesIn(configOf(options)),
         options.force ?? false,
       );
       for (const warning of removal.warnings) printWarning(warning);
@@ -34,7 +34,7 @@ export function remove(program: Command): void {
     });
 }
 
-function demandsOf({ bundles }: Config): Demand[] {
+function referencesIn({ bundles }: Config): ConfigReference[] {
   return [...bundles].flatMap(([name, bundle]) =>
     (['js', 'css'] as const).flatMap((kind) =>
       bundle[kind].flatMap(({ source }) =>

@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { displayPath } from '../../support/paths.js';
 import { type CommonOptions, defineCommand } from '../options.js';
 import { print, printError } from '../output.js';
-import { storeOf, warnOfInvalid } from '../vendoring.js';
+import { openBases, warnOfInvalid } from '../vendoring.js';
 
 interface Options extends CommonOptions {
   readonly out: string;
@@ -25,10 +25,10 @@ export function types(program: Command): void {
       const { declarationsOf, isCurrent, writeDeclarations } = await import(
         '../../vendoring/inventory/types.js'
       );
-      const store = await storeOf(options);
+      const bases = await openBases(options);
       const file = resolve(options.out);
-      const declarations = declarationsOf(store);
-      warnOfInvalid(store);
+      const declarations = declarationsOf(bases);
+      warnOfInvalid(bases);
       if (isCurrent(file, declarations)) print(`${displayPath(file)} is up to date.`);
       else if (options.check) {
         printError(`${displayPath(file)} is missing or out of date. Run "assetry types" without --check.`);

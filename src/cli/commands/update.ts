@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { type ProductId, parseProductId } from '../../vendoring/base/product-id.js';
 import { defineCommand, each, formatOption } from '../options.js';
 import { withProgress } from '../output.js';
-import { placesOf, printOutcome, type ReportOptions } from '../vendoring.js';
+import { basePathsOf, printInstalled, type ReportOptions } from '../vendoring.js';
 
 interface Options extends ReportOptions {
   readonly force?: boolean;
@@ -18,9 +18,9 @@ export function update(program: Command): void {
     .addOption(formatOption('json'))
     .action(async (ids: ProductId[], options: Options) => {
       const { updatePackages } = await import('../../vendoring/update.js');
-      const places = placesOf(options);
-      printOutcome(
-        await withProgress((show) => updatePackages(places, ids, options.force ?? false, show)),
+      const paths = basePathsOf(options);
+      printInstalled(
+        await withProgress((show) => updatePackages(paths, ids, options.force ?? false, show)),
         options,
       );
     });

@@ -3,7 +3,7 @@ import type { Checksum } from '../../descriptor/checksum.js';
 import { AssetryError } from '../../support/errors.js';
 import { displayPath } from '../../support/paths.js';
 import type { PublicFile } from '../urls/public-file.js';
-import type { Content } from './content.js';
+import type { HashedFile } from './hashed-file.js';
 
 /** The algorithm that a file must be hashed with, besides the one that every file is. */
 export function algorithmFor({ checksum }: PublicFile): string | null {
@@ -11,7 +11,7 @@ export function algorithmFor({ checksum }: PublicFile): string | null {
 }
 
 /** The error for bytes that are not the declared ones, or null. */
-export function mismatch(file: PublicFile, { digest, askedDigest }: Content): AssetryError | null {
+export function mismatch(file: PublicFile, { digest, askedDigest }: HashedFile): AssetryError | null {
   if (file.checksum && !file.checksum.agreesWith(askedDigest)) {
     return refuse(
       file,
@@ -28,7 +28,7 @@ export function mismatch(file: PublicFile, { digest, askedDigest }: Content): As
 /** The error for bytes that are not those whose integrity was computed for a tag, or null. */
 export function outdated(
   file: PublicFile,
-  { digest }: Content,
+  { digest }: HashedFile,
   computed: Checksum | null,
 ): AssetryError | null {
   if (computed === null || computed.agreesWith(digest)) return null;

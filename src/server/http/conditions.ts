@@ -1,5 +1,5 @@
 import fresh from 'fresh';
-import type { AskedFields } from './message.js';
+import type { RequestHeaders } from './message.js';
 
 export interface Validators {
   readonly etag: string;
@@ -18,7 +18,7 @@ function parseDate(text: string | undefined): number {
 }
 
 /** The status that a GET or HEAD gets in place of the file, by RFC 9110, 13.2.2; null if it gets the file. */
-export function failedCondition(headers: AskedFields, { etag, modified }: Validators): 304 | 412 | null {
+export function failedCondition(headers: RequestHeaders, { etag, modified }: Validators): 304 | 412 | null {
   const match = headers['if-match'];
   if (match !== undefined) {
     if (match !== '*' && !match.split(',').some((tag) => tag.trim() === etag)) return 412;
@@ -31,7 +31,7 @@ export function failedCondition(headers: AskedFields, { etag, modified }: Valida
 }
 
 /** Whether the client holds part of this very file, by RFC 9110, 13.1.5. A weak tag never says so. */
-export function rangeApplies(headers: AskedFields, { etag, modified }: Validators): boolean {
+export function rangeApplies(headers: RequestHeaders, { etag, modified }: Validators): boolean {
   const condition = headers['if-range'];
   return condition === undefined || condition === etag || parseDate(condition) === modified;
 }

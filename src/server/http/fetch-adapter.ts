@@ -1,14 +1,14 @@
-import { ASKED_FIELDS, type Ask, type Reply } from './message.js';
+import { type HttpReply, type HttpRequest, REQUEST_HEADERS } from './message.js';
 import { splitTarget } from './request-target.js';
 
-export function askOfFetch(request: Request): Ask {
+export function fromFetchRequest(request: Request): HttpRequest {
   const headers: Record<string, string | undefined> = {};
-  for (const name of ASKED_FIELDS) headers[name] = request.headers.get(name) ?? undefined;
+  for (const name of REQUEST_HEADERS) headers[name] = request.headers.get(name) ?? undefined;
   const { path, query } = splitTarget(request.url);
   return { method: request.method, path, query, headers };
 }
 
-export function toResponse({ status, headers, body }: Reply): Response {
+export function toResponse({ status, headers, body }: HttpReply): Response {
   const content = body === null || body instanceof Uint8Array ? body : streamOf(body);
   // A copy, since some servers hand the object on to middleware that changes it.
   return new Response(content, { status, headers: { ...headers } });

@@ -1,7 +1,7 @@
 import { MAX_PATH_LENGTH } from './request-target.js';
 
 /** The request headers that bear on a reply. */
-export const ASKED_FIELDS = [
+export const REQUEST_HEADERS = [
   'accept-encoding',
   'if-match',
   'if-none-match',
@@ -11,23 +11,23 @@ export const ASKED_FIELDS = [
   'range',
 ] as const;
 
-export type AskedFields = { readonly [Name in (typeof ASKED_FIELDS)[number]]?: string | undefined };
+export type RequestHeaders = { readonly [Name in (typeof REQUEST_HEADERS)[number]]?: string | undefined };
 
 /** A request, apart from the kind of server that it came through. */
-export interface Ask {
+export interface HttpRequest {
   readonly method: string;
   /** As it was sent. */
   readonly path: string;
   /** Without the `?`. */
   readonly query: string;
-  readonly headers: AskedFields;
+  readonly headers: RequestHeaders;
 }
 
-export type Fields = Readonly<Record<string, string>>;
+export type HeaderFields = Readonly<Record<string, string>>;
 
-export interface Reply {
+export interface HttpReply {
   readonly status: number;
-  readonly headers: Fields;
+  readonly headers: HeaderFields;
   /** Pieces are read as they are asked for, and hold no handle in between. */
   readonly body: Uint8Array | AsyncGenerator<Uint8Array> | null;
 }
@@ -42,7 +42,11 @@ const REFUSALS = {
   500: "This file cannot be served. The server's log says why.",
 };
 
-export function refusal(status: keyof typeof REFUSALS, { method }: Ask, fields: Fields): Reply {
+export function refusal(
+  status: keyof typeof REFUSALS,
+  { method }: HttpRequest,
+  fields: HeaderFields,
+): HttpReply {
   const body = Buffer.from(`${REFUSALS[status]}\n`);
   const headers = {
     'Content-Type': 'text/plain; charset=utf-8',

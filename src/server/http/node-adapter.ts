@@ -1,15 +1,15 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { pipeline, Readable } from 'node:stream';
-import type { Ask, AskedFields, Reply } from './message.js';
+import type { HttpReply, HttpRequest, RequestHeaders } from './message.js';
 import { splitTarget } from './request-target.js';
 
-export function askOfNode(request: IncomingMessage & { readonly originalUrl?: string }): Ask {
+export function fromNodeRequest(request: IncomingMessage & { readonly originalUrl?: string }): HttpRequest {
   // Express takes the mount path off `url`, but the prefix is matched against the whole.
   const { path, query } = splitTarget(request.originalUrl ?? request.url ?? '');
-  return { method: request.method ?? 'GET', path, query, headers: request.headers as AskedFields };
+  return { method: request.method ?? 'GET', path, query, headers: request.headers as RequestHeaders };
 }
 
-export function send(reply: Reply | Promise<Reply>, response: ServerResponse): void {
+export function send(reply: HttpReply | Promise<HttpReply>, response: ServerResponse): void {
   if (reply instanceof Promise) {
     reply.then((ready) => send(ready, response)).catch(() => response.destroy());
     return;

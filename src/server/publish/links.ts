@@ -3,11 +3,11 @@ import type { Catalog } from '../../catalog/catalog.js';
 import type { Product } from '../../catalog/product.js';
 import { AssetryError } from '../../support/errors.js';
 import { displayPath, entryType, realPath } from '../../support/paths.js';
-import type { Output } from './output.js';
 import { walkPackage } from './public-paths.js';
+import type { PublishedFile } from './published-file.js';
 
 export interface AssetsLink {
-  readonly output: Output;
+  readonly output: PublishedFile;
   /** The package's `assets/` folder. */
   readonly source: string;
 }
@@ -40,7 +40,7 @@ export function assetsLinks(
     const name = `assets/${product.folders.id}`;
     // Relative, so that the project can be moved or mounted elsewhere as a whole.
     const target = relative(dirname(join(folder, name)), realPath(source) ?? source);
-    links.set(name, { source, output: { type: 'link', name, target, mark: `link ${target}` } });
+    links.set(name, { source, output: { type: 'link', name, target, signature: `link ${target}` } });
   }
   return links;
 }

@@ -6,15 +6,15 @@ import { AssetryError, quote } from '../../support/errors.js';
 import { remember } from '../../support/maps.js';
 import { pathWithin } from '../../support/paths.js';
 import { CODINGS, type Coding } from '../content/codings.js';
-import { type Content, readContent } from '../content/content.js';
+import { type HashedFile, readHashedFile } from '../content/hashed-file.js';
 import { isCompressible } from '../content/media-type.js';
 import { queue } from '../content/queue.js';
 import { algorithmFor, mismatch } from '../content/verify.js';
 import type { PublicFile } from '../urls/public-file.js';
 import { PublicUrls } from '../urls/public-urls.js';
 import { type AssetsLink, assetsLinks, cannotLink } from './links.js';
-import { ancestorsOf, isFileName, type Output } from './output.js';
 import { candidatePaths } from './public-paths.js';
+import { ancestorsOf, isFileName, type PublishedFile } from './published-file.js';
 import type { PublishRecord } from './record.js';
 
 /**
@@ -26,7 +26,7 @@ export async function planOutputs(
   record: PublishRecord,
   link: boolean,
   problems: AssetryError[],
-): Promise<Map<string, Output>> {
+): Promise<Map<string, PublishedFile>> {
   const { catalog } = project.resources;
   const urls = new PublicUrls(project.resources, project, (error) => problems.push(error));
   for (const reading of urls.declared.invalid) problems.push(invalidDescriptor(reading));
@@ -45,15 +45,15 @@ export async function planOutputs(
   const contents = await readAll(files.map(({ file }) => file));
 
   const outputs = new Map([...links].map(([name, { output }]) => [name, output]));
-  const compressed: Output[] = [];
+  const compressed: PublishedFile[] = [];
   for (const [index, { name, file }] of files.entries()) {
-    const content = contents[index] as Content | AssetryError;
+    const content = contents[index] as HashedFile | AssetryError;
     const linked = name.split('/', 3).join('/');
     const source = links.get(linked)?.source;
     if (content instanceof AssetryError) problems.push(content);
     else if (!isFileName(name)) problems.push(unwritable(name, 'is no name of a file. Give it another URL.'));
     else if (source === undefined) {
-      outputs.set(name, { type: 'copy', name, content, mark: content.digest.text });
+      outputs.set(name, { type: 'copy', name, content, signature: content.digest.text });
       if (isCompressible(file.mime) && content.size > 0) compressed.push(...compressedForms(name, content));
     } else if (join(source, name.slice(linked.length)) !== file.path) {
       problems.push(
@@ -74,27 +74,27 @@ export async function planOutputs(
 }
 
 /** Each file's content, or why it must not be published. */
-function readAll(files: readonly PublicFile[]): Promise<(Content | AssetryError)[]> {
+function readAll(files: readonly PublicFile[]): Promise<(HashedFile | AssetryError)[]> {
   const reading = queue(8);
-  const contents = new Map<string, Promise<Content>>();
-  const read = async (file: PublicFile): Promise<Content | AssetryError> => {
+  const contents = new Map<string, Promise<HashedFile>>();
+  const read = async (file: PublicFile): Promise<HashedFile | AssetryError> => {
     if (file.fault) return file.fault;
     const algorithm = algorithmFor(file);
     const content = await remember(contents, `${algorithm} ${file.realPath}`, () =>
-      reading(() => readContent(file.realPath, algorithm, 0)),
+      reading(() => readHashedFile(file.realPath, algorithm, 0)),
     );
     return mismatch(file, content) ?? content;
   };
   return Promise.all(files.map((file) => read(file).catch((error: AssetryError) => error)));
 }
 
-function compressedForms(name: string, content: Content): Output[] {
+function compressedForms(name: string, content: HashedFile): PublishedFile[] {
   return (Object.keys(CODINGS) as Coding[]).map((coding) => ({
     type: 'compressed',
     name: name + CODINGS[coding].extension,
     content,
     coding,
-    mark: `${coding} ${content.digest.text}`,
+    signature: `${coding} ${content.digest.text}`,
   }));
 }
 

@@ -6,10 +6,10 @@ import { removeLeftovers } from '../../support/leftovers.js';
 import { displayPath, entryType, listFolder, realPath } from '../../support/paths.js';
 import { writeFailed } from '../../support/write-atomic.js';
 import { CODINGS } from '../content/codings.js';
-import { ancestorsOf, type Output } from './output.js';
+import { diffFolder, obstacleTo } from './diff.js';
 import { planOutputs } from './plan.js';
+import { ancestorsOf, type PublishedFile } from './published-file.js';
 import { PublishRecord, typeAt } from './record.js';
-import { obstacleTo, survey } from './survey.js';
 import { writeOutputs } from './write.js';
 
 const MOST_PROBLEMS = 50;
@@ -45,30 +45,30 @@ export async function publish(
   const problems: AssetryError[] = [];
   const outputs = await planOutputs(project, record, link, problems);
   refuseIfAny(problems);
-  const found = await survey(record, outputs.values(), force ? [] : problems);
+  const found = await diffFolder(record, outputs.values(), force ? [] : problems);
   refuseIfAny(problems);
 
   for (const inner of new Set(['', ...record.names().flatMap(ancestorsOf)])) {
     if (obstacleTo(folder, `${inner}/`) === undefined || inner === '') removeLeftovers(join(folder, inner));
   }
   // Noted before it is written, so that the next run knows it for its own after a kill.
-  for (const { name, mark } of found.changed) record.expect(name, mark);
+  for (const { name, signature } of found.changed) record.expect(name, signature);
   record.save();
   const warnings =
     outputs.size === 0 ? ['Nothing is public. Check --base, or add a package with "assetry add".'] : [];
   await writeOutputs(folder, found);
-  for (const { name, mark } of outputs.values()) if (record.has(name)) record.settle(name, mark);
+  for (const { name, signature } of outputs.values()) if (record.has(name)) record.settle(name, signature);
 
   const removed = await tidy(record, outputs, prune, warnings);
   record.save();
-  const namesOf = (list: readonly Output[]): string[] => list.map(({ name }) => name).sort();
+  const namesOf = (list: readonly PublishedFile[]): string[] => list.map(({ name }) => name).sort();
   return { written: namesOf(found.changed), unchanged: namesOf(found.unchanged), removed, warnings };
 }
 
 /** Forgets earlier outputs that are gone, and removes those that may not stay. Gives the names of these. */
 async function tidy(
   record: PublishRecord,
-  outputs: ReadonlyMap<string, Output>,
+  outputs: ReadonlyMap<string, PublishedFile>,
   prune: boolean,
   warnings: string[],
 ): Promise<string[]> {

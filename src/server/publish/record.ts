@@ -8,7 +8,7 @@ import { displayPath, entryType } from '../../support/paths.js';
 import { isRecord } from '../../support/schema.js';
 import { writeAtomically } from '../../support/write-atomic.js';
 import { CODINGS, type Coding } from '../content/codings.js';
-import { isFileName } from './output.js';
+import { isFileName } from './published-file.js';
 
 const RECORD_FILE = '.assetry-published.json';
 const RECORD_FORMAT = 1;
@@ -34,17 +34,17 @@ export function typeAt(path: string): 'file' | 'folder' | 'link' | 'other' | nul
  * Whether what is at a path has a mark: `link TARGET`, an integrity, or a coding and the integrity of
  * the decoded bytes. So a mark is known before anything is compressed, whatever zlib's version.
  */
-export async function hasMark(path: string, mark: string): Promise<boolean> {
+export async function hasSignature(path: string, signature: string): Promise<boolean> {
   const type = typeAt(path);
-  if (type !== 'file') return type === 'link' && mark === `link ${readlinkSync(path)}`;
-  const coding = (Object.keys(CODINGS) as Coding[]).find((name) => mark.startsWith(`${name} `));
+  if (type !== 'file') return type === 'link' && signature === `link ${readlinkSync(path)}`;
+  const coding = (Object.keys(CODINGS) as Coding[]).find((name) => signature.startsWith(`${name} `));
   const hasher = Checksum.hasher();
   try {
-    if (!coding) return Checksum.ofFile(path).text === mark;
+    if (!coding) return Checksum.ofFile(path).text === signature;
     await pipeline(createReadStream(path), CODINGS[coding].decompressor(), async (pieces) => {
       for await (const piece of pieces) hasher.update(piece as Buffer);
     });
-    return `${coding} ${hasher.finish().text}` === mark;
+    return `${coding} ${hasher.finish().text}` === signature;
   } catch {
     return false;
   }
@@ -54,7 +54,7 @@ export async function hasMark(path: string, mark: string): Promise<boolean> {
 export class PublishRecord {
   readonly folder: string;
   /** A name has several marks while it is being replaced, since a kill may leave either content. */
-  readonly #marks = new Map<string, readonly string[]>();
+  readonly #signatures = new Map<string, readonly string[]>();
   #saved: string;
 
   /** @throws {AssetryError} `ERR_INVALID_RECORD`, unless `force` lets a damaged record be forgotten. */
@@ -68,43 +68,46 @@ export class PublishRecord {
     const files =
       isRecord(stored) && stored.format === RECORD_FORMAT && isRecord(stored.files) ? stored.files : null;
     const entries = Object.entries(files ?? {});
-    const isValid = ([name, marks]: [string, unknown]): boolean =>
-      isFileName(name) && Array.isArray(marks) && marks.every((mark) => typeof mark === 'string');
+    const isValid = ([name, signatures]: [string, unknown]): boolean =>
+      isFileName(name) &&
+      Array.isArray(signatures) &&
+      signatures.every((signature) => typeof signature === 'string');
     const usable = files !== null && entries.every(isValid);
     if (!usable && !force) {
       const message = `${displayPath(path)}: this record of what was published is damaged, or from a newer assetry. Restore it, or start a new one with --force.`;
       throw new AssetryError('ERR_INVALID_RECORD', message);
     }
-    for (const [name, marks] of usable ? entries : []) this.#marks.set(name, marks as string[]);
+    for (const [name, signatures] of usable ? entries : [])
+      this.#signatures.set(name, signatures as string[]);
     this.#saved = usable ? this.#text() : '';
   }
 
   names(): string[] {
-    return [...this.#marks.keys()];
+    return [...this.#signatures.keys()];
   }
 
   has(name: string): boolean {
-    return this.#marks.has(name);
+    return this.#signatures.has(name);
   }
 
   /** Whether what is there now is what `publish` put there. */
   async owns(name: string): Promise<boolean> {
-    for (const mark of this.#marks.get(name) ?? []) {
-      if (await hasMark(join(this.folder, name), mark)) return true;
+    for (const signature of this.#signatures.get(name) ?? []) {
+      if (await hasSignature(join(this.folder, name), signature)) return true;
     }
     return false;
   }
 
-  expect(name: string, mark: string): void {
-    this.#marks.set(name, [...new Set([...(this.#marks.get(name) ?? []), mark])]);
+  expect(name: string, signature: string): void {
+    this.#signatures.set(name, [...new Set([...(this.#signatures.get(name) ?? []), signature])]);
   }
 
-  settle(name: string, mark: string): void {
-    this.#marks.set(name, [mark]);
+  settle(name: string, signature: string): void {
+    this.#signatures.set(name, [signature]);
   }
 
   forget(name: string): void {
-    this.#marks.delete(name);
+    this.#signatures.delete(name);
   }
 
   save(): void {
@@ -114,7 +117,7 @@ export class PublishRecord {
   }
 
   #text(): string {
-    const files = Object.fromEntries([...this.#marks].sort(([a], [b]) => (a < b ? -1 : 1)));
+    const files = Object.fromEntries([...this.#signatures].sort(([a], [b]) => (a < b ? -1 : 1)));
     return `${JSON.stringify({ format: RECORD_FORMAT, files }, null, 2)}\n`;
   }
 }

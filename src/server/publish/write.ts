@@ -5,11 +5,11 @@ import { AssetryError } from '../../support/errors.js';
 import { groupBy } from '../../support/maps.js';
 import { temporaryName, writeFailed } from '../../support/write-atomic.js';
 import { CODINGS } from '../content/codings.js';
-import { piecesOf } from '../content/content.js';
+import { piecesOf } from '../content/hashed-file.js';
 import { queue } from '../content/queue.js';
-import { ancestorsOf, type Output } from './output.js';
+import type { FolderDiff } from './diff.js';
+import { ancestorsOf, type PublishedFile } from './published-file.js';
 import { typeAt } from './record.js';
-import type { Survey } from './survey.js';
 
 /** Above this, and for source maps, which visitors do not load, Brotli's best is not worth its seconds. */
 const BEST_UP_TO = 512 * 1024;
@@ -26,12 +26,13 @@ interface Staged {
  * nothing, and the time in which old and new files are mixed is as short as it can be.
  * @throws {AssetryError} `ERR_WRITE_FAILED` or `ERR_FILE_CHANGED`
  */
-export async function writeOutputs(folder: string, { changed, inTheWay }: Survey): Promise<void> {
+export async function writeOutputs(folder: string, { changed, inTheWay }: FolderDiff): Promise<void> {
   const writing = queue(4);
   const staged: Staged[] = [];
   const jobs: Promise<void>[] = [];
   let failure: unknown;
-  const topOf = ({ name }: Output): string => ancestorsOf(name).find((step) => inTheWay.has(step)) ?? name;
+  const topOf = ({ name }: PublishedFile): string =>
+    ancestorsOf(name).find((step) => inTheWay.has(step)) ?? name;
   for (const [top, outputs] of groupBy(changed, topOf)) {
     const path = join(folder, top);
     const temporary = temporaryName(path);
@@ -57,7 +58,7 @@ export async function writeOutputs(folder: string, { changed, inTheWay }: Survey
   }
 }
 
-async function create(output: Output, path: string): Promise<void> {
+async function create(output: PublishedFile, path: string): Promise<void> {
   mkdirSync(dirname(path), { recursive: true });
   if (output.type === 'link') return symlinkSync(output.target, path, 'dir');
   const { content } = output;

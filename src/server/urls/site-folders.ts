@@ -2,7 +2,7 @@ import { BUILD_MANIFEST } from '../../config/build-manifest.js';
 import type { Project } from '../../config/project.js';
 import { isLocalUrl, pathOfUrl } from '../../descriptor/url.js';
 import { pathWithin, realPath } from '../../support/paths.js';
-import { BuildOutput } from './build-output.js';
+import { BuildFolder } from './build-folder.js';
 import { below, type PublicFile, plainFile } from './public-file.js';
 
 export interface Mount {
@@ -20,7 +20,7 @@ export function folderPath(url: string): string {
 export class SiteFolders {
   /** The most specific first. */
   readonly namespaces: readonly Mount[];
-  readonly build: BuildOutput;
+  readonly build: BuildFolder;
   /** Null where the output is served from another origin. */
   readonly buildUrl: string | null;
   readonly #project: Project;
@@ -32,7 +32,7 @@ export class SiteFolders {
     this.namespaces = [...namespaces.values()]
       .flatMap(({ url, dir }) => (dir !== null && isLocal(url) ? [{ url: folderPath(url), dir }] : []))
       .sort((a, b) => b.url.length - a.url.length);
-    this.build = new BuildOutput(project);
+    this.build = new BuildFolder(project);
     this.buildUrl = isLocal(build.url) ? folderPath(build.url) : null;
   }
 

@@ -15,14 +15,14 @@ import { removeLeftovers } from '../../support/leftovers.js';
 import { remember } from '../../support/maps.js';
 import { pathWithin } from '../../support/paths.js';
 import { temporaryName, writeFailed } from '../../support/write-atomic.js';
-import type { Content } from '../package/npm-package.js';
+import type { FileData } from '../package/npm-package.js';
 
 /**
  * Writes files and, where the content is null, removes them. All is first written under hidden names,
  * a new folder as a whole, and then renamed into place in order. A failure undoes what was done.
  * @throws {AssetryError} `ERR_WRITE_FAILED`
  */
-export function commit(base: string, steps: ReadonlyMap<string, Content | null>): void {
+export function commit(base: string, steps: ReadonlyMap<string, FileData | null>): void {
   /** By the file or new folder that each will become; null for a removal. */
   const staged = new Map<string, string | null>();
   const hidden: string[] = [];
@@ -92,7 +92,7 @@ function topmostNew(path: string, known: Map<string, string>): string {
   return remember(known, folder, () => (exists(folder) ? '' : topmostNew(folder, known))) || path;
 }
 
-function write(path: string, content: Content): void {
+function write(path: string, content: FileData): void {
   if (Buffer.isBuffer(content)) writeFileSync(path, content);
   else {
     copyFileSync(content.path, path, constants.COPYFILE_FICLONE);

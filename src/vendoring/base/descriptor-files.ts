@@ -4,10 +4,10 @@ import type { Kind } from '../../descriptor/descriptor.js';
 import { formatFileName, formatStem } from '../../descriptor/file-name.js';
 import { compareVersions, isBranch, labelsOf } from '../../descriptor/version.js';
 import { groupBy } from '../../support/maps.js';
-import type { Changes } from './changes.js';
-import { type Fields, sealed } from './mark.js';
+import { type Bases, isRelease, shelfKey } from './bases.js';
+import type { ChangeSet } from './change-set.js';
 import type { ProductId } from './product-id.js';
-import { isRelease, type Store, shelfKey } from './store.js';
+import { type DescriptorJson, sealed } from './seal.js';
 
 /** The `.json.dist` of one file of one release. */
 export interface Dist {
@@ -16,7 +16,7 @@ export interface Dist {
   readonly variant: string | null;
   readonly version: string;
   /** Null for one in another base. */
-  readonly fields: Fields | null;
+  readonly fields: DescriptorJson | null;
 }
 
 /** Plans the changes to one product's `etc/` in the first base, with the aliases that follow from them. */
@@ -27,18 +27,18 @@ export class DescriptorFiles {
   readonly #kindsByName: ReadonlySet<string>;
 
   constructor(
-    store: Store,
+    bases: Bases,
     id: ProductId,
-    readonly changes: Changes,
-    readonly added: readonly (Dist & { readonly fields: Fields })[] = [],
+    readonly changes: ChangeSet,
+    readonly added: readonly (Dist & { readonly fields: DescriptorJson })[] = [],
   ) {
-    this.#home = store.homeOf(id);
-    const dists = store.entries(id).filter(({ source }) => !source.override);
+    this.#home = bases.homeOf(id);
+    const dists = bases.entries(id).filter(({ source }) => !source.override);
     const isHere = ({ source }: Entry): boolean => source.home === this.#home;
     this.#installed = dists.filter(isRelease).map((entry) => ({
       ...entry,
       version: entry.label,
-      fields: isHere(entry) ? (store.jsonOf(entry).value as Fields) : null,
+      fields: isHere(entry) ? (bases.jsonOf(entry).value as DescriptorJson) : null,
     }));
     this.#present = new Map(
       dists.filter(isHere).map((entry) => [`${shelfKey(entry)}/${entry.label}`, entry]),

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { Checksum } from '../../descriptor/checksum.js';
 import { decodeText } from '../../support/decode-text.js';
 import { displayPath, entryType } from '../../support/paths.js';
-import type { Changes } from './changes.js';
+import type { ChangeSet } from './change-set.js';
 
 const ATTRIBUTES = '.gitattributes';
 const FILES = Object.entries({
@@ -13,7 +13,7 @@ const FILES = Object.entries({
 }).map(([name, text]) => ({ name, content: Buffer.from(text) }));
 
 /** Has git keep a product's files as they are. Returns a warning where a `.gitattributes` that is there does not do the job. */
-export function addGitFiles(home: string, changes: Changes): string[] {
+export function addGitFiles(home: string, changes: ChangeSet): string[] {
   for (const { name, content } of FILES) {
     if (entryType(join(home, name)) !== 'file')
       changes.writeFile(join(home, name), content, Checksum.of(content));
@@ -26,7 +26,7 @@ export function addGitFiles(home: string, changes: Changes): string[] {
 }
 
 /** Removes the files that `addGitFiles` wrote, unless they were edited. */
-export function removeGitFiles(home: string, changes: Changes): void {
+export function removeGitFiles(home: string, changes: ChangeSet): void {
   for (const { name, content } of FILES) {
     const path = join(home, name);
     const bytes = entryType(path) === 'file' ? readFileSync(path) : null;

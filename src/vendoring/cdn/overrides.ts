@@ -6,15 +6,15 @@ import { formatFileName, formatStem } from '../../descriptor/file-name.js';
 import { AssetryError } from '../../support/errors.js';
 import { groupBy } from '../../support/maps.js';
 import { displayPath, entryType } from '../../support/paths.js';
-import { Changes } from '../base/changes.js';
-import { type Fields, isSealed, markIn, readDescriptorFile, sealed } from '../base/mark.js';
+import { type Bases, isRelease, shelfKey } from '../base/bases.js';
+import { ChangeSet } from '../base/change-set.js';
 import type { Selector } from '../base/product-id.js';
-import { isRelease, type Store, shelfKey } from '../base/store.js';
+import { type DescriptorJson, isSealed, notesIn, readDescriptorFile, sealed } from '../base/seal.js';
 import { releasesOf } from '../inventory/releases.js';
 import { fillTemplate } from './template.js';
 import { downloadsOf, verifyDownloads } from './verify.js';
 
-export interface Switched {
+export interface CdnResult {
   readonly overrides: readonly { readonly reference: string; readonly file: string; readonly url: string }[];
   readonly warnings: readonly string[];
 }
@@ -25,16 +25,20 @@ export interface SwitchOptions {
 }
 
 /** The override that sends a descriptor's requests to a CDN. It keeps `filepath`, for the fallback. */
-export function overrideOf(descriptor: Descriptor, template: string, origin: string): Fields & Descriptor {
+export function overrideOf(
+  descriptor: Descriptor,
+  template: string,
+  origin: string,
+): DescriptorJson & Descriptor {
   const srcurl = fillTemplate(template, descriptor, origin);
-  return sealed({ ...descriptor, srcurl }, { cdn: template }) as Fields & Descriptor;
+  return sealed({ ...descriptor, srcurl }, { cdn: template }) as DescriptorJson & Descriptor;
 }
 
 /** Whether a path is free, or holds an override that `cdn` wrote. A copy of a `.dist` is sealed too, but is a person's. */
 export function isFreeForOverride(path: string): boolean {
   if (entryType(path) === null) return true;
   const json = readDescriptorFile(path);
-  return isSealed(json) && 'cdn' in markIn(json.value);
+  return isSealed(json) && 'cdn' in notesIn(json.value);
 }
 
 /** A file from another host must have an integrity, so one that lacks it gets that of the local file. */
@@ -53,14 +57,14 @@ function checksumForCdn({ checksum, file, source }: Entry): Checksum {
 
 /** Writes an override for each file of the selected releases, or none. */
 export async function switchToCdn(
-  store: Store,
+  bases: Bases,
   selector: Selector,
   template: string,
   options: SwitchOptions,
   onProgress: (text: string) => void,
-): Promise<Switched> {
-  const selected = store.select(selector);
-  const home = store.homeOf(selector);
+): Promise<CdnResult> {
+  const selected = bases.select(selector);
+  const home = bases.homeOf(selector);
   const present = new Map(
     selected
       .filter((entry) => entry.source.override && isRelease(entry) && entry.source.home === home)
@@ -80,11 +84,11 @@ export async function switchToCdn(
     }),
   );
 
-  const changes = new Changes(store.base, options.force ?? false);
+  const changes = new ChangeSet(bases.base, options.force ?? false);
   for (const { path, fields } of planned) changes.writeDescriptor(path, fields, isFreeForOverride(path));
   changes.check();
   if (options.verify) {
-    const { folders } = store.productOf(selector);
+    const { folders } = bases.productOf(selector);
     const downloads = planned.flatMap(({ entry, fields, checksum }) =>
       downloadsOf(entry, folders, fields.srcurl, checksum),
     );
@@ -115,12 +119,12 @@ export async function switchToCdn(
 }
 
 /** Removes the overrides that `switchToCdn` wrote and nobody has edited since. */
-export function switchOff(store: Store, selector: Selector): Switched {
-  const overrides = store.select(selector).filter(({ source }) => source.override);
+export function switchOff(bases: Bases, selector: Selector): CdnResult {
+  const overrides = bases.select(selector).filter(({ source }) => source.override);
   const ours = overrides.filter(
-    (entry) => store.templateOf(entry) && entry.source.home === store.homeOf(selector),
+    (entry) => bases.templateOf(entry) && entry.source.home === bases.homeOf(selector),
   );
-  const changes = new Changes(store.base, false);
+  const changes = new ChangeSet(bases.base, false);
   for (const { source } of ours) changes.removeDescriptor(source.path);
   changes.apply();
   return {
@@ -133,7 +137,7 @@ export function switchOff(store: Store, selector: Selector): Switched {
       .filter((entry) => !ours.includes(entry))
       .map(
         (entry) =>
-          `${displayPath(entry.source.path)} stays, since it ${store.templateOf(entry) ? 'is not in the first base' : 'was written or edited by hand'}. Delete it yourself to end it.`,
+          `${displayPath(entry.source.path)} stays, since it ${bases.templateOf(entry) ? 'is not in the first base' : 'was written or edited by hand'}. Delete it yourself to end it.`,
       ),
   };
 }

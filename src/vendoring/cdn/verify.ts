@@ -8,7 +8,7 @@ import { AssetryError, messageOf } from '../../support/errors.js';
 import { mapInTurn } from '../../support/in-turn.js';
 import { MAX_BYTES } from '../package/limits.js';
 
-export interface Download {
+export interface CdnFile {
   readonly url: string;
   readonly checksum: Checksum;
 }
@@ -24,7 +24,7 @@ export function downloadsOf(
   folders: PackageFolders,
   url: string,
   checksum: Checksum,
-): Download[] {
+): CdnFile[] {
   const chunks = [...(entry.descriptor.type === 'module' ? entry.companions : [])].flatMap(
     ([filepath, declared]) => {
       const way = /\.m?js$/i.test(filepath) && wayFromMainFile(entry, folders, filepath);
@@ -35,7 +35,7 @@ export function downloadsOf(
 }
 
 /** Why a browser would refuse the file, or null. Like a browser, it wants the CORS header on redirects too. */
-async function faultOf({ url, checksum }: Download): Promise<string | null> {
+async function faultOf({ url, checksum }: CdnFile): Promise<string | null> {
   const signal = AbortSignal.timeout(TIMEOUT_MS);
   let address = url;
   for (let hop = 0; hop <= MOST_REDIRECTS; hop++) {
@@ -74,7 +74,7 @@ async function hasBytes({ body }: Response, checksum: Checksum): Promise<boolean
 
 /** @throws {AssetryError} `ERR_CDN_MISMATCH`, with every URL that fails. */
 export async function verifyDownloads(
-  downloads: readonly Download[],
+  downloads: readonly CdnFile[],
   onProgress: (text: string) => void,
 ): Promise<void> {
   const distinct = new Map(

@@ -2,11 +2,11 @@ import satisfies from 'semver/functions/satisfies.js';
 import validRange from 'semver/ranges/valid.js';
 import { asSemver } from '../../descriptor/version.js';
 import { AssetryError } from '../../support/errors.js';
+import type { Bases } from '../base/bases.js';
 import { formatId, type ProductId } from '../base/product-id.js';
-import type { Store } from '../base/store.js';
 import { type Advisory, advisoriesFor } from '../npm/advisories.js';
 import { isPackageName } from '../npm/spec.js';
-import { Scratch } from '../package/scratch.js';
+import { TempSpace } from '../package/temp-space.js';
 import { type InstalledRelease, releasesOf } from './releases.js';
 import { isAtLeast } from './severity.js';
 
@@ -27,9 +27,9 @@ export interface AuditReport {
 
 const OPTIONS = { includePrerelease: true, loose: true };
 
-export async function auditReleases(store: Store, level: string): Promise<AuditReport> {
-  const releases = releasesOf(store.allEntries());
-  const errors = store.problems();
+export async function auditReleases(bases: Bases, level: string): Promise<AuditReport> {
+  const releases = releasesOf(bases.allEntries());
+  const errors = bases.problems();
   let checked = releases.filter(({ npm, version }) => npm && isPackageName(npm) && asSemver(version));
   const versions = checked.map(({ npm, version }) => ({
     name: npm as string,
@@ -37,7 +37,7 @@ export async function auditReleases(store: Store, level: string): Promise<AuditR
   }));
   let advisories: Advisory[] = [];
   try {
-    if (versions.length > 0) advisories = await Scratch.during((scratch) => advisoriesFor(versions, scratch));
+    if (versions.length > 0) advisories = await TempSpace.during((temp) => advisoriesFor(versions, temp));
   } catch (error) {
     if (!(error instanceof AssetryError)) throw error;
     errors.push(error.message);

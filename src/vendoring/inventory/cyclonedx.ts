@@ -1,7 +1,7 @@
 import type { Checksum } from '../../descriptor/checksum.js';
 import { encodePath } from '../../descriptor/url.js';
+import type { Bases } from '../base/bases.js';
 import { formatId, type ProductId } from '../base/product-id.js';
-import type { Store } from '../base/store.js';
 import { spdxIds } from '../plan/licence.js';
 import { type Notice, noticeOf } from './notices.js';
 import type { InstalledRelease } from './releases.js';
@@ -40,9 +40,9 @@ function licencesOf({ expression, license }: Notice): object[] {
   }));
 }
 
-function componentOf(store: Store, release: InstalledRelease): object {
+function componentOf(bases: Bases, release: InstalledRelease): object {
   const { version, npm, entries } = release;
-  const notice = noticeOf(store, release);
+  const notice = noticeOf(bases, release);
   const files = new Map<string, Checksum | null>();
   for (const { descriptor, checksum, url, companions } of entries) {
     files.set(descriptor.filepath ?? url, checksum);
@@ -63,21 +63,21 @@ function componentOf(store: Store, release: InstalledRelease): object {
   };
 }
 
-function dependenciesOf(store: Store, release: InstalledRelease): object {
+function dependenciesOf(bases: Bases, release: InstalledRelease): object {
   const ref = refOf(release, release.version);
   const needed = release.entries
-    .flatMap((entry) => store.requiredBy(entry))
+    .flatMap((entry) => bases.requiredBy(entry))
     .map(({ found }) => refOf(found, found.descriptor.version));
   return { ref, dependsOn: [...new Set(needed)].filter((other) => other !== ref) };
 }
 
 /** A CycloneDX 1.6 document. It has no time or serial number, so that the same bases give the same bytes. */
-export function billOfMaterials(store: Store, releases: readonly InstalledRelease[]): object {
+export function billOfMaterials(bases: Bases, releases: readonly InstalledRelease[]): object {
   return {
     bomFormat: 'CycloneDX',
     specVersion: '1.6',
     version: 1,
-    components: releases.map((release) => componentOf(store, release)),
-    dependencies: releases.map((release) => dependenciesOf(store, release)),
+    components: releases.map((release) => componentOf(bases, release)),
+    dependencies: releases.map((release) => dependenciesOf(bases, release)),
   };
 }

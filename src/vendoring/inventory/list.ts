@@ -1,8 +1,8 @@
 import type { Kind } from '../../descriptor/descriptor.js';
 import { formatReference } from '../../descriptor/reference.js';
 import { withPrefix } from '../../descriptor/url.js';
+import type { Bases } from '../base/bases.js';
 import type { ProductId } from '../base/product-id.js';
-import type { Store } from '../base/store.js';
 import { releasesOf } from './releases.js';
 
 export interface ListedFile extends ProductId {
@@ -16,11 +16,11 @@ export interface ListedFile extends ProductId {
 }
 
 /** Each script and stylesheet of each release, as a request for that release gets it. */
-export function listFiles(store: Store, prefix: string): ListedFile[] {
-  return releasesOf(store.allEntries()).flatMap(({ vendor, product, version, entries }) =>
+export function listFiles(bases: Bases, prefix: string): ListedFile[] {
+  return releasesOf(bases.allEntries()).flatMap(({ vendor, product, version, entries }) =>
     entries.flatMap(({ kind, name, variant }) => {
       const request = { vendor, product, name, version, variant };
-      const answer = store.answer(kind, request);
+      const answer = bases.answer(kind, request);
       if (!answer) return [];
       const url = withPrefix(answer.url, prefix);
       return {

@@ -4,8 +4,8 @@ import type { Entry } from '../../catalog/entry.js';
 import type { Descriptor } from '../../descriptor/descriptor.js';
 import { decodeText } from '../../support/decode-text.js';
 import { entryType, listFolder } from '../../support/paths.js';
+import type { Bases } from '../base/bases.js';
 import type { ProductId } from '../base/product-id.js';
-import type { Store } from '../base/store.js';
 import { isLicenceFile } from '../pick/layout.js';
 import type { InstalledRelease } from './releases.js';
 
@@ -21,15 +21,15 @@ export interface Notice extends ProductId {
   readonly text: string | null;
 }
 
-export function noticeOf(store: Store, release: InstalledRelease): Notice {
+export function noticeOf(bases: Bases, release: InstalledRelease): Notice {
   const { vendor, product, version, npm, entries } = release;
   const license = [
     ...new Map(
       entries.flatMap(({ descriptor }) => descriptor.license.map((item) => [item.name, item])),
     ).values(),
   ];
-  const { license: stored } = store.markOf(entries[0] as Entry);
-  const texts = licenceFiles(store, release).map((file) =>
+  const { license: stored } = bases.notesOf(entries[0] as Entry);
+  const texts = licenceFiles(bases, release).map((file) =>
     decodeText(readFileSync(file)).replace(/\r\n?/g, '\n').trim(),
   );
   return {
@@ -45,8 +45,8 @@ export function noticeOf(store: Store, release: InstalledRelease): Notice {
 }
 
 /** Those among the companions, else those at the top of the product's folder. */
-function licenceFiles(store: Store, release: InstalledRelease): string[] {
-  const { folders } = store.productOf(release);
+function licenceFiles(bases: Bases, release: InstalledRelease): string[] {
+  const { folders } = bases.productOf(release);
   const located = (filepaths: readonly string[]): string[] =>
     [...new Set(filepaths)]
       .filter((filepath) => isLicenceFile(posix.basename(filepath)))

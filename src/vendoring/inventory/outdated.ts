@@ -1,14 +1,14 @@
 import { compareVersions, isPrerelease } from '../../descriptor/version.js';
 import { AssetryError } from '../../support/errors.js';
 import { mapInTurn } from '../../support/in-turn.js';
+import { majorOf } from '../base/bases.js';
 import { formatId, type ProductId } from '../base/product-id.js';
-import { majorOf } from '../base/store.js';
 import { type Published, published } from '../npm/registry.js';
-import type { Scratch } from '../package/scratch.js';
+import type { TempSpace } from '../package/temp-space.js';
 import { type InstalledRelease, newestOfEachMajor } from './releases.js';
 
 /** How the highest installed release of a major stands to the registry. */
-export interface Standing extends ProductId {
+export interface VersionStatus extends ProductId {
   readonly package: string;
   readonly version: string;
   /** The newest release of the same major; the installed one where there is none after it. */
@@ -18,7 +18,7 @@ export interface Standing extends ProductId {
 }
 
 export interface Comparison {
-  readonly standings: readonly Standing[];
+  readonly statuses: readonly VersionStatus[];
   /** By package, why the registry told nothing of it. */
   readonly failures: ReadonlyMap<string, AssetryError>;
 }
@@ -28,7 +28,7 @@ const NPM_RUNS = 4;
 /** Asks the registry about the releases that came from npm. */
 export async function compareWithRegistry(
   releases: readonly InstalledRelease[],
-  scratch: Scratch,
+  temp: TempSpace,
   onProgress: (text: string) => void,
 ): Promise<Comparison> {
   const answers = new Map<string, Published>();
@@ -36,7 +36,7 @@ export async function compareWithRegistry(
   const ask = async (name: string): Promise<void> => {
     onProgress(`Asking the registry about ${name}`);
     try {
-      answers.set(name, await published(name, scratch));
+      answers.set(name, await published(name, temp));
     } catch (error) {
       if (!(error instanceof AssetryError)) throw error;
       failures.set(name, error);
@@ -45,7 +45,7 @@ export async function compareWithRegistry(
   await mapInTurn([...new Set(releases.flatMap(({ npm }) => npm ?? []))], ask, NPM_RUNS);
 
   const highest = new Map(releases.map((release) => [formatId(release), release.version]));
-  const standings = newestOfEachMajor(releases).flatMap(({ vendor, product, version, npm }) => {
+  const statuses = newestOfEachMajor(releases).flatMap(({ vendor, product, version, npm }) => {
     const answer = answers.get(npm ?? '');
     if (!npm || !answer) return [];
     const { versions, latest } = answer;
@@ -68,5 +68,5 @@ export async function compareWithRegistry(
       behind: newest !== version || lacksLatest,
     };
   });
-  return { standings, failures };
+  return { statuses, failures };
 }

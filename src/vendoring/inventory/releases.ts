@@ -1,8 +1,8 @@
 import type { Entry } from '../../catalog/entry.js';
 import { compareVersions } from '../../descriptor/version.js';
 import { groupBy } from '../../support/maps.js';
+import { isRelease, majorOf, shelfKey } from '../base/bases.js';
 import { formatId, type ProductId } from '../base/product-id.js';
-import { isRelease, majorOf, shelfKey } from '../base/store.js';
 
 /** One release of a product, with a descriptor for each of its scripts and stylesheets. */
 export interface InstalledRelease extends ProductId {

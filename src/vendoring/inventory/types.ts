@@ -6,16 +6,16 @@ import { AssetryError } from '../../support/errors.js';
 import { groupBy } from '../../support/maps.js';
 import { displayPath, entryType, realPath } from '../../support/paths.js';
 import { writeAtomically } from '../../support/write-atomic.js';
+import { type Bases, shelfKey, versionsOf } from '../base/bases.js';
 import { formatId } from '../base/product-id.js';
-import { type Store, shelfKey, versionsOf } from '../base/store.js';
 import { releasesOf } from './releases.js';
 
 // Later versions know their own file by this line.
 const HEADER = '// Written by "assetry types". Run it again when the installed packages change.';
 
 /** The declarations that fill in the `Installed` interface. */
-export function declarationsOf(store: Store): string {
-  const entries = releasesOf(store.allEntries()).flatMap((release) => release.entries);
+export function declarationsOf(bases: Bases): string {
+  const entries = releasesOf(bases.allEntries()).flatMap((release) => release.entries);
   const rows = (kind: Kind): string => {
     const shelves = groupBy(
       entries.filter((entry) => entry.kind === kind),

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { AssetryError } from '../../support/errors.js';
 import { entryType } from '../../support/paths.js';
 import { isRecord } from '../../support/schema.js';
-import type { Scratch } from '../package/scratch.js';
+import type { TempSpace } from '../package/temp-space.js';
 import { runNpm } from './client.js';
 
 export interface Advisory {
@@ -15,13 +15,13 @@ export interface Advisory {
   readonly range: string;
 }
 
-interface Version {
+interface PackageVersion {
   readonly name: string;
   readonly version: string;
 }
 
 /** A project that exists only as a lock file, so that npm asks about exactly these versions. */
-function writeProject(folder: string, versions: readonly Version[]): void {
+function writeProject(folder: string, versions: readonly PackageVersion[]): void {
   const dependencies = Object.fromEntries(
     versions.map(({ name, version }, index) => [`p${index}`, `npm:${name}@${version}`]),
   );
@@ -38,8 +38,11 @@ function writeProject(folder: string, versions: readonly Version[]): void {
  * The registry's advisories for some of these versions, through `npm audit`.
  * @throws {AssetryError} `ERR_REGISTRY` where there was no proper answer.
  */
-export async function advisoriesFor(versions: readonly Version[], scratch: Scratch): Promise<Advisory[]> {
-  const folder = scratch.newFolder();
+export async function advisoriesFor(
+  versions: readonly PackageVersion[],
+  temp: TempSpace,
+): Promise<Advisory[]> {
+  const folder = temp.newFolder();
   writeProject(folder, versions);
   // npm reads a project's settings from its folder, and this one is elsewhere.
   const settings = join((await runNpm(['prefix', '--json=false'])).stdout.trim() || '.', '.npmrc');

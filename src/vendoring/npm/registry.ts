@@ -4,8 +4,8 @@ import { AssetryError, quote } from '../../support/errors.js';
 import { listFolder } from '../../support/paths.js';
 import { isRecord } from '../../support/schema.js';
 import type { NpmPackage } from '../package/npm-package.js';
-import type { Scratch } from '../package/scratch.js';
 import { readTarball } from '../package/tarball.js';
+import type { TempSpace } from '../package/temp-space.js';
 import { type NpmReply, runNpm } from './client.js';
 import { isPackageName, type RegistrySpec } from './spec.js';
 
@@ -42,9 +42,9 @@ function registryError(what: string, reply: NpmReply): AssetryError {
 }
 
 /** Downloads packages of different names in one run of npm, which checks each against its integrity. */
-export async function download(specs: readonly RegistrySpec[], scratch: Scratch): Promise<NpmPackage[]> {
+export async function download(specs: readonly RegistrySpec[], temp: TempSpace): Promise<NpmPackage[]> {
   const texts = specs.map(({ name, wanted }) => `${name}@${wanted}`);
-  const folder = scratch.newFolder();
+  const folder = temp.newFolder();
   const reply = await runNpm(['pack', '--dry-run=false', `--pack-destination=${folder}`, '--', ...texts]);
   if (!reply.ok) {
     const named = texts.filter((text) => reply.reason.includes(text));
@@ -57,7 +57,7 @@ export async function download(specs: readonly RegistrySpec[], scratch: Scratch)
   for (const [index, { name }] of specs.entries()) {
     const { filename, version } = packed.find((item) => item.name === name) ?? {};
     const file = files.find((text) => text === filename);
-    const found = file && (await readTarball(join(folder, file), scratch, texts[index]));
+    const found = file && (await readTarball(join(folder, file), temp, texts[index]));
     if (!found || found.name !== name || found.version !== validVersion(String(version), true)) {
       const message = `The registry sent ${found ? found.label : 'something else'} for ${texts[index]}. Tell whoever runs it.`;
       throw new AssetryError('ERR_INVALID_PACKAGE', message);
@@ -73,14 +73,14 @@ export interface Published {
 }
 
 /** What the registry has of a package now. */
-export async function published(name: string, scratch: Scratch): Promise<Published> {
+export async function published(name: string, temp: TempSpace): Promise<Published> {
   if (!isPackageName(name))
     throw new AssetryError(
       'ERR_INVALID_SPEC',
       `${quote(name)} is not a package's name. Correct the "npm" field of its descriptors.`,
     );
   // With its usual cache, npm would pass off an old answer when the registry gives none.
-  const cache = `--cache=${scratch.newFolder()}`;
+  const cache = `--cache=${temp.newFolder()}`;
   const reply = await runNpm(['view', cache, '--', name, 'name', 'versions', 'dist-tags']);
   if (!reply.ok) throw registryError(name, reply);
   const [view] = [reply.json].flat();

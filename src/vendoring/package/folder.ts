@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { packagePlaces } from '../../support/node-packages.js';
 import { displayPath, entryType, pathWithin, realPath } from '../../support/paths.js';
 import { limitCounter } from './limits.js';
-import { type Content, NpmPackage } from './npm-package.js';
+import { type FileData, NpmPackage } from './npm-package.js';
 
 /**
  * Reads a package's folder as it is, since npm would run its `prepare` script to pack it.
@@ -13,7 +13,7 @@ export function readFolder(folder: string): NpmPackage {
   const root = realPath(folder) ?? folder;
   const origin = displayPath(folder);
   const count = limitCounter(origin);
-  const files = new Map<string, Content>();
+  const files = new Map<string, FileData>();
   const pending = entryType(join(root, 'package.json')) === 'file' ? [''] : [];
   for (const inner of pending) {
     for (const entry of readdirSync(join(root, inner), { withFileTypes: true })) {

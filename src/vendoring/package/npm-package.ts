@@ -10,10 +10,10 @@ import { isRecord } from '../../support/schema.js';
 import { isPackageName } from '../npm/spec.js';
 
 /** A file's bytes, or the place on disk where they are. */
-export type Content = Buffer | { readonly path: string; readonly size: number };
+export type FileData = Buffer | { readonly path: string; readonly size: number };
 
 /** How a package depends on another. */
-export interface Dependency {
+export interface DeclaredDependency {
   readonly range: string;
   readonly optional: boolean;
 }
@@ -22,7 +22,7 @@ export interface Dependency {
 const MAX_TEXT_BYTES = 8 * 1024 * 1024;
 const END_BYTES = 256 * 1024;
 
-function sizeOf(content: Content): number {
+function sizeOf(content: FileData): number {
   return Buffer.isBuffer(content) ? content.length : content.size;
 }
 
@@ -34,13 +34,13 @@ export class NpmPackage {
   readonly manifest: Readonly<Record<string, unknown>>;
   /** Sorted. Hidden files and bundled packages are not among them, since they are never served. */
   readonly paths: readonly string[];
-  readonly #files: ReadonlyMap<string, Content>;
+  readonly #files: ReadonlyMap<string, FileData>;
   readonly #byFolder: ReadonlyMap<string, string[]>;
   readonly #checksums = new Map<string, Checksum>();
 
   /** @throws {AssetryError} `ERR_INVALID_PACKAGE` */
   constructor(
-    files: ReadonlyMap<string, Content>,
+    files: ReadonlyMap<string, FileData>,
     origin: string,
     /** Where it was read from, if from a folder. */
     readonly folder: string | null = null,
@@ -82,7 +82,7 @@ export class NpmPackage {
   }
 
   /** Null for a package that it does not declare. */
-  dependency(name: string): Dependency | null {
+  dependency(name: string): DeclaredDependency | null {
     const listed = (field: string): unknown => {
       const list = this.manifest[field];
       return isRecord(list) && Object.hasOwn(list, name) ? list[name] : undefined;
@@ -110,8 +110,8 @@ export class NpmPackage {
     return this.#byFolder.get(folder) ?? [];
   }
 
-  content(path: string): Content {
-    return this.#files.get(path) as Content;
+  content(path: string): FileData {
+    return this.#files.get(path) as FileData;
   }
 
   /** Whether `text` gives only the start of the file. */

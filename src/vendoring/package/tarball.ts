@@ -8,8 +8,8 @@ import { lazy } from '../../support/lazy.js';
 import { displayPath } from '../../support/paths.js';
 import { writeFailed } from '../../support/write-atomic.js';
 import { limitCounter, MAX_BYTES, tooLarge } from './limits.js';
-import { type Content, NpmPackage } from './npm-package.js';
-import type { Scratch } from './scratch.js';
+import { type FileData, NpmPackage } from './npm-package.js';
+import type { TempSpace } from './temp-space.js';
 
 const tar = lazy<typeof Tar>(() => require('tar'));
 
@@ -23,10 +23,10 @@ const MAX_ARCHIVE_BYTES = MAX_BYTES * 1.25;
  */
 export async function readTarball(
   file: string,
-  scratch: Scratch,
+  temp: TempSpace,
   origin = displayPath(file),
 ): Promise<NpmPackage> {
-  const files = new Map<string, Content>();
+  const files = new Map<string, FileData>();
   const count = limitCounter(origin);
   const parser = new (tar().Parser)({ strict: true, brotli: false, zstd: false });
   parser.on('error', (error: unknown) => {
@@ -36,7 +36,7 @@ export async function readTarball(
     const path = innerPath(entry, origin);
     if (entry.type !== 'Directory') count(entry.size);
     if (FILE_TYPES.has(entry.type) && !`/${path}`.includes('/node_modules/'))
-      files.set(path, keep(entry, scratch));
+      files.set(path, keep(entry, temp));
     entry.resume();
   });
 
@@ -85,8 +85,8 @@ function innerPath({ path, linkpath, type }: Tar.ReadEntry, origin: string): str
   return steps.slice(1).join('/');
 }
 
-function keep(entry: Tar.ReadEntry, scratch: Scratch): Content {
-  if (scratch.reserve(entry.size)) {
+function keep(entry: Tar.ReadEntry, temp: TempSpace): FileData {
+  if (temp.reserve(entry.size)) {
     const bytes = Buffer.allocUnsafe(entry.size);
     let filled = 0;
     entry.on('data', (chunk) => {
@@ -94,7 +94,7 @@ function keep(entry: Tar.ReadEntry, scratch: Scratch): Content {
     });
     return bytes;
   }
-  const path = scratch.newPath();
+  const path = temp.newPath();
   const writing = <Result>(action: () => Result): Result => {
     try {
       return action();

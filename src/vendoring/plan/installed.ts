@@ -1,18 +1,18 @@
 import type { Entry } from '../../catalog/entry.js';
 import { compareVersions, fits } from '../../descriptor/version.js';
 import { groupBy } from '../../support/maps.js';
+import { type Bases, majorOf, versionsOf } from '../base/bases.js';
 import { formatId, idOfPackage, type ProductId } from '../base/product-id.js';
-import { majorOf, type Store, versionsOf } from '../base/store.js';
 import type { RegistrySpec } from '../npm/spec.js';
 import { type Choices, mergeChoices, NO_CHOICES, readChoices } from '../pick/choices.js';
 import type { Provider } from './release.js';
 
 /** What was asked of a release. It takes over the aliases of the earlier ones in its major, and so what is imported from them. */
-export function storedChoices(store: Store, id: ProductId, version: string): Choices {
+export function storedChoices(bases: Bases, id: ProductId, version: string): Choices {
   let all = NO_CHOICES;
-  for (const entry of store.entries(id).filter(({ source }) => !source.override)) {
+  for (const entry of bases.entries(id).filter(({ source }) => !source.override)) {
     const other = entry.descriptor.version;
-    const choices = readChoices(store.markOf(entry));
+    const choices = readChoices(bases.notesOf(entry));
     if (other === version) all = mergeChoices(all, choices);
     else if (majorOf(other) === majorOf(version) && compareVersions(other, version) < 0)
       all = mergeChoices(all, { imports: choices.imports });
@@ -21,9 +21,9 @@ export function storedChoices(store: Store, id: ProductId, version: string): Cho
 }
 
 /** The installed releases of a package that fit, under whatever product, highest first. */
-export function installedProviders(store: Store, { name, wanted }: RegistrySpec): Provider[] {
+export function installedProviders(bases: Bases, { name, wanted }: RegistrySpec): Provider[] {
   const usual = formatId(idOfPackage(name));
-  const entries = store
+  const entries = bases
     .allEntries()
     .filter((entry) =>
       entry.descriptor.npm ? entry.descriptor.npm.name === name : formatId(entry) === usual,

@@ -1,14 +1,14 @@
 import { formatReference } from '../../descriptor/reference.js';
 import { compareVersions, isBranch, labelsOf } from '../../descriptor/version.js';
 import { displayPath } from '../../support/paths.js';
+import { type Bases, shelfKey } from './bases.js';
 import { formatId, type ProductId } from './product-id.js';
-import { type Store, shelfKey } from './store.js';
 
 /**
  * Call it before a release is added. The function that it returns tells, from the bases afterwards,
  * which requests have left an override behind and which stay pinned by one.
  */
-export function watchOverrides(before: Store, id: ProductId, version: string): (after: Store) => string[] {
+export function watchOverrides(before: Bases, id: ProductId, version: string): (after: Bases) => string[] {
   const overridden = new Map(
     before
       .entries(id)
@@ -21,25 +21,25 @@ export function watchOverrides(before: Store, id: ProductId, version: string): (
       .map((branch) => ({ branch, earlier: before.answer(entry.kind, { ...entry, version: branch }) })),
   );
   return (after) => {
-    const notes = new Map<string, string>();
+    const warnings = new Map<string, string>();
     for (const { branch, earlier } of requests) {
       const now = earlier?.source.override && after.answer(earlier.kind, { ...earlier, version: branch });
       if (!now || compareVersions(earlier.descriptor.version, version) >= 0) continue;
       const request = formatReference({ ...earlier, version: branch });
       const file = displayPath(earlier.source.path);
-      if (notes.has(file)) continue;
+      if (warnings.has(file)) continue;
       if (now.source.path === earlier.source.path) {
-        notes.set(
+        warnings.set(
           file,
           `${request} stays pinned to ${earlier.descriptor.version} by the override ${file}. Update or delete it to get ${version}.`,
         );
       } else if (!now.source.override) {
-        notes.set(
+        warnings.set(
           file,
           `${request} now gets the local ${now.descriptor.version} and leaves the override ${file} behind. Write one for it, or run "assetry cdn ${formatId(id)}@${version}".`,
         );
       }
     }
-    return [...notes.values()];
+    return [...warnings.values()];
   };
 }

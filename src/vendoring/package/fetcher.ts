@@ -4,13 +4,13 @@ import { displayPath, entryType } from '../../support/paths.js';
 import type { RegistrySpec, Spec } from '../npm/spec.js';
 import { neighbourOf, readFolder } from './folder.js';
 import type { NpmPackage } from './npm-package.js';
-import type { Scratch } from './scratch.js';
 import { readTarball } from './tarball.js';
+import type { TempSpace } from './temp-space.js';
 
 /** Gets packages from the registry, tarballs and folders. */
-export class Sources {
+export class PackageFetcher {
   constructor(
-    readonly scratch: Scratch,
+    readonly temp: TempSpace,
     readonly onProgress: (text: string) => void,
   ) {}
 
@@ -24,7 +24,7 @@ export class Sources {
       const batch = [...new Map(waiting.map((spec) => [spec.name, spec])).values()];
       this.onProgress(`Downloading ${batch.map(({ name }) => name).join(', ')}`);
       const { download } = await import('../npm/registry.js');
-      const packages = await download(batch, this.scratch);
+      const packages = await download(batch, this.temp);
       for (const [index, spec] of batch.entries()) found.set(spec, packages[index] as NpmPackage);
       waiting = waiting.filter((spec) => !found.has(spec));
     }
@@ -45,6 +45,6 @@ export class Sources {
       throw new AssetryError('ERR_PACKAGE_NOT_FOUND', message);
     }
     this.onProgress(`Reading ${displayPath(path)}`);
-    return type === 'folder' ? readFolder(path) : readTarball(path, this.scratch);
+    return type === 'folder' ? readFolder(path) : readTarball(path, this.temp);
   }
 }

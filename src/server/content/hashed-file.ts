@@ -8,7 +8,7 @@ import { displayPath } from '../../support/paths.js';
 const PIECE_SIZE = 256 * 1024;
 
 /** What one reading of a file found. */
-export interface Content {
+export interface HashedFile {
   readonly path: string;
   readonly size: number;
   /** In milliseconds. */
@@ -20,7 +20,7 @@ export interface Content {
   /** Null for a file that is too large to hold. */
   readonly bytes: Uint8Array | null;
   /** For such a file, a digest of each piece, so that a later reading can be checked before it is sent. */
-  readonly marks: readonly string[];
+  readonly pieceDigests: readonly string[];
 }
 
 export function unreadable(path: string, cause: unknown): AssetryError {
@@ -63,7 +63,7 @@ async function fill(handle: FileHandle, buffer: Buffer, position: number): Promi
   return buffer.subarray(0, filled);
 }
 
-function markOf(piece: Uint8Array): string {
+function digestOf(piece: Uint8Array): string {
   return createHash('sha256').update(piece).digest('base64');
 }
 
@@ -71,7 +71,11 @@ function markOf(piece: Uint8Array): string {
  * Reads and hashes a file, and holds its bytes if they are no more than `holdUpTo`.
  * @throws {AssetryError} `ERR_FILE_MISSING` or `ERR_UNREADABLE`
  */
-export function readContent(path: string, algorithm: string | null, holdUpTo: number): Promise<Content> {
+export function readHashedFile(
+  path: string,
+  algorithm: string | null,
+  holdUpTo: number,
+): Promise<HashedFile> {
   return withFile(path, async (handle) => {
     const stats = await handle.stat();
     if (!stats.isFile()) throw new Error('not a file');
@@ -80,7 +84,7 @@ export function readContent(path: string, algorithm: string | null, holdUpTo: nu
     const buffer = Buffer.allocUnsafeSlow(holds ? stats.size : Math.min(stats.size, PIECE_SIZE));
     const hasher = Checksum.hasher();
     const asked = algorithm === null ? null : Checksum.hasher(algorithm);
-    const marks: string[] = [];
+    const pieceDigests: string[] = [];
     let size = 0;
     while (size < stats.size) {
       const from = holds ? size : 0;
@@ -88,7 +92,7 @@ export function readContent(path: string, algorithm: string | null, holdUpTo: nu
       const piece = await fill(handle, room, size);
       hasher.update(piece);
       asked?.update(piece);
-      if (!holds) marks.push(markOf(piece));
+      if (!holds) pieceDigests.push(digestOf(piece));
       size += piece.length;
       if (piece.length < room.length) break;
     }
@@ -101,7 +105,7 @@ export function readContent(path: string, algorithm: string | null, holdUpTo: nu
       digest,
       askedDigest: asked?.finish() ?? digest,
       bytes,
-      marks,
+      pieceDigests,
     };
   });
 }
@@ -111,8 +115,12 @@ export function readContent(path: string, algorithm: string | null, holdUpTo: nu
  * pieces, so a reader that stalls or is dropped cannot leak one.
  * @throws {AssetryError} `ERR_FILE_CHANGED` in place of the first piece that differs.
  */
-export async function* piecesOf(content: Content, start = 0, end = content.size): AsyncGenerator<Uint8Array> {
-  const { path, size, bytes, marks } = content;
+export async function* piecesOf(
+  content: HashedFile,
+  start = 0,
+  end = content.size,
+): AsyncGenerator<Uint8Array> {
+  const { path, size, bytes, pieceDigests } = content;
   if (bytes) {
     yield bytes.subarray(start, end);
     return;
@@ -120,7 +128,7 @@ export async function* piecesOf(content: Content, start = 0, end = content.size)
   for (let position = start - (start % PIECE_SIZE); position < end; position += PIECE_SIZE) {
     const room = Buffer.allocUnsafeSlow(Math.min(PIECE_SIZE, size - position));
     const piece = await withFile(path, (handle) => fill(handle, room, position));
-    if (markOf(piece) !== marks[position / PIECE_SIZE]) throw changed(path);
+    if (digestOf(piece) !== pieceDigests[position / PIECE_SIZE]) throw changed(path);
     yield piece.subarray(Math.max(start - position, 0), end - position);
   }
 }

@@ -3,13 +3,13 @@ import { AssetryError } from '../../support/errors.js';
 import { isTemporary } from '../../support/leftovers.js';
 import { displayPath, listFolder } from '../../support/paths.js';
 import { queue } from '../content/queue.js';
-import { ancestorsOf, type Output } from './output.js';
-import { hasMark, type PublishRecord, typeAt } from './record.js';
+import { ancestorsOf, type PublishedFile } from './published-file.js';
+import { hasSignature, type PublishRecord, typeAt } from './record.js';
 
 /** How a folder differs from what it should hold. */
-export interface Survey {
-  readonly unchanged: Output[];
-  readonly changed: Output[];
+export interface FolderDiff {
+  readonly unchanged: PublishedFile[];
+  readonly changed: PublishedFile[];
   /** Links and files that stand where a folder is needed, such as those of an earlier `--link`. */
   readonly inTheWay: Set<string>;
 }
@@ -20,20 +20,20 @@ export function obstacleTo(folder: string, name: string): string | undefined {
 }
 
 /** @param foreign Takes an error for each thing that would be replaced although `publish` did not write it. */
-export async function survey(
+export async function diffFolder(
   record: PublishRecord,
-  outputs: Iterable<Output>,
+  outputs: Iterable<PublishedFile>,
   foreign: AssetryError[],
-): Promise<Survey> {
+): Promise<FolderDiff> {
   const { folder } = record;
   const all = [...outputs];
   const inTheWay = new Set<string>();
   const looking = queue(8);
   const replaced: string[] = [];
-  const isThere = async ({ name, mark }: Output): Promise<boolean> => {
+  const isThere = async ({ name, signature }: PublishedFile): Promise<boolean> => {
     const obstacle = obstacleTo(folder, name);
     if (obstacle !== undefined) inTheWay.add(obstacle);
-    else if (await hasMark(join(folder, name), mark)) return true;
+    else if (await hasSignature(join(folder, name), signature)) return true;
     else replaced.push(name);
     return false;
   };

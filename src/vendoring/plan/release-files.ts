@@ -1,8 +1,8 @@
 import { encodePath } from '../../descriptor/url.js';
 import { quote } from '../../support/errors.js';
 import type { Dist } from '../base/descriptor-files.js';
-import { type Fields, sealed } from '../base/mark.js';
 import { formatId } from '../base/product-id.js';
+import { type DescriptorJson, sealed } from '../base/seal.js';
 import { storeChoices } from '../pick/choices.js';
 import { Companions } from '../pick/companions.js';
 import { isLicenceFile, stemOf } from '../pick/layout.js';
@@ -11,17 +11,17 @@ import { licenceOf } from './licence.js';
 import type { Release } from './release.js';
 import { requirementsOf } from './requirements.js';
 
-export interface DescribedFile extends Dist {
-  readonly fields: Fields;
+export interface NewDescriptor extends Dist {
+  readonly fields: DescriptorJson;
   readonly pick: Pick;
   readonly requires: readonly string[];
 }
 
 /** A release as it will be in the base. */
-export interface Description {
+export interface ReleaseFiles {
   readonly release: Release;
   readonly licence: string;
-  readonly dists: readonly DescribedFile[];
+  readonly dists: readonly NewDescriptor[];
   /** The package's files to copy. */
   readonly paths: ReadonlySet<string>;
 }
@@ -31,7 +31,7 @@ export function assetPath(version: string, path: string): string {
   return `assets/${version}/${path}`;
 }
 
-export function describeRelease(release: Release, warn: (text: string) => void): Description {
+export function filesOfRelease(release: Release, warn: (text: string) => void): ReleaseFiles {
   const { pkg, picks, version, selection } = release;
   const id = formatId(release.id);
   const filepathOf = (path: string): string => `${id}/${assetPath(version, path)}`;
@@ -46,7 +46,7 @@ export function describeRelease(release: Release, warn: (text: string) => void):
   const companions = new Companions(pkg, warn);
   const paths = new Set<string>();
   const hasMain = picks.some(({ mainVariant }) => mainVariant !== undefined);
-  const dists = picks.map((pick): DescribedFile => {
+  const dists = picks.map((pick): NewDescriptor => {
     const { kind, name, variant, path, modules } = pick;
     const listsIncluded = hasMain ? pick.mainVariant !== undefined : pick === picks[0];
     const files = companions.of(pick, listsIncluded ? selection.included : []);
@@ -78,14 +78,14 @@ export function describeRelease(release: Release, warn: (text: string) => void):
       }),
       npm: { name: pkg.name, path },
     };
-    const mark = {
+    const notes = {
       ...storeChoices(release.choices),
       ...(licence.expression !== licence.list[0]?.name && { license: licence.expression }),
       ...(requires.length > 0 && {
         ranges: Object.fromEntries(requirements.map(({ provider, range }) => [formatId(provider.id), range])),
       }),
     };
-    return { kind, name, variant, version, fields: sealed(fields, mark), pick, requires };
+    return { kind, name, variant, version, fields: sealed(fields, notes), pick, requires };
   });
   return { release, licence: licence.expression, dists, paths };
 }

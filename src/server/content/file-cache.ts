@@ -1,8 +1,8 @@
 import { type Stats, statSync } from 'node:fs';
 import { hasSettled, stampOf } from '../../support/file-stamp.js';
 import { remember } from '../../support/maps.js';
-import { readContent, unreadable } from './content.js';
-import { type Keeper, KeptContent } from './kept-content.js';
+import { type CacheBudget, CachedFile } from './cached-file.js';
+import { readHashedFile, unreadable } from './hashed-file.js';
 import { queue } from './queue.js';
 
 /** Even with no room for bytes, the digests of large files are kept: each costs a reading of the whole. */
@@ -10,7 +10,7 @@ const LEAST_SIZE = 1024 * 1024;
 const LARGEST_BUFFER = 256 * 1024 * 1024;
 
 /** The contents of the files that were asked for last, within a budget of bytes. */
-export class ContentCache implements Keeper {
+export class FileCache implements CacheBudget {
   readonly encodeUpTo: number;
   // Two of Node's four worker threads stay free for reading.
   readonly compressing = queue(2);
@@ -19,8 +19,8 @@ export class ContentCache implements Keeper {
   readonly #size: number;
   readonly #onDrop: () => void;
   /** Least recently used first. */
-  readonly #kept = new Map<string, KeptContent>();
-  readonly #loading = new Map<string, Promise<KeptContent>>();
+  readonly #kept = new Map<string, CachedFile>();
+  readonly #loading = new Map<string, Promise<CachedFile>>();
   #weight = 0;
 
   constructor(size: number, onDrop: () => void) {
@@ -34,7 +34,7 @@ export class ContentCache implements Keeper {
    * The file as it is now, hashed with `algorithm` too.
    * @throws {AssetryError} `ERR_FILE_MISSING` or `ERR_UNREADABLE`
    */
-  get(path: string, algorithm: string | null): KeptContent | Promise<KeptContent> {
+  get(path: string, algorithm: string | null): CachedFile | Promise<CachedFile> {
     const key = `${algorithm} ${path}`;
     let stats: Stats;
     try {
@@ -51,7 +51,7 @@ export class ContentCache implements Keeper {
       const streamed = stats.size > this.#holdUpTo;
       // A streamed file is checked piece by piece as it goes out, so its stamp need not be doubted.
       const settled = streamed || hasSettled(stats);
-      const read = () => readContent(path, algorithm, this.#holdUpTo);
+      const read = () => readHashedFile(path, algorithm, this.#holdUpTo);
       // A large file would hold its place in the queue for seconds.
       const source = await (streamed ? read() : this.#reading(read)).finally(() =>
         this.#loading.delete(loadKey),
@@ -59,29 +59,29 @@ export class ContentCache implements Keeper {
       const earlier = this.#kept.get(key);
       const same = earlier?.source.digest.text === source.digest.text;
       if (earlier && !same) this.drop(earlier);
-      const content = earlier && same ? earlier : new KeptContent(key, source, this);
+      const content = earlier && same ? earlier : new CachedFile(key, source, this);
       content.source = { ...content.source, modified: source.modified };
       content.stamp = settled ? stamp : null;
       return this.#keep(content);
     });
   }
 
-  grown(content: KeptContent, bytes: number): void {
+  grown(content: CachedFile, bytes: number): void {
     content.weight += bytes;
-    if (content.isKept) this.#makeRoom(bytes);
+    if (content.isCached) this.#makeRoom(bytes);
   }
 
-  drop(content: KeptContent): void {
-    if (!content.isKept) return;
-    content.isKept = false;
+  drop(content: CachedFile): void {
+    if (!content.isCached) return;
+    content.isCached = false;
     this.#kept.delete(content.key);
     this.#weight -= content.weight;
     this.#onDrop();
   }
 
-  #keep(content: KeptContent): KeptContent {
-    const added = content.isKept ? 0 : content.weight;
-    content.isKept = true;
+  #keep(content: CachedFile): CachedFile {
+    const added = content.isCached ? 0 : content.weight;
+    content.isCached = true;
     this.#kept.delete(content.key);
     this.#kept.set(content.key, content);
     this.#makeRoom(added);

@@ -3,13 +3,13 @@ import { Checksum } from '../../descriptor/checksum.js';
 import { MAX_DESCRIPTOR_MIB } from '../../descriptor/parse.js';
 import { AssetryError, listOf } from '../../support/errors.js';
 import { displayPath, entryType } from '../../support/paths.js';
-import type { Content } from '../package/npm-package.js';
+import type { FileData } from '../package/npm-package.js';
 import { commit } from './commit.js';
-import { type Fields, isSealed, readDescriptorFile } from './mark.js';
+import { type DescriptorJson, isSealed, readDescriptorFile } from './seal.js';
 
 /** What a command means to do to a base. Nothing happens until `apply`, and then all of it or none. */
-export class Changes {
-  readonly #steps = new Map<string, Content | null>();
+export class ChangeSet {
+  readonly #steps = new Map<string, FileData | null>();
   readonly #handMade = new Set<string>();
 
   constructor(
@@ -21,14 +21,14 @@ export class Changes {
     return this.#steps.size;
   }
 
-  writeFile(path: string, content: Content, checksum: Checksum): void {
+  writeFile(path: string, content: FileData, checksum: Checksum): void {
     if (entryType(path) !== null && hasBytes(path, checksum)) return;
     if (entryType(path) !== null) this.#handMade.add(path);
     this.#steps.set(path, content);
   }
 
   /** @param mayReplace Whether an unedited file of a command's that is there may go. */
-  writeDescriptor(path: string, fields: Fields, mayReplace = true): void {
+  writeDescriptor(path: string, fields: DescriptorJson, mayReplace = true): void {
     if (entryType(path) !== null) {
       const json = readDescriptorFile(path);
       if (isDeepStrictEqual(json.value, fields)) return;

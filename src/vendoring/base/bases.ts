@@ -10,17 +10,17 @@ import { compareVersions, fits } from '../../descriptor/version.js';
 import { AssetryError, listOf } from '../../support/errors.js';
 import type { JsonFile } from '../../support/json-file.js';
 import { displayPath, entryType } from '../../support/paths.js';
-import { type Fields, isSealed, markIn } from './mark.js';
 import { formatId, type ProductId, type Selector } from './product-id.js';
+import { type DescriptorJson, isSealed, notesIn } from './seal.js';
 
 /** Where packages are: the bases, the first of which is written to, and those that are placed singly. */
-export interface Places {
+export interface BasePaths {
   readonly bases: readonly [string, ...string[]];
   readonly packages: Readonly<Record<string, string>>;
 }
 
 /** The bases as a command finds them when it starts. */
-export class Store {
+export class Bases {
   readonly catalog: Catalog;
   /** The one that is written to. */
   readonly base: string;
@@ -28,21 +28,19 @@ export class Store {
 
   /** @param mayCreate Whether the first base may be absent. */
   constructor(
-    readonly places: Places,
+    readonly paths: BasePaths,
     mayCreate = false,
   ) {
-    const [first, ...others] = places.bases;
+    const [first, ...others] = paths.bases;
     this.base = first;
-    const bases = mayCreate && entryType(first) === null ? others : places.bases;
-    this.catalog = new Catalog(makeSearchPath(bases, places.packages));
+    const present = mayCreate && entryType(first) === null ? others : paths.bases;
+    this.catalog = new Catalog(makeSearchPath(present, paths.packages));
   }
 
   /** A product's folder in the first base, whether or not it is there yet. */
   homeOf({ vendor, product }: ProductId): string {
-    const places = placesOf({ bases: [this.base], packages: new Map() }, vendor, product);
-    return (
-      places.find((place) => entryType(place) === 'folder') ?? places[0] ?? join(this.base, vendor, product)
-    );
+    const homes = placesOf({ bases: [this.base], packages: new Map() }, vendor, product);
+    return homes.find((home) => entryType(home) === 'folder') ?? homes[0] ?? join(this.base, vendor, product);
   }
 
   entries({ vendor, product }: ProductId): Entry[] {
@@ -109,13 +107,13 @@ export class Store {
     return this.productOf(entry).read(entry.source).json;
   }
 
-  markOf(entry: Entry): Fields {
-    return markIn(this.jsonOf(entry).value);
+  notesOf(entry: Entry): DescriptorJson {
+    return notesIn(this.jsonOf(entry).value);
   }
 
   /** The URL template of an override that `cdn` wrote and nobody has edited or copied; else null. */
   templateOf(entry: Entry): string | null {
-    const { cdn } = this.markOf(entry);
+    const { cdn } = this.notesOf(entry);
     const isOurs = entry.source.override && isRelease(entry) && isSealed(this.jsonOf(entry));
     return isOurs && typeof cdn === 'string' ? cdn : null;
   }

@@ -2,18 +2,18 @@ import { isDeepStrictEqual } from 'node:util';
 import satisfies from 'semver/functions/satisfies.js';
 import validRange from 'semver/ranges/valid.js';
 import { AssetryError } from '../../support/errors.js';
+import type { Bases } from '../base/bases.js';
 import { formatId, idOfPackage, type ProductId } from '../base/product-id.js';
-import type { Store } from '../base/store.js';
 import { type RegistrySpec, registrySpec } from '../npm/spec.js';
+import type { PackageFetcher } from '../package/fetcher.js';
 import type { NpmPackage } from '../package/npm-package.js';
-import type { Sources } from '../package/sources.js';
 import { type Choices, mergeChoices } from '../pick/choices.js';
 import { installedProviders, storedChoices } from './installed.js';
 import { type Need, Release } from './release.js';
 import { dropUnloadable } from './requirements.js';
 
 /** A need that takes a package which is not at hand. */
-interface Order {
+interface PendingDownload {
   readonly dependent: Release;
   readonly need: Need;
   readonly spec: RegistrySpec;
@@ -21,13 +21,13 @@ interface Order {
 }
 
 /** The releases that a command is about to add: those that were asked for, and all that they need. */
-export class Plan {
+export class DependencyResolver {
   readonly #releases = new Map<string, Release>();
   readonly #unresolved = new Set<Release>();
 
   constructor(
-    readonly store: Store,
-    readonly sources: Sources,
+    readonly bases: Bases,
+    readonly fetcher: PackageFetcher,
   ) {}
 
   get releases(): Release[] {
@@ -39,7 +39,7 @@ export class Plan {
     this.#checkOwner(pkg, id);
     const key = `${formatId(id)}@${pkg.version}`;
     const known = this.#releases.get(key);
-    const merged = mergeChoices(known?.choices ?? storedChoices(this.store, id, pkg.version), choices);
+    const merged = mergeChoices(known?.choices ?? storedChoices(this.bases, id, pkg.version), choices);
     if (known && isDeepStrictEqual(known.choices, merged)) return known;
     known?.choose(merged);
     const release = known ?? new Release(id, pkg, merged);
@@ -62,32 +62,32 @@ export class Plan {
     while (this.#unresolved.size > 0) {
       const level = [...this.#unresolved];
       this.#unresolved.clear();
-      const orders = new Map<string, Order>();
+      const downloads = new Map<string, PendingDownload>();
       for (const dependent of level) {
         for (const need of dependent.picks.flatMap((pick) => dependent.needs(pick))) {
-          const order = this.#meet(dependent, need);
-          if (!order) continue;
+          const download = this.#meet(dependent, need);
+          if (!download) continue;
           // One release of a package at a time, since it may serve the others that wait for one.
-          const first = orders.get(order.spec.name) ?? order;
-          orders.set(order.spec.name, first);
-          if (first !== order) this.#unresolved.add(dependent);
+          const first = downloads.get(download.spec.name) ?? download;
+          downloads.set(download.spec.name, first);
+          if (first !== download) this.#unresolved.add(dependent);
         }
       }
-      const packages = await this.sources.get([...orders.values()].map(({ spec }) => spec));
-      for (const [index, order] of [...orders.values()].entries())
-        this.#supply(order, packages[index] as NpmPackage);
+      const packages = await this.fetcher.get([...downloads.values()].map(({ spec }) => spec));
+      for (const [index, download] of [...downloads.values()].entries())
+        this.#supply(download, packages[index] as NpmPackage);
     }
   }
 
   /** Gives a need its provider where one is at hand, and else says what to download. */
-  #meet(dependent: Release, need: Need): Order | null {
+  #meet(dependent: Release, need: Need): PendingDownload | null {
     const declared = dependent.pkg.dependency(need.name);
     if (!declared || (declared.optional && need.use === 'script')) return null;
     // A path, a repository or a workspace cannot be fetched, but any installed release may stand in for it.
     const fetchable = registrySpec(need.name, declared.range);
     const spec = fetchable ?? { name: need.name, wanted: '*' };
     const range = validRange(spec.wanted) === null ? '*' : spec.wanted;
-    const order = { dependent, need, spec, id: idOfPackage(spec.name) };
+    const download = { dependent, need, spec, id: idOfPackage(spec.name) };
 
     const earlier = dependent.provider(need);
     const planned =
@@ -96,18 +96,20 @@ export class Plan {
         : this.releases.findLast(({ pkg }) => pkg.name === spec.name && satisfies(pkg.version, range));
     if (planned) {
       if (declared.optional) dependent.provide(need, planned);
-      else this.#supply({ ...order, id: planned.id }, planned.pkg);
+      else this.#supply({ ...download, id: planned.id }, planned.pkg);
       return null;
     }
-    const installed = installedProviders(this.store, { name: spec.name, wanted: range });
+    const installed = installedProviders(this.bases, { name: spec.name, wanted: range });
     const ready = installed.find((provider) => provider.offer(need.use, need.specifiers));
     if (ready) dependent.provide(need, ready);
     if (ready || declared.optional) return null;
 
     // A release that is there but lacks this build gets it, so that a page never holds two.
     const [partial] = installed;
-    const exact = partial ? { ...order, id: partial.id, spec: { ...spec, wanted: partial.version } } : order;
-    const beside = this.sources.beside(dependent.pkg, need.name, {
+    const exact = partial
+      ? { ...download, id: partial.id, spec: { ...spec, wanted: partial.version } }
+      : download;
+    const beside = this.fetcher.beside(dependent.pkg, need.name, {
       ...spec,
       wanted: partial?.version ?? range,
     });
@@ -115,7 +117,7 @@ export class Plan {
     return beside || !fetchable ? null : exact;
   }
 
-  #supply({ dependent, need, id }: Order, pkg: NpmPackage): void {
+  #supply({ dependent, need, id }: PendingDownload, pkg: NpmPackage): void {
     const release = this.include(pkg, id, need.use === 'script' ? { main: true } : { module: true });
     if (need.use === 'module') {
       const isMissing = (specifier: string): boolean =>
@@ -127,7 +129,7 @@ export class Plan {
 
   #checkOwner({ name }: NpmPackage, id: ProductId): void {
     const owners = [
-      ...this.store.entries(id).map(({ descriptor }) => descriptor.npm?.name ?? name),
+      ...this.bases.entries(id).map(({ descriptor }) => descriptor.npm?.name ?? name),
       ...this.releases.filter((release) => formatId(release.id) === formatId(id)).map(({ pkg }) => pkg.name),
     ];
     const other = owners.find((owner) => owner !== name);

@@ -1,16 +1,16 @@
 import { isSegment } from '../../support/paths.js';
 import type { Coding } from '../content/codings.js';
-import type { Content } from '../content/content.js';
+import type { HashedFile } from '../content/hashed-file.js';
 
 /** One thing that `publish` puts into its folder. */
-export type Output = {
+export type PublishedFile = {
   /** From the folder, with forward slashes. */
   readonly name: string;
   /** Says what it holds: see `hasMark`. */
-  readonly mark: string;
+  readonly signature: string;
 } & (
-  | { readonly type: 'copy'; readonly content: Content }
-  | { readonly type: 'compressed'; readonly content: Content; readonly coding: Coding }
+  | { readonly type: 'copy'; readonly content: HashedFile }
+  | { readonly type: 'compressed'; readonly content: HashedFile; readonly coding: Coding }
   | { readonly type: 'link'; readonly target: string }
 );
 

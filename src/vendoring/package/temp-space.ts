@@ -6,20 +6,20 @@ import { writeFailed } from '../../support/write-atomic.js';
 const MEMORY_BYTES = 32 * 1024 * 1024;
 
 /** Room for one command's downloads and unpacked files: some memory, then a private temporary folder. */
-export class Scratch {
+export class TempSpace {
   #folder: string | undefined;
   #names = 0;
   #memory = MEMORY_BYTES;
 
   /** Runs a job with a scratch that goes when the job or the process ends. */
-  static async during<Result>(job: (scratch: Scratch) => Promise<Result>): Promise<Result> {
-    const scratch = new Scratch();
+  static async during<Result>(job: (temp: TempSpace) => Promise<Result>): Promise<Result> {
+    const temp = new TempSpace();
     const clear = (): void => {
-      if (scratch.#folder) rmSync(scratch.#folder, { recursive: true, force: true });
+      if (temp.#folder) rmSync(temp.#folder, { recursive: true, force: true });
     };
     process.once('exit', clear);
     try {
-      return await job(scratch);
+      return await job(temp);
     } finally {
       process.off('exit', clear);
       clear();

@@ -1,9 +1,9 @@
 import { AssetryError, messageOf } from '../support/errors.js';
 
-const MOST_FAULTS = 1000;
+const MOST_REMEMBERED = 1000;
 
 /** Tells of each fault once, however many requests meet it, and again if it returns after a repair. */
-export class Faults {
+export class ErrorReporter {
   readonly #onError: (error: AssetryError) => unknown;
   readonly #told = new Map<string, string>();
 
@@ -17,7 +17,7 @@ export class Faults {
         ? cause
         : new AssetryError('ERR_SERVE_FAILED', `A request failed: ${messageOf(cause)}`, { cause });
     if (this.#told.get(key) === error.code) return;
-    if (this.#told.size >= MOST_FAULTS) this.#told.delete(this.#told.keys().next().value as string);
+    if (this.#told.size >= MOST_REMEMBERED) this.#told.delete(this.#told.keys().next().value as string);
     this.#told.set(key, error.code);
     // A listener that throws or rejects must not let a request end the process.
     new Promise((resolve) => resolve(this.#onError(error))).catch((thrown) =>

@@ -1,48 +1,48 @@
 import { pipeline } from 'node:stream/promises';
 import { CODINGS, type Coding } from './codings.js';
-import { type Content, piecesOf } from './content.js';
+import { type HashedFile, piecesOf } from './hashed-file.js';
 import type { Queue } from './queue.js';
 
 /** Above this, Brotli's best would keep the first request waiting for seconds. */
 const BEST_UP_TO = 256 * 1024;
 /** About what the objects around the bytes take, so that empty files count too. */
 const OVERHEAD = 2048;
-const MARK_SIZE = 72;
+const DIGEST_SIZE = 72;
 
 /** What a kept content needs of its cache. */
-export interface Keeper {
+export interface CacheBudget {
   readonly encodeUpTo: number;
   readonly compressing: Queue;
-  grown(content: KeptContent, bytes: number): void;
-  drop(content: KeptContent): void;
+  grown(content: CachedFile, bytes: number): void;
+  drop(content: CachedFile): void;
 }
 
 /** A file's content in the cache, with its compressed forms. */
-export class KeptContent {
+export class CachedFile {
   readonly key: string;
   /** Replaced by an equal one when the file is read again. */
-  source: Content;
+  source: HashedFile;
   /** The file's stamp when it was read, or null where it was too new for that to be trusted. */
   stamp: string | null = null;
-  isKept = false;
+  isCached = false;
   weight: number;
-  readonly #keeper: Keeper;
+  readonly #budget: CacheBudget;
   readonly #encoded: { [Name in Coding]?: Promise<Uint8Array> } = {};
 
-  constructor(key: string, source: Content, keeper: Keeper) {
+  constructor(key: string, source: HashedFile, budget: CacheBudget) {
     this.key = key;
     this.source = source;
-    this.weight = OVERHEAD + (source.bytes?.buffer.byteLength ?? source.marks.length * MARK_SIZE);
-    this.#keeper = keeper;
+    this.weight = OVERHEAD + (source.bytes?.buffer.byteLength ?? source.pieceDigests.length * DIGEST_SIZE);
+    this.#budget = budget;
   }
 
   get canEncode(): boolean {
-    return this.source.size > 0 && this.source.size <= this.#keeper.encodeUpTo;
+    return this.source.size > 0 && this.source.size <= this.#budget.encodeUpTo;
   }
 
   /** Made once, on Node's worker threads, however many ask at the same time. */
   encoded(coding: Coding): Promise<Uint8Array> {
-    this.#encoded[coding] ??= this.#keeper.compressing(() => this.#compress(coding));
+    this.#encoded[coding] ??= this.#budget.compressing(() => this.#compress(coding));
     return this.#encoded[coding];
   }
 
@@ -50,7 +50,7 @@ export class KeptContent {
     const pieces = piecesOf(this.source, start, end);
     // Only the reading is guarded: what is thrown in at `yield` is the client's leaving, and no fault.
     const fail = (error: unknown): never => {
-      this.#keeper.drop(this);
+      this.#budget.drop(this);
       onFault(error);
       throw error;
     };
@@ -70,12 +70,12 @@ export class KeptContent {
         },
       );
     } catch (error) {
-      this.#keeper.drop(this);
+      this.#budget.drop(this);
       throw error;
     }
     const joined = Buffer.allocUnsafeSlow(chunks.reduce((sum, chunk) => sum + chunk.length, 0));
     chunks.reduce((offset, chunk) => offset + chunk.copy(joined, offset), 0);
-    this.#keeper.grown(this, joined.length);
+    this.#budget.grown(this, joined.length);
     return joined;
   }
 }

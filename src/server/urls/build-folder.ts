@@ -9,7 +9,7 @@ import { displayPath, entryType } from '../../support/paths.js';
 import { type PublicFile, plainFile } from './public-file.js';
 
 /** The files of the last build, and those of earlier builds that cached pages may still name. */
-export class BuildOutput {
+export class BuildFolder {
   readonly folder: string;
   readonly #project: Project;
   #files: ReadonlyMap<string, Checksum> = new Map();
