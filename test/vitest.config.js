@@ -19,7 +19,7 @@ export default defineConfig({
     // The default leaves a core idle, which on a machine with two doubles the time.
     maxWorkers: '100%',
     projects: [
-      project('unit', ['test/**/*.test.js'], { exclude: ['test/{e2e,package,upstream}/**'] }),
+      project('unit', ['test/**/*.test.js'], { exclude: ['test/{e2e,package,upstream}/**'], isolate: false }),
       project('e2e', ['test/e2e/**/*.test.js']),
       project('package', ['test/package/**/*.test.js']),
       project('upstream', ['test/upstream/**/*.test.js']),

@@ -1,9 +1,15 @@
-import { expect, it, vi } from 'vitest';
+import { afterAll, expect, it, vi } from 'vitest';
 import { requireTarget } from '../../src/pipeline/factory/asset-writer.js';
 import { pathFromRoot } from '../../src/pipeline/names.js';
 import { splitGlob } from '../../src/pipeline/run/find-files.js';
 import { packagePlaces } from '../../src/support/node-packages.js';
 
+// Test files share their modules, so this one loads its own and leaves none behind.
+vi.hoisted(() => vi.resetModules());
+afterAll(() => {
+  vi.doUnmock('node:path');
+  vi.resetModules();
+});
 vi.mock('node:path', async (original) => {
   const path = await original();
   return { ...path.win32, default: path.win32 };

@@ -1,6 +1,6 @@
 // The core under Windows's rules for paths, as far as path.win32 can show them.
 import { win32 } from 'node:path';
-import { describe, expect, it, vi } from 'vitest';
+import { afterAll, describe, expect, it, vi } from 'vitest';
 import { claimsOf } from '../../src/catalog/claims.js';
 import { PackageFolders } from '../../src/catalog/package-folders.js';
 import { placesOf } from '../../src/catalog/search-path.js';
@@ -8,6 +8,12 @@ import { parseConfig } from '../../src/config/config.js';
 import { parseSource } from '../../src/config/source.js';
 import { isSegment, pathWithin } from '../../src/support/paths.js';
 
+// Test files share their modules, so this one loads its own and leaves none behind.
+vi.hoisted(() => vi.resetModules());
+afterAll(() => {
+  vi.doUnmock('node:path');
+  vi.resetModules();
+});
 vi.mock('node:path', async (original) => {
   const { win32, posix } = await original();
   return { ...win32, win32, posix, default: win32 };
