@@ -1,9 +1,11 @@
+import type * as Crypto from 'node:crypto';
 import { closeSync, constants, openSync, readSync } from 'node:fs';
 import type * as Ssri from 'ssri';
 import { AssetryError, quote } from '../support/errors.js';
 import { lazy } from '../support/lazy.js';
 import { didYouMean } from '../support/nearest.js';
 
+const crypto = lazy<typeof Crypto>(() => require('node:crypto'));
 const ssri = lazy<typeof Ssri>(() => require('ssri'));
 
 /** Digest sizes in bytes, weakest algorithm first. */
@@ -21,12 +23,13 @@ const CHECKED_BY_BROWSERS = new Set(['sha256', 'sha384', 'sha512']);
 // Reading is synchronous, so one buffer serves all files.
 let piece: Buffer | undefined;
 
-interface Digest {
-  readonly algorithm: string;
-  readonly base64: string;
+/** ssri's own ranking leaves out ripemd160. */
+function stronger(a: string, b: string): string {
+  return ALGORITHMS.indexOf(a) > ALGORITHMS.indexOf(b) ? a : b;
 }
 
-/** Takes bytes in pieces and gives their checksum. */
+const algorithmOf = (hash: string): string => hash.slice(0, hash.indexOf('-'));
+
 export interface Hasher {
   update(bytes: Uint8Array): void;
   finish(): Checksum;
@@ -38,19 +41,17 @@ export class Checksum {
   readonly algorithm: string;
   /** The `integrity` attribute, or null where browsers do not support the algorithm. */
   readonly integrity: string | null;
-  readonly #digests: readonly Digest[];
+  /** Every hash as `algorithm-base64`, which is the form that ssri reads. */
+  readonly #hashes: string;
 
   private constructor(
     /** As it was written. */
     readonly text: string,
-    digests: readonly Digest[],
+    hashes: readonly string[],
   ) {
-    this.algorithm = ALGORITHMS.findLast((name) =>
-      digests.some((digest) => digest.algorithm === name),
-    ) as string;
-    this.#digests = digests;
-    const usable = digests.filter(({ algorithm }) => CHECKED_BY_BROWSERS.has(algorithm));
-    this.integrity = usable.map(({ algorithm, base64 }) => `${algorithm}-${base64}`).join(' ') || null;
+    this.algorithm = hashes.map(algorithmOf).reduce(stronger);
+    this.integrity = hashes.filter((hash) => CHECKED_BY_BROWSERS.has(algorithmOf(hash))).join(' ') || null;
+    this.#hashes = hashes.join(' ');
   }
 
   /** @throws {AssetryError} `ERR_INVALID_CHECKSUM` for an unknown algorithm or a digest of the wrong length. */
@@ -63,17 +64,16 @@ export class Checksum {
           .join(':')
           .split(/\s+/)
       : [text];
-    return new Checksum(text, words.map(parseDigest));
+    return new Checksum(text, words.map(checkHash));
   }
 
   static hasher(algorithm = 'sha384'): Hasher {
-    const hash = ssri().create({ algorithms: [algorithm] });
+    const hash = crypto().createHash(algorithm);
     return {
       update: (bytes) => void hash.update(bytes),
       finish: () => {
-        const base64 = (hash.digest() as unknown as Record<string, [Ssri.Hash]>)[algorithm]?.[0]
-          .digest as string;
-        return new Checksum(`${algorithm}-${base64}`, [{ algorithm, base64 }]);
+        const text = `${algorithm}-${hash.digest('base64')}`;
+        return new Checksum(text, [text]);
       },
     };
   }
@@ -101,20 +101,15 @@ export class Checksum {
 
   /** The digest of `algorithm` in hexadecimal. */
   get hex(): string {
-    const { base64 } = this.#digests.find(({ algorithm }) => algorithm === this.algorithm) as Digest;
-    return Buffer.from(base64, 'base64').toString('hex');
+    return (ssri().parse(this.#hashes)[this.algorithm] as [Ssri.Hash])[0].hexDigest();
   }
 
-  /** Whether both name the same bytes, or null where they share no algorithm. */
+  /** Whether both name the same bytes by the strongest algorithm that they share, or null where they share none. */
   agreesWith(other: Checksum): boolean | null {
-    if (this.integrity !== null && this.integrity === other.integrity) return true;
-    const uses = (checksum: Checksum, name: string): Digest[] =>
-      checksum.#digests.filter(({ algorithm }) => algorithm === name);
-    const shared = ALGORITHMS.findLast((name) => uses(this, name).length > 0 && uses(other, name).length > 0);
-    if (shared === undefined) return null;
-    return uses(this, shared).some((ours) =>
-      uses(other, shared).some((theirs) => ours.base64 === theirs.base64),
-    );
+    if (this.#hashes === other.#hashes) return true;
+    const [ours, theirs] = [ssri().parse(this.#hashes), ssri().parse(other.#hashes)];
+    if (!Object.keys(ours).some((algorithm) => algorithm in theirs)) return null;
+    return ours.match(theirs, { pickAlgorithm: stronger }) !== false;
   }
 
   matches(bytes: Uint8Array): boolean {
@@ -122,7 +117,8 @@ export class Checksum {
   }
 }
 
-function parseDigest(word: string): Digest {
+/** One hash in any spelling that we take, as `algorithm-base64`. */
+function checkHash(word: string): string {
   const refuse = (cause: string): AssetryError =>
     new AssetryError('ERR_INVALID_CHECKSUM', `checksum ${quote(word)} ${cause}`);
   const [, name, separator, digest = ''] = /^([^:-]+)([:-])([^?]*)(?:\?.*)?$/.exec(word) ?? [];
@@ -139,10 +135,9 @@ function parseDigest(word: string): Digest {
   if (/^[0-9a-f]+$/i.test(digest)) {
     if (digest.length === size * 2 && separator === '-')
       throw refuse(`is in hex. Write "${algorithm}:" before it.`);
-    if (digest.length === size * 2)
-      return { algorithm, base64: Buffer.from(digest, 'hex').toString('base64') };
+    if (digest.length === size * 2) return `${algorithm}-${Buffer.from(digest, 'hex').toString('base64')}`;
   } else if (/^([\w+/-]+)={0,2}$/.exec(digest)?.[1]?.length === Math.ceil((size * 4) / 3)) {
-    return { algorithm, base64: Buffer.from(digest, 'base64').toString('base64') };
+    return `${algorithm}-${Buffer.from(digest, 'base64').toString('base64')}`;
   }
   throw refuse(
     `is not a ${algorithm} digest, which has ${size * 2} hex or ${Math.ceil(size / 3) * 4} base64 characters. Copy it again in full.`,
