@@ -4,70 +4,35 @@ import { isLocalUrl } from '../descriptor/url.js';
 import { MAX_VERSION_LENGTH } from '../descriptor/version.js';
 import type { FileResource } from '../resource/file-resource.js';
 import { makeResource } from '../resource/make-resource.js';
-import { ChangeTracker } from '../support/change-tracker.js';
 import { displayPath, entryType } from '../support/paths.js';
 import type { Entry } from './entry.js';
 import { FileChecksums } from './file-checksums.js';
 import { ambiguity, notFound, unknownPackage, whatIsInstalled } from './not-found.js';
 import { type Exposure, PackageFiles } from './package-files.js';
-import { invalidDescriptor, Product } from './product.js';
+import { invalidDescriptor } from './product.js';
+import { ProductIndex } from './product-index.js';
 import { releasesOn, resolve } from './resolve.js';
-import { packageIds, placesOf, type SearchPath } from './search-path.js';
+import type { SearchPath } from './search-path.js';
 
 /**
  * What is installed, as far as it has been asked about. It only ever learns: to forget, the manager
  * makes a new one, so whatever is worked out from a catalog holds for as long as it is the manager's.
  */
-export class Catalog {
-  /** Null without `watch`. Tracking a file here makes its change replace the catalog. */
-  readonly tracker: ChangeTracker | null;
+export class Catalog extends ProductIndex {
   readonly packageFiles: PackageFiles;
   readonly checksums: FileChecksums;
-  readonly #products = new Map<string, Product>();
   readonly #resources = new Map<Entry, FileResource>();
   readonly #entries = new Map<FileResource, Entry>();
-  #ids: readonly string[] | undefined;
 
   constructor(
-    readonly searchPath: SearchPath,
+    searchPath: SearchPath,
     readonly prefix: string = '',
     watch = false,
     exposure: Exposure = { globs: [], named: [] },
   ) {
-    this.packageFiles = new PackageFiles(this, exposure);
-    this.tracker = watch ? new ChangeTracker() : null;
+    super(searchPath, watch);
     this.checksums = new FileChecksums(this.tracker);
-  }
-
-  /** Every package as `vendor/product`, with or without descriptors. */
-  packageIds(): readonly string[] {
-    if (!this.#ids) {
-      const ids = packageIds(this.searchPath);
-      this.#ids = ids;
-      this.tracker?.track('', () => packageIds(this.searchPath).join() === ids.join());
-    }
-    return this.#ids;
-  }
-
-  /** Null where no folder has that name. A miss is not remembered, since it may come from a request. */
-  product(vendor: string, name: string): Product | null {
-    const id = `${vendor}/${name}`;
-    let product = this.#products.get(id);
-    if (!product) {
-      const existing = (): string[] =>
-        placesOf(this.searchPath, vendor, name).filter((place) => entryType(place) === 'folder');
-      const folders = existing();
-      if (folders.length === 0) return null;
-      this.tracker?.track('', () => existing().join() === folders.join(), id);
-      product = new Product(vendor, name, folders, this.tracker);
-      this.#products.set(id, product);
-    }
-    return product;
-  }
-
-  /** Every package, with or without descriptors. */
-  products(): Product[] {
-    return this.packageIds().flatMap((id) => this.product(...(id.split('/') as [string, string])) ?? []);
+    this.packageFiles = new PackageFiles(this, this.checksums, prefix, exposure);
   }
 
   /** The descriptor that answers, or null where none does. Throws where an invalid one is reached. */

@@ -1,6 +1,6 @@
 import { Checksum } from '../descriptor/checksum.js';
 import type { ChangeTracker } from '../support/change-tracker.js';
-import { AssetryError, messageOf } from '../support/errors.js';
+import { AssetryError, isFileError, messageOf } from '../support/errors.js';
 import { remember } from '../support/maps.js';
 import { displayPath } from '../support/paths.js';
 import type { Product } from './product.js';
@@ -29,6 +29,7 @@ export class FileChecksums {
         this.#tracker?.track(file, () => Checksum.ofFile(file).text === checksum.text);
         return checksum;
       } catch (cause) {
+        if (!isFileError(cause)) throw cause;
         throw new AssetryError(
           'ERR_UNREADABLE',
           `${displayPath(file)}: cannot be read (${messageOf(cause)}). Check its permissions.`,

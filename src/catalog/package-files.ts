@@ -6,13 +6,14 @@ import type { FileResource } from '../resource/file-resource.js';
 import { makeResource, mimeOfFile } from '../resource/make-resource.js';
 import { cssLinks, relativeTarget } from '../support/css-links.js';
 import { decodeText } from '../support/decode-text.js';
-import { AssetryError, quote } from '../support/errors.js';
+import { AssetryError, isFileError, quote } from '../support/errors.js';
 import { postOrder } from '../support/graph.js';
 import { lazy } from '../support/lazy.js';
 import { remember } from '../support/maps.js';
 import { isSegment } from '../support/paths.js';
-import type { Catalog } from './catalog.js';
+import type { FileChecksums } from './file-checksums.js';
 import { unknownPackage } from './not-found.js';
+import type { ProductIndex } from './product-index.js';
 
 const matcher = lazy<typeof picomatch>(() => require('picomatch'));
 
@@ -35,15 +36,19 @@ function parseVendorUrl(url: string): string | null {
 
 /** The files of packages that no descriptor has to name, by `vendor/package/path`, and which of them are public. */
 export class PackageFiles {
-  readonly #catalog: Catalog;
+  readonly #products: ProductIndex;
+  readonly #checksums: FileChecksums;
+  readonly #prefix: string;
   readonly exposure: Exposure;
   readonly #globs: readonly string[];
   readonly #resources = new Map<string, FileResource>();
   #matches: ((path: string) => boolean) | undefined;
   #named: ReadonlySet<string> | undefined;
 
-  constructor(catalog: Catalog, exposure: Exposure) {
-    this.#catalog = catalog;
+  constructor(products: ProductIndex, checksums: FileChecksums, prefix: string, exposure: Exposure) {
+    this.#products = products;
+    this.#checksums = checksums;
+    this.#prefix = prefix;
     this.exposure = exposure;
     this.#globs = exposure.globs.map(tidyGlob).filter((glob) => glob !== '' && glob !== '!');
   }
@@ -52,7 +57,7 @@ export class PackageFiles {
   find(path: string): string | null {
     const [vendor = '', name = '', ...steps] = path.split('/');
     if (steps.length === 0 || !steps.every(isSegment)) return null;
-    const folders = this.#catalog.product(vendor, name)?.folders;
+    const folders = this.#products.product(vendor, name)?.folders;
     const file = folders?.find(steps.join('/'));
     // Where a link leads counts as much as how it is named.
     const real = file && folders?.realInnerPath(file);
@@ -103,11 +108,11 @@ export class PackageFiles {
     if (path === null) throw missing('Write vendor://VENDOR/PACKAGE/PATH, where no step starts with a dot.');
     return remember(this.#resources, path, () => {
       const [vendor = '', name = ''] = path.split('/');
-      const product = this.#catalog.product(vendor, name);
-      if (!product) throw missing(unknownPackage(`${vendor}/${name}`, this.#catalog.packageIds()));
+      const product = this.#products.product(vendor, name);
+      if (!product) throw missing(unknownPackage(`${vendor}/${name}`, this.#products.packageIds()));
       const file = this.find(path);
       if (file === null) {
-        this.#catalog.tracker?.trackAbsence(() => this.find(path) === null);
+        this.#products.tracker?.trackAbsence(() => this.find(path) === null);
         throw missing(`The package ${vendor}/${name} has no such file that can be served. Correct the path.`);
       }
       const publicPath = this.publicPath(path);
@@ -117,10 +122,10 @@ export class PackageFiles {
           `${quote(url)} is outside the package's assets/ folder, so it is not public. Add ${quote(path)} or a glob for it to the "expose" option.`,
         );
       }
-      const checksum = this.#catalog.checksums.inPackage(product, file);
+      const checksum = this.#checksums.inPackage(product, file);
       return makeResource({
         url: encodePath(publicPath),
-        prefix: this.#catalog.prefix,
+        prefix: this.#prefix,
         mime: mimeOfFile(file),
         checksum,
         file,
@@ -133,16 +138,17 @@ export class PackageFiles {
   #linkedFrom(path: string): string[] {
     const file = mimeOfFile(path) === 'text/css' ? this.find(path) : null;
     if (file === null) return [];
-    this.#catalog.tracker?.trackFile(file);
+    this.#products.tracker?.trackFile(file);
     const home = `${path.split('/', 2).join('/')}/`;
     try {
       return cssLinks(decodeText(readFileSync(file)))
         .flatMap(({ url }) => relativeTarget(url) ?? [])
         .map((target) => posix.join(posix.dirname(path), target.path))
         .filter((linked) => linked.startsWith(home));
-    } catch {
+    } catch (error) {
       // A stylesheet that cannot be read exposes nothing more, which is the safe side.
-      return [];
+      if (isFileError(error)) return [];
+      throw error;
     }
   }
 }

@@ -26,9 +26,9 @@ export interface ResourceManagerOptions {
 }
 
 /** A major as a number, or a release, branch or range as a string. */
-export type Version = string | number;
+export type VersionArgument = string | number;
 
-type Variant = string | null | undefined;
+type VariantArgument = string | null | undefined;
 
 type FileOf<Url extends string> = Url extends `${string}.css`
   ? CssResource<null>
@@ -86,29 +86,33 @@ export class ResourceManager {
     V extends string,
     P extends string,
     N extends string,
-    R extends Version,
-    T extends Variant = null,
+    R extends VersionArgument,
+    T extends VariantArgument = null,
   >(...request: Lookup<'js', V, P, N, R, T>): JavaScriptResource | null;
   getJavaScript(
     vendor: string,
     product: string,
     name: string,
-    version: Version,
-    variant?: Variant,
+    version: VersionArgument,
+    variant?: VariantArgument,
   ): JavaScriptResource | null {
     return this.#lookUp('js', false, vendor, product, name, version, variant) as JavaScriptResource | null;
   }
 
   /** The stylesheet, or null after telling `onError` why there is none. */
-  getCSS<V extends string, P extends string, N extends string, R extends Version, T extends Variant = null>(
-    ...request: Lookup<'css', V, P, N, R, T>
-  ): CssResource | null;
+  getCSS<
+    V extends string,
+    P extends string,
+    N extends string,
+    R extends VersionArgument,
+    T extends VariantArgument = null,
+  >(...request: Lookup<'css', V, P, N, R, T>): CssResource | null;
   getCSS(
     vendor: string,
     product: string,
     name: string,
-    version: Version,
-    variant?: Variant,
+    version: VersionArgument,
+    variant?: VariantArgument,
   ): CssResource | null {
     return this.#lookUp('css', false, vendor, product, name, version, variant) as CssResource | null;
   }
@@ -118,15 +122,15 @@ export class ResourceManager {
     V extends string,
     P extends string,
     N extends string,
-    R extends Version,
-    T extends Variant = null,
+    R extends VersionArgument,
+    T extends VariantArgument = null,
   >(...request: Lookup<'js', V, P, N, R, T>): JavaScriptResource;
   requireJavaScript(
     vendor: string,
     product: string,
     name: string,
-    version: Version,
-    variant?: Variant,
+    version: VersionArgument,
+    variant?: VariantArgument,
   ): JavaScriptResource {
     return this.#lookUp('js', true, vendor, product, name, version, variant) as JavaScriptResource;
   }
@@ -136,15 +140,15 @@ export class ResourceManager {
     V extends string,
     P extends string,
     N extends string,
-    R extends Version,
-    T extends Variant = null,
+    R extends VersionArgument,
+    T extends VariantArgument = null,
   >(...request: Lookup<'css', V, P, N, R, T>): CssResource;
   requireCSS(
     vendor: string,
     product: string,
     name: string,
-    version: Version,
-    variant?: Variant,
+    version: VersionArgument,
+    variant?: VariantArgument,
   ): CssResource {
     return this.#lookUp('css', true, vendor, product, name, version, variant) as CssResource;
   }
@@ -192,8 +196,8 @@ export class ResourceManager {
     vendor: string,
     product: string,
     name: string,
-    version: Version,
-    variant: Variant,
+    version: VersionArgument,
+    variant: VariantArgument,
   ): FileResource | null {
     const { catalog } = this;
     const hits = kind === 'js' ? this.#scripts : this.#stylesheets;

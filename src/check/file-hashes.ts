@@ -1,5 +1,5 @@
 import { Checksum } from '../descriptor/checksum.js';
-import { messageOf } from '../support/errors.js';
+import { isFileError, messageOf } from '../support/errors.js';
 import { remember } from '../support/maps.js';
 
 /** Hashes each file once, however many descriptors name it. */
@@ -12,7 +12,8 @@ export class FileHashes {
       try {
         return Checksum.ofFile(file, algorithm);
       } catch (error) {
-        return messageOf(error);
+        if (isFileError(error)) return messageOf(error);
+        throw error;
       }
     });
   }

@@ -5,10 +5,10 @@ import type { Problem } from '../support/problem.js';
 import type { FileHashes } from './file-hashes.js';
 
 /** What all rules share in one run. */
-export interface Run {
+export interface RuleContext {
   readonly catalog: Catalog;
   readonly hashes: FileHashes;
 }
 
 /** Made once for a run, so that it can keep what it works out, and then asked about each descriptor. */
-export type Rule = (run: Run) => (reading: Reading, product: Product) => Iterable<Problem>;
+export type Rule = (run: RuleContext) => (reading: Reading, product: Product) => Iterable<Problem>;

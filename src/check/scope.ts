@@ -15,7 +15,7 @@ export interface Target extends ProductFolder {
   readonly named: boolean;
 }
 
-export interface Scope {
+export interface ValidationScope {
   readonly searchPath: SearchPath;
   readonly targets: readonly Target[];
   readonly findings: readonly Finding[];
@@ -26,7 +26,7 @@ function holdsDescriptors(etc: string): boolean {
 }
 
 /** Tells bases, products, `etc` folders and files apart. Without paths, all that is configured is meant. */
-export function scopeOf(paths: readonly string[], configured: SearchPath): Scope {
+export function scopeOf(paths: readonly string[], configured: SearchPath): ValidationScope {
   const bases = new Set<string>();
   const packages = new Map(configured.packages);
   const targets: Target[] = [];

@@ -41,9 +41,13 @@ export function manifestKey(url: string): string {
     : pathOfUrl(url);
 }
 
-type Stored = Readonly<Record<string, unknown>>;
+type ManifestJson = Readonly<Record<string, unknown>>;
 /** Gives the sources of one field of a manifest, and what they map to. Throws where the field has another shape. */
-type Reader = (key: string, all: Stored, urlOf: (path: unknown) => string) => [sources: string[], Mapping];
+type Reader = (
+  key: string,
+  all: ManifestJson,
+  urlOf: (path: unknown) => string,
+) => [sources: string[], Mapping];
 
 const READERS: Readonly<Record<ManifestSettings['type'], Reader>> = {
   unified: (key, all, urlOf) => [
@@ -52,7 +56,7 @@ const READERS: Readonly<Record<ManifestSettings['type'], Reader>> = {
   ],
   rev: (key, all, urlOf) => [[urlOf(key)], { url: urlOf(all[key]), integrity: null, hashed: true }],
   vite: (key, all, urlOf) => {
-    const chunk = (name: string): Stored => {
+    const chunk = (name: string): ManifestJson => {
       const found = Object.hasOwn(all, name) ? all[name] : null;
       if (isRecord(found)) return found;
       throw new AssetryError(
@@ -122,7 +126,7 @@ export function readManifest(settings: ManifestSettings, config: Config): Manife
   const mappings = new Map<string, Mapping>();
   for (const key of isRecord(stored) ? Object.keys(stored) : []) {
     attempt(problems, 'invalid-manifest', json ? [key] : [...at, 'map', key], () => {
-      const [sources, mapping] = READERS[type](key, stored as Stored, urlOf);
+      const [sources, mapping] = READERS[type](key, stored as ManifestJson, urlOf);
       for (const source of sources) mappings.set(manifestKey(source), mapping);
     });
   }

@@ -2,6 +2,7 @@ import { isReference, parseReference, type Reference } from '../descriptor/refer
 import { parseUrl } from '../descriptor/url.js';
 import { AssetryError, quote } from '../support/errors.js';
 import { didYouMean } from '../support/nearest.js';
+import { decodePath } from '../support/paths.js';
 
 export interface Namespace {
   readonly name: string;
@@ -50,7 +51,7 @@ export function parseSource(
         `names an unknown namespace.${didYouMean(name, namespaces.keys()) || ' Add it to "namespaces".'}`,
       );
     parseUrl(`/${rest}${suffix}`);
-    const path = decode(rest);
+    const path = decodePath(rest);
     if (path.split(/[/\\]/).some((step) => step.startsWith('.'))) {
       throw refuse(
         'has a step that starts with a dot, which is never served. Name a plain path inside the namespace.',
@@ -78,12 +79,4 @@ export function parseSource(
     );
   }
   return { text, type: 'url', url: parseUrl(`/${text}`).slice(1) };
-}
-
-function decode(path: string): string {
-  try {
-    return decodeURIComponent(path);
-  } catch {
-    return path;
-  }
 }

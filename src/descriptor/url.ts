@@ -1,4 +1,5 @@
 import { AssetryError, quote } from '../support/errors.js';
+import { decodePath } from '../support/paths.js';
 
 // Browsers read a backslash as a slash and drop tabs and line ends, so "/\host" would leave the site.
 const MISLEADING = /[\\\p{Cc}]/u;
@@ -46,8 +47,9 @@ export function parsePrefix(text: unknown): string | null {
   if (/\/(?:\.|%2e){1,2}(?:\/|$)/i.test(text)) return null;
   try {
     return parseUrl(text).replace(/(?<!\/)\/+$/, '');
-  } catch {
-    return null;
+  } catch (error) {
+    if (error instanceof AssetryError) return null;
+    throw error;
   }
 }
 
@@ -73,10 +75,5 @@ export function encodePath(path: string): string {
 /** The decoded path that a browser asks for when it is given a URL. */
 export function pathOfUrl(url: string): string {
   if (/^(?:\/[\w@-][\w.@-]*)+$/.test(url)) return url;
-  const { pathname } = new URL(url, 'https://site.invalid');
-  try {
-    return decodeURIComponent(pathname);
-  } catch {
-    return pathname;
-  }
+  return decodePath(new URL(url, 'https://site.invalid').pathname);
 }

@@ -1,8 +1,9 @@
-import type { compare, Range } from 'semver';
+import type { compare, Range, valid, validRange } from 'semver';
 import { lazy } from '../support/lazy.js';
 
 const semverCompare = lazy<typeof compare>(() => require('semver/functions/compare.js'));
-const semverValid = lazy<(version: string) => string | null>(() => require('semver/functions/valid.js'));
+const semverValid = lazy<typeof valid>(() => require('semver/functions/valid.js'));
+const semverValidRange = lazy<typeof validRange>(() => require('semver/ranges/valid.js'));
 const semverRange = lazy<typeof Range>(() => require('semver/classes/range.js'));
 
 export const MAX_VERSION_LENGTH = 256;
@@ -49,12 +50,8 @@ export function compareVersions(a: string, b: string): number {
 /** A test for the releases in a range, or null where the text is not a range. */
 export function parseRange(text: string): ((release: string) => boolean) | null {
   if (text.trim() === '' || numbersOf(text) || isPrerelease(text)) return null;
-  let range: Range;
-  try {
-    range = new (semverRange())(text);
-  } catch {
-    return null;
-  }
+  if (semverValidRange()(text) === null) return null;
+  const range = new (semverRange())(text);
   return (release) => range.test(asSemver(release) ?? '');
 }
 

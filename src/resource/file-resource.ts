@@ -2,6 +2,7 @@ import { Checksum } from '../descriptor/checksum.js';
 import type { Descriptor } from '../descriptor/descriptor.js';
 import { parseLastmod } from '../descriptor/lastmod.js';
 import { needsIntegrity, parsePrefix, withPrefix } from '../descriptor/url.js';
+import { isFileError } from '../support/errors.js';
 import { entryType } from '../support/paths.js';
 
 /** @internal All that a resource is. Descriptors, package files, plain URLs and build output each make one. */
@@ -62,8 +63,9 @@ export class FileResource<D extends Descriptor | null = Descriptor | null> {
     if (!file || !checksum || entryType(file) !== 'file') return null;
     try {
       return checksum.agreesWith(Checksum.ofFile(file, checksum.algorithm));
-    } catch {
-      return false;
+    } catch (error) {
+      if (isFileError(error)) return false;
+      throw error;
     }
   }
 

@@ -1,4 +1,5 @@
 import { readFileSync, statSync } from 'node:fs';
+import { AssetryError, isFileError } from './errors.js';
 import { hasSettled, stampOf } from './file-stamp.js';
 import { entryType } from './paths.js';
 
@@ -17,8 +18,9 @@ function settledStamp(path: string): string | null {
   try {
     const stats = statSync(path);
     return hasSettled(stats) ? stampOf(stats) : null;
-  } catch {
-    return null;
+  } catch (error) {
+    if (isFileError(error)) return null;
+    throw error;
   }
 }
 
@@ -62,8 +64,10 @@ export class ChangeTracker {
       if (stamp !== null && stamp === tracked.stamp) continue;
       try {
         if (!tracked.isUnchanged()) return true;
-      } catch {
-        return true;
+      } catch (error) {
+        // What could be read before, and cannot now, has changed.
+        if (isFileError(error) || error instanceof AssetryError) return true;
+        throw error;
       }
       tracked.stamp = stamp;
     }

@@ -1,3 +1,5 @@
+import { types } from 'node:util';
+
 /** The parent of every error that assetry raises on purpose. `code` is stable; the message is not. */
 export class AssetryError extends Error {
   override readonly name: string = 'AssetryError';
@@ -15,8 +17,19 @@ export function codeOf(error: unknown): string | undefined {
   return typeof code === 'string' ? code : undefined;
 }
 
+/** Whether the system refused a path, such as a missing or forbidden one. A lack of handles or memory is no fault of the path. */
+export function isFileError(error: unknown): boolean {
+  const code = codeOf(error);
+  // Node refuses a path with a NUL in it before it asks the system.
+  if (code === 'ERR_INVALID_ARG_VALUE') return true;
+  return (
+    code !== undefined && 'syscall' in (error as Error) && !['EMFILE', 'ENFILE', 'ENOMEM'].includes(code)
+  );
+}
+
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  // Not `instanceof`: under Jest, Node's own errors come from another realm.
+  return types.isNativeError(error) || error instanceof Error ? error.message : String(error);
 }
 
 /** False for what would print as "[object Object]", or not at all. */

@@ -1,7 +1,7 @@
 import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
 import type * as Jsonc from 'jsonc-parser';
 import { decodeText } from './decode-text.js';
-import { codeOf, messageOf } from './errors.js';
+import { codeOf, isFileError, messageOf } from './errors.js';
 import { lazy } from './lazy.js';
 import { error, type Problem, warning } from './problem.js';
 
@@ -23,17 +23,19 @@ export function readJsonFile(path: string, maxMib: number): JsonFile {
   const refused = (code: string, message: string): JsonFile => {
     return { path, text: '', value: undefined, problems: [error(code, 0, message)] };
   };
-  let bytes: Uint8Array | null;
+  let bytes: ReturnType<typeof readUpTo>;
   try {
     bytes = readUpTo(path, maxMib * MIB);
   } catch (cause) {
+    if (!isFileError(cause)) throw cause;
     const fix =
       codeOf(cause) === 'ENOENT'
         ? `there is no file at ${path}. Correct the path.`
         : `cannot be read (${messageOf(cause)}). Restore the file or its permissions.`;
     return refused('unreadable', fix);
   }
-  if (!bytes)
+  if (bytes === 'no file') return refused('unreadable', 'cannot be read (not a file). Restore the file.');
+  if (bytes === 'too large')
     return refused('too-large', `is larger than the limit of ${maxMib} MiB. Is this the right file?`);
   return parseJson(path, decodeText(bytes));
 }
@@ -41,8 +43,8 @@ export function readJsonFile(path: string, maxMib: number): JsonFile {
 // Nearly every file fits, and so needs neither a buffer of its own nor a look at its size.
 let small: Buffer | undefined;
 
-/** The bytes are valid until the next call. Null past the limit. */
-function readUpTo(path: string, limit: number): Uint8Array | null {
+/** The bytes are valid until the next call. */
+function readUpTo(path: string, limit: number): Uint8Array | 'no file' | 'too large' {
   // Without O_NONBLOCK, opening a named pipe would wait for ever.
   const handle = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
   try {
@@ -50,8 +52,8 @@ function readUpTo(path: string, limit: number): Uint8Array | null {
     const count = readSync(handle, small, 0, small.length, 0);
     if (count < small.length) return small.subarray(0, count);
     const stats = fstatSync(handle);
-    if (!stats.isFile()) throw new Error('not a file');
-    return stats.size > limit ? null : fill(handle, Buffer.allocUnsafe(stats.size));
+    if (!stats.isFile()) return 'no file';
+    return stats.size > limit ? 'too large' : fill(handle, Buffer.allocUnsafe(stats.size));
   } finally {
     closeSync(handle);
   }
@@ -74,8 +76,9 @@ function parseJson(path: string, text: string): JsonFile {
   }
   try {
     return { path, text, value: JSON.parse(text), problems: [] };
-  } catch {
-    return parseLoosely(path, text);
+  } catch (thrown) {
+    if (thrown instanceof SyntaxError) return parseLoosely(path, text);
+    throw thrown;
   }
 }
 
@@ -113,6 +116,7 @@ function parseLoosely(path: string, text: string): JsonFile {
     if (comma >= 0) leniency('trailing-comma', comma, 'a trailing comma');
     settle();
   };
+  let mistake: Problem | undefined;
   const visitor: Jsonc.JSONVisitor = {
     onObjectBegin: settle,
     onArrayBegin: settle,
@@ -125,15 +129,15 @@ function parseLoosely(path: string, text: string): JsonFile {
     onComment: (offset) => leniency('comment', offset, 'a comment'),
     // What follows the first error is mostly its echo.
     onError: (code, offset) => {
-      throw new Error('syntax', { cause: syntaxError(text, code, offset) });
+      mistake = syntaxError(text, code, offset);
+      throw mistake;
     },
   };
   try {
     jsonc().visit(text, visitor, { allowTrailingComma: true });
   } catch (thrown) {
-    const problem = (thrown as Error).cause as Problem | undefined;
-    if (!problem) throw thrown;
-    return { path, text, value: undefined, problems: [problem] };
+    if (!mistake) throw thrown;
+    return { path, text, value: undefined, problems: [mistake] };
   }
   const tree = jsonc().parseTree(text, [], { allowTrailingComma: true }) as Jsonc.Node;
   return { path, text, value: jsonc().getNodeValue(tree), problems };

@@ -1,10 +1,14 @@
-interface Store<Key, Value> {
+interface MapLike<Key, Value> {
   get(key: Key): Value | undefined;
   set(key: Key, value: Value): unknown;
 }
 
 /** The value under a key, made and stored first if there is none. */
-export function remember<Key, Value>(store: Store<Key, Value>, key: Key, make: () => NoInfer<Value>): Value {
+export function remember<Key, Value>(
+  store: MapLike<Key, Value>,
+  key: Key,
+  make: () => NoInfer<Value>,
+): Value {
   let value = store.get(key);
   if (value === undefined) {
     value = make();

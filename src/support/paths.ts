@@ -1,7 +1,7 @@
 import { readdirSync, realpathSync, statSync } from 'node:fs';
 import { isAbsolute, relative, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { AssetryError, codeOf, messageOf, quote } from './errors.js';
+import { AssetryError, codeOf, isFileError, messageOf, quote } from './errors.js';
 
 /** A path, or a `file:` URL as a string or a `URL`. */
 export type PathLike = string | { readonly href: string };
@@ -28,22 +28,27 @@ export function pathWithin(folder: string, path: string, rules: PathRules = nati
   return steps[0] === '..' || rules.isAbsolute(way) ? null : steps.join('/');
 }
 
-/** The path with its links resolved, or null where nothing is there. */
+const ABSENT = ['ENOENT', 'ENOTDIR', 'ENAMETOOLONG'];
+const OUT_OF_REACH = [...ABSENT, 'ELOOP', 'EACCES', 'EPERM', 'EINVAL', 'ERR_INVALID_ARG_VALUE'];
+
+/** The path with its links resolved, or null where this process can reach nothing there. */
 export function realPath(path: string): string | null {
   try {
     return realpathSync.native(path);
-  } catch {
-    return null;
+  } catch (error) {
+    if (OUT_OF_REACH.includes(codeOf(error) ?? '')) return null;
+    throw error;
   }
 }
 
-/** What is at a path, through links. */
+/** What is at a path, through links. Null where this process can reach nothing there. */
 export function entryType(path: string): 'file' | 'folder' | null {
   try {
     const stats = statSync(path, { throwIfNoEntry: false });
     return stats?.isFile() ? 'file' : stats?.isDirectory() ? 'folder' : null;
-  } catch {
-    return null;
+  } catch (error) {
+    if (OUT_OF_REACH.includes(codeOf(error) ?? '')) return null;
+    throw error;
   }
 }
 
@@ -52,12 +57,23 @@ export function listFolder(folder: string): string[] {
   try {
     return readdirSync(folder).sort();
   } catch (error) {
-    if (['ENOENT', 'ENOTDIR', 'ENAMETOOLONG'].includes(codeOf(error) ?? '')) return [];
+    if (ABSENT.includes(codeOf(error) ?? '')) return [];
+    if (!isFileError(error)) throw error;
     throw new AssetryError(
       'ERR_UNREADABLE',
       `${displayPath(folder)}: cannot list this folder (${messageOf(error)}). Check its permissions.`,
       { cause: error },
     );
+  }
+}
+
+/** The text with its percent-escapes decoded, or as it is where one is malformed. */
+export function decodePath(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch (error) {
+    if (error instanceof URIError) return text;
+    throw error;
   }
 }
 

@@ -4,7 +4,7 @@ import { AssetryError, asOptions } from '../support/errors.js';
 import { fillBody, type PagesOptions, setHeaders, viewStarter } from './response.js';
 import type { View } from './view.js';
 
-interface Reply {
+interface FastifyReply {
   locals?: Record<string, unknown> | null;
   page?: Page;
   getHeader(name: string): unknown;
@@ -14,15 +14,15 @@ interface Reply {
 interface Fastify {
   addHook(
     name: 'onRequest',
-    hook: (request: { page?: Page }, reply: Reply, done: () => void) => void,
+    hook: (request: { page?: Page }, reply: FastifyReply, done: () => void) => void,
   ): unknown;
   addHook(
     name: 'preHandler',
-    hook: (request: { page?: Page }, reply: Reply, done: () => void) => void,
+    hook: (request: { page?: Page }, reply: FastifyReply, done: () => void) => void,
   ): unknown;
   addHook(
     name: 'onSend',
-    hook: (request: unknown, reply: Reply, payload: unknown) => Promise<unknown>,
+    hook: (request: unknown, reply: FastifyReply, payload: unknown) => Promise<unknown>,
   ): unknown;
 }
 
@@ -34,10 +34,10 @@ interface Fastify {
 export function fastifyPages(site: Site, options?: PagesOptions): (app: object) => Promise<void> {
   const settings = asOptions(options);
   const startView = viewStarter(site, settings);
-  const views = new WeakMap<Reply, View>();
+  const views = new WeakMap<FastifyReply, View>();
   const plugin = async (given: object): Promise<void> => {
     const app = given as Fastify;
-    const offer = (request: { page?: Page }, reply: Reply, done: () => void): void => {
+    const offer = (request: { page?: Page }, reply: FastifyReply, done: () => void): void => {
       reply.locals = { ...reply.locals, page: request.page };
       done();
     };

@@ -2,7 +2,7 @@ import type { Site } from '../page/site.js';
 import { asOptions } from '../support/errors.js';
 import { fillBody, isHtml, type PagesOptions, setHeaders, viewStarter } from './response.js';
 
-interface Context {
+interface HonoContext {
   res: Response | undefined;
   html(body: unknown, ...rest: unknown[]): unknown;
   set(name: 'page', value: unknown): void;
@@ -20,7 +20,7 @@ export function honoPages(
   const settings = asOptions(options);
   const startView = viewStarter(site, settings);
   return async (given, next) => {
-    const context = given as Context;
+    const context = given as HonoContext;
     const view = startView();
     context.set('page', view.page);
     // Filled here, a failure is the route's own, so the error page is made while markers still work.

@@ -7,7 +7,7 @@ import { ArgumentReader, type Word } from './arguments.js';
 import { type AssetCall, FAMILIES, isTagName, keyOf, TAG_NAMES } from './call.js';
 
 /** The code between one pair of delimiters. */
-export interface Block {
+export interface TemplateBlock {
   /** False for `{{ }}`. */
   readonly isTag: boolean;
   readonly words: readonly Word[];
@@ -24,7 +24,7 @@ const DEFINING_TAGS = ['macro', 'from', 'import'];
  */
 export function findFormulae(
   resource: FormulaResource,
-  blocksOf: (template: SourceText) => Block[],
+  blocksOf: (template: SourceText) => TemplateBlock[],
 ): Record<string, Formula> {
   const template = new SourceText(resource.path, resource.getContent());
   if (!TAG_NAMES.some((name) => template.text.includes(name))) return {};

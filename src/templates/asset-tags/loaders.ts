@@ -4,7 +4,7 @@ import { engineVersion, loadEngine } from '../../pipeline/run/engines.js';
 import { compileError, placeAt, showName } from '../../pipeline/text/place.js';
 import type { SourceText } from '../../pipeline/text/traced-text.js';
 import type { Word } from './arguments.js';
-import { type Block, findFormulae } from './find-formulae.js';
+import { findFormulae, type TemplateBlock } from './find-formulae.js';
 import { type NunjucksToken, nunjucksWord } from './nunjucks-words.js';
 import type { TwigEngine } from './twig.js';
 import { twigWords } from './twig-words.js';
@@ -28,7 +28,7 @@ export class TwigFormulaLoader implements FormulaLoader {
 
   load(resource: FormulaResource): Record<string, Formula> {
     return findFormulae(resource, (template) => {
-      let blocks: Block[] = [];
+      let blocks: TemplateBlock[] = [];
       (this.#engine ?? engineFor<TwigEngine>('twig', template)).extend((lexer: TwigLexer) => {
         blocks = twigBlocks(lexer, template);
       });
@@ -37,7 +37,7 @@ export class TwigFormulaLoader implements FormulaLoader {
   }
 }
 
-function twigBlocks(lexer: TwigLexer, template: SourceText): Block[] {
+function twigBlocks(lexer: TwigLexer, template: SourceText): TemplateBlock[] {
   try {
     return lexer
       .tokenize(template.text)
@@ -47,6 +47,8 @@ function twigBlocks(lexer: TwigLexer, template: SourceText): Block[] {
         words: twigWords(value, template.text.indexOf(value, position.start)),
       }));
   } catch (error) {
+    // For a string that is never closed, Twig throws undefined.
+    if (error !== undefined && (error as Error).name !== 'TwigException') throw error;
     const message = (error as Error | undefined)?.message ?? 'A string is never closed';
     const [, complaint = message, offset = 0] =
       /^(.*) opened near template position (\d+)/.exec(message) ?? [];
@@ -80,7 +82,7 @@ export class NunjucksFormulaLoader implements FormulaLoader {
   }
 }
 
-function nunjucksBlocks(lexer: NunjucksLexer, template: SourceText): Block[] {
+function nunjucksBlocks(lexer: NunjucksLexer, template: SourceText): TemplateBlock[] {
   const blocks: { isTag: boolean; words: Word[] }[] = [];
   let offset = 0;
   try {
@@ -93,6 +95,8 @@ function nunjucksBlocks(lexer: NunjucksLexer, template: SourceText): Block[] {
         words.push(nunjucksWord(token, offset));
     }
   } catch (error) {
+    // The lexer's complaints are plain errors. A TypeError or the like is no fault of the template.
+    if ((error as Error).name !== 'Error') throw error;
     throw compileError(placeAt(template, offset), (error as Error).message, error);
   }
   return blocks;

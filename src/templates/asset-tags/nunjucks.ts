@@ -1,5 +1,5 @@
 import type { Project } from '../../config/project.js';
-import { messageOf } from '../../support/errors.js';
+import { AssetryError } from '../../support/errors.js';
 import { ArgumentReader, type Word } from './arguments.js';
 import { type AssetCall, keyOf, labelOf, TAG_NAMES, type TagName } from './call.js';
 import { type NunjucksToken, nunjucksWord } from './nunjucks-words.js';
@@ -42,7 +42,8 @@ function parse(parser: Parser, nodes: Nodes): unknown {
   try {
     call = new ArgumentReader(tag, words).readTag();
   } catch (error) {
-    parser.fail(messageOf(error), lineno, colno);
+    if (!(error instanceof AssetryError)) throw error;
+    parser.fail(error.message, lineno, colno);
   }
   parser.advanceAfterBlockEnd(tag);
   const body = parser.parseUntilBlocks(`end${tag}`);

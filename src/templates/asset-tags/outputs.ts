@@ -4,18 +4,18 @@ import { remember } from '../../support/maps.js';
 import { functionCall, keyOf, labelOf, type TagName } from './call.js';
 
 /** One built file, as a template sees it. It prints as its URL. */
-export interface Output {
+export interface TagOutput {
   readonly url: string;
   readonly integrity: string;
 }
 
-const known = new WeakMap<object, Map<string, readonly Output[]>>();
+const known = new WeakMap<object, Map<string, readonly TagOutput[]>>();
 
 /**
  * What the last build made for a tag.
  * @throws {AssetryError} `ERR_NOT_BUILT`
  */
-export function outputsOf(project: Project, key: string, label: string): readonly Output[] {
+export function outputsOf(project: Project, key: string, label: string): readonly TagOutput[] {
   const byKey = remember(known, project.buildManifest() ?? project, () => new Map());
   return remember(byKey, key, () =>
     project.built(key, `${label}, whose template must be among "build.templates",`).map(({ resource }) => {
@@ -30,8 +30,8 @@ export function assetFunction(project: Project, tag: TagName): (...given: unknow
   return (...given) => {
     const call = functionCall(tag, given);
     const outputs = outputsOf(project, keyOf(call), labelOf(call));
-    const only = (): Output => {
-      if (outputs.length === 1) return outputs[0] as Output;
+    const only = (): TagOutput => {
+      if (outputs.length === 1) return outputs[0] as TagOutput;
       throw new AssetryError(
         'ERR_CANNOT_JOIN',
         `${labelOf(call)} was built as ${outputs.length} files, which one URL cannot stand for. Loop over the result, or use the tag.`,

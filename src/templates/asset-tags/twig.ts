@@ -1,7 +1,7 @@
 import type { Project } from '../../config/project.js';
 import { ArgumentReader } from './arguments.js';
 import { keyOf, labelOf, TAG_NAMES } from './call.js';
-import { assetFunction, type Output, outputsOf } from './outputs.js';
+import { assetFunction, outputsOf, type TagOutput } from './outputs.js';
 import { twigWords } from './twig-words.js';
 
 /** What is needed of the `twig` package. */
@@ -19,16 +19,16 @@ interface Internals {
     extendFunction(name: string, definition: (...given: unknown[]) => unknown): void;
   };
   readonly async: {
-    forEach(items: readonly Output[], each: (item: Output) => unknown): TwigPromise<unknown>;
+    forEach(items: readonly TagOutput[], each: (item: TagOutput) => unknown): TwigPromise<unknown>;
   };
   output(this: unknown, parts: readonly unknown[]): unknown;
 }
 
-type Context = Record<string, unknown>;
+type TwigContext = Record<string, unknown>;
 
-interface State {
+interface TwigState {
   readonly template: unknown;
-  parseAsync(body: unknown, context: Context): TwigPromise<unknown>;
+  parseAsync(body: unknown, context: TwigContext): TwigPromise<unknown>;
 }
 
 interface Token {
@@ -54,7 +54,7 @@ export function addTwigAssetTags(Twig: TwigEngine, project: Project): void {
           const call = new ArgumentReader(tag, twigWords(match[1] ?? '')).readTag();
           return { type: tag, key: keyOf(call), label: labelOf(call) };
         },
-        parse(this: State, token: Token, context: Context, chain: boolean) {
+        parse(this: TwigState, token: Token, context: TwigContext, chain: boolean) {
           const parts: unknown[] = [];
           return twig.async
             .forEach(outputsOf(project, token.key, token.label), ({ url, integrity }) =>

@@ -1,0 +1,52 @@
+import { ChangeTracker } from '../support/change-tracker.js';
+import { entryType, listFolder } from '../support/paths.js';
+import { Product } from './product.js';
+import { packageIds, placesOf, type SearchPath } from './search-path.js';
+
+// Listing throws where a place is forbidden. To pass over it would let a later base answer for an override.
+const isFolder = (place: string): boolean => entryType(place) === 'folder' || listFolder(place).length > 0;
+
+/** The products on a search path, each found when it is first asked for. */
+export class ProductIndex {
+  /** Null without `watch`. Tracking a file here makes its change replace the catalog. */
+  readonly tracker: ChangeTracker | null;
+  readonly #products = new Map<string, Product>();
+  #ids: readonly string[] | undefined;
+
+  constructor(
+    readonly searchPath: SearchPath,
+    watch: boolean,
+  ) {
+    this.tracker = watch ? new ChangeTracker() : null;
+  }
+
+  /** Every package as `vendor/product`, with or without descriptors. */
+  packageIds(): readonly string[] {
+    if (!this.#ids) {
+      const ids = packageIds(this.searchPath);
+      this.#ids = ids;
+      this.tracker?.track('', () => packageIds(this.searchPath).join() === ids.join());
+    }
+    return this.#ids;
+  }
+
+  /** Null where no folder has that name. A miss is not remembered, since it may come from a request. */
+  product(vendor: string, name: string): Product | null {
+    const id = `${vendor}/${name}`;
+    let product = this.#products.get(id);
+    if (!product) {
+      const existing = (): string[] => placesOf(this.searchPath, vendor, name).filter(isFolder);
+      const folders = existing();
+      if (folders.length === 0) return null;
+      this.tracker?.track('', () => existing().join() === folders.join(), id);
+      product = new Product(vendor, name, folders, this.tracker);
+      this.#products.set(id, product);
+    }
+    return product;
+  }
+
+  /** Every package, with or without descriptors. */
+  products(): Product[] {
+    return this.packageIds().flatMap((id) => this.product(...(id.split('/') as [string, string])) ?? []);
+  }
+}
