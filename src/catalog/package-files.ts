@@ -4,13 +4,14 @@ import type picomatch from 'picomatch';
 import { encodePath } from '../descriptor/url.js';
 import type { FileResource } from '../resource/file-resource.js';
 import { makeResource, mimeOfFile } from '../resource/make-resource.js';
-import { cssLinks, relativeTarget } from '../support/css-links.js';
 import { decodeText } from '../support/decode-text.js';
 import { AssetryError, isFileError, quote } from '../support/errors.js';
 import { postOrder } from '../support/graph.js';
 import { lazy } from '../support/lazy.js';
 import { remember } from '../support/maps.js';
 import { isSegment } from '../support/paths.js';
+import { linkedUrls } from '../syntax/css/stylesheet.js';
+import { relativeTarget } from '../syntax/urls.js';
 import type { FileChecksums } from './file-checksums.js';
 import { unknownPackage } from './not-found.js';
 import type { ProductIndex } from './product-index.js';
@@ -141,8 +142,8 @@ export class PackageFiles {
     this.#products.tracker?.trackFile(file);
     const home = `${path.split('/', 2).join('/')}/`;
     try {
-      return cssLinks(decodeText(readFileSync(file)))
-        .flatMap(({ url }) => relativeTarget(url) ?? [])
+      return linkedUrls(decodeText(readFileSync(file)))
+        .flatMap((url) => relativeTarget(url) ?? [])
         .map((target) => posix.join(posix.dirname(path), target.path))
         .filter((linked) => linked.startsWith(home));
     } catch (error) {

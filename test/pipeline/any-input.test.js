@@ -3,9 +3,10 @@ import { parse } from 'acorn';
 import { AssetCollection, cssimport, cssrewrite, StringAsset } from 'assetry/pipeline';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { outlineCss, outlineTokens } from '../../src/pipeline/syntax/css-outline.js';
-import { declaresStrict, looksLikeModule } from '../../src/pipeline/syntax/script.js';
 import { MappingsWriter, readMappings } from '../../src/pipeline/text/mappings.js';
+import { linkedUrls, scanStylesheet } from '../../src/syntax/css/stylesheet.js';
+import { scanJsxModule, scanModule } from '../../src/syntax/js/module.js';
+import { declaresStrict } from '../../src/syntax/js/script.js';
 import { folderWith } from '../helpers/files.js';
 
 const RUN = { seed: 6, numRuns: Number(process.env.FUZZ_RUNS ?? 2000) };
@@ -69,7 +70,7 @@ it('the quick look at a stylesheet never contradicts its tokens', () => {
     ...'()[];"\'\\ \n\fa',
   ];
   const property = fc.property(textOf(words, 8), (text) => {
-    expect(outlineCss(text)).toEqual(outlineTokens(text));
+    expect(linkedUrls(text)).toEqual(scanStylesheet(text).links.map(({ url }) => url));
   });
   fc.assert(property, { ...RUN, numRuns: RUN.numRuns * 10 });
 });
@@ -130,7 +131,8 @@ it('the look at the tokens never contradicts a parser about modules', () => {
   ];
   const property = fc.property(textOf(words, 8), (text) => {
     const [script, module] = [parsed(text, 'script'), parsed(text, 'module')];
-    if (script || module) expect([null, !script]).toContain(looksLikeModule(text, false));
+    if (script || module) expect([undefined, !script]).toContain(scanModule(text)?.isModule);
+    if (script) expect(scanJsxModule(`${text}<a/>`)?.isModule).not.toBe(true);
   });
   fc.assert(property, { ...RUN, numRuns: RUN.numRuns * 10 });
 });

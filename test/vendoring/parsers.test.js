@@ -8,7 +8,7 @@ import { parseSpec } from '../../src/vendoring/npm/spec.js';
 import { NpmPackage } from '../../src/vendoring/package/npm-package.js';
 import { nameFiles } from '../../src/vendoring/pick/naming.js';
 import { selectFiles } from '../../src/vendoring/pick/picks.js';
-import { scriptAt } from '../../src/vendoring/syntax/script.js';
+import { scriptAt } from '../../src/vendoring/pick/script-format.js';
 
 const RUNS = { seed: 5, numRuns: Number(process.env.FUZZ_RUNS ?? 500) };
 const madeOf = (pieces, maxLength = 8) =>

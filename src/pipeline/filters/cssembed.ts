@@ -2,7 +2,8 @@ import { mimeOfFile } from '../../resource/make-resource.js';
 import type { Filter } from '../filter.js';
 import { keyOfOptions } from '../run/digest.js';
 import { edit } from '../text/splice.js';
-import { linksOf, relink, remoteTarget, requirePublishable, targetOf } from './link-target.js';
+import { stylesheetOf } from '../text/syntax.js';
+import { relink, remoteTarget, requirePublishable, targetOf } from './link-target.js';
 import { checkOptions } from './options.js';
 
 export interface CssembedOptions {
@@ -24,7 +25,7 @@ export function cssembed(options: CssembedOptions = {}): Filter {
     quick: true,
     apply({ content, session }) {
       const css = content.traced;
-      const edits = linksOf(css).flatMap((link) => {
+      const edits = stylesheetOf(css).links.flatMap((link) => {
         const local = !link.isImport && remoteTarget(css, link.start, link.url, content) === null;
         const target = local ? targetOf(link, content, session) : null;
         // Browsers do not all find a fragment in a data URL.

@@ -1,16 +1,16 @@
 import { join } from 'node:path';
-import { relativeTarget } from '../../support/css-links.js';
 import { quote } from '../../support/errors.js';
 import { readFields } from '../../support/node-packages.js';
+import { blocksOf, type CssImport, parseImport } from '../../syntax/css/import-rule.js';
+import { cssString, type Statement } from '../../syntax/css/stylesheet.js';
+import { relativeTarget } from '../../syntax/urls.js';
 import { type Content, familyOf, typeOfPath } from '../content.js';
 import type { Filter } from '../filter.js';
 import { beheaded, type Head, type Replacement, statementLine } from '../join/stylesheets.js';
 import type { Session } from '../run/session.js';
-import { blocksOf, type CssImport, parseImport } from '../syntax/css-import.js';
-import type { Statement } from '../syntax/css-outline.js';
-import { cssString, outlineStylesheet, requireSoundStylesheet } from '../syntax/stylesheet.js';
 import { errorAt } from '../text/place.js';
 import { type Part, splice } from '../text/splice.js';
+import { requireValidStylesheet, stylesheetOf } from '../text/syntax.js';
 import { sourceOf, type TracedText } from '../text/traced-text.js';
 import { missingFile, placesOf, remoteTarget } from './link-target.js';
 import { checkOptions } from './options.js';
@@ -26,7 +26,7 @@ export function cssimport(options: Readonly<Record<string, never>> = {}): Filter
     quick: true,
     apply({ content, session }) {
       const css = content.traced;
-      if (!outlineStylesheet(css).statements.some(({ name }) => name === 'import')) return css.text;
+      if (!stylesheetOf(css).statements.some(({ name }) => name === 'import')) return css.text;
       const { head, body } = new Importer(content, session).inline(css, [content.facts.name], []);
       const traced = splice([...head.imports, ...head.namespaces, body]);
       return { text: traced.text, traced };
@@ -55,7 +55,7 @@ class Importer {
 
   /** Goes from the last import to the first, since of a file's copies only the last decides the cascade. */
   inline(css: TracedText, way: readonly string[], conditions: readonly string[]): Inlined {
-    const imports = requireSoundStylesheet(css).statements.filter(({ name }) => name === 'import');
+    const imports = requireValidStylesheet(css).statements.filter(({ name }) => name === 'import');
     const done = new Map(
       imports.reverse().map((statement) => [statement, this.#follow(css, statement, way, conditions)]),
     );

@@ -1,12 +1,13 @@
 import { dirname, join } from 'node:path';
 import { encodePath } from '../../descriptor/url.js';
-import type { CssLink } from '../../support/css-links.js';
 import { mapInTurn } from '../../support/in-turn.js';
+import type { CssLink } from '../../syntax/css/stylesheet.js';
 import type { Filter, FilterInput } from '../filter.js';
 import { pathFromRoot } from '../names.js';
 import { folderOf } from '../run/apply-filter.js';
 import { edit } from '../text/splice.js';
-import { linksOf, relink, remoteTarget, requirePublishable, targetOf } from './link-target.js';
+import { stylesheetOf } from '../text/syntax.js';
+import { relink, remoteTarget, requirePublishable, targetOf } from './link-target.js';
 import { checkOptions } from './options.js';
 
 /**
@@ -23,7 +24,7 @@ export function cssrewrite(options: Readonly<Record<string, never>> = {}): Filte
     quick: true,
     async apply(input) {
       const css = input.content.traced;
-      const edits = await mapInTurn(linksOf(css), async (link) => {
+      const edits = await mapInTurn(stylesheetOf(css).links, async (link) => {
         const url = await urlFor(link, input);
         return url === null || url === link.url ? [] : [relink(css, link, url)];
       });

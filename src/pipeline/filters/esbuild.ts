@@ -4,9 +4,8 @@ import { folderOf } from '../run/apply-filter.js';
 import { keyOfOptions } from '../run/digest.js';
 import { esbuildError, esbuildWarning } from '../run/esbuild.js';
 import { type CompilerOptions, compilerOptionsFor } from '../run/tsconfig.js';
-import { outlineScript } from '../syntax/script.js';
-import { outlineStylesheet } from '../syntax/stylesheet.js';
 import { MappedText } from '../text/source-map.js';
+import { scriptOf, stylesheetOf } from '../text/syntax.js';
 import type { TracedText } from '../text/traced-text.js';
 import { checkOptions, type EngineOptions, invalidFilter } from './options.js';
 
@@ -113,8 +112,8 @@ export function minify(options: EngineOptions = {}): Filter {
 }
 
 function looksLikeCss(text: TracedText): boolean {
-  const script = outlineScript(text);
-  return script.error !== null && outlineStylesheet(text).error === null;
+  const script = scriptOf(text);
+  return script.error !== null && stylesheetOf(text).error === null;
 }
 
 /** @internal One filter that does what `typescript` and then `minify` would, where that gives the same. */

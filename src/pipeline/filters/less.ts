@@ -1,12 +1,12 @@
 import { extname, resolve } from 'node:path';
 import { decodeText } from '../../support/decode-text.js';
 import { packagePlaces } from '../../support/node-packages.js';
+import { cssString } from '../../syntax/css/stylesheet.js';
 import { isRemote } from '../assets/http-asset.js';
 import type { Filter } from '../filter.js';
 import { fileNameOf } from '../run/apply-filter.js';
 import { keyOfOptions } from '../run/digest.js';
 import type { Session } from '../run/session.js';
-import { cssString } from '../syntax/stylesheet.js';
 import { compileError, showPlace } from '../text/place.js';
 import { checkOptions, type EngineOptions } from './options.js';
 

@@ -1,24 +1,18 @@
 import { basename, dirname, isAbsolute, resolve } from 'node:path';
 import { mimeOfFile } from '../../resource/make-resource.js';
-import { type CssLink, cssLinks, relativeTarget } from '../../support/css-links.js';
 import { quote } from '../../support/errors.js';
 import { packagePlaces } from '../../support/node-packages.js';
 import { displayPath, entryType, pathWithin, realPath } from '../../support/paths.js';
+import { type CssLink, cssString } from '../../syntax/css/stylesheet.js';
+import { relativeTarget } from '../../syntax/urls.js';
 import { isRemote } from '../assets/http-asset.js';
 import type { Content } from '../content.js';
 import { folderOf } from '../run/apply-filter.js';
 import { nearFile } from '../run/find-files.js';
 import type { Session } from '../run/session.js';
-import { cssString } from '../syntax/stylesheet.js';
 import { errorAt } from '../text/place.js';
 import type { Edit } from '../text/splice.js';
 import type { Origin, TracedText } from '../text/traced-text.js';
-
-/** Most stylesheets name no file, and need no closer look. */
-export function linksOf({ text }: TracedText): CssLink[] {
-  const lower = text.toLowerCase();
-  return ['url(', 'image-set(', '@import', '\\'].some((sign) => lower.includes(sign)) ? cssLinks(text) : [];
-}
 
 /** The address that a link in a remote stylesheet stands for. Null in a local one. */
 export function remoteTarget(css: TracedText, offset: number, url: string, entry: Content): string | null {
@@ -31,7 +25,10 @@ const spells = (text: string, path: string): boolean =>
   ['(', '"', "'"].some((opening) => text.includes(opening + path));
 
 function hasUrlOnLine({ source, offset }: Origin): boolean {
-  return /url\(/i.test(source.text.slice(offset, source.offsetAt(source.lineAt(offset) + 1, 0)));
+  return source.text
+    .slice(offset, source.offsetAt(source.lineAt(offset) + 1, 0))
+    .toLowerCase()
+    .includes('url(');
 }
 
 /** The stylesheet that spells out a path, for when a function, map or mixin hid it from the source map. */

@@ -8,8 +8,8 @@ import { fileNameOf } from '../run/apply-filter.js';
 import { digestOf, keyOfOptions } from '../run/digest.js';
 import { entryOf } from '../run/engines.js';
 import { scanClasses } from '../run/probes.js';
-import { requireSoundStylesheet } from '../syntax/stylesheet.js';
 import { compileError, placeAt } from '../text/place.js';
+import { requireValidStylesheet } from '../text/syntax.js';
 import { checkOptions } from './options.js';
 
 export interface TailwindOptions {
@@ -28,7 +28,7 @@ export function tailwind(options: TailwindOptions = {}): Filter {
     async apply({ text, content, session }) {
       const engine = session.engine<typeof Tailwind>('@tailwindcss/node', 'The filter "tailwind"');
       const from = fileNameOf(content, session);
-      requireSoundStylesheet(content.traced);
+      requireValidStylesheet(content.traced);
       try {
         const compiler = await engine.compile(text, {
           base: dirname(from),

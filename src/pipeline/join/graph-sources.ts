@@ -1,5 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import { readFields } from '../../support/node-packages.js';
+import { decodePath } from '../../syntax/urls.js';
 import type { Content } from '../content.js';
 import type { Session } from '../run/session.js';
 import type { SourceFinder } from '../text/source-map.js';
@@ -16,21 +17,13 @@ export function graphSources(
   return (name) => {
     // Newer versions of esbuild write a map's sources as URLs.
     const literal = resolve(root, name);
-    const path = files.has(literal) ? literal : resolve(root, decoded(name));
+    const path = files.has(literal) ? literal : resolve(root, decodePath(name));
     const entry = given.get(path);
     if (entry) return entry.traced;
     if (files.has(path) && session.has(path)) return sourceOf(path, session.read(path));
     originals ??= originalsOf(files, session);
     return sourceOf(path, originals.get(path) ?? '');
   };
-}
-
-function decoded(name: string): string {
-  try {
-    return decodeURIComponent(name);
-  } catch {
-    return name;
-  }
 }
 
 /** esbuild follows the maps that packages ship, which hold the text that those were made from. */

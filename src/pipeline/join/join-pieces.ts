@@ -6,11 +6,11 @@ import { fuse } from '../filters/esbuild.js';
 import { applyFilters, folderOf } from '../run/apply-filter.js';
 import type { Session } from '../run/session.js';
 import { type CompilerOptions, compilerOptionsFor } from '../run/tsconfig.js';
-import { outlineScript } from '../syntax/script.js';
 import { showName } from '../text/place.js';
 import { type Part, splice } from '../text/splice.js';
+import { requireValidScript, scriptOf } from '../text/syntax.js';
 import { commonEnd, type Pending, type Piece } from './piece.js';
-import { joinScripts, requireSoundScript } from './scripts.js';
+import { joinScripts } from './scripts.js';
 import { joinStylesheets } from './stylesheets.js';
 
 /** Splits a list wherever an item does not go with the run before it. */
@@ -64,7 +64,7 @@ export async function joinPieces(pieces: readonly Piece[], session: Session): Pr
   const joined = join(parts.flat());
   // Scripts that are each sound may still declare one name twice, and then none of them would run.
   if (kind === 'script' && pieces.length > 1 && shared.length === 0 && session.settings.outDir !== undefined)
-    requireSoundScript(joined.traced);
+    requireValidScript(joined.traced);
   return applyFilters(joined, shared.slice(fused ? 1 : 0), session);
 }
 
@@ -106,6 +106,6 @@ function joinOthers(contents: readonly Content[]): Content {
 }
 
 function hasStatements({ traced }: Content): boolean {
-  const { error, empty } = outlineScript(traced);
-  return !error && !empty;
+  const { error, isEmpty } = scriptOf(traced);
+  return !error && !isEmpty;
 }

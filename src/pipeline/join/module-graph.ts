@@ -7,7 +7,7 @@ import { realPath } from '../../support/paths.js';
 import type { Content } from '../content.js';
 import { pathFromRoot } from '../names.js';
 import { fileNameOf } from '../run/apply-filter.js';
-import { esbuildError, esbuildWarning } from '../run/esbuild.js';
+import { esbuildError, esbuildWarning, unlessRefused } from '../run/esbuild.js';
 import type { Session } from '../run/session.js';
 import { compilerOptionsFor } from '../run/tsconfig.js';
 import { showName } from '../text/place.js';
@@ -68,7 +68,7 @@ export async function bundleModules(
     Object.keys(metafile.inputs).flatMap((file) => (file === '<stdin>' ? [] : resolve(root, file)));
 
   // esbuild is far quicker when it reads the files itself, which is right unless they need our help.
-  let result = entries.every(({ untouched }) => untouched) ? await run([]).catch(() => null) : null;
+  let result = entries.every(({ untouched }) => untouched) ? await unlessRefused(run([])) : null;
   const suffices =
     result?.warnings.every(({ id }) => id !== 'ignored-bare-import') &&
     filesOf(result).every((file) => isPlainUtf8(file, session));

@@ -2,9 +2,9 @@ import { type Content, familyOf } from '../content.js';
 import type { Filter } from '../filter.js';
 import { applyFilters, isCompiler, planFilters } from '../run/apply-filter.js';
 import type { Session } from '../run/session.js';
-import { requireSoundStylesheet } from '../syntax/stylesheet.js';
 import { placeAt } from '../text/place.js';
-import { isModule, isStrict, requireSoundScript, withoutLeftovers } from './scripts.js';
+import { requireValidScript, requireValidStylesheet } from '../text/syntax.js';
+import { isModule, isStrict, withoutLeftovers } from './scripts.js';
 import { namespacesOf } from './stylesheets.js';
 
 /** A source with the filters that it has yet to go through. */
@@ -49,7 +49,7 @@ export async function prepare(source: Pending, session: Session): Promise<Piece>
   if (plan.type === 'css') {
     pending = await advance(pending, alone(pending), session);
     const css = pending.content.traced;
-    for (const offset of checked ? requireSoundStylesheet(css).badUrls : [])
+    for (const offset of checked ? requireValidStylesheet(css).badUrls : [])
       session.warn(
         `${placeAt(css, offset)}: browsers ignore this url(), which holds a space, a quote or a bracket. Put its URL in quotes.`,
       );
@@ -72,7 +72,7 @@ export async function prepare(source: Pending, session: Session): Promise<Piece>
   const strict = isStrict(content);
   const mode = strict === null ? null : strict ? 'strict' : 'sloppy';
   if (content.facts.type === 'ts') return { content, filters, kind: 'script', mode };
-  if (checked) requireSoundScript(content.traced);
+  if (checked) requireValidScript(content.traced);
   return { content: content.with(withoutLeftovers(content.traced)), filters, kind: 'script', mode };
 }
 

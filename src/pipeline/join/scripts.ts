@@ -1,48 +1,47 @@
 import type * as Esbuild from 'esbuild';
+import { hasExportAssignment, scanJsxModule, scanModule } from '../../syntax/js/module.js';
+import { declaresStrict } from '../../syntax/js/script.js';
 import type { Content } from '../content.js';
+import { unlessRefused } from '../run/esbuild.js';
 import type { Session } from '../run/session.js';
-import { declaresStrict, looksLikeModule, outlineScript } from '../syntax/script.js';
-import { compileError, placeAt } from '../text/place.js';
 import { edit, type Part, splice } from '../text/splice.js';
+import { scriptOf } from '../text/syntax.js';
 import type { TracedText } from '../text/traced-text.js';
 
 // Normally an empty statement and a comment. TypeScript is joined before it is parsed, so after a
 // comment or template that a file left open, this closes it and is a syntax error.
 const TYPESCRIPT_SEPARATOR = '\n;//*/ # ` #\n';
 
-/** Whether a piece of JavaScript, TypeScript or JSX has `import` or `export`. */
+/** Whether JavaScript, TypeScript or JSX is a module. Most modules say so in their tokens, which spares a parse. */
 export async function isModule({ facts, traced }: Content, session: Session): Promise<boolean> {
   if (facts.module) return true;
   const { type } = facts;
-  if (type === 'js') {
-    const opening = traced.text.slice(0, 2000);
-    return looksLikeModule(opening, false) || outlineScript(traced).module;
-  }
-  const verdict = looksLikeModule(traced.text, type !== 'ts');
-  if (verdict !== null) return verdict;
+  const { text } = traced;
+  if ((type === 'js' || type === 'ts' ? scanModule : scanJsxModule)(text)?.isModule) return true;
+  if (type === 'js') return scriptOf(traced).isModule;
+  if (!['import', 'export', 'await'].some((word) => text.includes(word))) return false;
+
   const esbuild = session.engine<typeof Esbuild>('esbuild', 'Compiling TypeScript or JSX');
-  const stdin = { contents: traced.text, loader: type as Esbuild.Loader };
+  const stdin = { contents: text, loader: type as Esbuild.Loader };
   // A syntax error is reported by the step that compiles the file.
-  const result = await esbuild
-    .build({ stdin, metafile: true, write: false, logLevel: 'silent' })
-    .catch(() => null);
-  return result?.metafile.inputs['<stdin>']?.format === 'esm';
+  const result = await unlessRefused(
+    esbuild.build({ stdin, metafile: true, write: false, logLevel: 'silent' }),
+  );
+  const format = result?.metafile.inputs['<stdin>']?.format;
+  return format === 'esm' || (format === 'cjs' && hasExportAssignment(text));
 }
 
 /** Null for a script that runs alike in both modes. */
 export function isStrict({ facts, traced }: Content): boolean | null {
   if (declaresStrict(traced.text)) return true;
-  return facts.type === 'js' && outlineScript(traced).empty ? null : false;
-}
-
-/** @throws {AssetryError} `ERR_COMPILE_FAILED` */
-export function requireSoundScript(script: TracedText): void {
-  const { error } = outlineScript(script);
-  if (error) throw compileError(placeAt(script, error.offset), error.message);
+  return facts.type === 'js' && scriptOf(traced).isEmpty ? null : false;
 }
 
 export function withoutLeftovers(script: TracedText): TracedText {
-  return edit(script, outlineScript(script).leftovers);
+  return edit(
+    script,
+    scriptOf(script).leftovers.map((span) => ({ ...span, parts: [] })),
+  );
 }
 
 /** The line end closes a last comment, and the semicolon a last statement. */

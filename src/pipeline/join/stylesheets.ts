@@ -1,6 +1,6 @@
-import type { Statement } from '../syntax/css-outline.js';
-import { outlineStylesheet } from '../syntax/stylesheet.js';
+import type { Statement } from '../../syntax/css/stylesheet.js';
 import { type Edit, edit, type Part, splice } from '../text/splice.js';
+import { stylesheetOf } from '../text/syntax.js';
 import type { TracedText } from '../text/traced-text.js';
 
 /** What a browser accepts only at the top of a stylesheet, in the order that it wants. */
@@ -32,7 +32,7 @@ export function beheaded(
     parts: [],
   }),
 ): TracedText {
-  const { statements, leftovers } = outlineStylesheet(css);
+  const { statements, leftovers } = stylesheetOf(css);
   const edits: Edit[] = leftovers.map((range) => ({ ...range, parts: [] }));
   // Layers rank by their first mention, so those named before an import must stay before it.
   const layers: Statement[] = [];
@@ -67,7 +67,7 @@ export function joinStylesheets(sheets: readonly TracedText[]): TracedText {
 
 /** A namespace holds for the whole file, so only stylesheets that declare the same may share one. */
 export function namespacesOf(css: TracedText): string {
-  return outlineStylesheet(css)
+  return stylesheetOf(css)
     .statements.filter(({ name }) => name === 'namespace')
     .map(({ tokens }) => tokens.map((token) => token[1]).join(' '))
     .join(';');

@@ -19,6 +19,16 @@ export function esbuildWarning({ location, text }: Esbuild.Message, find: FileFi
   return location ? `${placeOf(location, find)}: ${text}` : text;
 }
 
+/** Null where esbuild refuses the sources or its options, for callers whose next step will say why. */
+export async function unlessRefused<Result>(build: Promise<Result>): Promise<Result | null> {
+  try {
+    return await build;
+  } catch (error) {
+    if ((error as Partial<Esbuild.BuildFailure>).errors?.length) return null;
+    throw error;
+  }
+}
+
 /** esbuild's failure as an error that names the places in the sources. */
 export function esbuildError(error: unknown, find: FileFinder): unknown {
   const { errors } = error as Partial<Esbuild.BuildFailure>;

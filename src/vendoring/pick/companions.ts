@@ -1,13 +1,15 @@
 import { posix } from 'node:path';
-import { cssLinks, relativeTarget } from '../../support/css-links.js';
 import { quote } from '../../support/errors.js';
 import { postOrder } from '../../support/graph.js';
 import { remember } from '../../support/maps.js';
+import { linkedUrls } from '../../syntax/css/stylesheet.js';
+import { sourceMapUrlOf } from '../../syntax/source-map-comment.js';
+import { relativeTarget } from '../../syntax/urls.js';
 import type { NpmPackage } from '../package/npm-package.js';
-import { scriptAt } from '../syntax/script.js';
 import { isIncidental, isLicenceFile, isPage, kindOfPath } from './layout.js';
 import { linkedFile, moduleGraph } from './module-graph.js';
 import type { Pick } from './picks.js';
+import { scriptAt } from './script-format.js';
 
 const MEDIA = /\.(?:woff2?|[ot]tf|eot|svg|png|jpe?g|gif|webp|avif|ico|cur|bmp)$/i;
 // Listing a large folder in each of a package's many stylesheets would multiply its descriptors' size.
@@ -57,9 +59,7 @@ export class Companions {
         this.warn(
           `${this.pkg.label}: ${path} is too large to read whole. Add the files that it names with --include.`,
         );
-      // Most stylesheets name no file, and seeing that costs far less than reading their tokens.
-      if (!/url\((?!\s*["']?data:)|@import|image-set|\\[\da-f]{1,6}\s?[rl(]/i.test(text)) return [];
-      return cssLinks(text).flatMap(({ url }) => {
+      return linkedUrls(text).flatMap((url) => {
         const file = linkedFile(this.pkg, path, url);
         if (file === null && relativeTarget(url))
           this.warn(`${this.pkg.label}: ${path} names ${quote(url)}, which the package does not have.`);
@@ -82,10 +82,9 @@ export class Companions {
   }
 
   #sourceMapOf(path: string): string | null {
-    const tail = this.pkg.tail(path, 1024);
-    const url = /[#@] sourceMappingURL=([^\s*]+)[\s*/]*$/.exec(tail)?.[1];
+    const url = sourceMapUrlOf(this.pkg.tail(path, 1024));
     const beside = [`${path}.map`, path.replace(/\.js$/, '.map')].filter((map) => map !== path);
-    const named = url === undefined ? null : linkedFile(this.pkg, path, url);
+    const named = url === null ? null : linkedFile(this.pkg, path, url);
     return named ?? beside.find((map) => this.pkg.has(map)) ?? null;
   }
 }

@@ -1,7 +1,7 @@
 import type { NpmPackage } from '../package/npm-package.js';
-import { scriptAt } from '../syntax/script.js';
 import { exportedSubpaths, subpathFile, subpathOf } from './exports.js';
 import { type ModuleGraph, moduleGraph } from './module-graph.js';
+import { scriptAt } from './script-format.js';
 
 /** What a module adds to an import map, by specifier. Its own comes first. */
 export type ImportMap = Map<string, ModuleGraph>;

@@ -1,5 +1,4 @@
 import type { NpmPackage } from '../package/npm-package.js';
-import { scriptAt } from '../syntax/script.js';
 import type { Choices } from './choices.js';
 import { exportedFile, subpathFile, subpathOf } from './exports.js';
 import {
@@ -13,6 +12,7 @@ import {
   twinsOf,
 } from './layout.js';
 import { type ModuleGraph, moduleGraph } from './module-graph.js';
+import { scriptAt } from './script-format.js';
 import { mainStylesheet } from './stylesheets.js';
 
 const SCRIPT_FOLDERS = [

@@ -1,12 +1,12 @@
 import { posix } from 'node:path';
-import { relativeTarget } from '../../support/css-links.js';
 import { quote } from '../../support/errors.js';
 import { packageOf } from '../../support/node-packages.js';
+import type { Import } from '../../syntax/js/module.js';
+import { relativeTarget } from '../../syntax/urls.js';
 import type { NpmPackage } from '../package/npm-package.js';
-import type { Import } from '../syntax/module-syntax.js';
-import { scriptAt } from '../syntax/script.js';
 import { exportedFile, subpathFile, subpathOf } from './exports.js';
 import { isPage, kindOfPath } from './layout.js';
+import { scriptAt } from './script-format.js';
 
 /** All that a browser loads for one module. */
 export interface ModuleGraph {

@@ -1,6 +1,5 @@
 import type { Kind } from '../../descriptor/descriptor.js';
 import type { NpmPackage } from '../package/npm-package.js';
-import { scriptAt } from '../syntax/script.js';
 import type { Choices } from './choices.js';
 import { matchGlobs } from './globs.js';
 import { type ImportMap, mainImportMap } from './import-map.js';
@@ -8,6 +7,7 @@ import { isIncidental, kindOfPath, namesOf, stemOf, twinsOf } from './layout.js'
 import { isBrowserReady, isClassic, type MainFiles, mainFiles, withTwin } from './main-files.js';
 import { moduleGraph } from './module-graph.js';
 import { type Name, type Nameable, nameFiles } from './naming.js';
+import { scriptAt } from './script-format.js';
 import { styleFoldersBeside, themes } from './stylesheets.js';
 
 /** A file that gets a descriptor. */

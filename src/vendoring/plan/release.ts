@@ -5,7 +5,7 @@ import type { NpmPackage } from '../package/npm-package.js';
 import type { Choices } from '../pick/choices.js';
 import type { Name } from '../pick/naming.js';
 import { type Pick, type Selection, selectFiles } from '../pick/picks.js';
-import { scriptAt } from '../syntax/script.js';
+import { scriptAt } from '../pick/script-format.js';
 
 /** How one package uses another: through its global variable, or by importing it. */
 export type Use = 'script' | 'module';

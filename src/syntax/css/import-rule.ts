@@ -1,5 +1,5 @@
 import type { CSSToken } from '@csstools/css-tokenizer';
-import type { Statement } from './css-outline.js';
+import type { Statement } from './stylesheet.js';
 
 /** What an `@import` says. A condition is null where it has none. */
 export interface CssImport {

@@ -4,19 +4,19 @@ import type { AnyNode } from 'acorn';
 const LOADER_NAMES = new Set(['module', 'exports', 'require', 'define', 'process', 'global', '__dirname']);
 
 /** The names that the code around a node has declared. */
-export type Scope = ReadonlySet<string>;
+export type DeclaredNames = ReadonlySet<string>;
 
 /** False is certain. True may come from a comment, a string or a longer word. */
 export function mentionsLoader(text: string): boolean {
   return [...LOADER_NAMES].some((name) => text.includes(name));
 }
 
-export function isLoaderName(node: AnyNode, scope: Scope): boolean {
+export function isLoaderName(node: AnyNode, scope: DeclaredNames): boolean {
   return node.type === 'Identifier' && LOADER_NAMES.has(node.name) && !scope.has(node.name);
 }
 
 /** Whether a condition holds in a page that has no module loader; null where that cannot be told. */
-export function holdsInBrowser(node: AnyNode, scope: Scope): boolean | null {
+export function holdsInBrowser(node: AnyNode, scope: DeclaredNames): boolean | null {
   if (node.type === 'UnaryExpression' && node.operator === '!') {
     const inner = holdsInBrowser(node.argument, scope);
     return inner === null ? null : !inner;
@@ -39,7 +39,7 @@ export function holdsInBrowser(node: AnyNode, scope: Scope): boolean | null {
   return results[node.operator.slice(0, 2)] ?? null;
 }
 
-function textOf(node: AnyNode, scope: Scope): string | null {
+function textOf(node: AnyNode, scope: DeclaredNames): string | null {
   if (node.type === 'UnaryExpression' && node.operator === 'typeof')
     return isLoaderName(node.argument, scope) ? 'undefined' : null;
   return stringOf(node);

@@ -1,10 +1,10 @@
 import type { AnyNode, CallExpression } from 'acorn';
-import { holdsInBrowser, isLoaderName, type Scope, stringOf } from './browser-value.js';
+import { type DeclaredNames, holdsInBrowser, isLoaderName, stringOf } from './conditions.js';
 
-/** What a script's outline shows of its start in a page. Nothing is run to learn this. */
-export interface StartUp {
-  /** False where it needs CommonJS or AMD: it would throw, or do nothing. */
-  readonly works: boolean;
+/** What a script's top level shows of its use of CommonJS and AMD. Nothing is run to learn this. */
+export interface LoaderUse {
+  /** True where it would throw in a page, or do nothing. */
+  readonly needsLoader: boolean;
   /** Whether it looks for CommonJS or AMD, as a UMD build does. */
   readonly isWrapped: boolean;
   /** The specifiers that its wrapper asks CommonJS or AMD for. */
@@ -14,7 +14,7 @@ export interface StartUp {
 /** Whether code runs in a page. */
 type Reach = 'surely' | 'maybe' | 'never';
 
-interface Facts {
+interface Observed {
   fails: boolean;
   readonly named: Set<string>;
   /** The names that code which may run mentions, and those that other code does. */
@@ -26,14 +26,14 @@ const ANYTHING = '*';
 
 type FunctionNode = Extract<AnyNode, { params: unknown }>;
 
-export function startUpOf(statements: readonly AnyNode[]): StartUp {
-  const facts: Facts = { fails: false, named: new Set(), live: new Set(), dead: new Set() };
+export function loaderUseOf(statements: readonly AnyNode[]): LoaderUse {
+  const found: Observed = { fails: false, named: new Set(), live: new Set(), dead: new Set() };
   const scope = new Set(statements.flatMap(declaredBy));
-  for (const statement of statements) visit(statement, 'surely', scope, facts);
+  for (const statement of statements) visit(statement, 'surely', scope, found);
   return {
-    works: !facts.fails,
-    isWrapped: ['module', 'exports', 'define'].some((name) => facts.dead.has(name)),
-    named: [...facts.named],
+    needsLoader: found.fails,
+    isWrapped: ['module', 'exports', 'define'].some((name) => found.dead.has(name)),
+    named: [...found.named],
   };
 }
 
@@ -59,15 +59,15 @@ function narrowed(reach: Reach, holds: boolean | null): Reach {
   return holds === false || reach === 'never' ? 'never' : holds ? reach : 'maybe';
 }
 
-function visit(node: AnyNode, reach: Reach, scope: Scope, facts: Facts): void {
+function visit(node: AnyNode, reach: Reach, scope: DeclaredNames, found: Observed): void {
   const go = (child: AnyNode | null | undefined, holds: boolean | null = true): void => {
-    if (child) visit(child, narrowed(reach, holds), scope, facts);
+    if (child) visit(child, narrowed(reach, holds), scope, found);
   };
   const not = (holds: boolean | null): boolean | null => (holds === null ? null : !holds);
   switch (node.type) {
     case 'Identifier':
-      facts[reach === 'never' ? 'dead' : 'live'].add(node.name);
-      if (reach === 'surely' && isLoaderName(node, scope)) facts.fails = true;
+      found[reach === 'never' ? 'dead' : 'live'].add(node.name);
+      if (reach === 'surely' && isLoaderName(node, scope)) found.fails = true;
       return;
     case 'IfStatement':
     case 'ConditionalExpression': {
@@ -94,12 +94,12 @@ function visit(node: AnyNode, reach: Reach, scope: Scope, facts: Facts): void {
       go(node.value);
       return;
     case 'CallExpression':
-      visitCall(node, reach, scope, facts);
+      visitCall(node, reach, scope, found);
       return;
     default: {
-      // The outline lacks most bodies, so such a function may use anything.
+      // The top level lacks most bodies, so such a function may use anything.
       if (isFunction(node)) {
-        if (reach !== 'never' && node.type !== 'FunctionDeclaration') facts.live.add(ANYTHING);
+        if (reach !== 'never' && node.type !== 'FunctionDeclaration') found.live.add(ANYTHING);
         return;
       }
       const mayNotRun = /^(?:Try|Switch|While|For|Class)/.test(node.type);
@@ -108,7 +108,7 @@ function visit(node: AnyNode, reach: Reach, scope: Scope, facts: Facts): void {
   }
 }
 
-function namedBy({ callee, arguments: [first, second] }: CallExpression, scope: Scope): string[] {
+function namedBy({ callee, arguments: [first, second] }: CallExpression, scope: DeclaredNames): string[] {
   if (callee.type !== 'Identifier') return [];
   const isLoader = isLoaderName(callee, scope);
   if (callee.name === 'require' && isLoader) return [stringOf(first)].filter((name) => name !== null);
@@ -118,25 +118,25 @@ function namedBy({ callee, arguments: [first, second] }: CallExpression, scope: 
   return list.elements.map(stringOf).filter((name) => name !== null);
 }
 
-function visitCall(call: CallExpression, reach: Reach, scope: Scope, facts: Facts): void {
+function visitCall(call: CallExpression, reach: Reach, scope: DeclaredNames, found: Observed): void {
   const { callee } = call;
-  for (const name of namedBy(call, scope)) facts.named.add(name);
+  for (const name of namedBy(call, scope)) found.named.add(name);
   const isIndirect = callee.type === 'MemberExpression' && isFunction(callee.object);
   const called = isIndirect ? callee.object : callee;
   if (!isFunction(called)) {
-    for (const child of childrenOf(call)) visit(child, reach, scope, facts);
+    for (const child of childrenOf(call)) visit(child, reach, scope, found);
     return;
   }
-  for (const argument of call.arguments) visit(argument, reach, scope, facts);
+  for (const argument of call.arguments) visit(argument, reach, scope, found);
 
   const params = called.params.map((param) => (param.type === 'Identifier' ? param.name : ''));
-  const inner: Facts = { ...facts, live: new Set(), dead: new Set() };
+  const inner: Observed = { ...found, live: new Set(), dead: new Set() };
   visit(called.body, reach, new Set([...scope, ...params, ...declaredBy(called.body)]), inner);
   // A wrapper that hands its factory only to CommonJS and AMD does nothing in a page.
   const values = call.arguments.slice(isIndirect ? 1 : 0);
   const isIdle =
     !inner.live.has(ANYTHING) &&
     params.some((name, index) => isFunction(values[index]) && inner.dead.has(name) && !inner.live.has(name));
-  facts.fails ||= inner.fails || (isIdle && reach === 'surely');
-  for (const list of ['live', 'dead'] as const) for (const name of inner[list]) facts[list].add(name);
+  found.fails ||= inner.fails || (isIdle && reach === 'surely');
+  for (const list of ['live', 'dead'] as const) for (const name of inner[list]) found[list].add(name);
 }

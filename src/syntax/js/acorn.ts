@@ -1,0 +1,33 @@
+import type * as Acorn from 'acorn';
+import { lazy } from '../../support/lazy.js';
+import type { SyntaxProblem } from '../span.js';
+
+const acorn = lazy<typeof Acorn>(() => require('acorn'));
+
+/** A text's statements, or else the mistake in it. */
+export function parse(
+  text: string,
+  options?: Partial<Acorn.Options>,
+): { statements: Acorn.AnyNode[]; error: null } | { statements: null; error: SyntaxProblem } {
+  try {
+    return { statements: acorn().parse(text, { ecmaVersion: 'latest', ...options }).body, error: null };
+  } catch (error) {
+    if (!isMistakeInText(error)) throw error;
+    const message = error.message.replace(/ \(\d+:\d+\)$/, '');
+    return { statements: null, error: { offset: error.pos, message } };
+  }
+}
+
+/** The tokens up to the first that is not JavaScript's. TypeScript's types are made of the same ones. */
+export function* tokensOf(text: string): Generator<Acorn.Token> {
+  try {
+    yield* acorn().tokenizer(text, { ecmaVersion: 'latest' });
+  } catch (error) {
+    if (!isMistakeInText(error)) throw error;
+  }
+}
+
+/** A damaged copy of acorn throws a `SyntaxError` too, but without a position. */
+function isMistakeInText(error: unknown): error is SyntaxError & { pos: number } {
+  return error instanceof SyntaxError && 'pos' in error;
+}

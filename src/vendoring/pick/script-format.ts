@@ -1,0 +1,78 @@
+import { remember } from '../../support/maps.js';
+import { packageOf } from '../../support/node-packages.js';
+import { mentionsLoader } from '../../syntax/js/conditions.js';
+import { type Import, scanModule, scanModuleEnds } from '../../syntax/js/module.js';
+import { parseScript, readsEnv } from '../../syntax/js/script.js';
+import { type TopLevel, topLevelOf, topLevelOfStart } from '../../syntax/js/top-level.js';
+import { loaderUseOf } from '../../syntax/js/umd.js';
+import type { NpmPackage } from '../package/npm-package.js';
+
+/** What the content of a package's script says of it. */
+export interface PackageScript {
+  /** `other` works only under CommonJS or AMD, or is no JavaScript. */
+  readonly format: 'classic' | 'module' | 'empty' | 'other';
+  readonly imports: readonly Import[];
+  /** Whether it has a UMD wrapper, and what that names. */
+  readonly isWrapped: boolean;
+  readonly named: readonly string[];
+  readonly readsEnv: boolean;
+}
+
+type Format = Pick<PackageScript, 'format' | 'isWrapped' | 'named'>;
+
+const START = 16 * 1024;
+
+const unwrapped = (format: Format['format']): Format => ({ format, isWrapped: false, named: [] });
+const known = new WeakMap<NpmPackage, Map<string, PackageScript>>();
+
+export function scriptAt(pkg: NpmPackage, path: string): PackageScript {
+  const scripts = remember(known, pkg, () => new Map());
+  // A slice of a string keeps all of it alive, and a clone does not.
+  return remember(scripts, path, () => structuredClone(readScript(pkg, path)));
+}
+
+function readScript(pkg: NpmPackage, path: string): PackageScript {
+  const text = pkg.text(path);
+  const isCut = pkg.isCut(path);
+  const syntax = isCut ? scanModuleEnds(text, pkg.tail(path)) : scanModule(text);
+  const imports = syntax?.imports ?? [];
+  const as = (found: Format): PackageScript => ({
+    ...found,
+    imports,
+    readsEnv: found.format === 'module' && readsEnv(text),
+  });
+  if (syntax?.isModule) return as(unwrapped('module'));
+  if (text.startsWith('#!')) return as(unwrapped('other'));
+  const fromStart = formatFromStart(pkg, text, isCut);
+  if (fromStart) return as(fromStart);
+  const topLevel = isCut ? topLevelOfStart(text) : topLevelOf(text);
+  if (topLevel) return as(formatOf(topLevel));
+  // A top-level `await` makes a module too, which is of use only where its imports are known.
+  const { isModule, error } = parseScript(text);
+  return as(unwrapped(syntax && isModule && !error ? 'module' : 'other'));
+}
+
+/** The format of a long script where its start settles it, since reading a bundle's tokens is most of the cost of adding it. */
+function formatFromStart(pkg: NpmPackage, text: string, isCut: boolean): Format | null {
+  if (text.length <= 2 * START) return null;
+  const start = formatOf(topLevelOfStart(text.slice(0, START)));
+  if (!start.isWrapped) return start.format === 'classic' && !mentionsLoader(text) ? start : null;
+  // Files that were joined have further wrappers, which may name other packages.
+  const named = start.named.map(packageOf);
+  const isMentioned = (name: string): boolean => text.includes(`"${name}"`) || text.includes(`'${name}'`);
+  return isCut || pkg.dependencyNames().every((name) => named.includes(name) || !isMentioned(name))
+    ? start
+    : null;
+}
+
+function formatOf({ statements, isWhole }: TopLevel): Format {
+  if (isWhole && statements.every((node) => 'directive' in node)) return unwrapped('empty');
+  try {
+    const { needsLoader, isWrapped, named } = loaderUseOf(statements);
+    return { format: needsLoader ? 'other' : 'classic', isWrapped, named };
+  } catch (error) {
+    // Only an expression of thousands of operands is too deep to follow, and that is no wrapper.
+    if (error instanceof RangeError) return unwrapped('classic');
+    throw error;
+  }
+}
