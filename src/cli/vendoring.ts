@@ -1,4 +1,7 @@
 import { join } from 'node:path';
+import type { Catalog } from '../catalog/catalog.js';
+import { checkDescriptors, DESCRIPTOR_RULES } from '../check/descriptors.js';
+import { scopeOf } from '../check/scope.js';
 import { DEFAULT_BASE } from '../config/config.js';
 import { parseReference } from '../descriptor/reference.js';
 import { groupBy } from '../support/maps.js';
@@ -20,9 +23,17 @@ export function basePathsOf(options: CommonOptions): BasePaths {
   return { bases: [first, ...others], packages };
 }
 
-export async function openBases(options: CommonOptions, mayCreate = false): Promise<Bases> {
+export async function openBases(options: CommonOptions): Promise<Bases> {
   const { Bases } = await import('../vendoring/base/bases.js');
-  return new Bases(basePathsOf(options), mayCreate);
+  return new Bases(basePathsOf(options));
+}
+
+/** The errors that `validate` finds in some descriptors. */
+export function errorsIn(catalog: Catalog, descriptors: readonly string[]): string[] {
+  if (descriptors.length === 0) return [];
+  return checkDescriptors(catalog, scopeOf(descriptors, catalog.searchPath).targets, DESCRIPTOR_RULES)
+    .findings.filter(({ severity }) => severity === 'error')
+    .map(({ file, message }) => `${file}: ${message}`);
 }
 
 export function warnOfInvalid(bases: Bases): void {

@@ -88,6 +88,17 @@ export function readBuildManifest(outDir: string): BuildManifest | null {
   return { files, outputs };
 }
 
+/** Whether a file is a manifest that `build` wrote: a whole one, or one that was cut short or damaged further on. */
+export function isOwnManifest(path: string): boolean {
+  const { value, text, problems } = readJsonFile(path, MAX_CONFIG_MIB);
+  if (isRecord(value))
+    return typeof value.format === 'number' && isRecord(value.files) && isRecord(value.outputs);
+  const opening = `{"format":${BUILD_FORMAT},"files":{`;
+  return (
+    problems[0]?.code === 'syntax' && opening.startsWith(text.replace(/\s/g, '').slice(0, opening.length))
+  );
+}
+
 export function notBuilt(what: string, manifest: BuildManifest | null): AssetryError {
   const restart = manifest ? ', and restart the site if its config has changed' : '';
   const state = manifest ? 'is not in the last build' : 'has not been built';

@@ -27,6 +27,16 @@ export function isFileError(error: unknown): boolean {
   );
 }
 
+/** What an action gives, or undefined where it fails with one of the expected codes. */
+export function unless<Result>(expected: readonly string[], action: () => Result): Result | undefined {
+  try {
+    return action();
+  } catch (error) {
+    if (!expected.includes(codeOf(error) ?? '')) throw error;
+    return undefined;
+  }
+}
+
 export function messageOf(error: unknown): string {
   // Not `instanceof`: under Jest, Node's own errors come from another realm.
   return types.isNativeError(error) || error instanceof Error ? error.message : String(error);

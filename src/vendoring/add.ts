@@ -1,17 +1,17 @@
-import { type BasePaths, Bases } from './base/bases.js';
+import type { BasePaths } from './base/bases.js';
+import { changeBases } from './base/change-set.js';
 import { idOfPackage, type ProductId } from './base/product-id.js';
-import { type InstallResult, install } from './install.js';
+import { type InstallOptions, type InstallResult, install } from './install.js';
 import type { Spec } from './npm/spec.js';
 import { PackageFetcher } from './package/fetcher.js';
 import { TempSpace } from './package/temp-space.js';
 import { tidyGlob } from './pick/globs.js';
 
-export interface AddOptions {
+export interface AddOptions extends InstallOptions {
   readonly as?: ProductId;
   readonly module?: boolean;
   readonly file?: readonly string[];
   readonly include?: readonly string[];
-  readonly force?: boolean;
 }
 
 /** Adds packages to the first base, which is created if need be. */
@@ -19,18 +19,18 @@ export function addPackages(
   paths: BasePaths,
   specs: readonly Spec[],
   options: AddOptions,
-  onProgress: (text: string) => void,
 ): Promise<InstallResult> {
-  const bases = new Bases(paths, true);
   const [file, include] = [options.file ?? [], options.include ?? []].map((globs) => globs.map(tidyGlob)) as [
     string[],
     string[],
   ];
   const choices = { main: file.length === 0, module: options.module ?? false, file, include };
   return TempSpace.during(async (temp) => {
-    const fetcher = new PackageFetcher(temp, onProgress);
+    const fetcher = new PackageFetcher(temp, options.onProgress);
     const packages = await fetcher.get(specs);
     const requests = packages.map((pkg) => ({ pkg, id: options.as ?? idOfPackage(pkg.name), choices }));
-    return install(bases, fetcher, requests, options);
+    return changeBases(paths, { ...options, mayCreate: true }, (bases, changes) =>
+      install(bases, changes, fetcher, requests, options),
+    );
   });
 }

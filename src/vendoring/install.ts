@@ -1,11 +1,13 @@
 import { join } from 'node:path';
+import type { Catalog } from '../catalog/catalog.js';
 import type { Kind } from '../descriptor/descriptor.js';
 import { formatReference, type Reference } from '../descriptor/reference.js';
 import { labelsOf } from '../descriptor/version.js';
+import { AssetryError } from '../support/errors.js';
 import { postOrder } from '../support/graph.js';
 import { groupBy } from '../support/maps.js';
 import { Bases } from './base/bases.js';
-import { ChangeSet } from './base/change-set.js';
+import type { ChangeOptions, ChangeSet } from './base/change-set.js';
 import { DescriptorFiles, type Dist } from './base/descriptor-files.js';
 import { addGitFiles } from './base/git-files.js';
 import { watchOverrides } from './base/override-warnings.js';
@@ -51,18 +53,20 @@ export interface InstallResult {
   readonly warnings: readonly string[];
 }
 
-export interface InstallOptions {
-  readonly force?: boolean | undefined;
+export interface InstallOptions extends ChangeOptions {
+  /** The errors that `validate` finds in some descriptors. */
+  readonly errorsIn: (catalog: Catalog, descriptors: readonly string[]) => readonly string[];
   /** May add to the changes, ahead of each `.dist` of an exact release. */
-  readonly beforeDescriptor?: (id: ProductId, dist: Dist, path: string, changes: ChangeSet) => void;
+  readonly beforeDescriptor?: (id: ProductId, dist: Dist, path: string) => void;
 }
 
 /** Puts packages, and those that they need, into the first base: all of them or none. */
 export async function install(
   bases: Bases,
+  changes: ChangeSet,
   fetcher: PackageFetcher,
   requests: readonly InstallRequest[],
-  { force = false, beforeDescriptor }: InstallOptions,
+  { errorsIn, beforeDescriptor, onProgress }: InstallOptions,
 ): Promise<InstallResult> {
   const resolver = new DependencyResolver(bases, fetcher);
   const roots = requests.map(({ pkg, id, choices }) => resolver.include(pkg, id, choices));
@@ -82,7 +86,6 @@ export async function install(
   const watchers = releases.map(({ id, version }) => watchOverrides(bases, id, version));
 
   // What is needed comes before what needs it, and files before descriptors, so that a kill leaves a usable base.
-  const changes = new ChangeSet(bases.base, force);
   for (const own of groupBy(planned, ({ release }) => formatId(release.id)).values()) {
     const { id } = (own[0] as ReleaseFiles).release;
     const home = bases.homeOf(id);
@@ -97,10 +100,18 @@ export async function install(
       id,
       changes,
       own.flatMap(({ dists }) => dists),
-    ).write((dist, path) => beforeDescriptor?.(id, dist, path, changes));
+    ).write((dist, path) => beforeDescriptor?.(id, dist, path));
   }
-  fetcher.onProgress(`Writing ${changes.count} files`);
-  changes.apply();
+  onProgress(`Writing ${changes.count} files`);
+  await changes.apply(() => {
+    const errors = errorsIn(new Bases(bases.paths).catalog, [...changes.descriptors]);
+    if (errors.length === 0) return;
+    const lines = [
+      'The result would not pass "assetry validate", so nothing was changed.',
+      ...errors.slice(0, 5),
+    ];
+    throw new AssetryError('ERR_INVALID_DESCRIPTOR', lines.join('\n'));
+  });
 
   const after = new Bases(bases.paths, true);
   return {

@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import type { Entry } from '../catalog/entry.js';
 import type { Checksum } from '../descriptor/checksum.js';
 import type { Kind } from '../descriptor/descriptor.js';
@@ -7,10 +8,10 @@ import { AssetryError, listOf } from '../support/errors.js';
 import { displayPath, pathWithin } from '../support/paths.js';
 import { isRecord } from '../support/schema.js';
 import { type Bases, shelfKey, versionsOf } from './base/bases.js';
-import { ChangeSet } from './base/change-set.js';
+import type { ChangeSet } from './base/change-set.js';
 import { DescriptorFiles } from './base/descriptor-files.js';
 import { removeGitFiles } from './base/git-files.js';
-import { formatId, type Selector } from './base/product-id.js';
+import { formatId, type Selector, selects } from './base/product-id.js';
 
 /** A request that must go on finding something. */
 export interface ConfigReference {
@@ -30,15 +31,19 @@ export interface Removal {
 
 /**
  * Takes releases out of the first base.
- * @param demands Those of the config; the descriptors' own are found here.
+ * @param references Those of the config; the descriptors' own are found here.
  * @throws {AssetryError} `ERR_IN_USE`, `ERR_WOULD_OVERWRITE` or `ERR_RESOURCE_NOT_FOUND`
  */
-export function removeReleases(
+export async function removeReleases(
   bases: Bases,
-  selectors: readonly Selector[],
+  changes: ChangeSet,
+  asked: readonly Selector[],
   references: readonly ConfigReference[],
-  force: boolean,
-): Removal {
+): Promise<Removal> {
+  const finished = (selector: Selector): string[] => removedEarlier(bases, changes, selector);
+  const selectors = asked.filter(
+    (selector) => finished(selector).length === 0 || isInFirstBase(bases, selector),
+  );
   const selected = selectors.flatMap((selector) => selectInFirstBase(bases, selector));
   const going = new Set(selected.filter((entry) => !entry.source.override || bases.templateOf(entry)));
   const removed = [...new Set(selected.map(labelOf))];
@@ -46,7 +51,7 @@ export function removeReleases(
 
   const overrides = bases.allEntries().filter((entry) => entry.source.override && isRemoved(entry));
   const users = usersOf(bases, references, isRemoved);
-  if (!force && (users.length > 0 || overrides.length > 0)) {
+  if (!changes.force && (users.length > 0 || overrides.length > 0)) {
     const files = listOf(
       overrides.map(({ source }) => displayPath(source.path)),
       3,
@@ -59,7 +64,6 @@ export function removeReleases(
   }
 
   // Descriptors go before their files, so that a kill leaves none that names a missing file.
-  const changes = new ChangeSet(bases.base, force);
   const products = [...new Map(selectors.map((selector) => [formatId(selector), selector])).values()];
   for (const id of products) {
     const own = [...going].filter((entry) => formatId(entry) === formatId(id));
@@ -72,7 +76,7 @@ export function removeReleases(
       if (!kept.has(file) && pathWithin(home, file)) changes.removeFile(file, checksum);
     if (!staying.some(({ source }) => source.home === home)) removeGitFiles(home, changes);
   }
-  changes.apply();
+  await changes.apply();
 
   const warnings = [
     ...users.map((user) => `${user} still requires what was removed.`),
@@ -90,7 +94,7 @@ export function removeReleases(
     ...requiredBy(bases.allEntries().filter((entry) => !isRemoved(entry))),
   ]);
   return {
-    removed,
+    removed: [...new Set([...asked.flatMap(finished), ...removed])],
     unneeded: [...new Set(requiredBy(selected))].filter((label) => !needed.has(label)),
     warnings,
   };
@@ -100,10 +104,28 @@ function labelOf(entry: Entry): string {
   return `${formatId(entry)}@${entry.descriptor.version}`;
 }
 
+/** The selected releases that a killed run was removing, so that running it again is no error. */
+function removedEarlier(bases: Bases, { lock }: ChangeSet, selector: Selector): string[] {
+  const assets = join(bases.homeOf(selector), 'assets');
+  return [...new Set(lock.removedEarlier.flatMap((path) => pathWithin(assets, path)?.split('/')[0] ?? []))]
+    .filter((version) => selects(selector, version))
+    .map((version) => `${formatId(selector)}@${version}`);
+}
+
+function isInFirstBase(bases: Bases, selector: Selector): boolean {
+  const home = bases.homeOf(selector);
+  return bases
+    .entries(selector)
+    .some(
+      ({ source, descriptor }) =>
+        source.home === home && !source.override && selects(selector, descriptor.version),
+    );
+}
+
 function selectInFirstBase(bases: Bases, selector: Selector): Entry[] {
   const all = bases.select(selector);
-  const here = all.filter(({ source }) => source.home === bases.homeOf(selector));
-  if (here.some(({ source }) => !source.override)) return here;
+  if (isInFirstBase(bases, selector))
+    return all.filter(({ source }) => source.home === bases.homeOf(selector));
   throw new AssetryError(
     'ERR_RESOURCE_NOT_FOUND',
     `${formatId(selector)} has no such release in the first base, ${displayPath(bases.base)}, only ${displayPath((all[0] as Entry).source.path)} and the like. Name their base with --base, or delete an override yourself.`,

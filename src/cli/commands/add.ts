@@ -3,7 +3,7 @@ import type { AddOptions } from '../../vendoring/add.js';
 import { parseProductId } from '../../vendoring/base/product-id.js';
 import { collect, defineCommand, formatOption, usage } from '../options.js';
 import { withProgress } from '../output.js';
-import { basePathsOf, printInstalled, type ReportOptions } from '../vendoring.js';
+import { basePathsOf, errorsIn, printInstalled, type ReportOptions } from '../vendoring.js';
 
 export function add(program: Command): void {
   defineCommand(program, 'add', "copy npm packages' browser files into the first base, with descriptors", [
@@ -34,7 +34,9 @@ export function add(program: Command): void {
       ]);
       const specs = texts.map(parseSpec);
       printInstalled(
-        await withProgress((show) => addPackages(basePathsOf(options), specs, options, show)),
+        await withProgress((onProgress) =>
+          addPackages(basePathsOf(options), specs, { ...options, errorsIn, onProgress }),
+        ),
         options,
       );
     });

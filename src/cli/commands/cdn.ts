@@ -1,12 +1,13 @@
 import { type Command, Option } from 'commander';
 import { parseSelector, type Selector } from '../../vendoring/base/product-id.js';
-import type { SwitchOptions } from '../../vendoring/cdn/overrides.js';
 import { PROVIDERS, parseTemplate } from '../../vendoring/cdn/template.js';
 import { defineCommand, formatOption, usage } from '../options.js';
 import { counted, print, printJson, printWarning, table, withProgress } from '../output.js';
-import { openBases, type ReportOptions } from '../vendoring.js';
+import { basePathsOf, type ReportOptions } from '../vendoring.js';
 
-interface Options extends ReportOptions, SwitchOptions {
+interface Options extends ReportOptions {
+  readonly verify?: boolean;
+  readonly force?: boolean;
   readonly provider?: string;
   readonly url?: string;
   readonly off?: boolean;
@@ -39,10 +40,14 @@ export function cdn(program: Command): void {
       const template = options.url ?? PROVIDERS[options.provider ?? ''];
       if (!template && !options.off) command.error('error: give one of --provider, --url and --off');
       const { switchOff, switchToCdn } = await import('../../vendoring/cdn/overrides.js');
-      const bases = await openBases(options, true);
-      const result = template
-        ? await withProgress((show) => switchToCdn(bases, selector, template, options, show))
-        : switchOff(bases, selector);
+      const { changeBases } = await import('../../vendoring/base/change-set.js');
+      const result = await withProgress((onProgress) =>
+        changeBases(basePathsOf(options), { ...options, mayCreate: true, onProgress }, (bases, changes) =>
+          template
+            ? switchToCdn(bases, changes, selector, template, options.verify ?? false, onProgress)
+            : switchOff(bases, changes, selector),
+        ),
+      );
       for (const warning of result.warnings) printWarning(warning);
       if (options.format === 'json') return printJson(result);
       if (template) print(table(result.overrides.map(({ reference, url }) => [reference, url])));

@@ -2,7 +2,7 @@ import { type Command, InvalidArgumentError } from 'commander';
 import { Project } from '../../config/project.js';
 import { absolutePath, displayPath } from '../../support/paths.js';
 import { type CommonOptions, configOf, defineCommand, formatOption } from '../options.js';
-import { counted, plain, print, printJson, printWarning } from '../output.js';
+import { counted, plain, print, printJson, printWarning, withProgress } from '../output.js';
 
 interface Options extends CommonOptions {
   readonly link?: boolean;
@@ -23,7 +23,8 @@ export function publish(program: Command): void {
     .addOption(formatOption('json'))
     .action(async (folder: string, options: Options) => {
       const { publish: publishTo } = await import('../../server/publish/publish.js');
-      const result = await publishTo(new Project(configOf(options)), folder, options);
+      const project = new Project(configOf(options));
+      const result = await withProgress((show) => publishTo(project, folder, options, show));
       const { written, unchanged, removed, warnings } = result;
       for (const warning of warnings) printWarning(warning);
       if (options.format === 'json') return printJson({ written, unchanged, removed });

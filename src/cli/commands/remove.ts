@@ -3,8 +3,8 @@ import type { Config } from '../../config/config.js';
 import { parseSelector, type Selector } from '../../vendoring/base/product-id.js';
 import type { ConfigReference } from '../../vendoring/remove.js';
 import { configOf, defineCommand, each, formatOption } from '../options.js';
-import { plain, print, printJson, printWarning } from '../output.js';
-import { openBases, type ReportOptions } from '../vendoring.js';
+import { plain, print, printJson, printWarning, withProgress } from '../output.js';
+import { basePathsOf, type ReportOptions } from '../vendoring.js';
 
 interface Options extends ReportOptions {
   readonly force?: boolean;
@@ -20,11 +20,12 @@ export function remove(program: Command): void {
     .addOption(formatOption('json'))
     .action(async (selectors: Selector[], options: Options) => {
       const { removeReleases } = await import('../../vendoring/remove.js');
-      const removal = removeReleases(
-        await openBases(options),
-        selectors,
-        referencesIn(configOf(options)),
-        options.force ?? false,
+      const { changeBases } = await import('../../vendoring/base/change-set.js');
+      const references = referencesIn(configOf(options));
+      const removal = await withProgress((onProgress) =>
+        changeBases(basePathsOf(options), { ...options, onProgress }, (bases, changes) =>
+          removeReleases(bases, changes, selectors, references),
+        ),
       );
       for (const warning of removal.warnings) printWarning(warning);
       if (options.format === 'json') return printJson(removal);

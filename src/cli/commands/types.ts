@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { displayPath } from '../../support/paths.js';
 import { type CommonOptions, defineCommand } from '../options.js';
-import { print, printError } from '../output.js';
+import { print, printError, withProgress } from '../output.js';
 import { openBases, warnOfInvalid } from '../vendoring.js';
 
 interface Options extends CommonOptions {
@@ -25,17 +25,19 @@ export function types(program: Command): void {
       const { declarationsOf, isCurrent, writeDeclarations } = await import(
         '../../vendoring/inventory/types.js'
       );
-      const bases = await openBases(options);
       const file = resolve(options.out);
-      const declarations = declarationsOf(bases);
-      warnOfInvalid(bases);
-      if (isCurrent(file, declarations)) print(`${displayPath(file)} is up to date.`);
+      const declare = async (): Promise<string> => {
+        const bases = await openBases(options);
+        warnOfInvalid(bases);
+        return declarationsOf(bases);
+      };
+      const wasOutdated = options.check
+        ? !isCurrent(file, await declare())
+        : await withProgress(() => writeDeclarations(file, declare, options.force ?? false));
+      if (!wasOutdated) print(`${displayPath(file)} is up to date.`);
       else if (options.check) {
         printError(`${displayPath(file)} is missing or out of date. Run "assetry types" without --check.`);
         process.exitCode = 1;
-      } else {
-        writeDeclarations(file, declarations, options.force ?? false);
-        print(`Wrote ${displayPath(file)}. It takes effect where tsconfig.json includes it.`);
-      }
+      } else print(`Wrote ${displayPath(file)}. It takes effect where tsconfig.json includes it.`);
     });
 }

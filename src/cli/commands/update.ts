@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { type ProductId, parseProductId } from '../../vendoring/base/product-id.js';
 import { defineCommand, each, formatOption } from '../options.js';
 import { withProgress } from '../output.js';
-import { basePathsOf, printInstalled, type ReportOptions } from '../vendoring.js';
+import { basePathsOf, errorsIn, printInstalled, type ReportOptions } from '../vendoring.js';
 
 interface Options extends ReportOptions {
   readonly force?: boolean;
@@ -20,7 +20,7 @@ export function update(program: Command): void {
       const { updatePackages } = await import('../../vendoring/update.js');
       const paths = basePathsOf(options);
       printInstalled(
-        await withProgress((show) => updatePackages(paths, ids, options.force ?? false, show)),
+        await withProgress((onProgress) => updatePackages(paths, ids, { ...options, errorsIn, onProgress })),
         options,
       );
     });

@@ -8,10 +8,9 @@ import { absolutePath, entryType, type PathLike } from '../../support/paths.js';
 import { FilterManager } from '../factory/filter-manager.js';
 import { Session } from '../run/session.js';
 import { buildCache } from './build-cache.js';
-import { commit, prune } from './commit.js';
+import { commit } from './commit.js';
 import type { JobResult } from './job.js';
 import { bundleJobs, fileJobs, planOf } from './jobs.js';
-import { withLock } from './lock.js';
 import { runJob } from './run-job.js';
 import { type Loaders, templateJobs } from './template-jobs.js';
 
@@ -76,7 +75,7 @@ export async function buildWith(
   options: BuildOptions,
   session: Session,
 ): Promise<BuildResult> {
-  const { debug = false, force = false, filters = new FilterManager(), loaders = {} } = options;
+  const { debug = false, filters = new FilterManager(), loaders = {} } = options;
   const plan = planOf(config, filters, debug);
   const jobs = [
     ...bundleJobs(plan),
@@ -101,22 +100,20 @@ export async function buildWith(
   };
 
   const { outDir } = config.build;
-  return withLock(outDir, () => {
-    const written = commit(outDir, all, force);
-    return {
-      outDir,
-      files: [...all.files]
-        .map(([file, { bytes, checksum }]) => ({
-          file,
-          integrity: checksum.text,
-          bytes,
-          written: written.has(file),
-        }))
-        .sort((a, b) => (a.file < b.file ? -1 : 1)),
-      pruned: options.prune ? prune(outDir, all.files).sort() : [],
-      warnings: [...session.warnings],
-    };
-  });
+  const { written, pruned } = await commit(outDir, all, options);
+  return {
+    outDir,
+    files: [...all.files]
+      .map(([file, { bytes, checksum }]) => ({
+        file,
+        integrity: checksum.text,
+        bytes,
+        written: written.has(file),
+      }))
+      .sort((a, b) => (a.file < b.file ? -1 : 1)),
+    pruned,
+    warnings: [...session.warnings],
+  };
 }
 
 function oneError(errors: readonly unknown[]): unknown {

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { AssetryError } from '../../support/errors.js';
+import { mapInTurn } from '../../support/in-turn.js';
 import { isTemporary } from '../../support/leftovers.js';
 import { displayPath, listFolder } from '../../support/paths.js';
-import { queue } from '../content/queue.js';
 import { ancestorsOf, type PublishedFile } from './published-file.js';
 import { hasSignature, type PublishRecord, typeAt } from './record.js';
 
@@ -10,7 +10,7 @@ import { hasSignature, type PublishRecord, typeAt } from './record.js';
 export interface FolderDiff {
   readonly unchanged: PublishedFile[];
   readonly changed: PublishedFile[];
-  /** Links and files that stand where a folder is needed, such as those of an earlier `--link`. */
+  /** Links and files where a folder is needed, and folders where a file or link is, as after a change of `--link`. */
   readonly inTheWay: Set<string>;
 }
 
@@ -28,16 +28,14 @@ export async function diffFolder(
   const { folder } = record;
   const all = [...outputs];
   const inTheWay = new Set<string>();
-  const looking = queue(8);
   const replaced: string[] = [];
-  const isThere = async ({ name, signature }: PublishedFile): Promise<boolean> => {
-    const obstacle = obstacleTo(folder, name);
+  const there = await mapInTurn(all, async ({ name, signature }) => {
+    const obstacle = obstacleTo(folder, name) ?? (typeAt(join(folder, name)) === 'folder' ? name : undefined);
     if (obstacle !== undefined) inTheWay.add(obstacle);
     else if (await hasSignature(join(folder, name), signature)) return true;
     else replaced.push(name);
     return false;
-  };
-  const there = await Promise.all(all.map((output) => looking(() => isThere(output))));
+  });
 
   for (const name of [...inTheWay, ...replaced].sort().flatMap((place) => leavesOf(folder, place))) {
     if (await record.owns(name)) continue;

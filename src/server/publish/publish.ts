@@ -1,16 +1,15 @@
-import { rmdirSync, rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type { Project } from '../../config/project.js';
 import { AssetryError } from '../../support/errors.js';
 import { removeLeftovers } from '../../support/leftovers.js';
-import { displayPath, entryType, listFolder, realPath } from '../../support/paths.js';
-import { writeFailed } from '../../support/write-atomic.js';
+import { type Lock, withLock } from '../../support/lock.js';
+import { displayPath, entryType, realPath } from '../../support/paths.js';
+import type { FileChange } from '../../support/staged-write.js';
 import { CODINGS } from '../content/codings.js';
 import { diffFolder, obstacleTo } from './diff.js';
 import { planOutputs } from './plan.js';
-import { ancestorsOf, type PublishedFile } from './published-file.js';
+import { ancestorsOf, create, type PublishedFile } from './published-file.js';
 import { PublishRecord, typeAt } from './record.js';
-import { writeOutputs } from './write.js';
 
 const MOST_PROBLEMS = 50;
 
@@ -33,6 +32,7 @@ export async function publish(
   project: Project,
   target: string,
   { link = false, prune = false, force = false }: PublishOptions,
+  onProgress: (text: string) => void,
 ): Promise<PublishResult> {
   const folder = resolveLinks(target);
   if (entryType(folder) === 'file') {
@@ -41,68 +41,87 @@ export async function publish(
       `${displayPath(target)}: is a file. Name a folder to publish to.`,
     );
   }
-  const record = new PublishRecord(folder, force);
-  const problems: AssetryError[] = [];
-  const outputs = await planOutputs(project, record, link, problems);
-  refuseIfAny(problems);
-  const found = await diffFolder(record, outputs.values(), force ? [] : problems);
-  refuseIfAny(problems);
+  const pathOf = (name: string): string => join(folder, name);
+  const write = (output: PublishedFile): FileChange => ({
+    path: pathOf(output.name),
+    content: (path) => create(output, path),
+  });
+  const remove = (name: string): FileChange => ({ path: pathOf(name), content: null });
 
-  for (const inner of new Set(['', ...record.names().flatMap(ancestorsOf)])) {
-    if (obstacleTo(folder, `${inner}/`) === undefined || inner === '') removeLeftovers(join(folder, inner));
-  }
-  // Noted before it is written, so that the next run knows it for its own after a kill.
-  for (const { name, signature } of found.changed) record.expect(name, signature);
-  record.save();
-  const warnings =
-    outputs.size === 0 ? ['Nothing is public. Check --base, or add a package with "assetry add".'] : [];
-  await writeOutputs(folder, found);
-  for (const { name, signature } of outputs.values()) if (record.has(name)) record.settle(name, signature);
+  const job = async (lock: Lock): Promise<PublishResult> => {
+    const record = new PublishRecord(folder, force);
+    const problems: AssetryError[] = [];
+    const outputs = await planOutputs(project, record, link, problems);
+    refuseIfAny(problems);
+    const { changed, unchanged, inTheWay } = await diffFolder(
+      record,
+      outputs.values(),
+      force ? [] : problems,
+    );
+    refuseIfAny(problems);
+    const warnings =
+      outputs.size === 0 ? ['Nothing is public. Check --base, or add a package with "assetry add".'] : [];
+    removeLeftovers(
+      folder,
+      record
+        .names()
+        .filter((name) => !obstacleTo(folder, name))
+        .map(pathOf),
+    );
 
-  const removed = await tidy(record, outputs, prune, warnings);
-  record.save();
-  const namesOf = (list: readonly PublishedFile[]): string[] => list.map(({ name }) => name).sort();
-  return { written: namesOf(found.changed), unchanged: namesOf(found.unchanged), removed, warnings };
+    // Recorded before they are written, so that a later run knows them for its own whenever this one is killed.
+    for (const { name, signature } of changed) record.expect(name, signature);
+    const recordBefore = record.changes();
+    for (const { name, signature } of outputs.values()) if (record.has(name)) record.settle(name, signature);
+    const removed = await obsoleteFiles(record, outputs, inTheWay, prune, warnings);
+    const compressed = changed.filter(({ type }) => type === 'compressed');
+
+    // Old compressed forms go first and new ones come last, so that none ever lies beside other bytes.
+    onProgress(`Writing ${changed.length} files`);
+    await lock.write([
+      ...recordBefore,
+      ...[...inTheWay, ...removed, ...namesOf(compressed)].map(remove),
+      ...changed.filter(({ type }) => type !== 'compressed').map(write),
+      ...compressed.map(write),
+      ...record.changes(),
+    ]);
+    return { written: namesOf(changed), unchanged: namesOf(unchanged), removed, warnings };
+  };
+  return withLock(folder, job, onProgress);
 }
 
-/** Forgets earlier outputs that are gone, and removes those that may not stay. Gives the names of these. */
-async function tidy(
+function namesOf(outputs: readonly PublishedFile[]): string[] {
+  return outputs.map(({ name }) => name).sort();
+}
+
+/** The earlier outputs that have to be removed. The record forgets them, and those that are gone anyway. */
+async function obsoleteFiles(
   record: PublishRecord,
   outputs: ReadonlyMap<string, PublishedFile>,
+  inTheWay: ReadonlySet<string>,
   prune: boolean,
   warnings: string[],
 ): Promise<string[]> {
   const { folder } = record;
-  // A web server would send such a file in place of the new one beside it.
-  const isOutdated = (name: string): boolean =>
-    Object.values(CODINGS).some(
-      ({ extension }) => name.endsWith(extension) && outputs.has(name.slice(0, -extension.length)),
-    );
-  const removed: string[] = [];
+  const obsolete: string[] = [];
   for (const name of record.names().filter((earlier) => !outputs.has(earlier))) {
     const path = join(folder, name);
-    const exists = obstacleTo(folder, name) === undefined && (typeAt(path) ?? 'folder') !== 'folder';
-    if (exists && !prune && !isOutdated(name)) continue;
-    if (exists && (await record.owns(name))) {
-      remove(folder, name);
-      removed.push(name);
-    } else if (exists) {
+    const isReplaced = [...ancestorsOf(name), name].some((step) => inTheWay.has(step));
+    const exists = !isReplaced && !obstacleTo(folder, name) && (typeAt(path) ?? 'folder') !== 'folder';
+    if (exists && !prune && !isCompressedForm(name, outputs)) continue;
+    if (exists && (await record.owns(name))) obsolete.push(name);
+    else if (exists)
       warnings.push(`${displayPath(path)}: has been changed since it was published, so it stays.`);
-    }
     record.forget(name);
   }
-  return removed;
+  return obsolete;
 }
 
-function remove(folder: string, name: string): void {
-  try {
-    rmSync(join(folder, name), { force: true });
-    for (const ancestor of ancestorsOf(name).reverse()) {
-      if (listFolder(join(folder, ancestor)).length === 0) rmdirSync(join(folder, ancestor));
-    }
-  } catch (error) {
-    throw writeFailed(join(folder, name), error);
-  }
+/** Whether a web server would send the file in place of one of the outputs. */
+function isCompressedForm(name: string, outputs: ReadonlyMap<string, PublishedFile>): boolean {
+  return Object.values(CODINGS).some(
+    ({ extension }) => name.endsWith(extension) && outputs.has(name.slice(0, -extension.length)),
+  );
 }
 
 /** A path with the links resolved in as much of it as exists. */

@@ -1,18 +1,38 @@
+import { symlinkSync } from 'node:fs';
+import { writeFile } from 'node:fs/promises';
+import { pipeline } from 'node:stream';
 import { isSegment } from '../../support/paths.js';
-import type { Coding } from '../content/codings.js';
-import type { HashedFile } from '../content/hashed-file.js';
+import { CODINGS, type Coding } from '../content/codings.js';
+import { type HashedFile, piecesOf } from '../content/hashed-file.js';
+
+/** Above this, and for source maps, which visitors do not load, Brotli's best is not worth its seconds. */
+const BEST_UP_TO = 512 * 1024;
 
 /** One thing that `publish` puts into its folder. */
 export type PublishedFile = {
   /** From the folder, with forward slashes. */
   readonly name: string;
-  /** Says what it holds: see `hasMark`. */
+  /** Says what it holds: see `hasSignature`. */
   readonly signature: string;
 } & (
   | { readonly type: 'copy'; readonly content: HashedFile }
   | { readonly type: 'compressed'; readonly content: HashedFile; readonly coding: Coding }
   | { readonly type: 'link'; readonly target: string }
 );
+
+/** Makes the file or link at `path`. @throws {AssetryError} `ERR_FILE_CHANGED` where its source has changed. */
+export async function create(output: PublishedFile, path: string): Promise<void> {
+  if (output.type === 'link') return symlinkSync(output.target, path, 'dir');
+  const { content } = output;
+  if (output.type === 'copy') return writeFile(path, piecesOf(content));
+  const best = content.size <= BEST_UP_TO && !content.path.endsWith('.map');
+  const compressor = CODINGS[output.coding].compressor(content.size, best);
+  // A failure to read destroys the compressor with that error, which `writeFile` then throws.
+  return writeFile(
+    path,
+    pipeline(piecesOf(content), compressor, () => {}),
+  );
+}
 
 /** The folders that lead to a name, outermost first. */
 export function ancestorsOf(name: string): string[] {

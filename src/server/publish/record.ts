@@ -2,12 +2,13 @@ import { createReadStream, lstatSync, readlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { Checksum } from '../../descriptor/checksum.js';
-import { AssetryError } from '../../support/errors.js';
+import { AssetryError, codeOf, unless } from '../../support/errors.js';
 import { readJsonFile } from '../../support/json-file.js';
 import { displayPath, entryType } from '../../support/paths.js';
 import { isRecord } from '../../support/schema.js';
-import { writeAtomically } from '../../support/write-atomic.js';
+import type { FileChange } from '../../support/staged-write.js';
 import { CODINGS, type Coding } from '../content/codings.js';
+import { unreadable } from '../content/hashed-file.js';
 import { isFileName } from './published-file.js';
 
 const RECORD_FILE = '.assetry-published.json';
@@ -16,23 +17,15 @@ const MAX_RECORD_MIB = 256;
 
 /** What is at a path, without following a link there. */
 export function typeAt(path: string): 'file' | 'folder' | 'link' | 'other' | null {
-  try {
-    const stats = lstatSync(path);
-    return stats.isSymbolicLink()
-      ? 'link'
-      : stats.isFile()
-        ? 'file'
-        : stats.isDirectory()
-          ? 'folder'
-          : 'other';
-  } catch {
-    return null;
-  }
+  const stats = unless(['ENOENT', 'ENOTDIR', 'ENAMETOOLONG'], () => lstatSync(path));
+  if (!stats) return null;
+  if (stats.isSymbolicLink()) return 'link';
+  return stats.isFile() ? 'file' : stats.isDirectory() ? 'folder' : 'other';
 }
 
 /**
- * Whether what is at a path has a mark: `link TARGET`, an integrity, or a coding and the integrity of
- * the decoded bytes. So a mark is known before anything is compressed, whatever zlib's version.
+ * Whether what is at a path has a signature: `link TARGET`, an integrity, or a coding and the integrity of
+ * the decoded bytes. So it is known before anything is compressed, whatever zlib's version.
  */
 export async function hasSignature(path: string, signature: string): Promise<boolean> {
   const type = typeAt(path);
@@ -45,8 +38,10 @@ export async function hasSignature(path: string, signature: string): Promise<boo
       for await (const piece of pieces) hasher.update(piece as Buffer);
     });
     return `${coding} ${hasher.finish().text}` === signature;
-  } catch {
-    return false;
+  } catch (error) {
+    // Only bytes that do not decompress, or that this user may not read, are known not to be what is wanted.
+    if (/^(?:Z_(?:DATA|BUF)_ERROR|ERR__ERROR_FORMAT_\w+|EACCES)$/.test(codeOf(error) ?? '')) return false;
+    throw unreadable(path, error);
   }
 }
 
@@ -110,10 +105,11 @@ export class PublishRecord {
     this.#signatures.delete(name);
   }
 
-  save(): void {
-    const text = this.#text();
-    if (text !== this.#saved) writeAtomically(join(this.folder, RECORD_FILE), text);
-    this.#saved = text;
+  /** The change that stores the record as it is now; none where it is as it was stored last. */
+  changes(): FileChange[] {
+    const [earlier, content] = [this.#saved, this.#text()];
+    this.#saved = content;
+    return content === earlier ? [] : [{ path: join(this.folder, RECORD_FILE), content }];
   }
 
   #text(): string {

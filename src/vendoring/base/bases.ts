@@ -6,11 +6,11 @@ import type { Product } from '../../catalog/product.js';
 import { makeSearchPath, placesOf } from '../../catalog/search-path.js';
 import type { Kind } from '../../descriptor/descriptor.js';
 import type { Reference } from '../../descriptor/reference.js';
-import { compareVersions, fits } from '../../descriptor/version.js';
+import { compareVersions } from '../../descriptor/version.js';
 import { AssetryError, listOf } from '../../support/errors.js';
 import type { JsonFile } from '../../support/json-file.js';
 import { displayPath, entryType } from '../../support/paths.js';
-import { formatId, type ProductId, type Selector } from './product-id.js';
+import { formatId, type ProductId, type Selector, selects } from './product-id.js';
 import { type DescriptorJson, isSealed, notesIn } from './seal.js';
 
 /** Where packages are: the bases, the first of which is written to, and those that are placed singly. */
@@ -19,7 +19,7 @@ export interface BasePaths {
   readonly packages: Readonly<Record<string, string>>;
 }
 
-/** The bases as a command finds them when it starts. */
+/** The bases as they are when they are first read. */
 export class Bases {
   readonly catalog: Catalog;
   /** The one that is written to. */
@@ -89,13 +89,12 @@ export class Bases {
   /** The descriptors of the releases that a selector means. @throws {AssetryError} `ERR_RESOURCE_NOT_FOUND` */
   select(selector: Selector): Entry[] {
     const all = this.entries(selector);
-    const { version } = selector;
-    const chosen = all.filter(({ descriptor }) => version === null || fits(descriptor.version, version));
+    const chosen = all.filter(({ descriptor }) => selects(selector, descriptor.version));
     if (chosen.length > 0) return chosen;
     const id = formatId(selector);
     const message =
       all.length > 0
-        ? `No release of ${id} matches ${version}. Installed: ${listOf(versionsOf(all))}.`
+        ? `No release of ${id} matches ${selector.version}. Installed: ${listOf(versionsOf(all))}.`
         : unknownPackage(
             id,
             this.catalog.packageIds().filter((other) => other !== id),

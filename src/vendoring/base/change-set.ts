@@ -1,19 +1,47 @@
+import { chmodSync, constants, copyFileSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { Checksum } from '../../descriptor/checksum.js';
 import { MAX_DESCRIPTOR_MIB } from '../../descriptor/parse.js';
 import { AssetryError, listOf } from '../../support/errors.js';
+import { removeLeftovers } from '../../support/leftovers.js';
+import { type Lock, withLock } from '../../support/lock.js';
 import { displayPath, entryType } from '../../support/paths.js';
+import type { FileChange } from '../../support/staged-write.js';
 import type { FileData } from '../package/npm-package.js';
-import { commit } from './commit.js';
+import { type BasePaths, Bases } from './bases.js';
 import { type DescriptorJson, isSealed, readDescriptorFile } from './seal.js';
+
+export interface ChangeOptions {
+  /** Overwrites and removes what a person wrote. */
+  readonly force?: boolean;
+  /** Whether the first base may be absent. */
+  readonly mayCreate?: boolean;
+  readonly onProgress: (text: string) => void;
+}
+
+/** Locks the first base and then reads the bases, so that what a job decides still holds when it writes. */
+export function changeBases<Result>(
+  paths: BasePaths,
+  { force = false, mayCreate = false, onProgress }: ChangeOptions,
+  job: (bases: Bases, changes: ChangeSet) => Promise<Result>,
+): Promise<Result> {
+  // Refuses a base that is missing before the lock would make it.
+  const { base } = new Bases(paths, mayCreate);
+  return withLock(base, (lock) => job(new Bases(paths, true), new ChangeSet(base, lock, force)), onProgress);
+}
 
 /** What a command means to do to a base. Nothing happens until `apply`, and then all of it or none. */
 export class ChangeSet {
-  readonly #steps = new Map<string, FileData | null>();
+  /** The descriptors that are to be written. */
+  readonly descriptors = new Set<string>();
+  readonly #steps = new Map<string, FileChange['content']>();
+  readonly #considered: string[] = [];
   readonly #handMade = new Set<string>();
 
   constructor(
     readonly base: string,
+    readonly lock: Lock,
     readonly force: boolean,
   ) {}
 
@@ -21,14 +49,16 @@ export class ChangeSet {
     return this.#steps.size;
   }
 
-  writeFile(path: string, content: FileData, checksum: Checksum): void {
-    if (entryType(path) !== null && hasBytes(path, checksum)) return;
+  writeFile(path: string, data: FileData, checksum: Checksum): void {
+    this.#considered.push(path);
+    if (hasBytes(path, checksum)) return;
     if (entryType(path) !== null) this.#handMade.add(path);
-    this.#steps.set(path, content);
+    this.#steps.set(path, Buffer.isBuffer(data) ? data : (staged) => copy(data.path, staged));
   }
 
   /** @param mayReplace Whether an unedited file of a command's that is there may go. */
   writeDescriptor(path: string, fields: DescriptorJson, mayReplace = true): void {
+    this.#considered.push(path);
     if (entryType(path) !== null) {
       const json = readDescriptorFile(path);
       if (isDeepStrictEqual(json.value, fields)) return;
@@ -42,6 +72,7 @@ export class ChangeSet {
       );
     }
     this.#steps.set(path, bytes);
+    this.descriptors.add(path);
   }
 
   removeFile(path: string, checksum: Checksum | null): void {
@@ -67,10 +98,19 @@ export class ChangeSet {
   }
 
   /** Takes the steps in the order in which they were given. @throws {AssetryError} `ERR_WOULD_OVERWRITE` or `ERR_WRITE_FAILED` */
-  apply(): void {
+  apply(verify?: () => void): Promise<void> {
     this.check();
-    if (this.#steps.size > 0) commit(this.base, this.#steps);
+    removeLeftovers(dirname(this.base), [...this.#steps.keys(), ...this.#considered]);
+    return this.lock.write(
+      [...this.#steps].map(([path, content]) => ({ path, content })),
+      verify,
+    );
   }
+}
+
+function copy(from: string, to: string): void {
+  copyFileSync(from, to, constants.COPYFILE_FICLONE);
+  chmodSync(to, 0o644);
 }
 
 function hasBytes(path: string, checksum: Checksum): boolean {

@@ -1,4 +1,4 @@
-import { MAX_VERSION_LENGTH } from '../../descriptor/version.js';
+import { fits, MAX_VERSION_LENGTH } from '../../descriptor/version.js';
 import { AssetryError, quote } from '../../support/errors.js';
 
 export interface ProductId {
@@ -9,6 +9,10 @@ export interface ProductId {
 /** A product, and the releases of it that are meant: all of them without a version. */
 export interface Selector extends ProductId {
   readonly version: string | null;
+}
+
+export function selects({ version }: Selector, release: string): boolean {
+  return version === null || fits(release, version);
 }
 
 export function formatId({ vendor, product }: ProductId): string {

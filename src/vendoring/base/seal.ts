@@ -20,7 +20,7 @@ function sealOf(fields: DescriptorJson, { seal: _, ...notes }: DescriptorJson): 
   return createHash('sha256').update(text).digest('hex').slice(0, 16);
 }
 
-/** A descriptor with a mark, and a seal by which a later command tells that nobody has edited it. */
+/** A descriptor with a command's notes, and a seal by which a later command tells that nobody has edited it. */
 export function sealed(fields: DescriptorJson, notes: DescriptorJson = notesIn(fields)): DescriptorJson {
   return { ...fields, [FIELD]: { ...notes, seal: sealOf(fields, notes) } };
 }

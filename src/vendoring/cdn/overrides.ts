@@ -7,7 +7,7 @@ import { AssetryError } from '../../support/errors.js';
 import { groupBy } from '../../support/maps.js';
 import { displayPath, entryType } from '../../support/paths.js';
 import { type Bases, isRelease, shelfKey } from '../base/bases.js';
-import { ChangeSet } from '../base/change-set.js';
+import type { ChangeSet } from '../base/change-set.js';
 import type { Selector } from '../base/product-id.js';
 import { type DescriptorJson, isSealed, notesIn, readDescriptorFile, sealed } from '../base/seal.js';
 import { releasesOf } from '../inventory/releases.js';
@@ -17,11 +17,6 @@ import { downloadsOf, verifyDownloads } from './verify.js';
 export interface CdnResult {
   readonly overrides: readonly { readonly reference: string; readonly file: string; readonly url: string }[];
   readonly warnings: readonly string[];
-}
-
-export interface SwitchOptions {
-  readonly verify?: boolean;
-  readonly force?: boolean;
 }
 
 /** The override that sends a descriptor's requests to a CDN. It keeps `filepath`, for the fallback. */
@@ -58,9 +53,10 @@ function checksumForCdn({ checksum, file, source }: Entry): Checksum {
 /** Writes an override for each file of the selected releases, or none. */
 export async function switchToCdn(
   bases: Bases,
+  changes: ChangeSet,
   selector: Selector,
   template: string,
-  options: SwitchOptions,
+  verify: boolean,
   onProgress: (text: string) => void,
 ): Promise<CdnResult> {
   const selected = bases.select(selector);
@@ -84,17 +80,16 @@ export async function switchToCdn(
     }),
   );
 
-  const changes = new ChangeSet(bases.base, options.force ?? false);
   for (const { path, fields } of planned) changes.writeDescriptor(path, fields, isFreeForOverride(path));
   changes.check();
-  if (options.verify) {
+  if (verify) {
     const { folders } = bases.productOf(selector);
     const downloads = planned.flatMap(({ entry, fields, checksum }) =>
       downloadsOf(entry, folders, fields.srcurl, checksum),
     );
     await verifyDownloads(downloads, onProgress);
   }
-  changes.apply();
+  await changes.apply();
 
   const clashes = [...groupBy(planned, ({ fields }) => fields.srcurl)]
     .filter(([, same]) => new Set(same.map(({ checksum }) => checksum.text)).size > 1)
@@ -119,14 +114,13 @@ export async function switchToCdn(
 }
 
 /** Removes the overrides that `switchToCdn` wrote and nobody has edited since. */
-export function switchOff(bases: Bases, selector: Selector): CdnResult {
+export async function switchOff(bases: Bases, changes: ChangeSet, selector: Selector): Promise<CdnResult> {
   const overrides = bases.select(selector).filter(({ source }) => source.override);
   const ours = overrides.filter(
     (entry) => bases.templateOf(entry) && entry.source.home === bases.homeOf(selector),
   );
-  const changes = new ChangeSet(bases.base, false);
   for (const { source } of ours) changes.removeDescriptor(source.path);
-  changes.apply();
+  await changes.apply();
   return {
     overrides: ours.map((entry) => ({
       reference: referenceOf(entry),

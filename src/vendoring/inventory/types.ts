@@ -1,11 +1,13 @@
 import { readFileSync } from 'node:fs';
+import { dirname } from 'node:path';
 import type { Kind } from '../../descriptor/descriptor.js';
 import { labelsOf } from '../../descriptor/version.js';
 import { decodeText } from '../../support/decode-text.js';
 import { AssetryError } from '../../support/errors.js';
+import { removeLeftovers } from '../../support/leftovers.js';
+import { withLock } from '../../support/lock.js';
 import { groupBy } from '../../support/maps.js';
 import { displayPath, entryType, realPath } from '../../support/paths.js';
-import { writeAtomically } from '../../support/write-atomic.js';
 import { type Bases, shelfKey, versionsOf } from '../base/bases.js';
 import { formatId } from '../base/product-id.js';
 import { releasesOf } from './releases.js';
@@ -60,12 +62,25 @@ export function isCurrent(file: string, declarations: string): boolean {
   return textAt(file) === declarations;
 }
 
-/** @throws {AssetryError} `ERR_WOULD_OVERWRITE` or `ERR_WRITE_FAILED` */
-export function writeDeclarations(file: string, declarations: string, force: boolean): void {
-  const present = textAt(file);
-  if (present?.trim() && !present.startsWith(HEADER) && !force) {
-    const message = `${displayPath(file)} was not written by "assetry types". Name another file with --out, or add --force to lose it.`;
-    throw new AssetryError('ERR_WOULD_OVERWRITE', message);
-  }
-  writeAtomically(realPath(file) ?? file, declarations);
+/**
+ * Brings the file up to date, and tells whether it had to.
+ * @param declare Is called under the lock, so that the last run to write is the last to have read.
+ * @throws {AssetryError} `ERR_WOULD_OVERWRITE` or `ERR_WRITE_FAILED`
+ */
+export function writeDeclarations(
+  file: string,
+  declare: () => Promise<string>,
+  force: boolean,
+): Promise<boolean> {
+  const path = realPath(file) ?? file;
+  return withLock(dirname(path), async (lock) => {
+    const [content, present] = [await declare(), textAt(path)];
+    if (present?.trim() && !present.startsWith(HEADER) && !force) {
+      const message = `${displayPath(file)} was not written by "assetry types". Name another file with --out, or add --force to lose it.`;
+      throw new AssetryError('ERR_WOULD_OVERWRITE', message);
+    }
+    removeLeftovers(dirname(path));
+    if (content !== present) await lock.write([{ path, content }]);
+    return content !== present;
+  });
 }

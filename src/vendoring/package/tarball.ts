@@ -6,7 +6,7 @@ import type * as Tar from 'tar';
 import { AssetryError, messageOf, quote } from '../../support/errors.js';
 import { lazy } from '../../support/lazy.js';
 import { displayPath } from '../../support/paths.js';
-import { writeFailed } from '../../support/write-atomic.js';
+import { writing } from '../../support/write-atomic.js';
 import { limitCounter, MAX_BYTES, tooLarge } from './limits.js';
 import { type FileData, NpmPackage } from './npm-package.js';
 import type { TempSpace } from './temp-space.js';
@@ -95,15 +95,8 @@ function keep(entry: Tar.ReadEntry, temp: TempSpace): FileData {
     return bytes;
   }
   const path = temp.newPath();
-  const writing = <Result>(action: () => Result): Result => {
-    try {
-      return action();
-    } catch (error) {
-      throw writeFailed(path, error);
-    }
-  };
-  const handle = writing(() => openSync(path, 'w'));
-  entry.on('data', (chunk) => writing(() => writeFileSync(handle, chunk)));
+  const handle = writing(path, () => openSync(path, 'w'));
+  entry.on('data', (chunk) => writing(path, () => writeFileSync(handle, chunk)));
   entry.on('end', () => closeSync(handle));
   return { path, size: entry.size };
 }

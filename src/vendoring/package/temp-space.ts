@@ -1,7 +1,7 @@
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { writeFailed } from '../../support/write-atomic.js';
+import { writing } from '../../support/write-atomic.js';
 
 const MEMORY_BYTES = 32 * 1024 * 1024;
 
@@ -11,7 +11,7 @@ export class TempSpace {
   #names = 0;
   #memory = MEMORY_BYTES;
 
-  /** Runs a job with a scratch that goes when the job or the process ends. */
+  /** Runs a job with a space that goes when the job or the process ends. */
   static async during<Result>(job: (temp: TempSpace) => Promise<Result>): Promise<Result> {
     const temp = new TempSpace();
     const clear = (): void => {
@@ -35,11 +35,7 @@ export class TempSpace {
 
   /** A free path. It is a number, so that no name from an archive ever reaches the disk here. */
   newPath(): string {
-    try {
-      this.#folder ??= mkdtempSync(join(tmpdir(), 'assetry-'));
-    } catch (error) {
-      throw writeFailed(tmpdir(), error);
-    }
+    this.#folder ??= writing(tmpdir(), () => mkdtempSync(join(tmpdir(), 'assetry-')));
     return join(this.#folder, String(this.#names++));
   }
 
