@@ -62,7 +62,7 @@ export class ResourceServer {
     const parsed = fromNodeRequest(request);
     const reply = this.#responder.answer(parsed);
     if (reply === null && typeof next === 'function') next();
-    else send(reply ?? this.#responder.decline(parsed), response);
+    else send(reply ?? this.#responder.decline(parsed), response, this.#responder.report);
   };
 
   /**
@@ -91,6 +91,6 @@ export class ResourceServer {
   ): void => {
     const parsed = fromNodeRequest(request);
     const reply = resource && this.#responder.answerWith(resource, parsed);
-    send(reply ?? this.#responder.decline(parsed), response);
+    send(reply ?? this.#responder.decline(parsed), response, this.#responder.report);
   };
 }

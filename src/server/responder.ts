@@ -43,7 +43,7 @@ export class Responder {
     this.#resources = resources;
     this.#catalog = resources.catalog;
     this.#errors = new ErrorReporter(settings.onError);
-    this.#urls = new PublicUrls(resources, project, (error) => this.#errors.report(error.message, error));
+    this.#urls = new PublicUrls(resources, project, this.report);
     // What is prepared holds on to its bytes, so it goes when any have to.
     this.#contents = new FileCache(settings.cacheSize, () => this.#prepared.clear());
     this.#common = {
@@ -64,6 +64,8 @@ export class Responder {
   decline(request: HttpRequest): HttpReply {
     return refusal(request.path.length > MAX_PATH_LENGTH ? 414 : 404, request, this.#common);
   }
+
+  readonly report = (error: unknown): void => this.#errors.report(messageOf(error), error);
 
   #answer(wanted: Wanted, request: HttpRequest): Answer {
     const reads = request.method === 'GET' || request.method === 'HEAD';

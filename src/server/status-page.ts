@@ -5,7 +5,7 @@ import { invalidDescriptor, type Product } from '../catalog/product.js';
 import { Checksum } from '../descriptor/checksum.js';
 import { isLocalUrl } from '../descriptor/url.js';
 import { escapeText } from '../markup/escape.js';
-import { messageOf } from '../support/errors.js';
+import { AssetryError, isFileError } from '../support/errors.js';
 import { groupBy, remember } from '../support/maps.js';
 import { entryType } from '../support/paths.js';
 
@@ -107,7 +107,8 @@ function tagOf(catalog: Catalog, entry: Entry): string {
   try {
     return String(catalog.resourceOf(entry));
   } catch (error) {
-    return messageOf(error);
+    if (!(error instanceof AssetryError)) throw error;
+    return error.message;
   }
 }
 
@@ -130,7 +131,8 @@ function checkFile(file: string | null, checksum: Checksum | null): ChecksumStat
   try {
     const matches = checksum.agreesWith(Checksum.ofFile(file, checksum.algorithm));
     return matches ? { tone: 'good', text: `ok (${checksum.algorithm})` } : { tone: 'bad', text: 'mismatch' };
-  } catch {
+  } catch (error) {
+    if (!isFileError(error)) throw error;
     return { tone: 'bad', text: 'file unreadable' };
   }
 }

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { constants } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { Checksum } from '../../descriptor/checksum.js';
-import { AssetryError, codeOf, messageOf } from '../../support/errors.js';
+import { AssetryError, codeOf, isFileError, messageOf } from '../../support/errors.js';
 import { displayPath } from '../../support/paths.js';
 
 const PIECE_SIZE = 256 * 1024;
@@ -23,8 +23,9 @@ export interface HashedFile {
   readonly pieceDigests: readonly string[];
 }
 
-export function unreadable(path: string, cause: unknown): AssetryError {
-  if (cause instanceof AssetryError) return cause;
+/** A file system's refusal as an error that names the file and the fix. Any other error stays what it is. */
+export function unreadable(path: string, cause: unknown): unknown {
+  if (!isFileError(cause)) return cause;
   if (codeOf(cause) === 'ENOENT' || codeOf(cause) === 'ENOTDIR') {
     const message = `${displayPath(path)}: this file is missing. Restore it, or remove what declares it.`;
     return new AssetryError('ERR_FILE_MISSING', message, { cause });
@@ -33,7 +34,7 @@ export function unreadable(path: string, cause: unknown): AssetryError {
   return new AssetryError('ERR_UNREADABLE', message, { cause });
 }
 
-export function changed(path: string): AssetryError {
+function changed(path: string): AssetryError {
   const message = `${displayPath(path)}: changed while it was being read. Replace files by renaming, and try again.`;
   return new AssetryError('ERR_FILE_CHANGED', message);
 }
@@ -78,7 +79,8 @@ export function readHashedFile(
 ): Promise<HashedFile> {
   return withFile(path, async (handle) => {
     const stats = await handle.stat();
-    if (!stats.isFile()) throw new Error('not a file');
+    if (!stats.isFile())
+      throw new AssetryError('ERR_UNREADABLE', `${displayPath(path)}: is not a file. Restore the file.`);
     const holds = stats.size <= holdUpTo;
     // A buffer from Node's pool would keep all of the pool's block alive.
     const buffer = Buffer.allocUnsafeSlow(holds ? stats.size : Math.min(stats.size, PIECE_SIZE));

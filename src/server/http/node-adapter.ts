@@ -9,9 +9,19 @@ export function fromNodeRequest(request: IncomingMessage & { readonly originalUr
   return { method: request.method ?? 'GET', path, query, headers: request.headers as RequestHeaders };
 }
 
-export function send(reply: HttpReply | Promise<HttpReply>, response: ServerResponse): void {
+/** @param onError Takes what the response throws after a wait, when no caller is left to take it. */
+export function send(
+  reply: HttpReply | Promise<HttpReply>,
+  response: ServerResponse,
+  onError: (error: unknown) => void,
+): void {
   if (reply instanceof Promise) {
-    reply.then((ready) => send(ready, response)).catch(() => response.destroy());
+    reply
+      .then((ready) => send(ready, response, onError))
+      .catch((error) => {
+        onError(error);
+        response.destroy();
+      });
     return;
   }
   // The client may have left, or a timeout have answered, while the file was read.

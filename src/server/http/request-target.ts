@@ -21,7 +21,8 @@ function decodeStep(step: string): string {
   try {
     // An encoded slash is part of a name, and no file has such a name, just as none has a NUL.
     return decodeURIComponent(step).replaceAll('/', '\0');
-  } catch {
+  } catch (error) {
+    if (!(error instanceof URIError)) throw error;
     return step;
   }
 }

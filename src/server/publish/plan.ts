@@ -85,7 +85,12 @@ function readAll(files: readonly PublicFile[]): Promise<(HashedFile | AssetryErr
     );
     return mismatch(file, content) ?? content;
   };
-  return Promise.all(files.map((file) => read(file).catch((error: AssetryError) => error)));
+  return Promise.all(files.map((file) => read(file).catch(asProblem)));
+}
+
+function asProblem(error: unknown): AssetryError {
+  if (error instanceof AssetryError) return error;
+  throw error;
 }
 
 function compressedForms(name: string, content: HashedFile): PublishedFile[] {

@@ -47,7 +47,6 @@ export class BuildFolder {
     const path = join(this.folder, BUILD_MANIFEST);
     const stamp = entryType(path) === null ? '' : stampOf(statSync(path));
     if (stamp === this.#stamp) return;
-    this.#stamp = stamp;
     this.#files = new Map();
     this.#fault = null;
     try {
@@ -56,5 +55,7 @@ export class BuildFolder {
       if (!(error instanceof AssetryError)) throw error;
       this.#fault = error;
     }
+    // Last, so that after an unexpected error the next request reads again.
+    this.#stamp = stamp;
   }
 }

@@ -7,7 +7,7 @@ import { makeSearchPath, placesOf } from '../../catalog/search-path.js';
 import type { Kind } from '../../descriptor/descriptor.js';
 import type { Reference } from '../../descriptor/reference.js';
 import { compareVersions } from '../../descriptor/version.js';
-import { AssetryError, listOf } from '../../support/errors.js';
+import { AssetryError, listOf, unless } from '../../support/errors.js';
 import type { JsonFile } from '../../support/json-file.js';
 import { displayPath, entryType } from '../../support/paths.js';
 import { formatId, type ProductId, type Selector, selects } from './product-id.js';
@@ -68,12 +68,8 @@ export class Bases {
 
   /** What a request gets. Null where it fails, which is for `validate` to report. */
   answer(kind: Kind, reference: Reference, find: 'find' | 'findRequired' = 'find'): Entry | null {
-    try {
-      return this.catalog[find](kind, reference);
-    } catch (error) {
-      if (error instanceof AssetryError) return null;
-      throw error;
-    }
+    const expected = ['ERR_RESOURCE_NOT_FOUND', 'ERR_INVALID_DESCRIPTOR'];
+    return unless(expected, () => this.catalog[find](kind, reference)) ?? null;
   }
 
   /** The items of a descriptor's `requires` that find something. */

@@ -4,7 +4,7 @@ import type { PackageFolders } from '../../catalog/package-folders.js';
 import { Checksum } from '../../descriptor/checksum.js';
 import { kindOfMime } from '../../descriptor/descriptor.js';
 import { encodePath } from '../../descriptor/url.js';
-import { AssetryError, messageOf } from '../../support/errors.js';
+import { AssetryError, messageOf, quote } from '../../support/errors.js';
 import { mapInTurn } from '../../support/in-turn.js';
 import { MAX_BYTES } from '../package/limits.js';
 
@@ -50,9 +50,18 @@ async function faultOf({ url, checksum }: CdnFile): Promise<string | null> {
       return `is served as ${response.headers.get('content-type')}, which browsers neither run nor apply`;
     if (!location)
       return (await hasBytes(response, checksum)) ? null : 'has other bytes than the checksum declares';
-    address = new URL(location, address).href;
+    const next = URL.parse(location, address);
+    if (!next || next.username || next.password)
+      return `redirects to ${quote(location)}, which browsers do not follow`;
+    address = next.href;
   }
   return `redirects more than ${MOST_REDIRECTS} times`;
+}
+
+/** `fetch` gives a failure of the network as a TypeError with a cause. */
+function networkFault(error: Error): string {
+  if (error.name !== 'TimeoutError' && !(error.name === 'TypeError' && error.cause)) throw error;
+  return `cannot be downloaded (${messageOf(error.cause ?? error)})`;
 }
 
 function isRefusedType({ headers }: Response): boolean {
@@ -85,9 +94,7 @@ export async function verifyDownloads(
     // A host that is down would otherwise cost a timeout for each of hundreds of files.
     if (faults.length >= MOST_SHOWN) return;
     onProgress(`Checking ${download.url}`);
-    const fault = await faultOf(download).catch(
-      (error: Error) => `cannot be downloaded (${messageOf(error.cause ?? error)})`,
-    );
+    const fault = await faultOf(download).catch(networkFault);
     if (fault) faults.push(`  ${download.url} ${fault}.`);
   });
   if (faults.length === 0) return;

@@ -67,8 +67,8 @@ function readReply(ok: boolean, { stdout, stderr }: Record<'stdout' | 'stderr', 
   let json: unknown;
   try {
     json = JSON.parse(stdout);
-  } catch {
-    json = undefined;
+  } catch (error) {
+    if (!(error instanceof SyntaxError)) throw error;
   }
   const body = isRecord(json) ? json : {};
   const error = isRecord(body.error) ? body.error : {};

@@ -1,7 +1,7 @@
 import { homedir } from 'node:os';
 import validRange from 'semver/ranges/valid.js';
 import { MAX_VERSION_LENGTH } from '../../descriptor/version.js';
-import { AssetryError, quote } from '../../support/errors.js';
+import { AssetryError, codeOf, quote } from '../../support/errors.js';
 import { absolutePath, entryType } from '../../support/paths.js';
 
 /** A package on the registry. */
@@ -50,7 +50,8 @@ export function parseSpec(written: string): Spec {
     const path = text.replace(/^file:(?!\/\/\/)/i, '').replace(/^~(?=[/\\])/, () => homedir());
     try {
       return { path: absolutePath(path) };
-    } catch {
+    } catch (error) {
+      if (!(error instanceof URIError || codeOf(error)?.startsWith('ERR_INVALID_'))) throw error;
       throw refuse('is not a path. Name a tarball or a folder, such as ./node_modules/NAME.');
     }
   }

@@ -3,7 +3,7 @@ import { posix } from 'node:path';
 import validVersion from 'semver/functions/valid.js';
 import { Checksum } from '../../descriptor/checksum.js';
 import { decodeText } from '../../support/decode-text.js';
-import { AssetryError, messageOf, quote } from '../../support/errors.js';
+import { AssetryError, isFileError, messageOf, quote } from '../../support/errors.js';
 import { groupBy, remember } from '../../support/maps.js';
 import { isSegment } from '../../support/paths.js';
 import { isRecord } from '../../support/schema.js';
@@ -59,6 +59,7 @@ export class NpmPackage {
     try {
       manifest = JSON.parse(this.text('package.json'));
     } catch (error) {
+      if (!(error instanceof SyntaxError || isFileError(error))) throw error;
       throw refuse(`has a package.json that cannot be read (${messageOf(error)}). Correct it.`);
     }
     this.manifest = isRecord(manifest) ? manifest : {};

@@ -3,7 +3,7 @@ import { posix } from 'node:path';
 import { pipeline, type Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import type * as Tar from 'tar';
-import { AssetryError, messageOf, quote } from '../../support/errors.js';
+import { AssetryError, codeOf, isFileError, messageOf, quote } from '../../support/errors.js';
 import { lazy } from '../../support/lazy.js';
 import { displayPath } from '../../support/paths.js';
 import { writing } from '../../support/write-atomic.js';
@@ -49,7 +49,8 @@ export async function readTarball(
     }
     parser.end();
   } catch (cause) {
-    if (cause instanceof AssetryError) throw cause;
+    const isDamaged = 'tarCode' in Object(cause) || codeOf(cause)?.startsWith('Z_');
+    if (!isDamaged && !isFileError(cause)) throw cause;
     const message = `${origin} cannot be read as a tarball (${messageOf(cause)}). Get it again, or make one with "npm pack".`;
     throw new AssetryError('ERR_INVALID_PACKAGE', message, { cause });
   }

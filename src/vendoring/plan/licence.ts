@@ -19,13 +19,16 @@ export interface Licence {
 export function spdxIds(expression: string): string[] | null {
   const idsIn = (node: parseExpression.Info): string[] =>
     'license' in node ? [node.license] : [...idsIn(node.left), ...idsIn(node.right)];
+  if (expression.length > 1000 || expression.includes('Ref-')) return null;
+  const parse = parser();
+  let tree: parseExpression.Info;
   try {
-    return expression.length > 1000 || expression.includes('Ref-')
-      ? null
-      : [...new Set(idsIn(parser()(expression)))];
+    tree = parse(expression);
   } catch {
+    // The parser's errors have no class or code of their own, so nothing else is inside this `try`.
     return null;
   }
+  return [...new Set(idsIn(tree))];
 }
 
 /** @param textUrl Where to read a licence that SPDX does not list. */
