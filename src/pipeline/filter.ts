@@ -1,15 +1,7 @@
 import type { Content } from './content.js';
 import type { Session } from './run/session.js';
+import type { SourceMap } from './text/mapped-text.js';
 import type { TracedText } from './text/traced-text.js';
-
-/** A source map of version 3. */
-export interface SourceMap {
-  readonly mappings: string;
-  /** Paths from the input's folder, absolute paths or `file:` URLs. */
-  readonly sources: readonly (string | null)[];
-  readonly sourcesContent?: readonly (string | null)[];
-  readonly names?: readonly string[];
-}
 
 /** What a filter is given. */
 export interface FilterInput {

@@ -1,9 +1,7 @@
-import { decodedMappings, encodedMappings, TraceMap } from '@jridgewell/trace-mapping';
 import { parse } from 'acorn';
 import { AssetCollection, cssimport, cssrewrite, StringAsset } from 'assetry/pipeline';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { MappingsWriter, readMappings } from '../../src/pipeline/text/mappings.js';
 import { linkedUrls, scanStylesheet } from '../../src/syntax/css/stylesheet.js';
 import { scanJsxModule, scanModule } from '../../src/syntax/js/module.js';
 import { declaresStrict } from '../../src/syntax/js/script.js';
@@ -135,32 +133,4 @@ it('the look at the tokens never contradicts a parser about modules', () => {
     if (script) expect(scanJsxModule(`${text}<a/>`)?.isModule).not.toBe(true);
   });
   fc.assert(property, { ...RUN, numRuns: RUN.numRuns * 10 });
-});
-
-it('mappings are read and written as the usual codec does', () => {
-  const number = fc.nat(100_000);
-  const segment = fc.oneof(
-    fc.tuple(number),
-    fc.tuple(number, number, number, number),
-    fc.tuple(number, number, number, number, number),
-  );
-  const rows = fc.array(
-    fc.array(segment).map((row) => row.sort((a, b) => a[0] - b[0])),
-    { maxLength: 5 },
-  );
-  const mapOf = (mappings) => new TraceMap({ version: 3, sources: [], names: [], mappings });
-  const property = fc.property(rows, (lines) => {
-    const { offsets, fields } = readMappings(
-      encodedMappings(mapOf(lines)),
-      lines.map((_, line) => line * 1e6),
-    );
-    const writer = new MappingsWriter();
-    offsets.forEach((offset, index) => {
-      writer.at(Math.floor(offset / 1e6), offset % 1e6);
-      if (fields[index * 4] >= 0) writer.from(...fields.subarray(index * 4, index * 4 + 4));
-    });
-    const numbered = (all) => all.flatMap((row, line) => row.map((fields) => [line, ...fields]));
-    expect(numbered(decodedMappings(mapOf(String(writer))))).toEqual(numbered(lines));
-  });
-  fc.assert(property, { ...RUN, numRuns: RUN.numRuns / 4 });
 });

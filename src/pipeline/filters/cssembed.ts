@@ -34,9 +34,7 @@ export function cssembed(options: CssembedOptions = {}): Filter {
         const mime = mimeOfFile(target.file);
         if (!mime.startsWith('image/') && !(fonts && mime.startsWith('font/'))) return [];
         const bytes = session.read(target.file);
-        return bytes.length > maxBytes
-          ? []
-          : relink(css, link, `data:${mime};base64,${bytes.toString('base64')}`);
+        return bytes.length > maxBytes ? [] : relink(link, `data:${mime};base64,${bytes.toString('base64')}`);
       });
       const traced = edit(css, edits);
       return { text: traced.text, traced };

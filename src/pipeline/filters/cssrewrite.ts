@@ -26,7 +26,7 @@ export function cssrewrite(options: Readonly<Record<string, never>> = {}): Filte
       const css = input.content.traced;
       const edits = await mapInTurn(stylesheetOf(css).links, async (link) => {
         const url = await urlFor(link, input);
-        return url === null || url === link.url ? [] : [relink(css, link, url)];
+        return url === null || url === link.url ? [] : [relink(link, url)];
       });
       const traced = edit(css, edits.flat());
       return { text: traced.text, traced };

@@ -4,7 +4,7 @@ import { folderOf } from '../run/apply-filter.js';
 import { keyOfOptions } from '../run/digest.js';
 import { esbuildError, esbuildWarning } from '../run/esbuild.js';
 import { type CompilerOptions, compilerOptionsFor } from '../run/tsconfig.js';
-import { MappedText } from '../text/source-map.js';
+import { withSourceMap } from '../text/mapped-text.js';
 import { scriptOf, stylesheetOf } from '../text/syntax.js';
 import type { TracedText } from '../text/traced-text.js';
 import { checkOptions, type EngineOptions, invalidFilter } from './options.js';
@@ -56,7 +56,7 @@ async function transform(
       logLevel: 'silent',
     });
     for (const warning of warnings) session.warn(esbuildWarning(warning, () => source));
-    return { text: code, traced: new MappedText(code, JSON.parse(map), () => source) };
+    return { text: code, traced: withSourceMap(code, JSON.parse(map), () => source) };
   } catch (error) {
     throw esbuildError(error, () => source);
   }

@@ -26,7 +26,7 @@ const spells = (text: string, path: string): boolean =>
 
 function hasUrlOnLine({ source, offset }: Origin): boolean {
   return source.text
-    .slice(offset, source.offsetAt(source.lineAt(offset) + 1, 0))
+    .slice(offset, source.offsetAt(source.positionAt(offset).line + 1, 0))
     .toLowerCase()
     .includes('url(');
 }
@@ -52,7 +52,7 @@ export function placesOf(
   session: Session,
 ): string[] {
   // A compiler may trace a value to the variable that held it, and its line to the rule that used it.
-  const lineStart = css.offsetAt(css.lineAt(offset), 0);
+  const lineStart = offset - css.positionAt(offset).column;
   const indent = css.text.slice(lineStart, Math.min(offset, lineStart + 200)).search(/\S|$/);
   const traced = [css.trace(offset), css.trace(lineStart + indent)].flatMap((origin) =>
     origin && isAbsolute(origin.source.name) ? origin : [],
@@ -120,7 +120,7 @@ export function requirePublishable(
 }
 
 /** The edit that gives a link another URL. */
-export function relink(css: TracedText, { start, end, quoted }: CssLink, url: string): Edit {
+export function relink({ start, end, quoted }: CssLink, url: string): Edit {
   const bare = /^[^\s"'()\\\p{Cc}]+$/u.test(url) ? url : cssString(url);
-  return { start, end, parts: [{ of: css, start, end, instead: quoted ? cssString(url) : `url(${bare})` }] };
+  return { start, end, instead: quoted ? cssString(url) : `url(${bare})` };
 }

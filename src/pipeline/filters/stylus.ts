@@ -1,9 +1,10 @@
 import { dirname, join, resolve } from 'node:path';
 import { foldersUpFrom } from '../../support/node-packages.js';
-import type { Filter, SourceMap } from '../filter.js';
+import type { Filter } from '../filter.js';
 import { fileNameOf } from '../run/apply-filter.js';
 import { keyOfOptions } from '../run/digest.js';
 import { isGlob } from '../run/find-files.js';
+import type { SourceMap } from '../text/mapped-text.js';
 import { compileError, showPlace } from '../text/place.js';
 import { checkOptions, type EngineOptions } from './options.js';
 

@@ -3,7 +3,7 @@ import { readFields } from '../../support/node-packages.js';
 import { decodePath } from '../../syntax/urls.js';
 import type { Content } from '../content.js';
 import type { Session } from '../run/session.js';
-import type { SourceFinder } from '../text/source-map.js';
+import type { SourceFinder } from '../text/mapped-text.js';
 import { sourceOf } from '../text/traced-text.js';
 
 /** Finds the sources that a graph's map names. They have been read already, so esbuild need not send them back. */

@@ -10,8 +10,8 @@ import { fileNameOf } from '../run/apply-filter.js';
 import { esbuildError, esbuildWarning, unlessRefused } from '../run/esbuild.js';
 import type { Session } from '../run/session.js';
 import { compilerOptionsFor } from '../run/tsconfig.js';
+import { withSourceMap } from '../text/mapped-text.js';
 import { showName } from '../text/place.js';
-import { MappedText } from '../text/source-map.js';
 import type { TracedText } from '../text/traced-text.js';
 import { graphSources } from './graph-sources.js';
 import { handOver } from './module-loader.js';
@@ -93,7 +93,7 @@ export async function bundleModules(
   const all = new Set(files);
   const map = JSON.parse(output('graph.js.map'));
   return {
-    code: new MappedText(output('graph.js'), map, graphSources(root, given, all, session)),
+    code: withSourceMap(output('graph.js'), map, graphSources(root, given, all, session)),
     files: all,
   };
 }

@@ -40,7 +40,7 @@ export function isStrict({ facts, traced }: Content): boolean | null {
 export function withoutLeftovers(script: TracedText): TracedText {
   return edit(
     script,
-    scriptOf(script).leftovers.map((span) => ({ ...span, parts: [] })),
+    scriptOf(script).leftovers.map((span) => ({ ...span, instead: '' })),
   );
 }
 

@@ -1,5 +1,6 @@
 import type { Statement } from '../../syntax/css/stylesheet.js';
-import { type Edit, edit, type Part, splice } from '../text/splice.js';
+import type { Span } from '../../syntax/span.js';
+import { type Part, splice } from '../text/splice.js';
 import { stylesheetOf } from '../text/syntax.js';
 import type { TracedText } from '../text/traced-text.js';
 
@@ -33,7 +34,7 @@ export function beheaded(
   }),
 ): TracedText {
   const { statements, leftovers } = stylesheetOf(css);
-  const edits: Edit[] = leftovers.map((range) => ({ ...range, parts: [] }));
+  const edits: (Span & { parts: readonly Part[] })[] = leftovers.map((range) => ({ ...range, parts: [] }));
   // Layers rank by their first mention, so those named before an import must stay before it.
   const layers: Statement[] = [];
   for (const statement of statements) {
@@ -49,7 +50,14 @@ export function beheaded(
     } else if (name === 'charset' || name === 'namespace') edits.push({ start, end, parts: [] });
     else if (css.text[end - 1] !== ';') edits.push({ start: end, end, parts: [';'] });
   }
-  return edit(css, edits);
+  if (edits.length === 0) return css;
+  edits.sort((a, b) => a.start - b.start);
+  const between = (index: number): Part => ({
+    of: css,
+    start: edits[index - 1]?.end ?? 0,
+    end: edits[index]?.start ?? css.text.length,
+  });
+  return splice([...edits.flatMap(({ parts }, index) => [between(index), ...parts]), between(edits.length)]);
 }
 
 export function joinStylesheets(sheets: readonly TracedText[]): TracedText {

@@ -2,9 +2,9 @@ import { dirname, resolve } from 'node:path';
 import { AssetryError, messageOf, quote } from '../../support/errors.js';
 import { absolutePath, entryType } from '../../support/paths.js';
 import { type Content, familyOf, typeNamed } from '../content.js';
-import type { Filter, FilterInput, FilterResult, SourceMap } from '../filter.js';
+import type { Filter, FilterInput, FilterResult } from '../filter.js';
+import { type SourceMap, withSourceMap } from '../text/mapped-text.js';
 import { showName } from '../text/place.js';
-import { MappedText } from '../text/source-map.js';
 import { sourceOf } from '../text/traced-text.js';
 import { digestOf, identityOf } from './digest.js';
 import { reuse } from './reuse.js';
@@ -113,7 +113,7 @@ function contentOf(result: FilterResult, input: Content, filter: Filter, session
 
   const parsed: SourceMap = typeof map === 'string' ? JSON.parse(map) : map;
   const own = fileNameOf(input, session);
-  const mapped = new MappedText(text, parsed, (name, written) => {
+  const mapped = withSourceMap(text, parsed, (name, written) => {
     const path = absolutePath(name || own, dirname(own));
     if (path === own) return input.traced;
     if (entryType(path) === 'file') return sourceOf(path, written ?? session.read(path));

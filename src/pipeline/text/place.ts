@@ -17,9 +17,8 @@ export function placeAt(text: TracedText, offset: number): string {
   let origin = text.trace(offset);
   for (let back = offset - 1; !origin && back >= 0; back--) origin = text.trace(back);
   if (!origin) return 'generated code';
-  const { source } = origin;
-  const line = source.lineAt(origin.offset);
-  return showPlace(source.name, line + 1, origin.offset - source.offsetAt(line, 0) + 1);
+  const { line, column } = origin.source.positionAt(origin.offset);
+  return showPlace(origin.source.name, line + 1, column + 1);
 }
 
 export function errorAt(code: string, text: TracedText, offset: number, message: string): AssetryError {

@@ -1,11 +1,10 @@
 import { decodeText } from '../../support/decode-text.js';
+import { partitionPoint } from '../../support/partition-point.js';
 
-/** A place in a text as its author wrote it. */
+/** A position in a text as its author wrote it. */
 export interface Origin {
   readonly source: SourceText;
   readonly offset: number;
-  /** The identifier that stood there, if a filter renamed it. */
-  name: string | null;
 }
 
 /** A text that knows where each part of it came from. Messages, source maps and `url()` all ask it. */
@@ -17,37 +16,23 @@ export abstract class TracedText {
   /** Null for text that nobody wrote. */
   abstract trace(offset: number): Origin | null;
 
-  /** The offsets that deserve an entry in a source map, ascending. */
-  abstract marks(): ArrayLike<number>;
-
-  get lineStarts(): readonly number[] {
-    if (!this.#lineStarts) {
-      this.#lineStarts = [0];
-      const ends = /\r\n?|[\n\u2028\u2029]/g;
-      while (ends.test(this.text)) this.#lineStarts.push(ends.lastIndex);
-    }
-    return this.#lineStarts;
-  }
-
   /** Lines and columns count from 0 here. */
   offsetAt(line: number, column: number): number {
-    return Math.min((this.lineStarts[line] ?? this.text.length) + column, this.text.length);
+    return Math.min((this.#lines()[line] ?? this.text.length) + column, this.text.length);
   }
 
-  lineAt(offset: number): number {
-    return lastUpTo(this.lineStarts, offset);
+  positionAt(offset: number): { line: number; column: number } {
+    const line = partitionPoint(this.#lines(), (start) => start <= offset) - 1;
+    return { line, column: offset - this.offsetAt(line, 0) };
   }
-}
 
-/** The index of the last number that is at most `value`, or -1. It runs for each token, too often for a callback. */
-export function lastUpTo(sorted: ArrayLike<number>, value: number): number {
-  let low = -1;
-  for (let high = sorted.length - 1; low < high; ) {
-    const middle = (low + high + 1) >> 1;
-    if ((sorted[middle] as number) <= value) low = middle;
-    else high = middle - 1;
+  #lines(): readonly number[] {
+    this.#lineStarts ??= [
+      0,
+      ...Array.from(this.text.matchAll(/\r\n?|[\n\u2028\u2029]/g), (end) => end.index + end[0].length),
+    ];
+    return this.#lineStarts;
   }
-  return low;
 }
 
 /** A text as it was written. `name` is an absolute path, a URL, or a label where there is neither. */
@@ -60,23 +45,16 @@ export class SourceText extends TracedText {
   }
 
   trace(offset: number): Origin {
-    return { source: this, offset, name: null };
-  }
-
-  marks(): number[] {
-    const marks: number[] = [];
-    let inWord = false;
-    for (let offset = 0; offset < this.text.length; offset++) {
-      const code = this.text.charCodeAt(offset);
-      const isWord = code > 127 || WORD[code] === true;
-      if (code > 32 && !(isWord && inWord)) marks.push(offset);
-      inWord = isWord;
-    }
-    return marks;
+    return { source: this, offset };
   }
 }
 
-const WORD = Array.from({ length: 128 }, (_, code) => /[\w$]/.test(String.fromCharCode(code)));
+/** A text that nobody wrote, such as what stands between joined files. */
+export class GeneratedText extends TracedText {
+  trace(): null {
+    return null;
+  }
+}
 
 /** Line ends become `\n`, as CSS and JavaScript read them anyway, so that every checkout builds the same bytes. */
 export function sourceOf(name: string, data: Uint8Array | string): SourceText {
