@@ -1,5 +1,5 @@
+import type { BuildContext } from './build-context.js';
 import type { Content } from './content.js';
-import type { Session } from './run/session.js';
 import type { SourceMap } from './text/mapped-text.js';
 import type { TracedText } from './text/traced-text.js';
 
@@ -19,7 +19,7 @@ export interface FilterInput {
   /** @internal */
   readonly content: Content;
   /** @internal */
-  readonly session: Session;
+  readonly context: BuildContext;
 }
 
 export interface MappedResult {

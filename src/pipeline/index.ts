@@ -7,7 +7,7 @@ export { GlobAsset } from './assets/glob-asset.js';
 export { HttpAsset, type HttpAssetOptions } from './assets/http-asset.js';
 export { StringAsset } from './assets/string-asset.js';
 export { type BuildOptions, type BuildResult, build } from './build/build.js';
-export { type Cache, FilesystemCache } from './cache.js';
+export { type Cache, FilesystemCache } from './cache/cache.js';
 export { AssetFactory, type AssetOptions, type Worker } from './factory/asset-factory.js';
 export { AssetManager } from './factory/asset-manager.js';
 export { AssetWriter } from './factory/asset-writer.js';
@@ -15,7 +15,12 @@ export { CacheBustingWorker } from './factory/cache-busting-worker.js';
 export { FilterManager } from './factory/filter-manager.js';
 export type { Formula, FormulaLoader, FormulaResource } from './factory/formula.js';
 export { LazyAssetManager } from './factory/lazy-asset-manager.js';
-export { DirectoryResource, FileResource } from './factory/resources.js';
+export {
+  DirectoryResource,
+  TemplateResource,
+  /** The former name of `TemplateResource`. The `FileResource` of the main entry is another class. */
+  TemplateResource as FileResource,
+} from './factory/template-resources.js';
 export type { Filter, FilterInput, FilterResult } from './filter.js';
 export { coffee } from './filters/coffee.js';
 export { command } from './filters/command.js';

@@ -5,7 +5,7 @@ import { type InstallOptions, type InstallResult, install } from './install.js';
 import type { Spec } from './npm/spec.js';
 import { PackageFetcher } from './package/fetcher.js';
 import { TempSpace } from './package/temp-space.js';
-import { tidyGlob } from './pick/globs.js';
+import { tidyGlob } from './select/globs.js';
 
 export interface AddOptions extends InstallOptions {
   readonly as?: ProductId;

@@ -14,12 +14,12 @@ import { watchOverrides } from './base/override-warnings.js';
 import { formatId, type ProductId } from './base/product-id.js';
 import type { PackageFetcher } from './package/fetcher.js';
 import type { NpmPackage } from './package/npm-package.js';
-import type { Choices } from './pick/choices.js';
 import { DependencyResolver } from './plan/dependency-resolver.js';
 import { requireAsked, warningsFor } from './plan/diagnostics.js';
 import { Release } from './plan/release.js';
 import { assetPath, filesOfRelease, type ReleaseFiles } from './plan/release-files.js';
 import { requirementsOf } from './plan/requirements.js';
+import type { Choices } from './select/choices.js';
 
 export interface InstallRequest {
   readonly pkg: NpmPackage;
@@ -77,8 +77,8 @@ export async function install(
   }
 
   const releases = postOrder(roots, (release) =>
-    release.picks
-      .flatMap((pick) => requirementsOf(release, pick).map(({ provider }) => provider))
+    release.selectedFiles
+      .flatMap((selected) => requirementsOf(release, selected).map(({ provider }) => provider))
       .filter((provider) => provider instanceof Release),
   );
   const warnings = releases.flatMap(warningsFor);
@@ -140,13 +140,13 @@ function summaryOf(
       }
     );
   };
-  const files = dists.map(({ kind, name, variant, pick, requires }) => ({
+  const files = dists.map(({ kind, name, variant, selected, requires }) => ({
     kind,
     name,
     variant,
     reference: formatReference(requestFor(kind, name, variant)),
-    main: pick.mainVariant !== undefined,
-    module: pick.modules !== null,
+    main: selected.mainVariant !== undefined,
+    module: selected.modules !== null,
     requires,
   }));
   return { vendor: id.vendor, product: id.product, version, license: licence, asked, files };

@@ -10,8 +10,8 @@ import { type InstalledRelease, newestOfEachMajor, releasesOf } from './inventor
 import { PackageFetcher } from './package/fetcher.js';
 import type { NpmPackage } from './package/npm-package.js';
 import { TempSpace } from './package/temp-space.js';
-import { storeChoices } from './pick/choices.js';
 import { storedChoices } from './plan/installed.js';
+import { storeChoices } from './select/choices.js';
 
 /** Adds the newest release of each installed major of some products, or of all, beside what is there. */
 export function updatePackages(

@@ -16,11 +16,16 @@ it.each(
       'NunjucksFormulaLoader TwigFormulaLoader expressPages fastifyPages honoPages renderView setupNunjucks setupTwig',
     pipeline: `AssetCache AssetCollection AssetFactory AssetManager AssetReference AssetWriter CacheBustingWorker
     DirectoryResource FileAsset FileResource FilesystemCache FilterManager GlobAsset HttpAsset LazyAssetManager
-    StringAsset build coffee command cssembed cssimport cssrewrite handlebars image jsx less minify postcss sass
-    stylus svg tailwind typescript`,
+    StringAsset TemplateResource build coffee command cssembed cssimport cssrewrite handlebars image jsx less minify
+    postcss sass stylus svg tailwind typescript`,
   }),
 )('the entry point %s has just its exports', async (entry, names) => {
   expect(Object.keys(await import(join(ROOT, `dist/${entry}.js`))).sort()).toEqual(words(names));
+});
+
+it("keeps the pipeline's FileResource as a name of TemplateResource", async () => {
+  const { FileResource, TemplateResource } = await import('assetry/pipeline');
+  expect(FileResource).toBe(TemplateResource);
 });
 
 const RESOURCE =

@@ -1,7 +1,7 @@
 import { afterAll, expect, it, vi } from 'vitest';
 import { requireTarget } from '../../src/pipeline/factory/asset-writer.js';
-import { pathFromRoot } from '../../src/pipeline/names.js';
-import { splitGlob } from '../../src/pipeline/run/find-files.js';
+import { pathFromRoot } from '../../src/pipeline/file-names.js';
+import { splitGlob } from '../../src/pipeline/find-files.js';
 import { packagePlaces } from '../../src/support/node-packages.js';
 
 // Test files share their modules, so this one loads its own and leaves none behind.

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { scanModule } from '../../src/syntax/js/module.js';
 import { closeCutText } from '../../src/syntax/js/top-level.js';
 import { NpmPackage } from '../../src/vendoring/package/npm-package.js';
-import { scriptAt } from '../../src/vendoring/pick/script-format.js';
+import { scriptAt } from '../../src/vendoring/select/script-format.js';
 import { built } from '../helpers/building.js';
 
 function asAddSeesIt(code) {

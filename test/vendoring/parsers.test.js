@@ -6,9 +6,9 @@ import { parseSelector } from '../../src/vendoring/base/product-id.js';
 import { parseTemplate } from '../../src/vendoring/cdn/template.js';
 import { parseSpec } from '../../src/vendoring/npm/spec.js';
 import { NpmPackage } from '../../src/vendoring/package/npm-package.js';
-import { nameFiles } from '../../src/vendoring/pick/naming.js';
-import { selectFiles } from '../../src/vendoring/pick/picks.js';
-import { scriptAt } from '../../src/vendoring/pick/script-format.js';
+import { nameFiles } from '../../src/vendoring/select/naming.js';
+import { scriptAt } from '../../src/vendoring/select/script-format.js';
+import { selectFiles } from '../../src/vendoring/select/select-files.js';
 
 const RUNS = { seed: 5, numRuns: Number(process.env.FUZZ_RUNS ?? 500) };
 const madeOf = (pieces, maxLength = 8) =>
@@ -152,13 +152,13 @@ it("picks only a package's own files, whatever its package.json holds", () => {
         'a.js': 'x=1',
         'm.js': 'import "#a"; import "b";',
       });
-      const { picks } = selectFiles(
+      const { selectedFiles } = selectFiles(
         pkg,
         'a',
         { main: true, module: true, file: [], include: [], imports: [] },
         new Set(),
       );
-      expect(picks.filter(({ path }) => !pkg.has(path))).toEqual([]);
+      expect(selectedFiles.filter(({ path }) => !pkg.has(path))).toEqual([]);
     }),
     RUNS,
   );

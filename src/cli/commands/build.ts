@@ -54,9 +54,9 @@ export function build(program: Command): void {
           },
         });
       }
-      const { buildWith, sessionFor } = await import('../../pipeline/build/build.js');
+      const { buildWith, contextFor } = await import('../../pipeline/build/build.js');
       const config = configOf(options);
-      report(await buildWith(config, settings, sessionFor(config)), options);
+      report(await buildWith(config, settings, contextFor(config)), options);
     });
 }
 

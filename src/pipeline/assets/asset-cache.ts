@@ -1,16 +1,17 @@
-import type { Cache } from '../cache.js';
+import { applyFilters } from '../apply-filters.js';
+import type { BuildContext } from '../build-context.js';
+import type { Cache } from '../cache/cache.js';
+import { cached } from '../cache/cached.js';
+import { digestOf } from '../cache/digest.js';
+import { identityOf } from '../cache/filter-key.js';
 import { Content, type ContentFacts } from '../content.js';
 import type { Filter } from '../filter.js';
-import type { Pending } from '../join/piece.js';
-import { applyFilters } from '../run/apply-filter.js';
-import { digestOf, identityOf } from '../run/digest.js';
-import { reuse } from '../run/reuse.js';
-import type { Session } from '../run/session.js';
+import type { PendingSource } from '../join/prepare-source.js';
 import { Asset, type Leaf } from './asset.js';
 import { requireAsset } from './asset-collection.js';
 
 /** All that sources bring to a result. */
-function fingerprintOf(sources: readonly Pending[]): unknown[] {
+function fingerprintOf(sources: readonly PendingSource[]): unknown[] {
   return sources.map(({ content: { facts, bytes }, filters }) => [
     facts,
     digestOf(bytes),
@@ -60,20 +61,21 @@ export class AssetCache extends Asset {
   }
 
   /** @internal */
-  override sources(session: Session, additionalFilter?: Filter): Promise<Pending[]> {
-    return this.#asset.sources(session, additionalFilter);
+  override sources(context: BuildContext, additionalFilter?: Filter): Promise<PendingSource[]> {
+    return this.#asset.sources(context, additionalFilter);
   }
 
   /** @internal In a collection, each leaf is cached as far as its own filters go. */
-  async leaves(session: Session, way: readonly Asset[]): Promise<Leaf[]> {
-    return (await this.#asset.leaves(session, way)).map((leaf) => ({
+  async leaves(context: BuildContext, way: readonly Asset[]): Promise<Leaf[]> {
+    return (await this.#asset.leaves(context, way)).map((leaf) => ({
       identity: leaf.identity,
       type: '',
       filters: [],
       read: async (reader) => {
         const source = { content: await leaf.read(reader), filters: leaf.filters };
-        const make = (part: Session): Promise<Content> => applyFilters(source.content, source.filters, part);
-        return (await this.#reuse('leaf', [source], reader, make)) as Content;
+        const make = (part: BuildContext): Promise<Content> =>
+          applyFilters(source.content, source.filters, part);
+        return (await this.#cached('leaf', [source], reader, make)) as Content;
       },
       copy: () => {
         const asset = leaf.copy();
@@ -84,24 +86,24 @@ export class AssetCache extends Asset {
   }
 
   /** @internal */
-  combine(sources: readonly Pending[], session: Session): Promise<Content | null> {
+  combine(sources: readonly PendingSource[], context: BuildContext): Promise<Content | null> {
     const form = Symbol.asyncIterator in this.#asset ? 'joined' : 'leaf';
-    return this.#reuse(form, sources, session, (part) => this.#asset.combine(sources, part));
+    return this.#cached(form, sources, context, (part) => this.#asset.combine(sources, part));
   }
 
-  #reuse(
+  #cached(
     form: string,
-    sources: readonly Pending[],
-    session: Session,
-    make: (session: Session) => Promise<Content | null>,
+    sources: readonly PendingSource[],
+    context: BuildContext,
+    make: (context: BuildContext) => Promise<Content | null>,
   ): Promise<Content | null> {
     // Files keep one entry through their edits. Texts have nothing but their content to tell them apart.
     const names = sources.map(({ content: { facts, untouched, bytes }, filters }) => [
       untouched ? facts.name : digestOf(bytes),
       filters.map(identityOf),
     ]);
-    return reuse<Content | null, [ContentFacts, string] | null>(this.#cache, session, {
-      slot: JSON.stringify([form, names, session.settings.target, session.settings.webRoot]),
+    return cached<Content | null, [ContentFacts, string] | null>(this.#cache, context, {
+      name: JSON.stringify([form, names, context.settings.target, context.settings.webRoot]),
       inputs: [fingerprintOf(sources), this.#asset.getTargetPath()],
       make,
       store: (content) => content && [content.facts, content.bytes.toString('base64')],

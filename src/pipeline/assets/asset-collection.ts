@@ -1,13 +1,13 @@
 import { posix } from 'node:path';
 import { AssetryError, quote } from '../../support/errors.js';
 import { absolutePath, type PathLike } from '../../support/paths.js';
+import type { BuildContext } from '../build-context.js';
 import { type Content, familyOf, typeOfPath } from '../content.js';
 import { compilerFor } from '../factory/compilers.js';
 import type { FilterManager } from '../factory/filter-manager.js';
 import type { Filter } from '../filter.js';
-import type { Pending } from '../join/piece.js';
-import { renderOne } from '../join/render.js';
-import type { Session } from '../run/session.js';
+import { joinIntoOneFile } from '../join/join-sources.js';
+import type { PendingSource } from '../join/prepare-source.js';
 import { Asset, itemsOf, type Leaf, through } from './asset.js';
 import { StringAsset } from './string-asset.js';
 
@@ -35,7 +35,7 @@ export class AssetCollection extends Asset {
 
   /** The leaves, each once, as copies with the filters that they get here and a target path of their own. */
   async *[Symbol.asyncIterator](): AsyncGenerator<Asset, void, undefined> {
-    const leaves = await this.leaves(this.session(), []);
+    const leaves = await this.leaves(this.context(), []);
     const target = this.getTargetPath();
     for (const [index, leaf] of leaves.entries()) {
       const asset = leaf.copy();
@@ -51,12 +51,12 @@ export class AssetCollection extends Asset {
   }
 
   /** @internal */
-  members(_session: Session): readonly Asset[] | Promise<readonly Asset[]> {
+  members(_session: BuildContext): readonly Asset[] | Promise<readonly Asset[]> {
     return this.#assets;
   }
 
   /** @internal */
-  async leaves(session: Session, way: readonly Asset[]): Promise<Leaf[]> {
+  async leaves(context: BuildContext, way: readonly Asset[]): Promise<Leaf[]> {
     // On its second round, so that a cycle of references is found first and shown by their names.
     if (way.indexOf(this) !== way.lastIndexOf(this)) {
       throw new AssetryError(
@@ -64,11 +64,11 @@ export class AssetCollection extends Asset {
         'A collection holds itself, directly or through others. Remove it from one of them.',
       );
     }
-    const members = this.replaced ? [new StringAsset(this.replaced)] : await this.members(session);
+    const members = this.replaced ? [new StringAsset(this.replaced)] : await this.members(context);
     const inner = [...way, this];
     const leaves = new Map<unknown, Leaf>();
     for (const member of members) {
-      for (const leaf of await member.leaves(session, inner))
+      for (const leaf of await member.leaves(context, inner))
         if (!leaves.has(leaf.identity)) leaves.set(leaf.identity, leaf);
     }
     return through(this, [...leaves.values()]).map((leaf) => {
@@ -80,7 +80,7 @@ export class AssetCollection extends Asset {
   }
 
   /** @internal */
-  combine(sources: readonly Pending[], session: Session): Promise<Content | null> {
+  combine(sources: readonly PendingSource[], context: BuildContext): Promise<Content | null> {
     // A text without a name is taken to be what its neighbours are, or what the target will be.
     const types = [
       ...sources.map(({ content }) => content.facts.type),
@@ -94,7 +94,7 @@ export class AssetCollection extends Asset {
         filters,
       };
     });
-    return renderOne(typed, session);
+    return joinIntoOneFile(typed, context);
   }
 }
 

@@ -1,7 +1,7 @@
 import { AssetryError } from '../../support/errors.js';
 import { showCycle } from '../../support/graph.js';
+import type { BuildContext } from '../build-context.js';
 import type { AssetSource } from '../factory/asset-manager.js';
-import type { Session } from '../run/session.js';
 import type { Asset, Leaf } from './asset.js';
 import { AssetCollection } from './asset-collection.js';
 
@@ -35,12 +35,12 @@ export class AssetReference extends AssetCollection {
   }
 
   /** @internal */
-  override leaves(session: Session, way: readonly Asset[]): Promise<Leaf[]> {
+  override leaves(context: BuildContext, way: readonly Asset[]): Promise<Leaf[]> {
     const references = way.filter((asset) => asset instanceof AssetReference);
     const first = references.findIndex(
       (other) => other.#name === this.#name && other.#manager === this.#manager,
     );
-    if (first < 0) return super.leaves(session, way);
+    if (first < 0) return super.leaves(context, way);
     throw referenceCycle([...references.slice(first), this].map((reference) => reference.#name));
   }
 }

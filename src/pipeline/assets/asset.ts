@@ -1,9 +1,9 @@
 import { AssetryError, quote } from '../../support/errors.js';
 import { mapInTurn } from '../../support/in-turn.js';
+import { BuildContext } from '../build-context.js';
 import type { Content } from '../content.js';
 import type { Filter } from '../filter.js';
-import type { Pending } from '../join/piece.js';
-import { Session } from '../run/session.js';
+import type { PendingSource } from '../join/prepare-source.js';
 
 /** @internal One source, with its own filters and those of all that hold it. */
 export interface Leaf {
@@ -12,7 +12,7 @@ export interface Leaf {
   /** Of what `read` gives. Empty where that is not known beforehand. */
   readonly type: string;
   readonly filters: readonly Filter[];
-  read(session: Session): Content | Promise<Content>;
+  read(context: BuildContext): Content | Promise<Content>;
   /** The leaf as an asset of its own, without filters. */
   copy(): Asset;
 }
@@ -36,10 +36,10 @@ export abstract class Asset {
   }
 
   /** @internal `way` holds the assets that led here. */
-  abstract leaves(session: Session, way: readonly Asset[]): Leaf[] | Promise<Leaf[]>;
+  abstract leaves(context: BuildContext, way: readonly Asset[]): Leaf[] | Promise<Leaf[]>;
 
   /** @internal Filters the sources into one content. Null where there are none. */
-  abstract combine(sources: readonly Pending[], session: Session): Promise<Content | null>;
+  abstract combine(sources: readonly PendingSource[], context: BuildContext): Promise<Content | null>;
 
   /** Adds a filter, unless the asset has it already. */
   ensureFilter(filter: Filter): void {
@@ -64,7 +64,7 @@ export abstract class Asset {
   /** Reads the sources, for `getContent`. No filter runs. */
   async load(): Promise<void> {
     this.#replaced = null;
-    const sources = await this.sources(this.session());
+    const sources = await this.sources(this.context());
     const lines = sources.flatMap(({ content }) => [Buffer.from('\n'), content.bytes]);
     this.#loaded = Buffer.concat(lines.slice(1));
   }
@@ -84,15 +84,15 @@ export abstract class Asset {
    * @param additionalFilter Runs last, this once.
    */
   async dump(additionalFilter?: Filter): Promise<Buffer> {
-    const session = this.session();
-    const sources = await this.sources(session, additionalFilter);
-    return (await this.combine(sources, session))?.bytes ?? Buffer.alloc(0);
+    const context = this.context();
+    const sources = await this.sources(context, additionalFilter);
+    return (await this.combine(sources, context))?.bytes ?? Buffer.alloc(0);
   }
 
   /** When the newest source was saved, in seconds since 1970. Null where none says. */
   async getLastModified(): Promise<number | null> {
-    const session = this.session();
-    const leaves = await this.leaves(session, []);
+    const context = this.context();
+    const leaves = await this.leaves(context, []);
     const times = await mapInTurn(leaves, (leaf) => leaf.copy().getLastModified());
     return times.reduce((a, b) => (a === null || (b !== null && b > a) ? b : a), null);
   }
@@ -121,8 +121,8 @@ export abstract class Asset {
   }
 
   /** @internal */
-  session(): Session {
-    return new Session({
+  context(): BuildContext {
+    return new BuildContext({
       root: this.projectRoot ?? process.cwd(),
       target: this.getTargetPath(),
       webRoot: this.getSourceRoot(),
@@ -130,9 +130,9 @@ export abstract class Asset {
   }
 
   /** @internal */
-  async sources(session: Session, additionalFilter?: Filter): Promise<Pending[]> {
-    return mapInTurn(await this.leaves(session, []), async (leaf) => ({
-      content: await leaf.read(session),
+  async sources(context: BuildContext, additionalFilter?: Filter): Promise<PendingSource[]> {
+    return mapInTurn(await this.leaves(context, []), async (leaf) => ({
+      content: await leaf.read(context),
       filters: additionalFilter ? [...leaf.filters, additionalFilter] : leaf.filters,
     }));
   }

@@ -47,18 +47,18 @@ export async function download(
   try {
     const response = await follow(new URL(address), 0);
     if (response.status !== 200) throw refuse(`the server answers ${response.status}. Check the address.`);
-    const pieces: Uint8Array[] = [];
+    const chunks: Uint8Array[] = [];
     const requireWithinLimit = (size: number): void => {
       if (size > MAX_MIB * 2 ** 20) throw refuse(`is larger than the limit of ${MAX_MIB} MiB. ${keepLocal}`);
     };
     requireWithinLimit(Number(response.headers.get('content-length')));
     let size = 0;
-    for await (const piece of response.body ?? []) {
-      size += piece.length;
+    for await (const chunk of response.body ?? []) {
+      size += chunk.length;
       requireWithinLimit(size);
-      pieces.push(piece);
+      chunks.push(chunk);
     }
-    const bytes = Buffer.concat(pieces);
+    const bytes = Buffer.concat(chunks);
     if (checksum && !checksum.matches(bytes)) {
       throw refuse(
         `its bytes do not have the integrity ${checksum.integrity}. Find out why the file changed before you give a new one.`,

@@ -1,10 +1,10 @@
 import { statSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { absolutePath, displayPath, type PathLike, pathWithin } from '../../support/paths.js';
+import type { BuildContext } from '../build-context.js';
 import { type ContentFacts, typeOfPath } from '../content.js';
 import type { Filter } from '../filter.js';
-import { nothingFound } from '../run/find-files.js';
-import type { Session } from '../run/session.js';
+import { nothingFound } from '../find-files.js';
 import { SourceAsset } from './source-asset.js';
 
 /** A file. Its extension tells filters what it is. */
@@ -45,12 +45,12 @@ export class FileAsset extends SourceAsset {
   }
 
   /** @internal */
-  fetch(session: Session): Buffer {
+  fetch(context: BuildContext): Buffer {
     const { path } = this.#facts;
     try {
-      return session.read(path);
+      return context.read(path);
     } catch (error) {
-      throw session.has(path) ? error : nothingFound(displayPath(path), path);
+      throw context.has(path) ? error : nothingFound(displayPath(path), path);
     }
   }
 

@@ -1,9 +1,9 @@
 import { basename } from 'node:path';
 import { asList } from '../../config/bundle.js';
 import { absolutePath, type PathLike } from '../../support/paths.js';
+import type { BuildContext } from '../build-context.js';
 import type { Filter } from '../filter.js';
-import { nothingFound } from '../run/find-files.js';
-import type { Session } from '../run/session.js';
+import { nothingFound } from '../find-files.js';
 import type { Asset } from './asset.js';
 import { AssetCollection } from './asset-collection.js';
 import { FileAsset } from './file-asset.js';
@@ -29,9 +29,9 @@ export class GlobAsset extends AssetCollection {
   }
 
   /** @internal */
-  override members(session: Session): Asset[] {
+  override members(context: BuildContext): Asset[] {
     const matched = this.#globs.flatMap(({ written, pattern }) => {
-      const files = session.find(pattern);
+      const files = context.find(pattern);
       if (files.length === 0) throw nothingFound(written, pattern);
       const entries = files.filter((file) => !ONLY_IMPORTED.test(basename(file)));
       return entries.length > 0 ? entries : files;

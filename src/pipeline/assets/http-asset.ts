@@ -2,9 +2,9 @@ import { parseAttributes } from '../../config/attributes.js';
 import { Checksum } from '../../descriptor/checksum.js';
 import { parseUrl } from '../../descriptor/url.js';
 import { AssetryError, quote } from '../../support/errors.js';
+import type { BuildContext } from '../build-context.js';
 import { type ContentFacts, typeOfPath } from '../content.js';
 import type { Filter } from '../filter.js';
-import type { Session } from '../run/session.js';
 import { type Download, download, MAX_SECONDS } from './download.js';
 import { SourceAsset } from './source-asset.js';
 
@@ -68,8 +68,8 @@ export class HttpAsset extends SourceAsset {
   }
 
   /** @internal */
-  async fetch(session: Session): Promise<Buffer> {
-    session.distrust();
+  async fetch(context: BuildContext): Promise<Buffer> {
+    context.preventCaching();
     return (await this.#download()).bytes;
   }
 

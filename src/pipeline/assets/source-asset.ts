@@ -1,7 +1,7 @@
+import { applyFilters } from '../apply-filters.js';
+import type { BuildContext } from '../build-context.js';
 import { Content, type ContentFacts } from '../content.js';
-import type { Pending } from '../join/piece.js';
-import { applyFilters } from '../run/apply-filter.js';
-import type { Session } from '../run/session.js';
+import type { PendingSource } from '../join/prepare-source.js';
 import { Asset, type Leaf } from './asset.js';
 
 /** An asset with one source. */
@@ -13,7 +13,7 @@ export abstract class SourceAsset extends Asset {
   abstract facts(): ContentFacts;
 
   /** @internal */
-  abstract fetch(session: Session): Buffer | Promise<Buffer>;
+  abstract fetch(context: BuildContext): Buffer | Promise<Buffer>;
 
   /** @internal The same source, without filters. */
   abstract bare(): SourceAsset;
@@ -25,9 +25,9 @@ export abstract class SourceAsset extends Asset {
 
   /** @internal */
   leaves(): Leaf[] {
-    const read = async (session: Session): Promise<Content> => {
+    const read = async (context: BuildContext): Promise<Content> => {
       const { replaced } = this;
-      return new Content(this.facts(), replaced ?? (await this.fetch(session)), !replaced && this.isFile);
+      return new Content(this.facts(), replaced ?? (await this.fetch(context)), !replaced && this.isFile);
     };
     const copy = (): Asset => {
       const asset = this.bare();
@@ -38,7 +38,7 @@ export abstract class SourceAsset extends Asset {
   }
 
   /** @internal */
-  combine([source]: readonly Pending[], session: Session): Promise<Content> {
-    return applyFilters((source as Pending).content, (source as Pending).filters, session);
+  combine([source]: readonly PendingSource[], context: BuildContext): Promise<Content> {
+    return applyFilters((source as PendingSource).content, (source as PendingSource).filters, context);
   }
 }

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { entryType } from '../../support/paths.js';
 import { writeAtomically } from '../../support/write-atomic.js';
-import { type Cache, FilesystemCache } from '../cache.js';
+import { type Cache, FilesystemCache } from '../cache/cache.js';
 
 /** Beside the config and not in the output folder, where a web server could reach it. */
 const CACHE_FOLDER = '.assetry-cache';

@@ -5,12 +5,12 @@ import type { SiteConfig } from '../../config/site-config.js';
 import { AssetryError, messageOf } from '../../support/errors.js';
 import { mapInTurn } from '../../support/in-turn.js';
 import { absolutePath, entryType, type PathLike } from '../../support/paths.js';
+import { BuildContext } from '../build-context.js';
 import { FilterManager } from '../factory/filter-manager.js';
-import { Session } from '../run/session.js';
 import { buildCache } from './build-cache.js';
 import { commit } from './commit.js';
+import { bundleJobs, fileJobs, setupOf } from './config-jobs.js';
 import type { JobResult } from './job.js';
-import { bundleJobs, fileJobs, planOf } from './jobs.js';
 import { runJob } from './run-job.js';
 import { type Loaders, templateJobs } from './template-jobs.js';
 
@@ -55,7 +55,7 @@ export async function build(
   options: BuildOptions = {},
 ): Promise<BuildResult> {
   const parsed = requireValid(configFrom(config, options));
-  return buildWith(parsed, options, sessionFor(parsed));
+  return buildWith(parsed, options, contextFor(parsed));
 }
 
 function configFrom(given: PathLike | SiteConfig, { root = '.' }: BuildOptions): Config {
@@ -65,22 +65,22 @@ function configFrom(given: PathLike | SiteConfig, { root = '.' }: BuildOptions):
 }
 
 /** @internal */
-export function sessionFor({ root, build: { outDir } }: Config): Session {
-  return new Session({ root, outDir, cache: buildCache(root) });
+export function contextFor({ root, build: { outDir } }: Config): BuildContext {
+  return new BuildContext({ root, outDir, cache: buildCache(root) });
 }
 
 /** @internal */
 export async function buildWith(
   config: Config,
   options: BuildOptions,
-  session: Session,
+  context: BuildContext,
 ): Promise<BuildResult> {
   const { debug = false, filters = new FilterManager(), loaders = {} } = options;
-  const plan = planOf(config, filters, debug);
+  const setup = setupOf(config, filters, debug);
   const jobs = [
-    ...bundleJobs(plan),
-    ...(await templateJobs(plan, loaders, session)),
-    ...fileJobs(plan, session),
+    ...bundleJobs(setup),
+    ...(await templateJobs(setup, loaders, context)),
+    ...fileJobs(setup, context),
   ];
 
   // Every job runs to its end, so that one build shows all that is wrong and `--watch` learns all files.
@@ -88,7 +88,7 @@ export async function buildWith(
   const results = await mapInTurn(jobs, async (job, index) => {
     // In a turn of its own, a job gets as far as esbuild, which then works while the next one is read.
     await nextTurn();
-    return runJob(job, plan, session).catch((error) => {
+    return runJob(job, setup, context).catch((error) => {
       failures[index] = error;
       return null;
     });
@@ -112,7 +112,7 @@ export async function buildWith(
       }))
       .sort((a, b) => (a.file < b.file ? -1 : 1)),
     pruned,
-    warnings: [...session.warnings],
+    warnings: [...context.warnings],
   };
 }
 

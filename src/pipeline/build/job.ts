@@ -4,14 +4,14 @@ import type { Asset } from '../assets/asset.js';
 import type { Family } from '../content.js';
 
 /** Sources that get the tags of one key in the manifest. */
-export interface Run {
+export interface AssetGroup {
   readonly key: string;
-  readonly assets: readonly PlacedAsset[];
+  readonly assets: readonly LocatedAsset[];
   /** True where the tag says `type="module"`. */
   readonly module: boolean;
 }
 
-export interface PlacedAsset {
+export interface LocatedAsset {
   readonly asset: Asset;
   /** The same error, led by the place in the config or template that names the asset. */
   locate(error: unknown): unknown;
@@ -22,7 +22,7 @@ export interface Job {
   readonly family: Family | 'file';
   /** The path of its outputs, before the hash and extension. A `*` stands for the name of a copied file. */
   readonly stem: string;
-  readonly runs: readonly Run[];
+  readonly groups: readonly AssetGroup[];
   readonly separate: boolean;
   /** False where the tags may be plain `<script>`, so that modules must become a classic script. */
   readonly allowsModules: boolean;

@@ -3,18 +3,18 @@ import { join, parse } from 'node:path';
 import type { BuildOutput } from '../../config/build-manifest.js';
 import { Checksum } from '../../descriptor/checksum.js';
 import { mapInTurn } from '../../support/in-turn.js';
-import type { Cache } from '../cache.js';
+import { applyFilters } from '../apply-filters.js';
+import type { BuildContext } from '../build-context.js';
+import type { Cache } from '../cache/cache.js';
+import { cached } from '../cache/cached.js';
 import type { FilterManager } from '../factory/filter-manager.js';
-import type { Pending } from '../join/piece.js';
-import { render } from '../join/render.js';
-import { safeName } from '../names.js';
-import { applyFilters } from '../run/apply-filter.js';
-import { reuse } from '../run/reuse.js';
-import type { Session } from '../run/session.js';
-import { complete } from './chain.js';
-import { Emitter } from './emitter.js';
+import { safeName } from '../file-names.js';
+import { joinSources } from '../join/join-sources.js';
+import type { PendingSource } from '../join/prepare-source.js';
+import type { BuildSetup } from './config-jobs.js';
+import { withDefaultFilters } from './default-filters.js';
 import type { Job, JobResult, OutputFile } from './job.js';
-import type { Plan } from './jobs.js';
+import { OutputCollector } from './output-collector.js';
 
 /** The cache names a job's files, whose bytes are in the output folder. */
 interface Stored {
@@ -22,15 +22,15 @@ interface Stored {
   readonly outputs: readonly [key: string, outputs: readonly BuildOutput[]][];
 }
 
-export async function runJob(job: Job, plan: Plan, session: Session): Promise<JobResult> {
+export async function runJob(job: Job, setup: BuildSetup, context: BuildContext): Promise<JobResult> {
   const { stem, separate, family } = job;
   if (family === 'image' || family === 'file')
-    return copyFiles(job, await readSources(job, plan.filters, session), session);
-  const { cache, outDir } = session.settings as { cache: Cache; outDir: string };
-  return reuse<JobResult, Stored>(cache, session, {
-    slot: JSON.stringify([job.runs.map(({ key }) => key), plan.debug]),
-    inputs: [stem, separate, outDir, plan.recipe, job.external],
-    make: async (part) => compile({ ...job, family }, await readSources(job, plan.filters, part), part),
+    return copyFiles(job, await readSources(job, setup.filters, context), context);
+  const { cache, outDir } = context.settings as { cache: Cache; outDir: string };
+  return cached<JobResult, Stored>(cache, context, {
+    name: JSON.stringify([job.groups.map(({ key }) => key), setup.debug]),
+    inputs: [stem, separate, outDir, setup.cacheKey, job.external],
+    make: async (part) => compile({ ...job, family }, await readSources(job, setup.filters, part), part),
     store: ({ files, outputs }) => ({
       files: [...files].map(([file, { checksum }]) => [file, checksum.text]),
       outputs: [...outputs],
@@ -57,23 +57,23 @@ function readOutput(path: string): OutputFile | null {
   }
 }
 
-/** The sources of each run. A file is taken where the job first names it. */
+/** The sources of each group. A file is taken where the job first names it. */
 async function readSources(
-  { runs, family }: Job,
+  { groups, family }: Job,
   manager: FilterManager,
-  session: Session,
-): Promise<Pending[][]> {
+  context: BuildContext,
+): Promise<PendingSource[][]> {
   const taken = new Set<string>();
-  const lists: Pending[][] = [];
-  for (const { assets, module } of runs) {
-    const list: Pending[] = [];
+  const lists: PendingSource[][] = [];
+  for (const { assets, module } of groups) {
+    const list: PendingSource[] = [];
     for (const { asset, locate } of assets) {
       try {
-        for (const { content, filters } of await asset.sources(session)) {
+        for (const { content, filters } of await asset.sources(context)) {
           if (taken.has(content.facts.name)) continue;
           taken.add(content.facts.name);
           const source = { content: module && family === 'js' ? content.as({ module }) : content, filters };
-          list.push(family === 'file' ? source : complete(source, family, manager));
+          list.push(family === 'file' ? source : withDefaultFilters(source, family, manager));
         }
       } catch (error) {
         throw locate(error);
@@ -85,48 +85,48 @@ async function readSources(
 }
 
 async function copyFiles(
-  { runs, stem }: Job,
-  lists: readonly Pending[][],
-  session: Session,
+  { groups, stem }: Job,
+  lists: readonly PendingSource[][],
+  context: BuildContext,
 ): Promise<JobResult> {
-  const emitter = new Emitter();
-  for (const [index, { key }] of runs.entries()) {
+  const collector = new OutputCollector();
+  for (const [index, { key }] of groups.entries()) {
     const contents = await mapInTurn(lists[index] ?? [], ({ content, filters }) =>
-      applyFilters(content, filters, session),
+      applyFilters(content, filters, context),
     );
-    emitter.outputs.set(
+    collector.outputs.set(
       key,
-      contents.map((content) => emitter.copy(content, stem)),
+      contents.map((content) => collector.copy(content, stem)),
     );
   }
-  return emitter;
+  return collector;
 }
 
 async function compile(
   job: Job & { family: 'js' | 'css' },
-  lists: readonly Pending[][],
-  outer: Session,
+  lists: readonly PendingSource[][],
+  outer: BuildContext,
 ): Promise<JobResult> {
   const { family, stem, separate, allowsModules, external } = job;
-  const emitter = new Emitter();
+  const collector = new OutputCollector();
   const filters = [...new Set(lists.flat().flatMap((source) => source.filters))];
-  const session = outer.fork({ publish: (file, asker) => emitter.link(file, stem, filters, asker) });
-  const rendered = await render(
+  const context = outer.fork({ publish: (file, asker) => collector.link(file, stem, filters, asker) });
+  const joined = await joinSources(
     lists,
     { separate, external, modules: allowsModules ? 'module' : 'script' },
-    session,
+    context,
   );
-  for (const [index, { key }] of job.runs.entries()) {
-    const outputs = (rendered[index] ?? []).map((content) => {
+  for (const [index, { key }] of job.groups.entries()) {
+    const outputs = (joined[index] ?? []).map((content) => {
       const { name, module } = content.facts;
-      return emitter.code(
+      return collector.code(
         content,
         separate && !module ? `${stem}-${safeName(parse(name).name)}` : stem,
         family,
-        session,
+        context,
       );
     });
-    emitter.outputs.set(key, outputs);
+    collector.outputs.set(key, outputs);
   }
-  return emitter;
+  return collector;
 }

@@ -3,13 +3,13 @@ import { decodeText } from '../../support/decode-text.js';
 import { AssetryError } from '../../support/errors.js';
 import { mapInTurn } from '../../support/in-turn.js';
 import { displayPath } from '../../support/paths.js';
+import type { BuildContext } from '../build-context.js';
 import { AssetFactory } from '../factory/asset-factory.js';
 import { requireTarget } from '../factory/asset-writer.js';
 import type { Formula, FormulaLoader } from '../factory/formula.js';
-import { safeName } from '../names.js';
-import type { Session } from '../run/session.js';
+import { safeName } from '../file-names.js';
+import { type BuildSetup, bundlesAsAssets, filesOf } from './config-jobs.js';
 import type { Job } from './job.js';
-import { bundlesAsAssets, filesOf, type Plan } from './jobs.js';
 
 /** By the extension of the templates that each reads, without the dot. `*` reads all others. */
 export type Loaders = Readonly<Record<string, FormulaLoader>>;
@@ -18,9 +18,9 @@ type Tagged = Formula & Required<Pick<Formula, 'tag'>>;
 
 const DEFAULT_STEMS = { js: 'scripts', css: 'styles', image: '*' };
 
-export function templateJobs(plan: Plan, loaders: Loaders, session: Session): Promise<Job[]> {
+export function templateJobs(setup: BuildSetup, loaders: Loaders, context: BuildContext): Promise<Job[]> {
   const formulae = new Map<string, Tagged>();
-  for (const path of filesOf('templates', plan.config, session)) {
+  for (const path of filesOf('templates', setup.config, context)) {
     const loader = new Map(Object.entries(loaders)).get(extname(path).slice(1).toLowerCase()) ?? loaders['*'];
     if (!loader) {
       throw new AssetryError(
@@ -28,33 +28,33 @@ export function templateJobs(plan: Plan, loaders: Loaders, session: Session): Pr
         `${displayPath(path)}: no formula loader reads this template. Give build() the option "loaders", such as { twig: new TwigFormulaLoader() } from assetry/templates.`,
       );
     }
-    const text = decodeText(session.read(path));
+    const text = decodeText(context.read(path));
     for (const formula of Object.values(loader.load({ path, getContent: () => text }))) {
       if (formula.tag && !formulae.has(formula.tag.key)) formulae.set(formula.tag.key, formula as Tagged);
     }
   }
-  return mapInTurn([...formulae.values()], (formula) => jobOf(formula, plan));
+  return mapInTurn([...formulae.values()], (formula) => jobOf(formula, setup));
 }
 
-async function jobOf({ inputs, filters, options = {}, tag }: Tagged, plan: Plan): Promise<Job> {
+async function jobOf({ inputs, filters, options = {}, tag }: Tagged, setup: BuildSetup): Promise<Job> {
   const { key, family, combine, place } = tag;
   const locate = (error: unknown): unknown =>
     error instanceof AssetryError
       ? new AssetryError(error.code, `${place}: ${error.message}`, { cause: error })
       : error;
-  const debug = options.debug ?? plan.debug;
-  const factory = new AssetFactory(plan.config.root, debug);
-  factory.setFilterManager(plan.filters);
-  if (family !== 'image') factory.setAssetManager(bundlesAsAssets(family, { ...plan, debug }));
+  const debug = options.debug ?? setup.debug;
+  const factory = new AssetFactory(setup.config.root, debug);
+  factory.setFilterManager(setup.filters);
+  if (family !== 'image') factory.setAssetManager(bundlesAsAssets(family, { ...setup, debug }));
   try {
-    for (const name of filters ?? []) plan.filters.get(name.replace(/^\?/, ''));
+    for (const name of filters ?? []) setup.filters.get(name.replace(/^\?/, ''));
     const asset = await factory.createAsset(inputs, filters, options);
     const name = options.name === undefined ? DEFAULT_STEMS[family] : safeName(options.name);
     const { dir, name: base } = posix.parse(requireTarget(options.output ?? '*'));
     return {
       family,
       stem: posix.join(dir, base).replaceAll('*', () => name),
-      runs: [{ key, assets: [{ asset, locate }], module: false }],
+      groups: [{ key, assets: [{ asset, locate }], module: false }],
       separate: !(combine ?? !debug),
       allowsModules: false,
     };

@@ -2,9 +2,9 @@ import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { readConfig, requireValid } from '../../config/config.js';
 import { ChangeTracker } from '../../support/change-tracker.js';
-import { probe, subjectOf } from '../run/probes.js';
-import { Session } from '../run/session.js';
-import { type BuildOptions, type BuildResult, buildWith, sessionFor } from './build.js';
+import { BuildContext } from '../build-context.js';
+import { currentState, subjectOf } from '../cache/dependencies.js';
+import { type BuildOptions, type BuildResult, buildWith, contextFor } from './build.js';
 
 export interface Watcher {
   built(result: BuildResult): void;
@@ -18,22 +18,22 @@ export interface Watcher {
 export async function watch(configFile: string, options: BuildOptions, watcher: Watcher): Promise<never> {
   for (;;) {
     const root = dirname(configFile);
-    let session = new Session({ root });
-    const configState = session.stateOf(`file ${configFile}`);
+    let context = new BuildContext({ root });
+    const configState = context.stateOf(`file ${configFile}`);
     try {
       const config = requireValid(readConfig(configFile));
-      session = sessionFor(config);
-      watcher.built(await buildWith(config, options, session));
+      context = contextFor(config);
+      watcher.built(await buildWith(config, options, context));
     } catch (error) {
       watcher.failed(error);
     }
-    session.depend(`file ${configFile}`, configState);
+    context.depend(`file ${configFile}`, configState);
 
     const tracker = new ChangeTracker();
-    for (const [dependency, state] of session.dependencies) {
+    for (const [dependency, state] of context.dependencies) {
       // Only a file's times tell that it is unchanged. With no path, the tracker asks each time.
       const path = dependency.startsWith('file ') ? subjectOf(dependency) : '';
-      tracker.track(path, () => probe(dependency, root) === state, dependency);
+      tracker.track(path, () => currentState(dependency, root) === state, dependency);
     }
     while (!tracker.hasChanged()) await sleep(50);
   }

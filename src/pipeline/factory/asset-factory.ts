@@ -8,9 +8,9 @@ import { AssetReference } from '../assets/asset-reference.js';
 import { FileAsset } from '../assets/file-asset.js';
 import { GlobAsset } from '../assets/glob-asset.js';
 import { HttpAsset, isRemote } from '../assets/http-asset.js';
+import { digestOf } from '../cache/digest.js';
 import { familyOf, typeOfPath } from '../content.js';
-import { digestOf } from '../run/digest.js';
-import { isGlob } from '../run/find-files.js';
+import { isGlob } from '../find-files.js';
 import type { AssetSource } from './asset-manager.js';
 import { FilterManager } from './filter-manager.js';
 

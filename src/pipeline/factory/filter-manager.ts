@@ -1,9 +1,9 @@
 import { AssetryError, listOf, quote } from '../../support/errors.js';
 import { remember } from '../../support/maps.js';
 import { didYouMean } from '../../support/nearest.js';
+import { identityOf, keyOfOptions } from '../cache/filter-key.js';
 import type { Filter } from '../filter.js';
 import { BUILT_IN } from '../filters/built-in.js';
-import { identityOf, keyOfOptions } from '../run/digest.js';
 
 /** Filters by name. The built-in ones are there from the start, with their default options. */
 export class FilterManager {

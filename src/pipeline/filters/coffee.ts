@@ -1,6 +1,6 @@
+import { keyOfOptions } from '../cache/filter-key.js';
 import type { Filter } from '../filter.js';
-import { keyOfOptions } from '../run/digest.js';
-import { compileError, placeAt } from '../text/place.js';
+import { compileError, locationAt } from '../text/location.js';
 import { checkOptions, type EngineOptions } from './options.js';
 
 interface CoffeeScript {
@@ -15,8 +15,8 @@ export function coffee(options: EngineOptions = {}): Filter {
     accepts: ['coffee', 'litcoffee'],
     produces: 'js',
     cacheKey: keyOfOptions(options),
-    apply({ text, type, content: { traced }, session }) {
-      const engine = session.engine<CoffeeScript>('coffeescript', 'The filter "coffee"');
+    apply({ text, type, content: { traced }, context }) {
+      const engine = context.engine<CoffeeScript>('coffeescript', 'The filter "coffee"');
       try {
         const { js, v3SourceMap } = engine.compile(text, {
           literate: type === 'litcoffee',
@@ -30,7 +30,7 @@ export function coffee(options: EngineOptions = {}): Filter {
         };
         if (!location) throw error;
         throw compileError(
-          placeAt(traced, traced.offsetAt(location.first_line, location.first_column)),
+          locationAt(traced, traced.offsetAt(location.first_line, location.first_column)),
           message,
           error,
         );

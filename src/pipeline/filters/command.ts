@@ -3,8 +3,8 @@ import { delimiter, join, resolve } from 'node:path';
 import { asList } from '../../config/bundle.js';
 import { codeOf, quote } from '../../support/errors.js';
 import { entryType } from '../../support/paths.js';
+import { keyOfOptions } from '../cache/filter-key.js';
 import type { Filter } from '../filter.js';
-import { keyOfOptions } from '../run/digest.js';
 import { checkOptions, invalidFilter } from './options.js';
 
 export interface CommandOptions {
@@ -59,14 +59,14 @@ export function command(
     accepts,
     produces,
     cacheKey: keyOfOptions(options),
-    apply({ bytes, root, session, warn }) {
+    apply({ bytes, root, context, warn }) {
       const path = locate(program, root);
-      session.depend('variable PATH');
-      session.depend(`program ${path}`);
-      for (const word of words) session.has(resolve(root, word.replace(/^--[\w-]+=/, '')));
+      context.depend('variable PATH');
+      context.depend(`program ${path}`);
+      for (const word of words) context.has(resolve(root, word.replace(/^--[\w-]+=/, '')));
       for (const glob of asList(dependencies))
-        for (const file of session.find(resolve(root, glob))) session.has(file);
-      if (!cache) session.distrust();
+        for (const file of context.find(resolve(root, glob))) context.has(file);
+      if (!cache) context.preventCaching();
       return run(path, words, bytes, { name: program, root, timeout, warn });
     },
   };
@@ -84,7 +84,7 @@ function locate(program: string, root: string): string {
   return places.find((place) => entryType(place) === 'file') ?? program;
 }
 
-interface Run {
+interface RunOptions {
   readonly name: string;
   readonly root: string;
   readonly timeout: number;
@@ -95,7 +95,7 @@ function run(
   path: string,
   words: readonly string[],
   input: Buffer,
-  { name, root, timeout, warn }: Run,
+  { name, root, timeout, warn }: RunOptions,
 ): Promise<Buffer> {
   return new Promise((succeed, reject) => {
     const child = spawn(path, words, { cwd: root, windowsHide: true });
@@ -107,8 +107,8 @@ function run(
       for (const stream of child.stdio) stream?.destroy();
       fail(`did not end within ${timeout} ms. Raise the option "timeout", or check that it reads stdin.`);
     }, timeout);
-    child.stdout.on('data', (piece) => output.push(piece));
-    child.stderr.on('data', (piece) => complaints.push(piece));
+    child.stdout.on('data', (chunk) => output.push(chunk));
+    child.stderr.on('data', (chunk) => complaints.push(chunk));
     // A program may end without reading all; its exit status tells how it went.
     child.stdin.on('error', () => {}).end(input);
     child.on('error', (error) => {

@@ -1,6 +1,6 @@
 import { mimeOfFile } from '../../resource/make-resource.js';
+import { keyOfOptions } from '../cache/filter-key.js';
 import type { Filter } from '../filter.js';
-import { keyOfOptions } from '../run/digest.js';
 import { edit } from '../text/splice.js';
 import { stylesheetOf } from '../text/syntax.js';
 import { relink, remoteTarget, requirePublishable, targetOf } from './link-target.js';
@@ -23,17 +23,17 @@ export function cssembed(options: CssembedOptions = {}): Filter {
     produces: 'css',
     cacheKey: keyOfOptions(options),
     quick: true,
-    apply({ content, session }) {
+    apply({ content, context }) {
       const css = content.traced;
       const edits = stylesheetOf(css).links.flatMap((link) => {
         const local = !link.isImport && remoteTarget(css, link.start, link.url, content) === null;
-        const target = local ? targetOf(link, content, session) : null;
+        const target = local ? targetOf(link, content, context) : null;
         // Browsers do not all find a fragment in a data URL.
         if (!target || target.suffix.includes('#')) return [];
-        requirePublishable(link, target, css, session);
+        requirePublishable(link, target, css, context);
         const mime = mimeOfFile(target.file);
         if (!mime.startsWith('image/') && !(fonts && mime.startsWith('font/'))) return [];
-        const bytes = session.read(target.file);
+        const bytes = context.read(target.file);
         return bytes.length > maxBytes ? [] : relink(link, `data:${mime};base64,${bytes.toString('base64')}`);
       });
       const traced = edit(css, edits);

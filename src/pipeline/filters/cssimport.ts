@@ -4,15 +4,15 @@ import { readFields } from '../../support/node-packages.js';
 import { blocksOf, type CssImport, parseImport } from '../../syntax/css/import-rule.js';
 import { cssString, type Statement } from '../../syntax/css/stylesheet.js';
 import { relativeTarget } from '../../syntax/urls.js';
+import type { BuildContext } from '../build-context.js';
 import { type Content, familyOf, typeOfPath } from '../content.js';
 import type { Filter } from '../filter.js';
-import { beheaded, type Head, type Replacement, statementLine } from '../join/stylesheets.js';
-import type { Session } from '../run/session.js';
-import { errorAt } from '../text/place.js';
+import { type Preamble, type Replacement, statementLine, withoutPreamble } from '../join/stylesheets.js';
+import { errorAt } from '../text/location.js';
 import { type Part, splice } from '../text/splice.js';
 import { requireValidStylesheet, stylesheetOf } from '../text/syntax.js';
 import { sourceOf, type TracedText } from '../text/traced-text.js';
-import { missingFile, placesOf, remoteTarget } from './link-target.js';
+import { candidatePaths, missingFile, remoteTarget } from './link-target.js';
 import { checkOptions } from './options.js';
 
 /** Puts the local stylesheets that `@import` names in its place, under its conditions. Other imports move to the top. */
@@ -24,11 +24,11 @@ export function cssimport(options: Readonly<Record<string, never>> = {}): Filter
     produces: 'css',
     cacheKey: '',
     quick: true,
-    apply({ content, session }) {
+    apply({ content, context }) {
       const css = content.traced;
       if (!stylesheetOf(css).statements.some(({ name }) => name === 'import')) return css.text;
-      const { head, body } = new Importer(content, session).inline(css, [content.facts.name], []);
-      const traced = splice([...head.imports, ...head.namespaces, body]);
+      const { preamble, body } = new Importer(content, context).inline(css, [content.facts.name], []);
+      const traced = splice([...preamble.imports, ...preamble.namespaces, body]);
       return { text: traced.text, traced };
     },
   };
@@ -39,7 +39,7 @@ const MAX_DEPTH = 100;
 const MAX_IMPORTS = 20_000;
 
 interface Inlined {
-  readonly head: Head;
+  readonly preamble: Preamble;
   readonly body: TracedText;
 }
 
@@ -50,7 +50,7 @@ class Importer {
 
   constructor(
     readonly entry: Content,
-    readonly session: Session,
+    readonly context: BuildContext,
   ) {}
 
   /** Goes from the last import to the first, since of a file's copies only the last decides the cascade. */
@@ -59,9 +59,9 @@ class Importer {
     const done = new Map(
       imports.reverse().map((statement) => [statement, this.#follow(css, statement, way, conditions)]),
     );
-    const head: Head = { imports: [], namespaces: [] };
-    const body = beheaded(css, head, (statement) => done.get(statement) as Replacement);
-    return { head, body };
+    const preamble: Preamble = { imports: [], namespaces: [] };
+    const body = withoutPreamble(css, preamble, (statement) => done.get(statement) as Replacement);
+    return { preamble, body };
   }
 
   #follow(
@@ -104,22 +104,26 @@ class Importer {
         `imports go past the limit of ${limit}. List the files as sources instead.`,
       );
     }
-    const { head, body } = this.inline(sourceOf(file, this.session.read(file)), [...way, file], conditions);
+    const { preamble, body } = this.inline(
+      sourceOf(file, this.context.read(file)),
+      [...way, file],
+      conditions,
+    );
     if (!body.text.includes('@layer') && !conditions.some((text) => text.includes('layer')))
       this.#placed.add(key);
     const blocks = blocksOf(rule);
     const parts: Part[] = [...blocks.map((block) => `${block} {\n`), body, '\n}'.repeat(blocks.length)];
-    return { ...head, parts };
+    return { ...preamble, parts };
   }
 
   #locate(path: string, css: TracedText, { at, url }: CssImport): string {
-    const { session } = this;
-    const places = placesOf(path, css, at, this.entry, session);
+    const { context } = this;
+    const places = candidatePaths(path, css, at, this.entry, context);
     for (const place of places) {
       const manifest = join(place, 'package.json');
-      const { style } = session.has(manifest) ? readFields(manifest) : { style: null };
+      const { style } = context.has(manifest) ? readFields(manifest) : { style: null };
       const main = join(place, typeof style === 'string' ? style : 'index.css');
-      const file = [place, `${place}.css`, main].find((name) => session.has(name));
+      const file = [place, `${place}.css`, main].find((name) => context.has(name));
       if (file === undefined) continue;
       const type = typeOfPath(file);
       if (type === 'css' || !familyOf(type)) return file;

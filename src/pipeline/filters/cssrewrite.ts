@@ -2,9 +2,9 @@ import { dirname, join } from 'node:path';
 import { encodePath } from '../../descriptor/url.js';
 import { mapInTurn } from '../../support/in-turn.js';
 import type { CssLink } from '../../syntax/css/stylesheet.js';
+import { folderOf } from '../apply-filters.js';
+import { pathFromRoot } from '../file-names.js';
 import type { Filter, FilterInput } from '../filter.js';
-import { pathFromRoot } from '../names.js';
-import { folderOf } from '../run/apply-filter.js';
 import { edit } from '../text/splice.js';
 import { stylesheetOf } from '../text/syntax.js';
 import { relink, remoteTarget, requirePublishable, targetOf } from './link-target.js';
@@ -34,16 +34,16 @@ export function cssrewrite(options: Readonly<Record<string, never>> = {}): Filte
   };
 }
 
-async function urlFor(link: CssLink, { content, session }: FilterInput): Promise<string | null> {
+async function urlFor(link: CssLink, { content, context }: FilterInput): Promise<string | null> {
   const remote = remoteTarget(content.traced, link.start, link.url, content);
-  const found = remote === null ? targetOf(link, content, session) : null;
+  const found = remote === null ? targetOf(link, content, context) : null;
   if (!found) return remote;
-  const { publish, target } = session.settings;
+  const { publish, target } = context.settings;
   if (publish) {
-    requirePublishable(link, found, content.traced, session);
-    return (await publish(found.file, session)) + found.suffix;
+    requirePublishable(link, found, content.traced, context);
+    return (await publish(found.file, context)) + found.suffix;
   }
-  const webRoot = session.settings.webRoot ?? content.facts.sourceRoot ?? session.root;
-  const folder = target ? dirname(join(webRoot, target)) : folderOf(content, session);
+  const webRoot = context.settings.webRoot ?? content.facts.sourceRoot ?? context.root;
+  const folder = target ? dirname(join(webRoot, target)) : folderOf(content, context);
   return encodePath(pathFromRoot(folder, found.file)) + found.suffix;
 }

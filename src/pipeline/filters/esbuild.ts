@@ -1,9 +1,9 @@
 import type * as Esbuild from 'esbuild';
+import { folderOf } from '../apply-filters.js';
+import { keyOfOptions } from '../cache/filter-key.js';
+import { esbuildError, esbuildWarning } from '../engines/esbuild-messages.js';
+import { type CompilerOptions, compilerOptionsFor } from '../engines/tsconfig.js';
 import type { Filter, FilterInput, MappedResult } from '../filter.js';
-import { folderOf } from '../run/apply-filter.js';
-import { keyOfOptions } from '../run/digest.js';
-import { esbuildError, esbuildWarning } from '../run/esbuild.js';
-import { type CompilerOptions, compilerOptionsFor } from '../run/tsconfig.js';
 import { withSourceMap } from '../text/mapped-text.js';
 import { scriptOf, stylesheetOf } from '../text/syntax.js';
 import type { TracedText } from '../text/traced-text.js';
@@ -42,9 +42,9 @@ async function transform(
   name: string,
   source: TracedText,
   options: EngineOptions,
-  { session }: FilterInput,
+  { context }: FilterInput,
 ): Promise<MappedResult & { traced: TracedText }> {
-  const esbuild = session.engine<typeof Esbuild>('esbuild', `The filter "${name}"`);
+  const esbuild = context.engine<typeof Esbuild>('esbuild', `The filter "${name}"`);
   const own = Object.entries(options).filter(
     ([key, value]) => !GRAPH_OPTIONS.has(key) || typeof value === 'string',
   );
@@ -55,7 +55,7 @@ async function transform(
       sourcesContent: false,
       logLevel: 'silent',
     });
-    for (const warning of warnings) session.warn(esbuildWarning(warning, () => source));
+    for (const warning of warnings) context.warn(esbuildWarning(warning, () => source));
     return { text: code, traced: withSourceMap(code, JSON.parse(map), () => source) };
   } catch (error) {
     throw esbuildError(error, () => source);
@@ -73,8 +73,8 @@ function compiler(
     accepts,
     produces: 'js',
     apply(input) {
-      const { content, session, type } = input;
-      const compilerOptions = compilerOptionsFor(folderOf(content, session), session);
+      const { content, context, type } = input;
+      const compilerOptions = compilerOptionsFor(folderOf(content, context), context);
       const loader = loaders[type] ?? loaders.other;
       return transform(name, content.traced, { tsconfigRaw: { compilerOptions }, ...options, loader }, input);
     },

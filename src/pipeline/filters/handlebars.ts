@@ -1,9 +1,9 @@
 import { posix, resolve } from 'node:path';
 import { pathWithin } from '../../support/paths.js';
+import { fileNameOf } from '../apply-filters.js';
+import { keyOfOptions } from '../cache/filter-key.js';
 import type { Filter } from '../filter.js';
-import { fileNameOf } from '../run/apply-filter.js';
-import { keyOfOptions } from '../run/digest.js';
-import { compileError, placeAt } from '../text/place.js';
+import { compileError, locationAt } from '../text/location.js';
 import { splice } from '../text/splice.js';
 import { checkOptions, type EngineOptions } from './options.js';
 
@@ -30,14 +30,14 @@ export function handlebars(options: HandlebarsOptions = {}): Filter {
     produces: 'js',
     cacheKey: keyOfOptions(options),
     quick: true,
-    apply({ text, content, session }) {
-      const engine = session.engine<{ precompile(text: string, options: EngineOptions): string }>(
+    apply({ text, content, context }) {
+      const engine = context.engine<{ precompile(text: string, options: EngineOptions): string }>(
         'handlebars',
         'The filter "handlebars"',
       );
-      const file = fileNameOf(content, session);
+      const file = fileNameOf(content, context);
       const way =
-        (root === undefined ? null : pathWithin(resolve(session.root, root), file)) ??
+        (root === undefined ? null : pathWithin(resolve(context.root, root), file)) ??
         pathWithin(resolve(file, '..'), file);
       const { dir, name } = posix.parse(way ?? '');
       const { traced } = content;
@@ -51,7 +51,11 @@ export function handlebars(options: HandlebarsOptions = {}): Filter {
         const line = lineNumber ?? Number(/on line (\d+)/.exec(message)?.[1] ?? 1);
         const lines = message.split('\n');
         const complaint = lines.length > 3 ? lines.at(-1) : lines[0]?.replace(/ - \d+:\d+$/, '');
-        throw compileError(placeAt(traced, traced.offsetAt(line - 1, column)), complaint ?? message, error);
+        throw compileError(
+          locationAt(traced, traced.offsetAt(line - 1, column)),
+          complaint ?? message,
+          error,
+        );
       }
     },
   };

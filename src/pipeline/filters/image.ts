@@ -1,5 +1,5 @@
+import { keyOfOptions } from '../cache/filter-key.js';
 import type { Filter } from '../filter.js';
-import { keyOfOptions } from '../run/digest.js';
 import { checkOptions, type EngineOptions, invalidFilter } from './options.js';
 
 export interface ImageOptions {
@@ -37,8 +37,8 @@ export function image(options: ImageOptions = {}): Filter {
     name: 'image',
     accepts: ['png', 'jpg', 'webp', 'avif', 'gif'],
     cacheKey: keyOfOptions(options),
-    async apply({ bytes, session }) {
-      const sharp = session.engine<(bytes: Buffer, options: EngineOptions) => Image>(
+    async apply({ bytes, context }) {
+      const sharp = context.engine<(bytes: Buffer, options: EngineOptions) => Image>(
         'sharp',
         'The filter "image"',
       );

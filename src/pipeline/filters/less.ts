@@ -2,12 +2,12 @@ import { extname, resolve } from 'node:path';
 import { decodeText } from '../../support/decode-text.js';
 import { packagePlaces } from '../../support/node-packages.js';
 import { cssString } from '../../syntax/css/stylesheet.js';
+import { fileNameOf } from '../apply-filters.js';
 import { isRemote } from '../assets/http-asset.js';
+import type { BuildContext } from '../build-context.js';
+import { keyOfOptions } from '../cache/filter-key.js';
 import type { Filter } from '../filter.js';
-import { fileNameOf } from '../run/apply-filter.js';
-import { keyOfOptions } from '../run/digest.js';
-import type { Session } from '../run/session.js';
-import { compileError, showPlace } from '../text/place.js';
+import { compileError, formatLocation } from '../text/location.js';
 import { checkOptions, type EngineOptions } from './options.js';
 
 export interface LessOptions extends EngineOptions {
@@ -28,15 +28,15 @@ export function less(options: LessOptions = {}): Filter {
     accepts: ['less'],
     produces: 'css',
     cacheKey: keyOfOptions(options),
-    async apply({ text, content, session }) {
-      const engine = session.engine<Less>('less', 'The filter "less"');
-      const filename = fileNameOf(content, session);
+    async apply({ text, content, context }) {
+      const engine = context.engine<Less>('less', 'The filter "less"');
+      const filename = fileNameOf(content, context);
       const paths = [
         resolve(filename, '..'),
-        ...(options.paths ?? []).map((path) => resolve(session.root, path)),
+        ...(options.paths ?? []).map((path) => resolve(context.root, path)),
       ];
       const install = (_less: unknown, plugins: { addFileManager(manager: object): void }): void =>
-        plugins.addFileManager(Object.assign(new engine.FileManager(), fileManager(paths, session)));
+        plugins.addFileManager(Object.assign(new engine.FileManager(), fileManager(paths, context)));
       try {
         const { css, map } = await engine.render(text, {
           ...options,
@@ -48,14 +48,14 @@ export function less(options: LessOptions = {}): Filter {
       } catch (error) {
         const { line, column, filename: file, message } = error as Error & Record<string, number & string>;
         if (!line) throw error;
-        throw compileError(showPlace(file || filename, line, (column ?? 0) + 1), message, error);
+        throw compileError(formatLocation(file || filename, line, (column ?? 0) + 1), message, error);
       }
     },
   };
 }
 
 /** Less's own would not tell which files it looked for in vain, reads only UTF-8, and fetches URLs without limits. */
-function fileManager(paths: readonly string[], session: Session): object {
+function fileManager(paths: readonly string[], context: BuildContext): object {
   const load = (name: string, folder: string, { ext, rawBuffer }: EngineOptions): object => {
     // The browser fetches it, as it does for any other stylesheet.
     if (isRemote(name) && !rawBuffer)
@@ -63,11 +63,11 @@ function fileManager(paths: readonly string[], session: Session): object {
     const wanted = ext && extname(name) === '' ? name + ext : name;
     const filename = [folder, ...paths]
       .map((base) => resolve(base, wanted))
-      .concat(packagePlaces(wanted, folder || session.root))
+      .concat(packagePlaces(wanted, folder || context.root))
       .flatMap((path) => (ext && !path.endsWith(String(ext)) ? [path, path + ext] : path))
-      .find((path) => session.has(path));
+      .find((path) => context.has(path));
     if (!filename) return { error: { type: 'File', message: `"${name}" was not found` } };
-    const bytes = session.read(filename);
+    const bytes = context.read(filename);
     return { filename, contents: rawBuffer ? bytes : decodeText(bytes) };
   };
   return {

@@ -5,12 +5,12 @@ import { packagePlaces } from '../../support/node-packages.js';
 import { displayPath, entryType, pathWithin, realPath } from '../../support/paths.js';
 import { type CssLink, cssString } from '../../syntax/css/stylesheet.js';
 import { relativeTarget } from '../../syntax/urls.js';
+import { folderOf } from '../apply-filters.js';
 import { isRemote } from '../assets/http-asset.js';
+import type { BuildContext } from '../build-context.js';
 import type { Content } from '../content.js';
-import { folderOf } from '../run/apply-filter.js';
-import { nearFile } from '../run/find-files.js';
-import type { Session } from '../run/session.js';
-import { errorAt } from '../text/place.js';
+import { nearFile } from '../find-files.js';
+import { errorAt } from '../text/location.js';
 import type { Edit } from '../text/splice.js';
 import type { Origin, TracedText } from '../text/traced-text.js';
 
@@ -32,24 +32,24 @@ function hasUrlOnLine({ source, offset }: Origin): boolean {
 }
 
 /** The stylesheet that spells out a path, for when a function, map or mixin hid it from the source map. */
-function writerOf(path: string, entry: Content, session: Session): string | undefined {
-  const read = [...session.dependencies]
+function writerOf(path: string, entry: Content, context: BuildContext): string | undefined {
+  const read = [...context.dependencies]
     .filter(([dependency, state]) => state !== '' && /^file .*\.(?:s[ac]ss|less|styl)$/.test(dependency))
     .map(([dependency]) => dependency.slice('file '.length))
     .sort();
   const { name } = entry.facts;
   return [...read.filter((file) => file === name), ...read].find((file) =>
-    spells(session.read(file).toString(), path),
+    spells(context.read(file).toString(), path),
   );
 }
 
 /** Where a relative path may lead: from the file that holds it, else from the entry, else into a package. */
-export function placesOf(
+export function candidatePaths(
   path: string,
   css: TracedText,
   offset: number,
   entry: Content,
-  session: Session,
+  context: BuildContext,
 ): string[] {
   // A compiler may trace a value to the variable that held it, and its line to the rule that used it.
   const lineStart = offset - css.positionAt(offset).column;
@@ -61,11 +61,11 @@ export function placesOf(
   // A line that computes its path still holds its url(), whichever other file spells the same path.
   const likely = writer
     ? [writer.source.name]
-    : [traced.find(hasUrlOnLine)?.source.name, writerOf(path, entry, session)];
+    : [traced.find(hasUrlOnLine)?.source.name, writerOf(path, entry, context)];
   const holders = [...likely, ...traced.map(({ source }) => source.name)].flatMap((file) =>
     file ? dirname(file) : [],
   );
-  const folders = [...new Set([...holders, folderOf(entry, session)])];
+  const folders = [...new Set([...holders, folderOf(entry, context)])];
   return [...folders.map((folder) => resolve(folder, path)), ...packagePlaces(path, folders[0] as string)];
 }
 
@@ -77,11 +77,17 @@ export interface LinkTarget {
 }
 
 /** Null for a link that is not relative. */
-export function targetOf(link: CssLink, content: Content, session: Session): LinkTarget | null {
+export function targetOf(link: CssLink, content: Content, context: BuildContext): LinkTarget | null {
   const target = relativeTarget(link.url);
   if (!target) return null;
-  const places = placesOf(target.path.replaceAll('\\', '/'), content.traced, link.start, content, session);
-  const found = places.find((place) => session.has(place));
+  const places = candidatePaths(
+    target.path.replaceAll('\\', '/'),
+    content.traced,
+    link.start,
+    content,
+    context,
+  );
+  const found = places.find((place) => context.has(place));
   return { file: found ?? (places[0] as string), exists: found !== undefined, suffix: target.suffix };
 }
 
@@ -103,11 +109,11 @@ export function requirePublishable(
   link: CssLink,
   { file, exists }: LinkTarget,
   css: TracedText,
-  session: Session,
+  context: BuildContext,
 ): void {
   if (!exists) throw missingFile(css, link.start, link.url, file);
   const real = realPath(file) ?? file;
-  const inside = pathWithin(realPath(session.root) ?? session.root, real);
+  const inside = pathWithin(realPath(context.root) ?? context.root, real);
   const isMedia = /^(?:image|font|video|audio)\/|font/.test(mimeOfFile(real));
   const hidden = (inside ?? basename(real)).split('/').some((step) => step.startsWith('.'));
   if (isMedia || (inside !== null && !hidden)) return;

@@ -3,11 +3,11 @@ import { dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type Postcss from 'postcss';
 import { foldersUpFrom, readFields } from '../../support/node-packages.js';
+import { fileNameOf } from '../apply-filters.js';
+import type { BuildContext } from '../build-context.js';
+import { keyOfOptions } from '../cache/filter-key.js';
 import type { Filter } from '../filter.js';
-import { fileNameOf } from '../run/apply-filter.js';
-import { keyOfOptions } from '../run/digest.js';
-import type { Session } from '../run/session.js';
-import { compileError, placeAt, showPlace } from '../text/place.js';
+import { compileError, formatLocation, locationAt } from '../text/location.js';
 import { checkOptions, invalidFilter } from './options.js';
 
 export interface PostcssOptions {
@@ -45,34 +45,34 @@ export function postcss(given: PostcssOptions | readonly unknown[] = {}): Filter
     accepts: ['css'],
     produces: 'css',
     cacheKey: keyOfOptions(options),
-    async apply({ text, content, session }) {
-      const engine = session.engine<typeof Postcss>('postcss', 'The filter "postcss"');
-      const from = fileNameOf(content, session);
+    async apply({ text, content, context }) {
+      const engine = context.engine<typeof Postcss>('postcss', 'The filter "postcss"');
+      const from = fileNameOf(content, context);
       const { traced } = content;
-      const plugins = pluginsOf(options.plugins ?? (await configuredPlugins(session)), session);
+      const plugins = pluginsOf(options.plugins ?? (await configuredPlugins(context)), context);
       for (const folder of foldersUpFrom(dirname(from)))
-        for (const name of AMBIENT_FILES) session.has(join(folder, name));
-      for (const name of AMBIENT_VARIABLES) session.depend(`variable ${name}`);
-      const placeOf = (file: string | undefined, line = 1, column = 1): string =>
+        for (const name of AMBIENT_FILES) context.has(join(folder, name));
+      for (const name of AMBIENT_VARIABLES) context.depend(`variable ${name}`);
+      const locationOf = (file: string | undefined, line = 1, column = 1): string =>
         file && file !== from
-          ? showPlace(file, line, column)
-          : placeAt(traced, traced.offsetAt(line - 1, column - 1));
+          ? formatLocation(file, line, column)
+          : locationAt(traced, traced.offsetAt(line - 1, column - 1));
       try {
         const map = { inline: false, annotation: false, prev: false, sourcesContent: false };
         const result = await engine(plugins).process(text, { from, to: from, map });
         for (const { type, file, dir, glob = '**/*' } of result.messages) {
-          if (type === 'dependency') session.wasRead(resolve(file));
+          if (type === 'dependency') context.wasRead(resolve(file));
           if (type === 'dir-dependency')
-            for (const path of session.find(resolve(dir, glob))) session.wasRead(path);
+            for (const path of context.find(resolve(dir, glob))) context.wasRead(path);
         }
         for (const { node, line, column, text: message } of result.warnings())
-          session.warn(`${placeOf(node?.source?.input.file, line, column)}: ${message}`);
+          context.warn(`${locationOf(node?.source?.input.file, line, column)}: ${message}`);
         return { text: result.css, map: result.map.toString() };
       } catch (error) {
         if ((error as Error).name !== 'CssSyntaxError') throw error;
         const { file, line, column, reason } = error as Postcss.CssSyntaxError;
-        if (file) session.wasRead(file);
-        throw compileError(placeOf(file, line, column), reason, error);
+        if (file) context.wasRead(file);
+        throw compileError(locationOf(file, line, column), reason, error);
       }
     },
   };
@@ -80,34 +80,34 @@ export function postcss(given: PostcssOptions | readonly unknown[] = {}): Filter
 
 function pluginsOf(
   given: NonNullable<PostcssOptions['plugins']>,
-  session: Session,
+  context: BuildContext,
 ): Postcss.AcceptedPlugin[] {
   return (Array.isArray(given) ? given : Object.entries(given)).flatMap((item) => {
     const [name, settings] = Array.isArray(item) ? item : [item];
     if (!name || settings === false) return [];
     if (typeof name !== 'string') return name;
-    if (name.startsWith('.')) watchCode(resolve(session.root, name), session);
-    const loaded = session.engine<{ default?: unknown }>(name, 'The filter "postcss"');
+    if (name.startsWith('.')) watchCode(resolve(context.root, name), context);
+    const loaded = context.engine<{ default?: unknown }>(name, 'The filter "postcss"');
     const plugin = loaded.default ?? loaded;
     return typeof plugin === 'function' ? plugin(settings === true ? undefined : settings) : plugin;
   });
 }
 
 /** The project's own code may read anything, so it runs in each build, and as it now is. */
-function watchCode(file: string, session: Session): void {
-  session.has(file);
-  session.distrust();
+function watchCode(file: string, context: BuildContext): void {
+  context.has(file);
+  context.preventCaching();
   delete createRequire(file).cache[file];
 }
 
-async function configuredPlugins(session: Session): Promise<NonNullable<PostcssOptions['plugins']>> {
-  const file = CONFIG_FILES.map((name) => join(session.root, name)).find((path) => session.has(path));
+async function configuredPlugins(context: BuildContext): Promise<NonNullable<PostcssOptions['plugins']>> {
+  const file = CONFIG_FILES.map((name) => join(context.root, name)).find((path) => context.has(path));
   if (file === undefined)
     throw invalidFilter('postcss', 'has no plugins. Give the option "plugins", or write postcss.config.js.');
   if (!file.endsWith('js')) return (readFields(file) as PostcssOptions).plugins ?? [];
-  watchCode(file, session);
-  const state = encodeURIComponent(session.stateOf(`file ${file}`));
+  watchCode(file, context);
+  const state = encodeURIComponent(context.stateOf(`file ${file}`));
   const { default: config } = await import(`${pathToFileURL(file)}?${state}`);
-  const context = { env: process.env.NODE_ENV, cwd: session.root };
-  return (typeof config === 'function' ? await config(context) : config)?.plugins ?? [];
+  const surroundings = { env: process.env.NODE_ENV, cwd: context.root };
+  return (typeof config === 'function' ? await config(surroundings) : config)?.plugins ?? [];
 }

@@ -4,11 +4,11 @@ import type * as Sass from 'sass';
 import { decodeText } from '../../support/decode-text.js';
 import { packagePlaces, readFields } from '../../support/node-packages.js';
 import { displayPath } from '../../support/paths.js';
+import { fileNameOf } from '../apply-filters.js';
+import type { BuildContext } from '../build-context.js';
+import { keyOfOptions } from '../cache/filter-key.js';
 import type { Filter } from '../filter.js';
-import { fileNameOf } from '../run/apply-filter.js';
-import { keyOfOptions } from '../run/digest.js';
-import type { Session } from '../run/session.js';
-import { compileError, showPlace } from '../text/place.js';
+import { compileError, formatLocation } from '../text/location.js';
 import { checkOptions, type EngineOptions } from './options.js';
 
 export interface SassOptions extends EngineOptions {
@@ -27,13 +27,17 @@ export function sass(options: SassOptions = {}): Filter {
     accepts: ['scss', 'sass'],
     produces: 'css',
     cacheKey: keyOfOptions(options),
-    apply({ text, type, content, session }) {
-      const engine = session.engine<typeof Sass>('sass', 'The filter "sass"');
-      const file = fileNameOf(content, session);
-      const folders = loadPaths.map((path) => resolve(session.root, path));
-      const placeOf = ({ url, start }: Sass.SourceSpan): string =>
-        showPlace(url?.protocol === 'file:' ? fileURLToPath(url) : file, start.line + 1, start.column + 1);
-      const own = importer(session, () => []);
+    apply({ text, type, content, context }) {
+      const engine = context.engine<typeof Sass>('sass', 'The filter "sass"');
+      const file = fileNameOf(content, context);
+      const folders = loadPaths.map((path) => resolve(context.root, path));
+      const locationOf = ({ url, start }: Sass.SourceSpan): string =>
+        formatLocation(
+          url?.protocol === 'file:' ? fileURLToPath(url) : file,
+          start.line + 1,
+          start.column + 1,
+        );
+      const own = importer(context, () => []);
       try {
         const { css, sourceMap } = engine.compileString(text, {
           quietDeps: true,
@@ -42,7 +46,7 @@ export function sass(options: SassOptions = {}): Filter {
               // A package's deprecations are not the user's to fix, by whatever path it was imported.
               if (deprecation && span?.url?.pathname.includes('/node_modules/')) return;
               if (message.includes('repetitive deprecation warnings omitted')) return;
-              session.warn(`${span ? placeOf(span) : displayPath(file)}: ${message.split('\n')[0]}`);
+              context.warn(`${span ? locationOf(span) : displayPath(file)}: ${message.split('\n')[0]}`);
             },
           },
           ...others,
@@ -52,7 +56,7 @@ export function sass(options: SassOptions = {}): Filter {
 
           importers: [
             ...importers,
-            importer(session, (path, from) => libraryPlaces(path, folders, from ?? dirname(file), session)),
+            importer(context, (path, from) => libraryPlaces(path, folders, from ?? dirname(file), context)),
           ],
           sourceMap: true,
         });
@@ -60,16 +64,21 @@ export function sass(options: SassOptions = {}): Filter {
       } catch (error) {
         if (!(error instanceof engine.Exception)) throw error;
         const missing = error.sassMessage.startsWith("Can't find") ? ` ${error.span.text}` : '';
-        throw compileError(placeOf(error.span), `${error.sassMessage}${missing}`, error);
+        throw compileError(locationOf(error.span), `${error.sassMessage}${missing}`, error);
       }
     },
   };
 }
 
-function libraryPlaces(path: string, folders: readonly string[], from: string, session: Session): string[] {
+function libraryPlaces(
+  path: string,
+  folders: readonly string[],
+  from: string,
+  context: BuildContext,
+): string[] {
   const installed = packagePlaces(path.replace(/^pkg:/, ''), from).flatMap((place) => {
     const manifest = join(place, 'package.json');
-    const { sass: entry, style } = session.has(manifest) ? readFields(manifest) : ({} as EngineOptions);
+    const { sass: entry, style } = context.has(manifest) ? readFields(manifest) : ({} as EngineOptions);
     return [entry, style]
       .flatMap((main) => (typeof main === 'string' ? join(place, main) : []))
       .concat(place);
@@ -79,7 +88,7 @@ function libraryPlaces(path: string, folders: readonly string[], from: string, s
 
 /** Sass's own would not tell which files it looked for in vain, and reads only UTF-8. */
 function importer(
-  session: Session,
+  context: BuildContext,
   placesOf: (path: string, from: string | null) => string[],
 ): Sass.Importer<'sync'> {
   return {
@@ -87,7 +96,7 @@ function importer(
       const from = containingUrl?.protocol === 'file:' ? dirname(fileURLToPath(containingUrl)) : null;
       const places = url.startsWith('file:') ? [fileURLToPath(url)] : placesOf(decodeURIComponent(url), from);
       for (const names of places.flatMap((place) => candidates(place, fromImport))) {
-        const [found, second] = names.filter((name) => session.has(name));
+        const [found, second] = names.filter((name) => context.has(name));
         if (found && second) throw `Both ${displayPath(found)} and ${displayPath(second)} fit. Rename one`;
         if (found) return pathToFileURL(found);
       }
@@ -96,7 +105,7 @@ function importer(
     load(url) {
       const path = fileURLToPath(url);
       const syntax = SYNTAXES[extname(path)] ?? 'scss';
-      return { contents: decodeText(session.read(path)), syntax, sourceMapUrl: url };
+      return { contents: decodeText(context.read(path)), syntax, sourceMapUrl: url };
     },
   };
 }

@@ -1,11 +1,11 @@
 import { dirname, join, resolve } from 'node:path';
 import { foldersUpFrom } from '../../support/node-packages.js';
+import { fileNameOf } from '../apply-filters.js';
+import { keyOfOptions } from '../cache/filter-key.js';
 import type { Filter } from '../filter.js';
-import { fileNameOf } from '../run/apply-filter.js';
-import { keyOfOptions } from '../run/digest.js';
-import { isGlob } from '../run/find-files.js';
+import { isGlob } from '../find-files.js';
+import { compileError, formatLocation } from '../text/location.js';
 import type { SourceMap } from '../text/mapped-text.js';
-import { compileError, showPlace } from '../text/place.js';
 import { checkOptions, type EngineOptions } from './options.js';
 
 export interface StylusOptions extends EngineOptions {
@@ -23,10 +23,10 @@ export function stylus(options: StylusOptions = {}): Filter {
     accepts: ['styl'],
     produces: 'css',
     cacheKey: keyOfOptions(options),
-    apply({ text, content, session }) {
-      const engine = session.engine<Stylus>('stylus', 'The filter "stylus"');
-      const filename = fileNameOf(content, session);
-      const own = (options.paths ?? []).map((path) => resolve(session.root, path));
+    apply({ text, content, context }) {
+      const engine = context.engine<Stylus>('stylus', 'The filter "stylus"');
+      const filename = fileNameOf(content, context);
+      const own = (options.paths ?? []).map((path) => resolve(context.root, path));
       const packages = foldersUpFrom(dirname(filename)).map((folder) => join(folder, 'node_modules'));
       // Stylus lists here each file that it imports, also when it then fails.
       const imports: { path: string }[] = [];
@@ -45,15 +45,15 @@ export function stylus(options: StylusOptions = {}): Filter {
         const [, file, line, column] = /^(.*):(\d+):(\d+)\n/.exec((error as Error).message) ?? [];
         if (file === undefined) throw error;
         const complaint = (error as Error).message.split('\n\n')[1]?.split('\n')[0] ?? '';
-        throw compileError(showPlace(resolve(file), Number(line), Number(column)), complaint, error);
+        throw compileError(formatLocation(resolve(file), Number(line), Number(column)), complaint, error);
       } finally {
         const files = imports.map(({ path }) => resolve(path));
-        for (const file of files) session.wasRead(file);
+        for (const file of files) context.wasRead(file);
         for (const folder of [...own, ...[filename, ...files].map((file) => dirname(file))])
-          session.depend(`folder ${folder}`);
+          context.depend(`folder ${folder}`);
         // Stylus does not tell what these functions read, nor which folders a glob went through.
-        const texts = [text, ...files.map((file) => (session.has(file) ? String(session.read(file)) : ''))];
-        if (texts.some(readsUnseen)) session.distrust();
+        const texts = [text, ...files.map((file) => (context.has(file) ? String(context.read(file)) : ''))];
+        if (texts.some(readsUnseen)) context.preventCaching();
       }
     },
   };

@@ -1,6 +1,6 @@
+import { keyOfOptions } from '../cache/filter-key.js';
 import type { Filter } from '../filter.js';
-import { keyOfOptions } from '../run/digest.js';
-import { compileError, showPlace } from '../text/place.js';
+import { compileError, formatLocation } from '../text/location.js';
 import { checkOptions, type EngineOptions } from './options.js';
 
 interface Svgo {
@@ -20,14 +20,14 @@ export function svg(options: EngineOptions = {}): Filter {
     name: 'svg',
     accepts: ['svg'],
     cacheKey: keyOfOptions(options),
-    apply({ text, bytes, content, session }) {
-      const engine = session.engine<Svgo>('svgo', 'The filter "svg"');
+    apply({ text, bytes, content, context }) {
+      const engine = context.engine<Svgo>('svgo', 'The filter "svg"');
       try {
         const result = Buffer.from(engine.optimize(text, { plugins: [KEEP_TARGETS], ...options }).data);
         return result.length < bytes.length ? result : bytes;
       } catch (error) {
         const { reason, line, column } = error as { reason?: string; line: number; column: number };
-        throw reason ? compileError(showPlace(content.facts.name, line, column), reason, error) : error;
+        throw reason ? compileError(formatLocation(content.facts.name, line, column), reason, error) : error;
       }
     },
   };

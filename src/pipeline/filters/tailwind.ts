@@ -3,12 +3,13 @@ import type * as Tailwind from '@tailwindcss/node';
 import { messageOf } from '../../support/errors.js';
 import { packagePlaces } from '../../support/node-packages.js';
 import { entryType } from '../../support/paths.js';
+import { fileNameOf } from '../apply-filters.js';
+import { scanClasses } from '../cache/dependencies.js';
+import { digestOf } from '../cache/digest.js';
+import { keyOfOptions } from '../cache/filter-key.js';
+import { entryOf } from '../engines/load-engine.js';
 import type { Filter } from '../filter.js';
-import { fileNameOf } from '../run/apply-filter.js';
-import { digestOf, keyOfOptions } from '../run/digest.js';
-import { entryOf } from '../run/engines.js';
-import { scanClasses } from '../run/probes.js';
-import { compileError, placeAt } from '../text/place.js';
+import { compileError, locationAt } from '../text/location.js';
 import { requireValidStylesheet } from '../text/syntax.js';
 import { checkOptions } from './options.js';
 
@@ -25,16 +26,16 @@ export function tailwind(options: TailwindOptions = {}): Filter {
     accepts: ['css'],
     produces: 'css',
     cacheKey: keyOfOptions(options),
-    async apply({ text, content, session }) {
-      const engine = session.engine<typeof Tailwind>('@tailwindcss/node', 'The filter "tailwind"');
-      const from = fileNameOf(content, session);
+    async apply({ text, content, context }) {
+      const engine = context.engine<typeof Tailwind>('@tailwindcss/node', 'The filter "tailwind"');
+      const from = fileNameOf(content, context);
       requireValidStylesheet(content.traced);
       try {
         const compiler = await engine.compile(text, {
           base: dirname(from),
           from,
-          onDependency: (path) => session.wasRead(path),
-          customCssResolver: async (id, base) => ownStylesheet(id, base, session.root),
+          onDependency: (path) => context.wasRead(path),
+          customCssResolver: async (id, base) => ownStylesheet(id, base, context.root),
         });
         // Tailwind's flag for a stylesheet that holds its utilities. Others need no search.
         const classes = compiler.features & 16 ? findClasses(compiler) : [];
@@ -44,26 +45,26 @@ export function tailwind(options: TailwindOptions = {}): Filter {
         // Tailwind gives no position, but quotes what it stumbled on.
         const [complaint = ''] = messageOf(error).split('\n');
         const quoted = /[`']([^`']+)[`']/.exec(complaint)?.[1];
-        session.depend(`folder ${dirname(from)}`);
+        context.depend(`folder ${dirname(from)}`);
         throw compileError(
-          placeAt(content.traced, Math.max(0, text.indexOf(quoted ?? ''))),
+          locationAt(content.traced, Math.max(0, text.indexOf(quoted ?? ''))),
           complaint,
           error,
         );
       }
 
       function findClasses({ root, sources }: Awaited<ReturnType<typeof Tailwind.compile>>): string[] {
-        const { outDir } = session.settings;
-        const automatic = root ?? { base: resolve(session.root, options.base ?? '.'), pattern: '**/*' };
+        const { outDir } = context.settings;
+        const automatic = root ?? { base: resolve(context.root, options.base ?? '.'), pattern: '**/*' };
         const searched = JSON.stringify([
           ...(automatic === 'none' ? [] : [{ ...automatic, negated: false }]),
           ...sources,
           // Or each build would find the words of the last.
           ...(outDir ? [{ base: outDir, pattern: '**/*', negated: true }] : []),
         ]);
-        session.depend('engine @tailwindcss/oxide');
-        const classes = scanClasses(searched, session.root);
-        session.depend(`classes ${searched}`, digestOf(classes.join(' ')));
+        context.depend('engine @tailwindcss/oxide');
+        const classes = scanClasses(searched, context.root);
+        context.depend(`classes ${searched}`, digestOf(classes.join(' ')));
         return classes;
       }
     },

@@ -1,9 +1,9 @@
 import type * as Esbuild from 'esbuild';
 import { hasExportAssignment, scanJsxModule, scanModule } from '../../syntax/js/module.js';
 import { declaresStrict } from '../../syntax/js/script.js';
+import type { BuildContext } from '../build-context.js';
 import type { Content } from '../content.js';
-import { unlessRefused } from '../run/esbuild.js';
-import type { Session } from '../run/session.js';
+import { unlessRefused } from '../engines/esbuild-messages.js';
 import { edit, type Part, splice } from '../text/splice.js';
 import { scriptOf } from '../text/syntax.js';
 import type { TracedText } from '../text/traced-text.js';
@@ -13,7 +13,7 @@ import type { TracedText } from '../text/traced-text.js';
 const TYPESCRIPT_SEPARATOR = '\n;//*/ # ` #\n';
 
 /** Whether JavaScript, TypeScript or JSX is a module. Most modules say so in their tokens, which spares a parse. */
-export async function isModule({ facts, traced }: Content, session: Session): Promise<boolean> {
+export async function isModule({ facts, traced }: Content, context: BuildContext): Promise<boolean> {
   if (facts.module) return true;
   const { type } = facts;
   const { text } = traced;
@@ -21,7 +21,7 @@ export async function isModule({ facts, traced }: Content, session: Session): Pr
   if (type === 'js') return scriptOf(traced).isModule;
   if (!['import', 'export', 'await'].some((word) => text.includes(word))) return false;
 
-  const esbuild = session.engine<typeof Esbuild>('esbuild', 'Compiling TypeScript or JSX');
+  const esbuild = context.engine<typeof Esbuild>('esbuild', 'Compiling TypeScript or JSX');
   const stdin = { contents: text, loader: type as Esbuild.Loader };
   // A syntax error is reported by the step that compiles the file.
   const result = await unlessRefused(

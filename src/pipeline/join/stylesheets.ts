@@ -5,13 +5,13 @@ import { stylesheetOf } from '../text/syntax.js';
 import type { TracedText } from '../text/traced-text.js';
 
 /** What a browser accepts only at the top of a stylesheet, in the order that it wants. */
-export interface Head {
+export interface Preamble {
   readonly imports: Part[];
   readonly namespaces: Part[];
 }
 
 /** What stands for an `@import`: `parts` in its place, and the rest at the top. */
-export interface Replacement extends Head {
+export interface Replacement extends Preamble {
   readonly parts: readonly Part[];
 }
 
@@ -21,12 +21,12 @@ export function statementLine(css: TracedText, { start, end }: Statement): Part[
 }
 
 /**
- * A stylesheet without what belongs at the top, which goes to `head`.
+ * A stylesheet without what belongs at the top, which goes to `preamble`.
  * @param replace Gives what stands for each `@import`. By default it moves to the top.
  */
-export function beheaded(
+export function withoutPreamble(
   css: TracedText,
-  head: Head,
+  preamble: Preamble,
   replace = (statement: Statement): Replacement => ({
     imports: statementLine(css, statement),
     namespaces: [],
@@ -40,12 +40,12 @@ export function beheaded(
   for (const statement of statements) {
     const { name, start, end } = statement;
     if (name === 'layer') layers.push(statement);
-    if (name === 'namespace') head.namespaces.push(...statementLine(css, statement));
+    if (name === 'namespace') preamble.namespaces.push(...statementLine(css, statement));
     if (name === 'import') {
       const { imports, namespaces, parts } = replace(statement);
       if (imports.length > 0)
-        head.imports.push(...layers.splice(0).flatMap((layer) => statementLine(css, layer)), ...imports);
-      head.namespaces.push(...namespaces);
+        preamble.imports.push(...layers.splice(0).flatMap((layer) => statementLine(css, layer)), ...imports);
+      preamble.namespaces.push(...namespaces);
       edits.push({ start, end, parts });
     } else if (name === 'charset' || name === 'namespace') edits.push({ start, end, parts: [] });
     else if (css.text[end - 1] !== ';') edits.push({ start: end, end, parts: [';'] });
@@ -61,12 +61,12 @@ export function beheaded(
 }
 
 export function joinStylesheets(sheets: readonly TracedText[]): TracedText {
-  const head: Head = { imports: [], namespaces: [] };
+  const preamble: Preamble = { imports: [], namespaces: [] };
   const bodies = sheets.flatMap((css, index): Part[] => {
-    const body = beheaded(css, head);
+    const body = withoutPreamble(css, preamble);
     return index === sheets.length - 1 || body.text.endsWith('\n') ? [body] : [body, '\n'];
   });
-  const joined = splice([...head.imports, ...head.namespaces, ...bodies]);
+  const joined = splice([...preamble.imports, ...preamble.namespaces, ...bodies]);
   // The output is UTF-8 whatever the sources were, and must say so if the page or the server does not.
   return Buffer.byteLength(joined.text) === joined.text.length
     ? joined

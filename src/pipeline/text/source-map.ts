@@ -42,12 +42,12 @@ function compose(text: MappedText): ComposedMap {
     names: [...step.map().names],
     mappings: step.segments,
   });
-  const map = remapping()(mapOf(text), (number, context) => {
+  const map = remapping()(mapOf(text), (number, loading) => {
     const input = numbered[Number(number)];
     if (input instanceof MappedText) return mapOf(input);
     if (input instanceof SourceText) remember(written, input.name, () => input);
     // Without a name, its segments lead nowhere.
-    context.source = input instanceof SourceText ? input.name : '';
+    loading.source = input instanceof SourceText ? input.name : '';
     return null;
   });
   return { ...map, sources: map.sources.map((name) => written.get(name as string) as SourceText) };

@@ -1,6 +1,6 @@
 import { Checksum } from '../../descriptor/checksum.js';
 import type { Formula, FormulaResource } from '../../pipeline/factory/formula.js';
-import { errorAt, placeAt } from '../../pipeline/text/place.js';
+import { errorAt, locationAt } from '../../pipeline/text/location.js';
 import { SourceText } from '../../pipeline/text/traced-text.js';
 import { AssetryError } from '../../support/errors.js';
 import { ArgumentReader, type Word } from './arguments.js';
@@ -52,7 +52,7 @@ export function findFormulae(
             ([, value]) => value !== undefined,
           ),
         ),
-        tag: { key, family: FAMILIES[tag], combine, place: placeAt(template, offset) },
+        tag: { key, family: FAMILIES[tag], combine, place: locationAt(template, offset) },
       };
       formulae.set(
         name === undefined || formulae.has(name) ? Checksum.of(key).hex.slice(0, 12) : name,

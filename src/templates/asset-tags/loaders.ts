@@ -1,7 +1,7 @@
 import { dirname, resolve } from 'node:path';
+import { engineVersion, loadEngine } from '../../pipeline/engines/load-engine.js';
 import type { Formula, FormulaLoader, FormulaResource } from '../../pipeline/factory/formula.js';
-import { engineVersion, loadEngine } from '../../pipeline/run/engines.js';
-import { compileError, placeAt, showName } from '../../pipeline/text/place.js';
+import { compileError, displayName, locationAt } from '../../pipeline/text/location.js';
 import type { SourceText } from '../../pipeline/text/traced-text.js';
 import type { Word } from './arguments.js';
 import { findFormulae, type TemplateBlock } from './find-formulae.js';
@@ -10,7 +10,7 @@ import type { TwigEngine } from './twig.js';
 import { twigWords } from './twig-words.js';
 
 function engineFor<Engine>(name: string, template: SourceText): Engine {
-  return loadEngine(name, dirname(resolve(template.name)), `Reading ${showName(template.name)}`);
+  return loadEngine(name, dirname(resolve(template.name)), `Reading ${displayName(template.name)}`);
 }
 
 interface TwigLexer {
@@ -52,7 +52,7 @@ function twigBlocks(lexer: TwigLexer, template: SourceText): TemplateBlock[] {
     const message = (error as Error | undefined)?.message ?? 'A string is never closed';
     const [, complaint = message, offset = 0] =
       /^(.*) opened near template position (\d+)/.exec(message) ?? [];
-    throw compileError(placeAt(template, Number(offset)), complaint, error);
+    throw compileError(locationAt(template, Number(offset)), complaint, error);
   }
 }
 
@@ -97,7 +97,7 @@ function nunjucksBlocks(lexer: NunjucksLexer, template: SourceText): TemplateBlo
   } catch (error) {
     // The lexer's complaints are plain errors. A TypeError or the like is no fault of the template.
     if ((error as Error).name !== 'Error') throw error;
-    throw compileError(placeAt(template, offset), (error as Error).message, error);
+    throw compileError(locationAt(template, offset), (error as Error).message, error);
   }
   return blocks;
 }

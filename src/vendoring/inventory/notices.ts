@@ -6,7 +6,7 @@ import { decodeText } from '../../support/decode-text.js';
 import { entryType, listFolder } from '../../support/paths.js';
 import type { Bases } from '../base/bases.js';
 import type { ProductId } from '../base/product-id.js';
-import { isLicenceFile } from '../pick/layout.js';
+import { isLicenceFile } from '../select/conventions.js';
 import type { InstalledRelease } from './releases.js';
 
 /** What has to be said of a release that a site ships. */

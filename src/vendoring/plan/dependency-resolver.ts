@@ -7,7 +7,7 @@ import { formatId, idOfPackage, type ProductId } from '../base/product-id.js';
 import { type RegistrySpec, registrySpec } from '../npm/spec.js';
 import type { PackageFetcher } from '../package/fetcher.js';
 import type { NpmPackage } from '../package/npm-package.js';
-import { type Choices, mergeChoices } from '../pick/choices.js';
+import { type Choices, mergeChoices } from '../select/choices.js';
 import { installedProviders, storedChoices } from './installed.js';
 import { type Need, Release } from './release.js';
 import { dropUnloadable } from './requirements.js';
@@ -64,7 +64,7 @@ export class DependencyResolver {
       this.#unresolved.clear();
       const downloads = new Map<string, PendingDownload>();
       for (const dependent of level) {
-        for (const need of dependent.picks.flatMap((pick) => dependent.needs(pick))) {
+        for (const need of dependent.selectedFiles.flatMap((selected) => dependent.needs(selected))) {
           const download = this.#meet(dependent, need);
           if (!download) continue;
           // One release of a package at a time, since it may serve the others that wait for one.

@@ -1,8 +1,8 @@
 import { AssetryError, listOf } from '../../support/errors.js';
 import type { NpmPackage } from '../package/npm-package.js';
-import type { Choices } from '../pick/choices.js';
-import { isIncidental, kindOfPath } from '../pick/layout.js';
-import { isBrowserReady } from '../pick/main-files.js';
+import type { Choices } from '../select/choices.js';
+import { isIncidental, kindOfPath } from '../select/conventions.js';
+import { isBrowserReady } from '../select/main-files.js';
 import type { Release } from './release.js';
 
 const MOST_EXAMINED = 300;
@@ -21,7 +21,7 @@ function candidatesIn(pkg: NpmPackage): string[] {
  * @throws {AssetryError} `ERR_NOTHING_FOR_BROWSERS`
  */
 export function requireAsked(release: Release, asked: Partial<Choices>): void {
-  const { pkg, picks, selection, fault } = release;
+  const { pkg, selectedFiles, selection, fault } = release;
   const globs = [
     ...(asked.file ?? []).map((glob) => `--file ${glob}`),
     ...(asked.include ?? []).map((glob) => `--include ${glob}`),
@@ -33,9 +33,10 @@ export function requireAsked(release: Release, asked: Partial<Choices>): void {
     const message = `${pkg.label} has no file that matches ${unmatched}. Write the glob from the package's top; HTML pages never match.`;
     throw new AssetryError('ERR_NOTHING_FOR_BROWSERS', message);
   } else if (unmatched) cause = `has no script or stylesheet for browsers that matches ${unmatched}`;
-  else if (asked.module && !picks.some(({ modules }) => modules))
+  else if (asked.module && !selectedFiles.some(({ modules }) => modules))
     cause = `has no module build that a browser can load${why}`;
-  else if (picks.length === 0) cause = `has no main script or stylesheet that a browser can load${why}`;
+  else if (selectedFiles.length === 0)
+    cause = `has no main script or stylesheet that a browser can load${why}`;
   else return;
 
   const candidates = candidatesIn(pkg);
@@ -48,15 +49,15 @@ export function requireAsked(release: Release, asked: Partial<Choices>): void {
 
 /** What the user has to see to, for the main files of a release to work. */
 export function warningsFor(release: Release): string[] {
-  const { pkg, picks, selection, choices, fault } = release;
+  const { pkg, selectedFiles, selection, choices, fault } = release;
   const warnings = selection.unmatched.map(
     (glob) => `${glob}, which was chosen before, matches nothing now.`,
   );
   const isMissed = choices.module || choices.file.length > 0 || !selection.global;
-  if (fault && isMissed && !picks.some(({ modules }) => modules))
+  if (fault && isMissed && !selectedFiles.some(({ modules }) => modules))
     warnings.push(`its module was left out: ${fault}.`);
 
-  const main = picks.find(({ kind, mainVariant }) => kind === 'js' && mainVariant !== undefined);
+  const main = selectedFiles.find(({ kind, mainVariant }) => kind === 'js' && mainVariant !== undefined);
   const needs = main && !main.modules ? release.needs(main) : [];
   for (const need of needs) {
     const declared = pkg.dependency(need.name);
@@ -73,7 +74,7 @@ export function warningsFor(release: Release): string[] {
     if (!pkg.dependency(name)?.optional && !needs.some((need) => need.name === name))
       warnings.push(`its script does not name its peer ${name}. If it needs that, add it and load it first.`);
   }
-  if (picks.some(({ modules }) => [...(modules?.values() ?? [])][0]?.readsEnv))
+  if (selectedFiles.some(({ modules }) => [...(modules?.values() ?? [])][0]?.readsEnv))
     warnings.push(
       'its module reads process.env, which a page lacks. Define globalThis.process = { env: {} } before it runs.',
     );

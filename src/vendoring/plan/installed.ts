@@ -4,7 +4,7 @@ import { groupBy } from '../../support/maps.js';
 import { type Bases, majorOf, versionsOf } from '../base/bases.js';
 import { formatId, idOfPackage, type ProductId } from '../base/product-id.js';
 import type { RegistrySpec } from '../npm/spec.js';
-import { type Choices, mergeChoices, NO_CHOICES, readChoices } from '../pick/choices.js';
+import { type Choices, mergeChoices, NO_CHOICES, readChoices } from '../select/choices.js';
 import type { Provider } from './release.js';
 
 /** What was asked of a release. It takes over the aliases of the earlier ones in its major, and so what is imported from them. */

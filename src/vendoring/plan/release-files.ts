@@ -3,17 +3,17 @@ import { quote } from '../../support/errors.js';
 import type { Dist } from '../base/descriptor-files.js';
 import { formatId } from '../base/product-id.js';
 import { type DescriptorJson, sealed } from '../base/seal.js';
-import { storeChoices } from '../pick/choices.js';
-import { Companions } from '../pick/companions.js';
-import { isLicenceFile, stemOf } from '../pick/layout.js';
-import type { Pick } from '../pick/picks.js';
+import { storeChoices } from '../select/choices.js';
+import { Companions } from '../select/companions.js';
+import { isLicenceFile, stemOf } from '../select/conventions.js';
+import type { SelectedFile } from '../select/select-files.js';
 import { licenceOf } from './licence.js';
 import type { Release } from './release.js';
 import { requirementsOf } from './requirements.js';
 
 export interface NewDescriptor extends Dist {
   readonly fields: DescriptorJson;
-  readonly pick: Pick;
+  readonly selected: SelectedFile;
   readonly requires: readonly string[];
 }
 
@@ -32,7 +32,7 @@ export function assetPath(version: string, path: string): string {
 }
 
 export function filesOfRelease(release: Release, warn: (text: string) => void): ReleaseFiles {
-  const { pkg, picks, version, selection } = release;
+  const { pkg, selectedFiles, version, selection } = release;
   const id = formatId(release.id);
   const filepathOf = (path: string): string => `${id}/${assetPath(version, path)}`;
   const urlOf = (path: string): string => encodePath(`/assets/${id}/${version}/${path}`);
@@ -45,13 +45,13 @@ export function filesOfRelease(release: Release, warn: (text: string) => void): 
 
   const companions = new Companions(pkg, warn);
   const paths = new Set<string>();
-  const hasMain = picks.some(({ mainVariant }) => mainVariant !== undefined);
-  const dists = picks.map((pick): NewDescriptor => {
-    const { kind, name, variant, path, modules } = pick;
-    const listsIncluded = hasMain ? pick.mainVariant !== undefined : pick === picks[0];
-    const files = companions.of(pick, listsIncluded ? selection.included : []);
+  const hasMain = selectedFiles.some(({ mainVariant }) => mainVariant !== undefined);
+  const dists = selectedFiles.map((selected): NewDescriptor => {
+    const { kind, name, variant, path, modules } = selected;
+    const listsIncluded = hasMain ? selected.mainVariant !== undefined : selected === selectedFiles[0];
+    const files = companions.of(selected, listsIncluded ? selection.included : []);
     for (const file of [path, ...files]) paths.add(file);
-    const requirements = requirementsOf(release, pick);
+    const requirements = requirementsOf(release, selected);
     const requires = requirements.map(({ reference }) => reference);
     const imports = [...(modules ?? [])].flatMap(([specifier, graph]) => [
       [specifier, graph.entry] as const,
@@ -85,7 +85,7 @@ export function filesOfRelease(release: Release, warn: (text: string) => void): 
         ranges: Object.fromEntries(requirements.map(({ provider, range }) => [formatId(provider.id), range])),
       }),
     };
-    return { kind, name, variant, version, fields: sealed(fields, notes), pick, requires };
+    return { kind, name, variant, version, fields: sealed(fields, notes), selected, requires };
   });
   return { release, licence: licence.expression, dists, paths };
 }

@@ -2,10 +2,10 @@ import { groupBy } from '../../support/maps.js';
 import { packageOf } from '../../support/node-packages.js';
 import type { ProductId } from '../base/product-id.js';
 import type { NpmPackage } from '../package/npm-package.js';
-import type { Choices } from '../pick/choices.js';
-import type { Name } from '../pick/naming.js';
-import { type Pick, type Selection, selectFiles } from '../pick/picks.js';
-import { scriptAt } from '../pick/script-format.js';
+import type { Choices } from '../select/choices.js';
+import type { Name } from '../select/naming.js';
+import { scriptAt } from '../select/script-format.js';
+import { type FileSelection, type SelectedFile, selectFiles } from '../select/select-files.js';
 
 /** How one package uses another: through its global variable, or by importing it. */
 export type Use = 'script' | 'module';
@@ -39,7 +39,7 @@ export function needsOf(use: Use, specifiers: Iterable<string>): Need[] {
 export class Release implements Provider {
   readonly version: string;
   choices: Choices;
-  selection: Selection;
+  selection: FileSelection;
   readonly #providers = new Map<string, Provider>();
   /** By path, why a module was given up. */
   readonly #unloadable = new Map<string, string>();
@@ -54,8 +54,8 @@ export class Release implements Provider {
     this.selection = selectFiles(pkg, id.product, choices, new Set());
   }
 
-  get picks(): readonly Pick[] {
-    return this.selection.picks;
+  get selectedFiles(): readonly SelectedFile[] {
+    return this.selection.selectedFiles;
   }
 
   /** Why its first choice of a module could not be taken, if so. */
@@ -75,15 +75,17 @@ export class Release implements Provider {
   }
 
   offer(use: Use, specifiers: readonly string[]): Name | null {
-    const hasAll = ({ modules, mainVariant }: Pick): boolean =>
+    const hasAll = ({ modules, mainVariant }: SelectedFile): boolean =>
       mainVariant !== undefined && specifiers.every((specifier) => modules?.has(specifier));
-    const pick = use === 'script' ? this.selection.global : this.picks.find(hasAll);
+    const selected = use === 'script' ? this.selection.global : this.selectedFiles.find(hasAll);
     // Without "min" in the reference, the page's own choice between the twins holds.
-    return pick ? { name: pick.name, variant: pick.variant === 'min' ? null : pick.variant } : null;
+    return selected
+      ? { name: selected.name, variant: selected.variant === 'min' ? null : selected.variant }
+      : null;
   }
 
-  /** What a pick names of other packages, whether or not package.json declares them. */
-  needs({ kind, path, modules }: Pick): Need[] {
+  /** What a file names of other packages, whether or not package.json declares them. */
+  needs({ kind, path, modules }: SelectedFile): Need[] {
     if (modules)
       return needsOf(
         'module',

@@ -4,8 +4,8 @@ import validRange from 'semver/ranges/valid.js';
 import { formatReference } from '../../descriptor/reference.js';
 import { isBranch, labelsOf } from '../../descriptor/version.js';
 import { registrySpec } from '../npm/spec.js';
-import type { ModuleGraph } from '../pick/module-graph.js';
-import type { Pick } from '../pick/picks.js';
+import type { ModuleGraph } from '../select/module-graph.js';
+import type { SelectedFile } from '../select/select-files.js';
 import { type Need, needsOf, type Provider, type Release } from './release.js';
 
 /** A need that is met. */
@@ -16,8 +16,8 @@ export interface Requirement {
   readonly range: string;
 }
 
-export function requirementsOf(release: Release, pick: Pick): Requirement[] {
-  return release.needs(pick).flatMap((need) => {
+export function requirementsOf(release: Release, selected: SelectedFile): Requirement[] {
+  return release.needs(selected).flatMap((need) => {
     const provider = release.provider(need);
     const specifiers = need.specifiers.filter((specifier) => provider?.offer(need.use, [specifier]));
     const offer = specifiers.length > 0 && provider?.offer(need.use, specifiers);
@@ -52,7 +52,7 @@ export function dropUnloadable(releases: readonly Release[]): Release | null {
     changed = false;
     // Dependencies come later in the list, and their second choice may still save those before them.
     for (const release of releases.toReversed()) {
-      for (const { path, modules } of release.picks) {
+      for (const { path, modules } of release.selectedFiles) {
         for (const [index, [specifier, graph]] of [...(modules ?? [])].entries()) {
           const need = unmetNeed(release, graph);
           if (!need) continue;

@@ -1,0 +1,127 @@
+import { dirname, resolve } from 'node:path';
+import { AssetryError, messageOf, quote } from '../support/errors.js';
+import { absolutePath, entryType } from '../support/paths.js';
+import type { BuildContext } from './build-context.js';
+import { cached } from './cache/cached.js';
+import { digestOf } from './cache/digest.js';
+import { identityOf } from './cache/filter-key.js';
+import { type Content, familyOf, typeNamed } from './content.js';
+import type { Filter, FilterInput, FilterResult } from './filter.js';
+import { displayName } from './text/location.js';
+import { type SourceMap, withSourceMap } from './text/mapped-text.js';
+import { sourceOf } from './text/traced-text.js';
+
+/** A filter that was given content of no known type is meant for it. */
+function accepts(filter: Filter, type: string): boolean {
+  return !filter.accepts || !familyOf(type) || filter.accepts.some((known) => typeNamed(known) === type);
+}
+
+export const isCompiler = (filter: Filter): boolean => filter.esbuild?.role === 'compile';
+
+/** The filters that will act on content of a type, and the type that they leave. */
+export function actingFilters(
+  filters: readonly Filter[],
+  start: string,
+): { filters: Filter[]; type: string } {
+  let type = start;
+  let compiled = false;
+  const acting = filters.filter((filter) => {
+    // `jsx` takes JavaScript, but has nothing to do for what `typescript` made.
+    if (!accepts(filter, type) || (compiled && isCompiler(filter))) return false;
+    compiled ||= isCompiler(filter);
+    type = typeNamed(filter.produces ?? type);
+    return true;
+  });
+  return { filters: acting, type };
+}
+
+export async function applyFilters(
+  input: Content,
+  filters: readonly Filter[],
+  context: BuildContext,
+): Promise<Content> {
+  let content = input;
+  for (const filter of filters) {
+    if (!accepts(filter, content.facts.type)) continue;
+    const result = await resultOf(filter, content, context);
+    content = contentOf(result, content, filter, context);
+  }
+  return content;
+}
+
+/** One changed source must not make a bundle compile its others again. */
+function resultOf(filter: Filter, content: Content, context: BuildContext): Promise<FilterResult> {
+  const { cache } = context.settings;
+  if (!cache || filter.quick || filter.cacheKey === undefined) return call(filter, content, context);
+  return cached<FilterResult, FilterResult | { base64: string }>(cache, context, {
+    name: `${identityOf(filter)} ${content.facts.name}`,
+    inputs: [content.facts, digestOf(content.bytes), context.settings.outDir],
+    make: (part) => call(filter, content, part),
+    store: (result) =>
+      result instanceof Uint8Array ? { base64: Buffer.from(result).toString('base64') } : result,
+    restore: (stored) =>
+      typeof stored === 'object' && 'base64' in stored ? Buffer.from(stored.base64, 'base64') : stored,
+  });
+}
+
+async function call(filter: Filter, content: Content, context: BuildContext): Promise<FilterResult> {
+  const { name, path, type } = content.facts;
+  const failed = (cause: string, error?: unknown): AssetryError =>
+    new AssetryError('ERR_FILTER_FAILED', `${displayName(name)}: the filter ${quote(filter.name)} ${cause}`, {
+      cause: error,
+    });
+  const input: FilterInput = {
+    get text() {
+      return content.traced.text;
+    },
+    get bytes() {
+      return content.bytes;
+    },
+    type,
+    path,
+    root: context.root,
+    dependOn: (file) => context.wasRead(absolutePath(file, folderOf(content, context))),
+    warn: (message) => context.warn(`${displayName(name)}: ${message}`),
+    content,
+    context,
+  };
+  let result: FilterResult;
+  try {
+    result = await filter.apply(input);
+  } catch (error) {
+    throw error instanceof AssetryError ? error : failed(`failed: ${messageOf(error)}`, error);
+  }
+  if (typeof result === 'string' || result instanceof Uint8Array || typeof result?.text === 'string')
+    return result;
+  throw failed('gave no result. Return a string, bytes or { text, map } from its apply().');
+}
+
+/** The folder that a content's relative paths start from. */
+export function folderOf({ facts }: Content, context: BuildContext): string {
+  return facts.path === null ? (facts.sourceRoot ?? context.root) : dirname(facts.path);
+}
+
+/** What to call a content in front of an engine that wants a file name. */
+export function fileNameOf(content: Content, context: BuildContext): string {
+  return content.facts.path ?? resolve(folderOf(content, context), `(text).${content.facts.type}`);
+}
+
+function contentOf(result: FilterResult, input: Content, filter: Filter, context: BuildContext): Content {
+  const facts = filter.produces === undefined ? undefined : { type: typeNamed(filter.produces) };
+  if (result instanceof Uint8Array)
+    return input.with(Buffer.from(result.buffer, result.byteOffset, result.length), facts);
+  const { text, map, traced } =
+    typeof result === 'string' ? { text: result, map: null, traced: null } : result;
+  if (traced) return input.with(traced, facts);
+  if (!map) return input.with(text === input.traced.text ? input.traced : Buffer.from(text), facts);
+
+  const parsed: SourceMap = typeof map === 'string' ? JSON.parse(map) : map;
+  const own = fileNameOf(input, context);
+  const mapped = withSourceMap(text, parsed, (name, written) => {
+    const path = absolutePath(name || own, dirname(own));
+    if (path === own) return input.traced;
+    if (entryType(path) === 'file') return sourceOf(path, written ?? context.read(path));
+    return parsed.sources.length === 1 ? input.traced : sourceOf(name, written ?? '');
+  });
+  return input.with(mapped, facts);
+}

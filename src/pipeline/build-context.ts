@@ -1,0 +1,154 @@
+import { readFileSync, statSync } from 'node:fs';
+import { AssetryError, messageOf } from '../support/errors.js';
+import { remember } from '../support/maps.js';
+import { displayPath, entryType, pathWithin } from '../support/paths.js';
+import type { Cache } from './cache/cache.js';
+import { currentState, type Dependency, trustedStamp } from './cache/dependencies.js';
+import { digestOf } from './cache/digest.js';
+import { loadEngine } from './engines/load-engine.js';
+import { findFiles } from './find-files.js';
+
+export interface ContextSettings {
+  readonly root: string;
+  /** Where the result will be, from the web root. */
+  readonly target?: string | null;
+  /** The folder that stands for the web root. The default is each source's own source root. */
+  readonly webRoot?: string | null;
+  /** Keeps the results of slow filters. */
+  readonly cache?: Cache;
+  /** Set by `build`. Nothing in it is a source, and what cannot be parsed is refused rather than joined. */
+  readonly outDir?: string;
+  /** Copies a file that a stylesheet names, and gives its URL from that stylesheet. */
+  readonly publish?: (file: string, context: BuildContext) => Promise<string>;
+}
+
+/** The state of a file that changed during the work. It equals no other, so the work is done again. */
+const SAVED_MEANWHILE = 'saved meanwhile';
+
+/** Shared with forks, so that one build sees one state of each file. */
+class Snapshot {
+  readonly started = Date.now();
+  readonly states = new Map<Dependency, string>();
+  /** Each taken before its file was read. */
+  readonly stamps = new Map<Dependency, string>();
+  readonly files = new Map<string, Buffer>();
+  readonly engines = new Map<string, unknown>();
+}
+
+/** One piece of work, with a record of all that it looked at. The cache and `--watch` go by that record. */
+export class BuildContext {
+  readonly settings: ContextSettings;
+  readonly root: string;
+  readonly dependencies = new Map<Dependency, string>();
+  readonly warnings = new Set<string>();
+  /** False once a step has read something that cannot be recorded. */
+  cacheable = true;
+  readonly #parent: BuildContext | null;
+
+  readonly #snapshot: Snapshot;
+
+  constructor(settings: ContextSettings, parent: BuildContext | null = null) {
+    this.settings = settings;
+    this.root = settings.root;
+    this.#parent = parent;
+    this.#snapshot = parent ? parent.#snapshot : new Snapshot();
+  }
+
+  /** A part of the work, with a record of its own that also counts for the whole. */
+  fork(settings?: Partial<ContextSettings>): BuildContext {
+    return new BuildContext({ ...this.settings, ...settings }, this);
+  }
+
+  stateOf(dependency: Dependency): string {
+    return remember(this.#snapshot.states, dependency, () => {
+      this.#stamp(dependency);
+      return currentState(dependency, this.root);
+    });
+  }
+
+  /** What shows later, without reading a file, that it is still in its state. Empty where nothing does. */
+  stampOf(dependency: Dependency): string {
+    return this.#snapshot.stamps.get(dependency) ?? '';
+  }
+
+  /** Whether something is in the state that an earlier context recorded with this stamp. */
+  isStill(dependency: Dependency, state: string, stamp: string): boolean {
+    const { states } = this.#snapshot;
+    if (stamp !== '' && !states.has(dependency) && this.#stamp(dependency) === stamp)
+      states.set(dependency, state);
+    return this.stateOf(dependency) === state;
+  }
+
+  #stamp(dependency: Dependency): string {
+    const stamp = trustedStamp(dependency);
+    this.#snapshot.stamps.set(dependency, stamp);
+    return stamp;
+  }
+
+  depend(dependency: Dependency, state = this.stateOf(dependency)): string {
+    if (this.dependencies.get(dependency) === state) return state;
+    this.dependencies.set(dependency, state);
+    return this.#parent?.depend(dependency, state) ?? state;
+  }
+
+  /** Whether a file is there. Its coming or going counts as a change. */
+  has(path: string): boolean {
+    return this.depend(`file ${path}`) !== '' || entryType(path) === 'file';
+  }
+
+  /** @throws {AssetryError} `ERR_UNREADABLE` */
+  read(path: string): Buffer {
+    const { files, states } = this.#snapshot;
+    try {
+      return remember(files, path, () => {
+        const dependency: Dependency = `file ${path}`;
+        // An earlier stamp will do: if the file has changed since, it only fails to match.
+        if (!states.has(dependency)) this.#stamp(dependency);
+        const bytes = readFileSync(path);
+        const state = digestOf(bytes);
+        const same = (states.get(dependency) ?? state) === state;
+        states.set(dependency, same ? state : SAVED_MEANWHILE);
+        return bytes;
+      });
+    } catch (cause) {
+      const message = `${displayPath(path)}: cannot be read (${messageOf(cause)}). Restore the file or its permissions.`;
+      throw new AssetryError('ERR_UNREADABLE', message, { cause });
+    } finally {
+      this.depend(`file ${path}`);
+    }
+  }
+
+  /** Records a file that an engine has read. If it was saved meanwhile, nobody knows which state the engine saw. */
+  wasRead(path: string): void {
+    const known = this.#snapshot.states.has(`file ${path}`);
+    const state = this.depend(`file ${path}`);
+    const changed = state === '' ? 0 : (statSync(path, { throwIfNoEntry: false })?.ctimeMs ?? 0);
+    if (changed < this.#snapshot.started + 1 || changed > Date.now() + 1) return;
+    this.preventCaching();
+    if (!known) this.depend(`file ${path}`, SAVED_MEANWHILE);
+  }
+
+  find(pattern: string): string[] {
+    const files = findFiles(pattern);
+    this.depend(`glob ${pattern}`, digestOf(files.join('\0')));
+    const { outDir } = this.settings;
+    if (outDir === undefined || pathWithin(outDir, pattern) !== null) return files;
+    return files.filter((file) => !file.startsWith(outDir) || pathWithin(outDir, file) === null);
+  }
+
+  engine<Engine>(name: string, user: string): Engine {
+    this.depend(`engine ${name}`);
+    return remember(this.#snapshot.engines, name, () => loadEngine(name, this.root, user)) as Engine;
+  }
+
+  warn(message: string): void {
+    this.warnings.add(message);
+    this.#parent?.warn(message);
+  }
+
+  /** Keeps the result out of the cache. */
+  preventCaching(): void {
+    this.cacheable = false;
+    this.#parent?.preventCaching();
+  }
+}

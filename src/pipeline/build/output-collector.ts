@@ -1,0 +1,74 @@
+import { basename, extname, isAbsolute, join, parse, posix, sep } from 'node:path';
+import { type BuildOutput, fileKey } from '../../config/build-manifest.js';
+import { contentVersion } from '../../config/project.js';
+import { Checksum } from '../../descriptor/checksum.js';
+import { encodePath } from '../../descriptor/url.js';
+import { remember } from '../../support/maps.js';
+import { pathWithin, realPath } from '../../support/paths.js';
+import { applyFilters } from '../apply-filters.js';
+import type { BuildContext } from '../build-context.js';
+import { Content, typeOfPath } from '../content.js';
+import { pathFromRoot, safeName } from '../file-names.js';
+import type { Filter } from '../filter.js';
+import { writeSourceMap } from '../text/source-map.js';
+import { filtersForLinked } from './default-filters.js';
+import type { JobResult, OutputFile } from './job.js';
+
+/** Names a job's files by their bytes, and gathers them. */
+export class OutputCollector implements JobResult {
+  readonly files = new Map<string, OutputFile>();
+  readonly outputs = new Map<string, readonly BuildOutput[]>();
+  readonly #linked = new Map<string, Promise<string>>();
+
+  /** A font, an image or any other file as it is. */
+  copy({ facts, bytes }: Content, stem = '*'): BuildOutput {
+    const name = facts.path ?? new URL(facts.name).pathname;
+    const extension = typeOfPath(name) === facts.type ? extname(name) : `.${facts.type}`;
+    const ending = extension.length > 1 ? `.${safeName(extension)}` : '';
+    return { file: this.#add(stem.replaceAll('*', safeName(parse(name).name)), ending, bytes) };
+  }
+
+  /** Copies a file that a stylesheet names, and gives the way to it from the stylesheet at `stem`. */
+  async link(path: string, stem: string, filters: readonly Filter[], context: BuildContext): Promise<string> {
+    const facts = { name: path, path, sourceRoot: null, type: typeOfPath(path), module: false };
+    const content = new Content(facts, context.read(path));
+    const file = await remember(this.#linked, path, async () => {
+      const output = this.copy(await applyFilters(content, filtersForLinked(filters, content), context));
+      const within = pathWithin(context.root, path);
+      if (within !== null) this.outputs.set(fileKey(within), [output]);
+      return output.file;
+    });
+    return '../'.repeat(stem.split('/').length - 1) + file;
+  }
+
+  /** A script or stylesheet with its source map. The map comes first, since the code names it. */
+  code(content: Content, stem: string, type: 'js' | 'css', context: BuildContext): BuildOutput {
+    const { root, outDir = root } = context.settings;
+    const realRoot = realPath(root) ?? root;
+    // An output folder outside the project must not bring the project's own place into the bytes.
+    const mapFolder = pathWithin(root, outDir) === null ? root : join(outDir, posix.dirname(stem));
+    const map = writeSourceMap(content.traced, ({ name }) =>
+      isAbsolute(name) ? pathFromRoot(mapFolder, asInProject(name, root, realRoot)) : name,
+    );
+    const mapName = encodePath(basename(this.#add(stem, `.${type}.map`, Buffer.from(map))));
+    const { text } = content.traced;
+    const comment = type === 'js' ? `//# sourceMappingURL=${mapName}` : `/*# sourceMappingURL=${mapName} */`;
+    const bytes = Buffer.from(`${text}${text === '' || text.endsWith('\n') ? '' : '\n'}${comment}\n`);
+    return { file: this.#add(stem, `.${type}`, bytes), ...(content.facts.module && { module: true }) };
+  }
+
+  #add(stem: string, ending: string, bytes: Buffer): string {
+    const checksum = Checksum.of(bytes);
+    const file = `${stem}-${contentVersion(checksum)}${ending}`;
+    this.files.set(file, { bytes, checksum });
+    return file;
+  }
+}
+
+/** Engines follow links, and where those lead differs between checkouts. So does the place of shared packages. */
+function asInProject(path: string, root: string, realRoot: string): string {
+  const inside = pathWithin(root, path) ?? pathWithin(realRoot, path);
+  if (inside !== null) return join(root, inside);
+  const packages = path.indexOf(`${sep}node_modules${sep}`);
+  return packages < 0 ? path : join(root, path.slice(packages));
+}

@@ -1,0 +1,45 @@
+import { readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { absolutePath, entryType, type PathLike } from '../../support/paths.js';
+import { writeAtomically } from '../../support/write-atomic.js';
+import { digestOf } from './digest.js';
+
+/** Where results are kept. A `Map` will do. */
+export interface Cache {
+  get(key: string): string | undefined | null | Promise<string | undefined | null>;
+  set(key: string, value: string): unknown;
+}
+
+/** A cache in a folder, a file for each key. */
+export class FilesystemCache implements Cache {
+  readonly #folder: string;
+
+  constructor(folder: PathLike) {
+    this.#folder = absolutePath(folder);
+  }
+
+  has(key: string): boolean {
+    return entryType(this.#file(key)) === 'file';
+  }
+
+  get(key: string): string | undefined {
+    try {
+      return readFileSync(this.#file(key), 'utf8');
+    } catch {
+      return undefined;
+    }
+  }
+
+  /** @throws {AssetryError} `ERR_WRITE_FAILED` */
+  set(key: string, value: string): void {
+    writeAtomically(this.#file(key), value);
+  }
+
+  remove(key: string): void {
+    rmSync(this.#file(key), { force: true });
+  }
+
+  #file(key: string): string {
+    return join(this.#folder, Buffer.from(digestOf(key), 'base64').toString('hex', 0, 20));
+  }
+}

@@ -1,0 +1,65 @@
+import { readFileSync, statSync } from 'node:fs';
+import { hasSettled, stampOf } from '../../support/file-stamp.js';
+import { entryType, listFolder } from '../../support/paths.js';
+import { engineVersion, loadEngine } from '../engines/load-engine.js';
+import { findFiles } from '../find-files.js';
+import { digestOf } from './digest.js';
+
+interface Oxide {
+  Scanner: new (options: { sources: unknown }) => { scan(): string[] };
+}
+
+/** The words in a site's files that may be Tailwind classes. `sources` is JSON. */
+export function scanClasses(sources: string, root: string): string[] {
+  const { Scanner } = loadEngine<Oxide>('@tailwindcss/oxide', root, 'The filter "tailwind"');
+  return new Scanner({ sources: JSON.parse(sources) }).scan().sort();
+}
+
+/** All that a result can depend on. Each gives a text that changes when its subject does. */
+const STATES = {
+  file: (path) => (entryType(path) === 'file' ? digestOf(readFileSync(path)) : ''),
+  // A new file can take over an import. Names without an extension are folders, which cannot.
+  folder: (path) => digestOf(String(listFolder(path).filter((name) => name.indexOf('.') > 0))),
+  glob: (pattern) => digestOf(findFiles(pattern).join('\0')),
+  // A program may be far too large to read for each build.
+  program: (path) => stampOf(statSync(path)),
+  engine: engineVersion,
+  variable: (name) => digestOf(process.env[name] ?? ''),
+  classes: (sources, root) => digestOf(scanClasses(sources, root).join(' ')),
+} satisfies Record<string, (subject: string, root: string) => string>;
+
+export type DependencyKind = keyof typeof STATES;
+
+/** A kind and its subject, with a space between. */
+export type Dependency = `${DependencyKind} ${string}`;
+
+export function subjectOf(dependency: Dependency): string {
+  return dependency.slice(dependency.indexOf(' ') + 1);
+}
+
+export function currentState(dependency: Dependency, root: string): string {
+  try {
+    return STATES[dependency.slice(0, dependency.indexOf(' ')) as DependencyKind](
+      subjectOf(dependency),
+      root,
+    );
+  } catch {
+    return '';
+  }
+}
+
+// Where times have fractions of a second, the clock behind them ticks at least every 16 ms.
+const FINE_TICK_MS = 50;
+
+/** A file's stamp, if any later write is certain to change it. Else empty. */
+export function trustedStamp(dependency: Dependency): string {
+  try {
+    const stats =
+      dependency.startsWith('file ') && statSync(subjectOf(dependency), { throwIfNoEntry: false });
+    if (!stats) return '';
+    const settledFinely = stats.ctimeMs % 1000 !== 0 && Date.now() - stats.ctimeMs >= FINE_TICK_MS;
+    return settledFinely || hasSettled(stats) ? stampOf(stats) : '';
+  } catch {
+    return '';
+  }
+}

@@ -1,0 +1,48 @@
+import type * as Esbuild from 'esbuild';
+import { AssetryError } from '../../support/errors.js';
+import { compileError, formatLocation, locationAt } from '../text/location.js';
+import type { TracedText } from '../text/traced-text.js';
+
+/** A file that esbuild names: its traced text where it was handed over, else its path. */
+export type FileFinder = (file: string) => TracedText | string;
+
+function locationOf({ file, line, column, lineText }: Esbuild.Location, find: FileFinder): string {
+  // esbuild counts bytes.
+  const characters = Buffer.from(lineText).toString('utf8', 0, column).length;
+  const text = find(file);
+  return typeof text === 'string'
+    ? formatLocation(text, line, characters + 1)
+    : locationAt(text, text.offsetAt(line - 1, characters));
+}
+
+export function esbuildWarning({ location, text }: Esbuild.Message, find: FileFinder): string {
+  return location ? `${locationOf(location, find)}: ${text}` : text;
+}
+
+/** Null where esbuild refuses the sources or its options, for callers whose next step will say why. */
+export async function unlessRefused<Result>(build: Promise<Result>): Promise<Result | null> {
+  try {
+    return await build;
+  } catch (error) {
+    if ((error as Partial<Esbuild.BuildFailure>).errors?.length) return null;
+    throw error;
+  }
+}
+
+/** esbuild's failure as an error that names the places in the sources. */
+export function esbuildError(error: unknown, find: FileFinder): unknown {
+  const { errors } = error as Partial<Esbuild.BuildFailure>;
+  if (!errors?.length) return error;
+  const own = errors.find(({ detail }) => detail instanceof AssetryError);
+  if (own) return own.detail;
+  if (
+    errors.every(({ location, detail, pluginName }) => !location || (detail instanceof Error && !pluginName))
+  ) {
+    const message = `esbuild refuses its options: ${errors[0]?.text}. Correct the filter's options.`;
+    return new AssetryError('ERR_INVALID_FILTER', message, { cause: error });
+  }
+  const lines = errors
+    .slice(0, 10)
+    .map(({ location, text }) => (location ? compileError(locationOf(location, find), text).message : text));
+  return new AssetryError('ERR_COMPILE_FAILED', lines.join('\n'), { cause: error });
+}

@@ -1,0 +1,131 @@
+import type * as Esbuild from 'esbuild';
+import { AssetryError } from '../../support/errors.js';
+import { mapInTurn } from '../../support/in-turn.js';
+import { realPath } from '../../support/paths.js';
+import { isCompiler } from '../apply-filters.js';
+import type { BuildContext } from '../build-context.js';
+import type { Content } from '../content.js';
+import type { Filter } from '../filter.js';
+import { displayName } from '../text/location.js';
+import { splice } from '../text/splice.js';
+import { bundleModules } from './bundle-modules.js';
+import { concatenate, runsOf } from './concatenate.js';
+import {
+  type PendingSource,
+  type PreparedSource,
+  prepareSource,
+  runFirstFilters,
+  sharedLastFilters,
+} from './prepare-source.js';
+
+export interface JoinOptions {
+  /** True to give each source a file of its own, as in debug mode. Modules still share one. */
+  readonly separate: boolean;
+  /** What modules become: `script` suits any tag, and `library` is a module that keeps its exports where it can. */
+  readonly modules: 'module' | 'script' | 'library';
+  /** The specifiers that modules leave to the page's import map. */
+  readonly external?: readonly string[] | undefined;
+}
+
+/** Filters and joins each list of sources into as few files as keep their meaning. */
+export async function joinSources(
+  lists: readonly (readonly PendingSource[])[],
+  how: JoinOptions,
+  context: BuildContext,
+): Promise<Content[][]> {
+  const prepared = await mapInTurn(lists, (list) =>
+    mapInTurn(list, (source) => prepareSource(source, context)),
+  );
+  // Their options count for the whole graph, also where no source of it is of their type.
+  const compilers = new Set(lists.flat().flatMap(({ filters }) => filters.filter(isCompiler)));
+  const linked = await linkModules(prepared, compilers, how, context);
+  return mapInTurn(linked, (sources) => {
+    let mode: string | null = null;
+    const files = runsOf(sources, (run, source) => {
+      const last = run.at(-1) as PreparedSource;
+      mode = run.length === 1 ? last.mode : (last.mode ?? mode);
+      return !how.separate && mayFollow(last, mode, source);
+    });
+    return mapInTurn(files, (file) => concatenate(file, context));
+  });
+}
+
+function mayFollow(last: PreparedSource, mode: string | null, next: PreparedSource): boolean {
+  if (last.kind === 'module' || next.kind === 'module') return false;
+  if (last.kind !== next.kind && last.kind !== 'other' && next.kind !== 'other') return false;
+  return mode === null || next.mode === null || mode === next.mode;
+}
+
+/**
+ * The one file that an asset is dumped as.
+ * @throws {AssetryError} `ERR_CANNOT_JOIN`
+ */
+export async function joinIntoOneFile(
+  sources: readonly PendingSource[],
+  context: BuildContext,
+): Promise<Content | null> {
+  const [files = []] = await joinSources([sources], { separate: false, modules: 'library' }, context);
+  const [first = null, second] = files;
+  if (!first || !second) return first;
+  const causes: Record<string, string> = {
+    js: 'only one of them is strict code, by "use strict". Make both strict or neither',
+    css: 'they declare different namespaces. Declare the same in both',
+  };
+  const cause = first.facts.type === second.facts.type && causes[first.facts.type];
+  throw new AssetryError(
+    'ERR_CANNOT_JOIN',
+    `${displayName(second.facts.name)} cannot share a file with ${displayName(first.facts.name)}: ${cause || 'they are of different kinds. Leave one out'}, or put them in separate collections.`,
+  );
+}
+
+/** Puts one graph in the place of the last module, so that it runs after all that any of them follows. */
+async function linkModules(
+  lists: PreparedSource[][],
+  compilers: Iterable<Filter>,
+  how: JoinOptions,
+  context: BuildContext,
+): Promise<PreparedSource[][]> {
+  const all = lists.flat();
+  const modules = all.filter(({ kind }) => kind === 'module');
+  const last = modules.at(-1);
+  if (!last) return lists;
+
+  const shared = sharedLastFilters(modules.map(({ filters }) => filters));
+  const entries = await mapInTurn(modules, async (source) => {
+    const own = source.filters.slice(0, source.filters.length - shared.length);
+    return (await runFirstFilters(source, own.every(isCompiler) ? 0 : own.length, context)).content;
+  });
+
+  const minifier = shared[0]?.esbuild ? shared.shift() : undefined;
+  const options: Esbuild.BuildOptions = Object.assign(
+    modules.some(({ content: { facts } }) => facts.type === 'jsx' && facts.name.endsWith('.js'))
+      ? { loader: { '.js': 'jsx' } }
+      : {},
+    ...[...compilers, minifier].map((filter) => filter?.esbuild?.options),
+  );
+  if (how.external?.length) options.external = [...(options.external ?? []), ...how.external];
+  const module = how.modules === 'module' || (how.modules === 'library' && all.length === modules.length);
+  const keepExports = module && how.modules === 'library';
+  const graph = await bundleModules(
+    entries,
+    { format: module ? 'esm' : 'iife', keepExports, options },
+    context,
+  );
+
+  // Modules are strict, and inside a function they can be so next to any script.
+  const code = module ? graph.code : splice(['(function(){"use strict";\n', graph.code, '})();\n']);
+  const linked: PreparedSource = {
+    content: last.content.with(code, { type: 'js', module }),
+    filters: shared,
+    kind: module ? 'module' : 'script',
+    mode: null,
+  };
+  // A script that a module imports is in the graph already, and must not run twice.
+  const imported = ({ content: { facts } }: PreparedSource): boolean =>
+    facts.path !== null && graph.files.has(realPath(facts.path) ?? facts.path);
+  return lists.map((sources) =>
+    sources.flatMap((source) =>
+      source === last ? linked : source.kind === 'module' || imported(source) ? [] : source,
+    ),
+  );
+}

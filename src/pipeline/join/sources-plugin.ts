@@ -1,0 +1,50 @@
+import { dirname, join, resolve } from 'node:path';
+import type * as Esbuild from 'esbuild';
+import { packageOf, packagePlaces } from '../../support/node-packages.js';
+import { applyFilters } from '../apply-filters.js';
+import type { BuildContext } from '../build-context.js';
+import { Content, typeOfPath } from '../content.js';
+import { compilerOptionsFor } from '../engines/tsconfig.js';
+import { coffee } from '../filters/coffee.js';
+
+const COMPILERS = [coffee()];
+const LOADERS = ['js', 'jsx', 'ts', 'tsx', 'json'];
+
+/**
+ * Has esbuild take each file from the pipeline: filtered, decoded, and recorded even if the build fails.
+ * @param given The sources by their paths. Files that they import are added.
+ */
+export function sourcesPlugin(
+  given: Map<string, Content>,
+  { loader }: Esbuild.BuildOptions,
+  context: BuildContext,
+): Esbuild.Plugin {
+  return {
+    name: 'assetry',
+    setup(build) {
+      build.onResolve({ filter: /./ }, ({ path, resolveDir, importer }) => {
+        const file = resolve(resolveDir, path);
+        // A source is there to be run, whatever its package.json says about side effects.
+        if (importer === '<stdin>') return { path: file, sideEffects: true };
+        if (path.startsWith('.')) context.depend(`folder ${dirname(file)}`);
+        for (const place of packagePlaces(packageOf(path), resolveDir))
+          context.has(join(place, 'package.json'));
+        return undefined;
+      });
+      build.onLoad({ filter: /./, namespace: 'file' }, async ({ path }) => {
+        compilerOptionsFor(dirname(path), context);
+        const facts = { name: path, path, sourceRoot: null, type: typeOfPath(path), module: true };
+        let content = given.get(path) ?? new Content(facts, context.read(path));
+        if (content.facts.type.endsWith('coffee')) content = await applyFilters(content, COMPILERS, context);
+        const { type } = content.facts;
+        if (!LOADERS.includes(type)) return undefined;
+        given.set(path, content);
+        return {
+          contents: content.traced.text,
+          loader: loader?.[`.${type}`] ?? (type as Esbuild.Loader),
+          resolveDir: dirname(path),
+        };
+      });
+    },
+  };
+}

@@ -1,0 +1,90 @@
+import { posix } from 'node:path';
+import { quote } from '../../support/errors.js';
+import { postOrder } from '../../support/graph.js';
+import { remember } from '../../support/maps.js';
+import { linkedUrls } from '../../syntax/css/stylesheet.js';
+import { sourceMapUrlOf } from '../../syntax/source-map-comment.js';
+import { relativeTarget } from '../../syntax/urls.js';
+import type { NpmPackage } from '../package/npm-package.js';
+import { isIncidental, isLicenceFile, isPage, kindOfPath } from './conventions.js';
+import { linkedFile, moduleGraph } from './module-graph.js';
+import { scriptAt } from './script-format.js';
+import type { SelectedFile } from './select-files.js';
+
+const MEDIA = /\.(?:woff2?|[ot]tf|eot|svg|png|jpe?g|gif|webp|avif|ico|cur|bmp)$/i;
+// Listing a large folder in each of a package's many stylesheets would multiply its descriptors' size.
+const MOST_REPEATED = 64;
+
+/** Finds the files that go with a package's selected files. */
+export class Companions {
+  readonly #links = new Map<string, string[]>();
+  readonly #folders = new Map<string, string[]>();
+
+  constructor(
+    readonly pkg: NpmPackage,
+    readonly warn: (text: string) => void,
+  ) {}
+
+  /** Sorted, and without the selected file itself. Ask for main files first: they get the large folders. */
+  of({ kind, path, modules }: SelectedFile, included: Iterable<string>): string[] {
+    const { pkg } = this;
+    const graphs = modules ? [...modules.values()] : kind === 'js' ? this.#chunksOf(path) : [];
+    const roots = [path, ...graphs.flatMap(({ files }) => [...files]), ...included];
+    const files = new Set(postOrder(roots, (file) => this.#linkedFrom(file)));
+
+    const named = [...files].flatMap((file) => this.#linkedFrom(file)).filter((file) => MEDIA.test(file));
+    for (const folder of new Set(named.map((file) => posix.dirname(file)))) {
+      const isListed = this.#folders.has(folder);
+      const all = remember(this.#folders, folder, () => this.#wholeFolder(folder));
+      if (!isListed || all.length <= MOST_REPEATED) for (const file of all) files.add(file);
+    }
+    for (const file of [...files]) {
+      const map = kindOfPath(file) && this.#sourceMapOf(file);
+      if (map) files.add(map);
+    }
+    for (const file of pkg.filesIn('.')) if (isLicenceFile(file)) files.add(file);
+    files.delete(path);
+    return [...files].sort();
+  }
+
+  #chunksOf(path: string): { files: ReadonlySet<string> }[] {
+    return scriptAt(this.pkg, path).imports.length > 0 ? [moduleGraph(this.pkg, path)] : [];
+  }
+
+  #linkedFrom(path: string): string[] {
+    if (kindOfPath(path) !== 'css') return [];
+    return remember(this.#links, path, () => {
+      const text = this.pkg.text(path);
+      if (this.pkg.isCut(path))
+        this.warn(
+          `${this.pkg.label}: ${path} is too large to read whole. Add the files that it names with --include.`,
+        );
+      return linkedUrls(text).flatMap((url) => {
+        const file = linkedFile(this.pkg, path, url);
+        if (file === null && relativeTarget(url))
+          this.warn(`${this.pkg.label}: ${path} names ${quote(url)}, which the package does not have.`);
+        return file ?? [];
+      });
+    });
+  }
+
+  /** Scripts load images that no stylesheet names. Where the folder also holds code, only its media count. */
+  #wholeFolder(folder: string): string[] {
+    const own = this.pkg.filesIn(folder);
+    if (folder === '.' || own.some(kindOfPath)) return own.filter((file) => MEDIA.test(file));
+    return this.pkg.paths.filter(
+      (file) =>
+        file.startsWith(`${folder}/`) &&
+        !isPage(file) &&
+        !kindOfPath(file) &&
+        !isIncidental(file.slice(folder.length)),
+    );
+  }
+
+  #sourceMapOf(path: string): string | null {
+    const url = sourceMapUrlOf(this.pkg.tail(path, 1024));
+    const beside = [`${path}.map`, path.replace(/\.js$/, '.map')].filter((map) => map !== path);
+    const named = url === null ? null : linkedFile(this.pkg, path, url);
+    return named ?? beside.find((map) => this.pkg.has(map)) ?? null;
+  }
+}

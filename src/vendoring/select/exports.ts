@@ -1,0 +1,70 @@
+import { posix } from 'node:path';
+import type * as Resolver from 'resolve.exports';
+import { lazy } from '../../support/lazy.js';
+import { isRecord } from '../../support/schema.js';
+import type { NpmPackage } from '../package/npm-package.js';
+import { exampleFolderOf, fileNamed, isIncidental, kindOfPath } from './conventions.js';
+
+const resolver = lazy<typeof Resolver>(() => require('resolve.exports'));
+
+const FOR_BROWSERS = ['browser', 'import'];
+// Every page that uses a module carries its whole import map.
+const MOST_MATCHES = 200;
+
+function targetOf(pkg: NpmPackage, subpath: string, conditions: readonly string[]): string | null {
+  const resolve = subpath.startsWith('#') ? resolver().imports : resolver().exports;
+  try {
+    return resolve(pkg.manifest, subpath, { unsafe: true, conditions })?.[0] ?? null;
+  } catch {
+    return null;
+  }
+}
+
+/** The file that `exports` gives for `.` or `./sub`, or `imports` for `#name`. `default` always applies. */
+export function exportedFile(pkg: NpmPackage, subpath: string, conditions = FOR_BROWSERS): string | null {
+  return fileNamed(pkg, targetOf(pkg, subpath, conditions));
+}
+
+/** `./sub` for the package's `NAME/sub`. */
+export function subpathOf(pkg: NpmPackage, specifier: string): string {
+  return `.${specifier.slice(pkg.name.length)}`;
+}
+
+/** The file that a subpath stands for. Without `exports`, every file is public. */
+export function subpathFile(pkg: NpmPackage, subpath: string): string | null {
+  if (pkg.manifest.exports) return exportedFile(pkg, subpath);
+  const nested = fileNamed(pkg, `${subpath}/package.json`);
+  try {
+    const { module } = JSON.parse(nested ? pkg.text(nested) : '{}') as { module?: string };
+    return fileNamed(pkg, module ? posix.join(subpath, module) : subpath);
+  } catch {
+    return fileNamed(pkg, subpath);
+  }
+}
+
+/**
+ * The subpaths of scripts in `exports`. A pattern stands for its files, unless it opens the whole
+ * package or has very many: then only for those in `wanted`.
+ */
+export function exportedSubpaths(pkg: NpmPackage, wanted: ReadonlySet<string>): string[] {
+  const { exports } = pkg.manifest;
+  if (!exports) return [...wanted].filter((path) => kindOfPath(path) === 'js').map((path) => `./${path}`);
+  const keys = isRecord(exports) ? Object.keys(exports).filter((key) => key.startsWith('./')) : [];
+  return keys.flatMap((key) => {
+    if (!key.includes('*')) {
+      const file = key.endsWith('/') ? null : exportedFile(pkg, key);
+      return file !== null && (wanted.has(file) || !exampleFolderOf(file)) ? key : [];
+    }
+    const [start = '', end] = targetOf(pkg, key, FOR_BROWSERS)?.replace(/^\.\//, '').split('*') ?? [];
+    if (end === undefined) return [];
+    const files = pkg.paths.filter(
+      (path) => path.startsWith(start) && path.endsWith(end) && kindOfPath(path) === 'js',
+    );
+    const opensAll =
+      (key === './*' && end === '') || start === '' || /^\.\/(?:dist|src|lib|build)\/\*/.test(key);
+    const takesAll = !opensAll && files.length <= MOST_MATCHES;
+    return files
+      .filter((path) => wanted.has(path) || (takesAll && !isIncidental(path)))
+      .map((path) => key.replace('*', () => path.slice(start.length, path.length - end.length)));
+  });
+}
