@@ -3,7 +3,7 @@ import { AssetryError, messageOf } from '../support/errors.js';
 import { remember } from '../support/maps.js';
 import { displayPath, entryType, pathWithin } from '../support/paths.js';
 import type { Cache } from './cache/cache.js';
-import { currentState, type Dependency, trustedStamp } from './cache/dependencies.js';
+import { currentState, type Dependency, isUnreadable, trustedStamp } from './cache/dependencies.js';
 import { digestOf } from './cache/digest.js';
 import { loadEngine } from './engines/load-engine.js';
 import { findFiles } from './find-files.js';
@@ -111,6 +111,7 @@ export class BuildContext {
         return bytes;
       });
     } catch (cause) {
+      if (!isUnreadable(cause)) throw cause;
       const message = `${displayPath(path)}: cannot be read (${messageOf(cause)}). Restore the file or its permissions.`;
       throw new AssetryError('ERR_UNREADABLE', message, { cause });
     } finally {

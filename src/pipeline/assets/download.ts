@@ -70,6 +70,8 @@ export async function download(
   } catch (error) {
     if (error instanceof AssetryError) throw error;
     if (control.signal.aborted) throw refuse(`takes longer than the limit of ${seconds} s. ${keepLocal}`);
+    // `fetch` reports every failure of the network as a TypeError.
+    if ((error as Error).name !== 'TypeError') throw error;
     const cause = (error as Error).cause ?? error;
     throw refuse(
       `cannot be fetched (${messageOf(cause) || codeOf(cause)}). Check the address and the network.`,

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { codeOf, isFileError } from '../../support/errors.js';
 import { entryType } from '../../support/paths.js';
 import { writeAtomically } from '../../support/write-atomic.js';
 import { type Cache, FilesystemCache } from '../cache/cache.js';
@@ -17,7 +18,9 @@ export function buildCache(root: string): Cache {
         const ignore = join(folder, '.gitignore');
         if (entryType(ignore) === null) writeAtomically(ignore, '*\n');
         files.set(key, value);
-      } catch {}
+      } catch (error) {
+        if (codeOf(error) !== 'ERR_WRITE_FAILED' && !isFileError(error)) throw error;
+      }
     },
   };
 }

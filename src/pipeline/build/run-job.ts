@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join, parse } from 'node:path';
 import type { BuildOutput } from '../../config/build-manifest.js';
 import { Checksum } from '../../descriptor/checksum.js';
+import { isFileError } from '../../support/errors.js';
 import { mapInTurn } from '../../support/in-turn.js';
 import { applyFilters } from '../apply-filters.js';
 import type { BuildContext } from '../build-context.js';
@@ -52,8 +53,9 @@ function readOutput(path: string): OutputFile | null {
   try {
     const bytes = readFileSync(path);
     return { bytes, checksum: Checksum.of(bytes) };
-  } catch {
-    return null;
+  } catch (error) {
+    if (isFileError(error)) return null;
+    throw error;
   }
 }
 

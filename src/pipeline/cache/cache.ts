@@ -1,5 +1,6 @@
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { isFileError } from '../../support/errors.js';
 import { absolutePath, entryType, type PathLike } from '../../support/paths.js';
 import { writeAtomically } from '../../support/write-atomic.js';
 import { digestOf } from './digest.js';
@@ -25,8 +26,9 @@ export class FilesystemCache implements Cache {
   get(key: string): string | undefined {
     try {
       return readFileSync(this.#file(key), 'utf8');
-    } catch {
-      return undefined;
+    } catch (error) {
+      if (isFileError(error)) return undefined;
+      throw error;
     }
   }
 

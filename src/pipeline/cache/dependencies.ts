@@ -1,4 +1,5 @@
 import { readFileSync, statSync } from 'node:fs';
+import { AssetryError, codeOf, isFileError } from '../../support/errors.js';
 import { hasSettled, stampOf } from '../../support/file-stamp.js';
 import { entryType, listFolder } from '../../support/paths.js';
 import { engineVersion, loadEngine } from '../engines/load-engine.js';
@@ -37,15 +38,19 @@ export function subjectOf(dependency: Dependency): string {
   return dependency.slice(dependency.indexOf(' ') + 1);
 }
 
+/** Empty where the subject is missing or cannot be read. The step that needs it says so. */
 export function currentState(dependency: Dependency, root: string): string {
+  const kind = dependency.slice(0, dependency.indexOf(' ')) as DependencyKind;
   try {
-    return STATES[dependency.slice(0, dependency.indexOf(' ')) as DependencyKind](
-      subjectOf(dependency),
-      root,
-    );
-  } catch {
-    return '';
+    return STATES[kind](subjectOf(dependency), root);
+  } catch (error) {
+    if (isUnreadable(error) || error instanceof AssetryError) return '';
+    throw error;
   }
+}
+
+export function isUnreadable(error: unknown): boolean {
+  return isFileError(error) || codeOf(error) === 'ERR_FS_FILE_TOO_LARGE';
 }
 
 // Where times have fractions of a second, the clock behind them ticks at least every 16 ms.
@@ -59,7 +64,8 @@ export function trustedStamp(dependency: Dependency): string {
     if (!stats) return '';
     const settledFinely = stats.ctimeMs % 1000 !== 0 && Date.now() - stats.ctimeMs >= FINE_TICK_MS;
     return settledFinely || hasSettled(stats) ? stampOf(stats) : '';
-  } catch {
-    return '';
+  } catch (error) {
+    if (isFileError(error)) return '';
+    throw error;
   }
 }

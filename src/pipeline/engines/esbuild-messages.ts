@@ -3,6 +3,9 @@ import { AssetryError } from '../../support/errors.js';
 import { compileError, formatLocation, locationAt } from '../text/location.js';
 import type { TracedText } from '../text/traced-text.js';
 
+/** What our own plugin throws is no mistake in a source, and is passed on as it is. */
+export const PLUGIN_NAME = 'assetry';
+
 /** A file that esbuild names: its traced text where it was handed over, else its path. */
 export type FileFinder = (file: string) => TracedText | string;
 
@@ -33,7 +36,9 @@ export async function unlessRefused<Result>(build: Promise<Result>): Promise<Res
 export function esbuildError(error: unknown, find: FileFinder): unknown {
   const { errors } = error as Partial<Esbuild.BuildFailure>;
   if (!errors?.length) return error;
-  const own = errors.find(({ detail }) => detail instanceof AssetryError);
+  const own = errors.find(
+    ({ detail, pluginName }) => detail instanceof AssetryError || (pluginName === PLUGIN_NAME && detail),
+  );
   if (own) return own.detail;
   if (
     errors.every(({ location, detail, pluginName }) => !location || (detail instanceof Error && !pluginName))

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { AssetryError, messageOf } from '../../support/errors.js';
+import { AssetryError, codeOf, messageOf } from '../../support/errors.js';
 import { remember } from '../../support/maps.js';
 import { foldersUpFrom, packageOf, readFields } from '../../support/node-packages.js';
 import { entryType } from '../../support/paths.js';
@@ -10,12 +10,20 @@ const INSTALLED_TOGETHER = ['tailwindcss', '@tailwindcss/node', '@tailwindcss/ox
 // Node goes on running the copy that it loaded, so an upgrade on disk must not relabel its results.
 const versions = new Map<string, string>();
 
-/** The project's copy comes first, since assetry itself may be installed elsewhere. */
+/**
+ * Null where it is not installed. The project's copy comes first, since assetry itself may be installed elsewhere.
+ * @throws {AssetryError} `ERR_MISSING_ENGINE`
+ */
 export function entryOf(name: string, root: string): string | null {
   for (const from of [join(root, 'package.json'), import.meta.url]) {
     try {
       return createRequire(from).resolve(name);
-    } catch {}
+    } catch (cause) {
+      const lacksFile = codeOf(cause) === 'ERR_PACKAGE_PATH_NOT_EXPORTED' && name !== packageOf(name);
+      if (codeOf(cause) === 'MODULE_NOT_FOUND' || lacksFile) continue;
+      const message = `The package ${packageOf(name)} is installed, but Node cannot require it (${messageOf(cause)}). Install it again, or another version.`;
+      throw new AssetryError('ERR_MISSING_ENGINE', message, { cause });
+    }
   }
   return null;
 }

@@ -3,7 +3,7 @@ import { pathWithin } from '../../support/paths.js';
 import { fileNameOf } from '../apply-filters.js';
 import { keyOfOptions } from '../cache/filter-key.js';
 import type { Filter } from '../filter.js';
-import { compileError, locationAt } from '../text/location.js';
+import { compileError, isComplaint, locationAt } from '../text/location.js';
 import { splice } from '../text/splice.js';
 import { checkOptions, type EngineOptions } from './options.js';
 
@@ -46,6 +46,7 @@ export function handlebars(options: HandlebarsOptions = {}): Filter {
         const instead = `(Handlebars.templates = Handlebars.templates || {})[${JSON.stringify(posix.join(dir, name))}] = ${template};\n`;
         return { text: instead, traced: splice([{ of: traced, start: 0, end: text.length, instead }]) };
       } catch (error) {
+        if (!isComplaint(error)) throw error;
         const { message, lineNumber, column = 0 } = error as Failure;
         // A parse error has its line only in its message, which ends with what was expected.
         const line = lineNumber ?? Number(/on line (\d+)/.exec(message)?.[1] ?? 1);

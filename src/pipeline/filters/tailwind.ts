@@ -1,6 +1,5 @@
 import { dirname, resolve } from 'node:path';
 import type * as Tailwind from '@tailwindcss/node';
-import { messageOf } from '../../support/errors.js';
 import { packagePlaces } from '../../support/node-packages.js';
 import { entryType } from '../../support/paths.js';
 import { fileNameOf } from '../apply-filters.js';
@@ -9,7 +8,7 @@ import { digestOf } from '../cache/digest.js';
 import { keyOfOptions } from '../cache/filter-key.js';
 import { entryOf } from '../engines/load-engine.js';
 import type { Filter } from '../filter.js';
-import { compileError, locationAt } from '../text/location.js';
+import { compileError, isComplaint, locationAt } from '../text/location.js';
 import { requireValidStylesheet } from '../text/syntax.js';
 import { checkOptions } from './options.js';
 
@@ -41,9 +40,9 @@ export function tailwind(options: TailwindOptions = {}): Filter {
         const classes = compiler.features & 16 ? findClasses(compiler) : [];
         return { text: compiler.build(classes), map: engine.toSourceMap(compiler.buildSourceMap()).raw };
       } catch (error) {
-        if ((error as { name?: string }).name === 'AssetryError') throw error;
+        if (!isComplaint(error)) throw error;
         // Tailwind gives no position, but quotes what it stumbled on.
-        const [complaint = ''] = messageOf(error).split('\n');
+        const [complaint = ''] = error.message.split('\n');
         const quoted = /[`']([^`']+)[`']/.exec(complaint)?.[1];
         context.depend(`folder ${dirname(from)}`);
         throw compileError(

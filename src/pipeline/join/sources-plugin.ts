@@ -4,6 +4,7 @@ import { packageOf, packagePlaces } from '../../support/node-packages.js';
 import { applyFilters } from '../apply-filters.js';
 import type { BuildContext } from '../build-context.js';
 import { Content, typeOfPath } from '../content.js';
+import { PLUGIN_NAME } from '../engines/esbuild-messages.js';
 import { compilerOptionsFor } from '../engines/tsconfig.js';
 import { coffee } from '../filters/coffee.js';
 
@@ -20,7 +21,7 @@ export function sourcesPlugin(
   context: BuildContext,
 ): Esbuild.Plugin {
   return {
-    name: 'assetry',
+    name: PLUGIN_NAME,
     setup(build) {
       build.onResolve({ filter: /./ }, ({ path, resolveDir, importer }) => {
         const file = resolve(resolveDir, path);

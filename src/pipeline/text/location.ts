@@ -1,5 +1,5 @@
 import { isAbsolute } from 'node:path';
-import { AssetryError } from '../../support/errors.js';
+import { AssetryError, codeOf, isFileError } from '../../support/errors.js';
 import { displayPath } from '../../support/paths.js';
 import type { TracedText } from './traced-text.js';
 
@@ -28,6 +28,12 @@ export function errorAt(code: string, text: TracedText, offset: number, message:
 const MISSING_PACKAGE = /^Could not resolve "[^./]|^Can't find stylesheet.*["'][~@\w][^"']*\//s;
 const INSTALL_IT =
   'Correct the name, or install its package with npm. A module from "assetry add" must be in the bundle\'s "js" instead.';
+
+/** For engines that complain with a plain `Error`: false for a bug in their code, or a fault of the system. */
+export function isComplaint(error: unknown): error is Error {
+  const isPlain = ['Error', 'CssSyntaxError'].includes((error as Error | null)?.name ?? '');
+  return isPlain && (codeOf(error) === undefined || isFileError(error));
+}
 
 /** A compiler's complaint. It ends with a fix, as the compiler's own words may not. */
 export function compileError(location: string, complaint: string, cause?: unknown): AssetryError {

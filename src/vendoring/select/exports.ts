@@ -1,5 +1,6 @@
 import { posix } from 'node:path';
 import type * as Resolver from 'resolve.exports';
+import { messageOf } from '../../support/errors.js';
 import { lazy } from '../../support/lazy.js';
 import { isRecord } from '../../support/schema.js';
 import type { NpmPackage } from '../package/npm-package.js';
@@ -15,8 +16,11 @@ function targetOf(pkg: NpmPackage, subpath: string, conditions: readonly string[
   const resolve = subpath.startsWith('#') ? resolver().imports : resolver().exports;
   try {
     return resolve(pkg.manifest, subpath, { unsafe: true, conditions })?.[0] ?? null;
-  } catch {
-    return null;
+  } catch (error) {
+    // It has no class for "not exported", and makes a RegExp of each pattern, which may not be a valid one.
+    if (error instanceof SyntaxError || /^(?:Missing|No known conditions)/.test(messageOf(error)))
+      return null;
+    throw error;
   }
 }
 
@@ -34,11 +38,16 @@ export function subpathOf(pkg: NpmPackage, specifier: string): string {
 export function subpathFile(pkg: NpmPackage, subpath: string): string | null {
   if (pkg.manifest.exports) return exportedFile(pkg, subpath);
   const nested = fileNamed(pkg, `${subpath}/package.json`);
+  const module = nested && moduleFieldOf(pkg.text(nested));
+  return fileNamed(pkg, typeof module === 'string' && module ? posix.join(subpath, module) : subpath);
+}
+
+function moduleFieldOf(manifest: string): unknown {
   try {
-    const { module } = JSON.parse(nested ? pkg.text(nested) : '{}') as { module?: string };
-    return fileNamed(pkg, module ? posix.join(subpath, module) : subpath);
-  } catch {
-    return fileNamed(pkg, subpath);
+    return JSON.parse(manifest)?.module;
+  } catch (error) {
+    if (error instanceof SyntaxError) return null;
+    throw error;
   }
 }
 

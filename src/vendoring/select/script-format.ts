@@ -72,7 +72,7 @@ function formatOf({ statements, isWhole }: TopLevel): Format {
     return { format: needsLoader ? 'other' : 'classic', isWrapped, named };
   } catch (error) {
     // Only an expression of thousands of operands is too deep to follow, and that is no wrapper.
-    if (error instanceof RangeError) return unwrapped('classic');
+    if (error instanceof RangeError && error.message.includes('call stack')) return unwrapped('classic');
     throw error;
   }
 }
