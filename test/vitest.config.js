@@ -19,8 +19,14 @@ export default defineConfig({
     // The default leaves a core idle, which on a machine with two doubles the time.
     maxWorkers: '100%',
     projects: [
-      project('unit', ['test/**/*.test.js'], { exclude: ['test/{e2e,package,upstream}/**'], isolate: false }),
-      project('e2e', ['test/e2e/**/*.test.js']),
+      project('unit', ['test/**/*.test.js'], {
+        exclude: ['test/{e2e,package,upstream}/**'],
+        // A process for each file would load the source and its dependencies again each time.
+        isolate: false,
+        globalSetup: 'test/helpers/unit-setup.js',
+      }),
+      // What runs with a stand-in for npm in `unit` runs here again with the real one.
+      project('e2e', ['test/{e2e,docs,vendoring}/**/*.test.js'], { provide: { realNpm: true } }),
       project('package', ['test/package/**/*.test.js']),
       project('upstream', ['test/upstream/**/*.test.js']),
     ],

@@ -3,9 +3,11 @@ import { chmodSync, cpSync, existsSync, readdirSync, readFileSync } from 'node:f
 import { delimiter, dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import sharp from 'sharp';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { afterAll, beforeAll, describe, expect, inject, it } from 'vitest';
 import { assetry, CLI, run } from '../helpers/command.js';
 import { makeFolder, ROOT, removeFolder, writeFiles } from '../helpers/files.js';
+import { startRegistry } from '../helpers/npm-registry.js';
+import { PACKAGES } from './packages.js';
 
 const pages = [
   'README.md',
@@ -27,11 +29,27 @@ const scratch = makeFolder({
   'bin/npx': '#!/bin/sh\nexec "$@"\n',
 });
 const preload = pathToFileURL(join(import.meta.dirname, 'visit-and-exit.js'));
-const env = {
-  PATH: join(scratch, 'bin') + delimiter + process.env.PATH,
-  NODE_OPTIONS: `--import ${preload}`,
-  npm_config_prefer_offline: 'true',
-};
+
+/** The settings for a page's commands: the mock registry, or in the end-to-end run the user's own. */
+async function settings() {
+  const env = inject('realNpm')
+    ? { npm_config_prefer_offline: 'true' }
+    : (await startRegistry(...PACKAGES)).standInEnv;
+  return { ...env, PATH: join(scratch, 'bin') + delimiter + (env.PATH ?? process.env.PATH) };
+}
+
+// A command that ends by itself, in words that a shell would pass on as they are.
+const PLAIN_COMMAND = /^(?:npx )?assetry(?! serve| .* --watch)((?: (?:[\w@:./=-]+|'[^']*'))+)$/;
+
+/** The arguments of each line of a shell block, or null if any line needs a shell. */
+function plainCommandsOf(script) {
+  const matches = script
+    .split('\n')
+    .filter(Boolean)
+    .map((line) => PLAIN_COMMAND.exec(line));
+  if (matches.includes(null)) return null;
+  return matches.map(([, words]) => words.match(/'[^']*'|\S+/g).map((word) => word.replaceAll("'", '')));
+}
 
 /** What the pages take for granted. */
 const site = {
@@ -70,8 +88,11 @@ describe.each(pages)('%s', (page) => {
       const cwd = writeFiles(join(scratch, page), { 'node_modules/assetry': { link: ROOT } });
       if (!['README.md', 'docs/vendoring.md'].includes(page))
         cpSync(join(scratch, 'site'), cwd, { recursive: true });
-      const succeed = async (code, program, ...args) => {
-        const { status, stdout, stderr } = await run(program, args, { cwd, env });
+      const env = await settings();
+      const start = (program, ...args) =>
+        run(program, args, { cwd, env: { ...env, NODE_OPTIONS: `--import ${preload}` } });
+      const succeed = async (code, running) => {
+        const { status, stdout, stderr } = await running;
         expect(status, `${code}\n${stdout}${stderr}`).toBe(0);
         expect(stderr, code).not.toContain('AssetryError');
         // A page's own server must also have had a page to show.
@@ -82,10 +103,16 @@ describe.each(pages)('%s', (page) => {
         const name =
           file ?? { js: 'example.mjs', json: 'assetry.config.json', twig: 'views/example.twig' }[language];
         if (name) writeFiles(cwd, { [name]: code });
-        if (language === 'js' && (runs || !file)) await succeed(code, process.execPath, name);
-        if (language === 'sh') await succeed(code, 'bash', '-ec', code.replace(/^npm install .*$/gm, ''));
+        if (language === 'js' && (runs || !file)) await succeed(code, start(process.execPath, name));
+        if (language === 'sh') {
+          const script = code.replace(/^npm install .*$/gm, '');
+          const commands = plainCommandsOf(script);
+          if (commands) for (const args of commands) await succeed(code, assetry(cwd, args, { env }));
+          else await succeed(code, start('bash', '-ec', script));
+        }
         // A config or template without a name is shown for what the build makes of it.
-        if (!file && ['json', 'twig'].includes(language)) await succeed(code, 'assetry', 'build');
+        if (!file && ['json', 'twig'].includes(language))
+          await succeed(code, assetry(cwd, ['build'], { env }));
       }
     }, 300_000);
   }

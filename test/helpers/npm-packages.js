@@ -39,7 +39,7 @@ export function tarEntry(path, content = '', header = {}) {
 
 export function tarball(files, moreEntries = []) {
   const entries = Object.entries(files).map(([path, content]) => tarEntry(`package/${path}`, content));
-  return gzipSync(Buffer.concat([...entries, ...moreEntries, Buffer.alloc(1024)]));
+  return gzipSync(Buffer.concat([...entries, ...moreEntries, Buffer.alloc(1024)]), { level: 1 });
 }
 
 /** Every file under a folder, hidden ones too, with the hash of its bytes. */
@@ -50,7 +50,10 @@ export function snapshot(folder) {
   return Object.fromEntries(paths.map((path) => [path, state(join(folder, path))]));
 }
 
-/** A temporary project, with short ways to run commands in it and to look at its base. */
+/**
+ * A temporary project, with short ways to run commands in it and to look at its base.
+ * With NODE_OPTIONS in `env`, each command gets a process of its own.
+ */
 export function project({ files = {}, env = {} } = {}) {
   const root = folderWith(files);
   const base = join(root, 'vendor');

@@ -1,7 +1,8 @@
-import { join } from 'node:path';
+import { delimiter, join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { gunzipSync } from 'node:zlib';
 import semver from 'semver';
+import { inject } from 'vitest';
 import { folderWith, integrityOf } from './files.js';
 import { listen } from './http.js';
 import { tarball } from './npm-packages.js';
@@ -12,15 +13,33 @@ export function npmEnv(origin) {
   return {
     npm_config_registry: origin,
     npm_config_userconfig: join(home, 'npmrc'),
+    npm_config_globalconfig: join(home, 'global-npmrc'),
+    npm_config_offline: undefined,
     npm_config_cache: join(home, 'cache'),
     npm_config_noproxy: '127.0.0.1',
     npm_config_fetch_retries: '0',
   };
 }
 
+const packed = new WeakMap();
+
+function releaseOf(files) {
+  if (!packed.has(files)) {
+    const bytes = tarball(files);
+    packed.set(files, {
+      manifest: JSON.parse(files['package.json']),
+      bytes,
+      integrity: integrityOf(bytes, 'sha512'),
+    });
+  }
+  return packed.get(files);
+}
+
 /**
  * A registry on the loopback, with the requests that npm makes: a package's document, its tarballs,
  * and the bulk advisories. Set `down`, `token` or `tampered` on it to make it misbehave or strict.
+ *
+ * `env` sends the real npm there, at half a second a run. Where npm is not the subject, take `standInEnv`.
  */
 export async function startRegistry(...packages) {
   const releases = [];
@@ -29,8 +48,7 @@ export async function startRegistry(...packages) {
     requests: [],
     audited: [],
     publish(...more) {
-      for (const files of more)
-        releases.push({ manifest: JSON.parse(files['package.json']), bytes: tarball(files) });
+      for (const files of more) releases.push(releaseOf(files));
     },
   };
   const documentOf = (name) => {
@@ -38,7 +56,7 @@ export async function startRegistry(...packages) {
     const versions = own.map((release) => {
       const dist = {
         tarball: `${registry.origin}/-/${releases.indexOf(release)}.tgz`,
-        integrity: integrityOf(release.bytes, 'sha512'),
+        integrity: release.integrity,
       };
       return [release.manifest.version, { ...release.manifest, dist }];
     });
@@ -71,6 +89,9 @@ export async function startRegistry(...packages) {
     return send(document ? 200 : 404, document ?? { error: 'Not found' });
   });
   registry.env = npmEnv(registry.origin);
+  registry.standInEnv = inject('realNpm')
+    ? registry.env
+    : { ...registry.env, PATH: join(import.meta.dirname, 'stand-in') + delimiter + process.env.PATH };
   registry.publish(...packages);
   return registry;
 }

@@ -59,7 +59,7 @@ describe('outdated', () => {
   ])('compares %j with the newest of each major and with latest', async (specs, rows, status) => {
     const site = project({
       files: { ...fromNpm(...specs), ...HAND_MADE },
-      env: (await startRegistry(...published)).env,
+      env: (await startRegistry(...published)).standInEnv,
     });
     const result = await site.run('outdated', '--format', 'json');
     expect(

@@ -8,7 +8,9 @@ export async function projectWith(installed, ...published) {
   const files = installed.map((content) =>
     under(`node_modules/${JSON.parse(content['package.json']).name}`, content),
   );
-  return Object.assign(project({ files: Object.assign({}, ...files), env: registry.env }), { registry });
+  return Object.assign(project({ files: Object.assign({}, ...files), env: registry.standInEnv }), {
+    registry,
+  });
 }
 
 /** A base with hand-written descriptors, given as `name@version`, that name their npm package. */

@@ -71,11 +71,9 @@ describe("a package's scripts", () => {
 });
 
 describe('a tarball', () => {
-  const refuses = (bytes, message) =>
-    project({ files: { 'x.tgz': bytes }, env: { NODE_OPTIONS: '--max-old-space-size=256' } }).refuses(
-      ['add', './x.tgz'],
-      message,
-    );
+  const LITTLE_MEMORY = { NODE_OPTIONS: '--max-old-space-size=256' };
+  const refuses = (bytes, message, env) =>
+    project({ files: { 'x.tgz': bytes }, env }).refuses(['add', './x.tgz'], message);
 
   it.each([
     ['package/../../x.js', {}],
@@ -108,11 +106,15 @@ describe('a tarball', () => {
   ])('is refused when it holds %s', (_, bytes, message) => refuses(bytes, message));
 
   it('is refused past 1 GiB, before that is unpacked', () =>
-    refuses(tarball(LIB, [tarEntry('package/big.bin', '', { size: 2 ** 30 })]), /limit of 1 GiB/));
+    refuses(
+      tarball(LIB, [tarEntry('package/big.bin', '', { size: 2 ** 30 })]),
+      /limit of 1 GiB/,
+      LITTLE_MEMORY,
+    ));
 
   it('is refused past 100,000 files, and taken at them', async () => {
     const entry = tarEntry('package/data/x');
-    await refuses(tarball(LIB, Array(99_998).fill(entry)), /limit of 100,000 files/);
+    await refuses(tarball(LIB, Array(99_998).fill(entry)), /limit of 100,000 files/, LITTLE_MEMORY);
     await project({ files: { 'x.tgz': tarball(LIB, Array(99_997).fill(entry)) } }).ok('add', 'x.tgz');
   });
 

@@ -22,7 +22,7 @@ it('adds the newest release of each installed major, with the choices made befor
   const registry = await startRegistry(
     ...['1.0.0', '1.2.0', '1.3.0-beta.1', '2.0.0', '2.1.0', '3.0.0'].map(lib),
   );
-  const site = project({ files: under('vendor', release()), env: registry.env });
+  const site = project({ files: under('vendor', release()), env: registry.standInEnv });
   await site.add(lib('1.0.0'), '--as', 'ours/kit', '--module', '--include', 'data.json');
   await site.add(lib('2.0.0'), '--as', 'ours/kit', '--file', 'dist/*.min.js');
   await site.ok('update');
@@ -40,7 +40,7 @@ it('adds the newest release of each installed major, with the choices made befor
 });
 
 it("carries over the overrides that cdn wrote, and leaves a person's behind with a note", async () => {
-  const site = project({ env: (await startRegistry(lib('1.1.0'))).env });
+  const site = project({ env: (await startRegistry(lib('1.1.0'))).standInEnv });
   await site.add(lib('1.0.0'));
   await site.ok('cdn', 'npm/lib', '--url', 'https://cdn.example/{version}/{path}');
   site.edit('npm/lib/etc/lib-1.0.0.json', { defer: true });
@@ -58,7 +58,7 @@ it("carries over the overrides that cdn wrote, and leaves a person's behind with
 });
 
 it('finishes a run that was killed before it had moved the aliases', async () => {
-  const site = project({ env: (await startRegistry(lib('1.1.0'))).env });
+  const site = project({ env: (await startRegistry(lib('1.1.0'))).standInEnv });
   await site.add(lib('1.0.0'));
   const alias = site.read('npm/lib/etc/lib-1.json.dist');
   await site.add(lib('1.1.0'));
@@ -69,7 +69,7 @@ it('finishes a run that was killed before it had moved the aliases', async () =>
 
 it('passes over a package that the registry lacks unless it is named, and changes nothing without an answer', async () => {
   const registry = await startRegistry(lib('1.1.0'));
-  const site = project({ env: registry.env });
+  const site = project({ env: registry.standInEnv });
   await site.add(lib('1.0.0'));
   await site.add(npmPackage('private@1.0.0'));
   await site.refuses(['update', 'npm/private'], /private is not on the registry/);

@@ -1,0 +1,31 @@
+// What the mock registry has for the examples.
+import { readdirSync, readFileSync } from 'node:fs';
+import { join, relative } from 'node:path';
+import { ROOT } from '../helpers/files.js';
+import { npmPackage, umd } from '../helpers/npm-packages.js';
+
+function installed(name) {
+  const folder = join(ROOT, 'node_modules', name);
+  const paths = readdirSync(folder, { recursive: true, withFileTypes: true })
+    .filter((entry) => entry.isFile())
+    .map((entry) => join(entry.parentPath, entry.name));
+  return Object.fromEntries(paths.map((path) => [relative(folder, path), readFileSync(path)]));
+}
+
+export const PACKAGES = [
+  ...['jquery', 'bootstrap', '@popperjs/core'].map(installed),
+  // These two have just the paths that the examples name. `npm run test:e2e` takes the real ones.
+  npmPackage(
+    'flatpickr@4.6.13',
+    { main: 'dist/flatpickr.js' },
+    { 'dist/flatpickr.js': umd('flatpickr'), 'dist/l10n/de.js': umd('de') },
+  ),
+  npmPackage(
+    'three@0.170.0',
+    { type: 'module', exports: { '.': './build/three.module.js', './addons/*': './examples/jsm/*' } },
+    {
+      'build/three.module.js': 'export class Controls {}',
+      'examples/jsm/controls/OrbitControls.js': "export { Controls as OrbitControls } from 'three';",
+    },
+  ),
+];
