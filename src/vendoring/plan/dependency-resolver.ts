@@ -10,7 +10,7 @@ import type { NpmPackage } from '../package/npm-package.js';
 import { type Choices, mergeChoices } from '../select/choices.js';
 import { installedProviders, storedChoices } from './installed.js';
 import { type Need, Release } from './release.js';
-import { dropUnloadable } from './requirements.js';
+import { breakCycles, dropUnloadable } from './requirements.js';
 
 /** A need that takes a package which is not at hand. */
 interface PendingDownload {
@@ -55,6 +55,7 @@ export class DependencyResolver {
       const repicked = dropUnloadable(this.releases);
       if (repicked) this.#unresolved.add(repicked);
     }
+    breakCycles(this.bases, this.releases);
   }
 
   /** Level by level, so that each level takes one run of npm. */

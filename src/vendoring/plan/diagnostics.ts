@@ -65,6 +65,10 @@ export function warningsFor(release: Release): string[] {
       warnings.push(
         `its script names ${need.name}, which its package.json does not. If it needs that, add it and load it first.`,
       );
+    else if (release.circular.has(need.name))
+      warnings.push(
+        `its script and that of ${need.name} need each other, and it loads first. Put ${need.name} on the page too.`,
+      );
     else if (!declared.optional && !release.provider(need)?.offer('script', need.specifiers))
       warnings.push(
         `its script needs ${need.name}@${declared.range}, of which no classic script was found. Load one first.`,

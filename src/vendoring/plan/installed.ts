@@ -47,13 +47,15 @@ function providerOf(entries: readonly Entry[], version: string): Provider {
     variants.flatMap((variant) =>
       entries.filter((entry) => entry.kind === 'js' && entry.name === product && entry.variant === variant),
     );
+  const script = mains(null, 'min').find(({ descriptor }) => descriptor.type !== 'module');
   return {
     id: { vendor, product },
     version,
+    script,
     offer(use, specifiers) {
       const entry =
         use === 'script'
-          ? mains(null, 'min').find(({ descriptor }) => descriptor.type !== 'module')
+          ? script
           : mains('module', null, 'min').find(({ descriptor }) =>
               specifiers.every((specifier) => Object.hasOwn(descriptor.imports ?? {}, specifier)),
             );

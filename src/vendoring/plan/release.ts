@@ -1,3 +1,4 @@
+import type { Entry } from '../../catalog/entry.js';
 import { groupBy } from '../../support/maps.js';
 import { packageOf } from '../../support/node-packages.js';
 import type { ProductId } from '../base/product-id.js';
@@ -14,6 +15,8 @@ export type Use = 'script' | 'module';
 export interface Provider {
   readonly id: ProductId;
   readonly version: string;
+  /** The descriptor of its classic script, where that is installed already. */
+  readonly script?: Entry | undefined;
   /** What to require for a use, or null where it does not have that with all these specifiers. */
   offer(use: Use, specifiers: readonly string[]): Name | null;
 }
@@ -40,6 +43,8 @@ export class Release implements Provider {
   readonly version: string;
   choices: Choices;
   selection: FileSelection;
+  /** The packages that its script needs but does not require, because they require it. */
+  readonly circular = new Set<string>();
   readonly #providers = new Map<string, Provider>();
   /** By path, why a module was given up. */
   readonly #unloadable = new Map<string, string>();
@@ -98,6 +103,7 @@ export class Release implements Provider {
   }
 
   provider({ name, use }: Need): Provider | null {
+    if (use === 'script' && this.circular.has(name)) return null;
     return this.#providers.get(`${use} ${name}`) ?? null;
   }
 

@@ -1,12 +1,16 @@
 import validVersion from 'semver/functions/valid.js';
 import subset from 'semver/ranges/subset.js';
 import validRange from 'semver/ranges/valid.js';
+import type { Entry } from '../../catalog/entry.js';
 import { formatReference } from '../../descriptor/reference.js';
 import { isBranch, labelsOf } from '../../descriptor/version.js';
+import { postOrder } from '../../support/graph.js';
+import { type Bases, majorOf } from '../base/bases.js';
+import { formatId } from '../base/product-id.js';
 import { registrySpec } from '../npm/spec.js';
 import type { ModuleGraph } from '../select/module-graph.js';
 import type { SelectedFile } from '../select/select-files.js';
-import { type Need, needsOf, type Provider, type Release } from './release.js';
+import { type Need, needsOf, type Provider, Release } from './release.js';
 
 /** A need that is met. */
 export interface Requirement {
@@ -35,6 +39,32 @@ function versionFor(range: string, chosen: string): string {
     .filter(isBranch)
     .find((label) => subset(range, label) && subset(`>=${chosen} ${label}`, range));
   return branch ?? validVersion(range, true) ?? range.replace(/\s+/g, ' ');
+}
+
+/** Drops each requirement that would lead a classic script back to itself, since no order of tags meets those. */
+export function breakCycles(bases: Bases, releases: readonly Release[]): void {
+  type Script = Release | Entry;
+  const mainNeeds = (release: Release): Need[] =>
+    release.selection.global ? release.needs(release.selection.global) : [];
+  const scriptOf = (provider: Provider | null): Script[] =>
+    provider instanceof Release ? [provider] : provider?.script ? [provider.script] : [];
+  const loadedFirst = (script: Script): Script[] =>
+    script instanceof Release
+      ? mainNeeds(script).flatMap((need) => scriptOf(script.provider(need)))
+      : bases.requiredBy(script).map(({ found }) => found);
+  // A new release takes over the aliases of its major, and with them the requirements of installed scripts.
+  const branchOf = (script: Script): string =>
+    script instanceof Release
+      ? `${formatId(script.id)}@${majorOf(script.version)}`
+      : `${formatId(script)}@${majorOf(script.descriptor.version)}`;
+
+  // Dependencies come later in the list and give way first, so that what was asked for still brings them all.
+  for (const release of releases.toReversed()) {
+    for (const need of mainNeeds(release)) {
+      const reached = postOrder(scriptOf(release.provider(need)), loadedFirst);
+      if (reached.map(branchOf).includes(branchOf(release))) release.circular.add(need.name);
+    }
+  }
 }
 
 /** The first package that a module cannot start without and that has nothing to give it. */
