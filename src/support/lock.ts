@@ -1,11 +1,10 @@
-import { createHash, randomUUID } from 'node:crypto';
-import { lstatSync, mkdirSync, readFileSync, readlinkSync, renameSync, rmSync, utimes } from 'node:fs';
-import { hostname } from 'node:os';
+import { randomUUID } from 'node:crypto';
+import { lstatSync, mkdirSync, renameSync, rmSync, utimes } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { AssetryError, codeOf, unless } from './errors.js';
-import { isRunning } from './leftovers.js';
 import { displayPath, entryType, listFolder } from './paths.js';
+import { hasEnded, processTag } from './process-tag.js';
 import { type FileChange, finishStaged, removeEmptyFolders, writeStaged } from './staged-write.js';
 import { writeFailed, writing } from './write-atomic.js';
 
@@ -14,7 +13,7 @@ import { writeFailed, writing } from './write-atomic.js';
 // its files in that folder: if it stalls and is taken for dead, they go with the lock, and it can change nothing.
 
 /** `.assetry-lock-PID-SCOPE-RANDOM`. Version 0.1.0 left a file without these parts. */
-const LOCK_NAME = /^\.assetry-lock(?:-(\d+)-(\w+)-\w+)?$/;
+const LOCK_NAME = /^\.assetry-lock(?:-(\d+-\w+)-\w+)?$/;
 const HEARTBEAT_MS = 1000;
 const EXPIRY_MS = 30_000;
 const READ_ONLY = ['EACCES', 'EPERM', 'EROFS'];
@@ -96,8 +95,7 @@ async function acquire(folder: string, own: string, onWait: (text: string) => vo
 }
 
 function isDead(path: string): boolean {
-  const [, pid, scope] = LOCK_NAME.exec(basename(path)) ?? [];
-  if (scope === pidScope() && !isRunning(Number(pid))) return true;
+  if (hasEnded(LOCK_NAME.exec(basename(path))?.[1] ?? '')) return true;
   // A process id proves no life: it may be another container's, or have been given out again.
   const stats = lstatSync(path, { throwIfNoEntry: false });
   return !stats || Math.abs(Date.now() - stats.mtimeMs) > EXPIRY_MS;
@@ -115,18 +113,7 @@ function takeOver(folder: string, dead: string): string[] {
 }
 
 function newLockPath(folder: string): string {
-  return join(folder, `.assetry-lock-${process.pid}-${pidScope()}-${randomUUID().slice(-12)}`);
-}
-
-/** The same for two processes only if each can look up the other's id. Containers may share a host name. */
-function pidScope(): string {
-  const onLinux = (): string =>
-    unless(
-      ['ENOENT', ...READ_ONLY],
-      () => readFileSync('/proc/sys/kernel/random/boot_id') + readlinkSync('/proc/self/ns/pid'),
-    ) ?? randomUUID();
-  const scope = hostname() + (process.platform === 'linux' ? onLinux() : '');
-  return createHash('sha256').update(scope).digest('hex').slice(0, 12);
+  return join(folder, `.assetry-lock-${processTag()}-${randomUUID().slice(-12)}`);
 }
 
 function nearestFolder(path: string): string {
