@@ -1,5 +1,5 @@
 // Runs once before the unit tests. Their processes inherit the environment that it leaves.
-import { accessSync, constants, mkdtempSync, rmSync, statfsSync, writeFileSync } from 'node:fs';
+import { accessSync, chmodSync, constants, mkdtempSync, rmSync, statfsSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
@@ -13,6 +13,8 @@ export function setup() {
   delete process.env.NODE_EXTRA_CA_CERTS;
 
   const folder = (!process.env.TMPDIR && folderInMemory()) || mkdtempSync(join(tmpdir(), 'assetry-tests-'));
+  // Like /tmp itself, since a test may run a program as another user.
+  chmodSync(folder, 0o1777);
   process.env.TMPDIR = folder;
   return () => rmSync(folder, { recursive: true, force: true });
 }
