@@ -29,10 +29,9 @@ function compileSchema(name) {
   });
   const code = standalone(ajv, ajv.compile(schema));
   if (code.includes('require(')) throw new Error(`${name}.schema.json uses a keyword that needs require().`);
-  writeFileSync(
-    `src/${name}/schema.generated.js`,
-    `${code}\nexport const schema = JSON.parse(${JSON.stringify(JSON.stringify(schema))});\n`,
-  );
+  // The validator holds the schema as its first constant.
+  const [, constant] = /const (schema\d+) = \{"\$schema"/.exec(code);
+  writeFileSync(`src/${name}/schema.generated.js`, `${code}\nexport const schema = ${constant};\n`);
 }
 
 rmSync('dist', { recursive: true, force: true });

@@ -3,13 +3,16 @@ import { parseUrl, requirePrefix } from '../descriptor/url.js';
 import { AssetryError } from '../support/errors.js';
 import { type JsonFile, readJsonFile } from '../support/json-file.js';
 import { fileError } from '../support/json-position.js';
+import { lazy } from '../support/lazy.js';
 import { entryType } from '../support/paths.js';
 import { attempt, error, fieldName, invalidates, type JsonPath, type Problem } from '../support/problem.js';
-import { isRecord, schemaErrors, tidy } from '../support/schema.js';
+import { type CompiledSchema, isRecord, schemaErrors, tidy } from '../support/schema.js';
 import { asList, type Bundle, parseBundle } from './bundle.js';
-import { schema, validate } from './schema.generated.js';
 import type { ManifestConfig, SiteConfig } from './site-config.js';
 import type { Namespace } from './source.js';
+
+// The build makes this file from schemas/config.schema.json.
+const compiled = lazy<CompiledSchema>(() => require('./schema.generated.js'));
 
 export const CONFIG_FILE = 'assetry.config.json';
 export const DEFAULT_BASE = 'vendor';
@@ -115,8 +118,8 @@ export function parseConfig(value: unknown, root: string, json: JsonFile | null 
 
 /** The tidied fields without those that break the schema, so that one run can go on past a mistake. */
 export function checkFields(value: unknown, problems: Problem[]): SiteConfig {
-  const fields = tidy(value, schema, problems);
-  const failures = schemaErrors(fields, { schema, validate });
+  const fields = tidy(value, compiled().schema, problems);
+  const failures = schemaErrors(fields, compiled());
   for (const failure of failures) problems.push(failure);
   if (!isRecord(fields)) return {};
   for (const { at } of failures) {
