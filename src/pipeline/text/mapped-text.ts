@@ -16,49 +16,54 @@ export interface SourceMap {
 
 /** The map of one step, with the texts that went into it. */
 export interface StepMap {
-  readonly inputs: readonly TracedText[];
+  /** Undefined for text that nobody wrote, such as what stands between joined files. */
+  readonly inputs: readonly (TracedText | undefined)[];
   readonly names: readonly string[];
   readonly mappings: string | Codec.SourceMapMappings;
-  /** True where the step only cut and joined its inputs. */
-  readonly isCopy?: boolean;
+}
+
+/** A position in one of a step's inputs. */
+export interface InputPosition {
+  readonly input: TracedText | undefined;
+  readonly line: number;
+  readonly column: number;
 }
 
 /** A text that a step made from others. Its map is worked out only when something asks. */
 export class MappedText extends TracedText {
   readonly map: () => StepMap;
-  #segments: Codec.SourceMapMappings | undefined;
+  #lines: Codec.SourceMapMappings | undefined;
 
   constructor(text: string, makeMap: () => StepMap) {
     super(text);
     this.map = lazy(makeMap);
   }
 
-  /** By line. One that names a source which the map does not have counts as having none. */
-  get segments(): Codec.SourceMapMappings {
-    const { mappings, inputs } = this.map();
-    if (typeof mappings !== 'string') return mappings;
-    this.#segments ??= codec()
-      .decode(mappings)
-      .map((line) => line.map((segment) => (inputs[segment[1] ?? 0] ? segment : [segment[0]])));
-    return this.#segments;
+  trace(offset: number): Origin | null {
+    const position = this.positionAt(offset);
+    const { input, line, column } = this.inputAt(position.line, position.column);
+    return input?.trace(input.offsetAt(line, column)) ?? null;
   }
 
-  trace(offset: number): Origin | null {
-    let { line, column } = this.positionAt(offset);
-    const row = this.segments[line] ?? [];
-    let segment = row[partitionPoint(row, ([start]) => start <= column) - 1];
-    while (!segment && line > 0) segment = this.segments[--line]?.at(-1);
-    if (!segment || segment.length === 1) return null;
-    const { inputs, isCopy } = this.map();
-    const input = inputs[segment[1]] as TracedText;
-    const from = input.offsetAt(segment[2], segment[3]);
-    // A segment gives only the start of a word. In text that was copied, the rest follows from that.
-    const start = this.offsetAt(line, segment[0]);
-    let same = 0;
-    while (isCopy && start + same < offset && this.text[start + same] === input.text[from + same]) same++;
-    return input.trace(from + same);
+  /** Where the last segment up to a position leads. */
+  inputAt(line: number, column: number): InputPosition {
+    const { inputs, mappings } = this.map();
+    this.#lines ??= typeof mappings === 'string' ? codec().decode(mappings) : mappings;
+    const segments = this.#lines[line] ?? [];
+    let segment = segments[partitionPoint(segments, (other) => other[0] <= column) - 1];
+    let back = 0;
+    while (!segment && back < line) segment = this.#lines[line - ++back]?.at(-1);
+    if (!segment || segment.length === 1) return { input: undefined, line, column };
+    const input = inputs[segment[1]];
+    // In a copy, only text that was replaced has a name. All other is as far from its segment as it was before.
+    if (!(this instanceof CopiedText) || segment.length === 5)
+      return { input, line: segment[2], column: segment[3] };
+    return { input, line: segment[2] + back, column: back > 0 ? column : segment[3] + column - segment[0] };
   }
 }
+
+/** A text that was only cut and joined. Its map has a segment for each line and each cut. */
+export class CopiedText extends MappedText {}
 
 /** The text that one of a map's sources stands for. */
 export type SourceFinder = (name: string, content: string | null) => TracedText;

@@ -1,54 +1,85 @@
 import type Remapping from '@jridgewell/remapping';
+import type { SourceMapMappings } from '@jridgewell/sourcemap-codec';
 import { lazy } from '../../support/lazy.js';
 import { remember } from '../../support/maps.js';
-import { codec, MappedText } from './mapped-text.js';
-import { splice } from './splice.js';
-import { SourceText, type TracedText } from './traced-text.js';
+import { CopiedText, codec, MappedText, type StepMap } from './mapped-text.js';
+import { LINE_END, SourceText, type TracedText } from './traced-text.js';
 
 const remapping = lazy<typeof Remapping>(() => require('@jridgewell/remapping'));
 
-interface ComposedMap {
-  readonly sources: readonly SourceText[];
-  readonly names: readonly string[];
-  readonly mappings: unknown;
-}
+type DecodedMap = StepMap & { readonly mappings: SourceMapMappings };
 
 /** The map from a text to what was written, through all steps between. It holds the sources. */
 export function writeSourceMap(text: TracedText, nameOf: (source: SourceText) => string): string {
-  // A source that no step changed gets the map of a step that adds nothing.
-  const { sources, names, mappings } = compose(
-    text instanceof MappedText ? text : (splice([text, '']) as MappedText),
-  );
-  const sourcesContent = sources.map((source) => source.text);
-  return JSON.stringify({ version: 3, sources: sources.map(nameOf), sourcesContent, names, mappings });
+  const isCompiled = text instanceof MappedText && !(text instanceof CopiedText);
+  const { inputs, names, mappings } = compose(isCompiled ? text.map() : mapOfWords(text));
+  const sources = inputs as SourceText[];
+  return JSON.stringify({
+    version: 3,
+    sources: sources.map(nameOf),
+    sourcesContent: sources.map((source) => source.text),
+    names,
+    mappings: typeof mappings === 'string' ? mappings : codec().encode(mappings),
+  });
 }
 
-function compose(text: MappedText): ComposedMap {
-  // Where one step led from the sources to the text, its own map is the answer.
-  const { inputs, names, mappings } = text.map();
-  if (inputs.every((input) => input instanceof SourceText) && new Set(inputs).size === inputs.length)
-    return {
-      sources: inputs,
-      names,
-      mappings: typeof mappings === 'string' ? mappings : codec().encode(mappings),
-    };
+/** Each word and sign of a text, mapped to itself. */
+function mapOfWords(input: TracedText): DecodedMap {
+  const mappings: SourceMapMappings = input.text
+    .split(LINE_END)
+    .map((text, line) =>
+      Array.from(text.matchAll(/[\w$\u0080-\uffff]+|\S/g), ({ index }) => [index, 0, line, index]),
+    );
+  return { inputs: [input], names: [], mappings };
+}
+
+const leadsToSources = ({ inputs }: StepMap): boolean => inputs.every((input) => input instanceof SourceText);
+
+/** A map whose inputs are all sources. */
+function compose(last: StepMap): StepMap {
+  if (leadsToSources(last)) return last;
+  const top = pastCopies(last);
+  if (leadsToSources(top)) return top;
 
   // remapping resolves the names of sources as URLs, so it gets numbers instead.
-  const numbered: TracedText[] = [];
+  const numbered: StepMap['inputs'][number][] = [];
   const written = new Map<string, SourceText>();
-  const mapOf = (step: MappedText) => ({
-    version: 3 as const,
-    sources: step.map().inputs.map((input) => String(numbered.push(input) - 1)),
-    names: [...step.map().names],
-    mappings: step.segments,
-  });
-  const map = remapping()(mapOf(text), (number, loading) => {
-    const input = numbered[Number(number)];
-    if (input instanceof MappedText) return mapOf(input);
-    if (input instanceof SourceText) remember(written, input.name, () => input);
-    // Without a name, its segments lead nowhere.
-    loading.source = input instanceof SourceText ? input.name : '';
+  const standard = ({ inputs, names, mappings }: DecodedMap) => {
+    const sources = inputs.map((input) => String(numbered.push(input) - 1));
+    return { version: 3 as const, sources, names: [...names], mappings };
+  };
+  const { sources, names, mappings } = remapping()(standard(top), (number, loading) => {
+    const input = numbered[Number(number)] as MappedText | SourceText;
+    if (input instanceof MappedText) return standard(pastCopies(input.map()));
+    loading.source = remember(written, input.name, () => input).name;
     return null;
   });
-  return { ...map, sources: map.sources.map((name) => written.get(name as string) as SourceText) };
+  const inputs = sources.map((name) => written.get(name as string) as SourceText);
+  return { inputs, names, mappings: mappings as string };
+}
+
+/**
+ * A map that leads past cutting and joining, to sources and to what compilers made. remapping keeps a
+ * column only where a map has a segment, and a segment for each word of each copy doubles the time of a build.
+ */
+function pastCopies({ inputs, names, mappings }: StepMap): DecodedMap {
+  const lines = typeof mappings === 'string' ? codec().decode(mappings) : mappings;
+  const reached = new Map<TracedText, number>();
+  for (const segments of lines) {
+    for (const [at, segment] of segments.entries()) {
+      if (segment.length === 1) continue;
+      let position = { input: inputs[segment[1]], line: segment[2], column: segment[3] };
+      while (position.input instanceof CopiedText)
+        position = position.input.inputAt(position.line, position.column);
+      if (!position.input) {
+        segments[at] = [segment[0]];
+        continue;
+      }
+      if (!reached.has(position.input)) reached.set(position.input, reached.size);
+      segment[1] = reached.get(position.input) as number;
+      segment[2] = position.line;
+      segment[3] = position.column;
+    }
+  }
+  return { inputs: [...reached.keys()], names, mappings: lines };
 }

@@ -1,6 +1,8 @@
 import { decodeText } from '../../support/decode-text.js';
 import { partitionPoint } from '../../support/partition-point.js';
 
+export const LINE_END = /\r\n?|[\n\u2028\u2029]/g;
+
 /** A position in a text as its author wrote it. */
 export interface Origin {
   readonly source: SourceText;
@@ -27,10 +29,7 @@ export abstract class TracedText {
   }
 
   #lines(): readonly number[] {
-    this.#lineStarts ??= [
-      0,
-      ...Array.from(this.text.matchAll(/\r\n?|[\n\u2028\u2029]/g), (end) => end.index + end[0].length),
-    ];
+    this.#lineStarts ??= [0, ...Array.from(this.text.matchAll(LINE_END), (end) => end.index + end[0].length)];
     return this.#lineStarts;
   }
 }
@@ -46,13 +45,6 @@ export class SourceText extends TracedText {
 
   trace(offset: number): Origin {
     return { source: this, offset };
-  }
-}
-
-/** A text that nobody wrote, such as what stands between joined files. */
-export class GeneratedText extends TracedText {
-  trace(): null {
-    return null;
   }
 }
 
