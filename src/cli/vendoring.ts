@@ -6,30 +6,54 @@ import { DEFAULT_BASE } from '../config/config.js';
 import { parseReference } from '../descriptor/reference.js';
 import { groupBy } from '../support/maps.js';
 import type { BasePaths, Bases } from '../vendoring/base/bases.js';
+import type { ChangeSet } from '../vendoring/base/change-set.js';
 import type { AddedFile, AddedRelease, InstallResult } from '../vendoring/install.js';
 import { type CommonOptions, configOf } from './options.js';
-import { paint, plain, print, printError, printJson, printWarning, table } from './output.js';
+import { paint, plain, print, printError, printJson, printWarning, table, withProgress } from './output.js';
 
 export interface ReportOptions extends CommonOptions {
   readonly format: string;
 }
 
+export interface WriteOptions extends ReportOptions {
+  readonly force?: boolean;
+}
+
 const MOST_CALLS = 12;
 
 /** Without any base, the config means `vendor` beside it. */
-export function basePathsOf(options: CommonOptions): BasePaths {
+function basePathsOf(options: CommonOptions): BasePaths {
   const { bases, packages, root } = configOf(options);
   const [first = join(root, DEFAULT_BASE), ...others] = bases;
   return { bases: [first, ...others], packages };
 }
 
-export async function openBases(options: CommonOptions): Promise<Bases> {
+export async function openBases(options: CommonOptions, mayCreate = false): Promise<Bases> {
   const { Bases } = await import('../vendoring/base/bases.js');
-  return new Bases(basePathsOf(options));
+  return new Bases(basePathsOf(options), mayCreate);
+}
+
+/** Locks the first base and only then lets a job read the bases, so that what it decides still holds when it writes. */
+export async function changeBases<Result>(
+  options: WriteOptions,
+  { mayCreate }: { readonly mayCreate: boolean },
+  job: (changes: ChangeSet, onProgress: (text: string) => void) => Promise<Result>,
+): Promise<Result> {
+  const { withLock } = await import('../support/lock.js');
+  const { ChangeSet } = await import('../vendoring/base/change-set.js');
+  const bases = await openBases(options, mayCreate);
+  return withProgress((show) =>
+    withLock(
+      bases.base,
+      (lock) => job(new ChangeSet(bases.reread(), lock, options.force ?? false), show),
+      show,
+    ),
+  );
 }
 
 /** The errors that `validate` finds in some descriptors. */
 export function errorsIn(catalog: Catalog, descriptors: readonly string[]): string[] {
+  // Without paths, the scope would be every descriptor.
   if (descriptors.length === 0) return [];
   return checkDescriptors(catalog, scopeOf(descriptors, catalog.searchPath).targets, DESCRIPTOR_RULES)
     .findings.filter(({ severity }) => severity === 'error')

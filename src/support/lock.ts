@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { lstatSync, mkdirSync, renameSync, rmSync, utimes } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { AssetryError, codeOf, unless } from './errors.js';
+import { AssetryError, isFileError, unless } from './errors.js';
 import { displayPath, entryType, listFolder } from './paths.js';
 import { hasEnded, processTag } from './process-tag.js';
 import { type FileChange, finishStaged, removeEmptyFolders, writeStaged } from './staged-write.js';
@@ -16,7 +16,6 @@ import { writeFailed, writing } from './write-atomic.js';
 const LOCK_NAME = /^\.assetry-lock(?:-(\d+-\w+)-\w+)?$/;
 const HEARTBEAT_MS = 1000;
 const EXPIRY_MS = 30_000;
-const READ_ONLY = ['EACCES', 'EPERM', 'EROFS'];
 
 /** The right to change a folder. */
 export interface Lock {
@@ -42,13 +41,12 @@ export async function withLock<Result>(
   try {
     dead = await acquire(folder, own, onWait);
   } catch (error) {
-    const refusal = writeFailed(folder, error);
-    if (!READ_ONLY.includes(codeOf(error) ?? '')) throw refusal;
-    // A job that finds nothing to change has no need to write.
-    return job({
-      write: async ({ length }) => (length > 0 ? Promise.reject(refusal) : undefined),
-      removedEarlier: [],
-    });
+    if (!isFileError(error)) throw error;
+    // On a read-only disk, a job that finds nothing to change still succeeds.
+    const write: Lock['write'] = async (changes) => {
+      if (changes.length > 0) throw writeFailed(folder, error);
+    };
+    return job({ write, removedEarlier: [] });
   }
 
   // A beat that fails only lets the lock expire, which `write` reports.

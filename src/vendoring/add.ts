@@ -1,5 +1,4 @@
-import type { BasePaths } from './base/bases.js';
-import { changeBases } from './base/change-set.js';
+import type { ChangeSet } from './base/change-set.js';
 import { idOfPackage, type ProductId } from './base/product-id.js';
 import { type InstallOptions, type InstallResult, install } from './install.js';
 import type { Spec } from './npm/spec.js';
@@ -7,18 +6,18 @@ import { PackageFetcher } from './package/fetcher.js';
 import { TempSpace } from './package/temp-space.js';
 import { tidyGlob } from './select/globs.js';
 
-export interface AddOptions extends InstallOptions {
+export interface AddOptions {
   readonly as?: ProductId;
   readonly module?: boolean;
   readonly file?: readonly string[];
   readonly include?: readonly string[];
 }
 
-/** Adds packages to the first base, which is created if need be. */
+/** Adds packages to the first base. */
 export function addPackages(
-  paths: BasePaths,
+  changes: ChangeSet,
   specs: readonly Spec[],
-  options: AddOptions,
+  options: AddOptions & InstallOptions,
 ): Promise<InstallResult> {
   const [file, include] = [options.file ?? [], options.include ?? []].map((globs) => globs.map(tidyGlob)) as [
     string[],
@@ -29,8 +28,6 @@ export function addPackages(
     const fetcher = new PackageFetcher(temp, options.onProgress);
     const packages = await fetcher.get(specs);
     const requests = packages.map((pkg) => ({ pkg, id: options.as ?? idOfPackage(pkg.name), choices }));
-    return changeBases(paths, { ...options, mayCreate: true }, (bases, changes) =>
-      install(bases, changes, fetcher, requests, options),
-    );
+    return install(changes, fetcher, requests, options);
   });
 }

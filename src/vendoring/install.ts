@@ -6,8 +6,8 @@ import { labelsOf } from '../descriptor/version.js';
 import { AssetryError } from '../support/errors.js';
 import { postOrder } from '../support/graph.js';
 import { groupBy } from '../support/maps.js';
-import { Bases } from './base/bases.js';
-import type { ChangeOptions, ChangeSet } from './base/change-set.js';
+import type { Bases } from './base/bases.js';
+import type { ChangeSet } from './base/change-set.js';
 import { DescriptorFiles, type Dist } from './base/descriptor-files.js';
 import { addGitFiles } from './base/git-files.js';
 import { watchOverrides } from './base/override-warnings.js';
@@ -53,7 +53,8 @@ export interface InstallResult {
   readonly warnings: readonly string[];
 }
 
-export interface InstallOptions extends ChangeOptions {
+export interface InstallOptions {
+  readonly onProgress: (text: string) => void;
   /** The errors that `validate` finds in some descriptors. */
   readonly errorsIn: (catalog: Catalog, descriptors: readonly string[]) => readonly string[];
   /** May add to the changes, ahead of each `.dist` of an exact release. */
@@ -62,12 +63,12 @@ export interface InstallOptions extends ChangeOptions {
 
 /** Puts packages, and those that they need, into the first base: all of them or none. */
 export async function install(
-  bases: Bases,
   changes: ChangeSet,
   fetcher: PackageFetcher,
   requests: readonly InstallRequest[],
   { errorsIn, beforeDescriptor, onProgress }: InstallOptions,
 ): Promise<InstallResult> {
+  const { bases } = changes;
   const resolver = new DependencyResolver(bases, fetcher);
   const roots = requests.map(({ pkg, id, choices }) => resolver.include(pkg, id, choices));
   await resolver.resolve();
@@ -103,24 +104,22 @@ export async function install(
     ).write((dist, path) => beforeDescriptor?.(id, dist, path));
   }
   onProgress(`Writing ${changes.count} files`);
-  await changes.apply(() => {
-    const errors = errorsIn(new Bases(bases.paths).catalog, [...changes.descriptors]);
-    if (errors.length === 0) return;
-    const lines = [
-      'The result would not pass "assetry validate", so nothing was changed.',
-      ...errors.slice(0, 5),
-    ];
-    throw new AssetryError('ERR_INVALID_DESCRIPTOR', lines.join('\n'));
-  });
+  const after = bases.reread();
+  await changes.apply(() => requireNone(errorsIn(after.catalog, [...changes.descriptors])));
 
-  const after = new Bases(bases.paths, true);
   return {
     releases: planned
       .map((files) => summaryOf(files, roots.includes(files.release), after))
       .sort((a, b) => Number(a.asked) - Number(b.asked)),
     changed: changes.count > 0,
-    warnings: [...new Set([...warnings, ...watchers.flatMap((notesFor) => notesFor(after))])],
+    warnings: [...new Set([...warnings, ...watchers.flatMap((warningsIn) => warningsIn(after))])],
   };
+}
+
+function requireNone(errors: readonly string[]): void {
+  if (errors.length === 0) return;
+  const message = `The result would not pass "assetry validate", so nothing was changed.\n${errors.slice(0, 5).join('\n')}`;
+  throw new AssetryError('ERR_INVALID_DESCRIPTOR', message);
 }
 
 function summaryOf(

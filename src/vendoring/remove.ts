@@ -35,12 +35,12 @@ export interface Removal {
  * @throws {AssetryError} `ERR_IN_USE`, `ERR_WOULD_OVERWRITE` or `ERR_RESOURCE_NOT_FOUND`
  */
 export async function removeReleases(
-  bases: Bases,
   changes: ChangeSet,
   asked: readonly Selector[],
   references: readonly ConfigReference[],
 ): Promise<Removal> {
-  const finished = (selector: Selector): string[] => removedEarlier(bases, changes, selector);
+  const { bases } = changes;
+  const finished = (selector: Selector): string[] => removedEarlier(changes, selector);
   const selectors = asked.filter(
     (selector) => finished(selector).length === 0 || isInFirstBase(bases, selector),
   );
@@ -105,7 +105,7 @@ function labelOf(entry: Entry): string {
 }
 
 /** The selected releases that a killed run was removing, so that running it again is no error. */
-function removedEarlier(bases: Bases, { lock }: ChangeSet, selector: Selector): string[] {
+function removedEarlier({ bases, lock }: ChangeSet, selector: Selector): string[] {
   const assets = join(bases.homeOf(selector), 'assets');
   return [...new Set(lock.removedEarlier.flatMap((path) => pathWithin(assets, path)?.split('/')[0] ?? []))]
     .filter((version) => selects(selector, version))

@@ -1,7 +1,7 @@
 import type { Descriptor } from '../descriptor/descriptor.js';
 import { labelsOf } from '../descriptor/version.js';
-import { type BasePaths, type Bases, majorOf, shelfKey } from './base/bases.js';
-import { type ChangeSet, changeBases } from './base/change-set.js';
+import { type Bases, majorOf, shelfKey } from './base/bases.js';
+import type { ChangeSet } from './base/change-set.js';
 import { formatId, type ProductId } from './base/product-id.js';
 import { isFreeForOverride, overrideOf } from './cdn/overrides.js';
 import { type InstallOptions, type InstallResult, install } from './install.js';
@@ -15,23 +15,11 @@ import { storeChoices } from './select/choices.js';
 
 /** Adds the newest release of each installed major of some products, or of all, beside what is there. */
 export function updatePackages(
-  paths: BasePaths,
-  ids: readonly ProductId[],
-  options: InstallOptions,
-): Promise<InstallResult> {
-  return changeBases(paths, options, (bases, changes) =>
-    TempSpace.during((temp) => update(bases, changes, temp, ids, options)),
-  );
-}
-
-async function update(
-  bases: Bases,
   changes: ChangeSet,
-  temp: TempSpace,
   ids: readonly ProductId[],
   options: InstallOptions,
 ): Promise<InstallResult> {
-  const { onProgress } = options;
+  const { bases } = changes;
   const entries =
     ids.length > 0 ? ids.flatMap((id) => bases.select({ ...id, version: null })) : bases.allEntries();
   const installed = newestOfEachMajor(releasesOf(entries.filter(({ source }) => !source.override)));
@@ -45,31 +33,31 @@ async function update(
         `${formatId(release)}@${release.version} did not come from "assetry add", so it stays as it is.`,
     );
 
-  const { statuses, failures } = await compareWithRegistry(added, temp, onProgress);
-  for (const error of failures.values()) {
-    // A private package from a folder must not keep all the others from being updated.
-    if (ids.length > 0 || error.code !== 'ERR_PACKAGE_NOT_FOUND') throw error;
-    warnings.push(error.message);
-  }
-  const behind = statuses.filter(
-    (row) => row.newest !== row.version || isUnfinished(bases, row, row.version),
-  );
-  const fetcher = new PackageFetcher(temp, onProgress);
-  const packages = await fetcher.get(behind.map(({ package: name, newest }) => ({ name, wanted: newest })));
-  const requests = behind.map(({ vendor, product, version }, index) => ({
-    pkg: packages[index] as NpmPackage,
-    id: { vendor, product },
-    choices: storedChoices(bases, { vendor, product }, version),
-    isInherited: true,
-  }));
-  const result = await install(bases, changes, fetcher, requests, {
-    ...options,
-    beforeDescriptor: carryOverrides(bases, changes, added),
+  return TempSpace.during(async (temp) => {
+    const { statuses, failures } = await compareWithRegistry(added, temp, options.onProgress);
+    for (const error of failures.values()) {
+      // A private package from a folder must not keep all the others from being updated.
+      if (ids.length > 0 || error.code !== 'ERR_PACKAGE_NOT_FOUND') throw error;
+      warnings.push(error.message);
+    }
+    const behind = statuses.filter(
+      (row) => row.newest !== row.version || isUnfinished(bases, row, row.version),
+    );
+    const fetcher = new PackageFetcher(temp, options.onProgress);
+    const packages = await fetcher.get(behind.map(({ package: name, newest }) => ({ name, wanted: newest })));
+    const requests = behind.map(({ vendor, product, version }, index) => ({
+      pkg: packages[index] as NpmPackage,
+      id: { vendor, product },
+      choices: storedChoices(bases, { vendor, product }, version),
+      isInherited: true,
+    }));
+    const beforeDescriptor = carryOverrides(changes, added);
+    const result = await install(changes, fetcher, requests, { ...options, beforeDescriptor });
+    return { ...result, warnings: [...warnings, ...result.warnings] };
   });
-  return { ...result, warnings: [...warnings, ...result.warnings] };
 }
 
-/** Aliases are written last, so one that lags behind shows a run that was killed. */
+/** Aliases are written last, so one that lags behind shows a killed run that left no journal. */
 function isUnfinished(bases: Bases, id: ProductId, version: string): boolean {
   const dists = bases.entries(id).filter(({ source }) => !source.override);
   const shelves = new Set(dists.filter(({ label }) => label === version).map(shelfKey));
@@ -83,10 +71,10 @@ function isUnfinished(bases: Bases, id: ProductId, version: string): boolean {
 
 /** Gives a new release's file the CDN of the file that it follows. A file that is new takes that of the others. */
 function carryOverrides(
-  bases: Bases,
   changes: ChangeSet,
   earlier: readonly InstalledRelease[],
 ): NonNullable<InstallOptions['beforeDescriptor']> {
+  const { bases } = changes;
   return (id, dist, distPath) => {
     const previous = earlier.find(
       (release) => formatId(release) === formatId(id) && majorOf(release.version) === majorOf(dist.version),

@@ -45,3 +45,17 @@ it.each([
     stderr: expect.stringContaining(code),
   });
 });
+
+it.each(['http://[', 'http://user:secret@127.0.0.1/'])(
+  'cdn --verify names a redirect to %s',
+  async (location) => {
+    const origin = await listen((_request, response) =>
+      response.writeHead(302, { location, 'access-control-allow-origin': '*' }).end(),
+    );
+    const site = project({ files: under('vendor', release()) });
+    await site.refuses(
+      ['cdn', 'acme/lib', '--url', `${origin}/{file}`, '--verify'],
+      /browsers do not follow/,
+    );
+  },
+);

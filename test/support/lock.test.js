@@ -1,11 +1,11 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, readFileSync, utimesSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync, utimesSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Site } from 'assetry';
 import { ResourceServer } from 'assetry/server';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { withLock } from '../../src/support/lock.js';
 import { assetry, assetryProcess, CLI } from '../helpers/command.js';
 import { askFetch } from '../helpers/delivery.js';
@@ -100,6 +100,19 @@ describe('the lock', () => {
       () => ++waits === 2 && expire(join(folder, file.split('/')[0])),
     );
     expect([waits, readdirSync(folder)]).toEqual([2, []]);
+  });
+
+  it('is renewed for as long as its job runs', async () => {
+    vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
+    onTestFinished(() => vi.useRealTimers());
+    const folder = folderWith();
+    await withLock(folder, async () => {
+      const lock = join(folder, readdirSync(folder)[0]);
+      expire(lock);
+      vi.advanceTimersToNextTimer();
+      await vi.waitFor(() => expect(statSync(lock).mtimeMs).toBeGreaterThan(1000), { timeout: 60_000 });
+    });
+    expect(vi.getTimerCount()).toBe(0);
   });
 
   it('holds between calls in one process', async () => {

@@ -170,7 +170,7 @@ it('clears the downloads of a killed add, and not those of one that is running',
   });
   const env = { ...process.env, ...npmEnv(origin), TMPDIR: temporary };
   // In a process group of its own, so that its npm is killed with it.
-  const child = spawn(process.execPath, [CLI, 'add', 'other'], { cwd: site.root, env, detached: true });
+  const child = spawn(process.execPath, [CLI, 'add', 'other'], { cwd: folderWith(), env, detached: true });
   const ended = once(child, 'exit');
   try {
     await vi.waitUntil(() => isAsked, { timeout: 60_000 });

@@ -2,8 +2,7 @@ import type { Command } from 'commander';
 import type { AddOptions } from '../../vendoring/add.js';
 import { parseProductId } from '../../vendoring/base/product-id.js';
 import { collect, defineCommand, formatOption, usage } from '../options.js';
-import { withProgress } from '../output.js';
-import { basePathsOf, errorsIn, printInstalled, type ReportOptions } from '../vendoring.js';
+import { changeBases, errorsIn, printInstalled, type WriteOptions } from '../vendoring.js';
 
 export function add(program: Command): void {
   defineCommand(program, 'add', "copy npm packages' browser files into the first base, with descriptors", [
@@ -26,18 +25,16 @@ export function add(program: Command): void {
     .option('--include <glob>', 'also copy these files; repeatable', collect)
     .option('--force', 'overwrite files that were written or edited by hand')
     .addOption(formatOption('json'))
-    .action(async (texts: string[], options: AddOptions & ReportOptions, command: Command) => {
+    .action(async (texts: string[], options: AddOptions & WriteOptions, command: Command) => {
       if (options.as && texts.length > 1) command.error('error: --as takes one package at a time');
       const [{ addPackages }, { parseSpec }] = await Promise.all([
         import('../../vendoring/add.js'),
         import('../../vendoring/npm/spec.js'),
       ]);
       const specs = texts.map(parseSpec);
-      printInstalled(
-        await withProgress((onProgress) =>
-          addPackages(basePathsOf(options), specs, { ...options, errorsIn, onProgress }),
-        ),
-        options,
+      const result = await changeBases(options, { mayCreate: true }, (changes, onProgress) =>
+        addPackages(changes, specs, { ...options, errorsIn, onProgress }),
       );
+      printInstalled(result, options);
     });
 }

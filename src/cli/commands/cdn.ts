@@ -2,12 +2,11 @@ import { type Command, Option } from 'commander';
 import { parseSelector, type Selector } from '../../vendoring/base/product-id.js';
 import { PROVIDERS, parseTemplate } from '../../vendoring/cdn/template.js';
 import { defineCommand, formatOption, usage } from '../options.js';
-import { counted, print, printJson, printWarning, table, withProgress } from '../output.js';
-import { basePathsOf, type ReportOptions } from '../vendoring.js';
+import { counted, print, printJson, printWarning, table } from '../output.js';
+import { changeBases, type WriteOptions } from '../vendoring.js';
 
-interface Options extends ReportOptions {
+interface CdnOptions extends WriteOptions {
   readonly verify?: boolean;
-  readonly force?: boolean;
   readonly provider?: string;
   readonly url?: string;
   readonly off?: boolean;
@@ -36,17 +35,14 @@ export function cdn(program: Command): void {
     .option('--verify', 'first download each URL, and check its bytes and its CORS header')
     .option('--force', 'overwrite overrides that were written or edited by hand')
     .addOption(formatOption('json'))
-    .action(async (selector: Selector, options: Options, command: Command) => {
+    .action(async (selector: Selector, options: CdnOptions, command: Command) => {
       const template = options.url ?? PROVIDERS[options.provider ?? ''];
       if (!template && !options.off) command.error('error: give one of --provider, --url and --off');
       const { switchOff, switchToCdn } = await import('../../vendoring/cdn/overrides.js');
-      const { changeBases } = await import('../../vendoring/base/change-set.js');
-      const result = await withProgress((onProgress) =>
-        changeBases(basePathsOf(options), { ...options, mayCreate: true, onProgress }, (bases, changes) =>
-          template
-            ? switchToCdn(bases, changes, selector, template, options.verify ?? false, onProgress)
-            : switchOff(bases, changes, selector),
-        ),
+      const result = await changeBases(options, { mayCreate: true }, (changes, onProgress) =>
+        template
+          ? switchToCdn(changes, selector, template, options.verify ?? false, onProgress)
+          : switchOff(changes, selector),
       );
       for (const warning of result.warnings) printWarning(warning);
       if (options.format === 'json') return printJson(result);

@@ -1,15 +1,10 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { Project } from '../../config/project.js';
+import type { PublishOptions } from '../../server/publish/publish.js';
 import { absolutePath, displayPath } from '../../support/paths.js';
-import { type CommonOptions, configOf, defineCommand, formatOption } from '../options.js';
+import { configOf, defineCommand, formatOption } from '../options.js';
 import { counted, plain, print, printJson, printWarning, withProgress } from '../output.js';
-
-interface Options extends CommonOptions {
-  readonly link?: boolean;
-  readonly prune?: boolean;
-  readonly force?: boolean;
-  readonly format: 'text' | 'json';
-}
+import type { ReportOptions } from '../vendoring.js';
 
 export function publish(program: Command): void {
   defineCommand(program, 'publish', 'write every public URL as a file, for nginx, a CDN or an object store', [
@@ -21,7 +16,7 @@ export function publish(program: Command): void {
     .option('--prune', 'remove what an earlier publish wrote and is no longer public')
     .option('--force', 'replace files that publish did not write, or that were edited since')
     .addOption(formatOption('json'))
-    .action(async (folder: string, options: Options) => {
+    .action(async (folder: string, options: PublishOptions & ReportOptions) => {
       const { publish: publishTo } = await import('../../server/publish/publish.js');
       const project = new Project(configOf(options));
       const result = await withProgress((show) => publishTo(project, folder, options, show));

@@ -3,12 +3,8 @@ import type { Config } from '../../config/config.js';
 import { parseSelector, type Selector } from '../../vendoring/base/product-id.js';
 import type { ConfigReference } from '../../vendoring/remove.js';
 import { configOf, defineCommand, each, formatOption } from '../options.js';
-import { plain, print, printJson, printWarning, withProgress } from '../output.js';
-import { basePathsOf, type ReportOptions } from '../vendoring.js';
-
-interface Options extends ReportOptions {
-  readonly force?: boolean;
-}
+import { plain, print, printJson, printWarning } from '../output.js';
+import { changeBases, type WriteOptions } from '../vendoring.js';
 
 export function remove(program: Command): void {
   defineCommand(program, 'remove', 'take releases out of the first base, and repoint their aliases', [
@@ -18,14 +14,10 @@ export function remove(program: Command): void {
     .argument('<product...>', 'vendor/product[@version] (default version: all)', each(parseSelector))
     .option('--force', 'remove it although it is required, overridden or edited')
     .addOption(formatOption('json'))
-    .action(async (selectors: Selector[], options: Options) => {
+    .action(async (selectors: Selector[], options: WriteOptions) => {
       const { removeReleases } = await import('../../vendoring/remove.js');
-      const { changeBases } = await import('../../vendoring/base/change-set.js');
-      const references = referencesIn(configOf(options));
-      const removal = await withProgress((onProgress) =>
-        changeBases(basePathsOf(options), { ...options, onProgress }, (bases, changes) =>
-          removeReleases(bases, changes, selectors, references),
-        ),
+      const removal = await changeBases(options, { mayCreate: false }, (changes) =>
+        removeReleases(changes, selectors, referencesIn(configOf(options))),
       );
       for (const warning of removal.warnings) printWarning(warning);
       if (options.format === 'json') return printJson(removal);

@@ -34,7 +34,7 @@ export function commit(
     const unchanged = holds(path, text);
     if (!unchanged && !force) requireOwnManifest(path);
     const missing = [...files].filter(([file, { bytes }]) => !holds(join(outDir, file), bytes));
-    const pruned = prune ? earlierOutputs(outDir, files).sort() : [];
+    const pruned = prune ? writing(outDir, () => earlierOutputs(outDir, files)).sort() : [];
 
     removeLeftovers(
       outDir,
@@ -73,8 +73,8 @@ function earlierOutputs(outDir: string, current: JobResult['files'], folder = ''
     const file = folder + entry.name;
     const path = join(outDir, file);
     if (entry.isDirectory() && !entry.name.startsWith('.'))
-      return writing(path, () => earlierOutputs(outDir, current, `${file}/`));
+      return earlierOutputs(outDir, current, `${file}/`);
     const hash = entry.isFile() && !current.has(file) ? hashInName(entry.name) : null;
-    return hash !== null && hash === contentVersion(writing(path, () => Checksum.ofFile(path))) ? [file] : [];
+    return hash !== null && hash === contentVersion(Checksum.ofFile(path)) ? [file] : [];
   });
 }

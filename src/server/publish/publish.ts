@@ -61,13 +61,8 @@ export async function publish(
     refuseIfAny(problems);
     const warnings =
       outputs.size === 0 ? ['Nothing is public. Check --base, or add a package with "assetry add".'] : [];
-    removeLeftovers(
-      folder,
-      record
-        .names()
-        .filter((name) => !obstacleTo(folder, name))
-        .map(pathOf),
-    );
+    const reachable = record.names().filter((name) => !obstacleTo(folder, name));
+    removeLeftovers(folder, reachable.map(pathOf));
 
     // Recorded before they are written, so that a later run knows them for its own whenever this one is killed.
     for (const { name, signature } of changed) record.expect(name, signature);

@@ -37,6 +37,11 @@ export class Bases {
     this.catalog = new Catalog(makeSearchPath(present, paths.packages));
   }
 
+  /** The same bases, with nothing read yet. */
+  reread(): Bases {
+    return new Bases(this.paths, true);
+  }
+
   /** A product's folder in the first base, whether or not it is there yet. */
   homeOf({ vendor, product }: ProductId): string {
     const homes = placesOf({ bases: [this.base], packages: new Map() }, vendor, product);

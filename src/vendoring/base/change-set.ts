@@ -5,31 +5,12 @@ import { Checksum } from '../../descriptor/checksum.js';
 import { MAX_DESCRIPTOR_MIB } from '../../descriptor/parse.js';
 import { AssetryError, listOf } from '../../support/errors.js';
 import { removeLeftovers } from '../../support/leftovers.js';
-import { type Lock, withLock } from '../../support/lock.js';
+import type { Lock } from '../../support/lock.js';
 import { displayPath, entryType } from '../../support/paths.js';
 import type { FileChange } from '../../support/staged-write.js';
 import type { FileData } from '../package/npm-package.js';
-import { type BasePaths, Bases } from './bases.js';
+import type { Bases } from './bases.js';
 import { type DescriptorJson, isSealed, readDescriptorFile } from './seal.js';
-
-export interface ChangeOptions {
-  /** Overwrites and removes what a person wrote. */
-  readonly force?: boolean;
-  /** Whether the first base may be absent. */
-  readonly mayCreate?: boolean;
-  readonly onProgress: (text: string) => void;
-}
-
-/** Locks the first base and then reads the bases, so that what a job decides still holds when it writes. */
-export function changeBases<Result>(
-  paths: BasePaths,
-  { force = false, mayCreate = false, onProgress }: ChangeOptions,
-  job: (bases: Bases, changes: ChangeSet) => Promise<Result>,
-): Promise<Result> {
-  // Refuses a base that is missing before the lock would make it.
-  const { base } = new Bases(paths, mayCreate);
-  return withLock(base, (lock) => job(new Bases(paths, true), new ChangeSet(base, lock, force)), onProgress);
-}
 
 /** What a command means to do to a base. Nothing happens until `apply`, and then all of it or none. */
 export class ChangeSet {
@@ -40,8 +21,10 @@ export class ChangeSet {
   readonly #handMade = new Set<string>();
 
   constructor(
-    readonly base: string,
+    /** As they were read under the lock. */
+    readonly bases: Bases,
     readonly lock: Lock,
+    /** Overwrites and removes what a person wrote. */
     readonly force: boolean,
   ) {}
 
@@ -100,7 +83,7 @@ export class ChangeSet {
   /** Takes the steps in the order in which they were given. @throws {AssetryError} `ERR_WOULD_OVERWRITE` or `ERR_WRITE_FAILED` */
   apply(verify?: () => void): Promise<void> {
     this.check();
-    removeLeftovers(dirname(this.base), [...this.#steps.keys(), ...this.#considered]);
+    removeLeftovers(dirname(this.bases.base), [...this.#steps.keys(), ...this.#considered]);
     return this.lock.write(
       [...this.#steps].map(([path, content]) => ({ path, content })),
       verify,

@@ -6,7 +6,7 @@ import { formatFileName, formatStem } from '../../descriptor/file-name.js';
 import { AssetryError } from '../../support/errors.js';
 import { groupBy } from '../../support/maps.js';
 import { displayPath, entryType } from '../../support/paths.js';
-import { type Bases, isRelease, shelfKey } from '../base/bases.js';
+import { isRelease, shelfKey } from '../base/bases.js';
 import type { ChangeSet } from '../base/change-set.js';
 import type { Selector } from '../base/product-id.js';
 import { type DescriptorJson, isSealed, notesIn, readDescriptorFile, sealed } from '../base/seal.js';
@@ -52,13 +52,13 @@ function checksumForCdn({ checksum, file, source }: Entry): Checksum {
 
 /** Writes an override for each file of the selected releases, or none. */
 export async function switchToCdn(
-  bases: Bases,
   changes: ChangeSet,
   selector: Selector,
   template: string,
   verify: boolean,
   onProgress: (text: string) => void,
 ): Promise<CdnResult> {
+  const { bases } = changes;
   const selected = bases.select(selector);
   const home = bases.homeOf(selector);
   const present = new Map(
@@ -114,7 +114,8 @@ export async function switchToCdn(
 }
 
 /** Removes the overrides that `switchToCdn` wrote and nobody has edited since. */
-export async function switchOff(bases: Bases, changes: ChangeSet, selector: Selector): Promise<CdnResult> {
+export async function switchOff(changes: ChangeSet, selector: Selector): Promise<CdnResult> {
+  const { bases } = changes;
   const overrides = bases.select(selector).filter(({ source }) => source.override);
   const ours = overrides.filter(
     (entry) => bases.templateOf(entry) && entry.source.home === bases.homeOf(selector),
