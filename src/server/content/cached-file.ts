@@ -9,7 +9,7 @@ const BEST_UP_TO = 256 * 1024;
 const OVERHEAD = 2048;
 const DIGEST_SIZE = 72;
 
-/** What a kept content needs of its cache. */
+/** What a cached file needs of its cache. */
 export interface CacheBudget {
   readonly encodeUpTo: number;
   readonly compressing: Queue;
