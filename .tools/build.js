@@ -48,7 +48,9 @@ for (const [name, source] of Object.entries(LIBRARY)) {
   );
   writeFileSync(`dist/${name}.d.ts`, `export * from '${source.replace(/^src(.*)ts$/, './types$1js')}';\n`);
 }
-writeFileSync('dist/cli.js', "#!/usr/bin/env node\nimport './cli.cjs';\n", { mode: 0o755 });
+// An `import` would first scan the file for its exports, which takes longer than many commands do.
+const start = "process.getBuiltinModule('node:module').createRequire(import.meta.url)('./cli.cjs');";
+writeFileSync('dist/cli.js', `#!/usr/bin/env node\n${start}\n`, { mode: 0o755 });
 writeFileSync('dist/THIRD-PARTY-NOTICES.txt', noticesFor(chunks.flatMap(({ moduleIds }) => moduleIds)));
 
 mkdirSync('dist/types');
