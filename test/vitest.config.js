@@ -1,8 +1,19 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer } from 'vitest/node';
 
 const root = join(import.meta.dirname, '..');
 const project = (name, include, more = {}) => ({ extends: true, test: { name, include, ...more } });
+
+/** Files that start processes go first: they take longest, and a fork costs more once a worker has grown. */
+class ProcessesFirst extends BaseSequencer {
+  async sort(files) {
+    const rank = ({ moduleId }) =>
+      /assetryProcess|child_process|npm-registry/.test(readFileSync(moduleId, 'utf8')) ? 0 : 1;
+    return (await super.sort(files)).sort((a, b) => rank(a) - rank(b));
+  }
+}
 
 export default defineConfig({
   root,
@@ -18,6 +29,7 @@ export default defineConfig({
     hookTimeout: 300_000,
     // The default leaves a core idle, which on a machine with two doubles the time.
     maxWorkers: '100%',
+    sequence: { sequencer: ProcessesFirst },
     projects: [
       project('unit', ['test/**/*.test.js'], {
         exclude: ['test/{e2e,package,upstream}/**'],

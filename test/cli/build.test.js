@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, watch } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
@@ -169,10 +169,14 @@ describe('the last good build stays usable', () => {
       writeFiles(root, images(round));
       const before = new Set(listing());
       const { child, ended } = start(root, '--prune');
-      const due = () => listing().filter((name) => !before.has(name)).length >= files;
-      const timer = setInterval(() => due() && child.kill('SIGKILL'), 1);
+      const added = new Set();
+      const watcher = watch(join(root, 'public/build'), (_, name) => {
+        if (!before.has(name) && existsSync(join(root, 'public/build', name))) added.add(name);
+        else added.delete(name);
+        if (added.size >= files) child.kill('SIGKILL');
+      });
       await ended;
-      clearInterval(timer);
+      watcher.close();
       expectUsable(root);
     }
     expect((await assetry(root, ['build', '--prune'])).status).toBe(0);

@@ -88,6 +88,8 @@ describe.each(pages)('%s', (page) => {
       const cwd = writeFiles(join(scratch, page), { 'node_modules/assetry': { link: ROOT } });
       if (!['README.md', 'docs/vendoring.md'].includes(page))
         cpSync(join(scratch, 'site'), cwd, { recursive: true });
+      // Compressing all of Bootstrap for `publish` would take five seconds.
+      if (page === 'docs/deploying.md') await assetry(cwd, ['remove', 'npm/bootstrap', 'popperjs/core']);
       const env = await settings();
       const start = (program, ...args) =>
         run(program, args, { cwd, env: { ...env, NODE_OPTIONS: `--import ${preload}` } });

@@ -4,12 +4,14 @@ import { join, relative } from 'node:path';
 import { ROOT } from '../helpers/files.js';
 import { npmPackage, umd } from '../helpers/npm-packages.js';
 
+/** A package of the checkout, without its sources and source maps, which are most of its size. */
 function installed(name) {
   const folder = join(ROOT, 'node_modules', name);
   const paths = readdirSync(folder, { recursive: true, withFileTypes: true })
     .filter((entry) => entry.isFile())
-    .map((entry) => join(entry.parentPath, entry.name));
-  return Object.fromEntries(paths.map((path) => [relative(folder, path), readFileSync(path)]));
+    .map((entry) => relative(folder, join(entry.parentPath, entry.name)))
+    .filter((path) => !/^(?:src|lib|js|scss)\b|\.(?:map|flow|ts)$/.test(path));
+  return Object.fromEntries(paths.map((path) => [path, readFileSync(join(folder, path))]));
 }
 
 export const PACKAGES = [

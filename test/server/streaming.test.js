@@ -13,7 +13,8 @@ const URL = '/js/lib-1.0.0.js';
 const FILE = 'acme/lib/js/lib-1.0.0.js';
 const content = randomBytes(24 * MIB + 17);
 
-const large = () => served(release({ content }), { server: { cacheSize: MIB } });
+const largeRelease = release({ content });
+const large = () => served(largeRelease, { server: { cacheSize: MIB } });
 
 function openFilesIn(folder) {
   const target = (handle) => {

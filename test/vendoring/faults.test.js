@@ -9,6 +9,7 @@ import fc from 'fast-check';
 import { beforeAll, expect, it } from 'vitest';
 import { assetry, assetryProcess, CLI } from '../helpers/command.js';
 import { folderWith, makeFolder, removeFolder, under } from '../helpers/files.js';
+import { failWith } from '../helpers/fs-faults.js';
 import { listen } from '../helpers/http.js';
 import { npmPackage, snapshot, umd } from '../helpers/npm-packages.js';
 import { npmEnv } from '../helpers/npm-registry.js';
@@ -26,6 +27,17 @@ const copyOfStart = () => {
 };
 const addWith = (root, fault) =>
   assetryProcess(root, ADD, { env: { NODE_OPTIONS: `--import=${FAULT}`, WRITE_FAULT: fault } });
+
+async function addFailingAt(root, step) {
+  let count = 0;
+  const stops = ['mkdirSync', 'writeFileSync', 'copyFileSync', 'renameSync'].map((name) =>
+    failWith(name, 'ENOSPC', () => ++count === step),
+  );
+  const result = await assetry(root, ADD);
+  for (const stop of stops) stop();
+  return result;
+}
+
 /** The last writes put things in place and matter most; the seed spreads the others. */
 const someSteps = (seed) => [
   ...new Set([...fc.sample(fc.integer({ min: 1, max: steps }), { seed, numRuns: 9 }), steps - 1, steps]),
@@ -54,7 +66,7 @@ beforeAll(async () => {
 it('leaves the base as it was when a write fails, and a second run succeeds', async () => {
   for (const step of someSteps(1)) {
     const root = copyOfStart();
-    const { status, stderr } = await addWith(root, `fail ${step}`);
+    const { status, stderr } = await addFailingAt(root, step);
     expect(stderr, `step ${step}`).toMatch(/^error: vendor.*cannot write \(ENOSPC/);
     expect(status).toBe(1);
     expect(snapshot(root), `step ${step}`).toEqual(snapshot(start));
