@@ -88,7 +88,8 @@ async function call(filter: Filter, content: Content, context: BuildContext): Pr
   let result: FilterResult;
   try {
     result = await filter.apply(input);
-  } catch (error) {
+  } catch (thrown) {
+    const error = context.fault ?? thrown;
     throw error instanceof AssetryError ? error : failed(`failed: ${messageOf(error)}`, error);
   }
   if (typeof result === 'string' || result instanceof Uint8Array || typeof result?.text === 'string')

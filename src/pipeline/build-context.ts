@@ -33,6 +33,7 @@ class Snapshot {
   readonly stamps = new Map<Dependency, string>();
   readonly files = new Map<string, Buffer>();
   readonly engines = new Map<string, unknown>();
+  fault: unknown;
 }
 
 /** One piece of work, with a record of all that it looked at. The cache and `--watch` go by that record. */
@@ -62,8 +63,18 @@ export class BuildContext {
   stateOf(dependency: Dependency): string {
     return remember(this.#snapshot.states, dependency, () => {
       this.#stamp(dependency);
-      return currentState(dependency, this.root);
+      try {
+        return currentState(dependency, this.root);
+      } catch (error) {
+        this.#snapshot.fault ??= error;
+        throw error;
+      }
     });
+  }
+
+  /** An unexpected error in reading. Sass and Less would report it as a mistake in the file that imports. */
+  get fault(): unknown {
+    return this.#snapshot.fault;
   }
 
   /** What shows later, without reading a file, that it is still in its state. Empty where nothing does. */
@@ -111,7 +122,10 @@ export class BuildContext {
         return bytes;
       });
     } catch (cause) {
-      if (!isUnreadable(cause)) throw cause;
+      if (!isUnreadable(cause)) {
+        this.#snapshot.fault ??= cause;
+        throw cause;
+      }
       const message = `${displayPath(path)}: cannot be read (${messageOf(cause)}). Restore the file or its permissions.`;
       throw new AssetryError('ERR_UNREADABLE', message, { cause });
     } finally {

@@ -61,18 +61,26 @@ it('a bug in a Tailwind plugin is no mistake in the stylesheet', async () => {
   expect([error.code, error.cause.name]).toEqual(['ERR_FILTER_FAILED', 'TypeError']);
 });
 
-it('a lack of file handles is no miss, and no unreadable file', () => {
-  const root = folderWith({ 'a.txt': 'a' });
+it('a lack of file handles is no miss, no unreadable file and no mistake in an import', () => {
+  const root = folderWith({ 'a.txt': 'a', 'b.less': 'b { top: 0 }' });
   const script = `
     const { openSync } = require('node:fs');
-    const { FileAsset, FilesystemCache } = require(${JSON.stringify(join(ROOT, 'dist/pipeline.cjs'))});
+    const { FileAsset, FilesystemCache, StringAsset, less } = require(process.argv[1]);
     const cache = new FilesystemCache('cache');
-    cache.set('key', 'value');
+    const importer = new StringAsset('@import "b";', [less()], '.', 'a.less');
+    const actions = [() => cache.get('key'), () => new FileAsset('a.txt').dump(), () => importer.dump()];
     const { stdout } = process;
-    try { for (;;) openSync('a.txt'); } catch {}
-    const codeOf = (action) => (async () => action())().then(() => 'none', (error) => error.code);
-    Promise.all([() => cache.get('key'), () => new FileAsset('a.txt').dump()].map(codeOf))
-      .then((codes) => stdout.write(String(codes)));`;
-  const limited = ['-c', 'ulimit -n 100; exec "$0" -e "$1"', process.execPath, script];
-  expect(spawnSync('sh', limited, { cwd: root, encoding: 'utf8' }).stdout).toBe('EMFILE,EMFILE');
+    (async () => {
+      cache.set('key', 'value');
+      for (const action of actions) await action();
+      try { for (;;) openSync('a.txt'); } catch {}
+      for (const action of actions)
+        try { await action(); } catch (error) { stdout.write(error.code + '/' + error.cause?.code + ' '); }
+    })();`;
+  const limited = ['-c', 'ulimit -n 100; exec "$0" -e "$1" "$2"', process.execPath, script];
+  const { stdout } = spawnSync('sh', [...limited, join(ROOT, 'dist/pipeline.cjs')], {
+    cwd: root,
+    encoding: 'utf8',
+  });
+  expect(stdout).toBe('EMFILE/undefined EMFILE/undefined ERR_FILTER_FAILED/EMFILE ');
 });

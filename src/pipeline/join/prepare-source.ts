@@ -70,8 +70,7 @@ export async function prepareSource(source: PendingSource, context: BuildContext
   if (await isModule(pending.content, context)) return { ...pending, kind: 'module', mode: null };
 
   pending = await runFirstFilters(pending, alone(pending), context);
-  // A comment can choose the JSX factory of a whole file, and "#!" is allowed only at the start of one.
-  if (pending.content.facts.type !== 'ts' || pending.content.traced.text.startsWith('#!'))
+  if (mustCompileAlone(pending.content))
     pending = await runFirstFilters(pending, pending.filters.findLastIndex(isCompiler) + 1, context);
   const { content, filters } = pending;
   const strict = isStrict(content);
@@ -79,6 +78,11 @@ export async function prepareSource(source: PendingSource, context: BuildContext
   if (content.facts.type === 'ts') return { content, filters, kind: 'script', mode };
   if (checked) requireValidScript(content.traced);
   return { content: content.with(withoutLeftovers(content.traced)), filters, kind: 'script', mode };
+}
+
+/** A comment can choose the JSX factory of a whole file, and "#!" is allowed only at the start of one. */
+function mustCompileAlone({ facts, traced }: Content): boolean {
+  return facts.type !== 'ts' || traced.text.startsWith('#!');
 }
 
 /** Content with the type that its compiler will read it as. */
