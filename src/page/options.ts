@@ -1,3 +1,4 @@
+import { type Attributes, parseAttributes } from '../config/attributes.js';
 import type { AttributeValue } from '../config/site-config.js';
 import { AssetryError, asOptions, asText, quote } from '../support/errors.js';
 
@@ -16,24 +17,28 @@ export interface TagOptions {
   readonly [attribute: string]: AttributeValue | readonly string[] | TagAttributes;
 }
 
-export interface Placement {
+export interface ParsedOptions {
   readonly id: string | null;
   readonly section: string | null;
   readonly order: number;
   readonly requires: readonly string[];
-  readonly attributes: Record<string, AttributeValue>;
+  readonly attributes: Attributes;
 }
 
-/** @throws {AssetryError} `ERR_INVALID_ARGUMENT` */
-export function splitOptions(options: TagOptions | null | undefined): Placement {
+/** @throws {AssetryError} `ERR_INVALID_ARGUMENT`, `ERR_INVALID_ATTRIBUTE` or `ERR_INVALID_CHECKSUM` */
+export function parseOptions(options: TagOptions | null | undefined): ParsedOptions {
   const { id, section, order, requires, attributes, ...others }: TagOptions = asOptions(options);
   if (!Number.isFinite(Number(order ?? 0)))
     throw new AssetryError('ERR_INVALID_ARGUMENT', `The order ${quote(order)} is not a number. Correct it.`);
   return {
-    id: id === undefined || id === null ? null : asText(id),
+    id: isAbsent(id) ? null : asText(id),
     section: section ? asText(section) : null,
     order: Number(order ?? 0),
-    requires: [requires ?? []].flat().map(asText),
-    attributes: { ...(others as TagAttributes), ...attributes },
+    requires: Array.isArray(requires) ? requires.map(asText) : isAbsent(requires) ? [] : [asText(requires)],
+    attributes: parseAttributes({ ...others, ...attributes }),
   };
+}
+
+function isAbsent(value: unknown): boolean {
+  return value === undefined || value === null;
 }

@@ -1,25 +1,34 @@
+import type { ResourceManager } from '../catalog/resource-manager.js';
 import type { BundleConfig } from '../config/site-config.js';
-import { parseSource } from '../config/source.js';
 import type { Descriptor, Kind } from '../descriptor/descriptor.js';
 import type { Tag } from '../markup/tag.js';
 import { type Dom, type ElementOf, writeNode } from '../markup/write-node.js';
-import { nonceText } from '../markup/write-text.js';
 import type { CssResource } from '../resource/css-resource.js';
 import type { JavaScriptResource } from '../resource/javascript-resource.js';
 import { AssetryError, asOptions, asText, quote } from '../support/errors.js';
-import { Contents } from './contents.js';
-import type { Group } from './group.js';
-import { dataTag, elementTag, type HeadTag, linkTag, metaTag, runsAsCode, titleTag } from './head-tags.js';
-import { injectInto } from './inject.js';
-import { scriptText, styleText } from './inline-code.js';
-import { attributeOf, type Block, finishTag, RANK, tagsOf } from './item.js';
-import { Layout } from './layout.js';
-import { alreadyRendered } from './ledger.js';
-import { linkHeaderFor } from './link-header.js';
+import { type CspOptions, cspFor } from './headers/csp.js';
+import { linkHeaderFor } from './headers/link-header.js';
 import type { TagAttributes, TagOptions } from './options.js';
-import { type CspOptions, policyFor } from './policy.js';
-import type { Stock } from './stock.js';
-import { FOOTER } from './vertex.js';
+import {
+  dataTag,
+  elementTag,
+  type HeadTag,
+  linkTag,
+  metaTag,
+  runsAsCode,
+  titleTag,
+} from './render/head-tags.js';
+import { injectInto } from './render/inject.js';
+import { scriptText, styleText } from './render/inline-code.js';
+import { alreadyRendered } from './render/late-tags.js';
+import { Layout } from './render/layout.js';
+import { attributeOf, elementsOf, type PageTag, RANK, withPageNonce, writeTags } from './render/page-tag.js';
+import { PageRequests } from './requests/page-requests.js';
+import type { PageRequest } from './requests/request.js';
+import type { RequestResolver } from './requests/request-resolver.js';
+import type { SourceResolver } from './requests/source-resolver.js';
+import { FOOTER } from './sections.js';
+import type { SiteCache } from './site-cache.js';
 
 export interface PageOptions {
   /** Goes on every script, style, stylesheet and preload. */
@@ -44,49 +53,52 @@ export interface TagData {
 export class Page {
   readonly nonce: string | null;
   readonly #xml: boolean;
-  readonly #nonceText: string;
-  readonly #stock: Stock;
-  readonly #contents: Contents;
+  readonly #resources: ResourceManager;
+  readonly #sources: SourceResolver;
+  readonly #resolver: RequestResolver;
+  readonly #requests: PageRequests;
   readonly #layout: Layout;
+  #inlineCount = 0;
 
   /** @internal */
-  constructor(stock: Stock, options?: PageOptions) {
+  constructor(cache: SiteCache, resources: ResourceManager, options?: PageOptions) {
     const { nonce, xml } = asOptions(options);
     this.nonce = nonce ? asText(nonce) : null;
     this.#xml = Boolean(xml);
-    this.#nonceText = nonceText(this.nonce, this.#xml);
-    this.#stock = stock;
-    this.#contents = new Contents(stock);
-    this.#layout = new Layout(this.#contents);
+    this.#resources = resources;
+    this.#sources = cache.sources;
+    this.#resolver = cache.requests;
+    this.#requests = new PageRequests(this.#resolver.bundles);
+    this.#layout = new Layout(this.#requests, cache);
   }
 
   /** Adds bundles, by name or given in place, with all that they require. */
   add(...bundles: readonly (string | BundleConfig)[]): this {
-    for (const bundle of bundles) this.#add(this.#contents.bundle(bundle));
+    for (const bundle of bundles) this.#add(this.#resolver.bundle(bundle));
     return this;
   }
 
   script(source: string | JavaScriptResource<Descriptor | null>, options?: TagOptions): this {
-    return this.#add(this.#contents.file('js', source, options));
+    return this.#add(this.#resolver.file('js', source, options));
   }
 
   style(source: string | CssResource<Descriptor | null>, options?: TagOptions): this {
-    return this.#add(this.#contents.file('css', source, options));
+    return this.#add(this.#resolver.file('css', source, options));
   }
 
   /** The code cannot end its element, and keeps its meaning. */
   inlineScript(code: string, options?: TagOptions): this {
-    return this.#add(this.#contents.inline('js', scriptText(asText(code)), options));
+    return this.#add(this.#resolver.inline('js', scriptText(asText(code)), this.#inlineCount++, options));
   }
 
   inlineStyle(css: string, options?: TagOptions): this {
-    return this.#add(this.#contents.inline('css', styleText(asText(css)), options));
+    return this.#add(this.#resolver.inline('css', styleText(asText(css)), this.#inlineCount++, options));
   }
 
   /** Puts modules into the import map without running them. */
   imports(...references: readonly string[]): this {
-    const groups = references.map((reference) => this.#contents.mapped(asText(reference)));
-    this.#layout.tryChange(() => groups.map((group) => this.#contents.add(group)));
+    const requests = references.map((reference) => this.#resolver.imports(asText(reference)));
+    this.#layout.tryChange(() => requests.map((request) => this.#requests.add(request)));
     return this;
   }
 
@@ -117,7 +129,7 @@ export class Page {
     if (rel === 'stylesheet') return this.style(href, { attributes });
     if (rel === 'canonical' || !/^(?:\{|\.\/|vendor:\/\/)/.test(href))
       return this.#addTag(linkTag(rel, href, href, attributes));
-    const { url, integrity } = this.#locate(href);
+    const { url, integrity } = this.#sources.locate(href);
     // A preload is only used for a tag that has the same integrity.
     const checked =
       integrity && (rel === 'modulepreload' || attributes.as === 'script' || attributes.as === 'style');
@@ -152,22 +164,22 @@ export class Page {
 
   /** The final URL of any file, as `site.url` gives it. */
   url(source: string): string {
-    return this.#locate(source).url;
+    return this.#sources.locate(asText(source)).url;
   }
 
   /** The id is the one given, else the bundle's name, the source, `title`, `canonical`, `meta:NAME` or `property:NAME`. */
   has(id: string): boolean {
-    return this.#layout.hasTag(id) || this.#contents.has(id);
+    return this.#layout.hasHeadTag(id) || this.#requests.find(id).length > 0;
   }
 
-  /** Leaves what something else requires. */
+  /** Removes a bundle, file or head tag by its id. A file stays if another one requires it. */
   delete(id: string): this {
-    this.#layout.deleteTags(id);
-    this.#layout.tryChange(() => this.#contents.delete(id));
+    this.#layout.deleteHeadTags(id);
+    this.#layout.tryChange(() => this.#requests.delete(id));
     return this;
   }
 
-  /** Empties a section, or the whole page. */
+  /** Removes a section's tags, or all tags. Files that another section depends on stay. */
   reset(section?: string): this {
     this.#layout.reset(asSection(section));
     return this;
@@ -175,31 +187,31 @@ export class Page {
 
   /** The tags of a section, or of all, one a line. */
   render(section?: string | null, options?: { readonly kind?: Kind | undefined }): string {
-    return this.#text(
-      this.#layout.blocks(asSection(section), options?.kind && checkKind(options.kind), true),
+    return this.#write(
+      this.#layout.take(asSection(section), options?.kind ? checkKind(options.kind) : undefined),
     );
   }
 
   /** The same tags as elements of a W3C or parse5 document. */
   nodes<Tree extends Dom>(dom: Tree, section?: string): ElementOf<Tree>[] {
-    const items = this.#layout.blocks(asSection(section), undefined, true).flatMap((block) => block.items);
-    return this.#finish(tagsOf(items, this.#xml)).map((tag) => writeNode(tag, dom) as ElementOf<Tree>);
+    return this.#elements(this.#layout.take(asSection(section))).map(
+      (tag) => writeNode(tag, dom) as ElementOf<Tree>,
+    );
   }
 
   /** Puts what is not rendered yet into a document: the head before `</head>`, the rest before `</body>`. */
   inject(html: string): string {
     const { head, body } = this.#layout.takeRest();
-    if (head.items.length + body.items.length === 0) return html;
-    return injectInto(asText(html), this.#text([head]), this.#text([body]));
+    if (head.length + body.length === 0) return html;
+    return injectInto(asText(html), this.#write(head), this.#write(body));
   }
 
   urls(kind: Kind, section?: string): string[] {
     const rank = checkKind(kind) === 'js' ? RANK.script : RANK.style;
     return this.#layout
-      .items(asSection(section))
-      .flatMap((item) =>
-        item.rank === rank ? (attributeOf(item.tag, kind === 'js' ? 'src' : 'href') ?? []) : [],
-      );
+      .peek(asSection(section))
+      .filter((tag) => tag.rank === rank)
+      .flatMap(({ tag }) => attributeOf(tag, kind === 'js' ? 'src' : 'href') ?? []);
   }
 
   /** The tags by section. */
@@ -212,62 +224,49 @@ export class Page {
     return Object.fromEntries(
       this.#layout
         .sections()
-        .map((section) => [
-          section,
-          this.#finish(tagsOf(this.#layout.items(section), this.#xml)).map(dataOf),
-        ]),
+        .map((section) => [section, this.#elements(this.#layout.peek(section)).map(dataOf)]),
     );
   }
 
   /** A `Link` header's value, for preloading and 103 Early Hints: whole entries up to `maxBytes`. */
   linkHeader(options?: { readonly maxBytes?: number | undefined }): string {
     const { maxBytes = 2048 } = asOptions(options);
-    return linkHeaderFor(this.#finish(this.#layout.items().map(({ tag }) => tag)), maxBytes);
+    return linkHeaderFor(
+      this.#layout.peek().map(({ tag }) => withPageNonce(tag, this.nonce)),
+      maxBytes,
+    );
   }
 
   /** A `Content-Security-Policy` header's value that admits this page's tags and no injected script. */
   csp(options?: CspOptions): string {
-    const items = this.#layout.items();
-    const standIns = this.#xml ? [] : items.flatMap(({ fallback }) => fallback?.local ?? []);
-    return policyFor(
-      [...tagsOf(items, this.#xml), ...standIns],
-      this.#layout.plan().importMap,
-      this.nonce,
-      asOptions(options),
-    );
+    const tags = this.#layout.peek();
+    const elements = elementsOf(tags, this.#xml);
+    for (const { fallback } of tags) if (fallback && !this.#xml) elements.push(fallback.local);
+    return cspFor(elements, this.#layout.plan.importMap, this.nonce, asOptions(options));
   }
 
-  #add(group: Group): this {
-    if (!this.#contents.add(group)) return this;
-    this.#layout.noteChange();
+  #add(request: PageRequest): this {
+    if (!this.#requests.add(request)) return this;
+    this.#layout.invalidate();
     if (this.#layout.isRendered(FOOTER)) {
-      this.#stock.members.project.resources.report(
-        alreadyRendered(`The footer is rendered, so ${group.label} is lost unless it is rendered again.`),
+      this.#resources.report(
+        alreadyRendered(`The footer is rendered, so ${request.label} is lost unless it is rendered again.`),
       );
     }
     return this;
   }
 
   #addTag(tag: HeadTag): this {
-    this.#layout.addTag(tag);
+    this.#layout.addHeadTag(tag);
     return this;
   }
 
-  #locate(source: string): { url: string; integrity: string | null } {
-    const { members } = this.#stock;
-    return members.locate(parseSource(asText(source), members.project.config.namespaces));
+  #write(tags: readonly PageTag[]): string {
+    return writeTags(tags, this.#xml, this.nonce);
   }
 
-  #finish(tags: readonly Tag[]): Tag[] {
-    return tags.map((tag) => finishTag(tag, this.nonce));
-  }
-
-  #text(blocks: readonly Block[]): string {
-    let text = '';
-    for (const block of blocks) {
-      if (block.items.length > 0) text += (text && '\n') + block.text(this.#xml, this.#nonceText);
-    }
-    return text;
+  #elements(tags: readonly PageTag[]): Tag[] {
+    return elementsOf(tags, this.#xml).map((tag) => withPageNonce(tag, this.nonce));
   }
 }
 

@@ -15,9 +15,9 @@ import { Project } from '../config/project.js';
 import type { BundleConfig, SiteConfig } from '../config/site-config.js';
 import { AssetryError, asOptions, asText, quote } from '../support/errors.js';
 import { absolutePath, entryType, type PathLike } from '../support/paths.js';
-import { checkBundle } from './bundles.js';
 import { Page, type PageOptions } from './page.js';
-import { Stock } from './stock.js';
+import { checkBundle } from './requests/bundle-resolver.js';
+import { SiteCache } from './site-cache.js';
 
 export interface SiteOptions extends Pick<ResourceManagerOptions, 'watch' | 'onError'> {
   /** The folder that the config's paths start from. The default is the current one. */
@@ -37,7 +37,7 @@ export class Site {
   /** @internal */
   readonly project: Project;
   readonly #bundles: Map<string, Bundle>;
-  #stock: Stock | undefined;
+  #cache: SiteCache | undefined;
 
   /** @throws {AssetryError} `ERR_INVALID_CONFIG` or `ERR_BASE_NOT_FOUND` */
   constructor(config: SiteConfig = {}, given?: SiteOptions) {
@@ -60,9 +60,8 @@ export class Site {
   /** A new, empty page. Pages share no state. */
   page(options?: PageOptions): Page {
     const { catalog } = this.resources;
-    if (this.#stock?.members.catalog !== catalog)
-      this.#stock = new Stock(this.project, catalog, this.#bundles);
-    return new Page(this.#stock, options);
+    if (this.#cache?.catalog !== catalog) this.#cache = new SiteCache(this.project, catalog, this.#bundles);
+    return new Page(this.#cache, this.resources, options);
   }
 
   /**

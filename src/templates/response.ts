@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { randomBytes } from 'node:crypto';
-import type { CspOptions } from '../page/policy.js';
+import type { CspOptions } from '../page/headers/csp.js';
 import type { Site } from '../page/site.js';
 import { AssetryError, quote } from '../support/errors.js';
 import { View } from './view.js';

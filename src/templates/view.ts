@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Kind } from '../descriptor/descriptor.js';
 import { Page } from '../page/page.js';
-import { HEAD } from '../page/vertex.js';
+import { HEAD } from '../page/sections.js';
 import { plainArguments } from './arguments.js';
 
 type Method = (...args: unknown[]) => unknown;

@@ -393,6 +393,56 @@ describe('the order of a page', () => {
     expect(urls).toEqual(bundles.map(([, { js }]) => js));
   });
 
+  it.each([
+    ['by its id', { requires: 'lib' }, (page) => page.script('/lib.js', { id: 'lib', section: 'sidebar' })],
+    ['as a bundle', { requires: 'ui' }, (page) => page.add('ui')],
+  ])('refuses a script in the head that requires one in the rendered body %s', (_, options, addLibrary) => {
+    const page = siteWith({ bundles: { ui: { js: '/lib.js', section: 'sidebar' } } }).page();
+    addLibrary(page).render('sidebar');
+    page.script('/app.js', { ...options, section: 'head' });
+    expect(thrownBy(() => page.render('head'))).toMatchObject({
+      code: 'ERR_ALREADY_RENDERED',
+      message: expect.stringContaining('"/app.js" in the head needs the script tag "/lib.js"'),
+    });
+  });
+
+  it('gives a page the same tags whatever pages the site has made before', () => {
+    const config = { bundles: { a: { js: ['/a.js', 'acme/lib@3'] }, b: { js: '/b.js', requires: 'a' } } };
+    const name = fc.constantFrom('a', 'b', 'x', '/c.js');
+    const options = fc.record(
+      {
+        id: fc.constantFrom('x', 'a'),
+        requires: name,
+        section: fc.constant('head'),
+        defer: fc.constant(true),
+      },
+      { requiredKeys: [] },
+    );
+    const call = fc.oneof(
+      fc.tuple(fc.constant('add'), fc.constantFrom('a', 'b')),
+      fc.tuple(fc.constant('script'), fc.constantFrom('/a.js', '/c.js', 'acme/lib@~3.2'), options),
+      fc.tuple(fc.constant('inlineScript'), fc.constantFrom('one()', 'two()'), options),
+      fc.tuple(fc.constant('delete'), name),
+      fc.tuple(fc.constantFrom('reset', 'render'), fc.constantFrom('head', 'footer')),
+    );
+    const play = (site, calls) => {
+      const page = site.page();
+      return [...calls, ['render']].map(([method, ...args]) => {
+        try {
+          return String(page[method](...args));
+        } catch (error) {
+          return error.message;
+        }
+      });
+    };
+    const [used, fresh] = [0, 1].map(() => siteWith(config, { vendor, onError: () => {} }));
+    const property = fc.property(fc.array(call, { maxLength: 5 }), (calls) => {
+      fresh.resources.reload();
+      expect(play(used, calls)).toEqual(play(fresh, calls));
+    });
+    fc.assert(property, { seed: 7, numRuns: 300 });
+  });
+
   it('warns of what is added after the footer, and has it when rendered again', () => {
     const errors = [];
     const page = siteWith({}, { onError: (error) => errors.push(error.code) })

@@ -195,6 +195,9 @@ describe('other forms of output', () => {
     '§¶',
     '§<body>x¶<!-- open',
     '§<body><div>¶<template><p>',
+    '§<body><table><tr><td>x¶</body>\n</html>\n',
+    '§<body><p>x¶<svg><g></g>',
+    '§<p>x</body><p>y¶</body></html>',
   ])('injects into %j', (marked) => {
     const page = () => newPage().style('/a.css').script('/a.js');
     expect(page().inject(marked.replace(/[§¶]/g, ''))).toBe(
@@ -211,6 +214,35 @@ describe('other forms of output', () => {
       true,
       html,
     ]);
+  });
+
+  it('gives each page its own inline code, and the hash of that code', () => {
+    const site = siteWith({ bundles: { a: { js: 'https://cdn.example/a.js' } } });
+    const pageOf = (user) =>
+      site
+        .page()
+        .inlineScript(`greet("${user}")`, { id: 'greet', requires: 'a' })
+        .inlineScript(`track("${user}")`, { requires: 'greet' })
+        .inlineStyle(`.${user}{}`)
+        .delete('greet');
+    pageOf('ann').render();
+    const page = pageOf('bob');
+    expect(listed(page.render())).toEqual([
+      '.bob{}',
+      'https://cdn.example/a.js',
+      'greet("bob")',
+      'track("bob")',
+    ]);
+    expect(page.csp()).toContain(integrityOf('track("bob")', 'sha256'));
+  });
+
+  it('gives each page its own attributes, also where they are objects that print as text', () => {
+    const site = siteWith();
+    const userOf = (name) => {
+      const page = site.page().script('/a.js', { 'data-user': { toString: () => name } });
+      return elementsOf(page.render())[0]['data-user'];
+    };
+    expect(['ann', 'bob'].map(userOf)).toEqual(['ann', 'bob']);
   });
 
   it('shares no state between pages', () => {

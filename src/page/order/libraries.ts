@@ -1,14 +1,14 @@
-import type { Catalog } from '../catalog/catalog.js';
-import { type Entry, referenceOf } from '../catalog/entry.js';
-import type { Kind } from '../descriptor/descriptor.js';
-import { formatReference, type Reference } from '../descriptor/reference.js';
-import { compareVersions, fits } from '../descriptor/version.js';
-import { AssetryError, listOf } from '../support/errors.js';
-import { groupBy, remember } from '../support/maps.js';
-import type { LibraryRequest } from './group.js';
+import type { Catalog } from '../../catalog/catalog.js';
+import { type Entry, referenceOf } from '../../catalog/entry.js';
+import type { Kind } from '../../descriptor/descriptor.js';
+import { formatReference, type Reference } from '../../descriptor/reference.js';
+import { compareVersions, fits } from '../../descriptor/version.js';
+import { AssetryError, listOf } from '../../support/errors.js';
+import { groupBy, remember } from '../../support/maps.js';
+import type { LibraryRequest } from '../requests/request.js';
 
 /** The one descriptor that stands for each library on a page. */
-export interface Libraries {
+export interface LibraryChoices {
   chosen(request: LibraryRequest): Entry;
   /** The requests that a descriptor's `requires` makes. */
   requiredBy(entry: Entry): Readonly<Record<Kind | 'modules', readonly LibraryRequest[]>>;
@@ -29,22 +29,25 @@ function familyOf(variant: string | null): string {
     .join('.');
 }
 
-/** The same for every release and `min` twin of what gets one tag. Stylesheets of other variants, such as themes, each get theirs. */
-export function copyOf(entry: Entry): string {
+/**
+ * Descriptors with the same key share one tag: all releases of a library, minified or not.
+ * Stylesheets of other variants, such as themes, each get their own.
+ */
+export function tagKeyOf(entry: Entry): string {
   return `${libraryOf(entry)} ${entry.kind === 'css' ? familyOf(entry.variant) : ''}`;
 }
 
 /**
- * @param printed The descriptors whose tags are out already, which stay if they fit.
+ * @param rendered The descriptors whose tags are rendered already. They stay if they fit.
  * @throws {AssetryError} `ERR_VERSION_CONFLICT`
  */
 export function chooseLibraries(
   catalog: Catalog,
   asked: readonly LibraryRequest[],
-  printed: ReadonlySet<Entry>,
-): Libraries {
-  const required = new Map<Entry, ReturnType<Libraries['requiredBy']>>();
-  const requiredBy: Libraries['requiredBy'] = (entry) =>
+  rendered: ReadonlySet<Entry>,
+): LibraryChoices {
+  const required = new Map<Entry, ReturnType<LibraryChoices['requiredBy']>>();
+  const requiredBy: LibraryChoices['requiredBy'] = (entry) =>
     remember(required, entry, () => {
       const asker = referenceOf(entry);
       const requests = (kind: Kind, references: readonly Reference[]): LibraryRequest[] =>
@@ -71,7 +74,7 @@ export function chooseLibraries(
     let unsettled: LibraryRequest[] | undefined;
     let conflicting: LibraryRequest[] | undefined;
     for (const library of groupBy(requests, ({ answer }) => libraryOf(answer)).values()) {
-      if (!choose(catalog, library, printed, next)) conflicting ??= library;
+      if (!choose(catalog, library, rendered, next)) conflicting ??= library;
       if (library.some((request) => (next.get(request) ?? request.answer) !== chosen(request)))
         unsettled ??= library;
     }
@@ -110,7 +113,7 @@ function requiredAnswer(
 function choose(
   catalog: Catalog,
   requests: readonly LibraryRequest[],
-  printed: ReadonlySet<Entry>,
+  rendered: ReadonlySet<Entry>,
   choices: Map<LibraryRequest, Entry>,
 ): boolean {
   const named = requests.filter(({ anyVariant }) => !anyVariant);
@@ -121,7 +124,7 @@ function choose(
   const versions = [...new Set(requests.map(({ reference }) => reference.version))];
   const fitsAll = (release: string): boolean => versions.every((version) => fits(release, version));
   return [[...first, ...requests.filter(({ anyVariant }) => anyVariant)], ...others].every((family) => {
-    const entry = bestOf(catalog, family, fitsAll, printed);
+    const entry = bestOf(catalog, family, fitsAll, rendered);
     if (entry) for (const request of family) choices.set(request, entry);
     return entry !== undefined;
   });
@@ -131,15 +134,15 @@ function bestOf(
   catalog: Catalog,
   family: readonly LibraryRequest[],
   fitsAll: (release: string) => boolean,
-  printed: ReadonlySet<Entry>,
+  rendered: ReadonlySet<Entry>,
 ): Entry | undefined {
   const [{ kind, reference, answer: sample, anyVariant }] = family as [LibraryRequest];
   const fitting = (entry: Entry | null): entry is Entry =>
     entry !== null && libraryOf(entry) === libraryOf(sample) && fitsAll(entry.descriptor.version);
-  const out = [...printed].find(
-    (entry) => copyOf(entry) === copyOf(sample) && familyOf(entry.variant) === familyOf(sample.variant),
+  const earlier = [...rendered].find(
+    (entry) => tagKeyOf(entry) === tagKeyOf(sample) && familyOf(entry.variant) === familyOf(sample.variant),
   );
-  if (out && fitting(out)) return out;
+  if (earlier && fitting(earlier)) return earlier;
 
   const variants = family
     .filter((request) => anyVariant || !request.anyVariant)

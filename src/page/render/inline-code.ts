@@ -1,4 +1,4 @@
-import { AssetryError, messageOf } from '../support/errors.js';
+import { AssetryError, messageOf } from '../../support/errors.js';
 
 // What HTML or XML cannot carry, with the backslashes before it.
 const UNWRITABLE = /(?<!\\)(\\*)([^\t\n -\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}])/gu;

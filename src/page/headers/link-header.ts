@@ -1,6 +1,6 @@
-import type { Tag } from '../markup/tag.js';
+import type { Tag } from '../../markup/tag.js';
+import { attributeOf, hasRel } from '../render/page-tag.js';
 import { urlForHeader } from './header-text.js';
-import { attributeOf, hasRel } from './item.js';
 
 // A preload is only used for a tag that agrees with it in these.
 const MATCHED = ['crossorigin', 'integrity', 'referrerpolicy', 'media', 'nonce', 'fetchpriority'];
@@ -20,7 +20,7 @@ function entryFor(tag: Tag): string | null {
   const url = attributeOf(tag, 'src') ?? attributeOf(tag, 'href');
   const relation = relationOf(tag);
   if (url === undefined || relation === null || url.startsWith('data:')) return null;
-  const values = [...MATCHED, ...(hasRel(tag, /^preload$/) ? ['type'] : [])].flatMap((name) => {
+  const values = [...MATCHED, ...(hasRel(tag, 'preload') ? ['type'] : [])].flatMap((name) => {
     const value = attributeOf(tag, name)?.replaceAll(', ', ',');
     return value === undefined ? [] : [[name, value] as const];
   });
@@ -39,11 +39,8 @@ function relationOf(tag: Tag): string | null {
   }
   if (attributeOf(tag, 'rel') === 'stylesheet') return 'rel=preload; as=style';
   const as = attributeOf(tag, 'as') ?? '';
-  if (hasRel(tag, /^preload$/))
+  if (hasRel(tag, 'preload'))
     return /^\w+$/.test(as) && !attributeOf(tag, 'imagesrcset') ? `rel=preload; as=${as}` : null;
-  return (
-    ['modulepreload', 'preconnect']
-      .filter((rel) => attributeOf(tag, 'rel') === rel)
-      .map((rel) => `rel=${rel}`)[0] ?? null
-  );
+  const rel = attributeOf(tag, 'rel');
+  return rel === 'modulepreload' || rel === 'preconnect' ? `rel=${rel}` : null;
 }

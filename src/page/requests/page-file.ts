@@ -1,12 +1,12 @@
-import type { Attributes } from '../config/attributes.js';
-import { type Location, type Locator, requireSafe } from '../config/locator.js';
-import type { MappedFile } from '../config/manifests.js';
-import { Checksum } from '../descriptor/checksum.js';
-import type { Kind } from '../descriptor/descriptor.js';
-import { CssResource } from '../resource/css-resource.js';
-import type { FileResource } from '../resource/file-resource.js';
-import { JavaScriptResource } from '../resource/javascript-resource.js';
-import { AssetryError, quote } from '../support/errors.js';
+import type { Attributes } from '../../config/attributes.js';
+import { type Location, type Locator, requireSafe } from '../../config/locator.js';
+import type { MappedFile } from '../../config/manifests.js';
+import { Checksum } from '../../descriptor/checksum.js';
+import type { Kind } from '../../descriptor/descriptor.js';
+import { CssResource } from '../../resource/css-resource.js';
+import type { FileResource } from '../../resource/file-resource.js';
+import { JavaScriptResource } from '../../resource/javascript-resource.js';
+import { AssetryError, quote } from '../../support/errors.js';
 
 /** A script or stylesheet as a page sees it: at its final URL, or as inline code. */
 export interface PageFile {
@@ -20,14 +20,34 @@ export interface PageFile {
   readonly attributes: Attributes;
   /** Whether its URL and integrity come from a descriptor or from the file's bytes. */
   readonly isKnown: boolean;
-  readonly code: string | null;
+  /** The code itself stays with the page, so that what a site caches holds none of it. */
+  readonly isInline: boolean;
   /** What a Vite entry brings along. */
   readonly styles: readonly PageFile[];
   readonly preloads: readonly MappedFile[];
   readonly chunks: readonly MappedFile[];
 }
 
-export const ALONE = { isKnown: false, styles: [], preloads: [], chunks: [] } as const;
+export function inlineFile(kind: Kind, key: string, label: string, attributes: Attributes): PageFile {
+  if (attributes.src) {
+    throw new AssetryError(
+      'ERR_INVALID_ATTRIBUTE',
+      'A browser ignores inline code beside "src". Use page.script() for the file.',
+    );
+  }
+  return {
+    kind,
+    key,
+    origin: key,
+    label,
+    attributes,
+    isKnown: false,
+    isInline: true,
+    styles: [],
+    preloads: [],
+    chunks: [],
+  };
+}
 
 /** @param resource The resource that was located, if it was one: its descriptor's attributes are taken over. */
 export function fileAt(kind: Kind, location: Location, locator: Locator, resource?: FileResource): PageFile {
@@ -61,7 +81,7 @@ export function fileAt(kind: Kind, location: Location, locator: Locator, resourc
     label: moved ? `${key} (by ${manifests.join(' and ')})` : key,
     attributes,
     isKnown: Boolean(integrity || (resource?.descriptor && !moved)),
-    code: null,
+    isInline: false,
     styles,
     preloads: graph?.preloads.map(served) ?? [],
     chunks: graph?.chunks.map(served) ?? [],

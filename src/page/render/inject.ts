@@ -1,5 +1,5 @@
-import type { DefaultTreeAdapterMap, DefaultTreeAdapterTypes, Token } from 'parse5';
-import { parse5 } from '../markup/write-node.js';
+import type { DefaultTreeAdapterMap, DefaultTreeAdapterTypes, TreeAdapter } from 'parse5';
+import { parse5 } from '../../markup/write-node.js';
 
 type Element = DefaultTreeAdapterTypes.Element;
 
@@ -12,18 +12,10 @@ export function injectInto(html: string, head: string, body: string): string {
 }
 
 function findEnds(html: string): [head: number, body: number] {
-  // The tree has no place for an end tag whose start tag is omitted, so they are noted as they pass.
-  const ends = new Map<string, number>();
-  class EndTagParser extends parse5().Parser<DefaultTreeAdapterMap> {
-    override onEndTag(token: Token.TagToken): void {
-      if (token.location && this.openElements.tmplCount === 0)
-        ends.set(token.tagName, token.location.startOffset);
-      super.onEndTag(token);
-    }
-  }
-  const document = EndTagParser.parse<DefaultTreeAdapterMap>(html, { sourceCodeLocationInfo: true });
+  const document = parseWithLocations(html);
   const root = document.childNodes.find(({ nodeName }) => nodeName === 'html') as Element;
   const head = root.childNodes.find(({ nodeName }) => nodeName === 'head') as Element;
+  const body = root.childNodes.find(({ nodeName }) => nodeName === 'body') as Element | undefined;
   const doctype = document.childNodes.find(({ nodeName }) => nodeName === '#documentType');
 
   const headEnd =
@@ -32,8 +24,26 @@ function findEnds(html: string): [head: number, body: number] {
     (head.sourceCodeLocation?.startTag ?? root.sourceCodeLocation?.startTag ?? doctype?.sourceCodeLocation)
       ?.endOffset ??
     0;
-  const bodyEnd = ends.get('body') ?? ends.get('html') ?? unclosedAt(document, html) ?? html.length;
+  const bodyEnd =
+    (body?.sourceCodeLocation?.endTag ?? root.sourceCodeLocation?.endTag)?.startOffset ??
+    unclosedAt(document, html) ??
+    // Inside a table that is left open, the parser skips these end tags.
+    html.search(/(?:<\/body>\s*)?(?:<\/html>\s*)?$/i);
   return [headEnd, Math.max(headEnd, bodyEnd)];
+}
+
+/** parse5 notes an end tag only on an element that has a location, so one whose start tag is omitted is given one. */
+function parseWithLocations(html: string): DefaultTreeAdapterTypes.Document {
+  const { parse, defaultTreeAdapter } = parse5();
+  const start = { startLine: 1, startCol: 1, startOffset: 0, endLine: 1, endCol: 1, endOffset: 0 };
+  const treeAdapter: TreeAdapter<DefaultTreeAdapterMap> = {
+    ...defaultTreeAdapter,
+    setNodeSourceCodeLocation(node, location) {
+      const mayLackStartTag = node.nodeName === 'html' || node.nodeName === 'body';
+      defaultTreeAdapter.setNodeSourceCodeLocation(node, location ?? (mayLackStartTag ? start : null));
+    },
+  };
+  return parse(html, { treeAdapter, sourceCodeLocationInfo: true });
 }
 
 const HOLDS_NO_SCRIPT =

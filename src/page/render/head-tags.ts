@@ -1,17 +1,21 @@
-import { type Attributes, parseAttributes } from '../config/attributes.js';
-import { kindOfMime } from '../descriptor/descriptor.js';
-import { makeTag, type Tag } from '../markup/tag.js';
-import { isVoidElement } from '../markup/write-text.js';
-import { AssetryError, quote } from '../support/errors.js';
+import { type Attributes, parseAttributes } from '../../config/attributes.js';
+import { kindOfMime } from '../../descriptor/descriptor.js';
+import { makeTag, type Tag } from '../../markup/tag.js';
+import { isVoidElement } from '../../markup/write-text.js';
+import { AssetryError, quote } from '../../support/errors.js';
+import { parseOptions, type TagAttributes, type TagOptions } from '../options.js';
+import { HEAD } from '../sections.js';
 import { jsonText } from './inline-code.js';
-import { hasRel, type Item, RANK } from './item.js';
-import { splitOptions, type TagAttributes, type TagOptions } from './options.js';
-import { HEAD } from './vertex.js';
+import { RANK } from './page-tag.js';
 
 /** A tag that has no dependencies: a title, a meta tag, a link, a data block or any other element. */
-export interface HeadTag extends Omit<Item, 'key'> {
+export interface HeadTag {
+  readonly tag: Tag;
+  readonly rank: number;
+  readonly section: string;
   /** The last tag for a key wins. Null for one that may repeat. */
   readonly key: string | null;
+  /** What `has` and `delete` know it by. */
   readonly id: string | null;
   readonly order: number;
 }
@@ -21,10 +25,9 @@ const STRUCTURED_ARRAY = /^(?:og:(?:image|video|audio)|music:(?:song|album)|vide
 const PLAIN_ARRAY =
   /^(?:og:locale:alternate|(?:article|book):(?:author|tag)|music:musician|video:(?:director|writer|tag))$/;
 const URL_ATTRIBUTES = /^(?:href|src|action|formaction|data|poster|cite|background)$/;
-const ALLOWED_IN_BODY = /^(?:preload|modulepreload|preconnect|prefetch|dns-prefetch)$/;
 
 function headTag(rank: number, key: string | null, id: string | null, tag: Tag): HeadTag {
-  return { key, id, kind: null, rank, section: HEAD, order: 0, tag };
+  return { tag, rank, section: HEAD, key, id, order: 0 };
 }
 
 export function titleTag(text: string): HeadTag {
@@ -90,10 +93,10 @@ export function elementTag(
   if (text !== undefined && isVoidElement(name)) throw refuse('cannot hold text. Leave the text out.');
   if (name === 'script' && /<\/?script/i.test(text ?? ''))
     throw refuse('holds a script tag, which its type gives no way to escape. Use page.json().');
-  const { id, section, order, requires, attributes: more } = splitOptions(options);
+  const { id, section, order, requires, attributes: more } = parseOptions(options);
   if (requires.length > 0) throw refuse('cannot require anything. Add the bundle to the page instead.');
 
-  const attributes = safeUrls(parseAttributes({ ...given, ...more }));
+  const attributes = safeUrls({ ...parseAttributes(given), ...more });
   const tag = makeTag(name, attributes, isVoidElement(name) ? undefined : (text ?? ''));
   const ranks: Readonly<Record<string, number>> = {
     meta: attributes.charset ? RANK.charset : RANK.meta,
@@ -109,11 +112,6 @@ export function elementTag(
     section: section ?? HEAD,
     order,
   };
-}
-
-/** Whether a tag still works at the end of the body. */
-export function canComeLate({ rank, tag }: Pick<Item, 'rank' | 'tag'>): boolean {
-  return rank === RANK.link ? hasRel(tag, ALLOWED_IN_BODY) : rank > RANK.link && rank !== RANK.importMap;
 }
 
 function safeUrls(attributes: Attributes): Attributes {

@@ -1,7 +1,7 @@
-import { makeTag, type Tag } from '../markup/tag.js';
-import { prepareTag } from '../markup/write-text.js';
+import { makeTag, type Tag } from '../../markup/tag.js';
+import { prepareTag } from '../../markup/write-text.js';
 import { jsonText } from './inline-code.js';
-import { attributeOf, type Item } from './item.js';
+import { attributeOf, type Fallback } from './page-tag.js';
 
 // These scripts take the nonce from their own element, so their text, and its hash, is the same on every page.
 // An inline onerror would be simpler, but a strict policy forbids it. An error event does not bubble, hence the capture.
@@ -9,7 +9,7 @@ const onFailureOfNext = (action: string): string =>
   `(s=>addEventListener("error",e=>{const t=e.target;if(t===s.nextElementSibling){${action}}},true))(document.currentScript)`;
 
 /** The tags that load `local` in the place of `tag` when that fails to load or fails its integrity. */
-export function fallbackFor(tag: Tag, local: Tag): Item['fallback'] {
+export function fallbackFor(tag: Tag, local: Tag): Fallback {
   const inline = (code: string): Tag => makeTag('script', {}, code);
   if (tag.name === 'link') {
     const attributes = jsonText(local.attributes.map(([name]) => [name, attributeOf(local, name)]));

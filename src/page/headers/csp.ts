@@ -1,10 +1,10 @@
-import { Checksum } from '../descriptor/checksum.js';
-import type { Tag } from '../markup/tag.js';
-import { AssetryError, asOptions, asText, quote } from '../support/errors.js';
-import { runsAsCode } from './head-tags.js';
+import { Checksum } from '../../descriptor/checksum.js';
+import type { Tag } from '../../markup/tag.js';
+import { AssetryError, asOptions, asText, quote } from '../../support/errors.js';
+import { runsAsCode } from '../render/head-tags.js';
+import type { ImportMap } from '../render/import-map.js';
+import { attributeOf, hasRel } from '../render/page-tag.js';
 import { percentEncoded, urlForHeader } from './header-text.js';
-import type { ImportMap } from './import-map.js';
-import { attributeOf, hasRel } from './item.js';
 
 export interface CspOptions {
   /** The site's own origin, such as `https://example.com`. Without a nonce, a local script that has no integrity needs it. */
@@ -24,7 +24,7 @@ function sourceOf(url: string): string {
  * A Content-Security-Policy that admits these tags, and the modules of the import map.
  * @throws {AssetryError} `ERR_ORIGIN_NEEDED` or `ERR_INVALID_ARGUMENT`
  */
-export function policyFor(
+export function cspFor(
   tags: readonly Tag[],
   importMap: ImportMap,
   nonce: string | null,
@@ -45,8 +45,8 @@ export function policyFor(
 
   for (const tag of tags) {
     const url = attributeOf(tag, 'src') ?? attributeOf(tag, 'href');
-    const as = hasRel(tag, /^preload$/) ? attributeOf(tag, 'as') : undefined;
-    if (url !== undefined && (hasRel(tag, /^stylesheet$/) || as === 'style') && isRemote(url))
+    const as = hasRel(tag, 'preload') ? attributeOf(tag, 'as') : undefined;
+    if (url !== undefined && (hasRel(tag, 'stylesheet') || as === 'style') && isRemote(url))
       styles.add(sourceOf(url));
     if (nonce !== null) continue;
     if (tag.name === 'style') styles.add(hashOf(tag.text ?? ''));
@@ -54,7 +54,7 @@ export function policyFor(
     const isScript =
       tag.name === 'script' && (runsAsCode(type) || type === 'importmap' || type === 'speculationrules');
     if (isScript && url === undefined) scripts.add(hashOf(tag.text ?? ''));
-    else if (url !== undefined && (isScript || as === 'script' || hasRel(tag, /^modulepreload$/)))
+    else if (url !== undefined && (isScript || as === 'script' || hasRel(tag, 'modulepreload')))
       admitScript(url, attributeOf(tag, 'integrity'));
   }
   // With a nonce, a module hands it on to all that it imports.

@@ -1,0 +1,124 @@
+// The rules for a page that changes after a part of it is rendered.
+import { writeTag } from '../../markup/write-text.js';
+import { AssetryError, quote } from '../../support/errors.js';
+import { postOrder } from '../../support/graph.js';
+import type { GraphNode } from '../order/dependency-graph.js';
+import { FOOTER, HEAD } from '../sections.js';
+import type { PagePlan } from './page-plan.js';
+import { attributeOf, byRank, hasRel, type PageTag, RANK } from './page-tag.js';
+import type { RenderLog } from './render-log.js';
+
+const LINKS_FOR_BODY = ['preload', 'modulepreload', 'preconnect', 'prefetch', 'dns-prefetch'];
+
+export function alreadyRendered(what: string): AssetryError {
+  return new AssetryError(
+    'ERR_ALREADY_RENDERED',
+    `${what} Add it before that is rendered, or have the tags placed last: by page.inject(html), or by the bindings of assetry/templates.`,
+  );
+}
+
+export function describeTag({ tag, rank }: PageTag): string {
+  if (rank === RANK.importMap) return 'import map';
+  const name = ['src', 'href', 'name', 'property']
+    .map((attribute) => attributeOf(tag, attribute))
+    .find(Boolean);
+  return `${tag.name} tag${name ? ` ${quote(name)}` : ''}`;
+}
+
+export function isSameTag(a: PageTag, b: PageTag): boolean {
+  return a.tag === b.tag || writeTag(a.tag, false) === writeTag(b.tag, false);
+}
+
+/** @throws {AssetryError} `ERR_ALREADY_RENDERED` for a tag that has missed its section, and does not work in a later one. */
+export function checkHasPlace(log: RenderLog, pageTag: PageTag): void {
+  const { rank, tag, section } = pageTag;
+  const worksInBody =
+    rank === RANK.link ? hasRel(tag, ...LINKS_FOR_BODY) : rank > RANK.link && rank !== RANK.importMap;
+  if (!worksInBody && log.isClosed(pageTag))
+    throw alreadyRendered(`The ${describeTag(pageTag)} cannot come late, and ${quote(section)} is rendered.`);
+}
+
+/**
+ * @param tags All that the page has now.
+ * @throws {AssetryError} `ERR_ALREADY_RENDERED` where what is rendered would have to be different.
+ */
+export function checkAgainstRendered(log: RenderLog, plan: PagePlan, tags: readonly PageTag[]): void {
+  const current = new Map(tags.map((tag) => [tag.key, tag]));
+  for (const [key, before] of log.tags) {
+    const now = current.get(key);
+    if (before.rank === RANK.importMap ? coversImports(before, plan) : now && isSameTag(now, before))
+      continue;
+    throw alreadyRendered(
+      `The ${describeTag(before)} would have to change, but ${quote(before.section)} is rendered.`,
+    );
+  }
+  for (const tag of tags) if (!log.tags.has(tag.key)) checkHasPlace(log, tag);
+  checkOrder(log, plan.graph, current);
+}
+
+/** Whether a rendered import map serves a plan. A module that comes late has its integrity in its own tag. */
+function coversImports(rendered: PageTag, { importMap, tags }: PagePlan): boolean {
+  const { imports, integrity } = JSON.parse(rendered.tag.text as string) as Record<
+    'imports' | 'integrity',
+    Record<string, string>
+  >;
+  const tagUrls = new Set(tags.map(({ tag }) => attributeOf(tag, 'src')));
+  return (
+    [...importMap.imports].every(([specifier, url]) => imports[specifier] === url) &&
+    [...importMap.integrity].every(([url, hash]) => integrity[url] === hash || tagUrls.has(url))
+  );
+}
+
+/** No file may end up ahead of one that it needs. */
+function checkOrder(
+  log: RenderLog,
+  graph: readonly GraphNode[],
+  current: ReadonlyMap<string, PageTag>,
+): void {
+  // For a file, its tag if that is still to come in the body, or is rendered there. A marker passes on those of its needs.
+  const comingInBody = new Map<GraphNode, PageTag | undefined>();
+  const renderedInBody = new Map<GraphNode, PageTag | undefined>();
+  for (const node of graph) {
+    const comingNeed = node.needs.map((need) => comingInBody.get(need)).find(Boolean);
+    const renderedNeed = node.needs.map((need) => renderedInBody.get(need)).find(Boolean);
+    const tag = current.get(node.key);
+    const rendered = log.tags.get(node.key);
+    if (!tag) {
+      comingInBody.set(node, comingNeed);
+      renderedInBody.set(node, renderedNeed);
+    } else if (rendered) {
+      if (comingNeed)
+        throw alreadyRendered(
+          `The ${describeTag(comingNeed)} must precede the ${describeTag(rendered)}, which is rendered.`,
+        );
+      if (rendered.section !== HEAD) renderedInBody.set(node, rendered);
+    } else if (tag.section !== HEAD || log.isClosed(tag)) {
+      comingInBody.set(node, tag);
+    } else if (renderedNeed) {
+      throw alreadyRendered(
+        `The ${describeTag(tag)} in the head needs the ${describeTag(renderedNeed)}, which is rendered after it.`,
+      );
+    }
+  }
+}
+
+/** All of a section: what it had before, then what came too late for another section, then the rest of its own. */
+export function sectionWithLateTags(
+  section: string,
+  log: RenderLog,
+  plan: PagePlan,
+  tags: readonly PageTag[],
+): PageTag[] {
+  const before = [...log.tags.values()].filter((tag) => tag.section === section);
+  const waiting = tags.filter(({ key }) => !log.tags.has(key));
+  const own = waiting.filter((tag) => tag.section === section && !(section === HEAD && log.isClosed(tag)));
+  if (section === HEAD) return [...before, ...own].sort(byRank);
+
+  const ownKeys = new Set(own.map(({ key }) => key));
+  const ownNodes = plan.graph.filter(({ key }) => ownKeys.has(key));
+  const needed = new Set(postOrder(ownNodes, ({ needs }) => needs).map(({ key }) => key));
+  const late = waiting.filter(
+    (tag) => tag.section !== section && log.isClosed(tag) && (section === FOOTER || needed.has(tag.key)),
+  );
+  return [...before, ...late, ...own];
+}

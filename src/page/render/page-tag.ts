@@ -1,0 +1,122 @@
+import type { Entry } from '../../catalog/entry.js';
+import type { Kind } from '../../descriptor/descriptor.js';
+import { type Tag, withNonce } from '../../markup/tag.js';
+import { nonceText, prepareTag } from '../../markup/write-text.js';
+
+/** The order within a section. Module preloads follow the import map, which they could otherwise shut out. */
+export const RANK = {
+  charset: 0,
+  title: 1,
+  meta: 2,
+  link: 3,
+  other: 4,
+  style: 5,
+  data: 6,
+  importMap: 7,
+  preload: 8,
+  script: 9,
+} as const;
+
+/** A tag with its place on a page. */
+export interface PageTag {
+  readonly key: string;
+  /** Null for a head tag. */
+  readonly kind: Kind | null;
+  readonly rank: number;
+  readonly section: string;
+  readonly tag: Tag;
+  readonly entry: Entry | null;
+  readonly fallback: Fallback | null;
+  /** Its HTML, cut where the nonce goes. */
+  readonly html: readonly string[];
+}
+
+/** For a file on a CDN: its tag with inline scripts around it, and the tag that they put in its place if it fails. */
+export interface Fallback {
+  readonly tags: readonly Tag[];
+  readonly local: Tag;
+}
+
+export function pageTag(
+  place: Pick<PageTag, 'key' | 'kind' | 'rank' | 'section'>,
+  tag: Tag,
+  entry: Entry | null = null,
+  fallback: Fallback | null = null,
+): PageTag {
+  const { key, kind, rank, section } = place;
+  return {
+    key,
+    kind,
+    rank,
+    section,
+    tag,
+    entry,
+    fallback,
+    html: cutAtNonces(fallback?.tags ?? [tag], false),
+  };
+}
+
+export function byRank(a: PageTag, b: PageTag): number {
+  return a.rank - b.rank;
+}
+
+/** The tags as text, one a line. */
+export function writeTags(tags: readonly PageTag[], xml: boolean, nonce: string | null): string {
+  const nonceAttribute = nonceText(nonce, xml);
+  let text = '';
+  for (const { tag, html } of tags) {
+    const pieces = xml ? cutAtNonces([tag], true) : html;
+    text += (text && '\n') + pieces.reduce((joined, piece) => joined + nonceAttribute + piece);
+  }
+  return text;
+}
+
+/** The elements that the tags are written as. XML has no `document.write`, so there a file has no fallback. */
+export function elementsOf(tags: readonly PageTag[], xml: boolean): Tag[] {
+  const elements: Tag[] = [];
+  for (const { tag, fallback } of tags) {
+    if (fallback && !xml) elements.push(...fallback.tags);
+    else elements.push(tag);
+  }
+  return elements;
+}
+
+function cutAtNonces(tags: readonly Tag[], xml: boolean): string[] {
+  const pieces: string[] = [];
+  let piece = '';
+  for (const tag of tags) {
+    const { before, after } = prepareTag(tag, xml);
+    piece += (piece && '\n') + before;
+    if (takesNonce(tag)) {
+      pieces.push(piece);
+      piece = '';
+    }
+    piece += after;
+  }
+  pieces.push(piece);
+  return pieces;
+}
+
+export function attributeOf(tag: Tag, name: string): string | undefined {
+  const value = tag.attributes.find((attribute) => attribute[0] === name)?.[1];
+  return value === true ? '' : value;
+}
+
+/** Whether a tag is a link with one of these relations. `rel` is a list of words in any case. */
+export function hasRel(tag: Tag, ...relations: string[]): boolean {
+  if (tag.name !== 'link') return false;
+  const rel = (attributeOf(tag, 'rel') ?? '').toLowerCase();
+  return relations.some(
+    (relation) => rel === relation || (rel.includes(relation) && rel.split(/\s+/).includes(relation)),
+  );
+}
+
+function takesNonce(tag: Tag): boolean {
+  return (
+    tag.name === 'script' || tag.name === 'style' || hasRel(tag, 'stylesheet', 'preload', 'modulepreload')
+  );
+}
+
+export function withPageNonce(tag: Tag, nonce: string | null): Tag {
+  return takesNonce(tag) ? withNonce(tag, nonce) : tag;
+}

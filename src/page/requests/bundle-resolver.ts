@@ -1,0 +1,135 @@
+import { type Bundle, bundleCycle, parseBundle, UNNAMED } from '../../config/bundle.js';
+import { stepsOf, unknownBundle } from '../../config/bundle-steps.js';
+import { atPlace, type Config, checkFields, configError } from '../../config/config.js';
+import type { BundleConfig } from '../../config/site-config.js';
+import type { Kind } from '../../descriptor/descriptor.js';
+import { quote } from '../../support/errors.js';
+import { postOrder } from '../../support/graph.js';
+import type { JsonPath, Problem } from '../../support/problem.js';
+import { makeRequest, type PageRequest, type RequestedFile } from './request.js';
+import type { SourceResolver } from './source-resolver.js';
+
+/**
+ * Checks a bundle that comes from code. There, an unknown field is a mistake too: nothing else would show it.
+ * @throws {AssetryError} `ERR_INVALID_CONFIG`
+ */
+export function checkBundle(name: string | null, given: BundleConfig, config: Config): Bundle {
+  const problems: Problem[] = [];
+  const key = name ?? UNNAMED;
+  const fields = checkFields({ bundles: { [key]: given ?? null } }, problems).bundles?.[key] ?? {};
+  const bundle = parseBundle(name, fields, config.namespaces, problems);
+  const mistakes = problems.filter(({ code }) => code !== 'field-case');
+  if (mistakes.length > 0) throw configError({ json: null }, mistakes);
+  return bundle;
+}
+
+/** Turns bundles into requests, each named one once. */
+export class BundleResolver {
+  readonly #sources: SourceResolver;
+  readonly #config: Config;
+  readonly #bundles: ReadonlyMap<string, Bundle>;
+  readonly #requests = new Map<string, PageRequest>();
+
+  constructor(sources: SourceResolver, bundles: ReadonlyMap<string, Bundle>) {
+    this.#sources = sources;
+    this.#config = sources.config;
+    this.#bundles = bundles;
+  }
+
+  names(): string[] {
+    return [...this.#bundles.keys()];
+  }
+
+  has(name: string): boolean {
+    return this.#bundles.has(name);
+  }
+
+  /** @throws {AssetryError} `ERR_UNKNOWN_BUNDLE`, `ERR_DEPENDENCY_CYCLE`, or what is wrong with a source */
+  named(name: string): PageRequest {
+    if (!this.#requests.has(name)) this.#resolveWithRequirements(name);
+    return this.#requests.get(name) as PageRequest;
+  }
+
+  inPlace(key: string | null, given: BundleConfig): PageRequest {
+    const bundle = checkBundle(null, given, this.#config);
+    return makeRequest(key, {
+      ...this.#fieldsOf(bundle, 'a bundle given in place'),
+      requiredNames: bundle.requires,
+    });
+  }
+
+  #resolveWithRequirements(name: string): void {
+    const unresolved = (names: readonly string[]): Bundle[] =>
+      names.filter((other) => !this.#requests.has(other)).map((other) => this.#bundle(other));
+    const needed = (bundle: Bundle): Bundle[] => {
+      const included = this.#isConfigured(bundle)
+        ? []
+        : [...bundle.js, ...bundle.css].flatMap(({ source }) =>
+            source.type === 'bundle' ? source.name : [],
+          );
+      return this.#at(bundle, [...bundle.at, 'requires'], () =>
+        unresolved([...bundle.requires, ...included]),
+      );
+    };
+    const onCycle = (cycle: Bundle[]): void => {
+      const [first] = cycle as [Bundle];
+      this.#at(first, [...first.at, 'requires'], () => {
+        throw bundleCycle(cycle);
+      });
+    };
+    for (const bundle of postOrder(unresolved([name]), needed, onCycle)) {
+      const request = makeRequest(`bundle ${bundle.name}`, {
+        ...this.#fieldsOf(bundle, `the bundle ${quote(bundle.name)}`),
+        id: bundle.name,
+        isNamedBundle: true,
+        requires: bundle.requires.map((other) => this.named(other)),
+      });
+      this.#requests.set(bundle.name as string, request);
+    }
+  }
+
+  #fieldsOf(bundle: Bundle, label: string): Partial<PageRequest> {
+    const { before, order } = bundle;
+    for (const other of before) this.#at(bundle, [...bundle.at, 'before'], () => this.#bundle(other));
+    return {
+      label,
+      before,
+      order,
+      js: this.#files(bundle, 'js', label),
+      css: this.#files(bundle, 'css', label),
+    };
+  }
+
+  #files(bundle: Bundle, kind: Kind, asker: string): RequestedFile[] {
+    const sources = this.#sources;
+    const revision = bundle.revision ?? this.#config.revision;
+    const list = { kind, asker, revision, section: kind === 'js' ? bundle.section : null };
+    if (!this.#isConfigured(bundle)) {
+      // Nothing is built for a bundle from code, but it can take over what another bundle has.
+      return bundle[kind].flatMap((entry) =>
+        entry.source.type === 'bundle' ? this.named(entry.source.name)[kind] : sources.source(entry, list),
+      );
+    }
+    return this.#at(bundle, [...bundle.at, kind], () => stepsOf(bundle, kind, this.#bundles)).flatMap(
+      (step) =>
+        this.#at(bundle, step.at, () =>
+          'sources' in step ? sources.built(step, list) : [sources.source(step, list)],
+        ),
+    );
+  }
+
+  #bundle(name: string): Bundle {
+    const bundle = this.#bundles.get(name);
+    if (!bundle) throw unknownBundle(name, this.#bundles.keys());
+    return bundle;
+  }
+
+  #isConfigured(bundle: Bundle): boolean {
+    return this.#config.bundles.get(bundle.name ?? '') === bundle;
+  }
+
+  /** Gives an error the bundle's file and line, if it has one in the config. */
+  #at<Value>(bundle: Bundle, at: JsonPath, action: () => Value): Value {
+    return this.#isConfigured(bundle) ? atPlace(this.#config, at, action) : action();
+  }
+}

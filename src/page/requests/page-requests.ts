@@ -1,0 +1,144 @@
+import { unknownBundle } from '../../config/bundle-steps.js';
+import { postOrder } from '../../support/graph.js';
+import { remember } from '../../support/maps.js';
+import type { BundleResolver } from './bundle-resolver.js';
+import { keyOfAll, makeRequest, type PageRequest, type RequestedFile, withRequirements } from './request.js';
+import { slotsOf } from './request-resolver.js';
+
+// A key holds those of its requirements, so along a chain they would grow without end.
+const LONGEST_KEY = 2048;
+
+/** What one page was asked for, in the order of asking. */
+export class PageRequests {
+  readonly #bundles: BundleResolver;
+  #bySlot = new Map<PageRequest['slot'], PageRequest>();
+  /** By slot. It outlives a deleted request, which another may still require. */
+  readonly #inlineCode = new Map<PageRequest['slot'], string>();
+  /** Every request that was ever added or required. Most pages look nothing up, so it is made on first use. */
+  #index: { readonly seen: Set<PageRequest>; readonly byId: Map<string, PageRequest[]> } | undefined;
+
+  constructor(bundles: BundleResolver) {
+    this.#bundles = bundles;
+  }
+
+  all(): PageRequest[] {
+    return [...this.#bySlot.values()];
+  }
+
+  inlineCode(slot: string): string | undefined {
+    return this.#inlineCode.get(slot);
+  }
+
+  /**
+   * @returns False where the page has the same request already.
+   * @throws {AssetryError} `ERR_UNKNOWN_BUNDLE`
+   */
+  add(given: PageRequest): boolean {
+    const request = given.requiredNames.length > 0 ? this.#link(given) : given;
+    const before = this.#bySlot.get(request.slot);
+    if (request.key !== null && before?.key === request.key && before.code === request.code) return false;
+    if (request.code !== null) this.#inlineCode.set(request.slot, request.code);
+    this.#put(request);
+    return true;
+  }
+
+  /** The requests that have an id, or a file of that source: those that were added, else one that they require. */
+  find(id: string): PageRequest[] {
+    const known = this.#everWith(id);
+    const added = known.filter((request) => this.#isAdded(request));
+    if (added.length > 0 || known.length === 0) return added;
+    const required = postOrder(this.all(), ({ requires }) => requires);
+    return required.filter((request) => known.includes(request)).slice(-1);
+  }
+
+  /** Removes what was added under an id, and any file of that source which the next in its list does not require. */
+  delete(id: string): void {
+    const without = (list: readonly RequestedFile[]): RequestedFile[] =>
+      list.filter((item, index) => {
+        const next = list[index + 1];
+        const isRequired = next && !item.file.attributes.async && !next.file.attributes.async;
+        return isRequired || !idsOfFile(item).includes(id);
+      });
+    for (const request of this.#everWith(id).filter((other) => this.#isAdded(other))) {
+      const rest = makeRequest(null, { ...request, js: without(request.js), css: without(request.css) });
+      if (request.id === id || (!request.isNamedBundle && rest.js.length + rest.css.length === 0))
+        this.#bySlot.delete(request.slot);
+      else this.#put(rest);
+    }
+  }
+
+  /** Takes files out of every request that has them, the required ones too. */
+  removeFiles(isRemoved: (file: RequestedFile) => boolean, alsoImports: boolean): void {
+    const added = this.all();
+    const rests = new Map<PageRequest, PageRequest>();
+    for (const [request, requirements] of withRequirements(added)) {
+      const rest = {
+        js: request.js.filter((file) => !isRemoved(file)),
+        css: request.css.filter((file) => !isRemoved(file)),
+        requires: requirements.flatMap((required) => rests.get(required) ?? []),
+        imports: alsoImports ? [] : request.imports,
+      };
+      if (Object.values(rest).some((list) => list.length > 0))
+        rests.set(request, makeRequest(null, { ...request, ...rest }));
+    }
+    this.replaceAll(added.flatMap((request) => rests.get(request) ?? []));
+  }
+
+  replaceAll(requests: readonly PageRequest[]): void {
+    this.#bySlot = new Map(requests.map((request) => [request.slot, request]));
+    this.#index = undefined;
+  }
+
+  #link(request: PageRequest): PageRequest {
+    const requires = request.requiredNames.flatMap((name) => this.#required(name));
+    const joined = keyOfAll([request, ...requires]);
+    const key = joined !== null && joined.length <= LONGEST_KEY ? joined : null;
+    const slot = request.slot === request.key ? (key ?? Symbol()) : request.slot;
+    return makeRequest(key, { ...request, slot, requires, requiredNames: [] });
+  }
+
+  #required(name: string): PageRequest[] {
+    if (this.#bundles.has(name))
+      return [this.#bundles.named(name), ...slotsOf(name).flatMap((slot) => this.#bySlot.get(slot) ?? [])];
+    const found = this.find(name);
+    if (found.length > 0) return found;
+    throw unknownBundle(name, [...this.#bundles.names(), ...this.all().flatMap(idsOf)]);
+  }
+
+  #isAdded(request: PageRequest): boolean {
+    return this.#bySlot.get(request.slot) === request;
+  }
+
+  #put(request: PageRequest): void {
+    this.#bySlot.set(request.slot, request);
+    this.#addToIndex(request);
+  }
+
+  #everWith(id: string): PageRequest[] {
+    if (!this.#index) {
+      this.#index = { seen: new Set(), byId: new Map() };
+      for (const request of this.#bySlot.values()) this.#addToIndex(request);
+    }
+    return this.#index.byId.get(id) ?? [];
+  }
+
+  #addToIndex(added: PageRequest): void {
+    if (!this.#index || this.#index.seen.has(added)) return;
+    const { seen, byId } = this.#index;
+    for (const request of postOrder([added], ({ requires }) =>
+      requires.filter((other) => !seen.has(other)),
+    )) {
+      seen.add(request);
+      for (const id of new Set(idsOf(request))) remember(byId, id, () => []).push(request);
+    }
+  }
+}
+
+function idsOf({ id, js, css }: PageRequest): string[] {
+  return [...(id === null ? [] : [id]), ...[...js, ...css].flatMap(idsOfFile)];
+}
+
+function idsOfFile({ source, file }: RequestedFile): string[] {
+  const { id } = file.attributes;
+  return typeof id === 'string' ? [source, id] : [source];
+}

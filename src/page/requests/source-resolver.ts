@@ -1,0 +1,118 @@
+import type { Catalog } from '../../catalog/catalog.js';
+import type { Entry } from '../../catalog/entry.js';
+import type { Attributes } from '../../config/attributes.js';
+import type { BundleEntry } from '../../config/bundle.js';
+import type { BuiltRun } from '../../config/bundle-steps.js';
+import type { Config } from '../../config/config.js';
+import { Locator } from '../../config/locator.js';
+import type { Project } from '../../config/project.js';
+import { parseSource } from '../../config/source.js';
+import type { Kind } from '../../descriptor/descriptor.js';
+import { formatReference, type Reference } from '../../descriptor/reference.js';
+import { CssResource } from '../../resource/css-resource.js';
+import type { FileResource } from '../../resource/file-resource.js';
+import { JavaScriptResource } from '../../resource/javascript-resource.js';
+import { AssetryError, quote } from '../../support/errors.js';
+import { fileAt, type PageFile, withAttributes } from './page-file.js';
+import type { LibraryRequest, RequestedFile } from './request.js';
+
+/** What the files of one list have in common. */
+export interface ListSettings {
+  readonly kind: Kind;
+  /** For messages. */
+  readonly asker: string;
+  readonly section: string | null;
+  readonly revision: string | null;
+}
+
+/** Finds the files that sources and resources stand for. All that can be wrong with one shows here. */
+export class SourceResolver {
+  readonly config: Config;
+  readonly #project: Project;
+  readonly #locator: Locator;
+
+  constructor(
+    project: Project,
+    readonly catalog: Catalog,
+  ) {
+    this.config = project.config;
+    this.#project = project;
+    this.#locator = new Locator(project, catalog);
+  }
+
+  source({ source, attributes, section }: Omit<BundleEntry, 'at'>, list: ListSettings): RequestedFile {
+    if (source.type === 'bundle') {
+      throw new AssetryError(
+        'ERR_INVALID_SOURCE',
+        `${quote(source.text)} names a bundle. Add it with page.add(${quote(source.name)}).`,
+      );
+    }
+    const { kind, asker, revision } = list;
+    const named = { source: source.text, section: section ?? list.section };
+    if (source.type === 'reference') {
+      const request = this.library(kind, source.reference, asker);
+      const file = this.fileOfEntry(request.answer, attributes, revision);
+      return { ...named, file, library: { request, attributes, revision } };
+    }
+    const location = this.#locator.source(source, revision);
+    return { ...named, file: withAttributes(fileAt(kind, location, this.#locator), attributes) };
+  }
+
+  resource(resource: FileResource, attributes: Attributes, list: ListSettings): RequestedFile {
+    const { kind, asker, section, revision } = list;
+    if (!(resource instanceof (kind === 'js' ? JavaScriptResource : CssResource))) {
+      const message = `Expected a source or a ${kind === 'js' ? 'script' : 'stylesheet'}, but got ${quote(resource)}. A lookup that finds nothing gives null; its "require" twin says why.`;
+      throw new AssetryError('ERR_INVALID_SOURCE', message);
+    }
+    const file = this.#fileOf(kind, resource, attributes, revision);
+    const answer = this.catalog.entryOf(resource);
+    if (!answer)
+      return { source: resource.descriptor ? resource.facts.url : resource.facts.origin, section, file };
+    const reference = { ...answer, version: answer.descriptor.version };
+    const request = { kind, reference, asker, answer, anyVariant: false };
+    return { source: formatReference(reference), section, file, library: { request, attributes, revision } };
+  }
+
+  built({ key, sources, attributes, section }: BuiltRun, list: ListSettings): RequestedFile[] {
+    return this.#project.built(key, list.asker.replace(/^t/, 'T')).map(({ resource, module }) => ({
+      source: sources[0]?.pattern ?? key,
+      section: section ?? list.section,
+      file: this.#fileOf(list.kind, resource, module ? { ...attributes, type: 'module' } : attributes, null),
+    }));
+  }
+
+  library(kind: Kind, reference: Reference, asker: string): LibraryRequest {
+    return { kind, reference, asker, answer: this.catalog.find(kind, reference), anyVariant: false };
+  }
+
+  fileOfEntry(entry: Entry, attributes: Attributes = {}, revision: string | null = null): PageFile {
+    return this.#fileOf(entry.kind, this.catalog.resourceOf(entry), attributes, revision);
+  }
+
+  /** The final URL of any source, with the integrity that its tag would have. */
+  locate(written: string): { url: string; integrity: string | null } {
+    const { namespaces, revision } = this.config;
+    const source = parseSource(written, namespaces);
+    if (source.type === 'bundle') {
+      throw new AssetryError(
+        'ERR_INVALID_SOURCE',
+        `${quote(source.text)} is a bundle, which has no URL of its own. Use page.urls().`,
+      );
+    }
+    if (source.type !== 'reference') return this.#locator.source(source, revision);
+    const { reference } = source;
+    const entry =
+      this.catalog.tryFind('js', reference) ??
+      this.catalog.tryFind('css', reference) ??
+      this.catalog.find('js', reference);
+    const { src, href, integrity } = this.fileOfEntry(entry, {}, revision).attributes;
+    return { url: String(src ?? href), integrity: integrity ? String(integrity) : null };
+  }
+
+  #fileOf(kind: Kind, resource: FileResource, attributes: Attributes, revision: string | null): PageFile {
+    const location = this.#locator.resource(resource, revision);
+    // The exception for loopback hosts is for plain URLs, so a resource keeps the core's refusal.
+    if (resource.getSrcAttribute() === null) resource.toString();
+    return withAttributes(fileAt(kind, location, this.#locator, resource), attributes);
+  }
+}
