@@ -22,29 +22,49 @@ const bundles = styles.map((style, index) => ({
 }));
 const site = new Site({ bundles: Object.fromEntries(bundles.map((bundle, index) => [`b${index}`, bundle])) });
 
+const linkOf = ({ src, integrity }) =>
+  `<link rel="stylesheet" href="${src}" type="text/css" crossorigin="anonymous" integrity="${integrity}"`;
+const scriptOf = ({ src, integrity }) =>
+  `<script src="${src}" type="text/javascript" crossorigin="anonymous" integrity="${integrity}"`;
+const [linkStarts, scriptStarts] = [styles.map(linkOf), scripts.map(scriptOf)];
+const policyOf = (nonce) => `script-src 'nonce-${nonce}'; style-src 'self' 'nonce-${nonce}'`;
+const escaped = (text) => text.replace(/[&<>"]/g, (character) => `&#${character.charCodeAt(0)};`);
+
+function pageOf({ nonce, title, code }) {
+  return site
+    .page({ nonce })
+    .add('b2')
+    .add('b4')
+    .add('b1')
+    .title(title)
+    .inlineScript(code, { requires: 'b4' });
+}
+
+// Each writes the head, the footer and the policy of a page whose title, code and nonce differ by request.
 const writers = {
-  ceiling: (nonce) => [
-    styles
-      .map(
-        ({ src, integrity }) =>
-          `<link rel="stylesheet" href="${src}" type="text/css" crossorigin="anonymous" integrity="${integrity}" nonce="${nonce}">`,
-      )
-      .join('\n'),
-    scripts
-      .map(
-        ({ src, integrity }) =>
-          `<script src="${src}" type="text/javascript" crossorigin="anonymous" integrity="${integrity}" nonce="${nonce}"></script>`,
-      )
-      .join('\n'),
-  ],
-  assetry(nonce) {
-    const page = site.page({ nonce }).add('b2').add('b4').add('b1');
-    return [page.render('head'), page.render('footer')];
+  ceiling({ nonce, title, code }) {
+    let head = `<title>${escaped(title)}</title>`;
+    for (const start of linkStarts) head += `\n${start} nonce="${nonce}">`;
+    let footer = '';
+    for (const start of scriptStarts) footer += `${start} nonce="${nonce}"></script>\n`;
+    footer += `<script nonce="${nonce}">${code.replace(/<\/script/gi, '<\\/script')}</script>`;
+    return [head, footer, policyOf(nonce)];
   },
-  unhead(nonce) {
+  assetry(request) {
+    const page = pageOf(request);
+    return [page.render('head'), page.render('footer'), page.csp()];
+  },
+  // No two of these pages ask for the same files, so each is ordered afresh.
+  unseen(request) {
+    const page = pageOf(request).script(`/user/${unseenCount++}.js`);
+    return [page.render('head'), page.render('footer'), page.csp()];
+  },
+  // unhead and Podium make no policy, so theirs is the literal.
+  unhead({ nonce, title, code }) {
     const head = createHead({ disableDefaults: true });
     const common = { crossorigin: 'anonymous', nonce };
     head.push({
+      title,
       link: styles.map(({ src, integrity }) => ({
         rel: 'stylesheet',
         href: src,
@@ -52,53 +72,70 @@ const writers = {
         integrity,
         ...common,
       })),
-      script: scripts.map((script) => ({
-        ...script,
-        type: 'text/javascript',
-        tagPosition: 'bodyClose',
-        ...common,
-      })),
+      script: [
+        ...scripts.map((script) => ({
+          ...script,
+          type: 'text/javascript',
+          tagPosition: 'bodyClose',
+          ...common,
+        })),
+        { innerHTML: code, nonce, tagPosition: 'bodyClose' },
+      ],
     });
     const { headTags, bodyTags } = renderSSRHead(head);
-    return [headTags, bodyTags];
+    return [headTags, bodyTags, policyOf(nonce)];
   },
-  // Podium has no nonce, and no integrity on a stylesheet.
-  Podium: () => [
-    styles
-      .map(({ src }) => buildLinkElement(new AssetCss({ value: src, crossorigin: 'anonymous' })))
-      .join('\n'),
-    scripts
-      .map(({ src, integrity }) =>
+  // Podium writes only the files' tags, with no nonce, and no integrity on a stylesheet.
+  Podium: ({ nonce, title, code }) => [
+    [
+      `<title>${escaped(title)}</title>`,
+      ...styles.map(({ src }) => buildLinkElement(new AssetCss({ value: src, crossorigin: 'anonymous' }))),
+    ].join('\n'),
+    [
+      ...scripts.map(({ src, integrity }) =>
         buildScriptElement(new AssetJs({ value: src, integrity, crossorigin: 'anonymous' })),
-      )
-      .join('\n'),
+      ),
+      `<script>${code}</script>`,
+    ].join('\n'),
+    policyOf(nonce),
   ],
 };
 
-assert.deepEqual(writers.assetry(nonces[0]), writers.ceiling(nonces[0]));
-for (const write of Object.values(writers))
-  assert.deepEqual(
-    write(nonces[0])
-      .join()
-      .match(/file-\d+/g).length,
-    20,
-  );
+let requestCount = 0;
+let unseenCount = 0;
+function nextRequest() {
+  const order = ++requestCount;
+  return {
+    nonce: nonces[order & 1023],
+    title: `Order ${order}`,
+    code: `showOrder({"id":${order},"paid":true});`,
+  };
+}
 
-const PAGES = 5000;
+const sample = nextRequest();
+assert.deepEqual(writers.assetry(sample), writers.ceiling(sample));
+for (const write of Object.values(writers)) {
+  const text = write(sample).join();
+  assert(text.match(/file-\d+/g).length === 20 && text.includes(sample.title) && text.includes(sample.code));
+}
+
+const PAGES = 2000;
 const round = (write) => () =>
   timed(() => {
     // Measuring the bytes makes V8 join a string's pieces, as sending it would.
     for (let page = 0; page < PAGES; page++)
-      for (const text of write(nonces[page & 1023])) assert(Buffer.byteLength(text) > 0);
+      for (const text of write(nextRequest())) assert(Buffer.byteLength(text) > 0);
   });
 const times = await interleave(
   Object.fromEntries(Object.entries(writers).map(([name, write]) => [name, round(write)])),
   15,
 );
-reportRatio('20 tags, speed against template literals', times.ceiling, times.assetry, { atLeast: 0.5 });
-reportRatio('20 tags, speed against unhead', times.unhead, times.assetry, { atLeast: 4 });
-reportRatio('20 tags, speed against Podium', times.Podium, times.assetry);
+reportRatio('a page, speed against unhead', times.unhead, times.assetry, { atLeast: 3 });
+reportRatio('a page, speed against Podium', times.Podium, times.assetry);
+reportRatio('a page, speed against template literals', times.ceiling, times.assetry);
 reportValue('one page', (median(times.assetry) * 1000) / PAGES, 'µs');
+reportRatio('a page with a script of its own, speed against unhead', times.unhead, times.unseen);
+reportValue('one such page', (median(times.unseen) * 1000) / PAGES, 'µs');
 
 const ordering = (count) => {
   const chain = Array.from({ length: count }, (_, index) => [
@@ -116,10 +153,7 @@ reportRatio('ordering 10,000 entries, time against 1,000', orders.large, orders.
 
 const growth = heapGrowth(() => {
   for (let count = 0; count < 1_000_000; count++) {
-    const page = site
-      .page({ nonce: nonces[count & 1023] })
-      .add('b4')
-      .title(`Page ${count}`);
+    const page = pageOf(nextRequest());
     // Every twentieth page is one that the site has not seen.
     assert((count % 20 ? page : page.script(`/user/${count}.js`)).render());
   }

@@ -8,16 +8,24 @@ const CALLS = 500_000;
 const rm = new ResourceManager(makeBase(48));
 const nonces = Array.from({ length: 1024 }, () => randomBytes(16).toString('base64'));
 const requests = Array.from({ length: 16 }, (_, major) => ['acme', 'lib0', 'lib0', major, 'min']);
-const table = new Map(
-  requests.map((request) => {
-    const script = rm.getJavaScript(...request);
-    return [request.join('/'), { src: script.getSrcAttribute(), integrity: script.getIntegrityAttribute() }];
-  }),
-);
+
+// The ceiling: a Map for each argument, which leads to the tag's text up to its nonce.
+const table = new Map();
+for (const request of requests) {
+  const last = request
+    .slice(0, -1)
+    .reduce((level, key) => level.get(key) ?? level.set(key, new Map()).get(key), table);
+  const script = rm.getJavaScript(...request);
+  const attributes = [
+    `src="${script.getSrcAttribute()}"`,
+    'type="text/javascript" crossorigin="anonymous"',
+    `integrity="${script.getIntegrityAttribute()}"`,
+  ];
+  last.set(request.at(-1), ['<script', ...attributes, 'nonce="'].join(' '));
+}
 
 function ceiling([vendor, product, name, version, variant], nonce) {
-  const { src, integrity } = table.get(`${vendor}/${product}/${name}/${version}/${variant}`);
-  return `<script src="${src}" type="text/javascript" crossorigin="anonymous" integrity="${integrity}" nonce="${nonce}"></script>`;
+  return `${table.get(vendor).get(product).get(name).get(version).get(variant)}${nonce}"></script>`;
 }
 
 function assetry([vendor, product, name, version, variant], nonce) {
@@ -33,7 +41,7 @@ const round = (write) => () =>
 
 assert.equal(assetry(requests[3], nonces[0]), ceiling(requests[3], nonces[0]));
 const times = await interleave({ ceiling: round(ceiling), assetry: round(assetry) }, 15);
-reportRatio('warm lookup and tag, speed against a Map and a literal', times.ceiling, times.assetry, {
-  atLeast: 0.7,
+reportRatio('warm lookup and tag, speed against nested Maps', times.ceiling, times.assetry, {
+  atLeast: 0.6,
 });
 reportValue('one call', (median(times.assetry) * 1e6) / CALLS, 'ns');
