@@ -39,7 +39,7 @@ export default defineConfig({
       }),
       // What runs with a stand-in for npm in `unit` runs here again with the real one.
       project('e2e', ['test/{e2e,docs,vendoring}/**/*.test.js'], { provide: { realNpm: true } }),
-      project('package', ['test/package/**/*.test.js']),
+      project('package', ['test/package/**/*.test.js'], { globalSetup: 'test/package/setup.js' }),
       project('upstream', ['test/upstream/**/*.test.js']),
     ],
   },

@@ -3,6 +3,7 @@ import { AssetryError } from '../support/errors.js';
 import { lazy } from '../support/lazy.js';
 import type { Tag } from './tag.js';
 
+/** @internal */
 export const parse5: () => typeof Parse5 = lazy(() => require('parse5'));
 
 const XHTML = 'http://www.w3.org/1999/xhtml';
@@ -13,9 +14,14 @@ interface W3cElement {
   async?: boolean;
 }
 
+// Known by its shape, since parse5's own types do not compile under `node10` or in CommonJS under `node16`.
+interface Parse5Document<Child = unknown> {
+  nodeName: '#document';
+  childNodes: Child[];
+}
+
 /** A W3C `Document` (browser, jsdom, linkedom, xmldom) or a parse5 document. */
-export type Dom =
-  { createElementNS(namespace: string, name: string): unknown } | Parse5.DefaultTreeAdapterTypes.Document;
+export type Dom = { createElementNS(namespace: string, name: string): unknown } | Parse5Document;
 
 /** The DOM typings' interface of that name where a project has loaded them and it fits, else `Fallback`. */
 type Narrowed<Name extends string, Fallback> =
@@ -30,7 +36,9 @@ export type ElementOf<D, Name extends string = 'HTMLElement'> = D extends {
   createElementNS(namespace: string, name: string): infer Made;
 }
   ? Narrowed<Name, Made>
-  : Parse5.DefaultTreeAdapterTypes.Element;
+  : D extends Parse5Document<infer Child>
+    ? Exclude<Extract<Child, { tagName: string }>, { content: unknown }>
+    : never;
 
 /** Makes the tag as an element of `dom`, not yet inserted. */
 export function writeNode(tag: Tag, dom: Dom): unknown {
