@@ -29,6 +29,8 @@ export default defineConfig({
     hookTimeout: 300_000,
     // The default leaves a core idle, which on a machine with two doubles the time.
     maxWorkers: '100%',
+    // Keeps transformed files between runs, by their content.
+    experimental: { fsModuleCache: true },
     sequence: { sequencer: ProcessesFirst },
     projects: [
       project('unit', ['test/**/*.test.js'], {
