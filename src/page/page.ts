@@ -187,9 +187,8 @@ export class Page {
 
   /** The tags of a section, or of all, one a line. */
   render(section?: string | null, options?: { readonly kind?: Kind | undefined }): string {
-    return this.#write(
-      this.#layout.take(asSection(section), options?.kind ? checkKind(options.kind) : undefined),
-    );
+    const kind = options?.kind ? checkKind(options.kind) : undefined;
+    return this.#write(this.#layout.take(asSection(section), kind));
   }
 
   /** The same tags as elements of a W3C or parse5 document. */

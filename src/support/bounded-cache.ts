@@ -2,7 +2,8 @@ const LONGEST_KEY = 16_384;
 
 /** A cache that request data cannot grow without end: when it is full, it starts again. */
 export class BoundedCache<Value> {
-  readonly #values = new Map<string, Value>();
+  /** Null for a key that was asked for once. Most of those never come again, so their values are not kept. */
+  readonly #values = new Map<string, Value | null>();
   readonly #capacity: number;
   readonly #sizeOf: (value: Value) => number;
   #used = 0;
@@ -17,16 +18,16 @@ export class BoundedCache<Value> {
   get(key: string | null, make: () => Value): Value {
     if (key === null || key.length > LONGEST_KEY) return make();
     const known = this.#values.get(key);
-    if (known !== undefined) return known;
+    if (known) return known;
 
     const value = make();
-    const size = this.#sizeOf(value) + key.length / 256;
+    const size = known === null ? this.#sizeOf(value) : 0.25 + key.length / 256;
     if (size > this.#capacity) return value;
     if (this.#used + size > this.#capacity) {
       this.#values.clear();
       this.#used = 0;
     }
-    this.#values.set(key, value);
+    this.#values.set(key, known === null ? value : null);
     this.#used += size;
     return value;
   }

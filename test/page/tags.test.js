@@ -225,7 +225,7 @@ describe('other forms of output', () => {
         .inlineScript(`track("${user}")`, { requires: 'greet' })
         .inlineStyle(`.${user}{}`)
         .delete('greet');
-    pageOf('ann').render();
+    for (const user of ['ann', 'ann', 'eve']) pageOf(user).render();
     const page = pageOf('bob');
     expect(listed(page.render())).toEqual([
       '.bob{}',
@@ -242,7 +242,7 @@ describe('other forms of output', () => {
       const page = site.page().script('/a.js', { 'data-user': { toString: () => name } });
       return elementsOf(page.render())[0]['data-user'];
     };
-    expect(['ann', 'bob'].map(userOf)).toEqual(['ann', 'bob']);
+    expect(['ann', 'eve', 'bob'].map(userOf)).toEqual(['ann', 'eve', 'bob']);
   });
 
   it('shares no state between pages', () => {

@@ -6,15 +6,10 @@ import { AssetryError, quote } from '../../support/errors.js';
 import { parseOptions, type TagAttributes, type TagOptions } from '../options.js';
 import { HEAD } from '../sections.js';
 import { jsonText } from './inline-code.js';
-import { RANK } from './page-tag.js';
+import { type PageTag, pageTag, RANK } from './page-tag.js';
 
 /** A tag that has no dependencies: a title, a meta tag, a link, a data block or any other element. */
-export interface HeadTag {
-  readonly tag: Tag;
-  readonly rank: number;
-  readonly section: string;
-  /** The last tag for a key wins. Null for one that may repeat. */
-  readonly key: string | null;
+export interface HeadTag extends PageTag {
   /** What `has` and `delete` know it by. */
   readonly id: string | null;
   readonly order: number;
@@ -26,8 +21,17 @@ const PLAIN_ARRAY =
   /^(?:og:locale:alternate|(?:article|book):(?:author|tag)|music:musician|video:(?:director|writer|tag))$/;
 const URL_ATTRIBUTES = /^(?:href|src|action|formaction|data|poster|cite|background)$/;
 
-function headTag(rank: number, key: string | null, id: string | null, tag: Tag): HeadTag {
-  return { tag, rank, section: HEAD, key, id, order: 0 };
+/** @param name The last tag with a name wins. Null for one that may repeat. */
+function headTag(
+  rank: number,
+  name: string | null,
+  id: string | null,
+  tag: Tag,
+  section = HEAD,
+  order = 0,
+): HeadTag {
+  const key = name === null ? Symbol() : `tag ${name}`;
+  return Object.assign(pageTag({ key, kind: null, rank, section }, tag), { id, order });
 }
 
 export function titleTag(text: string): HeadTag {
@@ -107,11 +111,7 @@ export function elementTag(
   const rank = Object.hasOwn(ranks, name) ? (ranks[name] as number) : RANK.other;
   const known = id ?? (attributes.id ? String(attributes.id) : null);
   const once = rank <= RANK.link ? JSON.stringify(tag) : null;
-  return {
-    ...headTag(rank, known === null ? once : `id ${known}`, known, tag),
-    section: section ?? HEAD,
-    order,
-  };
+  return headTag(rank, known === null ? once : `id ${known}`, known, tag, section ?? HEAD, order);
 }
 
 function safeUrls(attributes: Attributes): Attributes {

@@ -25,17 +25,19 @@ export function describeTag({ tag, rank }: PageTag): string {
   return `${tag.name} tag${name ? ` ${quote(name)}` : ''}`;
 }
 
-export function isSameTag(a: PageTag, b: PageTag): boolean {
+function isSameTag(a: PageTag, b: PageTag): boolean {
   return a.tag === b.tag || writeTag(a.tag, false) === writeTag(b.tag, false);
 }
 
-/** @throws {AssetryError} `ERR_ALREADY_RENDERED` for a tag that has missed its section, and does not work in a later one. */
-export function checkHasPlace(log: RenderLog, pageTag: PageTag): void {
-  const { rank, tag, section } = pageTag;
+/** @throws {AssetryError} `ERR_ALREADY_RENDERED` for a tag that would replace a rendered one, or has missed its only place. */
+export function checkCanCome(log: RenderLog, pageTag: PageTag): void {
+  const { key, rank, tag } = pageTag;
+  const before = log.tags.get(key);
   const worksInBody =
     rank === RANK.link ? hasRel(tag, ...LINKS_FOR_BODY) : rank > RANK.link && rank !== RANK.importMap;
-  if (!worksInBody && log.isClosed(pageTag))
-    throw alreadyRendered(`The ${describeTag(pageTag)} cannot come late, and ${quote(section)} is rendered.`);
+  if (before ? isSameTag(before, pageTag) : worksInBody || !log.isClosed(pageTag)) return;
+  const { section } = before ?? pageTag;
+  throw alreadyRendered(`The ${describeTag(pageTag)} cannot come late, and ${quote(section)} is rendered.`);
 }
 
 /**
@@ -52,7 +54,7 @@ export function checkAgainstRendered(log: RenderLog, plan: PagePlan, tags: reado
       `The ${describeTag(before)} would have to change, but ${quote(before.section)} is rendered.`,
     );
   }
-  for (const tag of tags) if (!log.tags.has(tag.key)) checkHasPlace(log, tag);
+  for (const tag of tags) if (!log.tags.has(tag.key)) checkCanCome(log, tag);
   checkOrder(log, plan.graph, current);
 }
 
@@ -73,7 +75,7 @@ function coversImports(rendered: PageTag, { importMap, tags }: PagePlan): boolea
 function checkOrder(
   log: RenderLog,
   graph: readonly GraphNode[],
-  current: ReadonlyMap<string, PageTag>,
+  current: ReadonlyMap<PageTag['key'], PageTag>,
 ): void {
   // For a file, its tag if that is still to come in the body, or is rendered there. A marker passes on those of its needs.
   const comingInBody = new Map<GraphNode, PageTag | undefined>();
@@ -116,7 +118,7 @@ export function sectionWithLateTags(
 
   const ownKeys = new Set(own.map(({ key }) => key));
   const ownNodes = plan.graph.filter(({ key }) => ownKeys.has(key));
-  const needed = new Set(postOrder(ownNodes, ({ needs }) => needs).map(({ key }) => key));
+  const needed = new Set<PageTag['key']>(postOrder(ownNodes, ({ needs }) => needs).map(({ key }) => key));
   const late = waiting.filter(
     (tag) => tag.section !== section && log.isClosed(tag) && (section === FOOTER || needed.has(tag.key)),
   );

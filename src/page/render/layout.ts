@@ -1,6 +1,6 @@
 import type { Kind } from '../../descriptor/descriptor.js';
-import { quote } from '../../support/errors.js';
 import { postOrder } from '../../support/graph.js';
+import { groupBy } from '../../support/maps.js';
 import { keyOfRequested } from '../order/dependency-graph.js';
 import type { PageRequests } from '../requests/page-requests.js';
 import { FOOTER, HEAD } from '../sections.js';
@@ -9,9 +9,8 @@ import type { HeadTag } from './head-tags.js';
 import {
   alreadyRendered,
   checkAgainstRendered,
-  checkHasPlace,
+  checkCanCome,
   describeTag,
-  isSameTag,
   sectionWithLateTags,
 } from './late-tags.js';
 import type { PagePlan } from './page-plan.js';
@@ -22,13 +21,12 @@ import { RenderLog } from './render-log.js';
 export class Layout {
   readonly #requests: PageRequests;
   readonly #cache: SiteCache;
-  readonly #headTags = new Map<string, HeadTag & { readonly placed: PageTag }>();
-  #repeats = 0;
+  readonly #headTags = new Map<PageTag['key'], HeadTag>();
   #log = new RenderLog();
   /** Whether the page has changed since something was rendered. Until then, each tag is in its own section. */
   #isLate = false;
   #plan: PagePlan | undefined;
-  #tags: readonly PageTag[] | undefined;
+  #bySection: ReadonlyMap<string, PageTag[]> | undefined;
 
   constructor(requests: PageRequests, cache: SiteCache) {
     this.#requests = requests;
@@ -66,17 +64,9 @@ export class Layout {
   }
 
   /** @throws {AssetryError} `ERR_ALREADY_RENDERED` */
-  addHeadTag({ tag, rank, section, key: given, id, order }: HeadTag): void {
-    const key = `tag ${given ?? this.#repeats++}`;
-    const placed = pageTag({ key, kind: null, rank, section }, tag);
-    const before = this.#log.isEmpty ? undefined : this.#log.tags.get(key);
-    if (before && isSameTag(before, placed)) return;
-    if (before)
-      throw alreadyRendered(
-        `The ${describeTag(placed)} cannot come late, and ${quote(before.section)} is rendered.`,
-      );
-    checkHasPlace(this.#log, placed);
-    this.#headTags.set(key, { tag, rank, section, key, id, order, placed });
+  addHeadTag(tag: HeadTag): void {
+    if (!this.#log.isEmpty) checkCanCome(this.#log, tag);
+    this.#headTags.set(tag.key, tag);
     this.#tagsChanged();
   }
 
@@ -89,7 +79,7 @@ export class Layout {
     for (const [key, tag] of this.#headTags) {
       if (tag.id !== id) continue;
       if (this.#log.tags.has(key))
-        throw alreadyRendered(`The ${describeTag(tag.placed)} cannot be deleted, since it is rendered.`);
+        throw alreadyRendered(`The ${describeTag(tag)} cannot be deleted, since it is rendered.`);
       this.#headTags.delete(key);
       this.#tagsChanged();
     }
@@ -103,7 +93,7 @@ export class Layout {
     } else {
       this.#removeSection(section);
     }
-    this.#log = section === undefined ? new RenderLog() : this.#log.without(section);
+    this.#log = section === undefined ? new RenderLog() : this.#log.copy(section);
     this.invalidate();
   }
 
@@ -118,14 +108,12 @@ export class Layout {
 
   /** The tags of a section, or of all. They count as rendered from now on. */
   take(section?: string, kind?: Kind): PageTag[] {
-    const { tags, log } = this.#render(section, kind);
-    this.#log = log;
-    return tags;
+    return this.#render(this.#log, section, kind);
   }
 
   /** The same tags as `take` gives, which does not count as rendering. */
   peek(section?: string): PageTag[] {
-    return this.#render(section, undefined).tags;
+    return this.#render(this.#log.copy(), section);
   }
 
   /** What is not rendered yet, for the end of the head and of the body. It counts as rendered from now on. */
@@ -140,45 +128,47 @@ export class Layout {
     const inHead = (tag: PageTag): boolean => tag.section === HEAD && (headIsOpen || !log.isClosed(tag));
     const head = rest.filter(inHead).sort(byRank);
     const body = rest.filter((tag) => !inHead(tag));
-    this.#log = log.with(HEAD, undefined, head).with(FOOTER, undefined, body);
+    log.record(HEAD, head);
+    log.record(FOOTER, body);
     this.#isLate = true;
     return { head, body };
   }
 
-  #render(section: string | undefined, kind: Kind | undefined): { tags: PageTag[]; log: RenderLog } {
-    const all = this.#allTags();
-    let log = this.#log;
-    let tags: PageTag[] = [];
+  #render(log: RenderLog, section: string | undefined, kind?: Kind): PageTag[] {
+    const tags: PageTag[] = [];
     for (const name of section === undefined ? this.sections() : [section]) {
-      if (this.#isLate) checkAgainstRendered(log, this.plan, all);
-      const whole = this.#isLate
-        ? sectionWithLateTags(name, log, this.plan, all)
-        : all.filter((tag) => tag.section === name);
-      const own = kind ? whole.filter((tag) => tag.kind === kind) : whole;
-      log = log.with(name, kind, own);
-      tags = tags.concat(own);
+      const own = this.#tagsOf(name, log).filter((tag) => !kind || tag.kind === kind);
+      log.record(name, own, kind);
+      for (const tag of own) tags.push(tag);
     }
-    return { tags, log };
+    return tags;
+  }
+
+  #tagsOf(section: string, log: RenderLog): readonly PageTag[] {
+    if (!this.#isLate) {
+      this.#bySection ??= groupBy(this.#allTags(), (tag) => tag.section);
+      return this.#bySection.get(section) ?? [];
+    }
+    const all = this.#allTags();
+    checkAgainstRendered(log, this.plan, all);
+    return sectionWithLateTags(section, log, this.plan, all);
   }
 
   /** The head tags, and the plan's tags with this page's inline code in them. */
-  #allTags(): readonly PageTag[] {
+  #allTags(): PageTag[] {
     const withCode = (planned: PageTag): PageTag => {
       const text = planned.tag.text === '' ? this.#requests.inlineCode(planned.key) : undefined;
       return text === undefined ? planned : pageTag(planned, { ...planned.tag, text });
     };
-    this.#tags ??= this.#sortedHeadTags().concat(this.plan.tags.map(withCode)).sort(byRank);
-    return this.#tags;
+    return [...this.#sortedHeadTags(), ...this.plan.tags.map(withCode)].sort(byRank);
   }
 
-  #sortedHeadTags(): PageTag[] {
-    return [...this.#headTags.values()]
-      .sort((a, b) => a.rank - b.rank || a.order - b.order)
-      .map(({ placed }) => placed);
+  #sortedHeadTags(): HeadTag[] {
+    return [...this.#headTags.values()].sort((a, b) => byRank(a, b) || a.order - b.order);
   }
 
   #tagsChanged(): void {
-    this.#tags = undefined;
+    this.#bySection = undefined;
     this.#isLate = !this.#log.isEmpty;
   }
 

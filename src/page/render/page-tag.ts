@@ -19,7 +19,8 @@ export const RANK = {
 
 /** A tag with its place on a page. */
 export interface PageTag {
-  readonly key: string;
+  /** A page has one tag for each key. */
+  readonly key: string | symbol;
   /** Null for a head tag. */
   readonly kind: Kind | null;
   readonly rank: number;

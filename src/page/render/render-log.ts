@@ -9,12 +9,12 @@ interface Rendering {
   readonly tags: readonly PageTag[];
 }
 
-/** What a page has rendered so far. A log never changes, so trying out a rendering leaves no trace. */
+/** What a page has rendered so far. */
 export class RenderLog {
-  readonly #renderings: readonly Rendering[];
-  #tags: Map<string, PageTag> | undefined;
+  readonly #renderings: Rendering[];
+  #tags: Map<PageTag['key'], PageTag> | undefined;
 
-  constructor(renderings: readonly Rendering[] = []) {
+  constructor(renderings: Rendering[] = []) {
     this.#renderings = renderings;
   }
 
@@ -22,12 +22,13 @@ export class RenderLog {
     return this.#renderings.length === 0;
   }
 
-  with(section: string, kind: Kind | undefined, tags: readonly PageTag[]): RenderLog {
-    return new RenderLog([...this.#renderings, { section, kind, tags }]);
+  record(section: string, tags: readonly PageTag[], kind?: Kind): void {
+    this.#renderings.push({ section, kind, tags });
+    this.#tags = undefined;
   }
 
-  without(section: string): RenderLog {
-    return new RenderLog(this.#renderings.filter((rendering) => rendering.section !== section));
+  copy(withoutSection?: string): RenderLog {
+    return new RenderLog(this.#renderings.filter(({ section }) => section !== withoutSection));
   }
 
   sections(): string[] {
@@ -35,7 +36,7 @@ export class RenderLog {
   }
 
   /** The rendered tags by key, each with the section that it came out in. */
-  get tags(): ReadonlyMap<string, PageTag> {
+  get tags(): ReadonlyMap<PageTag['key'], PageTag> {
     this.#tags ??= new Map(
       this.#renderings.flatMap(({ section, tags }) => tags.map((tag) => [tag.key, { ...tag, section }])),
     );

@@ -25,7 +25,7 @@ export class PageRequests {
     return [...this.#bySlot.values()];
   }
 
-  inlineCode(slot: string): string | undefined {
+  inlineCode(slot: PageRequest['slot']): string | undefined {
     return this.#inlineCode.get(slot);
   }
 

@@ -43,12 +43,10 @@ export class RequestResolver {
   file(kind: Kind, source: string | FileResource, given?: TagOptions): PageRequest {
     const options = parseOptions(given);
     const sources = this.#sources;
-    const descriptorPath =
-      typeof source === 'string' ? undefined : sources.catalog.entryOf(source)?.source.path;
-    const name =
-      typeof source === 'string' ? `source ${source}` : descriptorPath && `descriptor ${descriptorPath}`;
-    const key = name ? `${kind} ${given ? JSON.stringify(options) : ''} ${name}` : null;
-
+    // Of resources, only a descriptor's has a name that says all about it.
+    const name = typeof source === 'string' ? source : sources.catalog.entryOf(source)?.source.path;
+    const key =
+      name === undefined ? null : `${kind} ${typeof source} ${given ? JSON.stringify(options) : ''} ${name}`;
     return this.#cache.get(key, () => {
       const { id, section, order, requires, attributes } = options;
       const { namespaces, revision } = sources.config;
