@@ -141,16 +141,18 @@ export class PackageFiles {
     if (file === null) return [];
     this.#products.tracker?.trackFile(file);
     const home = `${path.split('/', 2).join('/')}/`;
+    let bytes: Buffer;
     try {
-      return linkedUrls(decodeText(readFileSync(file)))
-        .flatMap((url) => relativeTarget(url) ?? [])
-        .map((target) => posix.join(posix.dirname(path), target.path))
-        .filter((linked) => linked.startsWith(home));
+      bytes = readFileSync(file);
     } catch (error) {
       // A stylesheet that cannot be read exposes nothing more, which is the safe side.
       if (isFileError(error)) return [];
       throw error;
     }
+    return linkedUrls(decodeText(bytes))
+      .flatMap((url) => relativeTarget(url) ?? [])
+      .map((target) => posix.join(posix.dirname(path), target.path))
+      .filter((linked) => linked.startsWith(home));
   }
 }
 

@@ -61,12 +61,14 @@ export class FileResource<D extends Descriptor | null = Descriptor | null> {
   validateFile(): boolean | null {
     const { file, checksum } = this.#facts;
     if (!file || !checksum || entryType(file) !== 'file') return null;
+    let actual: Checksum;
     try {
-      return checksum.agreesWith(Checksum.ofFile(file, checksum.algorithm));
+      actual = Checksum.ofFile(file, checksum.algorithm);
     } catch (error) {
       if (isFileError(error)) return false;
       throw error;
     }
+    return checksum.agreesWith(actual);
   }
 
   /**

@@ -65,6 +65,15 @@ it('throws where a dependency is missing, and blames no range, file or styleshee
   expect(await outcomes(app, '', calls, join(app, 'dist'))).toEqual(calls.map(() => 'MODULE_NOT_FOUND'));
 });
 
+it('throws where a dependency is forbidden, and does not call the file corrupt', async () => {
+  const app = folderWith(VENDOR);
+  chmodSync(app, 0o755);
+  cpSync(join(ROOT, 'dist'), join(app, 'dist'), { recursive: true });
+  chmodSync(join(app, 'dist/inlined-ssri.cjs'), 0);
+  const setUp = 'if (process.geteuid() === 0) process.seteuid(65534);';
+  expect(await outcomes(app, setUp, ['script.validateFile()'], join(app, 'dist'))).toEqual(['EACCES']);
+});
+
 it('lets no later base answer for one that is forbidden', async () => {
   const app = folderWith({ ...VENDOR, ...under('overrides', release({ srcurl: '/patched.js' })) });
   chmodSync(app, 0o755);

@@ -6,7 +6,7 @@ import { defineCommand, formatOption } from '../options.js';
 import { counted, plain, print, printJson, table, withProgress } from '../output.js';
 import { openBases, printUnchecked, type ReportOptions } from '../vendoring.js';
 
-interface Options extends ReportOptions {
+interface AuditFlags extends ReportOptions {
   readonly level: string;
 }
 
@@ -19,7 +19,7 @@ export function audit(program: Command): void {
       new Option('--level <level>', 'the lowest severity that counts').choices(SEVERITIES).default('info'),
     )
     .addOption(formatOption('json'))
-    .action(async (options: Options) => {
+    .action(async (options: AuditFlags) => {
       const { auditReleases } = await import('../../vendoring/inventory/audit.js');
       const bases = await openBases(options);
       const report = await withProgress((show) => {

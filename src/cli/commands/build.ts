@@ -9,7 +9,7 @@ import { counted, paint, plain, print, printError, printJson, printWarning } fro
 
 const zlib = lazy<typeof import('node:zlib')>(() => require('node:zlib'));
 
-interface Options extends CommonOptions {
+interface BuildFlags extends CommonOptions {
   readonly debug?: boolean;
   readonly watch?: boolean;
   readonly prune?: boolean;
@@ -30,7 +30,7 @@ export function build(program: Command): void {
     .option('--prune', 'remove the outputs of earlier builds')
     .option('--force', 'replace a manifest.json that assetry did not write')
     .addOption(formatOption('json'))
-    .action(async (options: Options) => {
+    .action(async (options: BuildFlags) => {
       const file = configFileOf(options);
       if (file === null) {
         throw new AssetryError(
@@ -60,7 +60,7 @@ export function build(program: Command): void {
     });
 }
 
-function report({ outDir, files, pruned, warnings }: BuildResult, { format, watch }: Options): void {
+function report({ outDir, files, pruned, warnings }: BuildResult, { format, watch }: BuildFlags): void {
   for (const warning of warnings) printWarning(warning);
   const sizes = (list: BuildResult['files']) =>
     list.map(({ bytes, ...file }) => ({ ...file, size: bytes.length, gzip: zlib().gzipSync(bytes).length }));

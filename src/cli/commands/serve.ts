@@ -5,9 +5,9 @@ import { type Command, InvalidArgumentError } from 'commander';
 import { Project } from '../../config/project.js';
 import { AssetryError, codeOf, messageOf } from '../../support/errors.js';
 import { type CommonOptions, configOf, defineCommand } from '../options.js';
-import { print, printWarning } from '../output.js';
+import { print, printError, printWarning } from '../output.js';
 
-interface Options extends CommonOptions {
+interface ServeFlags extends CommonOptions {
   readonly port: number;
   readonly host: string;
 }
@@ -19,7 +19,7 @@ export function serve(program: Command): void {
   ])
     .option('--port <port>', 'the port; 0 picks a free one', parsePort, 8080)
     .option('--host <host>', 'the address to listen on', parseHost, '127.0.0.1')
-    .action(async (options: Options) => {
+    .action(async (options: ServeFlags) => {
       const [{ createServer }, { ResourceServer }, { statusPage }] = await Promise.all([
         import('node:http'),
         import('../../server/resource-server.js'),
@@ -63,11 +63,13 @@ function sendPage(response: ServerResponse, render: () => string): void {
     });
     response.end(html);
   } catch (error) {
+    // The server goes on, so a fault of assetry's own must show in its log.
+    if (!(error instanceof AssetryError)) printError(String((error as Error).stack ?? error));
     response.writeHead(500, { 'Content-Type': 'text/plain; charset=utf-8' }).end(`${messageOf(error)}\n`);
   }
 }
 
-function cannotListen({ host, port }: Options, cause: unknown): AssetryError {
+function cannotListen({ host, port }: ServeFlags, cause: unknown): AssetryError {
   const problem =
     codeOf(cause) === 'EADDRINUSE'
       ? 'the port is in use. Choose another with --port, or a free one with --port 0.'

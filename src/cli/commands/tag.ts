@@ -10,7 +10,7 @@ import type { JavaScriptResource } from '../../resource/javascript-resource.js';
 import { type CommonOptions, configOf, defineCommand, each, usage } from '../options.js';
 import { print } from '../output.js';
 
-interface Options extends CommonOptions {
+interface TagFlags extends CommonOptions {
   readonly js?: boolean;
   readonly css?: boolean;
   readonly xml?: boolean;
@@ -29,7 +29,7 @@ export function tag(program: Command): void {
     .option('--xml', 'write XHTML')
     .option('--nonce <nonce>', 'add a nonce')
     .option('--prefix <prefix>', 'put a path or an https:// origin before local URLs', usage(requirePrefix))
-    .action((references: Reference[], options: Options) => {
+    .action((references: Reference[], options: TagFlags) => {
       const config = configOf(options);
       const { catalog } = new Project({ ...config, prefix: options.prefix ?? config.prefix }).resources;
       const kinds: Kind[] = options.js ? ['js'] : options.css ? ['css'] : ['css', 'js'];

@@ -5,7 +5,7 @@ import { type CommonOptions, defineCommand } from '../options.js';
 import { print, printError, withProgress } from '../output.js';
 import { openBases, warnOfInvalid } from '../vendoring.js';
 
-interface Options extends CommonOptions {
+interface TypesFlags extends CommonOptions {
   readonly out: string;
   readonly check?: boolean;
   readonly force?: boolean;
@@ -21,7 +21,7 @@ export function types(program: Command): void {
     .option('--out <file>', 'the file to write', 'assetry-env.d.ts')
     .option('--check', 'write nothing, and fail if the file is not up to date')
     .option('--force', 'overwrite a file that this command did not write')
-    .action(async (options: Options) => {
+    .action(async (options: TypesFlags) => {
       const { declarationsOf, isCurrent, writeDeclarations } = await import(
         '../../vendoring/inventory/types.js'
       );

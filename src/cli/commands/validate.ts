@@ -7,7 +7,7 @@ import { entryType } from '../../support/paths.js';
 import { type CommonOptions, configFileOf, defineCommand, formatOption } from '../options.js';
 import { counted, paint, plain, print } from '../output.js';
 
-interface Options extends CommonOptions {
+interface ValidateFlags extends CommonOptions {
   readonly strict?: boolean;
   readonly format: keyof typeof FORMATS;
 }
@@ -29,7 +29,7 @@ export function validate(program: Command): void {
     )
     .option('--strict', 'fail on warnings too')
     .addOption(formatOption('json', 'github'))
-    .action((paths: string[], options: Options) => {
+    .action((paths: string[], options: ValidateFlags) => {
       const config = configFileOf(options) ?? undefined;
       const noConfig = !config && !paths.some((path) => basename(path) === CONFIG_FILE);
       const useDefault = noConfig && (paths.length === 0 || entryType(DEFAULT_BASE) === 'folder');

@@ -1,6 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import { readFields } from '../../support/node-packages.js';
-import { decodePath } from '../../syntax/urls.js';
+import { decodePath } from '../../support/paths.js';
 import type { BuildContext } from '../build-context.js';
 import type { Content } from '../content.js';
 import type { SourceFinder } from '../text/mapped-text.js';
