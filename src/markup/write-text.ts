@@ -3,10 +3,11 @@ import type { Tag } from './tag.js';
 
 const VOID_ELEMENTS = new Set('area base br col embed hr img input link meta source track wbr'.split(' '));
 
-/** A tag's text before and after the place of its nonce, so that each use only joins three strings. */
+/** A tag as text: whole, and cut where the value of a nonce goes, so that adding one only joins three strings. */
 export interface TagText {
-  readonly before: string;
-  readonly after: string;
+  readonly plain: string;
+  readonly beforeNonce: string;
+  readonly afterNonce: string;
 }
 
 export function isVoidElement(name: string): boolean {
@@ -19,7 +20,8 @@ export function prepareTag(tag: Tag, xml: boolean): TagText {
     if (value !== true) parts.push(`${name}="${escapeText(value, xml)}"`);
     else parts.push(xml ? `${name}="${name}"` : name);
   }
-  return { before: parts.join(' '), after: ending(tag, xml) };
+  const [start, end] = [parts.join(' '), ending(tag, xml)];
+  return { plain: start + end, beforeNonce: `${start} nonce="`, afterNonce: `"${end}` };
 }
 
 function ending({ name, text }: Tag, xml: boolean): string {
@@ -30,12 +32,7 @@ function ending({ name, text }: Tag, xml: boolean): string {
   return `>${raw ? text : escapeText(text, xml)}</${name}>`;
 }
 
-/** What goes between a tag's `before` and `after`. An empty nonce is no nonce. */
-export function nonceText(nonce: string | null | undefined, xml: boolean): string {
-  return nonce ? ` nonce="${escapeText(String(nonce), xml)}"` : '';
-}
-
-export function writeTag(tag: Tag, xml: boolean): string {
-  const { before, after } = prepareTag(tag, xml);
-  return before + after;
+/** @param nonce Escaped already. An empty nonce is no nonce. */
+export function joinTag(text: TagText, nonce: string): string {
+  return nonce ? text.beforeNonce + nonce + text.afterNonce : text.plain;
 }

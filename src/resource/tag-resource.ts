@@ -1,7 +1,8 @@
 import type { Descriptor, Kind } from '../descriptor/descriptor.js';
+import { escapeText } from '../markup/escape.js';
 import { type AttributeValues, makeTag, type Tag, withNonce } from '../markup/tag.js';
 import { type Dom, writeNode } from '../markup/write-node.js';
-import { nonceText, prepareTag, type TagText } from '../markup/write-text.js';
+import { joinTag, prepareTag, type TagText } from '../markup/write-text.js';
 import { AssetryError, quote } from '../support/errors.js';
 import { FileResource } from './file-resource.js';
 
@@ -50,7 +51,7 @@ export abstract class TagResource<D extends Descriptor | null> extends FileResou
       if (xml) this.#xhtml = text;
       else this.#html = text;
     }
-    return text.before + nonceText(nonce, xml) + text.after;
+    return joinTag(text, nonce ? escapeText(String(nonce), xml) : '');
   }
 
   /** @internal */

@@ -17,7 +17,7 @@ export function fallbackFor(tag: Tag, local: Tag): Fallback {
     return { tags: [inline(onFailureOfNext(action)), tag], local };
   }
   // Only a script that is written into the parser's stream runs before the next one in the page.
-  const { before, after } = prepareTag(local, false);
-  const write = `(s=>{if(s.previousElementSibling.assetryFailed)document.write(${jsonText(`${before} nonce="`)}+s.nonce.replace(/["&]/g,c=>"&#"+c.charCodeAt(0)+";")+${jsonText(`"${after}`)})})(document.currentScript)`;
+  const { beforeNonce, afterNonce } = prepareTag(local, false);
+  const write = `(s=>{if(s.previousElementSibling.assetryFailed)document.write(${jsonText(beforeNonce)}+s.nonce.replace(/["&]/g,c=>"&#"+c.charCodeAt(0)+";")+${jsonText(afterNonce)})})(document.currentScript)`;
   return { tags: [inline(onFailureOfNext('t.assetryFailed=true')), tag, inline(write)], local };
 }

@@ -1,5 +1,4 @@
 // The rules for a page that changes after a part of it is rendered.
-import { writeTag } from '../../markup/write-text.js';
 import { AssetryError, quote } from '../../support/errors.js';
 import { postOrder } from '../../support/graph.js';
 import type { GraphNode } from '../order/dependency-graph.js';
@@ -26,7 +25,7 @@ export function describeTag({ tag, rank }: PageTag): string {
 }
 
 function isSameTag(a: PageTag, b: PageTag): boolean {
-  return a.tag === b.tag || writeTag(a.tag, false) === writeTag(b.tag, false);
+  return a.html.plain === b.html.plain;
 }
 
 /** @throws {AssetryError} `ERR_ALREADY_RENDERED` for a tag that would replace a rendered one, or has missed its only place. */

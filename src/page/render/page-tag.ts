@@ -1,7 +1,8 @@
 import type { Entry } from '../../catalog/entry.js';
 import type { Kind } from '../../descriptor/descriptor.js';
+import { escapeText } from '../../markup/escape.js';
 import { type Tag, withNonce } from '../../markup/tag.js';
-import { nonceText, prepareTag } from '../../markup/write-text.js';
+import { joinTag, prepareTag, type TagText } from '../../markup/write-text.js';
 
 /** The order within a section. Module preloads follow the import map, which they could otherwise shut out. */
 export const RANK = {
@@ -28,8 +29,7 @@ export interface PageTag {
   readonly tag: Tag;
   readonly entry: Entry | null;
   readonly fallback: Fallback | null;
-  /** Its HTML, cut where the nonce goes. */
-  readonly html: readonly string[];
+  readonly html: TagText;
 }
 
 /** For a file on a CDN: its tag with inline scripts around it, and the tag that they put in its place if it fails. */
@@ -45,16 +45,7 @@ export function pageTag(
   fallback: Fallback | null = null,
 ): PageTag {
   const { key, kind, rank, section } = place;
-  return {
-    key,
-    kind,
-    rank,
-    section,
-    tag,
-    entry,
-    fallback,
-    html: cutAtNonces(fallback?.tags ?? [tag], false),
-  };
+  return { key, kind, rank, section, tag, entry, fallback, html: prepareTag(tag, false) };
 }
 
 export function byRank(a: PageTag, b: PageTag): number {
@@ -63,11 +54,13 @@ export function byRank(a: PageTag, b: PageTag): number {
 
 /** The tags as text, one a line. */
 export function writeTags(tags: readonly PageTag[], xml: boolean, nonce: string | null): string {
-  const nonceAttribute = nonceText(nonce, xml);
+  const escaped = escapeText(nonce ?? '', xml);
   let text = '';
-  for (const { tag, html } of tags) {
-    const pieces = xml ? cutAtNonces([tag], true) : html;
-    text += (text && '\n') + pieces.reduce((joined, piece) => joined + nonceAttribute + piece);
+  for (const { tag, html, fallback } of tags) {
+    for (const element of fallback && !xml ? fallback.tags : [tag]) {
+      const prepared = element === tag && !xml ? html : prepareTag(element, xml);
+      text += (text && '\n') + joinTag(prepared, takesNonce(element) ? escaped : '');
+    }
   }
   return text;
 }
@@ -80,22 +73,6 @@ export function elementsOf(tags: readonly PageTag[], xml: boolean): Tag[] {
     else elements.push(tag);
   }
   return elements;
-}
-
-function cutAtNonces(tags: readonly Tag[], xml: boolean): string[] {
-  const pieces: string[] = [];
-  let piece = '';
-  for (const tag of tags) {
-    const { before, after } = prepareTag(tag, xml);
-    piece += (piece && '\n') + before;
-    if (takesNonce(tag)) {
-      pieces.push(piece);
-      piece = '';
-    }
-    piece += after;
-  }
-  pieces.push(piece);
-  return pieces;
 }
 
 export function attributeOf(tag: Tag, name: string): string | undefined {
