@@ -201,9 +201,19 @@ export class ResourceManager {
   ): FileResource | null {
     const { catalog } = this;
     const hits = kind === 'js' ? this.#scripts : this.#stylesheets;
-    const known = hits.get(vendor, product, name, version, variant);
-    if (known) return known;
+    return (
+      hits.get(vendor, product, name, version, variant) ??
+      this.#find(catalog, hits, kind, must, [vendor, product, name, version, variant])
+    );
+  }
 
+  #find(
+    catalog: Catalog,
+    hits: Hits<FileResource>,
+    kind: Kind,
+    must: boolean,
+    [vendor, product, name, version, variant]: readonly unknown[],
+  ): FileResource | null {
     const reference = {
       vendor: asArgument(vendor).toLowerCase(),
       product: asArgument(product).toLowerCase(),
