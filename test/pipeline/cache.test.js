@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { build, FilterManager } from 'assetry/pipeline';
@@ -217,6 +218,16 @@ describe('a build with the cache', () => {
     expect((await buildIn(root)).js).toEqual(js);
     rmSync(outDir, { recursive: true });
     expect((await buildIn(root)).js).toEqual(js);
+  });
+
+  it('removes the temporary files that a killed build left in the cache', async () => {
+    const { pid: ended } = spawnSync(process.execPath, ['--version']);
+    const [abandoned, inUse] = [ended, process.ppid].map((pid) => `.assetry-${pid}-a.tmp`);
+    const root = projectWith({ 'a.css': 'a{top:1px}' }, { css: './a.css' });
+    const folder = join(root, '.assetry-cache');
+    writeFiles(folder, { [abandoned]: 'half', [inUse]: 'half' });
+    await buildIn(root);
+    expect(readdirSync(folder).filter((name) => name.endsWith('.tmp'))).toEqual([inUse]);
   });
 
   it('goes on where the cache is damaged or cannot be written', async () => {

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { codeOf, isFileError } from '../../support/errors.js';
+import { removeLeftovers } from '../../support/leftovers.js';
 import { entryType } from '../../support/paths.js';
 import { writeAtomically } from '../../support/write-atomic.js';
 import { type Cache, FilesystemCache } from '../cache/cache.js';
@@ -10,6 +11,7 @@ const CACHE_FOLDER = '.assetry-cache';
 /** A cache only saves time, so a build goes on where it cannot be written. */
 export function buildCache(root: string): Cache {
   const folder = join(root, CACHE_FOLDER);
+  removeLeftovers(folder);
   const files = new FilesystemCache(folder);
   return {
     get: (key) => files.get(key),
