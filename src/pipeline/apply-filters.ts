@@ -9,7 +9,7 @@ import { type Content, familyOf, typeNamed } from './content.js';
 import type { Filter, FilterInput, FilterResult } from './filter.js';
 import { displayName } from './text/location.js';
 import { type SourceMap, withSourceMap } from './text/mapped-text.js';
-import { sourceOf } from './text/traced-text.js';
+import { sourceOf, TracedText } from './text/traced-text.js';
 
 /** A filter that was given content of no known type is meant for it. */
 function accepts(filter: Filter, type: string): boolean {
@@ -43,8 +43,7 @@ export async function applyFilters(
   let content = input;
   for (const filter of filters) {
     if (!accepts(filter, content.facts.type)) continue;
-    const result = await resultOf(filter, content, context);
-    content = contentOf(result, content, filter, context);
+    content = contentOf(await resultOf(filter, content, context), content, filter, context);
   }
   return content;
 }
@@ -111,9 +110,9 @@ function contentOf(result: FilterResult, input: Content, filter: Filter, context
   const facts = filter.produces === undefined ? undefined : { type: typeNamed(filter.produces) };
   if (result instanceof Uint8Array)
     return input.with(Buffer.from(result.buffer, result.byteOffset, result.length), facts);
-  const { text, map, traced } =
-    typeof result === 'string' ? { text: result, map: null, traced: null } : result;
-  if (traced) return input.with(traced, facts);
+  // The built-in filters give a text that knows its origins, in place of a map.
+  if (result instanceof TracedText) return input.with(result, facts);
+  const { text, map } = typeof result === 'string' ? { text: result, map: null } : result;
   if (!map) return input.with(text === input.traced.text ? input.traced : Buffer.from(text), facts);
 
   const parsed: SourceMap = typeof map === 'string' ? JSON.parse(map) : map;

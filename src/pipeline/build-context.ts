@@ -1,6 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { AssetryError, messageOf } from '../support/errors.js';
 import { remember } from '../support/maps.js';
+import { readFields } from '../support/node-packages.js';
 import { displayPath, entryType, pathWithin } from '../support/paths.js';
 import type { Cache } from './cache/cache.js';
 import { currentState, type Dependency, isUnreadable, trustedStamp } from './cache/dependencies.js';
@@ -8,7 +9,7 @@ import { digestOf } from './cache/digest.js';
 import { loadEngine } from './engines/load-engine.js';
 import { findFiles } from './find-files.js';
 
-export interface ContextSettings {
+interface ContextSettings {
   readonly root: string;
   /** Where the result will be, from the web root. */
   readonly target?: string | null;
@@ -131,6 +132,11 @@ export class BuildContext {
     } finally {
       this.depend(`file ${path}`);
     }
+  }
+
+  /** The fields of a JSON file, such as a `package.json`. None where it is missing. */
+  readFields(path: string): Record<string, unknown> {
+    return this.has(path) ? readFields(path) : {};
   }
 
   /** Records a file that an engine has read. If it was saved meanwhile, nobody knows which state the engine saw. */

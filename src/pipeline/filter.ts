@@ -1,7 +1,6 @@
 import type { BuildContext } from './build-context.js';
 import type { Content } from './content.js';
 import type { SourceMap } from './text/mapped-text.js';
-import type { TracedText } from './text/traced-text.js';
 
 /** What a filter is given. */
 export interface FilterInput {
@@ -26,8 +25,6 @@ export interface MappedResult {
   readonly text: string;
   /** From `text` to the input. */
   readonly map?: SourceMap | string | null;
-  /** @internal In place of a map. */
-  readonly traced?: TracedText;
 }
 
 export type FilterResult = string | Uint8Array | MappedResult;

@@ -32,8 +32,9 @@ export function findFiles(pattern: string): string[] {
 }
 
 export function nothingFound(written: string, pattern: string): AssetryError {
-  if (isGlob(splitGlob(pattern).rest)) {
-    const folder = displayPath(splitGlob(pattern).base);
+  const { base, rest } = splitGlob(pattern);
+  if (isGlob(rest)) {
+    const folder = displayPath(base);
     return new AssetryError(
       'ERR_ASSET_NOT_FOUND',
       `${quote(written)} matches no file in ${folder === '.' ? 'this folder' : folder}. Correct the pattern, or remove it.`,

@@ -10,15 +10,6 @@ import type { PendingSource } from '../join/prepare-source.js';
 import { Asset, type Leaf } from './asset.js';
 import { requireAsset } from './asset-collection.js';
 
-/** All that sources bring to a result. */
-function fingerprintOf(sources: readonly PendingSource[]): unknown[] {
-  return sources.map(({ content: { facts, bytes }, filters }) => [
-    facts,
-    digestOf(bytes),
-    filters.map(identityOf),
-  ]);
-}
-
 /** An asset whose filters run again only when a source, an option, an engine or a file that they read has changed. */
 export class AssetCache extends Asset {
   readonly #asset: Asset;
@@ -77,11 +68,7 @@ export class AssetCache extends Asset {
           applyFilters(source.content, source.filters, part);
         return (await this.#cached('leaf', [source], reader, make)) as Content;
       },
-      copy: () => {
-        const asset = leaf.copy();
-        for (const filter of leaf.filters) asset.ensureFilter(filter);
-        return new AssetCache(asset, this.#cache);
-      },
+      copy: (filters) => new AssetCache(leaf.copy([...leaf.filters, ...filters]), this.#cache),
     }));
   }
 
@@ -102,9 +89,14 @@ export class AssetCache extends Asset {
       untouched ? facts.name : digestOf(bytes),
       filters.map(identityOf),
     ]);
+    const fingerprints = sources.map(({ content, filters }) => [
+      content.facts,
+      digestOf(content.bytes),
+      filters.map(identityOf),
+    ]);
     return cached<Content | null, [ContentFacts, string] | null>(this.#cache, context, {
       name: JSON.stringify([form, names, context.settings.target, context.settings.webRoot]),
-      inputs: [fingerprintOf(sources), this.#asset.getTargetPath()],
+      inputs: [fingerprints, this.#asset.getTargetPath()],
       make,
       store: (content) => content && [content.facts, content.bytes.toString('base64')],
       restore: (stored) => stored && new Content(stored[0], Buffer.from(stored[1], 'base64')),

@@ -8,7 +8,7 @@ import type { FilterManager } from '../factory/filter-manager.js';
 import type { Filter } from '../filter.js';
 import { joinIntoOneFile } from '../join/join-sources.js';
 import type { PendingSource } from '../join/prepare-source.js';
-import { Asset, itemsOf, type Leaf, through } from './asset.js';
+import { Asset, itemsOf, type Leaf } from './asset.js';
 import { StringAsset } from './string-asset.js';
 
 /** Assets that are dumped as one file. Its filters apply to each of its leaves, after their own. */
@@ -38,8 +38,7 @@ export class AssetCollection extends Asset {
     const leaves = await this.leaves(this.context(), []);
     const target = this.getTargetPath();
     for (const [index, leaf] of leaves.entries()) {
-      const asset = leaf.copy();
-      for (const filter of leaf.filters) asset.ensureFilter(filter);
+      const asset = leaf.copy(leaf.filters);
       asset.projectRoot = this.projectRoot;
       if (target !== null) {
         const { dir, name, ext } = posix.parse(target);
@@ -51,7 +50,7 @@ export class AssetCollection extends Asset {
   }
 
   /** @internal */
-  members(_session: BuildContext): readonly Asset[] | Promise<readonly Asset[]> {
+  members(_context: BuildContext): readonly Asset[] | Promise<readonly Asset[]> {
     return this.#assets;
   }
 
@@ -71,11 +70,11 @@ export class AssetCollection extends Asset {
       for (const leaf of await member.leaves(context, inner))
         if (!leaves.has(leaf.identity)) leaves.set(leaf.identity, leaf);
     }
-    return through(this, [...leaves.values()]).map((leaf) => {
-      const compiler = this.compilers && compilerFor(leaf.type, leaf.filters, this.compilers);
-      return !compiler || leaf.filters.includes(compiler)
-        ? leaf
-        : { ...leaf, filters: [compiler, ...leaf.filters] };
+    const outer = this.getFilters();
+    return Array.from(leaves.values(), (leaf) => {
+      const filters = [...new Set([...leaf.filters, ...outer])];
+      const compiler = this.compilers && compilerFor(leaf.type, filters, this.compilers);
+      return { ...leaf, filters: compiler && !filters.includes(compiler) ? [compiler, ...filters] : filters };
     });
   }
 

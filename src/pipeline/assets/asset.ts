@@ -13,8 +13,8 @@ export interface Leaf {
   readonly type: string;
   readonly filters: readonly Filter[];
   read(context: BuildContext): Content | Promise<Content>;
-  /** The leaf as an asset of its own, without filters. */
-  copy(): Asset;
+  /** The leaf as an asset of its own, with these filters in place of those above. */
+  copy(filters: readonly Filter[]): Asset;
 }
 
 /** Something with content that can be filtered and dumped. */
@@ -91,9 +91,8 @@ export abstract class Asset {
 
   /** When the newest source was saved, in seconds since 1970. Null where none says. */
   async getLastModified(): Promise<number | null> {
-    const context = this.context();
-    const leaves = await this.leaves(context, []);
-    const times = await mapInTurn(leaves, (leaf) => leaf.copy().getLastModified());
+    const leaves = await this.leaves(this.context(), []);
+    const times = await mapInTurn(leaves, (leaf) => leaf.copy([]).getLastModified());
     return times.reduce((a, b) => (a === null || (b !== null && b > a) ? b : a), null);
   }
 
@@ -142,13 +141,4 @@ export abstract class Asset {
 export function itemsOf<Item>(items: Iterable<Item>, what: string): Item[] {
   if (typeof items === 'object' && items !== null && Symbol.iterator in items) return [...items];
   throw new AssetryError('ERR_INVALID_ARGUMENT', `Expected a list of ${what}. Put them in an array.`);
-}
-
-/** @internal A leaf as seen through an asset that holds it. */
-export function through(holder: Asset, leaves: readonly Leaf[]): Leaf[] {
-  const outer = holder.getFilters();
-  return leaves.map((leaf) => ({
-    ...leaf,
-    filters: leaf.filters.length === 0 ? outer : [...new Set([...leaf.filters, ...outer])],
-  }));
 }

@@ -4,7 +4,6 @@ import { AssetryError, codeOf, messageOf } from '../../support/errors.js';
 
 const MAX_MIB = 64;
 const MAX_REDIRECTS = 5;
-export const MAX_SECONDS = 30;
 
 export interface Download {
   readonly bytes: Buffer;
@@ -19,13 +18,13 @@ export interface Download {
 export async function download(
   address: string,
   checksum: Checksum | null,
-  seconds: number,
+  timeoutMs: number,
 ): Promise<Download> {
   const refuse = (cause: string, code = 'ERR_DOWNLOAD_FAILED', error?: unknown): AssetryError =>
     new AssetryError(code, `${address}: ${cause}`, { cause: error });
   const keepLocal = 'Save the file in the project, and name that.';
   const control = new AbortController();
-  const timer = setTimeout(() => control.abort(), seconds * 1000);
+  const timer = setTimeout(() => control.abort(), timeoutMs);
 
   const follow = async (url: URL, redirects: number): Promise<Response> => {
     const trusted =
@@ -69,7 +68,8 @@ export async function download(
     return { bytes, lastModified: Number.isNaN(modified) ? null : Math.floor(modified / 1000) };
   } catch (error) {
     if (error instanceof AssetryError) throw error;
-    if (control.signal.aborted) throw refuse(`takes longer than the limit of ${seconds} s. ${keepLocal}`);
+    if (control.signal.aborted)
+      throw refuse(`takes longer than the limit of ${timeoutMs / 1000} s. ${keepLocal}`);
     // `fetch` reports every failure of the network as a TypeError.
     if ((error as Error).name !== 'TypeError') throw error;
     const cause = (error as Error).cause ?? error;

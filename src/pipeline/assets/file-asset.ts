@@ -55,7 +55,7 @@ export class FileAsset extends SourceAsset {
   }
 
   /** @internal */
-  bare(): FileAsset {
-    return new FileAsset(this.#facts.path, [], this.getSourceRoot(), this.getSourcePath());
+  withFilters(filters: readonly Filter[]): FileAsset {
+    return new FileAsset(this.#facts.path, filters, this.getSourceRoot(), this.getSourcePath());
   }
 }

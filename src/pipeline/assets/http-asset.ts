@@ -5,7 +5,7 @@ import { AssetryError, quote } from '../../support/errors.js';
 import type { BuildContext } from '../build-context.js';
 import { type ContentFacts, typeOfPath } from '../content.js';
 import type { Filter } from '../filter.js';
-import { type Download, download, MAX_SECONDS } from './download.js';
+import { type Download, download } from './download.js';
 import { SourceAsset } from './source-asset.js';
 
 export interface HttpAssetOptions {
@@ -74,11 +74,11 @@ export class HttpAsset extends SourceAsset {
   }
 
   /** @internal */
-  bare(): HttpAsset {
-    return new HttpAsset(this.#url, this.#options);
+  withFilters(filters: readonly Filter[]): HttpAsset {
+    return new HttpAsset(this.#url, filters, this.#options);
   }
 
   #download(): Promise<Download> {
-    return download(this.#url.href, this.#checksum, (this.#options.timeout ?? MAX_SECONDS * 1000) / 1000);
+    return download(this.#url.href, this.#checksum, this.#options.timeout ?? 30_000);
   }
 }

@@ -1,6 +1,7 @@
 import { applyFilters } from '../apply-filters.js';
 import type { BuildContext } from '../build-context.js';
 import { Content, type ContentFacts } from '../content.js';
+import type { Filter } from '../filter.js';
 import type { PendingSource } from '../join/prepare-source.js';
 import { Asset, type Leaf } from './asset.js';
 
@@ -15,8 +16,8 @@ export abstract class SourceAsset extends Asset {
   /** @internal */
   abstract fetch(context: BuildContext): Buffer | Promise<Buffer>;
 
-  /** @internal The same source, without filters. */
-  abstract bare(): SourceAsset;
+  /** @internal The same source with other filters. */
+  abstract withFilters(filters: readonly Filter[]): SourceAsset;
 
   /** @internal */
   identity(): unknown {
@@ -29,8 +30,8 @@ export abstract class SourceAsset extends Asset {
       const { replaced } = this;
       return new Content(this.facts(), replaced ?? (await this.fetch(context)), !replaced && this.isFile);
     };
-    const copy = (): Asset => {
-      const asset = this.bare();
+    const copy = (filters: readonly Filter[]): Asset => {
+      const asset = this.withFilters(filters);
       if (this.replaced) asset.setContent(this.replaced);
       return asset;
     };

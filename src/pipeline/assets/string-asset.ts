@@ -56,8 +56,8 @@ export class StringAsset extends SourceAsset {
   }
 
   /** @internal */
-  bare(): StringAsset {
-    const copy = new StringAsset(this.#bytes, [], this.getSourceRoot(), this.getSourcePath());
+  withFilters(filters: readonly Filter[]): StringAsset {
+    const copy = new StringAsset(this.#bytes, filters, this.getSourceRoot(), this.getSourcePath());
     copy.setLastModified(this.#lastModified);
     return copy;
   }

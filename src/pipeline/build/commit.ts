@@ -36,10 +36,8 @@ export function commit(
     const missing = [...files].filter(([file, { bytes }]) => !holds(join(outDir, file), bytes));
     const pruned = prune ? writing(outDir, () => earlierOutputs(outDir, files)).sort() : [];
 
-    removeLeftovers(
-      outDir,
-      [...files.keys()].map((file) => join(outDir, file)),
-    );
+    const paths = [...files.keys()].map((file) => join(outDir, file));
+    removeLeftovers(outDir, paths);
     await lock.write([
       ...missing.map(([file, { bytes }]) => ({ path: join(outDir, file), content: bytes })),
       ...(unchanged ? [] : [{ path, content: text }]),

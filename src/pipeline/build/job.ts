@@ -4,7 +4,7 @@ import type { Asset } from '../assets/asset.js';
 import type { Family } from '../content.js';
 
 /** Sources that get the tags of one key in the manifest. */
-export interface AssetGroup {
+interface AssetGroup {
   readonly key: string;
   readonly assets: readonly LocatedAsset[];
   /** True where the tag says `type="module"`. */

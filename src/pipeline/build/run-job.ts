@@ -1,12 +1,10 @@
-import { readFileSync } from 'node:fs';
 import { join, parse } from 'node:path';
 import type { BuildOutput } from '../../config/build-manifest.js';
 import { Checksum } from '../../descriptor/checksum.js';
-import { isFileError } from '../../support/errors.js';
 import { mapInTurn } from '../../support/in-turn.js';
 import { applyFilters } from '../apply-filters.js';
 import type { BuildContext } from '../build-context.js';
-import type { Cache } from '../cache/cache.js';
+import { type Cache, readIfPossible } from '../cache/cache.js';
 import { cached } from '../cache/cached.js';
 import type { FilterManager } from '../factory/filter-manager.js';
 import { safeName } from '../file-names.js';
@@ -39,24 +37,14 @@ export async function runJob(job: Job, setup: BuildSetup, context: BuildContext)
     restore: (stored) => {
       const files = new Map<string, OutputFile>();
       for (const [file, integrity] of stored.files) {
-        const written = readOutput(join(outDir, file));
-        if (written?.checksum.text !== integrity) return null;
-        files.set(file, written);
+        const bytes = readIfPossible(join(outDir, file));
+        const checksum = bytes && Checksum.of(bytes);
+        if (!bytes || checksum?.text !== integrity) return null;
+        files.set(file, { bytes, checksum });
       }
       return { files, outputs: new Map(stored.outputs) };
     },
   });
-}
-
-/** Null where the file cannot be read. */
-function readOutput(path: string): OutputFile | null {
-  try {
-    const bytes = readFileSync(path);
-    return { bytes, checksum: Checksum.of(bytes) };
-  } catch (error) {
-    if (isFileError(error)) return null;
-    throw error;
-  }
 }
 
 /** The sources of each group. A file is taken where the job first names it. */
@@ -93,13 +81,10 @@ async function copyFiles(
 ): Promise<JobResult> {
   const collector = new OutputCollector();
   for (const [index, { key }] of groups.entries()) {
-    const contents = await mapInTurn(lists[index] ?? [], ({ content, filters }) =>
-      applyFilters(content, filters, context),
+    const outputs = await mapInTurn(lists[index] ?? [], async ({ content, filters }) =>
+      collector.copy(await applyFilters(content, filters, context), stem),
     );
-    collector.outputs.set(
-      key,
-      contents.map((content) => collector.copy(content, stem)),
-    );
+    collector.outputs.set(key, outputs);
   }
   return collector;
 }
@@ -121,12 +106,8 @@ async function compile(
   for (const [index, { key }] of job.groups.entries()) {
     const outputs = (joined[index] ?? []).map((content) => {
       const { name, module } = content.facts;
-      return collector.code(
-        content,
-        separate && !module ? `${stem}-${safeName(parse(name).name)}` : stem,
-        family,
-        context,
-      );
+      const ownStem = separate && !module ? `${stem}-${safeName(parse(name).name)}` : stem;
+      return collector.code(content, ownStem, family, context);
     });
     collector.outputs.set(key, outputs);
   }

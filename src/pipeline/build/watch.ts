@@ -6,7 +6,7 @@ import { BuildContext } from '../build-context.js';
 import { currentState, subjectOf } from '../cache/dependencies.js';
 import { type BuildOptions, type BuildResult, buildWith, contextFor } from './build.js';
 
-export interface Watcher {
+interface Watcher {
   built(result: BuildResult): void;
   failed(error: unknown): void;
 }

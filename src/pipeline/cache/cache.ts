@@ -11,6 +11,16 @@ export interface Cache {
   set(key: string, value: string): unknown;
 }
 
+/** Undefined where the file is missing or cannot be read. */
+export function readIfPossible(path: string): Buffer | undefined {
+  try {
+    return readFileSync(path);
+  } catch (error) {
+    if (isFileError(error)) return undefined;
+    throw error;
+  }
+}
+
 /** A cache in a folder, a file for each key. */
 export class FilesystemCache implements Cache {
   readonly #folder: string;
@@ -24,12 +34,7 @@ export class FilesystemCache implements Cache {
   }
 
   get(key: string): string | undefined {
-    try {
-      return readFileSync(this.#file(key), 'utf8');
-    } catch (error) {
-      if (isFileError(error)) return undefined;
-      throw error;
-    }
+    return readIfPossible(this.#file(key))?.toString();
   }
 
   /** @throws {AssetryError} `ERR_WRITE_FAILED` */

@@ -13,7 +13,7 @@ interface CacheEntry<Stored> {
   readonly stored: Stored;
 }
 
-export interface CachedWork<Result, Stored> {
+interface CachedWork<Result, Stored> {
   /** Names the work. A new result takes the place of the last, so the cache does not grow with each edit. */
   readonly name: string;
   /** All that the result depends on and that the context will not record. */

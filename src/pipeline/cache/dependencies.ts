@@ -29,7 +29,7 @@ const STATES = {
   classes: (sources, root) => digestOf(scanClasses(sources, root).join(' ')),
 } satisfies Record<string, (subject: string, root: string) => string>;
 
-export type DependencyKind = keyof typeof STATES;
+type DependencyKind = keyof typeof STATES;
 
 /** A kind and its subject, with a space between. */
 export type Dependency = `${DependencyKind} ${string}`;

@@ -1,13 +1,13 @@
 import type * as Esbuild from 'esbuild';
 import { AssetryError } from '../../support/errors.js';
-import { compileError, formatLocation, locationAt } from '../text/location.js';
+import { compileError, formatLocation, locationAtLine } from '../text/location.js';
 import type { TracedText } from '../text/traced-text.js';
 
 /** What our own plugin throws is no mistake in a source, and is passed on as it is. */
 export const PLUGIN_NAME = 'assetry';
 
 /** A file that esbuild names: its traced text where it was handed over, else its path. */
-export type FileFinder = (file: string) => TracedText | string;
+type FileFinder = (file: string) => TracedText | string;
 
 function locationOf({ file, line, column, lineText }: Esbuild.Location, find: FileFinder): string {
   // esbuild counts bytes.
@@ -15,7 +15,7 @@ function locationOf({ file, line, column, lineText }: Esbuild.Location, find: Fi
   const text = find(file);
   return typeof text === 'string'
     ? formatLocation(text, line, characters + 1)
-    : locationAt(text, text.offsetAt(line - 1, characters));
+    : locationAtLine(text, line - 1, characters);
 }
 
 export function esbuildWarning({ location, text }: Esbuild.Message, find: FileFinder): string {

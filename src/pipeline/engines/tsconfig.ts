@@ -7,7 +7,6 @@ import type { BuildContext } from '../build-context.js';
 
 export type CompilerOptions = Readonly<Record<string, unknown>>;
 
-const NONE: CompilerOptions = {};
 const known = new WeakMap<BuildContext, Map<string, CompilerOptions>>();
 
 /** The `compilerOptions` of the nearest `tsconfig.json`, with those that it extends. */
@@ -17,7 +16,7 @@ export function compilerOptionsFor(folder: string, context: BuildContext): Compi
     const file = foldersUpFrom(folder)
       .flatMap((above) => [join(above, 'tsconfig.json'), join(above, 'jsconfig.json')])
       .find((path) => context.has(path));
-    return file === undefined ? NONE : remember(byFolder, file, () => optionsIn([file], context));
+    return file === undefined ? {} : remember(byFolder, file, () => optionsIn([file], context));
   });
 }
 

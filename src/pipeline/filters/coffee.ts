@@ -1,7 +1,8 @@
-import { keyOfOptions } from '../cache/filter-key.js';
 import type { Filter } from '../filter.js';
-import { compileError, locationAt } from '../text/location.js';
-import { checkOptions, type EngineOptions } from './options.js';
+import { compileError, locationAtLine } from '../text/location.js';
+import { type EngineOptions, filterBase } from './options.js';
+
+type CoffeeError = Error & { location?: { first_line: number; first_column: number } };
 
 interface CoffeeScript {
   compile(text: string, options: EngineOptions): { js: string; v3SourceMap: string };
@@ -9,12 +10,10 @@ interface CoffeeScript {
 
 /** Compiles `.coffee` and `.litcoffee`. The options are those of CoffeeScript, such as `bare`. */
 export function coffee(options: EngineOptions = {}): Filter {
-  checkOptions('coffee', options, {}, 'to the engine');
   return {
-    name: 'coffee',
+    ...filterBase('coffee', options, {}, 'to the engine'),
     accepts: ['coffee', 'litcoffee'],
     produces: 'js',
-    cacheKey: keyOfOptions(options),
     apply({ text, type, content: { traced }, context }) {
       const engine = context.engine<CoffeeScript>('coffeescript', 'The filter "coffee"');
       try {
@@ -25,12 +24,10 @@ export function coffee(options: EngineOptions = {}): Filter {
         });
         return { text: js, map: v3SourceMap };
       } catch (error) {
-        const { location, message } = error as Error & {
-          location?: Record<'first_line' | 'first_column', number>;
-        };
+        const { location, message } = error as CoffeeError;
         if (!location) throw error;
         throw compileError(
-          locationAt(traced, traced.offsetAt(location.first_line, location.first_column)),
+          locationAtLine(traced, location.first_line, location.first_column),
           message,
           error,
         );

@@ -3,9 +3,8 @@ import { delimiter, join, resolve } from 'node:path';
 import { asList } from '../../config/bundle.js';
 import { codeOf, quote } from '../../support/errors.js';
 import { entryType } from '../../support/paths.js';
-import { keyOfOptions } from '../cache/filter-key.js';
 import type { Filter } from '../filter.js';
-import { checkOptions, invalidFilter } from './options.js';
+import { filterBase, invalidFilter } from './options.js';
 
 export interface CommandOptions {
   /** The program, or a list of it and its arguments. No shell reads them. */
@@ -33,7 +32,7 @@ export function command(
 ): Filter {
   const options =
     typeof given === 'string' || Array.isArray(given) ? { command: given, args } : (given as CommandOptions);
-  checkOptions(
+  const base = filterBase(
     'command',
     options,
     {
@@ -55,10 +54,9 @@ export function command(
       'needs a program. Give the option "command", as in ["terser", "--compress"].',
     );
   return {
-    name: 'command',
+    ...base,
     accepts,
     produces,
-    cacheKey: keyOfOptions(options),
     apply({ bytes, root, context, warn }) {
       const path = locate(program, root);
       context.depend('variable PATH');

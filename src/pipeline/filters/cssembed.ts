@@ -1,10 +1,9 @@
 import { mimeOfFile } from '../../resource/make-resource.js';
-import { keyOfOptions } from '../cache/filter-key.js';
 import type { Filter } from '../filter.js';
 import { edit } from '../text/splice.js';
 import { stylesheetOf } from '../text/syntax.js';
 import { relink, remoteTarget, requirePublishable, targetOf } from './link-target.js';
-import { checkOptions } from './options.js';
+import { filterBase } from './options.js';
 
 export interface CssembedOptions {
   /** Larger files stay links. The default is 32,768. */
@@ -15,13 +14,12 @@ export interface CssembedOptions {
 
 /** Puts small images into the stylesheet as `data:` URLs. */
 export function cssembed(options: CssembedOptions = {}): Filter {
-  checkOptions('cssembed', options, { maxBytes: 'a number', fonts: 'true or false' }, 'refused');
+  const base = filterBase('cssembed', options, { maxBytes: 'a number', fonts: 'true or false' }, 'refused');
   const { maxBytes = 32_768, fonts = false } = options;
   return {
-    name: 'cssembed',
+    ...base,
     accepts: ['css'],
     produces: 'css',
-    cacheKey: keyOfOptions(options),
     quick: true,
     apply({ content, context }) {
       const css = content.traced;
@@ -36,8 +34,7 @@ export function cssembed(options: CssembedOptions = {}): Filter {
         const bytes = context.read(target.file);
         return bytes.length > maxBytes ? [] : relink(link, `data:${mime};base64,${bytes.toString('base64')}`);
       });
-      const traced = edit(css, edits);
-      return { text: traced.text, traced };
+      return edit(css, edits);
     },
   };
 }

@@ -1,6 +1,5 @@
 import { join } from 'node:path';
 import { quote } from '../../support/errors.js';
-import { readFields } from '../../support/node-packages.js';
 import { blocksOf, type CssImport, parseImport } from '../../syntax/css/import-rule.js';
 import { cssString, type Statement } from '../../syntax/css/stylesheet.js';
 import { relativeTarget } from '../../syntax/urls.js';
@@ -9,27 +8,24 @@ import { type Content, familyOf, typeOfPath } from '../content.js';
 import type { Filter } from '../filter.js';
 import { type Preamble, type Replacement, statementLine, withoutPreamble } from '../join/stylesheets.js';
 import { errorAt } from '../text/location.js';
-import { type Part, splice } from '../text/splice.js';
+import { splice } from '../text/splice.js';
 import { requireValidStylesheet, stylesheetOf } from '../text/syntax.js';
 import { sourceOf, type TracedText } from '../text/traced-text.js';
 import { candidatePaths, missingFile, remoteTarget } from './link-target.js';
-import { checkOptions } from './options.js';
+import { filterBase } from './options.js';
 
 /** Puts the local stylesheets that `@import` names in its place, under its conditions. Other imports move to the top. */
 export function cssimport(options: Readonly<Record<string, never>> = {}): Filter {
-  checkOptions('cssimport', options, {}, 'refused');
   return {
-    name: 'cssimport',
+    ...filterBase('cssimport', options, {}, 'refused'),
     accepts: ['css'],
     produces: 'css',
-    cacheKey: '',
     quick: true,
     apply({ content, context }) {
       const css = content.traced;
       if (!stylesheetOf(css).statements.some(({ name }) => name === 'import')) return css.text;
       const { preamble, body } = new Importer(content, context).inline(css, [content.facts.name], []);
-      const traced = splice([...preamble.imports, ...preamble.namespaces, body]);
-      return { text: traced.text, traced };
+      return splice([...preamble.imports, ...preamble.namespaces, body]);
     },
   };
 }
@@ -112,7 +108,7 @@ class Importer {
     if (!body.text.includes('@layer') && !conditions.some((text) => text.includes('layer')))
       this.#placed.add(key);
     const blocks = blocksOf(rule);
-    const parts: Part[] = [...blocks.map((block) => `${block} {\n`), body, '\n}'.repeat(blocks.length)];
+    const parts = [...blocks.map((block) => `${block} {\n`), body, '\n}'.repeat(blocks.length)];
     return { ...preamble, parts };
   }
 
@@ -120,8 +116,7 @@ class Importer {
     const { context } = this;
     const places = candidatePaths(path, css, at, this.entry, context);
     for (const place of places) {
-      const manifest = join(place, 'package.json');
-      const { style } = context.has(manifest) ? readFields(manifest) : { style: null };
+      const { style } = context.readFields(join(place, 'package.json'));
       const main = join(place, typeof style === 'string' ? style : 'index.css');
       const file = [place, `${place}.css`, main].find((name) => context.has(name));
       if (file === undefined) continue;

@@ -8,19 +8,17 @@ import type { Filter, FilterInput } from '../filter.js';
 import { edit } from '../text/splice.js';
 import { stylesheetOf } from '../text/syntax.js';
 import { relink, remoteTarget, requirePublishable, targetOf } from './link-target.js';
-import { checkOptions } from './options.js';
+import { filterBase } from './options.js';
 
 /**
  * Keeps relative `url()` values right where the stylesheet ends up. In `build` they lead to hashed
  * copies; from code, to the files themselves as seen from the target path.
  */
 export function cssrewrite(options: Readonly<Record<string, never>> = {}): Filter {
-  checkOptions('cssrewrite', options, {}, 'refused');
   return {
-    name: 'cssrewrite',
+    ...filterBase('cssrewrite', options, {}, 'refused'),
     accepts: ['css'],
     produces: 'css',
-    cacheKey: '',
     quick: true,
     async apply(input) {
       const css = input.content.traced;
@@ -28,8 +26,7 @@ export function cssrewrite(options: Readonly<Record<string, never>> = {}): Filte
         const url = await urlFor(link, input);
         return url === null || url === link.url ? [] : [relink(link, url)];
       });
-      const traced = edit(css, edits.flat());
-      return { text: traced.text, traced };
+      return edit(css, edits.flat());
     },
   };
 }

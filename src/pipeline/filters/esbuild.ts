@@ -1,13 +1,12 @@
 import type * as Esbuild from 'esbuild';
 import { folderOf } from '../apply-filters.js';
-import { keyOfOptions } from '../cache/filter-key.js';
 import { esbuildError, esbuildWarning } from '../engines/esbuild-messages.js';
 import { type CompilerOptions, compilerOptionsFor } from '../engines/tsconfig.js';
-import type { Filter, FilterInput, MappedResult } from '../filter.js';
+import type { Filter, FilterInput } from '../filter.js';
 import { withSourceMap } from '../text/mapped-text.js';
 import { scriptOf, stylesheetOf } from '../text/syntax.js';
 import type { TracedText } from '../text/traced-text.js';
-import { checkOptions, type EngineOptions, invalidFilter } from './options.js';
+import { type EngineOptions, filterBase, invalidFilter } from './options.js';
 
 /** These mean something only where imports are followed. */
 const GRAPH_OPTIONS = new Set([
@@ -32,10 +31,10 @@ function esbuildFilter(
   role: 'compile' | 'minify',
   options: EngineOptions,
 ): Pick<Filter, 'name' | 'cacheKey' | 'esbuild' | 'quick'> {
-  checkOptions(name, options, {}, 'to the engine');
+  const base = filterBase(name, options, {}, 'to the engine');
   const reserved = RESERVED.find((option) => option in options);
   if (reserved) throw invalidFilter(name, `sets "${reserved}" itself. Remove the option.`);
-  return { name, cacheKey: keyOfOptions(options), esbuild: { role, options }, quick: true };
+  return { ...base, esbuild: { role, options }, quick: true };
 }
 
 async function transform(
@@ -43,7 +42,7 @@ async function transform(
   source: TracedText,
   options: EngineOptions,
   { context }: FilterInput,
-): Promise<MappedResult & { traced: TracedText }> {
+): Promise<TracedText> {
   const esbuild = context.engine<typeof Esbuild>('esbuild', `The filter "${name}"`);
   const own = Object.entries(options).filter(
     ([key, value]) => !GRAPH_OPTIONS.has(key) || typeof value === 'string',
@@ -56,7 +55,7 @@ async function transform(
       logLevel: 'silent',
     });
     for (const warning of warnings) context.warn(esbuildWarning(warning, () => source));
-    return { text: code, traced: withSourceMap(code, JSON.parse(map), () => source) };
+    return withSourceMap(code, JSON.parse(map), () => source);
   } catch (error) {
     throw esbuildError(error, () => source);
   }
@@ -106,14 +105,13 @@ export function minify(options: EngineOptions = {}): Filter {
       if (!addsHelpers(options)) return transform('minify', content.traced, all, input);
 
       const lowered = await transform('minify', content.traced, { ...all, minify: false }, input);
-      return transform('minify', lowered.traced, { ...all, keepNames: false }, input);
+      return transform('minify', lowered, { ...all, keepNames: false }, input);
     },
   };
 }
 
 function looksLikeCss(text: TracedText): boolean {
-  const script = scriptOf(text);
-  return script.error !== null && stylesheetOf(text).error === null;
+  return scriptOf(text).error !== null && stylesheetOf(text).error === null;
 }
 
 /** @internal One filter that does what `typescript` and then `minify` would, where that gives the same. */

@@ -1,11 +1,10 @@
 import { posix, resolve } from 'node:path';
 import { pathWithin } from '../../support/paths.js';
 import { fileNameOf } from '../apply-filters.js';
-import { keyOfOptions } from '../cache/filter-key.js';
 import type { Filter } from '../filter.js';
-import { compileError, isComplaint, locationAt } from '../text/location.js';
+import { compileError, isComplaint, locationAtLine } from '../text/location.js';
 import { splice } from '../text/splice.js';
-import { checkOptions, type EngineOptions } from './options.js';
+import { type EngineOptions, filterBase } from './options.js';
 
 export interface HandlebarsOptions extends EngineOptions {
   /** Templates are named by their path from this folder. The default is each one's own. */
@@ -22,13 +21,12 @@ interface Failure extends Error {
  * Other options are those of Handlebars.
  */
 export function handlebars(options: HandlebarsOptions = {}): Filter {
-  checkOptions('handlebars', options, { root: 'a string' }, 'to the engine');
+  const base = filterBase('handlebars', options, { root: 'a string' }, 'to the engine');
   const { root, ...others } = options;
   return {
-    name: 'handlebars',
+    ...base,
     accepts: ['hbs', 'handlebars'],
     produces: 'js',
-    cacheKey: keyOfOptions(options),
     quick: true,
     apply({ text, content, context }) {
       const engine = context.engine<{ precompile(text: string, options: EngineOptions): string }>(
@@ -44,7 +42,7 @@ export function handlebars(options: HandlebarsOptions = {}): Filter {
       try {
         const template = `Handlebars.template(${engine.precompile(text, { ...others })})`;
         const instead = `(Handlebars.templates = Handlebars.templates || {})[${JSON.stringify(posix.join(dir, name))}] = ${template};\n`;
-        return { text: instead, traced: splice([{ of: traced, start: 0, end: text.length, instead }]) };
+        return splice([{ of: traced, start: 0, end: text.length, instead }]);
       } catch (error) {
         if (!isComplaint(error)) throw error;
         const { message, lineNumber, column = 0 } = error as Failure;
@@ -52,11 +50,7 @@ export function handlebars(options: HandlebarsOptions = {}): Filter {
         const line = lineNumber ?? Number(/on line (\d+)/.exec(message)?.[1] ?? 1);
         const lines = message.split('\n');
         const complaint = lines.length > 3 ? lines.at(-1) : lines[0]?.replace(/ - \d+:\d+$/, '');
-        throw compileError(
-          locationAt(traced, traced.offsetAt(line - 1, column)),
-          complaint ?? message,
-          error,
-        );
+        throw compileError(locationAtLine(traced, line - 1, column), complaint ?? message, error);
       }
     },
   };

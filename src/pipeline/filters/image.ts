@@ -1,6 +1,5 @@
-import { keyOfOptions } from '../cache/filter-key.js';
 import type { Filter } from '../filter.js';
-import { checkOptions, type EngineOptions, invalidFilter } from './options.js';
+import { type EngineOptions, filterBase, invalidFilter } from './options.js';
 
 export interface ImageOptions {
   /** From 1 to 100. The default is 85 for JPEG, WebP and AVIF. With it, a PNG is reduced to a palette. */
@@ -8,7 +7,7 @@ export interface ImageOptions {
 }
 
 interface Image {
-  metadata(): Promise<{ format?: string; depth?: string; isPalette?: boolean }>;
+  metadata(): Promise<{ format?: string; depth?: string }>;
   rotate(): Image;
   keepIccProfile(): Image;
   toFormat(format: string, options: EngineOptions): Image;
@@ -29,14 +28,13 @@ const ENCODINGS: Readonly<Record<string, (quality?: number) => [string, EngineOp
 
 /** Compresses an image again with sharp, in its own format. The result is never larger. */
 export function image(options: ImageOptions = {}): Filter {
-  checkOptions('image', options, { quality: 'a number' }, 'refused');
+  const base = filterBase('image', options, { quality: 'a number' }, 'refused');
   const { quality } = options;
   if (quality !== undefined && !(Number.isInteger(quality) && quality >= 1 && quality <= 100))
     throw invalidFilter('image', 'needs a whole number from 1 to 100 for "quality". Correct the option.');
   return {
-    name: 'image',
+    ...base,
     accepts: ['png', 'jpg', 'webp', 'avif', 'gif'],
-    cacheKey: keyOfOptions(options),
     async apply({ bytes, context }) {
       const sharp = context.engine<(bytes: Buffer, options: EngineOptions) => Image>(
         'sharp',

@@ -5,10 +5,9 @@ import { cssString } from '../../syntax/css/stylesheet.js';
 import { fileNameOf } from '../apply-filters.js';
 import { isRemote } from '../assets/http-asset.js';
 import type { BuildContext } from '../build-context.js';
-import { keyOfOptions } from '../cache/filter-key.js';
 import type { Filter } from '../filter.js';
 import { compileError, formatLocation } from '../text/location.js';
-import { checkOptions, type EngineOptions } from './options.js';
+import { type EngineOptions, filterBase } from './options.js';
 
 export interface LessOptions extends EngineOptions {
   /** More folders to import from. `node_modules` is always searched. */
@@ -22,12 +21,10 @@ interface Less {
 
 /** Compiles `.less`. Other options are those of Less. */
 export function less(options: LessOptions = {}): Filter {
-  checkOptions('less', options, { paths: 'a list of strings' }, 'to the engine');
   return {
-    name: 'less',
+    ...filterBase('less', options, { paths: 'a list of strings' }, 'to the engine'),
     accepts: ['less'],
     produces: 'css',
-    cacheKey: keyOfOptions(options),
     async apply({ text, content, context }) {
       const engine = context.engine<Less>('less', 'The filter "less"');
       const filename = fileNameOf(content, context);

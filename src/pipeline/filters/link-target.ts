@@ -69,7 +69,7 @@ export function candidatePaths(
   return [...folders.map((folder) => resolve(folder, path)), ...packagePlaces(path, folders[0] as string)];
 }
 
-export interface LinkTarget {
+interface LinkTarget {
   readonly file: string;
   readonly exists: boolean;
   /** The query and fragment. */
@@ -80,13 +80,8 @@ export interface LinkTarget {
 export function targetOf(link: CssLink, content: Content, context: BuildContext): LinkTarget | null {
   const target = relativeTarget(link.url);
   if (!target) return null;
-  const places = candidatePaths(
-    target.path.replaceAll('\\', '/'),
-    content.traced,
-    link.start,
-    content,
-    context,
-  );
+  const path = target.path.replaceAll('\\', '/');
+  const places = candidatePaths(path, content.traced, link.start, content, context);
   const found = places.find((place) => context.has(place));
   return { file: found ?? (places[0] as string), exists: found !== undefined, suffix: target.suffix };
 }

@@ -1,6 +1,8 @@
 import { AssetryError, listOf, quote } from '../../support/errors.js';
 import { didYouMean } from '../../support/nearest.js';
 import { isRecord } from '../../support/schema.js';
+import { keyOfOptions } from '../cache/filter-key.js';
+import type { Filter } from '../filter.js';
 
 const isTexts = (value: unknown): boolean =>
   Array.isArray(value) && value.every((item) => typeof item === 'string');
@@ -25,15 +27,15 @@ export function invalidFilter(name: string, cause: string): AssetryError {
 }
 
 /**
- * Options come from JSON as well as from typed code.
+ * The name and cache key of a built-in filter. Checks its options, which come from JSON as well as from typed code.
  * @param others Whether options that are not listed go to the engine, or are mistakes.
  */
-export function checkOptions(
+export function filterBase(
   name: string,
   options: object,
   forms: Readonly<Record<string, keyof typeof FORMS>>,
   others: 'to the engine' | 'refused',
-): void {
+): Pick<Filter, 'name' | 'cacheKey'> {
   if (!isRecord(options)) throw invalidFilter(name, `takes an object of options, but got ${quote(options)}.`);
   for (const [option, value] of Object.entries(options)) {
     const form = Object.hasOwn(forms, option) ? forms[option] : undefined;
@@ -44,4 +46,5 @@ export function checkOptions(
     const hint = known.length > 0 ? ` Its options are ${listOf(known)}.` : ' Remove it.';
     throw invalidFilter(name, `has no option ${quote(option)}.${didYouMean(option, known) || hint}`);
   }
+  return { name, cacheKey: keyOfOptions(options) };
 }

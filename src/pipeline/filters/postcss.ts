@@ -5,10 +5,9 @@ import type Postcss from 'postcss';
 import { foldersUpFrom, readFields } from '../../support/node-packages.js';
 import { fileNameOf } from '../apply-filters.js';
 import type { BuildContext } from '../build-context.js';
-import { keyOfOptions } from '../cache/filter-key.js';
 import type { Filter } from '../filter.js';
-import { compileError, formatLocation, locationAt } from '../text/location.js';
-import { checkOptions, invalidFilter } from './options.js';
+import { compileError, formatLocation, locationAtLine } from '../text/location.js';
+import { filterBase, invalidFilter } from './options.js';
 
 export interface PostcssOptions {
   /**
@@ -39,12 +38,10 @@ const AMBIENT_VARIABLES = ['BROWSERSLIST', 'BROWSERSLIST_ENV', 'BROWSERSLIST_CON
 /** Runs PostCSS plugins. */
 export function postcss(given: PostcssOptions | readonly unknown[] = {}): Filter {
   const options: PostcssOptions = Array.isArray(given) ? { plugins: given } : (given as PostcssOptions);
-  checkOptions('postcss', options, { plugins: 'a list or an object' }, 'refused');
   return {
-    name: 'postcss',
+    ...filterBase('postcss', options, { plugins: 'a list or an object' }, 'refused'),
     accepts: ['css'],
     produces: 'css',
-    cacheKey: keyOfOptions(options),
     async apply({ text, content, context }) {
       const engine = context.engine<typeof Postcss>('postcss', 'The filter "postcss"');
       const from = fileNameOf(content, context);
@@ -56,7 +53,7 @@ export function postcss(given: PostcssOptions | readonly unknown[] = {}): Filter
       const locationOf = (file: string | undefined, line = 1, column = 1): string =>
         file && file !== from
           ? formatLocation(file, line, column)
-          : locationAt(traced, traced.offsetAt(line - 1, column - 1));
+          : locationAtLine(traced, line - 1, column - 1);
       try {
         const map = { inline: false, annotation: false, prev: false, sourcesContent: false };
         const result = await engine(plugins).process(text, { from, to: from, map });

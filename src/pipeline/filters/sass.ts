@@ -2,14 +2,13 @@ import { basename, dirname, extname, join, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type * as Sass from 'sass';
 import { decodeText } from '../../support/decode-text.js';
-import { packagePlaces, readFields } from '../../support/node-packages.js';
+import { packagePlaces } from '../../support/node-packages.js';
 import { displayPath } from '../../support/paths.js';
 import { fileNameOf } from '../apply-filters.js';
 import type { BuildContext } from '../build-context.js';
-import { keyOfOptions } from '../cache/filter-key.js';
 import type { Filter } from '../filter.js';
 import { compileError, formatLocation } from '../text/location.js';
-import { checkOptions, type EngineOptions } from './options.js';
+import { type EngineOptions, filterBase } from './options.js';
 
 export interface SassOptions extends EngineOptions {
   /** More folders to import from. `node_modules` is always searched. */
@@ -20,13 +19,12 @@ const SYNTAXES: Readonly<Record<string, Sass.Syntax>> = { '.sass': 'indented', '
 
 /** Compiles `.scss` and `.sass`. Other options are those of Sass. */
 export function sass(options: SassOptions = {}): Filter {
-  checkOptions('sass', options, { loadPaths: 'a list of strings' }, 'to the engine');
+  const base = filterBase('sass', options, { loadPaths: 'a list of strings' }, 'to the engine');
   const { loadPaths = [], importers = [], ...others } = options as Sass.StringOptions<'sync'>;
   return {
-    name: 'sass',
+    ...base,
     accepts: ['scss', 'sass'],
     produces: 'css',
-    cacheKey: keyOfOptions(options),
     apply({ text, type, content, context }) {
       const engine = context.engine<typeof Sass>('sass', 'The filter "sass"');
       const file = fileNameOf(content, context);
@@ -37,7 +35,6 @@ export function sass(options: SassOptions = {}): Filter {
           start.line + 1,
           start.column + 1,
         );
-      const own = importer(context, () => []);
       try {
         const { css, sourceMap } = engine.compileString(text, {
           quietDeps: true,
@@ -52,8 +49,7 @@ export function sass(options: SassOptions = {}): Filter {
           ...others,
           url: pathToFileURL(file),
           syntax: SYNTAXES[`.${type}`] ?? 'scss',
-          importer: own,
-
+          importer: importer(context, () => []),
           importers: [
             ...importers,
             importer(context, (path, from) => libraryPlaces(path, folders, from ?? dirname(file), context)),
@@ -77,8 +73,7 @@ function libraryPlaces(
   context: BuildContext,
 ): string[] {
   const installed = packagePlaces(path.replace(/^pkg:/, ''), from).flatMap((place) => {
-    const manifest = join(place, 'package.json');
-    const { sass: entry, style } = context.has(manifest) ? readFields(manifest) : ({} as EngineOptions);
+    const { sass: entry, style } = context.readFields(join(place, 'package.json'));
     return [entry, style]
       .flatMap((main) => (typeof main === 'string' ? join(place, main) : []))
       .concat(place);

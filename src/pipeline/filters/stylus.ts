@@ -1,12 +1,11 @@
 import { dirname, join, resolve } from 'node:path';
 import { foldersUpFrom } from '../../support/node-packages.js';
 import { fileNameOf } from '../apply-filters.js';
-import { keyOfOptions } from '../cache/filter-key.js';
 import type { Filter } from '../filter.js';
 import { isGlob } from '../find-files.js';
 import { compileError, formatLocation } from '../text/location.js';
 import type { SourceMap } from '../text/mapped-text.js';
-import { checkOptions, type EngineOptions } from './options.js';
+import { type EngineOptions, filterBase } from './options.js';
 
 export interface StylusOptions extends EngineOptions {
   /** More folders to import from. `node_modules` is always searched. */
@@ -17,12 +16,10 @@ type Stylus = (text: string, options: EngineOptions) => { render(): string; sour
 
 /** Compiles `.styl`. Other options are those of Stylus. */
 export function stylus(options: StylusOptions = {}): Filter {
-  checkOptions('stylus', options, { paths: 'a list of strings' }, 'to the engine');
   return {
-    name: 'stylus',
+    ...filterBase('stylus', options, { paths: 'a list of strings' }, 'to the engine'),
     accepts: ['styl'],
     produces: 'css',
-    cacheKey: keyOfOptions(options),
     apply({ text, content, context }) {
       const engine = context.engine<Stylus>('stylus', 'The filter "stylus"');
       const filename = fileNameOf(content, context);

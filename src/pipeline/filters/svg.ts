@@ -1,7 +1,6 @@
-import { keyOfOptions } from '../cache/filter-key.js';
 import type { Filter } from '../filter.js';
 import { compileError, formatLocation } from '../text/location.js';
-import { checkOptions, type EngineOptions } from './options.js';
+import { type EngineOptions, filterBase } from './options.js';
 
 interface Svgo {
   optimize(text: string, options: EngineOptions): { data: string };
@@ -15,11 +14,9 @@ const KEEP_TARGETS = {
 
 /** Minifies an SVG with svgo. The result is never larger. The options are those of svgo. */
 export function svg(options: EngineOptions = {}): Filter {
-  checkOptions('svg', options, {}, 'to the engine');
   return {
-    name: 'svg',
+    ...filterBase('svg', options, {}, 'to the engine'),
     accepts: ['svg'],
-    cacheKey: keyOfOptions(options),
     apply({ text, bytes, content, context }) {
       const engine = context.engine<Svgo>('svgo', 'The filter "svg"');
       try {

@@ -5,12 +5,11 @@ import { entryType } from '../../support/paths.js';
 import { fileNameOf } from '../apply-filters.js';
 import { scanClasses } from '../cache/dependencies.js';
 import { digestOf } from '../cache/digest.js';
-import { keyOfOptions } from '../cache/filter-key.js';
 import { entryOf } from '../engines/load-engine.js';
 import type { Filter } from '../filter.js';
 import { compileError, isComplaint, locationAt } from '../text/location.js';
 import { requireValidStylesheet } from '../text/syntax.js';
-import { checkOptions } from './options.js';
+import { filterBase } from './options.js';
 
 export interface TailwindOptions {
   /** The folder that is searched for classes where the stylesheet names none. The default is the root. */
@@ -19,12 +18,10 @@ export interface TailwindOptions {
 
 /** Builds a Tailwind 4 stylesheet from the classes that the project's files use. */
 export function tailwind(options: TailwindOptions = {}): Filter {
-  checkOptions('tailwind', options, { base: 'a string' }, 'refused');
   return {
-    name: 'tailwind',
+    ...filterBase('tailwind', options, { base: 'a string' }, 'refused'),
     accepts: ['css'],
     produces: 'css',
-    cacheKey: keyOfOptions(options),
     async apply({ text, content, context }) {
       const engine = context.engine<typeof Tailwind>('@tailwindcss/node', 'The filter "tailwind"');
       const from = fileNameOf(content, context);

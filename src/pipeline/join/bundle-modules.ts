@@ -16,22 +16,17 @@ import type { TracedText } from '../text/traced-text.js';
 import { bundledSources } from './bundled-sources.js';
 import { sourcesPlugin } from './sources-plugin.js';
 
-export interface BundledModules {
+interface BundledModules {
   readonly code: TracedText;
   /** The real paths of all files in it. */
   readonly files: ReadonlySet<string>;
 }
 
-export interface BundleModulesOptions {
-  readonly format: 'esm' | 'iife';
-  readonly keepExports: boolean;
-  readonly options: Esbuild.BuildOptions;
-}
-
 /** Bundles modules with all that they import, in one call of esbuild. */
 export async function bundleModules(
   entries: readonly Content[],
-  { format, keepExports, options }: BundleModulesOptions,
+  options: Esbuild.BuildOptions,
+  keepExports: boolean,
   context: BuildContext,
 ): Promise<BundledModules> {
   const esbuild = context.engine<typeof Esbuild>('esbuild', 'A source with import or export');
@@ -57,7 +52,6 @@ export async function bundleModules(
       absWorkingDir: root,
       outfile: 'graph.js',
       bundle: true,
-      format,
       sourcemap: 'external',
       sourcesContent: false,
       metafile: true,
@@ -92,10 +86,8 @@ export async function bundleModules(
   }
   const all = new Set(files);
   const map = JSON.parse(output('graph.js.map'));
-  return {
-    code: withSourceMap(output('graph.js'), map, bundledSources(root, given, all, context)),
-    files: all,
-  };
+  const code = withSourceMap(output('graph.js'), map, bundledSources(root, given, all, context));
+  return { code, files: all };
 }
 
 function specifierOf(path: string, root: string): string {

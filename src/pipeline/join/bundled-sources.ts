@@ -1,5 +1,4 @@
 import { dirname, resolve } from 'node:path';
-import { readFields } from '../../support/node-packages.js';
 import { decodePath } from '../../support/paths.js';
 import type { BuildContext } from '../build-context.js';
 import type { Content } from '../content.js';
@@ -30,9 +29,7 @@ export function bundledSources(
 function originalsOf(files: Iterable<string>, context: BuildContext): Map<string, string> {
   const originals = new Map<string, string>();
   for (const file of files) {
-    const { sources, sourcesContent, sourceRoot } = context.has(`${file}.map`)
-      ? readFields(`${file}.map`)
-      : NO_MAP;
+    const { sources, sourcesContent, sourceRoot } = context.readFields(`${file}.map`);
     if (!Array.isArray(sources) || !Array.isArray(sourcesContent)) continue;
     sources.forEach((source, index) => {
       const path = resolve(dirname(file), String(sourceRoot ?? ''), String(source));
@@ -41,5 +38,3 @@ function originalsOf(files: Iterable<string>, context: BuildContext): Map<string
   }
   return originals;
 }
-
-const NO_MAP: Record<string, unknown> = {};

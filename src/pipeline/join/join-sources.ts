@@ -18,7 +18,7 @@ import {
   sharedLastFilters,
 } from './prepare-source.js';
 
-export interface JoinOptions {
+interface JoinOptions {
   /** True to give each source a file of its own, as in debug mode. Modules still share one. */
   readonly separate: boolean;
   /** What modules become: `script` suits any tag, and `library` is a module that keeps its exports where it can. */
@@ -40,20 +40,18 @@ export async function joinSources(
   const compilers = new Set(lists.flat().flatMap(({ filters }) => filters.filter(isCompiler)));
   const linked = await linkModules(prepared, compilers, how, context);
   return mapInTurn(linked, (sources) => {
-    let mode: string | null = null;
-    const files = runsOf(sources, (run, source) => {
-      const last = run.at(-1) as PreparedSource;
-      mode = run.length === 1 ? last.mode : (last.mode ?? mode);
-      return !how.separate && mayFollow(last, mode, source);
-    });
+    const files = runsOf(sources, (run, next) => !how.separate && mayFollow(run, next));
     return mapInTurn(files, (file) => concatenate(file, context));
   });
 }
 
-function mayFollow(last: PreparedSource, mode: string | null, next: PreparedSource): boolean {
+function mayFollow(run: readonly PreparedSource[], next: PreparedSource): boolean {
+  const last = run.at(-1) as PreparedSource;
   if (last.kind === 'module' || next.kind === 'module') return false;
   if (last.kind !== next.kind && last.kind !== 'other' && next.kind !== 'other') return false;
-  return mode === null || next.mode === null || mode === next.mode;
+  if (next.mode === null) return true;
+  const { mode } = run.findLast((source) => source.mode !== null) ?? next;
+  return mode === next.mode;
 }
 
 /**
@@ -106,11 +104,8 @@ async function linkModules(
   if (how.external?.length) options.external = [...(options.external ?? []), ...how.external];
   const module = how.modules === 'module' || (how.modules === 'library' && all.length === modules.length);
   const keepExports = module && how.modules === 'library';
-  const graph = await bundleModules(
-    entries,
-    { format: module ? 'esm' : 'iife', keepExports, options },
-    context,
-  );
+  const format = module ? 'esm' : 'iife';
+  const graph = await bundleModules(entries, { ...options, format }, keepExports, context);
 
   // Modules are strict, and inside a function they can be so next to any script.
   const code = module ? graph.code : splice(['(function(){"use strict";\n', graph.code, '})();\n']);

@@ -4,7 +4,7 @@ import { type Content, familyOf } from '../content.js';
 import type { Filter } from '../filter.js';
 import { locationAt } from '../text/location.js';
 import { requireValidScript, requireValidStylesheet } from '../text/syntax.js';
-import { isModule, isStrict, withoutLeftovers } from './scripts.js';
+import { isModule, modeOf, withoutLeftovers } from './scripts.js';
 import { namespacesOf } from './stylesheets.js';
 
 /** A source with the filters that it has yet to go through. */
@@ -73,8 +73,7 @@ export async function prepareSource(source: PendingSource, context: BuildContext
   if (mustCompileAlone(pending.content))
     pending = await runFirstFilters(pending, pending.filters.findLastIndex(isCompiler) + 1, context);
   const { content, filters } = pending;
-  const strict = isStrict(content);
-  const mode = strict === null ? null : strict ? 'strict' : 'sloppy';
+  const mode = modeOf(content);
   if (content.facts.type === 'ts') return { content, filters, kind: 'script', mode };
   if (checked) requireValidScript(content.traced);
   return { content: content.with(withoutLeftovers(content.traced)), filters, kind: 'script', mode };

@@ -4,7 +4,7 @@ import { declaresStrict } from '../../syntax/js/script.js';
 import type { BuildContext } from '../build-context.js';
 import type { Content } from '../content.js';
 import { unlessRefused } from '../engines/esbuild-messages.js';
-import { edit, type Part, splice } from '../text/splice.js';
+import { edit, splice } from '../text/splice.js';
 import { scriptOf } from '../text/syntax.js';
 import type { TracedText } from '../text/traced-text.js';
 
@@ -32,23 +32,19 @@ export async function isModule({ facts, traced }: Content, context: BuildContext
 }
 
 /** Null for a script that runs alike in both modes. */
-export function isStrict({ facts, traced }: Content): boolean | null {
-  if (declaresStrict(traced.text)) return true;
-  return facts.type === 'js' && scriptOf(traced).isEmpty ? null : false;
+export function modeOf({ facts, traced }: Content): 'strict' | 'sloppy' | null {
+  if (declaresStrict(traced.text)) return 'strict';
+  return facts.type === 'js' && scriptOf(traced).isEmpty ? null : 'sloppy';
 }
 
 export function withoutLeftovers(script: TracedText): TracedText {
-  return edit(
-    script,
-    scriptOf(script).leftovers.map((span) => ({ ...span, instead: '' })),
-  );
+  const removals = scriptOf(script).leftovers.map((span) => ({ ...span, instead: '' }));
+  return edit(script, removals);
 }
 
 /** The line end closes a last comment, and the semicolon a last statement. */
 export function joinScripts(scripts: readonly TracedText[], type: string, strict: boolean): TracedText {
-  const parts = scripts.flatMap((script, index): Part[] => {
-    const next = index === scripts.length - 1 ? [] : [type === 'ts' ? TYPESCRIPT_SEPARATOR : '\n;\n'];
-    return [script, ...next];
-  });
+  const separator = type === 'ts' ? TYPESCRIPT_SEPARATOR : '\n;\n';
+  const parts = scripts.flatMap((script) => [separator, script]).slice(1);
   return splice(strict && !declaresStrict(scripts[0]?.text ?? '') ? ['"use strict";\n', ...parts] : parts);
 }

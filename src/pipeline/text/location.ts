@@ -21,6 +21,11 @@ export function locationAt(text: TracedText, offset: number): string {
   return formatLocation(origin.source.name, line + 1, column + 1);
 }
 
+/** The same for a line and column of the text, which count from 0. */
+export function locationAtLine(text: TracedText, line: number, column: number): string {
+  return locationAt(text, text.offsetAt(line, column));
+}
+
 export function errorAt(code: string, text: TracedText, offset: number, message: string): AssetryError {
   return new AssetryError(code, `${locationAt(text, offset)}: ${message}`);
 }
@@ -39,7 +44,5 @@ export function isComplaint(error: unknown): error is Error {
 export function compileError(location: string, complaint: string, cause?: unknown): AssetryError {
   const fix = MISSING_PACKAGE.test(complaint) ? INSTALL_IT : 'Correct the source at this place.';
   const sentence = complaint.trim().replace(/(?<![.?!])$/, '.');
-  return new AssetryError('ERR_COMPILE_FAILED', `${location}: ${sentence} ${fix}`, {
-    cause,
-  });
+  return new AssetryError('ERR_COMPILE_FAILED', `${location}: ${sentence} ${fix}`, { cause });
 }

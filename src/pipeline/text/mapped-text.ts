@@ -23,7 +23,7 @@ export interface StepMap {
 }
 
 /** A position in one of a step's inputs. */
-export interface InputPosition {
+interface InputPosition {
   readonly input: TracedText | undefined;
   readonly line: number;
   readonly column: number;
@@ -31,12 +31,12 @@ export interface InputPosition {
 
 /** A text that a step made from others. Its map is worked out only when something asks. */
 export class MappedText extends TracedText {
-  readonly map: () => StepMap;
+  readonly stepMap: () => StepMap;
   #lines: Codec.SourceMapMappings | undefined;
 
   constructor(text: string, makeMap: () => StepMap) {
     super(text);
-    this.map = lazy(makeMap);
+    this.stepMap = lazy(makeMap);
   }
 
   trace(offset: number): Origin | null {
@@ -47,7 +47,7 @@ export class MappedText extends TracedText {
 
   /** Where the last segment up to a position leads. */
   inputAt(line: number, column: number): InputPosition {
-    const { inputs, mappings } = this.map();
+    const { inputs, mappings } = this.stepMap();
     this.#lines ??= typeof mappings === 'string' ? codec().decode(mappings) : mappings;
     const segments = this.#lines[line] ?? [];
     let segment = segments[partitionPoint(segments, (other) => other[0] <= column) - 1];

@@ -12,7 +12,7 @@ type DecodedMap = StepMap & { readonly mappings: SourceMapMappings };
 /** The map from a text to what was written, through all steps between. It holds the sources. */
 export function writeSourceMap(text: TracedText, nameOf: (source: SourceText) => string): string {
   const isCompiled = text instanceof MappedText && !(text instanceof CopiedText);
-  const { inputs, names, mappings } = compose(isCompiled ? text.map() : mapOfWords(text));
+  const { inputs, names, mappings } = compose(isCompiled ? text.stepMap() : mapOfWords(text));
   const sources = inputs as SourceText[];
   return JSON.stringify({
     version: 3,
@@ -50,7 +50,7 @@ function compose(last: StepMap): StepMap {
   };
   const { sources, names, mappings } = remapping()(standard(top), (number, loading) => {
     const input = numbered[Number(number)] as MappedText | SourceText;
-    if (input instanceof MappedText) return standard(pastCopies(input.map()));
+    if (input instanceof MappedText) return standard(pastCopies(input.stepMap()));
     loading.source = remember(written, input.name, () => input).name;
     return null;
   });

@@ -10,7 +10,7 @@ const magic = lazy<typeof Magic>(() => require('magic-string'));
 const REPLACED = { storeName: true };
 
 /** A stretch of a text. With `instead`, that is written in its place. */
-export interface Slice extends Span {
+interface Slice extends Span {
   readonly of: TracedText;
   readonly instead?: string;
 }

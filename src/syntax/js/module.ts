@@ -12,7 +12,7 @@ export interface Import {
   readonly how: 'static' | 'typed' | 'dynamic' | 'url';
 }
 
-export interface ModuleSyntax {
+interface ModuleSyntax {
   /** True where it has `import`, `export` or `import.meta`. Only a parser finds a top-level `await`, or exports of types. */
   readonly isModule: boolean;
   readonly imports: readonly Import[];

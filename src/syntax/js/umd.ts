@@ -2,7 +2,7 @@ import type { AnyNode, CallExpression } from 'acorn';
 import { type DeclaredNames, holdsInBrowser, isLoaderName, stringOf } from './conditions.js';
 
 /** What a script's top level shows of its use of CommonJS and AMD. Nothing is run to learn this. */
-export interface LoaderUse {
+interface LoaderUse {
   /** True where it would throw in a page, or do nothing. */
   readonly needsLoader: boolean;
   /** Whether it looks for CommonJS or AMD, as a UMD build does. */

@@ -3,8 +3,9 @@ import type { Formula, FormulaResource } from '../../pipeline/factory/formula.js
 import { errorAt, locationAt } from '../../pipeline/text/location.js';
 import { SourceText } from '../../pipeline/text/traced-text.js';
 import { AssetryError } from '../../support/errors.js';
-import { ArgumentReader, type Word } from './arguments.js';
+import { readFunction, readTag } from './arguments.js';
 import { type AssetCall, FAMILIES, isTagName, keyOf, TAG_NAMES } from './call.js';
+import type { Word } from './words.js';
 
 /** The code between one pair of delimiters. */
 export interface TemplateBlock {
@@ -44,20 +45,14 @@ export function findFormulae(
       const call = read();
       const { tag, inputs, filters, output, name, debug, combine } = call;
       const key = keyOf(call);
-      const formula: Formula = {
-        inputs,
-        filters,
-        options: Object.fromEntries(
-          Object.entries({ output: output ?? OUTPUTS[tag], name, debug }).filter(
-            ([, value]) => value !== undefined,
-          ),
-        ),
-        tag: { key, family: FAMILIES[tag], combine, place: locationAt(template, offset) },
+      const options = {
+        output: output ?? OUTPUTS[tag],
+        ...(name !== undefined && { name }),
+        ...(debug !== undefined && { debug }),
       };
-      formulae.set(
-        name === undefined || formulae.has(name) ? Checksum.of(key).hex.slice(0, 12) : name,
-        formula,
-      );
+      const place = locationAt(template, offset);
+      const id = name === undefined || formulae.has(name) ? Checksum.of(key).hex.slice(0, 12) : name;
+      formulae.set(id, { inputs, filters, options, tag: { key, family: FAMILIES[tag], combine, place } });
     } catch (error) {
       throw error instanceof AssetryError ? errorAt(error.code, template, offset, error.message) : error;
     }
@@ -69,9 +64,8 @@ export function findFormulae(
       const [before, after] = [words[index - 1], words[index + 1]];
       const called =
         after?.kind === 'sign' && after.value === '(' && !NOT_A_FUNCTION.includes(before?.value ?? '');
-      if (isTag && index === 0) add(word, () => new ArgumentReader(tag, words, 1).readTag());
-      else if (called && !own.has(tag))
-        add(word, () => new ArgumentReader(tag, words, index + 2).readFunction());
+      if (isTag && index === 0) add(word, () => readTag(tag, words, 1));
+      else if (called && !own.has(tag)) add(word, () => readFunction(tag, words, index + 2));
     });
   }
   return Object.fromEntries(formulae);

@@ -3,11 +3,9 @@ import { engineVersion, loadEngine } from '../../pipeline/engines/load-engine.js
 import type { Formula, FormulaLoader, FormulaResource } from '../../pipeline/factory/formula.js';
 import { compileError, displayName, locationAt } from '../../pipeline/text/location.js';
 import type { SourceText } from '../../pipeline/text/traced-text.js';
-import type { Word } from './arguments.js';
 import { findFormulae, type TemplateBlock } from './find-formulae.js';
-import { type NunjucksToken, nunjucksWord } from './nunjucks-words.js';
 import type { TwigEngine } from './twig.js';
-import { twigWords } from './twig-words.js';
+import { type NunjucksToken, nunjucksWord, twigWords, type Word } from './words.js';
 
 function engineFor<Engine>(name: string, template: SourceText): Engine {
   return loadEngine(name, dirname(resolve(template.name)), `Reading ${displayName(template.name)}`);

@@ -1,9 +1,9 @@
 import type { Project } from '../../config/project.js';
 import { AssetryError } from '../../support/errors.js';
-import { ArgumentReader, type Word } from './arguments.js';
+import { readTag } from './arguments.js';
 import { type AssetCall, keyOf, labelOf, TAG_NAMES, type TagName } from './call.js';
-import { type NunjucksToken, nunjucksWord } from './nunjucks-words.js';
 import { assetFunction, outputsOf } from './outputs.js';
+import { type NunjucksToken, nunjucksWord, type Word } from './words.js';
 
 /** What is needed of a Nunjucks `Environment`. */
 export interface NunjucksEnvironment {
@@ -40,7 +40,7 @@ function parse(parser: Parser, nodes: Nodes): unknown {
     words.push(nunjucksWord(parser.nextToken()));
   let call: AssetCall;
   try {
-    call = new ArgumentReader(tag, words).readTag();
+    call = readTag(tag, words);
   } catch (error) {
     if (!(error instanceof AssetryError)) throw error;
     parser.fail(error.message, lineno, colno);

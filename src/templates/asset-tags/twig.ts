@@ -1,8 +1,8 @@
 import type { Project } from '../../config/project.js';
-import { ArgumentReader } from './arguments.js';
+import { readTag } from './arguments.js';
 import { keyOf, labelOf, TAG_NAMES } from './call.js';
 import { assetFunction, outputsOf, type TagOutput } from './outputs.js';
-import { twigWords } from './twig-words.js';
+import { twigWords } from './words.js';
 
 /** What is needed of the `twig` package. */
 export interface TwigEngine {
@@ -51,7 +51,7 @@ export function addTwigAssetTags(Twig: TwigEngine, project: Project): void {
         next: [`end${tag}`],
         open: true,
         compile({ match }: { match: RegExpMatchArray }) {
-          const call = new ArgumentReader(tag, twigWords(match[1] ?? '')).readTag();
+          const call = readTag(tag, twigWords(match[1] ?? ''));
           return { type: tag, key: keyOf(call), label: labelOf(call) };
         },
         parse(this: TwigState, token: Token, context: TwigContext, chain: boolean) {

@@ -1,0 +1,29 @@
+/** A token of a template's code. The `value` of a string is without its quotes. */
+export interface Word {
+  readonly kind: 'string' | 'name' | 'sign';
+  readonly value: string;
+  readonly offset: number;
+}
+
+const WORD = /(["'])((?:(?!\1)[^\\]|\\.)*)\1|([\p{L}\p{N}_]+)|\S/gsu;
+
+/** The words of the code in one Twig tag. Twig's own expression lexer stops at two strings in a row. */
+export function twigWords(code: string, start = 0): Word[] {
+  return Array.from(code.matchAll(WORD), ({ 0: text, 2: inner, 3: name, index }): Word => {
+    const offset = start + index;
+    if (inner !== undefined) return { kind: 'string', value: inner.replace(/\\(["'])/g, '$1'), offset };
+    return { kind: name === undefined ? 'sign' : 'name', value: text, offset };
+  });
+}
+
+export interface NunjucksToken {
+  readonly type: string;
+  readonly value: unknown;
+  readonly lineno: number;
+  readonly colno: number;
+}
+
+export function nunjucksWord({ type, value }: NunjucksToken, offset = 0): Word {
+  const isName = ['symbol', 'boolean', 'none', 'int', 'float'].includes(type);
+  return { kind: type === 'string' ? 'string' : isName ? 'name' : 'sign', value: String(value), offset };
+}
