@@ -5,7 +5,7 @@ import { scopeOf } from '../check/scope.js';
 import { DEFAULT_BASE } from '../config/config.js';
 import { parseReference } from '../descriptor/reference.js';
 import { groupBy } from '../support/maps.js';
-import type { BasePaths, Bases } from '../vendoring/base/bases.js';
+import type { Bases } from '../vendoring/base/bases.js';
 import type { ChangeSet } from '../vendoring/base/change-set.js';
 import type { AddedFile, AddedRelease, InstallResult } from '../vendoring/install.js';
 import { type CommonOptions, configOf } from './options.js';
@@ -21,16 +21,12 @@ export interface WriteOptions extends ReportOptions {
 
 const MOST_CALLS = 12;
 
-/** Without any base, the config means `vendor` beside it. */
-function basePathsOf(options: CommonOptions): BasePaths {
-  const { bases, packages, root } = configOf(options);
-  const [first = join(root, DEFAULT_BASE), ...others] = bases;
-  return { bases: [first, ...others], packages };
-}
-
 export async function openBases(options: CommonOptions, mayCreate = false): Promise<Bases> {
   const { Bases } = await import('../vendoring/base/bases.js');
-  return new Bases(basePathsOf(options), mayCreate);
+  const { bases, packages, root } = configOf(options);
+  // Without any base, the config means `vendor` beside it.
+  const [first = join(root, DEFAULT_BASE), ...others] = bases;
+  return new Bases({ bases: [first, ...others], packages }, mayCreate);
 }
 
 /** Locks the first base and only then lets a job read the bases, so that what it decides still holds when it writes. */

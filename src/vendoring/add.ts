@@ -1,9 +1,7 @@
 import type { ChangeSet } from './base/change-set.js';
-import { idOfPackage, type ProductId } from './base/product-id.js';
+import type { ProductId } from './base/product-id.js';
 import { type InstallOptions, type InstallResult, install } from './install.js';
 import type { Spec } from './npm/spec.js';
-import { PackageFetcher } from './package/fetcher.js';
-import { TempSpace } from './package/temp-space.js';
 import { tidyGlob } from './select/globs.js';
 
 export interface AddOptions {
@@ -19,15 +17,9 @@ export function addPackages(
   specs: readonly Spec[],
   options: AddOptions & InstallOptions,
 ): Promise<InstallResult> {
-  const [file, include] = [options.file ?? [], options.include ?? []].map((globs) => globs.map(tidyGlob)) as [
-    string[],
-    string[],
-  ];
+  const file = options.file?.map(tidyGlob) ?? [];
+  const include = options.include?.map(tidyGlob) ?? [];
   const choices = { main: file.length === 0, module: options.module ?? false, file, include };
-  return TempSpace.during(async (temp) => {
-    const fetcher = new PackageFetcher(temp, options.onProgress);
-    const packages = await fetcher.get(specs);
-    const requests = packages.map((pkg) => ({ pkg, id: options.as ?? idOfPackage(pkg.name), choices }));
-    return install(changes, fetcher, requests, options);
-  });
+  const requests = specs.map((spec) => ({ spec, id: options.as, choices }));
+  return install(changes, requests, options);
 }

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import type { Catalog } from '../catalog/catalog.js';
 import type { Kind } from '../descriptor/descriptor.js';
-import { formatReference, type Reference } from '../descriptor/reference.js';
+import { formatReference } from '../descriptor/reference.js';
 import { labelsOf } from '../descriptor/version.js';
 import { AssetryError } from '../support/errors.js';
 import { postOrder } from '../support/graph.js';
@@ -11,9 +11,11 @@ import type { ChangeSet } from './base/change-set.js';
 import { DescriptorFiles, type Dist } from './base/descriptor-files.js';
 import { addGitFiles } from './base/git-files.js';
 import { watchOverrides } from './base/override-warnings.js';
-import { formatId, type ProductId } from './base/product-id.js';
-import type { PackageFetcher } from './package/fetcher.js';
+import { formatId, idOfPackage, type ProductId } from './base/product-id.js';
+import type { Spec } from './npm/spec.js';
+import { PackageFetcher } from './package/fetcher.js';
 import type { NpmPackage } from './package/npm-package.js';
+import { TempSpace } from './package/temp-space.js';
 import { DependencyResolver } from './plan/dependency-resolver.js';
 import { requireAsked, warningsFor } from './plan/diagnostics.js';
 import { Release } from './plan/release.js';
@@ -21,9 +23,10 @@ import { assetPath, filesOfRelease, type ReleaseFiles } from './plan/release-fil
 import { requirementsOf } from './plan/requirements.js';
 import type { Choices } from './select/choices.js';
 
-export interface InstallRequest {
-  readonly pkg: NpmPackage;
-  readonly id: ProductId;
+interface InstallRequest {
+  readonly spec: Spec;
+  /** Undefined for the product that the package's name gives. */
+  readonly id: ProductId | undefined;
   readonly choices: Partial<Choices>;
   /** Whether the choices were made for an earlier release, so that one which no longer applies is no error. */
   readonly isInherited?: boolean;
@@ -62,21 +65,32 @@ export interface InstallOptions {
 }
 
 /** Puts packages, and those that they need, into the first base: all of them or none. */
-export async function install(
+export function install(
   changes: ChangeSet,
-  fetcher: PackageFetcher,
   requests: readonly InstallRequest[],
+  options: InstallOptions,
+): Promise<InstallResult> {
+  return TempSpace.during(async (temp) => {
+    const fetcher = new PackageFetcher(temp, options.onProgress);
+    const resolver = new DependencyResolver(changes.bases, fetcher);
+    const packages = await fetcher.get(requests.map(({ spec }) => spec));
+    const roots = requests.map(({ id, choices }, index) => {
+      const pkg = packages[index] as NpmPackage;
+      return resolver.include(pkg, id ?? idOfPackage(pkg.name), choices);
+    });
+    await resolver.resolve();
+    for (const [index, { choices, isInherited }] of requests.entries())
+      requireAsked(roots[index] as Release, isInherited ? {} : choices);
+    return writeReleases(changes, roots, options);
+  });
+}
+
+async function writeReleases(
+  changes: ChangeSet,
+  roots: readonly Release[],
   { errorsIn, beforeDescriptor, onProgress }: InstallOptions,
 ): Promise<InstallResult> {
   const { bases } = changes;
-  const resolver = new DependencyResolver(bases, fetcher);
-  const roots = requests.map(({ pkg, id, choices }) => resolver.include(pkg, id, choices));
-  await resolver.resolve();
-  for (const [index, { choices, isInherited }] of requests.entries()) {
-    const release = roots[index] as Release;
-    requireAsked(release, isInherited ? {} : choices);
-  }
-
   const releases = postOrder(roots, (release) =>
     release.selectedFiles
       .flatMap((selected) => requirementsOf(release, selected).map(({ provider }) => provider))
@@ -96,12 +110,8 @@ export async function install(
       for (const path of files.paths)
         changes.writeFile(join(home, assetPath(pkg.version, path)), pkg.content(path), pkg.checksum(path));
     }
-    new DescriptorFiles(
-      bases,
-      id,
-      changes,
-      own.flatMap(({ dists }) => dists),
-    ).write((dist, path) => beforeDescriptor?.(id, dist, path));
+    const dists = own.flatMap((files) => files.dists);
+    new DescriptorFiles(bases, id, changes, dists).write((dist, path) => beforeDescriptor?.(id, dist, path));
   }
   onProgress(`Writing ${changes.count} files`);
   const after = bases.reread();
@@ -128,22 +138,17 @@ function summaryOf(
   after: Bases,
 ): AddedRelease {
   // Beside a newer release, the major would get that one.
-  const requestFor = (kind: Kind, name: string, variant: string | null): Reference => {
-    const requests = labelsOf(version).map((label) => ({ ...id, name, variant, version: label }));
-    return (
-      requests.find((request) => after.answer(kind, request)?.descriptor.version === version) ?? {
-        ...id,
-        name,
-        variant,
-        version,
-      }
-    );
+  const referenceTo = (kind: Kind, name: string, variant: string | null): string => {
+    const request = { ...id, name, variant };
+    const getsIt = (label: string): boolean =>
+      after.answer(kind, { ...request, version: label })?.descriptor.version === version;
+    return formatReference({ ...request, version: labelsOf(version).find(getsIt) ?? version });
   };
   const files = dists.map(({ kind, name, variant, selected, requires }) => ({
     kind,
     name,
     variant,
-    reference: formatReference(requestFor(kind, name, variant)),
+    reference: referenceTo(kind, name, variant),
     main: selected.mainVariant !== undefined,
     module: selected.modules !== null,
     requires,

@@ -11,7 +11,7 @@ import { type Bases, shelfKey, versionsOf } from './base/bases.js';
 import type { ChangeSet } from './base/change-set.js';
 import { DescriptorFiles } from './base/descriptor-files.js';
 import { removeGitFiles } from './base/git-files.js';
-import { formatId, type Selector, selects } from './base/product-id.js';
+import { formatId, formatRelease, type Selector, selects } from './base/product-id.js';
 
 /** A request that must go on finding something. */
 export interface ConfigReference {
@@ -21,7 +21,7 @@ export interface ConfigReference {
   readonly reference: Reference;
 }
 
-export interface Removal {
+interface Removal {
   /** `vendor/product@version`. */
   readonly removed: readonly string[];
   /** What only these required. It stays, since pages may use it. */
@@ -46,8 +46,8 @@ export async function removeReleases(
   );
   const selected = selectors.flatMap((selector) => selectInFirstBase(bases, selector));
   const going = new Set(selected.filter((entry) => !entry.source.override || bases.templateOf(entry)));
-  const removed = [...new Set(selected.map(labelOf))];
-  const isRemoved = (entry: Entry): boolean => removed.includes(labelOf(entry));
+  const removed = [...new Set(selected.map(formatRelease))];
+  const isRemoved = (entry: Entry): boolean => removed.includes(formatRelease(entry));
 
   const overrides = bases.allEntries().filter((entry) => entry.source.override && isRemoved(entry));
   const users = usersOf(bases, references, isRemoved);
@@ -59,7 +59,7 @@ export async function removeReleases(
     const cause =
       users.length > 0
         ? `is required by ${listOf(users, 5)}. Remove those first`
-        : `is named by the override ${files}. Delete it or run "assetry cdn ${labelOf(overrides[0] as Entry)} --off" first`;
+        : `is named by the override ${files}. Delete it or run "assetry cdn ${formatRelease(overrides[0] as Entry)} --off" first`;
     throw new AssetryError('ERR_IN_USE', `${listOf(removed)} ${cause}, or add --force.`);
   }
 
@@ -88,7 +88,7 @@ export async function removeReleases(
       ),
   ];
   const requiredBy = (entries: readonly Entry[]): string[] =>
-    entries.flatMap((entry) => bases.requiredBy(entry).map(({ found }) => labelOf(found)));
+    entries.flatMap((entry) => bases.requiredBy(entry).map(({ found }) => formatRelease(found)));
   const needed = new Set([
     ...removed,
     ...requiredBy(bases.allEntries().filter((entry) => !isRemoved(entry))),
@@ -98,10 +98,6 @@ export async function removeReleases(
     unneeded: [...new Set(requiredBy(selected))].filter((label) => !needed.has(label)),
     warnings,
   };
-}
-
-function labelOf(entry: Entry): string {
-  return `${formatId(entry)}@${entry.descriptor.version}`;
 }
 
 /** The selected releases that a killed run was removing, so that running it again is no error. */
@@ -115,11 +111,8 @@ function removedEarlier({ bases, lock }: ChangeSet, selector: Selector): string[
 function isInFirstBase(bases: Bases, selector: Selector): boolean {
   const home = bases.homeOf(selector);
   return bases
-    .entries(selector)
-    .some(
-      ({ source, descriptor }) =>
-        source.home === home && !source.override && selects(selector, descriptor.version),
-    );
+    .dists(selector)
+    .some(({ source, descriptor }) => source.home === home && selects(selector, descriptor.version));
 }
 
 function selectInFirstBase(bases: Bases, selector: Selector): Entry[] {
@@ -156,14 +149,10 @@ function usersOf(
       return loses(found, reference.version, typeof range === 'string' ? range : reference.version);
     }),
   );
-  return [
-    ...new Set([
-      ...dependents.map(labelOf),
-      ...references
-        .filter(({ kind, reference }) => loses(bases.answer(kind, reference), reference.version))
-        .map(({ by, reference }) => `${by} (${formatReference(reference)})`),
-    ]),
-  ];
+  const inConfig = references
+    .filter(({ kind, reference }) => loses(bases.answer(kind, reference), reference.version))
+    .map(({ by, reference }) => `${by} (${formatReference(reference)})`);
+  return [...new Set([...dependents.map(formatRelease), ...inConfig])];
 }
 
 /** The files that some descriptors name, with their checksums. */

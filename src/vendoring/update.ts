@@ -1,20 +1,18 @@
+import type { Entry } from '../catalog/entry.js';
 import type { Descriptor } from '../descriptor/descriptor.js';
 import { labelsOf } from '../descriptor/version.js';
 import { type Bases, majorOf, shelfKey } from './base/bases.js';
 import type { ChangeSet } from './base/change-set.js';
-import { formatId, type ProductId } from './base/product-id.js';
+import { formatId, formatRelease, type ProductId } from './base/product-id.js';
 import { isFreeForOverride, overrideOf } from './cdn/overrides.js';
 import { type InstallOptions, type InstallResult, install } from './install.js';
 import { compareWithRegistry } from './inventory/outdated.js';
 import { type InstalledRelease, newestOfEachMajor, releasesOf } from './inventory/releases.js';
-import { PackageFetcher } from './package/fetcher.js';
-import type { NpmPackage } from './package/npm-package.js';
-import { TempSpace } from './package/temp-space.js';
 import { storedChoices } from './plan/installed.js';
 import { storeChoices } from './select/choices.js';
 
 /** Adds the newest release of each installed major of some products, or of all, beside what is there. */
-export function updatePackages(
+export async function updatePackages(
   changes: ChangeSet,
   ids: readonly ProductId[],
   options: InstallOptions,
@@ -28,38 +26,30 @@ export function updatePackages(
   const added = installed.filter((release) => release.npm && Object.keys(choicesOf(release)).length > 0);
   const warnings = (ids.length > 0 ? installed : [])
     .filter((release) => !added.includes(release))
-    .map(
-      (release) =>
-        `${formatId(release)}@${release.version} did not come from "assetry add", so it stays as it is.`,
-    );
+    .map((release) => `${formatRelease(release)} did not come from "assetry add", so it stays as it is.`);
 
-  return TempSpace.during(async (temp) => {
-    const { statuses, failures } = await compareWithRegistry(added, temp, options.onProgress);
-    for (const error of failures.values()) {
-      // A private package from a folder must not keep all the others from being updated.
-      if (ids.length > 0 || error.code !== 'ERR_PACKAGE_NOT_FOUND') throw error;
-      warnings.push(error.message);
-    }
-    const behind = statuses.filter(
-      (row) => row.newest !== row.version || isUnfinished(bases, row, row.version),
-    );
-    const fetcher = new PackageFetcher(temp, options.onProgress);
-    const packages = await fetcher.get(behind.map(({ package: name, newest }) => ({ name, wanted: newest })));
-    const requests = behind.map(({ vendor, product, version }, index) => ({
-      pkg: packages[index] as NpmPackage,
+  const { statuses, failures } = await compareWithRegistry(added, options.onProgress);
+  for (const error of failures.values()) {
+    // A private package from a folder must not keep all the others from being updated.
+    if (ids.length > 0 || error.code !== 'ERR_PACKAGE_NOT_FOUND') throw error;
+    warnings.push(error.message);
+  }
+  const requests = statuses
+    .filter((row) => row.newest !== row.version || isUnfinished(bases, row, row.version))
+    .map(({ vendor, product, version, package: name, newest }) => ({
+      spec: { name, wanted: newest },
       id: { vendor, product },
       choices: storedChoices(bases, { vendor, product }, version),
       isInherited: true,
     }));
-    const beforeDescriptor = carryOverrides(changes, added);
-    const result = await install(changes, fetcher, requests, { ...options, beforeDescriptor });
-    return { ...result, warnings: [...warnings, ...result.warnings] };
-  });
+  const beforeDescriptor = carryOverrides(changes, added);
+  const result = await install(changes, requests, { ...options, beforeDescriptor });
+  return { ...result, warnings: [...warnings, ...result.warnings] };
 }
 
 /** Aliases are written last, so one that lags behind shows a killed run that left no journal. */
 function isUnfinished(bases: Bases, id: ProductId, version: string): boolean {
-  const dists = bases.entries(id).filter(({ source }) => !source.override);
+  const dists = bases.dists(id);
   const shelves = new Set(dists.filter(({ label }) => label === version).map(shelfKey));
   return dists.some(
     (entry) =>
@@ -80,19 +70,15 @@ function carryOverrides(
       (release) => formatId(release) === formatId(id) && majorOf(release.version) === majorOf(dist.version),
     );
     if (!previous || previous.version === dist.version) return;
-    const isNew = !previous.entries.some((entry) => shelfKey(entry) === shelfKey(dist));
-    const template = bases
-      .entries(id)
-      .filter((entry) => entry.label === previous.version && (isNew || shelfKey(entry) === shelfKey(dist)))
+    const isSameFile = (entry: Entry): boolean => shelfKey(entry) === shelfKey(dist);
+    const isNew = !previous.entries.some(isSameFile);
+    const overrides = bases.entries(id).filter(({ source }) => source.override);
+    const template = overrides
+      .filter((entry) => entry.label === previous.version && (isNew || isSameFile(entry)))
       .map((entry) => bases.templateOf(entry))
       .find(Boolean);
+    const isOverridden = overrides.some((entry) => entry.label === dist.version && isSameFile(entry));
     const path = distPath.replace(/\.dist$/, '');
-    const isOverridden = bases
-      .entries(id)
-      .some(
-        (entry) =>
-          entry.source.override && entry.label === dist.version && shelfKey(entry) === shelfKey(dist),
-      );
     if (template && !isOverridden && isFreeForOverride(path))
       changes.writeDescriptor(path, overrideOf(dist.fields as unknown as Descriptor, template, path));
   };

@@ -27,10 +27,8 @@ export function add(program: Command): void {
     .addOption(formatOption('json'))
     .action(async (texts: string[], options: AddOptions & WriteOptions, command: Command) => {
       if (options.as && texts.length > 1) command.error('error: --as takes one package at a time');
-      const [{ addPackages }, { parseSpec }] = await Promise.all([
-        import('../../vendoring/add.js'),
-        import('../../vendoring/npm/spec.js'),
-      ]);
+      const { addPackages } = await import('../../vendoring/add.js');
+      const { parseSpec } = await import('../../vendoring/npm/spec.js');
       const specs = texts.map(parseSpec);
       const result = await changeBases(options, { mayCreate: true }, (changes, onProgress) =>
         addPackages(changes, specs, { ...options, errorsIn, onProgress }),

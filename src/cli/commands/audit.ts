@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { formatId } from '../../vendoring/base/product-id.js';
+import { formatRelease } from '../../vendoring/base/product-id.js';
 import type { AuditReport } from '../../vendoring/inventory/audit.js';
 import { SEVERITIES } from '../../vendoring/inventory/severity.js';
 import { defineCommand, formatOption } from '../options.js';
@@ -34,12 +34,7 @@ export function audit(program: Command): void {
 }
 
 function printText({ checked, notChecked, findings, belowLevel, errors }: AuditReport): void {
-  const rows = findings.map((found) => [
-    found.severity,
-    `${formatId(found)}@${found.version}`,
-    found.title,
-    found.url ?? '',
-  ]);
+  const rows = findings.map((found) => [found.severity, formatRelease(found), found.title, found.url ?? '']);
   if (rows.length > 0) print(table(rows));
   if (notChecked.length > 0) print(`These were not checked: ${plain(notChecked.join(', '))}.`);
   if (errors.length > 0) return;

@@ -5,7 +5,7 @@ import { defineCommand, formatOption, usage } from '../options.js';
 import { counted, print, printJson, printWarning, table } from '../output.js';
 import { changeBases, type WriteOptions } from '../vendoring.js';
 
-interface CdnOptions extends WriteOptions {
+interface CdnCommandOptions extends WriteOptions {
   readonly verify?: boolean;
   readonly provider?: string;
   readonly url?: string;
@@ -35,7 +35,7 @@ export function cdn(program: Command): void {
     .option('--verify', 'first download each URL, and check its bytes and its CORS header')
     .option('--force', 'overwrite overrides that were written or edited by hand')
     .addOption(formatOption('json'))
-    .action(async (selector: Selector, options: CdnOptions, command: Command) => {
+    .action(async (selector: Selector, options: CdnCommandOptions, command: Command) => {
       const template = options.url ?? PROVIDERS[options.provider ?? ''];
       if (!template && !options.off) command.error('error: give one of --provider, --url and --off');
       const { switchOff, switchToCdn } = await import('../../vendoring/cdn/overrides.js');

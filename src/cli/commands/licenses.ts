@@ -5,6 +5,8 @@ import { defineCommand, formatOption } from '../options.js';
 import { plain, print, printJson } from '../output.js';
 import { openBases, printUnchecked, type ReportOptions } from '../vendoring.js';
 
+const SEPARATOR = `\n\n${'-'.repeat(72)}\n\n`;
+
 export function licenses(program: Command): void {
   defineCommand(
     program,
@@ -14,24 +16,12 @@ export function licenses(program: Command): void {
   )
     .addOption(formatOption('json', 'cyclonedx'))
     .action(async (options: ReportOptions) => {
-      const [{ billOfMaterials }, { noticeOf }, { releasesOf }] = await Promise.all([
-        import('../../vendoring/inventory/cyclonedx.js'),
-        import('../../vendoring/inventory/notices.js'),
-        import('../../vendoring/inventory/releases.js'),
-      ]);
+      const { billOfMaterials } = await import('../../vendoring/inventory/cyclonedx.js');
+      const { noticesOf } = await import('../../vendoring/inventory/notices.js');
       const bases = await openBases(options);
-      const releases = releasesOf(bases.allEntries());
-      const notices = (): Notice[] => releases.map((release) => noticeOf(bases, release));
-      if (options.format === 'cyclonedx') printJson(billOfMaterials(bases, releases));
-      else if (options.format === 'json') printJson(notices());
-      else
-        print(
-          plain(
-            notices()
-              .map(asText)
-              .join(`\n\n${'-'.repeat(72)}\n\n`),
-          ),
-        );
+      if (options.format === 'cyclonedx') printJson(billOfMaterials(bases));
+      else if (options.format === 'json') printJson(noticesOf(bases));
+      else print(plain(noticesOf(bases).map(asText).join(SEPARATOR)));
       printUnchecked(bases.problems());
     });
 }

@@ -16,12 +16,8 @@ export function list(program: Command): void {
         overridden ? `${url} (override)` : url,
       ]);
       if (options.format === 'json') printJson(files);
-      else
-        print(
-          rows.length > 0
-            ? table([['Kind', 'Reference', 'URL'], ...rows])
-            : 'Nothing is installed. Run "assetry add PACKAGE".',
-        );
+      else if (rows.length > 0) print(table([['Kind', 'Reference', 'URL'], ...rows]));
+      else print('Nothing is installed. Run "assetry add PACKAGE".');
       warnOfInvalid(bases);
     });
 }

@@ -11,16 +11,11 @@ export function outdated(program: Command): void {
   ])
     .addOption(formatOption('json'))
     .action(async (options: ReportOptions) => {
-      const [{ compareWithRegistry }, { releasesOf }, { TempSpace }] = await Promise.all([
-        import('../../vendoring/inventory/outdated.js'),
-        import('../../vendoring/inventory/releases.js'),
-        import('../../vendoring/package/temp-space.js'),
-      ]);
+      const { compareWithRegistry } = await import('../../vendoring/inventory/outdated.js');
+      const { releasesOf } = await import('../../vendoring/inventory/releases.js');
       const bases = await openBases(options);
       const releases = releasesOf(bases.allEntries());
-      const { statuses, failures } = await withProgress((show) =>
-        TempSpace.during((temp) => compareWithRegistry(releases, temp, show)),
-      );
+      const { statuses, failures } = await withProgress((show) => compareWithRegistry(releases, show));
 
       const rows = statuses.map((row) => [
         formatId(row),

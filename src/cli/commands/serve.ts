@@ -20,11 +20,9 @@ export function serve(program: Command): void {
     .option('--port <port>', 'the port; 0 picks a free one', parsePort, 8080)
     .option('--host <host>', 'the address to listen on', parseHost, '127.0.0.1')
     .action(async (options: ServeFlags) => {
-      const [{ createServer }, { ResourceServer }, { statusPage }] = await Promise.all([
-        import('node:http'),
-        import('../../server/resource-server.js'),
-        import('../../server/status-page.js'),
-      ]);
+      const { createServer } = await import('node:http');
+      const { ResourceServer } = await import('../../server/resource-server.js');
+      const { statusPage } = await import('../../server/status-page.js');
       const onError = (error: Error): void => printWarning(error.message);
       const project = new Project(configOf(options), { watch: true, onError });
       const site = { resources: project.resources, project };

@@ -14,7 +14,7 @@ import { formatId, type ProductId, type Selector, selects } from './product-id.j
 import { type DescriptorJson, isSealed, notesIn } from './seal.js';
 
 /** Where packages are: the bases, the first of which is written to, and those that are placed singly. */
-export interface BasePaths {
+interface BasePaths {
   readonly bases: readonly [string, ...string[]];
   readonly packages: Readonly<Record<string, string>>;
 }
@@ -50,6 +50,11 @@ export class Bases {
 
   entries({ vendor, product }: ProductId): Entry[] {
     return this.catalog.product(vendor, product)?.entries() ?? [];
+  }
+
+  /** A product's descriptors without the overrides. */
+  dists(id: ProductId): Entry[] {
+    return this.entries(id).filter(({ source }) => !source.override);
   }
 
   /** For a product that is known to be installed. */

@@ -96,7 +96,7 @@ function copy(from: string, to: string): void {
   chmodSync(to, 0o644);
 }
 
-function hasBytes(path: string, checksum: Checksum): boolean {
+export function hasBytes(path: string, checksum: Checksum): boolean {
   return (
     entryType(path) === 'file' && checksum.agreesWith(Checksum.ofFile(path, checksum.algorithm)) === true
   );

@@ -33,7 +33,7 @@ export class DescriptorFiles {
     readonly added: readonly (Dist & { readonly fields: DescriptorJson })[] = [],
   ) {
     this.#home = bases.homeOf(id);
-    const dists = bases.entries(id).filter(({ source }) => !source.override);
+    const dists = bases.dists(id);
     const isHere = ({ source }: Entry): boolean => source.home === this.#home;
     this.#installed = dists.filter(isRelease).map((entry) => ({
       ...entry,

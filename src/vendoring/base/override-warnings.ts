@@ -28,17 +28,10 @@ export function watchOverrides(before: Bases, id: ProductId, version: string): (
       const request = formatReference({ ...earlier, version: branch });
       const file = displayPath(earlier.source.path);
       if (warnings.has(file)) continue;
-      if (now.source.path === earlier.source.path) {
-        warnings.set(
-          file,
-          `${request} stays pinned to ${earlier.descriptor.version} by the override ${file}. Update or delete it to get ${version}.`,
-        );
-      } else if (!now.source.override) {
-        warnings.set(
-          file,
-          `${request} now gets the local ${now.descriptor.version} and leaves the override ${file} behind. Write one for it, or run "assetry cdn ${formatId(id)}@${version}".`,
-        );
-      }
+      const pinned = `${request} stays pinned to ${earlier.descriptor.version} by the override ${file}. Update or delete it to get ${version}.`;
+      const left = `${request} now gets the local ${now.descriptor.version} and leaves the override ${file} behind. Write one for it, or run "assetry cdn ${formatId(id)}@${version}".`;
+      if (now.source.path === earlier.source.path) warnings.set(file, pinned);
+      else if (!now.source.override) warnings.set(file, left);
     }
     return [...warnings.values()];
   };

@@ -1,3 +1,4 @@
+import type { Entry } from '../../catalog/entry.js';
 import { fits, MAX_VERSION_LENGTH } from '../../descriptor/version.js';
 import { AssetryError, quote } from '../../support/errors.js';
 
@@ -17,6 +18,11 @@ export function selects({ version }: Selector, release: string): boolean {
 
 export function formatId({ vendor, product }: ProductId): string {
   return `${vendor}/${product}`;
+}
+
+/** `vendor/product@version`, of a release or of the one that a descriptor belongs to. */
+export function formatRelease(release: (ProductId & { readonly version: string }) | Entry): string {
+  return `${formatId(release)}@${'descriptor' in release ? release.descriptor.version : release.version}`;
 }
 
 /** `npm/NAME`, or `SCOPE/NAME` for a scoped package. */

@@ -7,14 +7,14 @@ import { AssetryError } from '../../support/errors.js';
 import { groupBy } from '../../support/maps.js';
 import { displayPath, entryType } from '../../support/paths.js';
 import { isRelease, shelfKey } from '../base/bases.js';
-import type { ChangeSet } from '../base/change-set.js';
+import { type ChangeSet, hasBytes } from '../base/change-set.js';
 import type { Selector } from '../base/product-id.js';
 import { type DescriptorJson, isSealed, notesIn, readDescriptorFile, sealed } from '../base/seal.js';
 import { releasesOf } from '../inventory/releases.js';
 import { fillTemplate } from './template.js';
 import { downloadsOf, verifyDownloads } from './verify.js';
 
-export interface CdnResult {
+interface CdnResult {
   readonly overrides: readonly { readonly reference: string; readonly file: string; readonly url: string }[];
   readonly warnings: readonly string[];
 }
@@ -39,11 +39,8 @@ export function isFreeForOverride(path: string): boolean {
 /** A file from another host must have an integrity, so one that lacks it gets that of the local file. */
 function checksumForCdn({ checksum, file, source }: Entry): Checksum {
   if (checksum?.integrity) return checksum;
-  const isSound =
-    file &&
-    entryType(file) === 'file' &&
-    (!checksum || checksum.agreesWith(Checksum.ofFile(file, checksum.algorithm)));
-  if (isSound) return Checksum.ofFile(file);
+  if (file && (checksum ? hasBytes(file, checksum) : entryType(file) === 'file'))
+    return Checksum.ofFile(file);
   throw new AssetryError(
     'ERR_UNSAFE_URL',
     `${displayPath(source.path)} has no checksum that browsers check, and no sound file to work one out from. Add "checksum": "sha384:HEX" to it.`,

@@ -8,7 +8,7 @@ import { AssetryError, messageOf, quote } from '../../support/errors.js';
 import { mapInTurn } from '../../support/in-turn.js';
 import { MAX_BYTES } from '../package/limits.js';
 
-export interface CdnFile {
+interface CdnFile {
   readonly url: string;
   readonly checksum: Checksum;
 }
@@ -49,7 +49,7 @@ async function faultOf({ url, checksum }: CdnFile): Promise<string | null> {
     if (!location && isRefusedType(response))
       return `is served as ${response.headers.get('content-type')}, which browsers neither run nor apply`;
     if (!location)
-      return (await hasBytes(response, checksum)) ? null : 'has other bytes than the checksum declares';
+      return (await bodyMatches(response, checksum)) ? null : 'has other bytes than the checksum declares';
     const next = URL.parse(location, address);
     if (!next || next.username || next.password)
       return `redirects to ${quote(location)}, which browsers do not follow`;
@@ -70,7 +70,7 @@ function isRefusedType({ headers }: Response): boolean {
   );
 }
 
-async function hasBytes({ body }: Response, checksum: Checksum): Promise<boolean> {
+async function bodyMatches({ body }: Response, checksum: Checksum): Promise<boolean> {
   const hasher = Checksum.hasher(checksum.algorithm);
   let size = 0;
   for await (const chunk of (body ?? []) as AsyncIterable<Uint8Array>) {

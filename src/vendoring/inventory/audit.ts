@@ -3,14 +3,14 @@ import validRange from 'semver/ranges/valid.js';
 import { asSemver } from '../../descriptor/version.js';
 import { AssetryError } from '../../support/errors.js';
 import type { Bases } from '../base/bases.js';
-import { formatId, type ProductId } from '../base/product-id.js';
+import { formatRelease, type ProductId } from '../base/product-id.js';
 import { type Advisory, advisoriesFor } from '../npm/advisories.js';
 import { isPackageName } from '../npm/spec.js';
 import { TempSpace } from '../package/temp-space.js';
-import { type InstalledRelease, releasesOf } from './releases.js';
+import { releasesOf } from './releases.js';
 import { isAtLeast } from './severity.js';
 
-export interface AuditFinding extends Advisory, ProductId {
+interface AuditFinding extends Advisory, ProductId {
   readonly version: string;
 }
 
@@ -53,10 +53,9 @@ export async function auditReleases(bases: Bases, level: string): Promise<AuditR
       .map((advisory) => ({ vendor, product, version, ...advisory })),
   );
   const findings = all.filter(({ severity }) => isAtLeast(severity, level));
-  const label = (release: InstalledRelease): string => `${formatId(release)}@${release.version}`;
   return {
-    checked: checked.map(label),
-    notChecked: releases.filter((release) => !checked.includes(release)).map(label),
+    checked: checked.map(formatRelease),
+    notChecked: releases.filter((release) => !checked.includes(release)).map(formatRelease),
     findings,
     belowLevel: all.length - findings.length,
     errors,

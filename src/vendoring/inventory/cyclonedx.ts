@@ -1,10 +1,10 @@
 import type { Checksum } from '../../descriptor/checksum.js';
 import { encodePath } from '../../descriptor/url.js';
 import type { Bases } from '../base/bases.js';
-import { formatId, type ProductId } from '../base/product-id.js';
+import { formatId, formatRelease } from '../base/product-id.js';
 import { spdxIds } from '../plan/licence.js';
 import { type Notice, noticeOf } from './notices.js';
-import type { InstalledRelease } from './releases.js';
+import { type InstalledRelease, releasesOf } from './releases.js';
 
 const ALGORITHMS: Readonly<Record<string, string>> = {
   md5: 'MD5',
@@ -13,10 +13,6 @@ const ALGORITHMS: Readonly<Record<string, string>> = {
   sha384: 'SHA-384',
   sha512: 'SHA-512',
 };
-
-function refOf(id: ProductId, version: string): string {
-  return `${formatId(id)}@${version}`;
-}
 
 function hashesOf(checksum: Checksum | null): object {
   const alg = checksum && ALGORITHMS[checksum.algorithm];
@@ -52,7 +48,7 @@ function componentOf(bases: Bases, release: InstalledRelease): object {
   const website = strictUrl(notice.homepage);
   return {
     type: 'library',
-    'bom-ref': refOf(release, version),
+    'bom-ref': formatRelease(release),
     name: npm ?? formatId(release),
     version,
     purl: `pkg:${npm ? 'npm' : 'generic'}/${path}@${encodeURIComponent(version)}`,
@@ -64,15 +60,16 @@ function componentOf(bases: Bases, release: InstalledRelease): object {
 }
 
 function dependenciesOf(bases: Bases, release: InstalledRelease): object {
-  const ref = refOf(release, release.version);
+  const ref = formatRelease(release);
   const needed = release.entries
     .flatMap((entry) => bases.requiredBy(entry))
-    .map(({ found }) => refOf(found, found.descriptor.version));
+    .map(({ found }) => formatRelease(found));
   return { ref, dependsOn: [...new Set(needed)].filter((other) => other !== ref) };
 }
 
 /** A CycloneDX 1.6 document. It has no time or serial number, so that the same bases give the same bytes. */
-export function billOfMaterials(bases: Bases, releases: readonly InstalledRelease[]): object {
+export function billOfMaterials(bases: Bases): object {
+  const releases = releasesOf(bases.allEntries());
   return {
     bomFormat: 'CycloneDX',
     specVersion: '1.6',

@@ -5,7 +5,7 @@ import type { Bases } from '../base/bases.js';
 import type { ProductId } from '../base/product-id.js';
 import { releasesOf } from './releases.js';
 
-export interface ListedFile extends ProductId {
+interface ListedFile extends ProductId {
   readonly kind: Kind;
   readonly name: string;
   readonly version: string;

@@ -7,7 +7,7 @@ import { entryType, listFolder } from '../../support/paths.js';
 import type { Bases } from '../base/bases.js';
 import type { ProductId } from '../base/product-id.js';
 import { isLicenceFile } from '../select/conventions.js';
-import type { InstalledRelease } from './releases.js';
+import { type InstalledRelease, releasesOf } from './releases.js';
 
 /** What has to be said of a release that a site ships. */
 export interface Notice extends ProductId {
@@ -21,13 +21,14 @@ export interface Notice extends ProductId {
   readonly text: string | null;
 }
 
+export function noticesOf(bases: Bases): Notice[] {
+  return releasesOf(bases.allEntries()).map((release) => noticeOf(bases, release));
+}
+
 export function noticeOf(bases: Bases, release: InstalledRelease): Notice {
   const { vendor, product, version, npm, entries } = release;
-  const license = [
-    ...new Map(
-      entries.flatMap(({ descriptor }) => descriptor.license.map((item) => [item.name, item])),
-    ).values(),
-  ];
+  const listed = entries.flatMap(({ descriptor }) => descriptor.license);
+  const license = [...new Map(listed.map((item) => [item.name, item])).values()];
   const { license: stored } = bases.notesOf(entries[0] as Entry);
   const texts = licenceFiles(bases, release).map((file) =>
     decodeText(readFileSync(file)).replace(/\r\n?/g, '\n').trim(),

@@ -4,11 +4,11 @@ import { mapInTurn } from '../../support/in-turn.js';
 import { majorOf } from '../base/bases.js';
 import { formatId, type ProductId } from '../base/product-id.js';
 import { type Published, published } from '../npm/registry.js';
-import type { TempSpace } from '../package/temp-space.js';
+import { TempSpace } from '../package/temp-space.js';
 import { type InstalledRelease, newestOfEachMajor } from './releases.js';
 
 /** How the highest installed release of a major stands to the registry. */
-export interface VersionStatus extends ProductId {
+interface VersionStatus extends ProductId {
   readonly package: string;
   readonly version: string;
   /** The newest release of the same major; the installed one where there is none after it. */
@@ -17,7 +17,7 @@ export interface VersionStatus extends ProductId {
   readonly behind: boolean;
 }
 
-export interface Comparison {
+interface Comparison {
   readonly statuses: readonly VersionStatus[];
   /** By package, why the registry told nothing of it. */
   readonly failures: ReadonlyMap<string, AssetryError>;
@@ -28,12 +28,11 @@ const NPM_RUNS = 4;
 /** Asks the registry about the releases that came from npm. */
 export async function compareWithRegistry(
   releases: readonly InstalledRelease[],
-  temp: TempSpace,
   onProgress: (text: string) => void,
 ): Promise<Comparison> {
   const answers = new Map<string, Published>();
   const failures = new Map<string, AssetryError>();
-  const ask = async (name: string): Promise<void> => {
+  const ask = async (name: string, temp: TempSpace): Promise<void> => {
     onProgress(`Asking the registry about ${name}`);
     try {
       answers.set(name, await published(name, temp));
@@ -42,7 +41,8 @@ export async function compareWithRegistry(
       failures.set(name, error);
     }
   };
-  await mapInTurn([...new Set(releases.flatMap(({ npm }) => npm ?? []))], ask, NPM_RUNS);
+  const names = [...new Set(releases.flatMap(({ npm }) => npm ?? []))];
+  await TempSpace.during((temp) => mapInTurn(names, (name) => ask(name, temp), NPM_RUNS));
 
   const highest = new Map(releases.map((release) => [formatId(release), release.version]));
   const statuses = newestOfEachMajor(releases).flatMap(({ vendor, product, version, npm }) => {
@@ -50,23 +50,13 @@ export async function compareWithRegistry(
     if (!npm || !answer) return [];
     const { versions, latest } = answer;
     const inBranch = versions.filter((other) => majorOf(other) === majorOf(version) && !isPrerelease(other));
-    const newest = inBranch.reduce(
-      (best, other) => (compareVersions(other, best) > 0 ? other : best),
-      version,
-    );
+    const newest = [...inBranch, version].sort(compareVersions).at(-1) as string;
     // An older major that is kept beside the latest is there on purpose.
     const lacksLatest =
       highest.get(formatId({ vendor, product })) === version &&
       compareVersions(latest ?? version, version) > 0;
-    return {
-      vendor,
-      product,
-      package: npm,
-      version,
-      newest,
-      latest,
-      behind: newest !== version || lacksLatest,
-    };
+    const behind = newest !== version || lacksLatest;
+    return { vendor, product, package: npm, version, newest, latest, behind };
   });
   return { statuses, failures };
 }

@@ -2,7 +2,7 @@ import type { Entry } from '../../catalog/entry.js';
 import { compareVersions } from '../../descriptor/version.js';
 import { groupBy } from '../../support/maps.js';
 import { isRelease, majorOf, shelfKey } from '../base/bases.js';
-import { formatId, type ProductId } from '../base/product-id.js';
+import { formatId, formatRelease, type ProductId } from '../base/product-id.js';
 
 /** One release of a product, with a descriptor for each of its scripts and stylesheets. */
 export interface InstalledRelease extends ProductId {
@@ -20,7 +20,7 @@ export function releasesOf(entries: readonly Entry[]): InstalledRelease[] {
     [Number(entry.name !== entry.product), entry.kind === 'js' ? 0 : 1, entry.name, entry.variant ?? ''].join(
       ' ',
     );
-  return [...groupBy(entries, (entry) => `${formatId(entry)}@${entry.descriptor.version}`).values()]
+  return [...groupBy(entries, formatRelease).values()]
     .map((own) => {
       const { vendor, product, descriptor } = own[0] as Entry;
       const shelves = groupBy(

@@ -25,33 +25,22 @@ export function declarationsOf(bases: Bases): string {
     );
     const lines = [...shelves.values()].map((own) => {
       const { vendor, product, name, variant } = own[0] as (typeof own)[number];
-      const labels = [...new Set(versionsOf(own).flatMap(labelsOf))];
-      const fields = Object.entries({
-        vendor: [vendor],
-        product: [product],
-        name: [name],
-        variant: [variant ?? ''],
-        version: labels,
-      });
-      const members = fields.map(
-        ([field, texts]) => `${field}: ${texts.map((text) => JSON.stringify(text)).join(' | ')}`,
-      );
-      return `\n      | { ${members.join('; ')} }`;
+      const union = (...texts: string[]): string => texts.map((text) => JSON.stringify(text)).join(' | ');
+      const version = union(...new Set(versionsOf(own).flatMap(labelsOf)));
+      return `\n      | { vendor: ${union(vendor)}; product: ${union(product)}; name: ${union(name)}; variant: ${union(variant ?? '')}; version: ${version} }`;
     });
     return `    ${kind}:${lines.join('') || ' never'};`;
   };
-  return [
-    HEADER,
-    'import "assetry";',
-    '',
-    'declare module "assetry" {',
-    '  interface Installed {',
-    rows('js'),
-    rows('css'),
-    '  }',
-    '}',
-    '',
-  ].join('\n');
+  return `${HEADER}
+import "assetry";
+
+declare module "assetry" {
+  interface Installed {
+${rows('js')}
+${rows('css')}
+  }
+}
+`;
 }
 
 function textAt(file: string): string | null {

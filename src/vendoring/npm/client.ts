@@ -1,6 +1,6 @@
-import { spawn } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import { delimiter, dirname, join } from 'node:path';
-import { AssetryError, messageOf } from '../../support/errors.js';
+import { AssetryError, codeOf, messageOf } from '../../support/errors.js';
 import { entryType } from '../../support/paths.js';
 import { isRecord } from '../../support/schema.js';
 
@@ -43,27 +43,21 @@ function npmCommand(): [program: string, ...args: string[]] {
 export function runNpm(args: readonly string[], cwd?: string): Promise<NpmReply> {
   const [program, ...first] = npmCommand();
   return new Promise((resolve, reject) => {
-    const child = spawn(program, [...first, ...FLAGS, ...args], { cwd, stdio: ['ignore', 'pipe', 'pipe'] });
     const stop = (): void => void child.kill();
-    process.once('exit', stop);
-    const output = { stdout: '', stderr: '' };
-    for (const name of ['stdout', 'stderr'] as const) {
-      child[name].setEncoding('utf8').on('data', (text: string) => {
-        output[name] += text;
-      });
-    }
-    child.on('error', (cause) => {
+    const options = { cwd, maxBuffer: Number.POSITIVE_INFINITY };
+    const child = execFile(program, [...first, ...FLAGS, ...args], options, (cause, stdout, stderr) => {
+      process.off('exit', stop);
+      // A run that ended badly has a status or a signal, and one that never started has a system's code.
+      if (!codeOf(cause)) return resolve(readReply(cause === null, stdout, stderr));
       const message = `npm cannot be run (${messageOf(cause)}). Install it, or add a tarball or a folder instead.`;
       reject(new AssetryError('ERR_NPM_MISSING', message, { cause }));
     });
-    child.on('close', (status) => {
-      process.off('exit', stop);
-      resolve(readReply(status === 0, output));
-    });
+    child.stdin?.end();
+    process.once('exit', stop);
   });
 }
 
-function readReply(ok: boolean, { stdout, stderr }: Record<'stdout' | 'stderr', string>): NpmReply {
+function readReply(ok: boolean, stdout: string, stderr: string): NpmReply {
   let json: unknown;
   try {
     json = JSON.parse(stdout);

@@ -1,8 +1,10 @@
+import { join } from 'node:path';
 import satisfies from 'semver/functions/satisfies.js';
 import { AssetryError } from '../../support/errors.js';
+import { packagePlaces } from '../../support/node-packages.js';
 import { displayPath, entryType } from '../../support/paths.js';
 import type { RegistrySpec, Spec } from '../npm/spec.js';
-import { neighbourOf, readFolder } from './folder.js';
+import { readFolder } from './folder.js';
 import type { NpmPackage } from './npm-package.js';
 import { readTarball } from './tarball.js';
 import type { TempSpace } from './temp-space.js';
@@ -33,7 +35,8 @@ export class PackageFetcher {
 
   /** The copy of a dependency that is installed beside a package's folder, so that no network is needed. */
   beside(dependent: NpmPackage, declaredAs: string, { name, wanted }: RegistrySpec): NpmPackage | null {
-    const folder = dependent.folder && neighbourOf(dependent.folder, declaredAs);
+    const places = dependent.folder ? packagePlaces(declaredAs, dependent.folder) : [];
+    const folder = places.find((place) => entryType(join(place, 'package.json')) === 'file');
     const found = folder ? readFolder(folder) : null;
     return found?.name === name && satisfies(found.version, wanted) ? found : null;
   }

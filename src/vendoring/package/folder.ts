@@ -1,6 +1,5 @@
 import { readdirSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { packagePlaces } from '../../support/node-packages.js';
 import { displayPath, entryType, pathWithin, realPath } from '../../support/paths.js';
 import { limitCounter } from './limits.js';
 import { type FileData, NpmPackage } from './npm-package.js';
@@ -34,11 +33,4 @@ export function readFolder(folder: string): NpmPackage {
 function linksToOwnFile(root: string, path: string): boolean {
   const inner = entryType(path) === 'file' ? pathWithin(root, realPath(path) ?? dirname(root)) : null;
   return inner !== null && !`/${inner}`.includes('/.');
-}
-
-/** The folder in which Node would find a dependency of the package in `folder`. */
-export function neighbourOf(folder: string, name: string): string | null {
-  return (
-    packagePlaces(name, folder).find((place) => entryType(join(place, 'package.json')) === 'file') ?? null
-  );
 }

@@ -13,7 +13,7 @@ import { isPackageName } from '../npm/spec.js';
 export type FileData = Buffer | { readonly path: string; readonly size: number };
 
 /** How a package depends on another. */
-export interface DeclaredDependency {
+interface DeclaredDependency {
   readonly range: string;
   readonly optional: boolean;
 }

@@ -10,7 +10,7 @@ import type { Provider } from './release.js';
 /** What was asked of a release. It takes over the aliases of the earlier ones in its major, and so what is imported from them. */
 export function storedChoices(bases: Bases, id: ProductId, version: string): Choices {
   let all = NO_CHOICES;
-  for (const entry of bases.entries(id).filter(({ source }) => !source.override)) {
+  for (const entry of bases.dists(id)) {
     const other = entry.descriptor.version;
     const choices = readChoices(bases.notesOf(entry));
     if (other === version) all = mergeChoices(all, choices);
@@ -32,16 +32,12 @@ export function installedProviders(bases: Bases, { name, wanted }: RegistrySpec)
     versionsOf(own)
       .filter((version) => fits(version, wanted) || version === wanted.replace(/^[=v]+/, ''))
       .reverse()
-      .map((version) =>
-        providerOf(
-          own.filter(({ descriptor }) => descriptor.version === version),
-          version,
-        ),
-      ),
+      .map((version) => providerOf(own, version)),
   );
 }
 
-function providerOf(entries: readonly Entry[], version: string): Provider {
+function providerOf(ofProduct: readonly Entry[], version: string): Provider {
+  const entries = ofProduct.filter(({ descriptor }) => descriptor.version === version);
   const { vendor, product } = entries[0] as Entry;
   const mains = (...variants: (string | null)[]): Entry[] =>
     variants.flatMap((variant) =>

@@ -11,7 +11,7 @@ import { licenceOf } from './licence.js';
 import type { Release } from './release.js';
 import { requirementsOf } from './requirements.js';
 
-export interface NewDescriptor extends Dist {
+interface NewDescriptor extends Dist {
   readonly fields: DescriptorJson;
   readonly selected: SelectedFile;
   readonly requires: readonly string[];

@@ -41,7 +41,6 @@ export function needsOf(use: Use, specifiers: Iterable<string>): Need[] {
 /** A release that is about to be added. */
 export class Release implements Provider {
   readonly version: string;
-  choices: Choices;
   selection: FileSelection;
   /** The packages that its script needs but does not require, because they require it. */
   readonly circular = new Set<string>();
@@ -52,10 +51,9 @@ export class Release implements Provider {
   constructor(
     readonly id: ProductId,
     readonly pkg: NpmPackage,
-    choices: Choices,
+    public choices: Choices,
   ) {
     this.version = pkg.version;
-    this.choices = choices;
     this.selection = selectFiles(pkg, id.product, choices, new Set());
   }
 

@@ -13,7 +13,7 @@ import type { SelectedFile } from '../select/select-files.js';
 import { type Need, needsOf, type Provider, Release } from './release.js';
 
 /** A need that is met. */
-export interface Requirement {
+interface Requirement {
   readonly provider: Provider;
   readonly reference: string;
   /** As package.json declares it. */

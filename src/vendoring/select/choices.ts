@@ -1,5 +1,3 @@
-import { isRecord } from '../../support/schema.js';
-
 /** What was asked of a release. Adding it again only ever adds to this. */
 export interface Choices {
   /** The main script and stylesheet, with the files beside them. */
@@ -34,8 +32,7 @@ export function storeChoices(choices: Choices): Partial<Choices> {
   );
 }
 
-export function readChoices(stored: unknown): Choices {
-  const fields = isRecord(stored) ? stored : {};
+export function readChoices(fields: Readonly<Record<string, unknown>>): Choices {
   const texts = (list: unknown): string[] => [list].flat().filter((item) => typeof item === 'string');
   return {
     main: fields.main === true,

@@ -8,7 +8,7 @@ const TOOLING =
   /^(?:(?:grunt|gulp|jake)file\b.*|package|ender|.+[.-](?:conf|config|profile|test|spec))\.[cm]?js$/i;
 
 /** A path without its extension, and without the mark of a minified file. */
-export interface Stem {
+interface Stem {
   readonly folder: string;
   readonly stem: string;
   readonly isMin: boolean;

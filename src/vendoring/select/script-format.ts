@@ -8,7 +8,7 @@ import { loaderUseOf } from '../../syntax/js/umd.js';
 import type { NpmPackage } from '../package/npm-package.js';
 
 /** What the content of a package's script says of it. */
-export interface PackageScript {
+interface PackageScript {
   /** `other` works only under CommonJS or AMD, or is no JavaScript. */
   readonly format: 'classic' | 'module' | 'empty' | 'other';
   readonly imports: readonly Import[];
