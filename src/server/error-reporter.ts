@@ -4,12 +4,9 @@ const MOST_REMEMBERED = 1000;
 
 /** Tells of each fault once, however many requests meet it, and again if it returns after a repair. */
 export class ErrorReporter {
-  readonly #onError: (error: AssetryError) => unknown;
   readonly #told = new Map<string, string>();
 
-  constructor(onError: (error: AssetryError) => unknown) {
-    this.#onError = onError;
-  }
+  constructor(readonly onError: (error: AssetryError) => unknown) {}
 
   report(key: string, cause: unknown): void {
     const error =
@@ -20,7 +17,7 @@ export class ErrorReporter {
     if (this.#told.size >= MOST_REMEMBERED) this.#told.delete(this.#told.keys().next().value as string);
     this.#told.set(key, error.code);
     // A listener that throws or rejects must not let a request end the process.
-    new Promise((resolve) => resolve(this.#onError(error))).catch((thrown) =>
+    new Promise((resolve) => resolve(this.onError(error))).catch((thrown) =>
       process.emitWarning(`onError failed: ${messageOf(thrown)}`),
     );
   }

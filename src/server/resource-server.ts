@@ -90,7 +90,7 @@ export class ResourceServer {
     response: ServerResponse,
   ): void => {
     const parsed = fromNodeRequest(request);
-    const reply = resource && this.#responder.answerWith(resource, parsed);
+    const reply = resource && this.#responder.answer(parsed, resource);
     send(reply ?? this.#responder.decline(parsed), response, this.#responder.report);
   };
 }

@@ -8,7 +8,7 @@ import { algorithmFor, mismatch, outdated } from './content/verify.js';
 import { ErrorReporter } from './error-reporter.js';
 import { type HeaderFields, type HttpReply, type HttpRequest, refusal } from './http/message.js';
 import { Representation } from './http/representation.js';
-import { decodePath, MAX_PATH_LENGTH } from './http/request-target.js';
+import { decodeSteps, MAX_PATH_LENGTH } from './http/request-target.js';
 import type { PublicFile } from './urls/public-file.js';
 import { PublicUrls } from './urls/public-urls.js';
 
@@ -17,15 +17,13 @@ const TRUST_MS = 1000;
 /** A path can be spelled in endless ways. */
 const MOST_PREPARED = 4096;
 
-export interface ResponderSettings {
+interface ResponderSettings {
   readonly cors: boolean;
   readonly cacheSize: number;
   readonly onError: (error: AssetryError) => void;
 }
 
-/** Null for a path that is not ours. It neither throws nor rejects. */
-type Answer = HttpReply | Promise<HttpReply> | null;
-
+/** A request's path, or the resource that the application's own route has chosen. */
 type Wanted = string | FileResource;
 
 /** Turns a request into a reply, for whichever kind of server it came through. */
@@ -52,14 +50,6 @@ export class Responder {
     };
   }
 
-  answer(request: HttpRequest): Answer {
-    return this.#answer(request.path, request);
-  }
-
-  answerWith(resource: FileResource, request: HttpRequest): Answer {
-    return this.#answer(resource, request);
-  }
-
   /** The reply where there is no file, and nobody else to ask. */
   decline(request: HttpRequest): HttpReply {
     return refusal(request.path.length > MAX_PATH_LENGTH ? 414 : 404, request, this.#common);
@@ -67,14 +57,15 @@ export class Responder {
 
   readonly report = (error: unknown): void => this.#errors.report(messageOf(error), error);
 
-  #answer(wanted: Wanted, request: HttpRequest): Answer {
+  /** Null for a path that is not ours. It neither throws nor rejects. */
+  answer(request: HttpRequest, wanted: Wanted = request.path): HttpReply | Promise<HttpReply> | null {
     const reads = request.method === 'GET' || request.method === 'HEAD';
     try {
       const known = this.#stillPrepared().get(wanted);
       if (reads && known?.isCurrent(this.#catalog)) return this.#reply(known, request);
 
       const file = this.#find(wanted);
-      if (!file && !(typeof wanted === 'string' && this.#urls.isReserved(decodePath(wanted)))) return null;
+      if (!file && !(typeof wanted === 'string' && this.#urls.isReserved(decodeSteps(wanted)))) return null;
       if (!reads) return refusal(405, request, { ...this.#common, Allow: 'GET, HEAD' });
       return file ? this.#prepare(wanted, file, request, true) : this.decline(request);
     } catch (error) {
@@ -95,7 +86,7 @@ export class Responder {
 
   #find(wanted: Wanted): PublicFile | null {
     if (typeof wanted !== 'string') return this.#urls.fileOf(wanted);
-    return wanted.length > MAX_PATH_LENGTH ? null : this.#urls.find(decodePath(wanted));
+    return wanted.length > MAX_PATH_LENGTH ? null : this.#urls.find(decodeSteps(wanted));
   }
 
   async #prepare(
@@ -123,7 +114,8 @@ export class Responder {
       if (fault) throw fault;
 
       this.#errors.forget(faultKey(file));
-      const representation = new Representation(file, content, computed, this.#common);
+      const onInterrupt = (error: unknown): void => this.#errors.report(faultKey(file), error);
+      const representation = new Representation(file, content, computed, this.#common, onInterrupt);
       if (content.isCached) prepared.set(wanted, representation);
       return this.#reply(representation, request);
     } catch (error) {
@@ -132,14 +124,11 @@ export class Responder {
   }
 
   #reply(representation: Representation, request: HttpRequest): HttpReply | Promise<HttpReply> {
-    const reply = representation.reply(request, this.#interrupted);
+    const reply = representation.reply(request);
     return reply instanceof Promise
       ? reply.catch((error) => this.#fail(representation.file, error, request))
       : reply;
   }
-
-  readonly #interrupted = (file: PublicFile, error: unknown): void =>
-    this.#errors.report(faultKey(file), error);
 
   #fail(file: PublicFile | null, error: unknown, request: HttpRequest): HttpReply {
     this.#errors.report(file ? faultKey(file) : messageOf(error), error);

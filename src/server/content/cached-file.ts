@@ -1,5 +1,5 @@
-import { pipeline } from 'node:stream/promises';
-import { CODINGS, type Coding } from './codings.js';
+import { buffer } from 'node:stream/consumers';
+import { type Coding, compress } from './codings.js';
 import { type HashedFile, piecesOf } from './hashed-file.js';
 import type { Queue } from './queue.js';
 
@@ -19,30 +19,28 @@ export interface CacheBudget {
 
 /** A file's content in the cache, with its compressed forms. */
 export class CachedFile {
-  readonly key: string;
-  /** Replaced by an equal one when the file is read again. */
-  source: HashedFile;
   /** The file's stamp when it was read, or null where it was too new for that to be trusted. */
   stamp: string | null = null;
   isCached = false;
   weight: number;
-  readonly #budget: CacheBudget;
   readonly #encoded: { [Name in Coding]?: Promise<Uint8Array> } = {};
 
-  constructor(key: string, source: HashedFile, budget: CacheBudget) {
-    this.key = key;
-    this.source = source;
+  constructor(
+    readonly key: string,
+    /** Replaced by an equal one when the file is read again. */
+    public source: HashedFile,
+    readonly budget: CacheBudget,
+  ) {
     this.weight = OVERHEAD + (source.bytes?.buffer.byteLength ?? source.pieceDigests.length * DIGEST_SIZE);
-    this.#budget = budget;
   }
 
   get canEncode(): boolean {
-    return this.source.size > 0 && this.source.size <= this.#budget.encodeUpTo;
+    return this.source.size > 0 && this.source.size <= this.budget.encodeUpTo;
   }
 
   /** Made once, on Node's worker threads, however many ask at the same time. */
   encoded(coding: Coding): Promise<Uint8Array> {
-    this.#encoded[coding] ??= this.#budget.compressing(() => this.#compress(coding));
+    this.#encoded[coding] ??= this.budget.compressing(() => this.#compress(coding));
     return this.#encoded[coding];
   }
 
@@ -50,7 +48,7 @@ export class CachedFile {
     const pieces = piecesOf(this.source, start, end);
     // Only the reading is guarded: what is thrown in at `yield` is the client's leaving, and no fault.
     const fail = (error: unknown): never => {
-      this.#budget.drop(this);
+      this.budget.drop(this);
       onFault(error);
       throw error;
     };
@@ -59,23 +57,13 @@ export class CachedFile {
   }
 
   async #compress(coding: Coding): Promise<Uint8Array> {
-    const { size } = this.source;
-    const chunks: Buffer[] = [];
     try {
-      await pipeline(
-        piecesOf(this.source),
-        CODINGS[coding].compressor(size, size <= BEST_UP_TO),
-        async (output) => {
-          for await (const chunk of output) chunks.push(chunk as Buffer);
-        },
-      );
+      const bytes = await buffer(compress(this.source, coding, this.source.size <= BEST_UP_TO));
+      this.budget.grown(this, bytes.length);
+      return bytes;
     } catch (error) {
-      this.#budget.drop(this);
+      this.budget.drop(this);
       throw error;
     }
-    const joined = Buffer.allocUnsafeSlow(chunks.reduce((sum, chunk) => sum + chunk.length, 0));
-    chunks.reduce((offset, chunk) => offset + chunk.copy(joined, offset), 0);
-    this.#budget.grown(this, joined.length);
-    return joined;
   }
 }

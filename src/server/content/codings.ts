@@ -1,5 +1,6 @@
-import type { Transform } from 'node:stream';
+import { pipeline, type Readable, type Transform } from 'node:stream';
 import { constants, createBrotliCompress, createBrotliDecompress, createGunzip, createGzip } from 'node:zlib';
+import { type HashedFile, piecesOf } from './hashed-file.js';
 
 export type Coding = 'br' | 'gzip';
 
@@ -31,3 +32,8 @@ export const CODINGS: Readonly<Record<Coding, Codec>> = {
     decompressor: () => createGunzip(),
   },
 };
+
+/** A file's bytes in a coding. A failure to read them destroys the stream with that error. */
+export function compress(file: HashedFile, coding: Coding, best: boolean): Readable {
+  return pipeline(piecesOf(file), CODINGS[coding].compressor(file.size, best), () => {});
+}

@@ -90,10 +90,9 @@ export class FileCache implements CacheBudget {
 
   #makeRoom(added: number): void {
     this.#weight += added;
-    if (this.#weight <= this.#size) return;
     for (const oldest of this.#kept.values()) {
+      if (this.#weight <= this.#size) return;
       this.drop(oldest);
-      if (this.#weight <= this.#size) break;
     }
   }
 }

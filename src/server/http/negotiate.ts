@@ -1,15 +1,15 @@
 import Negotiator from 'negotiator';
 import type { Coding } from '../content/codings.js';
 
-export type Choice = Coding | 'identity';
+export type ReplyCoding = Coding | 'identity';
 
 /** What an `Accept-Encoding` header allows. */
 export interface Acceptance {
-  readonly best: Choice;
+  readonly best: ReplyCoding;
   readonly identity: boolean;
 }
 
-const PREFERRED: readonly Choice[] = ['br', 'gzip', 'identity'];
+const PREFERRED: readonly ReplyCoding[] = ['br', 'gzip', 'identity'];
 
 export const ONLY_IDENTITY: Acceptance = { best: 'identity', identity: true };
 
@@ -20,7 +20,7 @@ export function negotiate(header: string): Acceptance {
   const negotiator = new Negotiator({ headers }) as {
     encodings(available: readonly string[], options: { preferred: readonly string[] }): string[];
   };
-  const accepted = negotiator.encodings(PREFERRED, { preferred: PREFERRED }) as Choice[];
+  const accepted = negotiator.encodings(PREFERRED, { preferred: PREFERRED }) as ReplyCoding[];
   const [best] = accepted;
   return best ? { best, identity: accepted.includes('identity') } : ONLY_IDENTITY;
 }

@@ -7,7 +7,7 @@ import { ancestorsOf, type PublishedFile } from './published-file.js';
 import { hasSignature, type PublishRecord, typeAt } from './record.js';
 
 /** How a folder differs from what it should hold. */
-export interface FolderDiff {
+interface FolderDiff {
   readonly unchanged: PublishedFile[];
   readonly changed: PublishedFile[];
   /** Links and files where a folder is needed, and folders where a file or link is, as after a change of `--link`. */

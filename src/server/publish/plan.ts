@@ -3,12 +3,12 @@ import { invalidDescriptor } from '../../catalog/product.js';
 import { notBuilt } from '../../config/build-manifest.js';
 import type { Project } from '../../config/project.js';
 import { AssetryError, quote } from '../../support/errors.js';
+import { mapInTurn } from '../../support/in-turn.js';
 import { remember } from '../../support/maps.js';
 import { pathWithin } from '../../support/paths.js';
 import { CODINGS, type Coding } from '../content/codings.js';
 import { type HashedFile, readHashedFile } from '../content/hashed-file.js';
 import { isCompressible } from '../content/media-type.js';
-import { queue } from '../content/queue.js';
 import { algorithmFor, mismatch } from '../content/verify.js';
 import type { PublicFile } from '../urls/public-file.js';
 import { PublicUrls } from '../urls/public-urls.js';
@@ -75,22 +75,19 @@ export async function planOutputs(
 
 /** Each file's content, or why it must not be published. */
 function readAll(files: readonly PublicFile[]): Promise<(HashedFile | AssetryError)[]> {
-  const reading = queue(8);
   const contents = new Map<string, Promise<HashedFile>>();
-  const read = async (file: PublicFile): Promise<HashedFile | AssetryError> => {
+  return mapInTurn(files, async (file) => {
     if (file.fault) return file.fault;
     const algorithm = algorithmFor(file);
-    const content = await remember(contents, `${algorithm} ${file.realPath}`, () =>
-      reading(() => readHashedFile(file.realPath, algorithm, 0)),
-    );
-    return mismatch(file, content) ?? content;
-  };
-  return Promise.all(files.map((file) => read(file).catch(asProblem)));
-}
-
-function asProblem(error: unknown): AssetryError {
-  if (error instanceof AssetryError) return error;
-  throw error;
+    const read = (): Promise<HashedFile> => readHashedFile(file.realPath, algorithm, 0);
+    try {
+      const content = await remember(contents, `${algorithm} ${file.realPath}`, read);
+      return mismatch(file, content) ?? content;
+    } catch (error) {
+      if (!(error instanceof AssetryError)) throw error;
+      return error;
+    }
+  });
 }
 
 function compressedForms(name: string, content: HashedFile): PublishedFile[] {

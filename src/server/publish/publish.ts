@@ -20,7 +20,7 @@ export interface PublishOptions {
 }
 
 /** Names from the folder, with forward slashes. */
-export interface PublishResult {
+interface PublishResult {
   readonly written: readonly string[];
   readonly unchanged: readonly string[];
   readonly removed: readonly string[];

@@ -1,8 +1,7 @@
 import { symlinkSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
-import { pipeline } from 'node:stream';
 import { isSegment } from '../../support/paths.js';
-import { CODINGS, type Coding } from '../content/codings.js';
+import { type Coding, compress } from '../content/codings.js';
 import { type HashedFile, piecesOf } from '../content/hashed-file.js';
 
 /** Above this, and for source maps, which visitors do not load, Brotli's best is not worth its seconds. */
@@ -26,12 +25,7 @@ export async function create(output: PublishedFile, path: string): Promise<void>
   const { content } = output;
   if (output.type === 'copy') return writeFile(path, piecesOf(content));
   const best = content.size <= BEST_UP_TO && !content.path.endsWith('.map');
-  const compressor = CODINGS[output.coding].compressor(content.size, best);
-  // A failure to read destroys the compressor with that error, which `writeFile` then throws.
-  return writeFile(
-    path,
-    pipeline(piecesOf(content), compressor, () => {}),
-  );
+  return writeFile(path, compress(content, output.coding, best));
 }
 
 /** The folders that lead to a name, outermost first. */

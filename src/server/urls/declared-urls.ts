@@ -65,8 +65,7 @@ export class DeclaredUrls {
   #claim(claim: Claim, product: Product): void {
     const rival = this.#claims.get(claim.path)?.claim;
     if (!rival || rankOf(claim) > rankOf(rival)) this.#claims.set(claim.path, { claim, product });
-    if (!rival) return;
-    if (rival.entry.source.override !== claim.entry.source.override) return;
+    if (!rival || rival.entry.source.override !== claim.entry.source.override) return;
     if (claim.checksum && rival.checksum?.agreesWith(claim.checksum) === false) {
       const message = `${displayPath(claim.entry.source.path)}: the URL ${quote(claim.path)} is also claimed, for other bytes, by ${displayPath(rival.entry.source.path)}. Give one of them another srcurl.`;
       this.conflicts.set(claim.path, new AssetryError('ERR_URL_CONFLICT', message));

@@ -7,7 +7,7 @@ import type { AssetryError } from '../../support/errors.js';
 import { remember } from '../../support/maps.js';
 import { pathWithin } from '../../support/paths.js';
 import { DeclaredUrls } from './declared-urls.js';
-import { PackageGuard } from './package-guard.js';
+import { guardFor, type PackageGuard } from './package-guard.js';
 import { below, type PublicFile, plainFile } from './public-file.js';
 import { folderPath, SiteFolders } from './site-folders.js';
 
@@ -115,6 +115,6 @@ export class PublicUrls {
   }
 
   #guard(product: Product, file: PublicFile): PublicFile {
-    return remember(this.#guards, product, () => new PackageGuard(product)).check(file);
+    return remember(this.#guards, product, () => guardFor(product))(file);
   }
 }

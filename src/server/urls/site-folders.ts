@@ -5,7 +5,7 @@ import { pathWithin, realPath } from '../../support/paths.js';
 import { BuildFolder } from './build-folder.js';
 import { below, type PublicFile, plainFile } from './public-file.js';
 
-export interface Mount {
+interface Mount {
   /** Decoded, without a last slash. */
   readonly url: string;
   readonly dir: string;
