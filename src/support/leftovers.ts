@@ -4,7 +4,7 @@ import { unless } from './errors.js';
 import { listFolder } from './paths.js';
 import { isRunning } from './process-tag.js';
 
-// What `temporaryName` gives.
+// The names that `placeAtomically` gives.
 const TEMPORARY = /^\.assetry-(\d+)-\w*\.tmp$/;
 
 export function isTemporary(name: string): boolean {

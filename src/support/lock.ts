@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { lstatSync, mkdirSync, renameSync, rmSync, utimes } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { AssetryError, isFileError, unless } from './errors.js';
+import { foldersUpFrom } from './node-packages.js';
 import { displayPath, entryType, listFolder } from './paths.js';
 import { hasEnded, processTag } from './process-tag.js';
 import { type FileChange, finishStaged, removeEmptyFolders, writeStaged } from './staged-write.js';
@@ -36,7 +37,7 @@ export async function withLock<Result>(
   onWait: (text: string) => void = () => {},
 ): Promise<Result> {
   const own = newLockPath(folder);
-  const existing = nearestFolder(folder);
+  const existing = foldersUpFrom(folder).find((path) => entryType(path) === 'folder') ?? folder;
   let dead: string[];
   try {
     dead = await acquire(folder, own, onWait);
@@ -112,10 +113,6 @@ function takeOver(folder: string, dead: string): string[] {
 
 function newLockPath(folder: string): string {
   return join(folder, `.assetry-lock-${processTag()}-${randomUUID().slice(-12)}`);
-}
-
-function nearestFolder(path: string): string {
-  return entryType(path) === 'folder' || dirname(path) === path ? path : nearestFolder(dirname(path));
 }
 
 function remove(lock: string): void {

@@ -14,7 +14,7 @@ import { codeOf, unless } from './errors.js';
 import { mapInTurn } from './in-turn.js';
 import { removeLeftovers } from './leftovers.js';
 import { pathWithin } from './paths.js';
-import { temporaryName, writeFailed, writing } from './write-atomic.js';
+import { placeAtomically, writeFailed, writing } from './write-atomic.js';
 
 export interface FileChange {
   readonly path: string;
@@ -26,6 +26,7 @@ export interface FileChange {
 type JournalEntry = [name: string, before: string | null, after: string | null];
 
 const JOURNAL = 'journal.json';
+const EXACT_COPY = { recursive: true, verbatimSymlinks: true, preserveTimestamps: true };
 const FOLDER_STAYS = ['ENOTEMPTY', 'EEXIST', 'ENOENT', 'ENOTDIR', 'EBUSY', 'EACCES', 'EPERM'];
 
 /**
@@ -40,13 +41,14 @@ export async function writeStaged(
   changes: readonly FileChange[],
   verify?: () => void,
 ): Promise<void> {
-  const journal = await mapInTurn(changes, (change, index) => prepare(folder, change, stage, index), 4);
+  const staged = (index: number): string => join(stage, `${index}`);
+  const journal = await mapInTurn(changes, (change, index) => prepare(folder, change, staged(index)), 4);
   writing(folder, () => writeFileSync(join(stage, JOURNAL), `${JSON.stringify(journal)}\n`));
 
   const undo: (() => void)[] = [];
   try {
     for (const [index, { path, content }] of changes.entries())
-      writing(path, () => apply(path, join(stage, `${index}`), content === null, undo));
+      writing(path, () => apply(path, staged(index), content === null, undo));
     verify?.();
   } catch (error) {
     rmSync(join(stage, JOURNAL), { force: true });
@@ -84,13 +86,7 @@ export function removeEmptyFolders(start: string, kept: string): void {
     writing(folder, () => unless(FOLDER_STAYS, () => rmdirSync(folder)));
 }
 
-async function prepare(
-  folder: string,
-  { path, content }: FileChange,
-  stage: string,
-  index: number,
-): Promise<JournalEntry> {
-  const staged = join(stage, `${index}`);
+async function prepare(folder: string, { path, content }: FileChange, staged: string): Promise<JournalEntry> {
   try {
     if (typeof content === 'function') await content(staged);
     else if (content !== null) writeFileSync(staged, content);
@@ -121,7 +117,7 @@ function replace(path: string, staged: string, old: string): void {
   } catch (error) {
     if (codeOf(error) === 'ENOENT') throw error;
     // File systems without hard links refuse them with all sorts of codes.
-    if (codeOf(error) !== 'EEXIST') cpSync(path, old, { verbatimSymlinks: true, preserveTimestamps: true });
+    if (codeOf(error) !== 'EEXIST') cpSync(path, old, EXACT_COPY);
   }
   move(staged, path);
 }
@@ -132,13 +128,7 @@ function move(from: string, to: string): void {
   } catch (error) {
     if (codeOf(error) !== 'EXDEV') throw error;
     // A subfolder can be a volume of its own, which no rename reaches.
-    const copy = temporaryName(to);
-    try {
-      cpSync(from, copy, { recursive: true, verbatimSymlinks: true, preserveTimestamps: true });
-      renameSync(copy, to);
-    } finally {
-      rmSync(copy, { recursive: true, force: true });
-    }
+    placeAtomically(to, (copy) => cpSync(from, copy, EXACT_COPY));
     rmSync(from, { recursive: true });
   }
 }

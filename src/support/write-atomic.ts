@@ -3,11 +3,6 @@ import { dirname, join } from 'node:path';
 import { AssetryError, isFileError, messageOf } from './errors.js';
 import { displayPath } from './paths.js';
 
-/** A free name beside `path`. It starts with a dot, so nothing serves or reads what a kill leaves. */
-export function temporaryName(path: string): string {
-  return join(dirname(path), `.assetry-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
-}
-
 /** A file system's refusal as one that names the file and the fix. Any other error stays what it is. */
 export function writeFailed(path: string, cause: unknown): unknown {
   if (!isFileError(cause)) return cause;
@@ -24,17 +19,23 @@ export function writing<Result>(path: string, action: () => Result): Result {
   }
 }
 
-/** Writes one file, without a lock, so that a reader sees the old bytes or the new, never a part. Makes its folders. */
-export function writeAtomically(path: string, data: string | Uint8Array): void {
-  const temporary = temporaryName(path);
-  let started = false;
+/** Has a file made beside `path` and then renames it, so that a reader sees the old bytes or the new, never a part. */
+export function placeAtomically(path: string, make: (temporary: string) => void): void {
+  // It starts with a dot, so nothing serves or reads what a kill leaves.
+  const temporary = join(dirname(path), `.assetry-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
   try {
-    mkdirSync(dirname(path), { recursive: true });
-    started = true;
-    writeFileSync(temporary, data);
+    make(temporary);
     renameSync(temporary, path);
   } catch (error) {
-    if (started) rmSync(temporary, { force: true });
-    throw writeFailed(path, error);
+    rmSync(temporary, { recursive: true, force: true });
+    throw error;
   }
+}
+
+/** Writes one file without a lock, and makes its folders. @throws {AssetryError} `ERR_WRITE_FAILED` */
+export function writeAtomically(path: string, data: string | Uint8Array): void {
+  writing(path, () => {
+    mkdirSync(dirname(path), { recursive: true });
+    placeAtomically(path, (temporary) => writeFileSync(temporary, data));
+  });
 }
