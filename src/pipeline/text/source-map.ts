@@ -1,5 +1,5 @@
 import type Remapping from '@jridgewell/remapping';
-import type { SourceMapMappings } from '@jridgewell/sourcemap-codec';
+import type { SourceMapMappings, SourceMapSegment } from '@jridgewell/sourcemap-codec';
 import { lazy } from '../../support/lazy.js';
 import { remember } from '../../support/maps.js';
 import { CopiedText, codec, MappedText, type StepMap } from './mapped-text.js';
@@ -65,8 +65,10 @@ function compose(last: StepMap): StepMap {
 function pastCopies({ inputs, names, mappings }: StepMap): DecodedMap {
   const lines = typeof mappings === 'string' ? codec().decode(mappings) : mappings;
   const reached = new Map<TracedText, number>();
+  const nextIndex = () => reached.size;
   for (const segments of lines) {
-    for (const [at, segment] of segments.entries()) {
+    for (let at = 0; at < segments.length; at++) {
+      const segment = segments[at] as SourceMapSegment;
       if (segment.length === 1) continue;
       let position = { input: inputs[segment[1]], line: segment[2], column: segment[3] };
       while (position.input instanceof CopiedText)
@@ -75,8 +77,7 @@ function pastCopies({ inputs, names, mappings }: StepMap): DecodedMap {
         segments[at] = [segment[0]];
         continue;
       }
-      if (!reached.has(position.input)) reached.set(position.input, reached.size);
-      segment[1] = reached.get(position.input) as number;
+      segment[1] = remember(reached, position.input, nextIndex);
       segment[2] = position.line;
       segment[3] = position.column;
     }

@@ -36,12 +36,12 @@ export interface Stylesheet {
   error: SyntaxProblem | null;
 }
 
-const CLOSERS: Readonly<Record<string, string>> = {
-  '{-token': '}-token',
-  '[-token': ']-token',
-  '(-token': ')-token',
-  'function-token': ')-token',
-};
+const CLOSERS = new Map<string | undefined, string>([
+  ['{-token', '}-token'],
+  ['[-token', ']-token'],
+  ['(-token', ')-token'],
+  ['function-token', ')-token'],
+]);
 
 const spanOf = (token: Css.CSSToken): Span => ({ start: token[2], end: token[3] + 1 });
 
@@ -95,8 +95,8 @@ export function scanStylesheet(css: string): Stylesheet {
     else if (open.length === 0 && type === 'semicolon-token' && inStatement) endStatement(token[3] + 1);
     else if (open[0]?.[0] !== '{-token' && type !== 'CDO-token' && type !== 'CDC-token') prelude.push(token);
 
-    if (CLOSERS[type]) open.push(token);
-    else if (type === CLOSERS[open.at(-1)?.[0] ?? '']) open.pop();
+    if (CLOSERS.has(type)) open.push(token);
+    else if (type === CLOSERS.get(open.at(-1)?.[0])) open.pop();
     else if (type === '}-token' && open.length === 0) fail(token[2], 'This "}" closes nothing');
   }
 
