@@ -70,3 +70,12 @@ it('a mistake in options is refused', async () => {
   expect(thrownBy(() => command({})).message).toMatch(/needs a program/);
   expect((await failureOf(through('a()', minify({ tagret: 'es2017' })))).code).toBe('ERR_INVALID_FILTER');
 });
+
+it('takes the text that a filter puts in the result of a built-in one', async () => {
+  const apply = async (input) => {
+    const result = await minify().apply(input);
+    return { ...result, text: `/* Acme */${result.text}` };
+  };
+  const asset = new StringAsset('log( 1 )', [{ name: 'banner', apply }], null, 'a.js');
+  expect(String(await asset.dump())).toBe('/* Acme */log(1);\n');
+});

@@ -30,7 +30,7 @@ export function command(
   given: CommandOptions | string | readonly string[],
   args?: readonly string[],
 ): Filter {
-  const options =
+  const options: CommandOptions =
     typeof given === 'string' || Array.isArray(given) ? { command: given, args } : (given as CommandOptions);
   const base = filterBase(
     'command',
@@ -46,7 +46,7 @@ export function command(
     },
     'refused',
   );
-  const { accepts, produces, dependencies, cache = true, timeout = 120_000 } = options as CommandOptions;
+  const { accepts, produces, dependencies, cache = true, timeout = 120_000 } = options;
   const [program, ...words] = [...asList(options.command), ...(options.args ?? [])];
   if (!program || !options.command)
     throw invalidFilter(

@@ -1,4 +1,5 @@
 import { posix, resolve } from 'node:path';
+import type Handlebars from 'handlebars';
 import { pathWithin } from '../../support/paths.js';
 import { fileNameOf } from '../apply-filters.js';
 import type { Filter } from '../filter.js';
@@ -29,10 +30,7 @@ export function handlebars(options: HandlebarsOptions = {}): Filter {
     produces: 'js',
     quick: true,
     apply({ text, content, context }) {
-      const engine = context.engine<{ precompile(text: string, options: EngineOptions): string }>(
-        'handlebars',
-        'The filter "handlebars"',
-      );
+      const engine = context.engine<typeof Handlebars>('handlebars', 'The filter "handlebars"');
       const file = fileNameOf(content, context);
       const way =
         (root === undefined ? null : pathWithin(resolve(context.root, root), file)) ??

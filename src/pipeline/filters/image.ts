@@ -1,21 +1,16 @@
+import type Sharp from 'sharp';
 import type { Filter } from '../filter.js';
-import { type EngineOptions, filterBase, invalidFilter } from './options.js';
+import { filterBase, invalidFilter } from './options.js';
 
 export interface ImageOptions {
   /** From 1 to 100. The default is 85 for JPEG, WebP and AVIF. With it, a PNG is reduced to a palette. */
   readonly quality?: number;
 }
 
-interface Image {
-  metadata(): Promise<{ format?: string; depth?: string }>;
-  rotate(): Image;
-  keepIccProfile(): Image;
-  toFormat(format: string, options: EngineOptions): Image;
-  toBuffer(): Promise<Buffer>;
-}
-
 /** By the format that sharp finds in the bytes. */
-const ENCODINGS: Readonly<Record<string, (quality?: number) => [string, EngineOptions]>> = {
+const ENCODINGS: Readonly<
+  Record<string, (quality?: number) => Parameters<ReturnType<typeof Sharp>['toFormat']>>
+> = {
   jpeg: (quality = 85) => ['jpeg', { quality, mozjpeg: true }],
   png: (quality) => [
     'png',
@@ -36,10 +31,7 @@ export function image(options: ImageOptions = {}): Filter {
     ...base,
     accepts: ['png', 'jpg', 'webp', 'avif', 'gif'],
     async apply({ bytes, context }) {
-      const sharp = context.engine<(bytes: Buffer, options: EngineOptions) => Image>(
-        'sharp',
-        'The filter "image"',
-      );
+      const sharp = context.engine<typeof Sharp>('sharp', 'The filter "image"');
       const picture = sharp(bytes, { animated: true });
       const { format = '', depth } = await picture.metadata();
       const encoding = ENCODINGS[format]?.(quality);

@@ -17,6 +17,8 @@ export interface PostcssOptions {
   readonly plugins?: readonly unknown[] | Readonly<Record<string, unknown>>;
 }
 
+type Plugins = NonNullable<PostcssOptions['plugins']>;
+
 const CONFIG_FILES = [
   'postcss.config.js',
   'postcss.config.mjs',
@@ -75,10 +77,7 @@ export function postcss(given: PostcssOptions | readonly unknown[] = {}): Filter
   };
 }
 
-function pluginsOf(
-  given: NonNullable<PostcssOptions['plugins']>,
-  context: BuildContext,
-): Postcss.AcceptedPlugin[] {
+function pluginsOf(given: Plugins, context: BuildContext): Postcss.AcceptedPlugin[] {
   return (Array.isArray(given) ? given : Object.entries(given)).flatMap((item) => {
     const [name, settings] = Array.isArray(item) ? item : [item];
     if (!name || settings === false) return [];
@@ -97,7 +96,7 @@ function watchCode(file: string, context: BuildContext): void {
   delete createRequire(file).cache[file];
 }
 
-async function configuredPlugins(context: BuildContext): Promise<NonNullable<PostcssOptions['plugins']>> {
+async function configuredPlugins(context: BuildContext): Promise<Plugins> {
   const file = CONFIG_FILES.map((name) => join(context.root, name)).find((path) => context.has(path));
   if (file === undefined)
     throw invalidFilter('postcss', 'has no plugins. Give the option "plugins", or write postcss.config.js.');

@@ -1,13 +1,10 @@
+import type * as Svgo from 'svgo';
 import type { Filter } from '../filter.js';
 import { compileError, formatLocation } from '../text/location.js';
 import { type EngineOptions, filterBase } from './options.js';
 
-interface Svgo {
-  optimize(text: string, options: EngineOptions): { data: string };
-}
-
 // A URL's fragment may name any element, so those that look unused from inside the file must stay.
-const KEEP_TARGETS = {
+const KEEP_TARGETS: Svgo.PluginConfig = {
   name: 'preset-default',
   params: { overrides: { cleanupIds: false, removeUselessDefs: false, removeHiddenElems: false } },
 };
@@ -18,7 +15,7 @@ export function svg(options: EngineOptions = {}): Filter {
     ...filterBase('svg', options, {}, 'to the engine'),
     accepts: ['svg'],
     apply({ text, bytes, content, context }) {
-      const engine = context.engine<Svgo>('svgo', 'The filter "svg"');
+      const engine = context.engine<typeof Svgo>('svgo', 'The filter "svg"');
       try {
         const result = Buffer.from(engine.optimize(text, { plugins: [KEEP_TARGETS], ...options }).data);
         return result.length < bytes.length ? result : bytes;

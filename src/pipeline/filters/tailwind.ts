@@ -42,11 +42,8 @@ export function tailwind(options: TailwindOptions = {}): Filter {
         const [complaint = ''] = error.message.split('\n');
         const quoted = /[`']([^`']+)[`']/.exec(complaint)?.[1];
         context.depend(`folder ${dirname(from)}`);
-        throw compileError(
-          locationAt(content.traced, Math.max(0, text.indexOf(quoted ?? ''))),
-          complaint,
-          error,
-        );
+        const offset = Math.max(0, text.indexOf(quoted ?? ''));
+        throw compileError(locationAt(content.traced, offset), complaint, error);
       }
 
       function findClasses({ root, sources }: Awaited<ReturnType<typeof Tailwind.compile>>): string[] {

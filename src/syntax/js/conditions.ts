@@ -15,12 +15,12 @@ export function isLoaderName(node: AnyNode, scope: DeclaredNames): boolean {
   return node.type === 'Identifier' && LOADER_NAMES.has(node.name) && !scope.has(node.name);
 }
 
+export const not = (holds: boolean | null): boolean | null => (holds === null ? null : !holds);
+
 /** Whether a condition holds in a page that has no module loader; null where that cannot be told. */
 export function holdsInBrowser(node: AnyNode, scope: DeclaredNames): boolean | null {
-  if (node.type === 'UnaryExpression' && node.operator === '!') {
-    const inner = holdsInBrowser(node.argument, scope);
-    return inner === null ? null : !inner;
-  }
+  if (node.type === 'UnaryExpression' && node.operator === '!')
+    return not(holdsInBrowser(node.argument, scope));
   if (node.type === 'LogicalExpression' && node.operator !== '??') {
     const decisive = node.operator === '||';
     const sides = [node.left, node.right].map((side) => holdsInBrowser(side, scope));

@@ -1,5 +1,5 @@
 import type { AnyNode, CallExpression } from 'acorn';
-import { type DeclaredNames, holdsInBrowser, isLoaderName, stringOf } from './conditions.js';
+import { type DeclaredNames, holdsInBrowser, isLoaderName, not, stringOf } from './conditions.js';
 
 /** What a script's top level shows of its use of CommonJS and AMD. Nothing is run to learn this. */
 interface LoaderUse {
@@ -63,7 +63,6 @@ function visit(node: AnyNode, reach: Reach, scope: DeclaredNames, found: Observe
   const go = (child: AnyNode | null | undefined, holds: boolean | null = true): void => {
     if (child) visit(child, narrowed(reach, holds), scope, found);
   };
-  const not = (holds: boolean | null): boolean | null => (holds === null ? null : !holds);
   switch (node.type) {
     case 'Identifier':
       found[reach === 'never' ? 'dead' : 'live'].add(node.name);
