@@ -1,4 +1,3 @@
-import { buffer } from 'node:stream/consumers';
 import { type Coding, compress } from './codings.js';
 import { type HashedFile, piecesOf } from './hashed-file.js';
 import type { Queue } from './queue.js';
@@ -58,7 +57,10 @@ export class CachedFile {
 
   async #compress(coding: Coding): Promise<Uint8Array> {
     try {
-      const bytes = await buffer(compress(this.source, coding, this.source.size <= BEST_UP_TO));
+      const chunks: Buffer[] = await compress(this.source, coding, this.source.size <= BEST_UP_TO).toArray();
+      // A buffer from Node's pool would keep all of the pool's block alive.
+      const bytes = Buffer.allocUnsafeSlow(chunks.reduce((sum, chunk) => sum + chunk.length, 0));
+      chunks.reduce((offset, chunk) => offset + chunk.copy(bytes, offset), 0);
       this.budget.grown(this, bytes.length);
       return bytes;
     } catch (error) {

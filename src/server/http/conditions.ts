@@ -27,7 +27,7 @@ export function failedCondition(headers: RequestHeaders, { etag, modified }: Val
   }
   const noneMatch = headers['if-none-match'];
   if (noneMatch === undefined) return modified <= parseDate(headers['if-modified-since']) ? 304 : null;
-  return fresh({ 'if-none-match': noneMatch }, { etag }) ? 304 : null;
+  return noneMatch === etag || fresh({ 'if-none-match': noneMatch }, { etag }) ? 304 : null;
 }
 
 /** Whether the client holds part of this very file, by RFC 9110, 13.1.5. A weak tag never says so. */

@@ -2,7 +2,6 @@ import type { Catalog } from '../../catalog/catalog.js';
 import { contentVersion } from '../../config/project.js';
 import type { Checksum } from '../../descriptor/checksum.js';
 import { BoundedCache } from '../../support/bounded-cache.js';
-import { remember } from '../../support/maps.js';
 import type { CachedFile } from '../content/cached-file.js';
 import { contentType, isCompressible } from '../content/media-type.js';
 import { holdsVersion, type PublicFile } from '../urls/public-file.js';
@@ -28,7 +27,8 @@ export class Representation {
   readonly #common: HeaderFields;
   readonly #compresses: boolean;
   readonly #contentVersion: string;
-  readonly #variants = new Map<string, EncodedVariant>();
+  readonly #lasting: Partial<Record<ReplyCoding, EncodedVariant>> = {};
+  readonly #passing: Partial<Record<ReplyCoding, EncodedVariant>> = {};
   readonly #acceptances = new BoundedCache<Acceptance>(MOST_ACCEPTANCES, () => 1);
 
   constructor(
@@ -106,7 +106,9 @@ export class Representation {
 
   #variant(coding: ReplyCoding, request: HttpRequest): EncodedVariant {
     const lasts = this.#lasts(request);
-    return remember(this.#variants, `${coding} ${lasts}`, () => this.#makeVariant(coding, lasts));
+    const variants = lasts ? this.#lasting : this.#passing;
+    variants[coding] ??= this.#makeVariant(coding, lasts);
+    return variants[coding];
   }
 
   #makeVariant(coding: ReplyCoding, lasts: boolean): EncodedVariant {
