@@ -1,3 +1,5 @@
+import { momentIn, ZONE_HOURS } from './time-zone.js';
+
 export interface Lastmod {
   /** Seconds since 1970. */
   readonly timestamp: number;
@@ -9,13 +11,11 @@ const MONTHS = 'january february march april may june july august september octo
   ' ',
 );
 const WEEKDAYS = 'sunday monday tuesday wednesday thursday friday saturday'.split(' ');
-const ZONE_HOURS: Readonly<Record<string, number>> = {
-  ...{ z: 0, ut: 0, utc: 0, gmt: 0, cet: 1, cest: 2 },
-  ...{ est: -5, edt: -4, cst: -6, cdt: -5, mst: -7, mdt: -6, pst: -8, pdt: -7 },
-};
 const END_OF_2100 = Date.UTC(2101, 0, 1) / 1000;
 
 const ZONE = `(?<zone>${Object.keys(ZONE_HOURS).join('|')})?(?: ?(?<sign>[+-])(?<zoneHour>\\d\\d?)(?::?(?<zoneMinute>\\d\\d))?)?(?![a-z\\d])`;
+/** A zone such as `Europe/Paris`, bare or in square brackets. */
+const PLACE = /(?<![a-z/])\[?([a-z]{2,}(?:\/[a-z][\w+-]*)+)\]?/;
 const TIMES = [
   `(?:(?<=\\d)t|(?: at)? |^)(?<hour>\\d\\d?):(?<minute>\\d\\d)(?::(?<second>\\d\\d)(?:[.,]\\d+)?)?(?: ?(?<half>[ap])\\.?m\\.?)? ?${ZONE}`,
   `(?<=\\d)t(?<hour>\\d\\d)(?<minute>\\d\\d)(?:(?<second>\\d\\d)(?:[.,]\\d+)?)? ?${ZONE}`,
@@ -41,9 +41,10 @@ type Parts = Readonly<Record<string, string | undefined>>;
  */
 export function parseLastmod(written: string): Lastmod | null {
   if (written.length > 128) return null;
-  let text = written
-    .toLowerCase()
-    .replace(/\([^()]*\)\s*$/, '')
+  const [, stated = '', comment = ''] = /^(.*?)(?:\(([^()]*)\)\s*)?$/s.exec(written.toLowerCase()) ?? [];
+  const place = PLACE.exec(stated)?.[1];
+  let text = stated
+    .replace(PLACE, '')
     .replace(/,(?!\d+(?:[z+-]|$))|(?<!:\d\d),/g, ' ')
     .replace(/\s+/g, ' ')
     .trim();
@@ -65,7 +66,14 @@ export function parseLastmod(written: string): Lastmod | null {
   const midnight = new Date(Date.UTC(Number(date.year), month, day));
   const exists = midnight.getUTCFullYear() === Number(date.year) && midnight.getUTCMonth() === month;
   if (!exists || (weekday >= 0 && weekday !== midnight.getUTCDay())) return null;
-  return inRange(midnight.getTime() / 1000 + seconds, Boolean(date.slash) && day <= 12 && day !== month + 1);
+  const clock = midnight.getTime() / 1000 + seconds;
+  let timestamp: number | null = clock;
+  if (!time?.groups?.zone && !time?.groups?.sign) {
+    if (place) timestamp = momentIn(place, clock);
+    else if (comment.includes('/')) timestamp = momentIn(comment, clock) ?? clock;
+  }
+  const ambiguous = Boolean(date.slash) && day <= 12 && day !== month + 1;
+  return timestamp === null ? null : inRange(timestamp, ambiguous);
 }
 
 function firstMatch(patterns: readonly RegExp[], text: string): RegExpExecArray | null {
