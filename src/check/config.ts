@@ -46,9 +46,12 @@ export function* checkConfig(config: Config): Iterable<Problem> {
 
   const manifests: ManifestSettings[] = [];
   for (const settings of config.manifests) {
-    const problems = refusalOf(settings.at, () => readManifest(settings, config));
+    const warnings: Problem[] = [];
+    const problems = refusalOf(settings.at, () =>
+      warnings.push(...(readManifest(settings, config)?.warnings ?? [])),
+    );
     if (problems.length === 0) manifests.push(settings);
-    yield* problems;
+    yield* [...problems, ...warnings];
   }
   const project = new Project({ ...usable, manifests });
   const { catalog } = project.resources;

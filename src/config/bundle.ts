@@ -3,8 +3,9 @@ import { AssetryError } from '../support/errors.js';
 import { showCycle } from '../support/graph.js';
 import { attempt, type JsonPath, type Problem } from '../support/problem.js';
 import { type Attributes, parseAttributes } from './attributes.js';
+import type { Namespace } from './namespaces.js';
 import type { BundleConfig, EntryConfig } from './site-config.js';
-import { type Namespace, parseSource, type Source } from './source.js';
+import { parseSource, type Source } from './source.js';
 
 export interface BundleEntry {
   readonly source: Source;

@@ -8,8 +8,8 @@ import { entryType } from '../support/paths.js';
 import { attempt, error, fieldName, invalidates, type JsonPath, type Problem } from '../support/problem.js';
 import { type CompiledSchema, isRecord, schemaErrors, tidy } from '../support/schema.js';
 import { asList, type Bundle, parseBundle } from './bundle.js';
+import type { Namespace } from './namespaces.js';
 import type { ManifestConfig, SiteConfig } from './site-config.js';
-import type { Namespace } from './source.js';
 
 // The build makes this file from schemas/config.schema.json.
 const compiled = lazy<CompiledSchema>(() => require('./schema.generated.js'));

@@ -1,20 +1,16 @@
+import { join } from 'node:path';
 import type { Catalog } from '../catalog/catalog.js';
-import {
-  encodePath,
-  isLocalUrl,
-  isLoopbackUrl,
-  needsIntegrity,
-  pathOfUrl,
-  withPrefix,
-} from '../descriptor/url.js';
+import { encodePath, isLocalUrl, isLoopbackUrl, needsIntegrity, withPrefix } from '../descriptor/url.js';
 import type { FileResource } from '../resource/file-resource.js';
 import { unsafeUrlMessage } from '../resource/tag-resource.js';
 import { AssetryError, quote } from '../support/errors.js';
 import { didYouMean } from '../support/nearest.js';
 import { fileKey } from './build-manifest.js';
+import { type Config, configError } from './config.js';
 import { type Manifest, type MappedFile, type Mapping, manifestKey, readManifest } from './manifests.js';
+import { servedIn } from './namespaces.js';
 import { contentVersion, type Project } from './project.js';
-import type { Namespace, Source } from './source.js';
+import type { Source } from './source.js';
 
 /** Where a source ends up. */
 export interface Location extends MappedFile {
@@ -35,9 +31,13 @@ const HASHED_NAME = /[.-](?=[a-f]*\d)(?=\d*[a-f])[\da-f]{8,}(?:\.[\w.]+)?$/;
 export class Locator {
   readonly #project: Project;
   readonly #catalog: Catalog;
+  readonly #config: Config;
+  readonly #onWarning: ((warning: AssetryError) => void) | undefined;
   #manifests: readonly Manifest[] | undefined;
 
-  constructor(project: Project, catalog: Catalog) {
+  constructor(project: Project, catalog: Catalog, onWarning?: (warning: AssetryError) => void) {
+    this.#config = project.config;
+    this.#onWarning = onWarning;
     this.#project = project;
     this.#catalog = catalog;
   }
@@ -94,41 +94,59 @@ export class Locator {
 
   /** The URL with the prefix, if it lies in a folder that assetry serves. */
   withPrefixIfServed(url: string): string {
-    return this.#servedIn(url) ? withPrefix(url, this.#catalog.prefix) : url;
+    return servedIn(this.#config.namespaces, url) ? withPrefix(url, this.#catalog.prefix) : url;
   }
 
   /** @throws {AssetryError} `ERR_RESOURCE_NOT_FOUND` for a final URL in a folder that assetry serves, where no file is. */
   requireServed(url: string): void {
     const { prefix } = this.#catalog;
-    const served = this.#servedIn(url.startsWith(`${prefix}/`) ? url.slice(prefix.length) : url);
+    const served = servedIn(
+      this.#config.namespaces,
+      url.startsWith(`${prefix}/`) ? url.slice(prefix.length) : url,
+    );
     if (served) this.#project.requireNamespaceFile(served.namespace, served.path);
   }
 
-  #servedIn(url: string): { namespace: Namespace; path: string } | null {
-    const path = isLocalUrl(url) ? pathOfUrl(url) : '';
-    const matches = [...this.#project.config.namespaces.values()].flatMap((namespace) => {
-      const folder = pathOfUrl(`${namespace.url}/`);
-      return namespace.dir !== null && path.startsWith(folder)
-        ? { namespace, path: path.slice(folder.length) }
-        : [];
+  #readManifests(): Manifest[] {
+    const manifests = this.#config.manifests.flatMap((settings) => {
+      if (settings.file) this.#catalog.tracker?.trackFile(settings.file);
+      return readManifest(settings, this.#config) ?? [];
     });
-    return matches.sort((a, b) => a.path.length - b.path.length)[0] ?? null;
+    const warnings = manifests.flatMap((manifest) => manifest.warnings);
+    if (warnings.length > 0) this.#onWarning?.(configError(this.#config, warnings));
+    return manifests;
+  }
+
+  /** Whether a URL lies in a folder that assetry serves, and no file is there. */
+  #isMissing(url: string): boolean {
+    const served = servedIn(this.#config.namespaces, url);
+    if (!served) return false;
+    this.#catalog.tracker?.trackFile(join(served.namespace.dir as string, served.path));
+    return this.#project.namespaceFile(served.namespace, served.path) === null;
+  }
+
+  /** The mappings that a source goes through, in order. */
+  #follow(source: string, manifests: readonly Manifest[]): { manifest: Manifest; mapping: Mapping }[] {
+    const steps = [];
+    let url = source;
+    for (const manifest of manifests) {
+      const mapping = manifest.mappings.get(manifestKey(url));
+      if (mapping) steps.push({ manifest, mapping });
+      url = mapping?.url ?? url;
+    }
+    // Only the last URL must have a file, since a later manifest may rename what an optional one names.
+    const optional = steps.findLast(({ manifest }) => manifest.isOptionalMap)?.manifest;
+    if (!optional || !this.#isMissing(url)) return steps;
+    return this.#follow(
+      source,
+      manifests.filter((manifest) => manifest !== optional),
+    );
   }
 
   #mapped(source: string, revision: string | null): Location | null {
-    const { config } = this.#project;
-    this.#manifests ??= config.manifests.flatMap((settings) => {
-      if (settings.file) this.#catalog.tracker?.trackFile(settings.file);
-      return readManifest(settings, config) ?? [];
-    });
-    let last: Mapping | undefined;
-    const manifests: string[] = [];
-    for (const { name, mappings } of this.#manifests) {
-      const mapping = mappings.get(manifestKey(last?.url ?? source));
-      if (!mapping) continue;
-      last = mapping;
-      manifests.push(name);
-    }
+    this.#manifests ??= this.#readManifests();
+    const steps = this.#follow(source, this.#manifests);
+    const last = steps.at(-1)?.mapping;
     if (!last) return null;
     const fragment = /#.*/s.exec(source)?.[0] ?? '';
     const { url } = located(last.url + fragment, last.hashed ? null : revision);
@@ -137,7 +155,7 @@ export class Locator {
       url: this.withPrefixIfServed(url),
       key: this.withPrefixIfServed(last.url),
       origin: source,
-      manifests,
+      manifests: steps.map(({ manifest }) => manifest.name),
     };
   }
 }

@@ -6,9 +6,10 @@ import { postOrder } from '../support/graph.js';
 import { readJsonFile } from '../support/json-file.js';
 import { fileError } from '../support/json-position.js';
 import { displayPath, entryType } from '../support/paths.js';
-import { attempt, error, isError, type Problem } from '../support/problem.js';
+import { attempt, error, isError, type Problem, warning } from '../support/problem.js';
 import { isRecord } from '../support/schema.js';
 import { type Config, configError, MAX_CONFIG_MIB, type ManifestSettings } from './config.js';
+import { servedIn } from './namespaces.js';
 
 export interface MappedFile {
   readonly url: string;
@@ -32,6 +33,9 @@ export interface Manifest {
   readonly name: string;
   /** By `manifestKey`. */
   readonly mappings: ReadonlyMap<string, Mapping>;
+  /** True for an `optional` one that is given as `map`. Each of its mappings applies only if its file exists. */
+  readonly isOptionalMap: boolean;
+  readonly warnings: readonly Problem[];
 }
 
 /** A URL without its query, in one spelling. */
@@ -135,5 +139,20 @@ export function readManifest(settings: ManifestSettings, config: Config): Manife
       ? fileError('ERR_INVALID_MANIFEST', json, problems)
       : configError(config, problems, 'ERR_INVALID_MANIFEST');
   }
-  return { name: `the ${type} manifest${file ? ` ${displayPath(file)}` : ''}`, mappings };
+  const isOptionalMap = Boolean(optional && !file);
+  const unserved =
+    isOptionalMap && [...mappings.values()].find(({ url }) => !servedIn(config.namespaces, url));
+  const warnings = unserved
+    ? [warning('optional-map', [...at, 'optional'], cannotLookFor(unserved.url))]
+    : [];
+  return {
+    name: `the ${type} manifest${file ? ` ${displayPath(file)}` : ''}`,
+    mappings,
+    isOptionalMap,
+    warnings,
+  };
+}
+
+function cannotLookFor(url: string): string {
+  return `assetry cannot tell whether ${quote(url)} exists, so this map always applies. Add a namespace with the "url" and "dir" of its folder, or remove "optional".`;
 }

@@ -9,7 +9,7 @@ import { remember } from '../support/maps.js';
 import { displayPath, entryType, isSegment, pathWithin, realPath } from '../support/paths.js';
 import { BUILD_MANIFEST, type BuildManifest, notBuilt, readBuildManifest } from './build-manifest.js';
 import { type Config, requireValid } from './config.js';
-import type { Namespace } from './source.js';
+import type { Namespace } from './namespaces.js';
 
 export interface BuiltResource {
   readonly resource: FileResource;

@@ -3,14 +3,7 @@ import { parseUrl } from '../descriptor/url.js';
 import { AssetryError, quote } from '../support/errors.js';
 import { didYouMean } from '../support/nearest.js';
 import { decodePath } from '../support/paths.js';
-
-export interface Namespace {
-  readonly name: string;
-  /** Without a last slash. */
-  readonly url: string;
-  /** Absolute. */
-  readonly dir: string | null;
-}
+import { type Namespace, type Namespaces, splitNamespace } from './namespaces.js';
 
 /** What a page or a bundle names. `text` is as it was written. */
 export type Source = { readonly text: string } & (
@@ -30,11 +23,7 @@ export type Source = { readonly text: string } & (
 );
 
 /** @throws {AssetryError} `ERR_INVALID_SOURCE` or `ERR_INVALID_URL` */
-export function parseSource(
-  written: string,
-  namespaces: ReadonlyMap<string, Namespace>,
-  baseUrl?: string,
-): Source {
+export function parseSource(written: string, namespaces: Namespaces, baseUrl?: string): Source {
   const text = written.trim();
   const refuse = (cause: string): AssetryError =>
     new AssetryError('ERR_INVALID_SOURCE', `the source ${quote(text)} ${cause}`);
@@ -43,8 +32,13 @@ export function parseSource(
   if (/^@[^/]+$/.test(text)) return { text, type: 'bundle', name: text.slice(1) };
   if (/^vendor:\/\//i.test(text)) return { text, type: 'vendor', url: text };
 
-  const [, name, rest = '', suffix = ''] = /^\{([^{}]*)\}\/*([^?#]*)(.*)$/s.exec(text) ?? [];
-  if (name !== undefined) {
+  const [name, afterName = text] = splitNamespace(namespaces, text) ?? [];
+  const misplaced = /^[^?#]*?\{([^{}?#]*)\}/.exec(afterName)?.[1];
+  if (misplaced && namespaces.has(misplaced))
+    throw refuse(`has the namespace {${misplaced}} inside it. Move it to the start, or write out its URL.`);
+  // After a base URL, "[locale]" may be a folder's real name.
+  if (name !== undefined && (namespaces.has(name) || text.startsWith('{') || baseUrl === undefined)) {
+    const [, rest = '', suffix = ''] = /^\/*([^?#]*)(.*)$/s.exec(afterName) ?? [];
     const namespace = namespaces.get(name);
     if (!namespace)
       throw refuse(

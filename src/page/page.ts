@@ -1,7 +1,6 @@
 import type { ResourceManager } from '../catalog/resource-manager.js';
 import type { BundleConfig } from '../config/site-config.js';
 import type { Descriptor, Kind } from '../descriptor/descriptor.js';
-import type { Tag } from '../markup/tag.js';
 import { type Dom, type ElementOf, writeNode } from '../markup/write-node.js';
 import type { CssResource } from '../resource/css-resource.js';
 import type { JavaScriptResource } from '../resource/javascript-resource.js';
@@ -39,6 +38,8 @@ export interface PageOptions {
 
 /** A tag as plain data. A flag's value is `true`. */
 export interface TagData {
+  /** What `has` and `delete` know it by, if anything. */
+  readonly id?: string;
   readonly tag: string;
   readonly attributes: Readonly<Record<string, string | true>>;
   readonly text?: string;
@@ -123,11 +124,11 @@ export class Page {
     return this.link(asText(attributes?.rel ?? 'icon'), href, attributes);
   }
 
-  /** `target` is a URL, or a source that starts with `{`, `./` or `vendor://`. */
+  /** `target` is a URL, or a source that starts with a namespace, `./` or `vendor://`. */
   link(relation: string, target: string, given?: TagAttributes): this {
     const [rel, href, attributes] = [asText(relation), asText(target), asOptions(given)];
     if (rel === 'stylesheet') return this.style(href, { attributes });
-    if (rel === 'canonical' || !/^(?:\{|\.\/|vendor:\/\/)/.test(href))
+    if (rel === 'canonical' || !this.#sources.isSource(href))
       return this.#addTag(linkTag(rel, href, href, attributes));
     const { url, integrity } = this.#sources.locate(href);
     // A preload is only used for a tag that has the same integrity.
@@ -185,7 +186,7 @@ export class Page {
     return this;
   }
 
-  /** The tags of a section, or of all, one a line. */
+  /** The tags of a section, one a line. Without a section, or with `*`, those of all. */
   render(section?: string | null, options?: { readonly kind?: Kind | undefined }): string {
     const kind = options?.kind ? checkKind(options.kind) : undefined;
     return this.#write(this.#layout.take(asSection(section), kind));
@@ -193,9 +194,8 @@ export class Page {
 
   /** The same tags as elements of a W3C or parse5 document. */
   nodes<Tree extends Dom>(dom: Tree, section?: string): ElementOf<Tree>[] {
-    return this.#elements(this.#layout.take(asSection(section))).map(
-      (tag) => writeNode(tag, dom) as ElementOf<Tree>,
-    );
+    const elements = elementsOf(this.#layout.take(asSection(section)), this.#xml);
+    return elements.map((tag) => writeNode(withPageNonce(tag, this.nonce), dom) as ElementOf<Tree>);
   }
 
   /** Puts what is not rendered yet into a document: the head before `</head>`, the rest before `</body>`. */
@@ -215,15 +215,16 @@ export class Page {
 
   /** The tags by section. */
   toJSON(): Record<string, TagData[]> {
-    const dataOf = ({ name, attributes, text }: Tag): TagData => ({
-      tag: name,
-      attributes: Object.fromEntries(attributes),
-      ...(text !== undefined && { text }),
-    });
+    const dataOf = (pageTag: PageTag): TagData[] =>
+      elementsOf([pageTag], this.#xml).map((element) => ({
+        ...(element === pageTag.tag && pageTag.id !== null && { id: pageTag.id }),
+        tag: element.name,
+        attributes: Object.fromEntries(withPageNonce(element, this.nonce).attributes),
+        ...(element.text !== undefined && { text: element.text }),
+      }));
+    const sections = this.#layout.sections();
     return Object.fromEntries(
-      this.#layout
-        .sections()
-        .map((section) => [section, this.#elements(this.#layout.peek(section)).map(dataOf)]),
+      sections.map((section) => [section, this.#layout.peek(section).flatMap(dataOf)]),
     );
   }
 
@@ -263,10 +264,6 @@ export class Page {
   #write(tags: readonly PageTag[]): string {
     return writeTags(tags, this.#xml, this.nonce);
   }
-
-  #elements(tags: readonly PageTag[]): Tag[] {
-    return elementsOf(tags, this.#xml).map((tag) => withPageNonce(tag, this.nonce));
-  }
 }
 
 function checkKind(kind: Kind): Kind {
@@ -274,6 +271,8 @@ function checkKind(kind: Kind): Kind {
   throw new AssetryError('ERR_INVALID_ARGUMENT', `The kind ${quote(kind)} is unknown. Use "js" or "css".`);
 }
 
+/** Undefined stands for all sections. */
 function asSection(section: unknown): string | undefined {
-  return asText(section) || undefined;
+  const name = asText(section);
+  return name === '' || name === '*' ? undefined : name;
 }

@@ -1,5 +1,8 @@
 // What the examples of Amechan, Assetter and Assoto do, done with a Site. docs/from-php.md has the mapping.
+import { join } from 'node:path';
+import { validate } from 'assetry';
 import { describe, expect, it } from 'vitest';
+import { folderWith, thrownBy } from '../helpers/files.js';
 import { elementsOf, listed, siteWith } from '../helpers/pages.js';
 
 describe('Amechan', () => {
@@ -49,6 +52,51 @@ describe('Amechan', () => {
       '/plugin.js',
     ]);
   });
+
+  describe('with an optional map', () => {
+    const namespaces = { LIB: { url: '/lib', dir: 'lib' } };
+    const manifests = [{ ...unified, optional: true }, rev];
+
+    it.each([
+      [
+        'nothing',
+        {},
+        ['/lib/bs/css/main.css', '/lib/bs/css/theme.css', '/lib/jquery.js', '/lib/bs/js/main.js'],
+      ],
+      [
+        'one file',
+        { 'lib/dist/all.js': '' },
+        ['/lib/bs/css/main.css', '/lib/bs/css/theme.css', '/lib/dist/all.js'],
+      ],
+      [
+        'hashed files alone',
+        {
+          'rev-manifest.json': { 'all.css': 'all-1a.css', 'all.js': 'all-2b.js' },
+          'lib/dist/all-1a.css': '',
+          'lib/dist/all-2b.js': '',
+        },
+        ['/lib/dist/all-1a.css', '/lib/dist/all-2b.js'],
+      ],
+    ])('maps to what exists, where the build has made %s', (_, files, urls) => {
+      const page = siteWith({ bundles, namespaces, manifests }, { files }).page().add('bootstrap');
+      expect(listed(page.render())).toEqual(urls);
+    });
+
+    it('says so where it cannot look for the files', () => {
+      const errors = [];
+      const site = siteWith({ bundles, manifests }, { onError: ({ message }) => errors.push(message) });
+      site.page().add('bootstrap', 'plugin');
+      expect(errors).toEqual([
+        expect.stringMatching(/manifests\[0\]\.optional: .*"\/lib\/dist\/all.css".*namespace/),
+      ]);
+
+      const config = join(
+        folderWith({ 'assetry.config.json': { bundles, manifests } }),
+        'assetry.config.json',
+      );
+      expect(validate(config).findings.map(({ code }) => code)).toEqual(['optional-map']);
+    });
+  });
 });
 
 describe('Assetter', () => {
@@ -83,6 +131,38 @@ describe('Assetter', () => {
     ]);
     // The first digits of the sha384 of nothing.
     expect(listed(loaded.render('body', { kind: 'js' }))).toEqual(['/web/assets/picker.js?v=38b060a751ac']);
+  });
+
+  it('takes "*" for all groups', () => {
+    expect(page().render('*')).toBe(page().render());
+    expect(listed(page().render('*', { kind: 'js' }))).toHaveLength(4);
+    expect(page().urls('css', '*')).toEqual(['https://cdn.example/ui.css']);
+  });
+
+  it.each([
+    ['[NS]', '[NS]/a.js'],
+    ['[NS]', '[NS]a.js'],
+    ['NS', '[NS]/a.js'],
+    ['NS', '|NS|/a.js'],
+    ['%NS', '%NS/a.js'],
+    ['-NS', '-NSa.js'],
+  ])('expands the namespace %s in %s', (name, source) => {
+    const site = siteWith({ namespaces: { [name]: { url: '/web' } }, bundles: { a: { js: source } } });
+    const loaded = site.page().add('a').link('prefetch', source);
+    expect([...listed(loaded.render()), site.url(source)]).toEqual(Array(3).fill('/web/a.js'));
+  });
+
+  it.each([
+    ['[ROTO]/a.js', 'Did you mean "ROOT"'],
+    ['/site/{ROOT}/a.js', 'Move it to the start'],
+    ['{ASSETS}/{ROOT}/a.js', 'Move it to the start'],
+  ])('says why %s is not expanded', (source, advice) => {
+    expect(thrownBy(() => page().script(source)).message).toContain(advice);
+  });
+
+  it('leaves brackets that belong to a name', () => {
+    const loaded = siteWith(config).page().add({ baseUrl: '/pages', js: '[locale]/a.js' }).script('[id].js');
+    expect(loaded.urls('js').map(decodeURI)).toEqual(['/pages/[locale]/a.js?v=4', '[id].js?v=4']);
   });
 
   it('shows all groups, as tags or as JSON', () => {
@@ -142,6 +222,21 @@ describe('Assoto', () => {
     const page = add(siteWith().page());
     expect(elementsOf(page.render(section))).toMatchObject([element]);
     expect(page.reset(section).render()).toBe('');
+  });
+
+  it('lists a stack with the ids by which each asset can be deleted', () => {
+    const page = siteWith()
+      .page()
+      .title('t')
+      .meta('keywords', 'k')
+      .style('/a.css')
+      .inlineStyle('p{}', { id: 'theme' })
+      .tag('noscript', {}, 'n', { id: 'note' })
+      .script('/a.js', { id: 'app', section: 'head' });
+    const ids = page.toJSON().head.map(({ id }) => id);
+    expect(ids).toEqual(['title', 'meta:keywords', 'note', '/a.css', 'theme', 'app']);
+    for (const id of ids) page.delete(id);
+    expect(page.render()).toBe('');
   });
 
   it('knows a file by its URL', () => {

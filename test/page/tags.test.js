@@ -180,7 +180,11 @@ describe('other forms of output', () => {
 
   it('has the same tags as data', () => {
     expect(JSON.parse(JSON.stringify(filled())).footer).toEqual([
-      { tag: 'script', attributes: { src: '/a.js', type: 'text/javascript', defer: true, nonce: 'n' } },
+      {
+        id: '/a.js',
+        tag: 'script',
+        attributes: { src: '/a.js', type: 'text/javascript', defer: true, nonce: 'n' },
+      },
       { tag: 'script', attributes: { nonce: 'n' }, text: '1<2' },
     ]);
   });

@@ -15,6 +15,8 @@ export interface GraphNode {
   readonly kind: Kind;
   /** Stays the same when a later request changes a library's release. Empty for a marker. */
   readonly key: string;
+  /** The id that it was first given, else its source. Null where the page has not named it. */
+  id: string | null;
   /** For messages. */
   readonly label: string;
   /** Null for a marker. */
@@ -152,6 +154,7 @@ export class DependencyGraph {
       ? withAddressOf(file, node.file as PageFile)
       : mergeFiles(node.file as PageFile, file);
     node.order = isFirst ? request.order : Math.min(node.order, request.order);
+    node.id ??= (request.isNamedBundle ? null : request.id) ?? (file.isInline ? null : requested.source);
     if (isFirst || section === HEAD) node.section = section;
     if (isAdded) node.addedFor = commonSection(node.addedFor, section);
 
@@ -193,6 +196,7 @@ export class DependencyGraph {
     const node: GraphNode = {
       kind,
       key: entry ? tagKeyOf(entry) : (file?.key ?? ''),
+      id: null,
       label: file?.label ?? request.label,
       file,
       entry,

@@ -10,8 +10,6 @@ import { type PageTag, pageTag, RANK } from './page-tag.js';
 
 /** A tag that has no dependencies: a title, a meta tag, a link, a data block or any other element. */
 export interface HeadTag extends PageTag {
-  /** What `has` and `delete` know it by. */
-  readonly id: string | null;
   readonly order: number;
 }
 
@@ -31,7 +29,7 @@ function headTag(
   order = 0,
 ): HeadTag {
   const key = name === null ? Symbol() : `tag ${name}`;
-  return Object.assign(pageTag({ key, kind: null, rank, section }, tag), { id, order });
+  return Object.assign(pageTag({ key, id, kind: null, rank, section }, tag), { order });
 }
 
 export function titleTag(text: string): HeadTag {

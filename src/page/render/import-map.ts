@@ -52,7 +52,7 @@ export function importMapOf(
 export function importMapTag({ imports, integrity, isNeeded }: ImportMap): PageTag[] {
   if (!isNeeded) return [];
   const text = jsonText({ imports: Object.fromEntries(imports), integrity: Object.fromEntries(integrity) });
-  const place = { key: 'import map', kind: 'js', rank: RANK.importMap, section: HEAD } as const;
+  const place = { key: 'import map', id: null, kind: 'js', rank: RANK.importMap, section: HEAD } as const;
   return [pageTag(place, makeTag('script', { type: 'importmap' }, text))];
 }
 

@@ -45,9 +45,9 @@ function isModule(entry: Entry | null): entry is Entry {
   return Boolean(entry?.descriptor.type || entry?.descriptor.imports);
 }
 
-function fileTag({ key, kind, section, file, entry }: FileNode, sources: SourceResolver): PageTag {
+function fileTag({ key, id, kind, section, file, entry }: FileNode, sources: SourceResolver): PageTag {
   const { attributes } = file;
-  const place = { key, kind, section, rank: kind === 'js' ? RANK.script : RANK.style };
+  const place = { key, id, kind, section, rank: kind === 'js' ? RANK.script : RANK.style };
   if (file.isInline) return pageTag(place, makeTag(kind === 'js' ? 'script' : 'style', attributes, ''));
 
   const tag = resourceTag(kind, attributes);
@@ -65,7 +65,7 @@ function preloadTags(files: readonly PageFile[]): PageTag[] {
   for (const { attributes } of files) preloads.delete(attributes.src as string);
   return [...preloads].map(([href, integrity]) =>
     pageTag(
-      { key: `preload ${href}`, kind: 'js', rank: RANK.preload, section: HEAD },
+      { key: `preload ${href}`, id: null, kind: 'js', rank: RANK.preload, section: HEAD },
       makeTag('link', { rel: 'modulepreload', href, crossorigin: integrity && 'anonymous', integrity }),
     ),
   );

@@ -22,6 +22,8 @@ export const RANK = {
 export interface PageTag {
   /** A page has one tag for each key. */
   readonly key: string | symbol;
+  /** What `has` and `delete` know it by. */
+  readonly id: string | null;
   /** Null for a head tag. */
   readonly kind: Kind | null;
   readonly rank: number;
@@ -39,13 +41,13 @@ export interface Fallback {
 }
 
 export function pageTag(
-  place: Pick<PageTag, 'key' | 'kind' | 'rank' | 'section'>,
+  place: Pick<PageTag, 'key' | 'id' | 'kind' | 'rank' | 'section'>,
   tag: Tag,
   entry: Entry | null = null,
   fallback: Fallback | null = null,
 ): PageTag {
-  const { key, kind, rank, section } = place;
-  return { key, kind, rank, section, tag, entry, fallback, html: prepareTag(tag, false) };
+  const { key, id, kind, rank, section } = place;
+  return { key, id, kind, rank, section, tag, entry, fallback, html: prepareTag(tag, false) };
 }
 
 export function byRank(a: PageTag, b: PageTag): number {

@@ -5,6 +5,7 @@ import type { BundleEntry } from '../../config/bundle.js';
 import type { BuiltRun } from '../../config/bundle-steps.js';
 import type { Config } from '../../config/config.js';
 import { Locator } from '../../config/locator.js';
+import { splitNamespace } from '../../config/namespaces.js';
 import type { Project } from '../../config/project.js';
 import { parseSource } from '../../config/source.js';
 import type { Kind } from '../../descriptor/descriptor.js';
@@ -37,7 +38,7 @@ export class SourceResolver {
   ) {
     this.config = project.config;
     this.#project = project;
-    this.#locator = new Locator(project, catalog);
+    this.#locator = new Locator(project, catalog, (warning) => project.resources.report(warning));
   }
 
   source({ source, attributes, section }: Omit<BundleEntry, 'at'>, list: ListSettings): RequestedFile {
@@ -87,6 +88,11 @@ export class SourceResolver {
 
   fileOfEntry(entry: Entry, attributes: Attributes = {}, revision: string | null = null): PageFile {
     return this.#fileOf(entry.kind, this.catalog.resourceOf(entry), attributes, revision);
+  }
+
+  /** Whether a link's target is meant as a source, and not as a URL. */
+  isSource(target: string): boolean {
+    return /^(?:\{|\.\/|vendor:\/\/)/.test(target) || splitNamespace(this.config.namespaces, target) !== null;
   }
 
   /** The final URL of any source, with the integrity that its tag would have. */
