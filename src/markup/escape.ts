@@ -12,7 +12,6 @@ const REPLACEMENTS: Readonly<Record<string, string>> = {
   '\u2029': '&#8233;',
 };
 
-const MAY_NEED_ESCAPING = /[^ !#-%'-;=?-~]/;
 const SPECIAL_IN_HTML = /[&"<>\t\n\r\0]/g;
 const SPECIAL_IN_XML = /[&"<>\x85\u2028\u2029]|[^ -\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}]/gu;
 
@@ -21,9 +20,8 @@ const SPECIAL_IN_XML = /[&"<>\x85\u2028\u2029]|[^ -\uD7FF\uE000-\uFFFD\u{10000}-
  * all (NUL; in XML, most control characters) becomes U+FFFD, so that it cannot break the page.
  */
 export function escapeText(text: string, xml: boolean): string {
-  if (!MAY_NEED_ESCAPING.test(text)) return text;
-  return text.replace(
-    xml ? SPECIAL_IN_XML : SPECIAL_IN_HTML,
-    (character) => REPLACEMENTS[character] ?? '\uFFFD',
-  );
+  const special = xml ? SPECIAL_IN_XML : SPECIAL_IN_HTML;
+  // `replace` puts back the pattern's lastIndex, which a successful `test` moves.
+  if (!special.test(text)) return text;
+  return text.replace(special, (character) => REPLACEMENTS[character] ?? '\uFFFD');
 }
