@@ -28,7 +28,7 @@ function findEnds(html: string): [head: number, body: number] {
     (body?.sourceCodeLocation?.endTag ?? root.sourceCodeLocation?.endTag)?.startOffset ??
     unclosedAt(document, html) ??
     // Inside a table that is left open, the parser skips these end tags.
-    html.search(/(?:<\/body>\s*)?(?:<\/html>\s*)?$/i);
+    html.search(/(?:<\/body\s*>\s*)?(?:<\/html\s*>\s*)?$/i);
   return [headEnd, Math.max(headEnd, bodyEnd)];
 }
 

@@ -16,6 +16,8 @@ export class PageRequests {
   readonly #inlineCode = new Map<PageRequest['slot'], string>();
   /** Every request that was ever added or required. Most pages look nothing up, so it is made on first use. */
   #index: { readonly seen: Set<PageRequest>; readonly byId: Map<string, PageRequest[]> } | undefined;
+  /** Whether the index may hold requests that the page no longer has. */
+  #indexHasRemoved = false;
 
   constructor(bundles: BundleResolver) {
     this.#bundles = bundles;
@@ -39,6 +41,7 @@ export class PageRequests {
     if (request.key !== null && before?.key === request.key && before.code === request.code) return false;
     if (request.code !== null) this.#inlineCode.set(request.slot, request.code);
     this.#put(request);
+    this.#indexHasRemoved ||= before !== undefined;
     return true;
   }
 
@@ -47,8 +50,9 @@ export class PageRequests {
     const known = this.#everWith(id);
     const added = known.filter((request) => this.#isAdded(request));
     if (added.length > 0 || known.length === 0) return added;
-    const required = postOrder(this.all(), ({ requires }) => requires);
-    return required.filter((request) => known.includes(request)).slice(-1);
+    if (!this.#indexHasRemoved) return known.slice(-1);
+    this.#dropIndex();
+    return this.find(id);
   }
 
   /** Removes what was added under an id, and any file of that source which the next in its list does not require. */
@@ -64,6 +68,7 @@ export class PageRequests {
       if (request.id === id || (!request.isNamedBundle && rest.js.length + rest.css.length === 0))
         this.#bySlot.delete(request.slot);
       else this.#put(rest);
+      this.#indexHasRemoved = true;
     }
   }
 
@@ -86,7 +91,12 @@ export class PageRequests {
 
   replaceAll(requests: readonly PageRequest[]): void {
     this.#bySlot = new Map(requests.map((request) => [request.slot, request]));
+    this.#dropIndex();
+  }
+
+  #dropIndex(): void {
     this.#index = undefined;
+    this.#indexHasRemoved = false;
   }
 
   #link(request: PageRequest): PageRequest {
