@@ -4,7 +4,7 @@ import type picomatch from 'picomatch';
 import { encodePath } from '../descriptor/url.js';
 import type { FileResource } from '../resource/file-resource.js';
 import { makeResource, mimeOfFile } from '../resource/make-resource.js';
-import { decodeText } from '../support/decode-text.js';
+import { decode } from '../support/decode-text.js';
 import { AssetryError, isFileError, quote } from '../support/errors.js';
 import { postOrder } from '../support/graph.js';
 import { lazy } from '../support/lazy.js';
@@ -149,7 +149,8 @@ export class PackageFiles {
       if (isFileError(error)) return [];
       throw error;
     }
-    return linkedUrls(decodeText(bytes))
+    // Whoever serves or publishes the stylesheet warns of a guess.
+    return linkedUrls(decode(bytes).text)
       .flatMap((url) => relativeTarget(url) ?? [])
       .map((target) => posix.join(posix.dirname(path), target.path))
       .filter((linked) => linked.startsWith(home));

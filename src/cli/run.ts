@@ -1,13 +1,14 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { AssetryError, messageOf } from '../support/errors.js';
+import { withWarnings } from '../support/warnings.js';
 import { COMMANDS } from './commands.js';
-import { paint, plain, printError } from './output.js';
+import { paint, plain, printError, printWarning } from './output.js';
 
 /** Runs one command line. A failure is printed and sets `process.exitCode`: 2 for wrong usage, else 1. */
 export async function run(args: readonly string[]): Promise<void> {
   try {
-    await defineProgram().parseAsync(args, { from: 'user' });
+    await withWarnings(printWarning, () => defineProgram().parseAsync(args, { from: 'user' }));
   } catch (error) {
     if (error instanceof CommanderError) {
       process.exitCode = error.exitCode === 0 ? 0 : 2;

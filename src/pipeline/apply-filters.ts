@@ -1,13 +1,16 @@
+import { isUtf8 } from 'node:buffer';
 import { dirname, resolve } from 'node:path';
+import { decode } from '../support/decode-text.js';
+import { asBuffer, declaredLabel } from '../support/encodings.js';
 import { AssetryError, messageOf, quote } from '../support/errors.js';
 import { absolutePath, entryType } from '../support/paths.js';
 import type { BuildContext } from './build-context.js';
 import { cached } from './cache/cached.js';
 import { digestOf } from './cache/digest.js';
 import { identityOf } from './cache/filter-key.js';
-import { type Content, familyOf, typeNamed } from './content.js';
+import { bytesOf, type Content, familyOf, typeNamed } from './content.js';
 import type { Filter, FilterInput, FilterResult } from './filter.js';
-import { displayName } from './text/location.js';
+import { displayName, formatLocation } from './text/location.js';
 import { type SourceMap, withSourceMap } from './text/mapped-text.js';
 import { sourceOf, TracedText } from './text/traced-text.js';
 
@@ -64,7 +67,7 @@ function resultOf(filter: Filter, content: Content, context: BuildContext): Prom
 }
 
 async function call(filter: Filter, content: Content, context: BuildContext): Promise<FilterResult> {
-  const { name, path, type } = content.facts;
+  const { name, path, type } = content.readBy(context).facts;
   const failed = (cause: string, error?: unknown): AssetryError =>
     new AssetryError('ERR_FILTER_FAILED', `${displayName(name)}: the filter ${quote(filter.name)} ${cause}`, {
       cause: error,
@@ -109,11 +112,11 @@ export function fileNameOf(content: Content, context: BuildContext): string {
 function contentOf(result: FilterResult, input: Content, filter: Filter, context: BuildContext): Content {
   const facts = filter.produces === undefined ? undefined : { type: typeNamed(filter.produces) };
   if (result instanceof Uint8Array)
-    return input.with(Buffer.from(result.buffer, result.byteOffset, result.length), facts);
+    return input.with(checkedBytes(asBuffer(result), input, filter, context), facts);
   // The built-in filters give a text that knows its origins, in place of a map.
   if (result instanceof TracedText) return input.with(result, facts);
   const { text, map } = typeof result === 'string' ? { text: result, map: null } : result;
-  if (!map) return input.with(text === input.traced.text ? input.traced : Buffer.from(text), facts);
+  if (!map) return input.with(text === input.traced.text ? input.traced : bytesOf(text), facts);
 
   const parsed: SourceMap = typeof map === 'string' ? JSON.parse(map) : map;
   const own = fileNameOf(input, context);
@@ -124,4 +127,17 @@ function contentOf(result: FilterResult, input: Content, filter: Filter, context
     return parsed.sources.length === 1 ? input.traced : sourceOf(name, written ?? '');
   });
   return input.with(mapped, facts);
+}
+
+/** A program gets a source's bytes as they are, and may have converted them, or have misread them as UTF-8. */
+function checkedBytes(bytes: Buffer, input: Content, filter: Filter, context: BuildContext): Buffer {
+  if (!isUtf8(bytes) || isUtf8(input.bytes)) return bytes;
+  const family = familyOf(input.facts.type);
+  if ((family === 'js' || family === 'css') && bytes.includes('\uFFFD')) {
+    const { line = 1, column = 1 } = decode(input.bytes).doubt ?? {};
+    context.warn(
+      `${formatLocation(input.facts.name, line, column)}: this file is not UTF-8, and the filter ${quote(filter.name)} has garbled it. Save the file as UTF-8.`,
+    );
+  }
+  return declaredLabel(bytes) === null ? bytes : bytesOf(bytes.toString());
 }

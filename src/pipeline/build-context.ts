@@ -1,4 +1,5 @@
 import { readFileSync, statSync } from 'node:fs';
+import { describeDoubt } from '../support/decode-text.js';
 import { AssetryError, messageOf } from '../support/errors.js';
 import { remember } from '../support/maps.js';
 import { readFields } from '../support/node-packages.js';
@@ -8,6 +9,8 @@ import { currentState, type Dependency, isUnreadable, trustedStamp } from './cac
 import { digestOf } from './cache/digest.js';
 import { loadEngine } from './engines/load-engine.js';
 import { findFiles } from './find-files.js';
+import { displayName } from './text/location.js';
+import { type SourceText, sourceOf } from './text/traced-text.js';
 
 interface ContextSettings {
   readonly root: string;
@@ -19,6 +22,8 @@ interface ContextSettings {
   readonly cache?: Cache;
   /** Set by `build`. Nothing in it is a source, and what cannot be parsed is refused rather than joined. */
   readonly outDir?: string;
+  /** For work whose result has no list of warnings. */
+  readonly onWarning?: (message: string) => void;
   /** Copies a file that a stylesheet names, and gives its URL from that stylesheet. */
   readonly publish?: (file: string, context: BuildContext) => Promise<string>;
 }
@@ -134,9 +139,20 @@ export class BuildContext {
     }
   }
 
+  /** The text of a file, with a warning where its encoding is a guess. */
+  readSource(path: string, fallback?: string | null): SourceText {
+    const source = sourceOf(path, this.read(path), fallback);
+    this.warnOfGuess(source);
+    return source;
+  }
+
+  warnOfGuess({ name, decoding }: SourceText): void {
+    if (decoding?.doubt) this.warn(describeDoubt(displayName(name), decoding.doubt));
+  }
+
   /** The fields of a JSON file, such as a `package.json`. None where it is missing. */
   readFields(path: string): Record<string, unknown> {
-    return this.has(path) ? readFields(path) : {};
+    return this.has(path) ? readFields(path, (message) => this.warn(message)) : {};
   }
 
   /** Records a file that an engine has read. If it was saved meanwhile, nobody knows which state the engine saw. */
@@ -164,7 +180,8 @@ export class BuildContext {
 
   warn(message: string): void {
     this.warnings.add(message);
-    this.#parent?.warn(message);
+    if (this.#parent) this.#parent.warn(message);
+    else this.settings.onWarning?.(message);
   }
 
   /** Keeps the result out of the cache. */

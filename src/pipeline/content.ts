@@ -1,5 +1,6 @@
 import { extname } from 'node:path';
-import { sourceOf, type TracedText } from './text/traced-text.js';
+import { declaringUtf8 } from '../support/encodings.js';
+import { SourceText, sourceOf, type TracedText } from './text/traced-text.js';
 
 export type Family = 'js' | 'css' | 'image';
 
@@ -38,12 +39,25 @@ export interface ContentFacts {
   readonly type: string;
   /** True for a script that is known to be an ES module, whatever its text. */
   readonly module: boolean;
+  /** The label that a server gave for its encoding. */
+  readonly charset?: string | null;
+}
+
+/** Content that is given in code or by a filter. A text is saved as UTF-8, whatever it declares. */
+export function bytesOf(content: string | Uint8Array): Buffer {
+  return Buffer.from(typeof content === 'string' ? declaringUtf8(content) : content);
+}
+
+/** The work that warns where the encoding of a text is a guess. */
+interface Reader {
+  warnOfGuess(source: SourceText): void;
 }
 
 /** What passes from filter to filter: bytes, or a traced text, each made from the other on demand. */
 export class Content {
   #bytes: Buffer | undefined;
   #traced: TracedText | undefined;
+  #reader: Reader | undefined;
 
   constructor(
     readonly facts: ContentFacts,
@@ -56,22 +70,34 @@ export class Content {
   }
 
   get bytes(): Buffer {
-    this.#bytes ??= Buffer.from(this.traced.text);
+    this.#bytes ??= bytesOf(this.traced.text);
     return this.#bytes;
   }
 
   get traced(): TracedText {
-    this.#traced ??= sourceOf(this.facts.name, this.bytes);
-    return this.#traced;
+    if (this.#traced) return this.#traced;
+    const source = sourceOf(this.facts.name, this.bytes, this.facts.charset);
+    this.#traced = source;
+    this.#reader?.warnOfGuess(source);
+    return source;
+  }
+
+  /** Names the work that may decode it next, so that a warning is cached with that work's result. */
+  readBy(reader: Reader | undefined): this {
+    this.#reader = reader;
+    if (this.#traced instanceof SourceText) reader?.warnOfGuess(this.#traced);
+    return this;
   }
 
   with(data: Buffer | TracedText, facts?: Partial<ContentFacts>): Content {
     if (data === this.#traced && !facts) return this;
-    return new Content({ ...this.facts, ...facts }, data);
+    return new Content({ ...this.facts, ...facts }, data).readBy(this.#reader);
   }
 
   /** The same bytes, read as another type. */
   as(facts: Partial<ContentFacts>): Content {
-    return new Content({ ...this.facts, ...facts }, this.#bytes ?? this.traced, this.untouched);
+    return new Content({ ...this.facts, ...facts }, this.#bytes ?? this.traced, this.untouched).readBy(
+      this.#reader,
+    );
   }
 }

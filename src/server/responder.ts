@@ -100,6 +100,7 @@ export class Responder {
     if (file.fault) return this.#fail(null, file.fault, request);
     try {
       const content = await this.#contents.get(file.realPath, algorithmFor(file));
+      const type = await content.contentType(file.mime);
       const { catalog } = this.#resources;
       const computed = catalog.checksums.computed(file.path);
       const stale = outdated(file, content.source, computed);
@@ -115,7 +116,7 @@ export class Responder {
 
       this.#errors.forget(faultKey(file));
       const onInterrupt = (error: unknown): void => this.#errors.report(faultKey(file), error);
-      const representation = new Representation(file, content, computed, this.#common, onInterrupt);
+      const representation = new Representation(file, content, type, computed, this.#common, onInterrupt);
       if (content.isCached) prepared.set(wanted, representation);
       return this.#reply(representation, request);
     } catch (error) {

@@ -1,9 +1,11 @@
 import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
 import type * as Jsonc from 'jsonc-parser';
-import { decodeText } from './decode-text.js';
+import { decode, describeDoubt } from './decode-text.js';
 import { codeOf, isFileError, messageOf } from './errors.js';
 import { lazy } from './lazy.js';
+import { displayPath } from './paths.js';
 import { error, type Problem, warning } from './problem.js';
+import { reportWarning } from './warnings.js';
 
 export const jsonc = lazy<typeof Jsonc>(() => require('jsonc-parser'));
 
@@ -18,8 +20,11 @@ export interface JsonFile {
   readonly problems: readonly Problem[];
 }
 
-/** Reads JSON as people save it: in any usual encoding, with comments and trailing commas. */
-export function readJsonFile(path: string, maxMib: number): JsonFile {
+/**
+ * Reads JSON as people save it: in any usual encoding, with comments and trailing commas.
+ * @param warn Told where the encoding is a guess. That is none of the `problems`, which fail `validate --strict`.
+ */
+export function readJsonFile(path: string, maxMib: number, warn = reportWarning): JsonFile {
   const refused = (code: string, message: string): JsonFile => {
     return { path, text: '', value: undefined, problems: [error(code, 0, message)] };
   };
@@ -37,7 +42,9 @@ export function readJsonFile(path: string, maxMib: number): JsonFile {
   if (bytes === 'no file') return refused('unreadable', 'cannot be read (not a file). Restore the file.');
   if (bytes === 'too large')
     return refused('too-large', `is larger than the limit of ${maxMib} MiB. Is this the right file?`);
-  return parseJson(path, decodeText(bytes));
+  const { text, doubt } = decode(bytes);
+  if (doubt) warn(describeDoubt(displayPath(path), doubt));
+  return parseJson(path, text);
 }
 
 // Nearly every file fits, and so needs neither a buffer of its own nor a look at its size.

@@ -21,7 +21,7 @@ export function packageOf(specifier: string): string {
 }
 
 /** A JSON object from a file. Empty where there is none. */
-export function readFields(path: string): Record<string, unknown> {
-  const { value } = readJsonFile(path, MAX_MIB);
+export function readFields(path: string, warn?: (message: string) => void): Record<string, unknown> {
+  const { value } = readJsonFile(path, MAX_MIB, warn);
   return isRecord(value) ? value : {};
 }

@@ -1,7 +1,9 @@
+import { readsAsUtf8 } from '../../support/decode-text.js';
 import { AssetryError, quote } from '../../support/errors.js';
 import { mapInTurn } from '../../support/in-turn.js';
+import { reportWarning } from '../../support/warnings.js';
 import { BuildContext } from '../build-context.js';
-import type { Content } from '../content.js';
+import { bytesOf, type Content, familyOf } from '../content.js';
 import type { Filter } from '../filter.js';
 import type { PendingSource } from '../join/prepare-source.js';
 
@@ -64,8 +66,14 @@ export abstract class Asset {
   /** Reads the sources, for `getContent`. No filter runs. */
   async load(): Promise<void> {
     this.#replaced = null;
-    const sources = await this.sources(this.context());
-    const lines = sources.flatMap(({ content }) => [Buffer.from('\n'), content.bytes]);
+    const context = this.context();
+    const sources = await this.sources(context);
+    const lines = sources.flatMap(({ content }) => {
+      // One content can have only one encoding.
+      const isText = ['js', 'css'].includes(familyOf(content.facts.type) ?? '');
+      const converts = sources.length > 1 && isText && !readsAsUtf8(content.bytes);
+      return [Buffer.from('\n'), converts ? bytesOf(content.readBy(context).traced.text) : content.bytes];
+    });
     this.#loaded = Buffer.concat(lines.slice(1));
   }
 
@@ -76,7 +84,7 @@ export abstract class Asset {
 
   /** Takes the place of the sources until the next `load`. The filters still run. */
   setContent(content: string | Uint8Array): void {
-    this.#replaced = Buffer.from(content);
+    this.#replaced = bytesOf(content);
   }
 
   /**
@@ -125,6 +133,7 @@ export abstract class Asset {
       root: this.projectRoot ?? process.cwd(),
       target: this.getTargetPath(),
       webRoot: this.getSourceRoot(),
+      onWarning: reportWarning,
     });
   }
 

@@ -7,6 +7,8 @@ const MAX_REDIRECTS = 5;
 
 export interface Download {
   readonly bytes: Buffer;
+  /** From the `Content-Type` header. */
+  readonly charset: string | null;
   /** In seconds since 1970. */
   readonly lastModified: number | null;
 }
@@ -65,7 +67,8 @@ export async function download(
       );
     }
     const modified = Date.parse(response.headers.get('last-modified') ?? '');
-    return { bytes, lastModified: Number.isNaN(modified) ? null : Math.floor(modified / 1000) };
+    const charset = /;\s*charset="?([^";\s]+)/i.exec(response.headers.get('content-type') ?? '')?.[1] ?? null;
+    return { bytes, charset, lastModified: Number.isNaN(modified) ? null : Math.floor(modified / 1000) };
   } catch (error) {
     if (error instanceof AssetryError) throw error;
     if (control.signal.aborted)

@@ -24,6 +24,8 @@ export class HttpAsset extends SourceAsset {
   readonly #url: URL;
   readonly #options: HttpAssetOptions;
   readonly #checksum: Checksum | null;
+  /** Of the last download. */
+  #charset: string | null = null;
 
   constructor(url: string | { readonly href: string }, options?: HttpAssetOptions);
   constructor(url: string | { readonly href: string }, filters: Iterable<Filter>, options?: HttpAssetOptions);
@@ -64,13 +66,22 @@ export class HttpAsset extends SourceAsset {
   /** @internal */
   facts(): ContentFacts {
     const { href, pathname } = this.#url;
-    return { name: href, path: null, sourceRoot: null, type: typeOfPath(pathname), module: false };
+    return {
+      name: href,
+      path: null,
+      sourceRoot: null,
+      type: typeOfPath(pathname),
+      module: false,
+      charset: this.#charset,
+    };
   }
 
   /** @internal */
   async fetch(context: BuildContext): Promise<Buffer> {
     context.preventCaching();
-    return (await this.#download()).bytes;
+    const { bytes, charset } = await this.#download();
+    this.#charset = charset;
+    return bytes;
   }
 
   /** @internal */

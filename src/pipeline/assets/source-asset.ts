@@ -28,7 +28,8 @@ export abstract class SourceAsset extends Asset {
   leaves(): Leaf[] {
     const read = async (context: BuildContext): Promise<Content> => {
       const { replaced } = this;
-      return new Content(this.facts(), replaced ?? (await this.fetch(context)), !replaced && this.isFile);
+      const bytes = replaced ?? (await this.fetch(context));
+      return new Content(this.facts(), bytes, !replaced && this.isFile);
     };
     const copy = (filters: readonly Filter[]): Asset => {
       const asset = this.withFilters(filters);

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { absolutePath, type PathLike } from '../../support/paths.js';
-import { type ContentFacts, typeOfPath } from '../content.js';
+import { bytesOf, type ContentFacts, typeOfPath } from '../content.js';
 import type { Filter } from '../filter.js';
 import { SourceAsset } from './source-asset.js';
 
@@ -20,7 +20,7 @@ export class StringAsset extends SourceAsset {
     sourcePath?: string | null,
   ) {
     super(filters, sourceRoot ? absolutePath(sourceRoot) : null, sourcePath ?? null);
-    this.#bytes = Buffer.from(content);
+    this.#bytes = bytesOf(content);
   }
 
   override async getLastModified(): Promise<number | null> {

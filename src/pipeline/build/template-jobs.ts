@@ -28,7 +28,7 @@ export function templateJobs(setup: BuildSetup, loaders: Loaders, context: Build
         `${displayPath(path)}: no formula loader reads this template. Give build() the option "loaders", such as { twig: new TwigFormulaLoader() } from assetry/templates.`,
       );
     }
-    const text = decodeText(context.read(path));
+    const text = decodeText(context.read(path), displayPath(path), (message) => context.warn(message));
     for (const formula of Object.values(loader.load({ path, getContent: () => text }))) {
       if (formula.tag && !formulae.has(formula.tag.key)) formulae.set(formula.tag.key, formula as Tagged);
     }

@@ -1,7 +1,7 @@
 import { dirname, join, resolve } from 'node:path';
 import { asList } from '../../config/bundle.js';
 import { remember } from '../../support/maps.js';
-import { foldersUpFrom, packagePlaces, readFields } from '../../support/node-packages.js';
+import { foldersUpFrom, packagePlaces } from '../../support/node-packages.js';
 import { isRecord } from '../../support/schema.js';
 import type { BuildContext } from '../build-context.js';
 
@@ -22,7 +22,7 @@ export function compilerOptionsFor(folder: string, context: BuildContext): Compi
 
 function optionsIn(way: readonly string[], context: BuildContext): CompilerOptions {
   const file = way.at(-1) as string;
-  const { extends: parents, compilerOptions } = readFields(file);
+  const { extends: parents, compilerOptions } = context.readFields(file);
   const inherited = asList(typeof parents === 'string' || Array.isArray(parents) ? parents : []).map(
     (name) => {
       const parent = [resolve(dirname(file), String(name)), ...packagePlaces(String(name), dirname(file))]

@@ -1,6 +1,7 @@
 import { basename, dirname, join } from 'node:path';
 import { decodeText } from '../../support/decode-text.js';
 import { absolutePath, displayPath, entryType, type PathLike } from '../../support/paths.js';
+import { reportWarning } from '../../support/warnings.js';
 import { BuildContext } from '../build-context.js';
 import { findFiles, nothingFound } from '../find-files.js';
 import type { FormulaResource } from './formula.js';
@@ -14,7 +15,8 @@ export class TemplateResource implements FormulaResource {
   }
 
   getContent(): string {
-    return decodeText(new BuildContext({ root: dirname(this.path) }).read(this.path));
+    const bytes = new BuildContext({ root: dirname(this.path) }).read(this.path);
+    return decodeText(bytes, displayPath(this.path), reportWarning);
   }
 }
 

@@ -10,7 +10,7 @@ import { type Preamble, type Replacement, statementLine, withoutPreamble } from 
 import { errorAt } from '../text/location.js';
 import { splice } from '../text/splice.js';
 import { requireValidStylesheet, stylesheetOf } from '../text/syntax.js';
-import { sourceOf, type TracedText } from '../text/traced-text.js';
+import type { SourceText, TracedText } from '../text/traced-text.js';
 import { candidatePaths, missingFile, remoteTarget } from './link-target.js';
 import { filterBase } from './options.js';
 
@@ -101,7 +101,7 @@ class Importer {
       );
     }
     const { preamble, body } = this.inline(
-      sourceOf(file, this.context.read(file)),
+      this.context.readSource(file, this.#encodingOf(css.trace(statement.start)?.source)),
       [...way, file],
       conditions,
     );
@@ -110,6 +110,12 @@ class Importer {
     const blocks = blocksOf(rule);
     const parts = [...blocks.map((block) => `${block} {\n`), body, '\n}'.repeat(blocks.length)];
     return { ...preamble, parts };
+  }
+
+  /** What the importing file declares. A browser reads in it a stylesheet that declares nothing (CSS Syntax, 3.2). */
+  #encodingOf(importer: SourceText | undefined): string | null {
+    const { isDeclared, encoding = '' } = importer?.decoding ?? {};
+    return isDeclared && !encoding.startsWith('utf-') ? encoding : null;
   }
 
   #locate(path: string, css: TracedText, { at, url }: CssImport): string {

@@ -1,5 +1,4 @@
 import { extname, resolve } from 'node:path';
-import { decodeText } from '../../support/decode-text.js';
 import { packagePlaces } from '../../support/node-packages.js';
 import { cssString } from '../../syntax/css/stylesheet.js';
 import { fileNameOf } from '../apply-filters.js';
@@ -64,8 +63,7 @@ function fileManager(paths: readonly string[], context: BuildContext): object {
       .flatMap((path) => (ext && !path.endsWith(String(ext)) ? [path, path + ext] : path))
       .find((path) => context.has(path));
     if (!filename) return { error: { type: 'File', message: `"${name}" was not found` } };
-    const bytes = context.read(filename);
-    return { filename, contents: rawBuffer ? bytes : decodeText(bytes) };
+    return { filename, contents: rawBuffer ? context.read(filename) : context.readSource(filename).text };
   };
   return {
     supports: () => true,

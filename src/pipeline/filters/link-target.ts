@@ -1,5 +1,6 @@
 import { basename, dirname, isAbsolute, resolve } from 'node:path';
 import { mimeOfFile } from '../../resource/make-resource.js';
+import { decode } from '../../support/decode-text.js';
 import { quote } from '../../support/errors.js';
 import { packagePlaces } from '../../support/node-packages.js';
 import { displayPath, entryType, pathWithin, realPath } from '../../support/paths.js';
@@ -39,7 +40,7 @@ function writerOf(path: string, entry: Content, context: BuildContext): string |
     .sort();
   const { name } = entry.facts;
   return [...read.filter((file) => file === name), ...read].find((file) =>
-    spells(context.read(file).toString(), path),
+    spells(decode(context.read(file)).text, path),
   );
 }
 

@@ -7,6 +7,7 @@ import { fileNameOf } from '../apply-filters.js';
 import type { BuildContext } from '../build-context.js';
 import type { Filter } from '../filter.js';
 import { compileError, formatLocation, locationAtLine } from '../text/location.js';
+import { wasReadAsUtf8 } from './engine-reads.js';
 import { filterBase, invalidFilter } from './options.js';
 
 export interface PostcssOptions {
@@ -60,7 +61,7 @@ export function postcss(given: PostcssOptions | readonly unknown[] = {}): Filter
         const map = { inline: false, annotation: false, prev: false, sourcesContent: false };
         const result = await engine(plugins).process(text, { from, to: from, map });
         for (const { type, file, dir, glob = '**/*' } of result.messages) {
-          if (type === 'dependency') context.wasRead(resolve(file));
+          if (type === 'dependency') wasReadAsUtf8(resolve(file), 'A PostCSS plugin', context);
           if (type === 'dir-dependency')
             for (const path of context.find(resolve(dir, glob))) context.wasRead(path);
         }
@@ -70,7 +71,7 @@ export function postcss(given: PostcssOptions | readonly unknown[] = {}): Filter
       } catch (error) {
         if ((error as Error).name !== 'CssSyntaxError') throw error;
         const { file, line, column, reason } = error as Postcss.CssSyntaxError;
-        if (file) context.wasRead(file);
+        if (file && file !== from) wasReadAsUtf8(file, 'A PostCSS plugin', context);
         throw compileError(locationOf(file, line, column), reason, error);
       }
     },

@@ -1,7 +1,6 @@
 import { basename, dirname, extname, join, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type * as Sass from 'sass';
-import { decodeText } from '../../support/decode-text.js';
 import { packagePlaces } from '../../support/node-packages.js';
 import { displayPath } from '../../support/paths.js';
 import { fileNameOf } from '../apply-filters.js';
@@ -100,7 +99,7 @@ function importer(
     load(url) {
       const path = fileURLToPath(url);
       const syntax = SYNTAXES[extname(path)] ?? 'scss';
-      return { contents: decodeText(context.read(path)), syntax, sourceMapUrl: url };
+      return { contents: context.readSource(path).text, syntax, sourceMapUrl: url };
     },
   };
 }

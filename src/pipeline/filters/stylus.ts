@@ -1,10 +1,12 @@
 import { dirname, join, resolve } from 'node:path';
+import { decode } from '../../support/decode-text.js';
 import { foldersUpFrom } from '../../support/node-packages.js';
 import { fileNameOf } from '../apply-filters.js';
 import type { Filter } from '../filter.js';
 import { isGlob } from '../find-files.js';
 import { compileError, formatLocation } from '../text/location.js';
 import type { SourceMap } from '../text/mapped-text.js';
+import { withDecodedReads } from './engine-reads.js';
 import { type EngineOptions, filterBase } from './options.js';
 
 export interface StylusOptions extends EngineOptions {
@@ -37,7 +39,7 @@ export function stylus(options: StylusOptions = {}): Filter {
         sourcemap: { comment: false, basePath: dirname(filename) },
       });
       try {
-        return { text: renderer.render(), map: renderer.sourcemap };
+        return { text: withDecodedReads(context, () => renderer.render()), map: renderer.sourcemap };
       } catch (error) {
         const [, file, line, column] = /^(.*):(\d+):(\d+)\n/.exec((error as Error).message) ?? [];
         if (file === undefined) throw error;
@@ -49,7 +51,10 @@ export function stylus(options: StylusOptions = {}): Filter {
         for (const folder of [...own, ...[filename, ...files].map((file) => dirname(file))])
           context.depend(`folder ${folder}`);
         // Stylus does not tell what these functions read, nor which folders a glob went through.
-        const texts = [text, ...files.map((file) => (context.has(file) ? String(context.read(file)) : ''))];
+        const texts = [
+          text,
+          ...files.map((file) => (context.has(file) ? decode(context.read(file)).text : '')),
+        ];
         if (texts.some(readsUnseen)) context.preventCaching();
       }
     },

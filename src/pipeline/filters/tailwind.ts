@@ -9,6 +9,7 @@ import { entryOf } from '../engines/load-engine.js';
 import type { Filter } from '../filter.js';
 import { compileError, isComplaint, locationAt } from '../text/location.js';
 import { requireValidStylesheet } from '../text/syntax.js';
+import { wasReadAsUtf8 } from './engine-reads.js';
 import { filterBase } from './options.js';
 
 export interface TailwindOptions {
@@ -30,7 +31,7 @@ export function tailwind(options: TailwindOptions = {}): Filter {
         const compiler = await engine.compile(text, {
           base: dirname(from),
           from,
-          onDependency: (path) => context.wasRead(path),
+          onDependency: (path) => wasReadAsUtf8(path, 'Tailwind', context),
           customCssResolver: async (id, base) => ownStylesheet(id, base, context.root),
         });
         // Tailwind's flag for a stylesheet that holds its utilities. Others need no search.

@@ -1,6 +1,6 @@
-import { isUtf8 } from 'node:buffer';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import type * as Esbuild from 'esbuild';
+import { readsAsUtf8 } from '../../support/decode-text.js';
 import { AssetryError } from '../../support/errors.js';
 import { foldersUpFrom } from '../../support/node-packages.js';
 import { realPath } from '../../support/paths.js';
@@ -100,8 +100,8 @@ function isPlainUtf8(file: string, context: BuildContext): boolean {
   if (!context.has(file)) return true;
   const bytes = context.read(file);
   if (bytes.includes('sourceMappingURL=')) context.has(`${file}.map`);
-  // A byte-order mark would shift the columns of the first line, and a zero means UTF-16.
-  return isUtf8(bytes) && bytes[0] !== 0xef && bytes[0] !== 0 && bytes[1] !== 0;
+  // A byte-order mark would shift the columns of the first line.
+  return readsAsUtf8(bytes) && bytes[0] !== 0xef;
 }
 
 /** What decides where an import leads, besides the files that it led to. */

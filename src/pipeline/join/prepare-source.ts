@@ -46,7 +46,7 @@ export function sharedLastFilters(lists: readonly (readonly Filter[])[]): Filter
  */
 export async function prepareSource(source: PendingSource, context: BuildContext): Promise<PreparedSource> {
   const acting = actingFilters(source.filters, source.content.facts.type);
-  let pending: PendingSource = { content: source.content, filters: acting.filters };
+  let pending: PendingSource = { content: source.content.readBy(context), filters: acting.filters };
   const checked = context.settings.outDir !== undefined;
   const alone = ({ filters }: PendingSource): number =>
     filters.findLastIndex((filter) => !filter.esbuild) + 1;

@@ -1,6 +1,8 @@
-import { dirname, join, resolve } from 'node:path';
+import { dirname, extname, join, resolve } from 'node:path';
 import type * as Esbuild from 'esbuild';
+import { decodeText, readsAsUtf8 } from '../../support/decode-text.js';
 import { packageOf, packagePlaces } from '../../support/node-packages.js';
+import { displayPath } from '../../support/paths.js';
 import { applyFilters } from '../apply-filters.js';
 import type { BuildContext } from '../build-context.js';
 import { Content, typeOfPath } from '../content.js';
@@ -32,13 +34,18 @@ export function sourcesPlugin(
           context.has(join(place, 'package.json'));
         return undefined;
       });
-      build.onLoad({ filter: /./, namespace: 'file' }, async ({ path }) => {
+      build.onLoad({ filter: /./, namespace: 'file' }, async ({ path, with: attributes }) => {
         compilerOptionsFor(dirname(path), context);
         const facts = { name: path, path, sourceRoot: null, type: typeOfPath(path), module: true };
-        let content = given.get(path) ?? new Content(facts, context.read(path));
+        let content = given.get(path) ?? new Content(facts, context.read(path)).readBy(context);
         if (content.facts.type.endsWith('coffee')) content = await applyFilters(content, COMPILERS, context);
         const { type } = content.facts;
-        if (!LOADERS.includes(type)) return undefined;
+        if (!LOADERS.includes(type)) {
+          const chosen = attributes.type ?? loader?.[extname(path)] ?? (type === 'txt' ? 'text' : '');
+          if (![...LOADERS, 'text'].includes(chosen) || readsAsUtf8(content.bytes)) return undefined;
+          const contents = decodeText(content.bytes, displayPath(path), (message) => context.warn(message));
+          return { contents, loader: chosen as Esbuild.Loader, resolveDir: dirname(path) };
+        }
         given.set(path, content);
         return {
           contents: content.traced.text,

@@ -1,4 +1,5 @@
-import { decodeText } from '../../support/decode-text.js';
+import { type DecodedText, decode } from '../../support/decode-text.js';
+import { declaringUtf8 } from '../../support/encodings.js';
 import { partitionPoint } from '../../support/partition-point.js';
 
 export const LINE_END = /\r\n?|[\n\u2028\u2029]/g;
@@ -39,6 +40,8 @@ export class SourceText extends TracedText {
   constructor(
     readonly name: string,
     text: string,
+    /** How it was read, where it was bytes. */
+    readonly decoding?: Omit<DecodedText, 'text'>,
   ) {
     super(text);
   }
@@ -48,8 +51,14 @@ export class SourceText extends TracedText {
   }
 }
 
-/** Line ends become `\n`, as CSS and JavaScript read them anyway, so that every checkout builds the same bytes. */
-export function sourceOf(name: string, data: Uint8Array | string): SourceText {
-  const text = typeof data === 'string' ? data : decodeText(data);
-  return new SourceText(name, text.replaceAll('\r\n', '\n'));
+/**
+ * Line ends become `\n`, as CSS and JavaScript read them anyway, so that every checkout builds the same bytes.
+ * All that is made of the text is saved as UTF-8, so a declaration of another encoding changes to that.
+ * @param fallback The label for bytes that neither are UTF-8 nor name their encoding.
+ */
+export function sourceOf(name: string, data: Uint8Array | string, fallback?: string | null): SourceText {
+  const tidy = (text: string): string => declaringUtf8(text).replaceAll('\r\n', '\n');
+  if (typeof data === 'string') return new SourceText(name, tidy(data));
+  const { text, ...decoding } = decode(data, fallback);
+  return new SourceText(name, tidy(text), decoding);
 }

@@ -1,6 +1,7 @@
 import { type Coding, compress } from './codings.js';
 import { type HashedFile, piecesOf } from './hashed-file.js';
 import type { Queue } from './queue.js';
+import { checkedContentType } from './served-text.js';
 
 /** Above this, Brotli's best would keep the first request waiting for seconds. */
 const BEST_UP_TO = 256 * 1024;
@@ -23,6 +24,8 @@ export class CachedFile {
   isCached = false;
   weight: number;
   readonly #encoded: { [Name in Coding]?: Promise<Uint8Array> } = {};
+  /** By the type that the file is declared with. */
+  readonly #contentTypes = new Map<string, string>();
 
   constructor(
     readonly key: string,
@@ -35,6 +38,17 @@ export class CachedFile {
 
   get canEncode(): boolean {
     return this.source.size > 0 && this.source.size <= this.budget.encodeUpTo;
+  }
+
+  async contentType(mime: string): Promise<string> {
+    try {
+      const type = this.#contentTypes.get(mime) ?? (await checkedContentType(mime, this.source));
+      this.#contentTypes.set(mime, type);
+      return type;
+    } catch (error) {
+      this.budget.drop(this);
+      throw error;
+    }
   }
 
   /** Made once, on Node's worker threads, however many ask at the same time. */

@@ -9,8 +9,8 @@ function isText(mime: string): boolean {
   return TEXT.test(mimeEssence(mime)) || kindOfMime(mime) !== null;
 }
 
-export function contentType(mime: string): string {
-  return isText(mime) && !/;\s*charset=/i.test(mime) ? `${mime.replace(/[;\s]$/, '')}; charset=utf-8` : mime;
+export function needsCharset(mime: string): boolean {
+  return isText(mime) && !/;\s*charset=/i.test(mime);
 }
 
 export function isCompressible(mime: string): boolean {

@@ -3,7 +3,7 @@ import { contentVersion } from '../../config/project.js';
 import type { Checksum } from '../../descriptor/checksum.js';
 import { BoundedCache } from '../../support/bounded-cache.js';
 import type { CachedFile } from '../content/cached-file.js';
-import { contentType, isCompressible } from '../content/media-type.js';
+import { isCompressible } from '../content/media-type.js';
 import { holdsVersion, type PublicFile } from '../urls/public-file.js';
 import { failedCondition, rangeApplies, type Validators } from './conditions.js';
 import { type HeaderFields, type HttpReply, type HttpRequest, refusal } from './message.js';
@@ -34,6 +34,7 @@ export class Representation {
   constructor(
     readonly file: PublicFile,
     readonly content: CachedFile,
+    readonly contentType: string,
     readonly computed: Checksum | null,
     common: HeaderFields,
     /** Told when the file turns out to have changed while it is being streamed. */
@@ -118,7 +119,7 @@ export class Representation {
     const modified = Math.floor(Math.min(this.file.modified ?? written, Date.now()) / 1000) * 1000;
     const caching = { ETag: etag, 'Cache-Control': lasts ? IMMUTABLE : 'no-cache', ...this.#common };
     const headers = {
-      'Content-Type': contentType(this.file.mime),
+      'Content-Type': this.contentType,
       ...(coding === 'identity' ? { 'Accept-Ranges': 'bytes' } : { 'Content-Encoding': coding }),
       'Last-Modified': new Date(modified).toUTCString(),
       ...caching,

@@ -9,6 +9,7 @@ import { pathWithin } from '../../support/paths.js';
 import { CODINGS, type Coding } from '../content/codings.js';
 import { type HashedFile, readHashedFile } from '../content/hashed-file.js';
 import { isCompressible } from '../content/media-type.js';
+import { checkedContentType } from '../content/served-text.js';
 import { algorithmFor, mismatch } from '../content/verify.js';
 import type { PublicFile } from '../urls/public-file.js';
 import { PublicUrls } from '../urls/public-urls.js';
@@ -82,6 +83,8 @@ function readAll(files: readonly PublicFile[]): Promise<(HashedFile | AssetryErr
     const read = (): Promise<HashedFile> => readHashedFile(file.realPath, algorithm, 0);
     try {
       const content = await remember(contents, `${algorithm} ${file.realPath}`, read);
+      // For its warning: the web server will choose the header.
+      await checkedContentType(file.mime, content);
       return mismatch(file, content) ?? content;
     } catch (error) {
       if (!(error instanceof AssetryError)) throw error;

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Checksum } from '../../descriptor/checksum.js';
-import { decodeText } from '../../support/decode-text.js';
+import { decode } from '../../support/decode-text.js';
 import { displayPath, entryType } from '../../support/paths.js';
 import type { ChangeSet } from './change-set.js';
 
@@ -19,7 +19,7 @@ export function addGitFiles(home: string, changes: ChangeSet): string[] {
       changes.writeFile(join(home, name), content, Checksum.of(content));
   }
   const path = join(home, ATTRIBUTES);
-  if (entryType(path) !== 'file' || /\s(?:-text|binary)\b/.test(decodeText(readFileSync(path)))) return [];
+  if (entryType(path) !== 'file' || /\s(?:-text|binary)\b/.test(decode(readFileSync(path)).text)) return [];
   return [
     `${displayPath(path)} lets git change line ends, which breaks checksums. Add the line "* -text" to it.`,
   ];

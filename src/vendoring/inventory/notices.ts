@@ -3,7 +3,8 @@ import { posix } from 'node:path';
 import type { Entry } from '../../catalog/entry.js';
 import type { Descriptor } from '../../descriptor/descriptor.js';
 import { decodeText } from '../../support/decode-text.js';
-import { entryType, listFolder } from '../../support/paths.js';
+import { displayPath, entryType, listFolder } from '../../support/paths.js';
+import { reportWarning } from '../../support/warnings.js';
 import type { Bases } from '../base/bases.js';
 import type { ProductId } from '../base/product-id.js';
 import { isLicenceFile } from '../select/conventions.js';
@@ -31,7 +32,7 @@ export function noticeOf(bases: Bases, release: InstalledRelease): Notice {
   const license = [...new Map(listed.map((item) => [item.name, item])).values()];
   const { license: stored } = bases.notesOf(entries[0] as Entry);
   const texts = licenceFiles(bases, release).map((file) =>
-    decodeText(readFileSync(file)).replace(/\r\n?/g, '\n').trim(),
+    decodeText(readFileSync(file), displayPath(file), reportWarning).replace(/\r\n?/g, '\n').trim(),
   );
   return {
     vendor,

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Kind } from '../../descriptor/descriptor.js';
 import { labelsOf } from '../../descriptor/version.js';
-import { decodeText } from '../../support/decode-text.js';
+import { decode } from '../../support/decode-text.js';
 import { AssetryError } from '../../support/errors.js';
 import { removeLeftovers } from '../../support/leftovers.js';
 import { withLock } from '../../support/lock.js';
@@ -44,7 +44,7 @@ ${rows('css')}
 }
 
 function textAt(file: string): string | null {
-  return entryType(file) === 'file' ? decodeText(readFileSync(file)).replaceAll('\r\n', '\n') : null;
+  return entryType(file) === 'file' ? decode(readFileSync(file)).text.replaceAll('\r\n', '\n') : null;
 }
 
 export function isCurrent(file: string, declarations: string): boolean {

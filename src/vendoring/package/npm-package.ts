@@ -2,11 +2,14 @@ import { closeSync, openSync, readSync } from 'node:fs';
 import { posix } from 'node:path';
 import validVersion from 'semver/functions/valid.js';
 import { Checksum } from '../../descriptor/checksum.js';
-import { decodeText } from '../../support/decode-text.js';
+import { MAX_CHECKED_BYTES, misreadByBrowsers } from '../../support/browser-encoding.js';
+import { decode, decodeText } from '../../support/decode-text.js';
+import { markedEncoding } from '../../support/encodings.js';
 import { AssetryError, isFileError, messageOf, quote } from '../../support/errors.js';
 import { groupBy, remember } from '../../support/maps.js';
 import { isSegment } from '../../support/paths.js';
 import { isRecord } from '../../support/schema.js';
+import { reportWarning } from '../../support/warnings.js';
 import { isPackageName } from '../npm/spec.js';
 
 /** A file's bytes, or the place on disk where they are. */
@@ -57,7 +60,9 @@ export class NpmPackage {
       throw refuse("has no package.json. Name a package's own folder or tarball.");
     let manifest: unknown;
     try {
-      manifest = JSON.parse(this.text('package.json'));
+      manifest = JSON.parse(
+        decodeText(this.#start('package.json'), `${origin}: package.json`, reportWarning),
+      );
     } catch (error) {
       if (!(error instanceof SyntaxError || isFileError(error))) throw error;
       throw refuse(`has a package.json that cannot be read (${messageOf(error)}). Correct it.`);
@@ -121,11 +126,23 @@ export class NpmPackage {
   }
 
   text(path: string): string {
-    return decodeText(this.#read(path, 0, this.isCut(path) ? END_BYTES : MAX_TEXT_BYTES));
+    return decode(this.#start(path)).text;
+  }
+
+  /** A warning where browsers may misread the text of a script or stylesheet. */
+  encodingWarning(path: string, isModule: boolean): string | null {
+    const bytes = this.#read(path, 0, MAX_CHECKED_BYTES);
+    return misreadByBrowsers(`${this.label}: ${path}`, bytes, isModule, sizeOf(this.content(path)));
+  }
+
+  #start(path: string): Buffer {
+    return this.#read(path, 0, this.isCut(path) ? END_BYTES : MAX_TEXT_BYTES);
   }
 
   tail(path: string, length = END_BYTES): string {
-    return this.#read(path, Math.max(0, sizeOf(this.content(path)) - length), length).toString();
+    const bytes = this.#read(path, Math.max(0, sizeOf(this.content(path)) - length), length);
+    const encoding = markedEncoding(this.#read(path, 0, 4));
+    return encoding?.startsWith('utf-16') ? new TextDecoder(encoding).decode(bytes) : bytes.toString();
   }
 
   #read(path: string, from: number, most: number): Buffer {

@@ -18,6 +18,7 @@ const MOST_REPEATED = 64;
 /** Finds the files that go with a package's selected files. */
 export class Companions {
   readonly #links = new Map<string, string[]>();
+  readonly #checked = new Set<string>();
   readonly #folders = new Map<string, string[]>();
 
   constructor(
@@ -39,12 +40,19 @@ export class Companions {
       if (!isListed || all.length <= MOST_REPEATED) for (const file of all) files.add(file);
     }
     for (const file of [...files]) {
+      if (kindOfPath(file)) this.#checkEncoding(file, Boolean(modules) && kindOfPath(file) === 'js');
       const map = kindOfPath(file) && this.#sourceMapOf(file);
       if (map) files.add(map);
     }
     for (const file of pkg.filesIn('.')) if (isLicenceFile(file)) files.add(file);
     files.delete(path);
     return [...files].sort();
+  }
+
+  #checkEncoding(path: string, isModule: boolean): void {
+    const warning = this.#checked.has(path) ? null : this.pkg.encodingWarning(path, isModule);
+    this.#checked.add(path);
+    if (warning) this.warn(warning);
   }
 
   #chunksOf(path: string): { files: ReadonlySet<string> }[] {
