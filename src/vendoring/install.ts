@@ -60,6 +60,8 @@ export interface InstallOptions {
   readonly onProgress: (text: string) => void;
   /** The errors that `validate` finds in some descriptors. */
   readonly errorsIn: (catalog: Catalog, descriptors: readonly string[]) => readonly string[];
+  /** Whether the versions were just read from the registry, so that npm's cache may lack them. */
+  readonly isFresh?: boolean;
   /** May add to the changes, ahead of each `.dist` of an exact release. */
   readonly beforeDescriptor?: (id: ProductId, dist: Dist, path: string) => void;
 }
@@ -71,7 +73,7 @@ export function install(
   options: InstallOptions,
 ): Promise<InstallResult> {
   return TempSpace.during(async (temp) => {
-    const fetcher = new PackageFetcher(temp, options.onProgress);
+    const fetcher = new PackageFetcher(temp, options.onProgress, options.isFresh ?? false);
     const resolver = new DependencyResolver(changes.bases, fetcher);
     const packages = await fetcher.get(requests.map(({ spec }) => spec));
     const roots = requests.map(({ id, choices }, index) => {

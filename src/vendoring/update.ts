@@ -28,7 +28,8 @@ export async function updatePackages(
     .filter((release) => !added.includes(release))
     .map((release) => `${formatRelease(release)} did not come from "assetry add", so it stays as it is.`);
 
-  const { statuses, failures } = await compareWithRegistry(added, options.onProgress);
+  const { statuses, failures, warnings: remarks } = await compareWithRegistry(added, options.onProgress);
+  warnings.push(...remarks);
   for (const error of failures.values()) {
     // A private package from a folder must not keep all the others from being updated.
     if (ids.length > 0 || error.code !== 'ERR_PACKAGE_NOT_FOUND') throw error;
@@ -43,7 +44,7 @@ export async function updatePackages(
       isInherited: true,
     }));
   const beforeDescriptor = carryOverrides(changes, added);
-  const result = await install(changes, requests, { ...options, beforeDescriptor });
+  const result = await install(changes, requests, { ...options, beforeDescriptor, isFresh: true });
   return { ...result, warnings: [...warnings, ...result.warnings] };
 }
 

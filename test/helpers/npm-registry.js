@@ -15,10 +15,17 @@ export function npmEnv(origin) {
     npm_config_userconfig: join(home, 'npmrc'),
     npm_config_globalconfig: join(home, 'global-npmrc'),
     npm_config_offline: undefined,
+    npm_config_local_prefix: undefined,
     npm_config_cache: join(home, 'cache'),
     npm_config_noproxy: '127.0.0.1',
     npm_config_fetch_retries: '0',
   };
+}
+
+/** Puts the stand-in in the place of npm, except in the end-to-end run. */
+export function withStandIn(env) {
+  const PATH = join(import.meta.dirname, 'stand-in') + delimiter + process.env.PATH;
+  return inject('realNpm') ? env : { ...env, PATH };
 }
 
 const packed = new WeakMap();
@@ -38,6 +45,7 @@ function releaseOf(files) {
 /**
  * A registry on the loopback, with the requests that npm makes: a package's document, its tarballs,
  * and the bulk advisories. Set `down`, `token` or `tampered` on it to make it misbehave or strict.
+ * A release's date is the `published` field of its package.json.
  *
  * `env` sends the real npm there, at half a second a run. Where npm is not the subject, take `standInEnv`.
  */
@@ -47,6 +55,8 @@ export async function startRegistry(...packages) {
     advisories: {},
     requests: [],
     audited: [],
+    /** By package, more dist-tags or another `latest`. */
+    tags: {},
     publish(...more) {
       for (const files of more) releases.push(releaseOf(files));
     },
@@ -55,7 +65,7 @@ export async function startRegistry(...packages) {
     const own = releases.filter(({ manifest }) => manifest.name === name);
     const versions = own.map((release) => {
       const dist = {
-        tarball: `${registry.origin}/-/${releases.indexOf(release)}.tgz`,
+        tarball: `${registry.tarballOrigin ?? registry.origin}/-/${releases.indexOf(release)}.tgz`,
         integrity: release.integrity,
       };
       return [release.manifest.version, { ...release.manifest, dist }];
@@ -64,7 +74,14 @@ export async function startRegistry(...packages) {
       versions.map(([version]) => version),
       '*',
     );
-    return own.length > 0 ? { name, 'dist-tags': { latest }, versions: Object.fromEntries(versions) } : null;
+    const time = own.map(({ manifest }) => [manifest.version, manifest.published ?? '2020-01-01T00:00:00Z']);
+    const document = {
+      name,
+      'dist-tags': { latest, ...registry.tags[name] },
+      versions: Object.fromEntries(versions),
+      time: Object.fromEntries(time),
+    };
+    return own.length > 0 ? document : null;
   };
 
   registry.origin = await listen(async (request, response) => {
@@ -89,9 +106,7 @@ export async function startRegistry(...packages) {
     return send(document ? 200 : 404, document ?? { error: 'Not found' });
   });
   registry.env = npmEnv(registry.origin);
-  registry.standInEnv = inject('realNpm')
-    ? registry.env
-    : { ...registry.env, PATH: join(import.meta.dirname, 'stand-in') + delimiter + process.env.PATH };
+  registry.standInEnv = withStandIn(registry.env);
   registry.publish(...packages);
   return registry;
 }

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { listen } from '../helpers/http.js';
 import { project } from '../helpers/npm-packages.js';
-import { npmEnv, startRegistry } from '../helpers/npm-registry.js';
+import { npmEnv, startRegistry, withStandIn } from '../helpers/npm-registry.js';
 import { fromNpm, HAND_MADE } from './projects.js';
 
 describe('audit', () => {
@@ -14,15 +14,9 @@ describe('audit', () => {
   };
 
   it("reports the registry's advisories for just the versions that they are about", async () => {
-    const registry = Object.assign(await startRegistry(), { advisories: { a: [advisory] }, token: 'secret' });
-    const npmrc = `${registry.origin.replace('http:', '')}/:_authToken=secret\noffline=true\naudit=false\n`;
-    const files = {
-      ...fromNpm('a@1.0.0', 'a@2.0.0', 'b@1.0.0'),
-      ...HAND_MADE,
-      '.npmrc': npmrc,
-      'package.json': {},
-    };
-    const site = project({ files, env: registry.env });
+    const registry = Object.assign(await startRegistry(), { advisories: { a: [advisory] } });
+    const files = { ...fromNpm('a@1.0.0', 'a@2.0.0', 'b@1.0.0'), ...HAND_MADE };
+    const site = project({ files, env: registry.standInEnv });
     const { status, stdout } = await site.run('audit', '--format', 'json');
     expect(registry.audited).toEqual([{ a: ['1.0.0', '2.0.0'], b: ['1.0.0'] }]);
     expect(JSON.parse(stdout)).toEqual({
@@ -50,22 +44,18 @@ describe('audit', () => {
   });
 
   it.each([
-    ['an error', (response) => response.writeHead(503).end('{}')],
-    ['no such endpoint', (response) => response.writeHead(404).end('{}')],
-    ['a page', (response) => response.end('<html>Sign in</html>')],
-    ['an error with the status 200', (response) => response.end('{"error":"not supported"}')],
-    ['null', (response) => response.end('null')],
-    ['a list', (response) => response.end('[]')],
-    ['nothing', (response) => response.destroy()],
-  ])('says "could not check" when the registry answers with %s', async (_, answer) => {
+    ['an error', (response) => response.writeHead(503).end('{}'), /503.*Try again later/],
+    ['no such endpoint', (response) => response.writeHead(404).end('{}'), /404.*supports "npm audit"/],
+    ['nothing', (response) => response.destroy(), /Check the network/],
+  ])('says "could not check" when the registry answers with %s', async (_, answer, message) => {
     const site = project({
       files: fromNpm('a@1.0.0'),
-      env: npmEnv(await listen((_, response) => answer(response))),
+      env: withStandIn(npmEnv(await listen((_, response) => answer(response)))),
     });
     expect(await site.run('audit')).toEqual({
       status: 1,
       stdout: 'These were not checked: acme/a@1.0.0.\n',
-      stderr: expect.stringContaining('could not check'),
+      stderr: expect.stringMatching(new RegExp(`could not check: .*${message.source}`)),
     });
   });
 

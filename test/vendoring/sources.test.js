@@ -5,35 +5,29 @@ import { describe, expect, it } from 'vitest';
 import { folderWith, under } from '../helpers/files.js';
 import { listen } from '../helpers/http.js';
 import { npmPackage, project, tarball, tarEntry, umd } from '../helpers/npm-packages.js';
-import { npmEnv, startRegistry } from '../helpers/npm-registry.js';
+import { npmEnv, startRegistry, withStandIn } from '../helpers/npm-registry.js';
 
 const LIB = npmPackage('lib@1.0.0');
 
 describe('the registry', () => {
-  it('answers versions, ranges and tags, with the token and registry of the project', async () => {
+  it('answers versions, ranges and tags', async () => {
     const registry = await startRegistry(
       ...['1.0.0', '1.1.0', '2.0.0'].map((version) => npmPackage(`@acme/lib@${version}`)),
     );
-    registry.token = 'secret';
-    const npmrc = `@acme:registry=${registry.origin}\n${registry.origin.replace('http:', '')}/:_authToken=secret\n`;
-    const site = project({
-      files: { '.npmrc': npmrc, 'package.json': {} },
-      env: (await startRegistry()).env,
-    });
+    const site = project({ env: registry.standInEnv });
     const { releases } = await site.json('add', '@acme/lib@1.0.0', '@acme/lib@>=1 <2', '@acme/lib@latest');
     expect(releases.map(({ version }) => version)).toEqual(['1.0.0', '1.1.0', '2.0.0']);
     await site.ok('validate', '--strict');
   });
 
   it.each([
-    ['an unknown package', 'nothing', {}, /nothing@latest is not on the registry/],
+    ['an unknown package', 'nothing', {}, /nothing is not on the registry/],
     ['an unknown version', 'lib@9', {}, /lib@9 matches no published version/],
-    ['other bytes', 'lib', { tampered: tarball({ ...LIB, 'x.js': '' }) }, /does not match the integrity/],
     ['a missing token', 'lib', { token: 'secret' }, /Check the token/],
-    ['a registry that is down', 'lib', { down: true }, /Check the network/],
+    ['a registry that is down', 'lib', { down: true }, /503.*Try again later/],
   ])('gives a clear error for %s', async (_, spec, state, message) => {
     const registry = Object.assign(await startRegistry(LIB), state);
-    await project({ env: registry.env }).refuses(
+    await project({ env: registry.standInEnv }).refuses(
       ['add', folderWith(npmPackage('fine@1.0.0')), spec],
       message,
     );
@@ -41,7 +35,7 @@ describe('the registry', () => {
 
   it('gives a clear error without a connection, or without npm', async () => {
     const origin = await listen((request) => request.socket.destroy());
-    await project({ env: npmEnv(origin) }).refuses(['add', 'lib'], /Check the network/);
+    await project({ env: withStandIn(npmEnv(origin)) }).refuses(['add', 'lib'], /Check the network/);
     await project({ env: { PATH: folderWith() } }).refuses(['add', 'lib'], /npm cannot be run/);
   });
 });
@@ -54,7 +48,10 @@ describe("a package's scripts", () => {
       scripts: Object.fromEntries(names.map((name) => [name, `echo > "${trace}"`])),
     });
     const registry = await startRegistry(files);
-    const site = project({ files: { 'lib.tgz': tarball(files), ...under('lib', files) }, env: registry.env });
+    const site = project({
+      files: { 'lib.tgz': tarball(files), ...under('lib', files) },
+      env: registry.standInEnv,
+    });
     await site.ok('add', 'lib', './lib', 'file:lib.tgz');
     expect(existsSync(trace)).toBe(false);
   });

@@ -75,7 +75,7 @@ it('passes over a package that the registry lacks unless it is named, and change
   await site.refuses(['update', 'npm/private'], /private is not on the registry/);
   await site.refuses(['update', 'npm/lob'], /Did you mean "npm\/lib"/);
   registry.down = true;
-  await site.refuses(['update'], /Check the network/);
+  await site.refuses(['update'], /503 Service Unavailable.*Try again later/);
   registry.down = false;
   expect((await site.ok('update')).stderr).toContain('private is not on the registry');
   expect(srcOf(site)).toBe('/assets/npm/lib/1.1.0/dist/lib.js');

@@ -15,7 +15,9 @@ export function outdated(program: Command): void {
       const { releasesOf } = await import('../../vendoring/inventory/releases.js');
       const bases = await openBases(options);
       const releases = releasesOf(bases.allEntries());
-      const { statuses, failures } = await withProgress((show) => compareWithRegistry(releases, show));
+      const { statuses, failures, warnings } = await withProgress((show) =>
+        compareWithRegistry(releases, show),
+      );
 
       const rows = statuses.map((row) => [
         formatId(row),
@@ -27,9 +29,10 @@ export function outdated(program: Command): void {
       if (options.format === 'json') printJson(statuses);
       else if (rows.length > 0)
         print(table([['Product', 'Installed', 'Newest in major', 'Latest'], ...rows]));
+      for (const warning of warnings) printWarning(warning);
       for (const id of new Set(releases.filter(({ npm }) => !npm).map(formatId)))
         printWarning(`${id} is not checked, since its descriptors have no "npm" field.`);
-      printUnchecked([...bases.problems(), ...[...failures.values()].map(({ message }) => message)]);
+      printUnchecked([...bases.problems(), ...new Set([...failures.values()].map(({ message }) => message))]);
       if (statuses.some(({ behind }) => behind)) process.exitCode = 1;
     });
 }

@@ -1,9 +1,9 @@
-import { compareVersions, isPrerelease } from '../../descriptor/version.js';
-import { AssetryError } from '../../support/errors.js';
-import { mapInTurn } from '../../support/in-turn.js';
+import { asSemver, compareVersions } from '../../descriptor/version.js';
+import type { AssetryError } from '../../support/errors.js';
 import { majorOf } from '../base/bases.js';
 import { formatId, type ProductId } from '../base/product-id.js';
-import { type Published, published } from '../npm/registry.js';
+import { pickVersions } from '../npm/picks.js';
+import { formatSpec } from '../npm/spec.js';
 import { TempSpace } from '../package/temp-space.js';
 import { type InstalledRelease, newestOfEachMajor } from './releases.js';
 
@@ -11,8 +11,9 @@ import { type InstalledRelease, newestOfEachMajor } from './releases.js';
 interface VersionStatus extends ProductId {
   readonly package: string;
   readonly version: string;
-  /** The newest release of the same major; the installed one where there is none after it. */
+  /** What npm would update it to within its major; the installed one where that is nothing newer. */
   readonly newest: string;
+  /** What `npm install NAME` would take. */
   readonly latest: string | null;
   readonly behind: boolean;
 }
@@ -21,42 +22,48 @@ interface Comparison {
   readonly statuses: readonly VersionStatus[];
   /** By package, why the registry told nothing of it. */
   readonly failures: ReadonlyMap<string, AssetryError>;
+  readonly warnings: readonly string[];
 }
 
-const NPM_RUNS = 4;
+/** From a release to the end of its major. */
+function rangeFrom(version: string): string {
+  const major = Number.parseInt(majorOf(version), 10) || 0;
+  return `>=${asSemver(version) ?? major} <${major + 1}`;
+}
+
+function isAfter(picked: string, installed: string): boolean {
+  return compareVersions(picked, asSemver(installed) ?? installed) > 0 && picked !== installed;
+}
 
 /** Asks the registry about the releases that came from npm. */
 export async function compareWithRegistry(
   releases: readonly InstalledRelease[],
   onProgress: (text: string) => void,
 ): Promise<Comparison> {
-  const answers = new Map<string, Published>();
-  const failures = new Map<string, AssetryError>();
-  const ask = async (name: string, temp: TempSpace): Promise<void> => {
-    onProgress(`Asking the registry about ${name}`);
-    try {
-      answers.set(name, await published(name, temp));
-    } catch (error) {
-      if (!(error instanceof AssetryError)) throw error;
-      failures.set(name, error);
-    }
-  };
-  const names = [...new Set(releases.flatMap(({ npm }) => npm ?? []))];
-  await TempSpace.during((temp) => mapInTurn(names, (name) => ask(name, temp), NPM_RUNS));
+  const rows = newestOfEachMajor(releases).flatMap(({ npm, ...release }) =>
+    npm
+      ? {
+          ...release,
+          own: { name: npm, wanted: rangeFrom(release.version) },
+          any: { name: npm, wanted: '*' },
+        }
+      : [],
+  );
+  onProgress('Asking the registry for versions');
+  const specs = rows.flatMap(({ own, any }) => [own, any]);
+  const { versions, failures, warnings } = await TempSpace.during((temp) => pickVersions(specs, temp));
 
   const highest = new Map(releases.map((release) => [formatId(release), release.version]));
-  const statuses = newestOfEachMajor(releases).flatMap(({ vendor, product, version, npm }) => {
-    const answer = answers.get(npm ?? '');
-    if (!npm || !answer) return [];
-    const { versions, latest } = answer;
-    const inBranch = versions.filter((other) => majorOf(other) === majorOf(version) && !isPrerelease(other));
-    const newest = [...inBranch, version].sort(compareVersions).at(-1) as string;
+  const statuses = rows.flatMap(({ vendor, product, version, own, any }) => {
+    if (failures.has(own.name)) return [];
+    const picked = versions.get(formatSpec(own)) ?? version;
+    const newest = isAfter(picked, version) ? picked : version;
+    const latest = versions.get(formatSpec(any)) ?? null;
     // An older major that is kept beside the latest is there on purpose.
     const lacksLatest =
-      highest.get(formatId({ vendor, product })) === version &&
-      compareVersions(latest ?? version, version) > 0;
+      highest.get(formatId({ vendor, product })) === version && isAfter(latest ?? version, version);
     const behind = newest !== version || lacksLatest;
-    return { vendor, product, package: npm, version, newest, latest, behind };
+    return { vendor, product, package: own.name, version, newest, latest, behind };
   });
-  return { statuses, failures };
+  return { statuses, failures, warnings: [...warnings] };
 }

@@ -16,16 +16,26 @@ export interface NpmReply {
   readonly reason: string;
 }
 
-// npm's own pauses between retries add up to over a minute, which looks like a hang without a network.
 const FLAGS = [
   '--json',
   '--ignore-scripts',
   '--loglevel=error',
   '--color=false',
   '--update-notifier=false',
+  // In global mode, npm would skip the project's settings.
+  '--global=false',
+  '--location=project',
+  // Else every command refuses a project whose `devEngines` name another tool. In those run here it does no more.
+  '--force',
+  // npm's own pauses between retries add up to over a minute, which looks like a hang without a network.
   '--fetch-retry-mintimeout=250',
   '--fetch-retry-maxtimeout=2000',
 ];
+
+// `npm run` passes these on. They mean nothing where nothing is installed, and some commands refuse them.
+const UNWANTED_VARIABLE = /^npm_config_(?:workspaces?|allow[_-]scripts)$/i;
+
+const MAX_REASON_LENGTH = 600;
 
 /** On Windows `npm` is a batch file, which would need a shell, and a shell would read `^` and `>` in a range. */
 function npmCommand(): [program: string, ...args: string[]] {
@@ -40,11 +50,14 @@ function npmCommand(): [program: string, ...args: string[]] {
  * Runs the user's npm, so that their registry, token, proxy and certificates apply as in any install.
  * @throws {AssetryError} `ERR_NPM_MISSING`
  */
-export function runNpm(args: readonly string[], cwd?: string): Promise<NpmReply> {
+export function runNpm(args: readonly string[]): Promise<NpmReply> {
   const [program, ...first] = npmCommand();
   return new Promise((resolve, reject) => {
     const stop = (): void => void child.kill();
-    const options = { cwd, maxBuffer: Number.POSITIVE_INFINITY };
+    const env = Object.fromEntries(
+      Object.entries(process.env).filter(([name]) => !UNWANTED_VARIABLE.test(name)),
+    );
+    const options = { env, maxBuffer: Number.POSITIVE_INFINITY };
     const child = execFile(program, [...first, ...FLAGS, ...args], options, (cause, stdout, stderr) => {
       process.off('exit', stop);
       // A run that ended badly has a status or a signal, and one that never started has a system's code.
@@ -66,16 +79,25 @@ function readReply(ok: boolean, stdout: string, stderr: string): NpmReply {
   }
   const body = isRecord(json) ? json : {};
   const error = isRecord(body.error) ? body.error : {};
-  const words = [error.summary, body.message, stderr].find((text) => typeof text === 'string' && text.trim());
-  const [reason = ''] = String(words ?? 'npm gave no reason')
+  const words = [error.summary, body.message, error.detail, errorsLogged(stderr)].find(
+    (text) => typeof text === 'string' && text.trim(),
+  );
+  const reason = String(words ?? 'npm gave no reason')
+    .replace(/[\s\p{Cc}]+/gu, ' ')
     .trim()
-    .split('\n');
-  return {
-    ok,
-    stdout,
-    stderr,
-    json,
-    code: String(error.code ?? ''),
-    reason: reason.replace(/\p{Cc}|\.$/gu, ''),
-  };
+    .replace(/\.$/, '');
+  // `npm audit` gives the registry's status in place of a code.
+  const code = String(error.code ?? (body.statusCode ? `E${body.statusCode}` : ''));
+  return { ok, stdout, stderr, json, code, reason: reason.slice(0, MAX_REASON_LENGTH) };
+}
+
+/** npm prints no JSON where it fails before it has read its settings. */
+function errorsLogged(stderr: string): string {
+  return stderr
+    .split('\n')
+    .filter(
+      (line) => !/^npm (?:silly|verbose|info|http|timing|warn) |^\s+at |complete log of this run/i.test(line),
+    )
+    .map((line) => line.replace(/^npm (?:error|ERR!) ?/, ''))
+    .join('\n');
 }

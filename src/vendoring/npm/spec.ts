@@ -14,6 +14,13 @@ export interface RegistrySpec {
 /** What `add` is given: a package on the registry, or the absolute path of a tarball or folder. */
 export type Spec = RegistrySpec | { readonly path: string };
 
+/** A range that `npm view` does not take for the default tag, as it does `*`. */
+export const EVERY_VERSION = '>=0.0.0-0';
+
+export function formatSpec({ name, wanted }: RegistrySpec): string {
+  return wanted === '*' ? name : `${name}@${wanted}`;
+}
+
 const TARBALL = /\.(?:tgz|tar\.gz|tar)$/i;
 const PATH = /^(?:\.|[/\\]|~[/\\]|[a-z]:[/\\]|file:)/i;
 
@@ -30,14 +37,15 @@ export function isPackageName(text: string): boolean {
 export function registrySpec(name: string, wanted: string): RegistrySpec | null {
   const text = wanted.trim() || '*';
   if (text.length > MAX_VERSION_LENGTH) return null;
-  if (text.startsWith('npm:')) return registrySpec(...splitName(text.slice(4), '*'));
+  if (text.startsWith('npm:')) return registrySpec(...splitName(text.slice(4)));
   const isVersion = /^[a-z][\w.-]*$/i.test(text) || validRange(text) !== null;
   return isPackageName(name) && isVersion && !TARBALL.test(text) ? { name, wanted: text } : null;
 }
 
-function splitName(text: string, fallback: string): [name: string, wanted: string] {
+/** A bare name is `*` to npm, and not `latest`: it goes by the `tag` setting, and avoids a deprecated release. */
+function splitName(text: string): [name: string, wanted: string] {
   const at = text.indexOf('@', 1);
-  return at < 0 ? [text, fallback] : [text.slice(0, at), text.slice(at + 1) || fallback];
+  return at < 0 ? [text, '*'] : [text.slice(0, at), text.slice(at + 1) || '*'];
 }
 
 /** @throws {AssetryError} `ERR_INVALID_SPEC` */
@@ -55,7 +63,7 @@ export function parseSpec(written: string): Spec {
       throw refuse('is not a path. Name a tarball or a folder, such as ./node_modules/NAME.');
     }
   }
-  const [name, wanted] = splitName(text, 'latest');
+  const [name, wanted] = splitName(text);
   const spec = registrySpec(name, wanted);
   if (spec) return spec;
   if (text !== '' && !text.includes(':') && (TARBALL.test(text) || entryType(text) !== null))

@@ -14,6 +14,8 @@ export class PackageFetcher {
   constructor(
     readonly temp: TempSpace,
     readonly onProgress: (text: string) => void,
+    /** Whether npm must ask the registry although its settings prefer its cache. */
+    readonly isFresh: boolean,
   ) {}
 
   /** In the order of the specs. */
@@ -26,7 +28,7 @@ export class PackageFetcher {
       const batch = [...new Map(waiting.map((spec) => [spec.name, spec])).values()];
       this.onProgress(`Downloading ${batch.map(({ name }) => name).join(', ')}`);
       const { download } = await import('../npm/registry.js');
-      const packages = await download(batch, this.temp);
+      const packages = await download(batch, this.temp, this.isFresh);
       for (const [index, spec] of batch.entries()) found.set(spec, packages[index] as NpmPackage);
       waiting = waiting.filter((spec) => !found.has(spec));
     }
