@@ -1,7 +1,8 @@
 import { ChangeTracker } from '../support/change-tracker.js';
 import { entryType, listFolder } from '../support/paths.js';
+import { PinnedPaths } from './pinned-paths.js';
 import { Product } from './product.js';
-import { packageIds, placesOf, type SearchPath } from './search-path.js';
+import { asNamed, packageIds, placesOf, type SearchPath } from './search-path.js';
 
 // Listing throws where a place is forbidden. To pass over it would let a later base answer for an override.
 const isFolder = (place: string): boolean => entryType(place) === 'folder' || listFolder(place).length > 0;
@@ -10,6 +11,8 @@ const isFolder = (place: string): boolean => entryType(place) === 'folder' || li
 export class ProductIndex {
   /** Null without `watch`. Tracking a file here makes its change replace the catalog. */
   readonly tracker: ChangeTracker | null;
+  /** Where a path of the site led when this catalog was made, or when it was first asked for. */
+  readonly pin: (path: string) => string;
   readonly #products = new Map<string, Product>();
   #ids: readonly string[] | undefined;
 
@@ -18,14 +21,15 @@ export class ProductIndex {
     watch: boolean,
   ) {
     this.tracker = watch ? new ChangeTracker() : null;
+    this.pin = searchPath.pinned ? new PinnedPaths(searchPath.pinned, this.tracker).pin : asNamed;
   }
 
   /** Every package as `vendor/product`, with or without descriptors. */
   packageIds(): readonly string[] {
     if (!this.#ids) {
-      const ids = packageIds(this.searchPath);
+      const ids = packageIds(this.searchPath, this.pin);
       this.#ids = ids;
-      this.tracker?.track('', () => packageIds(this.searchPath).join() === ids.join());
+      this.tracker?.track('', () => packageIds(this.searchPath, this.pin).join() === ids.join());
     }
     return this.#ids;
   }
@@ -35,11 +39,11 @@ export class ProductIndex {
     const id = `${vendor}/${name}`;
     let product = this.#products.get(id);
     if (!product) {
-      const existing = (): string[] => placesOf(this.searchPath, vendor, name).filter(isFolder);
+      const existing = (): string[] => placesOf(this.searchPath, vendor, name, this.pin).filter(isFolder);
       const folders = existing();
       if (folders.length === 0) return null;
       this.tracker?.track('', () => existing().join() === folders.join(), id);
-      product = new Product(vendor, name, folders, this.tracker);
+      product = new Product(vendor, name, [...new Set(folders.map(this.pin))], this.tracker);
       this.#products.set(id, product);
     }
     return product;

@@ -8,22 +8,10 @@ import type { PathLike } from '../support/paths.js';
 import { Hits, type Miss, Misses } from './answers.js';
 import { Catalog } from './catalog.js';
 import type { Lookup } from './installed.js';
+import { type ResourceManagerOptions, requireStripped } from './manager-options.js';
 import { makeSearchPath } from './search-path.js';
 
-export interface ResourceManagerOptions {
-  /** Goes before root-relative URLs: a path such as `/static`, or an `https://` origin with an optional path. */
-  readonly prefix?: string | null | undefined;
-  /** Notice added, changed and removed descriptors within two seconds. */
-  readonly watch?: boolean | undefined;
-  /** Told once why a request gave null. The default is a process warning. */
-  readonly onError?: ((error: AssetryError) => void) | undefined;
-  /** Packages that lie outside the bases, by `vendor/product`. */
-  readonly packages?: Readonly<Record<string, PathLike>> | undefined;
-  /** Globs of the package files outside `assets/` that are public: `['acme/picker/{css,images}/**']`. */
-  readonly expose?: readonly string[] | undefined;
-  /** @internal The `vendor://` URLs that a config names. */
-  readonly named?: readonly string[] | undefined;
-}
+export type { ResourceManagerOptions };
 
 /** A major as a number, or a release, branch or range as a string. */
 export type VersionArgument = string | number;
@@ -45,6 +33,8 @@ const MOST_WARNINGS = 1000;
  * rm.getJavaScript('flossjs', 'jquery', 'jquery', 3, 'min')?.generateScriptString();
  */
 export class ResourceManager {
+  /** @internal Decoded, and empty where there is none. */
+  readonly strippedPrefix: string;
   readonly #watch: boolean;
   readonly #onError: ResourceManagerOptions['onError'];
   #catalog: Catalog;
@@ -73,12 +63,14 @@ export class ResourceManager {
       globs: [settings.expose ?? []].flat().map(asText).filter(Boolean),
       named: settings.named ?? [],
     };
-    this.#catalog = new Catalog(
-      makeSearchPath(base, asOptions(settings.packages) as Record<string, PathLike>),
-      requirePrefix(settings.prefix),
-      this.#watch,
-      exposure,
+    const { bases, packages } = makeSearchPath(
+      base,
+      asOptions(settings.packages) as Record<string, PathLike>,
     );
+    const pinned = [...bases, ...packages.values(), ...(settings.sitePaths ?? [])];
+    const prefix = requirePrefix(settings.prefix);
+    this.strippedPrefix = requireStripped(settings.strippedPrefix, prefix);
+    this.#catalog = new Catalog({ bases, packages, pinned }, prefix, this.#watch, exposure);
   }
 
   /** The script, or null after telling `onError` why there is none. */
@@ -165,7 +157,7 @@ export class ResourceManager {
     ) as FileOf<Url> | null;
   }
 
-  /** Forgets all that was read, so that the next lookups see the disk as it is now. */
+  /** Forgets all that was read, so that the next lookups see the disk, and where its links lead, as it is now. */
   reload(): void {
     const { searchPath, prefix, packageFiles } = this.#catalog;
     this.#catalog = new Catalog(searchPath, prefix, this.#watch, packageFiles.exposure);

@@ -6,7 +6,14 @@ import { absolutePath, entryType, isSegment, listFolder, type PathLike } from '.
 export interface SearchPath {
   readonly bases: readonly string[];
   readonly packages: ReadonlyMap<string, string>;
+  /** Only for a running site: the paths whose links are resolved at once, and stay so for the catalog's life. */
+  readonly pinned?: readonly string[];
 }
+
+/** Gives the folder to read in place of one that was named. */
+type Pin = (path: string) => string;
+
+export const asNamed: Pin = (path) => path;
 
 /** Makes the paths absolute, and checks that the folders are there. */
 export function makeSearchPath(
@@ -41,13 +48,18 @@ function vendorFolders(base: string, vendor: string): string[] {
 }
 
 /** Every folder where a product could be, in the order of precedence. */
-export function placesOf({ bases, packages }: SearchPath, vendor: string, product: string): string[] {
+export function placesOf(
+  { bases, packages }: SearchPath,
+  vendor: string,
+  product: string,
+  pin = asNamed,
+): string[] {
   if (!isSegment(vendor) || !isSegment(product) || vendor.startsWith('@')) return [];
   const places = bases.flatMap((base) =>
-    vendorFolders(base, vendor).map((folder) => join(base, folder, product)),
+    vendorFolders(base, vendor).map((folder) => join(pin(base), folder, product)),
   );
   const placed = packages.get(`${vendor}/${product}`);
-  return placed === undefined || places.includes(placed) ? places : [...places, placed];
+  return placed === undefined || places.includes(pin(placed)) ? places : [...places, pin(placed)];
 }
 
 export interface ProductFolder {
@@ -58,17 +70,24 @@ export interface ProductFolder {
 }
 
 export function productFoldersIn(base: string): ProductFolder[] {
-  return listFolder(base).flatMap((name) => {
+  return productFoldersAt(base, base);
+}
+
+/** @param base As it was named, which says whether it is a `node_modules`. */
+function productFoldersAt(place: string, base: string): ProductFolder[] {
+  return listFolder(place).flatMap((name) => {
     const vendor = name.replace(/^@/, '');
     if (!isSegment(vendor) || !vendorFolders(base, vendor).includes(name)) return [];
-    return listFolder(join(base, name))
-      .map((product) => ({ vendor, product, folder: join(base, name, product) }))
+    return listFolder(join(place, name))
+      .map((product) => ({ vendor, product, folder: join(place, name, product) }))
       .filter(({ product, folder }) => isSegment(product) && entryType(folder) === 'folder');
   });
 }
 
 /** Every package on the search path as `vendor/product`, with or without descriptors. */
-export function packageIds({ bases, packages }: SearchPath): string[] {
-  const found = bases.flatMap(productFoldersIn).map(({ vendor, product }) => `${vendor}/${product}`);
+export function packageIds({ bases, packages }: SearchPath, pin = asNamed): string[] {
+  const found = bases
+    .flatMap((base) => productFoldersAt(pin(base), base))
+    .map(({ vendor, product }) => `${vendor}/${product}`);
   return [...new Set([...found.filter((id) => id === id.toLowerCase()), ...packages.keys()])].sort();
 }

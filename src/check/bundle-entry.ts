@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import type * as Tinyglobby from 'tinyglobby';
 import type { BundleEntry } from '../config/bundle.js';
 import { unknownBundle } from '../config/bundle-steps.js';
-import { type Locator, requireSafe } from '../config/locator.js';
+import { type Locator, requireSafe, tagKindOf } from '../config/locator.js';
 import type { Project } from '../config/project.js';
 import type { Kind } from '../descriptor/descriptor.js';
 import { quote } from '../support/errors.js';
@@ -77,8 +77,10 @@ export function* checkEntry(
     }
   } else {
     yield* refusalOf(at, () => {
-      const { url, integrity, manifests } = locator.source(source, null);
-      if (manifests.length > 0) locator.requireServed(url);
+      const location = locator.source(source, null);
+      const { url, key, integrity, manifests } = location;
+      tagKindOf(location, kind);
+      if (manifests.length > 0) locator.requireServed(key);
       requireSafe(url, integrity ?? attributes.integrity);
     });
   }

@@ -1,5 +1,6 @@
 import { dirname, resolve } from 'node:path';
-import { parseUrl, requirePrefix } from '../descriptor/url.js';
+import { requireStripped } from '../catalog/manager-options.js';
+import { isLocalUrl, parseUrl, requirePrefix } from '../descriptor/url.js';
 import { AssetryError } from '../support/errors.js';
 import { type JsonFile, readJsonFile } from '../support/json-file.js';
 import { fileError } from '../support/json-position.js';
@@ -43,6 +44,7 @@ export interface Config {
   readonly bases: readonly string[];
   readonly packages: Readonly<Record<string, string>>;
   readonly prefix: string;
+  readonly strippedPrefix: string | null;
   readonly expose: readonly string[];
   readonly fallback: boolean;
   readonly revision: string | null;
@@ -66,12 +68,14 @@ export function parseConfig(value: unknown, root: string, json: JsonFile | null 
     attempt(problems, 'invalid-url', at, () => parseUrl(url || '/').replace(/(?<!\/)\/+$/, ''));
 
   const namespaces = new Map<string, Namespace>();
-  for (const [name, { url, dir }] of Object.entries(fields.namespaces ?? {})) {
-    namespaces.set(name, {
-      name,
-      url: folderUrl(url, ['namespaces', name, 'url']) ?? '',
-      dir: dir ? place(dir) : null,
-    });
+  for (const [name, { url: written, dir, fingerprint = false }] of Object.entries(fields.namespaces ?? {})) {
+    const url = folderUrl(written, ['namespaces', name, 'url']) ?? '';
+    namespaces.set(name, { name, url, dir: dir ? place(dir) : null, fingerprint });
+    if (fingerprint && !(dir && isLocalUrl(`${url}/`))) {
+      const message =
+        'only files that assetry serves or publishes can have hashed names. Give the namespace a "dir" and a "url" such as "/app"; a CDN\'s address goes into "prefix".';
+      problems.push(error('invalid-field', ['namespaces', name, 'fingerprint'], message));
+    }
   }
   const manifests = (fields.manifests ?? []).flatMap((manifest, index): ManifestSettings[] => {
     const at = ['manifests', index];
@@ -86,6 +90,12 @@ export function parseConfig(value: unknown, root: string, json: JsonFile | null 
   const defaultBases = entryType(place(DEFAULT_BASE)) === 'folder' ? [DEFAULT_BASE] : [];
   const globs = (list: SiteConfig['expose']): string[] =>
     asList(list).map((glob) => glob.replaceAll('\\', '/'));
+  const prefix = attempt(problems, 'invalid-prefix', ['prefix'], () => requirePrefix(fields.prefix));
+  const stripped =
+    prefix !== null &&
+    attempt(problems, 'invalid-prefix', ['strippedPrefix'], () =>
+      requireStripped(fields.strippedPrefix, prefix),
+    );
 
   return {
     root,
@@ -95,7 +105,8 @@ export function parseConfig(value: unknown, root: string, json: JsonFile | null 
     packages: Object.fromEntries(
       Object.entries(fields.packages ?? {}).map(([id, path]) => [id, place(path)]),
     ),
-    prefix: attempt(problems, 'invalid-prefix', ['prefix'], () => requirePrefix(fields.prefix)) ?? '',
+    prefix: prefix ?? '',
+    strippedPrefix: stripped ? (fields.strippedPrefix ?? null) : null,
     expose: globs(fields.expose),
     fallback: fields.fallback ?? false,
     revision: fields.revision === undefined ? null : String(fields.revision),

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import type { Catalog } from '../catalog/catalog.js';
+import type { Kind } from '../descriptor/descriptor.js';
 import { encodePath, isLocalUrl, isLoopbackUrl, needsIntegrity, withPrefix } from '../descriptor/url.js';
 import type { FileResource } from '../resource/file-resource.js';
 import { unsafeUrlMessage } from '../resource/tag-resource.js';
@@ -7,8 +8,10 @@ import { AssetryError, quote } from '../support/errors.js';
 import { didYouMean } from '../support/nearest.js';
 import { fileKey } from './build-manifest.js';
 import { type Config, configError } from './config.js';
-import { type Manifest, type MappedFile, type Mapping, manifestKey, readManifest } from './manifests.js';
-import { servedIn } from './namespaces.js';
+import { withFingerprint } from './fingerprint.js';
+import { loadManifest, type Manifest, manifestKey } from './manifests.js';
+import type { MappedFile, Mapping } from './mapping.js';
+import { type Namespace, servedIn } from './namespaces.js';
 import { contentVersion, type Project } from './project.js';
 import type { Source } from './source.js';
 
@@ -20,7 +23,7 @@ export interface Location extends MappedFile {
   readonly origin: string;
   /** The manifests that moved it. */
   readonly manifests: readonly string[];
-  readonly graph?: Mapping['graph'];
+  readonly vite?: Mapping['vite'];
 }
 
 export type FileSource = Exclude<Source, { type: 'reference' | 'bundle' }>;
@@ -73,12 +76,9 @@ export class Locator {
     const url = `${namespace.url}/${encodePath(path)}${suffix}`;
     const mapped = this.#mapped(url, revision);
     if (mapped || namespace.dir === null) return mapped ?? located(url, revision);
-    const checksum = this.#catalog.checksums.compute(this.#project.requireNamespaceFile(namespace, path));
-    const key = withPrefix(url, this.#catalog.prefix);
     return {
-      ...located(key, null),
-      url: withVersion(key, contentVersion(checksum)),
-      integrity: checksum.integrity,
+      ...located(withPrefix(url, this.#catalog.prefix), null),
+      ...this.#hashed(namespace, path, suffix),
     };
   }
 
@@ -90,6 +90,11 @@ export class Locator {
     return (
       this.#mapped(url, revision) ?? { ...own, key, origin: key, url: withPrefix(own.url, prefix), integrity }
     );
+  }
+
+  /** A file that a manifest names, at its final URL. */
+  target(file: MappedFile & Pick<Mapping, 'keepsName'>): MappedFile {
+    return this.#fingerprinted(file) ?? { url: this.withPrefixIfServed(file.url), integrity: file.integrity };
   }
 
   /** The URL with the prefix, if it lies in a folder that assetry serves. */
@@ -107,11 +112,27 @@ export class Locator {
     if (served) this.#project.requireNamespaceFile(served.namespace, served.path);
   }
 
+  /** A file in a namespace's folder, with its content hash in the URL. */
+  #hashed(namespace: Namespace, path: string, suffix: string): MappedFile {
+    const checksum = this.#catalog.checksums.compute(this.#project.requireNamespaceFile(namespace, path));
+    const hash = contentVersion(checksum);
+    const name = encodePath(namespace.fingerprint ? withFingerprint(path, hash) : path);
+    const url = withPrefix(`${namespace.url}/${name}${suffix}`, this.#catalog.prefix);
+    return { url: namespace.fingerprint ? url : withVersion(url, hash), integrity: checksum.integrity };
+  }
+
+  /** Null where a manifest's file keeps its name. An integrity that the manifest declares wins over the bytes. */
+  #fingerprinted({ url, integrity, keepsName }: MappedFile & Pick<Mapping, 'keepsName'>): MappedFile | null {
+    const served = keepsName ? null : servedIn(this.#config.namespaces, url);
+    if (!served?.namespace.fingerprint) return null;
+    const hashed = this.#hashed(served.namespace, served.path, /[?#].*/s.exec(url)?.[0] ?? '');
+    return { url: hashed.url, integrity: integrity ?? hashed.integrity };
+  }
+
   #readManifests(): Manifest[] {
-    const manifests = this.#config.manifests.flatMap((settings) => {
-      if (settings.file) this.#catalog.tracker?.trackFile(settings.file);
-      return readManifest(settings, this.#config) ?? [];
-    });
+    const manifests = this.#config.manifests.flatMap(
+      (settings) => loadManifest(settings, this.#config, this.#catalog) ?? [],
+    );
     const warnings = manifests.flatMap((manifest) => manifest.warnings);
     if (warnings.length > 0) this.#onWarning?.(configError(this.#config, warnings));
     return manifests;
@@ -121,7 +142,7 @@ export class Locator {
   #isMissing(url: string): boolean {
     const served = servedIn(this.#config.namespaces, url);
     if (!served) return false;
-    this.#catalog.tracker?.trackFile(join(served.namespace.dir as string, served.path));
+    this.#catalog.tracker?.trackFile(join(this.#catalog.pin(served.namespace.dir as string), served.path));
     return this.#project.namespaceFile(served.namespace, served.path) === null;
   }
 
@@ -149,15 +170,32 @@ export class Locator {
     const last = steps.at(-1)?.mapping;
     if (!last) return null;
     const fragment = /#.*/s.exec(source)?.[0] ?? '';
-    const { url } = located(last.url + fragment, last.hashed ? null : revision);
+    const { url } = located(last.url + fragment, last.takesRevision ? revision : null);
     return {
       ...last,
       url: this.withPrefixIfServed(url),
+      ...this.#fingerprinted({ ...last, url: last.url + fragment }),
       key: this.withPrefixIfServed(last.url),
       origin: source,
       manifests: steps.map(({ manifest }) => manifest.name),
     };
   }
+}
+
+/**
+ * The kind of tag for a source that was asked for as `asked`. Vite's stylesheet entries may stand among its scripts.
+ * @throws {AssetryError} `ERR_INVALID_SOURCE` where Vite made something of it that no such tag can load.
+ */
+export function tagKindOf({ vite, origin, key, manifests }: Location, asked: Kind): Kind {
+  if (!vite || vite.kind === asked) return asked;
+  if (vite.kind === 'css') return 'css';
+  const [what, fix] = vite.kind
+    ? ['a script', 'Add it as a script, which brings its stylesheets along']
+    : ['neither a script nor a stylesheet', 'Use site.url() for its URL'];
+  throw new AssetryError(
+    'ERR_INVALID_SOURCE',
+    `${quote(origin)} is ${key} by ${manifests.at(-1)}, which is ${what}. ${fix}.`,
+  );
 }
 
 function located(url: string, revision: string | null): Location {

@@ -1,32 +1,16 @@
 import { posix } from 'node:path';
-import { Checksum } from '../descriptor/checksum.js';
+import type { Catalog } from '../catalog/catalog.js';
 import { encodePath, isLocalUrl, parseUrl, pathOfUrl } from '../descriptor/url.js';
 import { AssetryError, quote } from '../support/errors.js';
-import { postOrder } from '../support/graph.js';
 import { readJsonFile } from '../support/json-file.js';
 import { fileError } from '../support/json-position.js';
 import { displayPath, entryType } from '../support/paths.js';
 import { attempt, error, isError, type Problem, warning } from '../support/problem.js';
 import { isRecord } from '../support/schema.js';
 import { type Config, configError, MAX_CONFIG_MIB, type ManifestSettings } from './config.js';
+import type { ManifestJson, ManifestReader, Mapping, UrlOf } from './mapping.js';
 import { servedIn } from './namespaces.js';
-
-export interface MappedFile {
-  readonly url: string;
-  readonly integrity: string | null;
-}
-
-/** What another tool's manifest puts in the place of a source. */
-export interface Mapping extends MappedFile {
-  /** Whether the name changes with the content. */
-  readonly hashed: boolean;
-  /** Only for Vite: what the entry needs beside itself. */
-  readonly graph?: () => {
-    readonly css: MappedFile[];
-    readonly preloads: MappedFile[];
-    readonly chunks: MappedFile[];
-  };
-}
+import { ViteManifest } from './vite-manifest.js';
 
 export interface Manifest {
   /** For messages. */
@@ -36,6 +20,8 @@ export interface Manifest {
   /** True for an `optional` one that is given as `map`. Each of its mappings applies only if its file exists. */
   readonly isOptionalMap: boolean;
   readonly warnings: readonly Problem[];
+  /** The URLs of the built files whose names are known to change with their content. */
+  hashedUrls(): string[];
 }
 
 /** A URL without its query, in one spelling. */
@@ -45,56 +31,32 @@ export function manifestKey(url: string): string {
     : pathOfUrl(url);
 }
 
-type ManifestJson = Readonly<Record<string, unknown>>;
-/** Gives the sources of one field of a manifest, and what they map to. Throws where the field has another shape. */
-type Reader = (
-  key: string,
-  all: ManifestJson,
-  urlOf: (path: unknown) => string,
-) => [sources: string[], Mapping];
-
-const READERS: Readonly<Record<ManifestSettings['type'], Reader>> = {
-  unified: (key, all, urlOf) => [
-    [all[key]].flat().map(urlOf),
-    { url: urlOf(key), integrity: null, hashed: false },
-  ],
-  rev: (key, all, urlOf) => [[urlOf(key)], { url: urlOf(all[key]), integrity: null, hashed: true }],
-  vite: (key, all, urlOf) => {
-    const chunk = (name: string): ManifestJson => {
-      const found = Object.hasOwn(all, name) ? all[name] : null;
-      if (isRecord(found)) return found;
-      throw new AssetryError(
-        'ERR_INVALID_MANIFEST',
-        `${quote(name)} is not a chunk of a Vite manifest. Check the manifest's "type", or build again.`,
-      );
-    };
-    const list = (name: string, field: string): string[] => [chunk(name)[field] ?? []].flat().map(String);
-    const fileOf = (name: string): MappedFile => {
-      const { file, integrity } = chunk(name);
-      return {
-        url: urlOf(file),
-        integrity: typeof integrity === 'string' ? Checksum.parse(integrity).integrity : null,
-      };
-    };
-    const graph: Mapping['graph'] = () => {
-      const loaded = postOrder([key], (name) => list(name, 'imports'));
-      const reachable = postOrder([key], (name) => [
-        ...list(name, 'imports'),
-        ...list(name, 'dynamicImports'),
-      ]);
-      return {
-        css: loaded
-          .flatMap((name) => list(name, 'css'))
-          .map((file) => ({ url: urlOf(file), integrity: null })),
-        preloads: loaded.slice(0, -1).map(fileOf),
-        chunks: reachable.slice(0, -1).map(fileOf),
-      };
-    };
-    for (const name of [...list(key, 'imports'), ...list(key, 'dynamicImports')]) chunk(name);
-    // Vite's own server has a source at the root, so a page may name it there too.
-    return [[urlOf(key), `/${encodePath(key)}`], { ...fileOf(key), hashed: true, graph }];
-  },
+const READERS: Readonly<
+  Record<ManifestSettings['type'], (all: ManifestJson, urlOf: UrlOf) => ManifestReader>
+> = {
+  unified: (all, urlOf) => ({
+    read: (key) => [
+      [all[key]].flat().map(urlOf),
+      { url: urlOf(key), integrity: null, takesRevision: true, keepsName: false },
+    ],
+  }),
+  rev: (all, urlOf) => ({
+    read: (key) => {
+      const [source, url] = [urlOf(key), urlOf(all[key])];
+      const keepsName = posix.basename(manifestKey(url)) !== posix.basename(manifestKey(source));
+      return [[source], { url, integrity: null, takesRevision: false, keepsName }];
+    },
+  }),
+  vite: (all, urlOf) => new ViteManifest(all, urlOf),
 };
+
+/** The same as `readManifest`, from the catalog's release. Under `watch`, a change replaces the catalog. */
+export function loadManifest(settings: ManifestSettings, config: Config, catalog: Catalog): Manifest | null {
+  if (!settings.file) return readManifest(settings, config);
+  const file = catalog.pin(settings.file);
+  catalog.tracker?.trackFile(file);
+  return readManifest({ ...settings, file }, config);
+}
 
 /**
  * Null for an optional manifest that is absent.
@@ -128,9 +90,11 @@ export function readManifest(settings: ManifestSettings, config: Config): Manife
     return parseUrl((isLocalUrl(url) ? posix.normalize(url) : url) + query);
   };
   const mappings = new Map<string, Mapping>();
-  for (const key of isRecord(stored) ? Object.keys(stored) : []) {
+  const fields = isRecord(stored) ? stored : {};
+  const reader = READERS[type](fields, urlOf);
+  for (const key of Object.keys(fields)) {
     attempt(problems, 'invalid-manifest', json ? [key] : [...at, 'map', key], () => {
-      const [sources, mapping] = READERS[type](key, stored as ManifestJson, urlOf);
+      const [sources, mapping] = reader.read(key);
       for (const source of sources) mappings.set(manifestKey(source), mapping);
     });
   }
@@ -150,6 +114,7 @@ export function readManifest(settings: ManifestSettings, config: Config): Manife
     mappings,
     isOptionalMap,
     warnings,
+    hashedUrls: () => reader.hashedUrls?.() ?? [],
   };
 }
 

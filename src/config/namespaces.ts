@@ -6,6 +6,8 @@ export interface Namespace {
   readonly url: string;
   /** Absolute. */
   readonly dir: string | null;
+  /** Whether its URLs have the content hash in the file's name, and not in `?v=`. */
+  readonly fingerprint: boolean;
 }
 
 export type Namespaces = ReadonlyMap<string, Namespace>;

@@ -30,19 +30,31 @@ export class Project {
   /** @throws {AssetryError} `ERR_INVALID_CONFIG` or `ERR_BASE_NOT_FOUND` */
   constructor(config: Config, { watch, onError }: Pick<ResourceManagerOptions, 'watch' | 'onError'> = {}) {
     this.config = requireValid(config);
-    const { bases, prefix, packages, expose, bundles } = config;
+    const { bases, prefix, strippedPrefix, packages, expose, bundles } = config;
     const named = [...bundles.values()]
       .flatMap(({ js, css }) => [...js, ...css])
       .flatMap(({ source }) => (source.type === 'vendor' ? source.url : []));
-    this.resources = new ResourceManager(bases, { prefix, packages, expose, named, watch, onError });
+    const sitePaths = [
+      config.build.outDir,
+      ...[...config.namespaces.values()].flatMap(({ dir }) => dir ?? []),
+      ...config.manifests.flatMap(({ file }) => file ?? []),
+    ];
+    const options = { prefix, strippedPrefix, packages, expose, named, sitePaths, watch, onError };
+    this.resources = new ResourceManager(bases, options);
+  }
+
+  /** Where a path of the config leads in the release that the site has loaded. */
+  inRelease(path: string): string {
+    return this.resources.catalog.pin(path);
   }
 
   /** The last build, or null. Like all that is read from disk, it is kept until the manager reloads. */
   buildManifest(): BuildManifest | null {
     const { catalog } = this.resources;
     return remember(this.#builds, catalog, () => {
-      catalog.tracker?.trackFile(join(this.config.build.outDir, BUILD_MANIFEST));
-      return readBuildManifest(this.config.build.outDir);
+      const outDir = catalog.pin(this.config.build.outDir);
+      catalog.tracker?.trackFile(join(outDir, BUILD_MANIFEST));
+      return readBuildManifest(outDir);
     });
   }
 
@@ -64,7 +76,7 @@ export class Project {
         prefix,
         mime: mimeOfFile(file),
         checksum,
-        file: join(build.outDir, file),
+        file: join(this.inRelease(build.outDir), file),
         descriptor: null,
         origin: what,
       };
@@ -75,8 +87,10 @@ export class Project {
   /** The file at a decoded path in a namespace's folder, or null where there is none that may be public. */
   namespaceFile({ dir }: Pick<Namespace, 'dir'>, path: string): string | null {
     if (dir === null || !path.split('/').every(isSegment)) return null;
-    const file = join(dir, path);
-    const inside = entryType(file) === 'file' && pathWithin(realPath(dir) ?? dir, realPath(file) ?? dir);
+    const folder = this.inRelease(dir);
+    const file = join(folder, path);
+    const inside =
+      entryType(file) === 'file' && pathWithin(realPath(folder) ?? folder, realPath(file) ?? folder);
     return inside && !inside.split('/').some((step) => step.startsWith('.')) ? file : null;
   }
 
@@ -84,7 +98,7 @@ export class Project {
   requireNamespaceFile(namespace: Namespace, path: string): string {
     const file = this.namespaceFile(namespace, path);
     if (file !== null) return file;
-    const place = displayPath(join(namespace.dir ?? '', path));
+    const place = displayPath(join(namespace.dir === null ? '' : this.inRelease(namespace.dir), path));
     throw new AssetryError(
       'ERR_RESOURCE_NOT_FOUND',
       `${quote(`{${namespace.name}}/${path}`)} stands for ${place}, which is not a file inside the namespace's folder. Create it, or correct the source.`,

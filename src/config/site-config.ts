@@ -37,10 +37,13 @@ export interface SiteConfig {
   readonly base?: OneOrMore<string>;
   readonly packages?: Readonly<Record<string, string>>;
   readonly prefix?: string | null;
+  readonly strippedPrefix?: string | null;
   readonly expose?: OneOrMore<string>;
   readonly fallback?: boolean;
   readonly revision?: string | number;
-  readonly namespaces?: Readonly<Record<string, { readonly url: string; readonly dir?: string }>>;
+  readonly namespaces?: Readonly<
+    Record<string, { readonly url: string; readonly dir?: string; readonly fingerprint?: boolean }>
+  >;
   readonly manifests?: readonly ManifestConfig[];
   readonly bundles?: Readonly<Record<string, BundleConfig>>;
   readonly build?: {

@@ -5,6 +5,7 @@ import type { FileResource } from '../resource/file-resource.js';
 import { AssetryError, asOptions, quote } from '../support/errors.js';
 import { fromFetchRequest, toResponse } from './http/fetch-adapter.js';
 import { fromNodeRequest, send } from './http/node-adapter.js';
+import { neverCacheMiss, withUncachedMiss } from './http/passed-on.js';
 import { Responder } from './responder.js';
 
 const DEFAULT_CACHE_SIZE = 64 * 1024 * 1024;
@@ -61,13 +62,15 @@ export class ResourceServer {
   readonly handle = (request: IncomingMessage, response: ServerResponse, next?: () => void): void => {
     const parsed = fromNodeRequest(request);
     const reply = this.#responder.answer(parsed);
-    if (reply === null && typeof next === 'function') next();
-    else send(reply ?? this.#responder.decline(parsed), response, this.#responder.report);
+    if (reply === null && typeof next === 'function') {
+      if (this.#responder.mayExistElsewhere(parsed)) neverCacheMiss(response);
+      next();
+    } else send(reply ?? this.#responder.decline(parsed), response, this.#responder.report);
   };
 
   /**
    * A handler for fetch servers. A path that is not ours gives what `next` gives, or a 404.
-   * @example honoApp.use((c, next) => assets.fetch(c.req.raw, next))
+   * @example honoApp.use((c, next) => assets.fetch(c.req.raw, () => next().then(() => c.res)))
    */
   readonly fetch: {
     (request: Request): Promise<Response>;
@@ -76,7 +79,9 @@ export class ResourceServer {
     const parsed = fromFetchRequest(request);
     const reply = this.#responder.answer(parsed);
     // Some servers pass their environment second, so only a function counts.
-    if (reply === null && typeof next === 'function') return next();
+    // Hono's `next` gives nothing back whose caching could be corrected, so a hashed name is not passed on.
+    if (reply === null && typeof next === 'function' && !this.#responder.isHashedName(parsed))
+      return this.#responder.mayExistElsewhere(parsed) ? withUncachedMiss(await next()) : next();
     return toResponse(await (reply ?? this.#responder.decline(parsed)));
   };
 

@@ -1,6 +1,6 @@
 import type { Catalog } from '../catalog/catalog.js';
 import type { ResourceManager } from '../catalog/resource-manager.js';
-import type { Project } from '../config/project.js';
+import { contentVersion, type Project } from '../config/project.js';
 import type { FileResource } from '../resource/file-resource.js';
 import { type AssetryError, messageOf } from '../support/errors.js';
 import { FileCache } from './content/file-cache.js';
@@ -53,6 +53,15 @@ export class Responder {
   /** The reply where there is no file, and nobody else to ask. */
   decline(request: HttpRequest): HttpReply {
     return refusal(request.path.length > MAX_PATH_LENGTH ? 414 : 404, request, this.#common);
+  }
+
+  /** Whether a 404 for a path that is not ours could hide another version's file, if a cache kept it. */
+  mayExistElsewhere({ path }: HttpRequest): boolean {
+    return this.#urls.mayExistElsewhere(decodeSteps(path));
+  }
+
+  isHashedName({ path }: HttpRequest): boolean {
+    return this.#urls.isHashedName(decodeSteps(path));
   }
 
   readonly report = (error: unknown): void => this.#errors.report(messageOf(error), error);
@@ -111,7 +120,11 @@ export class Responder {
         const again = this.#find(wanted);
         return again ? this.#prepare(wanted, again, request, false) : this.decline(request);
       }
-      const fault = mismatch(file, content.source) ?? stale;
+      // Another version may have these bytes. It is a fault only if this one's tags name them.
+      const isOther = file.fingerprint !== null && file.fingerprint !== contentVersion(content.source.digest);
+      if (isOther && !(computed && file.fingerprint === contentVersion(computed)))
+        return this.decline(request);
+      const fault = mismatch(file, content.source) ?? (file.fingerprint === null || isOther ? stale : null);
       if (fault) throw fault;
 
       this.#errors.forget(faultKey(file));

@@ -31,7 +31,11 @@ export function tag(program: Command): void {
     .option('--prefix <prefix>', 'put a path or an https:// origin before local URLs', usage(requirePrefix))
     .action((references: Reference[], options: TagFlags) => {
       const config = configOf(options);
-      const { catalog } = new Project({ ...config, prefix: options.prefix ?? config.prefix }).resources;
+      const { catalog } = new Project({
+        ...config,
+        prefix: options.prefix ?? config.prefix,
+        strippedPrefix: null,
+      }).resources;
       const kinds: Kind[] = options.js ? ['js'] : options.css ? ['css'] : ['css', 'js'];
       const tags = references
         .flatMap((reference) => entriesOf(catalog, reference, kinds))

@@ -91,12 +91,14 @@ export class BundleResolver {
   #fieldsOf(bundle: Bundle, label: string): Partial<PageRequest> {
     const { before, order } = bundle;
     for (const other of before) this.#at(bundle, [...bundle.at, 'before'], () => this.#bundle(other));
+    // A stylesheet entry of Vite may stand among the scripts.
+    const scripts = this.#files(bundle, 'js', label);
     return {
       label,
       before,
       order,
-      js: this.#files(bundle, 'js', label),
-      css: this.#files(bundle, 'css', label),
+      js: scripts.filter(({ file }) => file.kind === 'js'),
+      css: [...this.#files(bundle, 'css', label), ...scripts.filter(({ file }) => file.kind === 'css')],
     };
   }
 

@@ -1,6 +1,6 @@
 import type { Attributes } from '../../config/attributes.js';
 import { type Location, type Locator, requireSafe } from '../../config/locator.js';
-import type { MappedFile } from '../../config/manifests.js';
+import type { MappedFile } from '../../config/mapping.js';
 import { Checksum } from '../../descriptor/checksum.js';
 import type { Kind } from '../../descriptor/descriptor.js';
 import { CssResource } from '../../resource/css-resource.js';
@@ -51,9 +51,9 @@ export function inlineFile(kind: Kind, key: string, label: string, attributes: A
 
 /** @param resource The resource that was located, if it was one: its descriptor's attributes are taken over. */
 export function fileAt(kind: Kind, location: Location, locator: Locator, resource?: FileResource): PageFile {
-  const { url, key, origin, manifests, integrity } = location;
+  const { url, key, origin, manifests, integrity, vite } = location;
   const moved = manifests.length > 0;
-  const graph = kind === 'js' ? location.graph?.() : undefined;
+  const graph = vite?.graph();
   const served = (file: MappedFile): MappedFile => ({ ...file, url: locator.withPrefixIfServed(file.url) });
 
   const facts = {
@@ -69,11 +69,14 @@ export function fileAt(kind: Kind, location: Location, locator: Locator, resourc
   const model = resource instanceof Class && !moved ? resource : new Class(facts);
   const attributes: Record<string, string | boolean> = Object.fromEntries(model.tagFor(url).attributes);
   if (integrity) attributes.integrity = integrity;
-  if (graph || (kind === 'js' && resource?.descriptor?.type)) attributes.type = 'module';
+  if (kind === 'js' && vite) Object.assign(attributes, vite.attributes);
+  else if (kind === 'js' && resource?.descriptor?.type) attributes.type = 'module';
 
-  const styles = (graph?.css ?? [])
-    .map(served)
-    .map((file) => fileAt('css', { ...file, key: file.url, origin: file.url, manifests }, locator));
+  const styles = (graph?.css ?? []).map((file) => {
+    const plain = locator.withPrefixIfServed(file.url);
+    const style = fileAt('css', { ...locator.target(file), key: plain, origin: plain, manifests }, locator);
+    return style.attributes.integrity ? withAttributes(style, {}) : style;
+  });
   return {
     kind,
     key: `${kind} ${key}`,

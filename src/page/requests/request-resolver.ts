@@ -65,7 +65,7 @@ export class RequestResolver {
         label: file.source,
         order,
         requiredNames: requires,
-        [kind]: [file],
+        [file.file.kind]: [file],
       });
     });
   }

@@ -4,7 +4,7 @@ import type { Attributes } from '../../config/attributes.js';
 import type { BundleEntry } from '../../config/bundle.js';
 import type { BuiltRun } from '../../config/bundle-steps.js';
 import type { Config } from '../../config/config.js';
-import { Locator } from '../../config/locator.js';
+import { Locator, tagKindOf } from '../../config/locator.js';
 import { splitNamespace } from '../../config/namespaces.js';
 import type { Project } from '../../config/project.js';
 import { parseSource } from '../../config/source.js';
@@ -16,6 +16,8 @@ import { JavaScriptResource } from '../../resource/javascript-resource.js';
 import { AssetryError, quote } from '../../support/errors.js';
 import { fileAt, type PageFile, withAttributes } from './page-file.js';
 import type { LibraryRequest, RequestedFile } from './request.js';
+
+const SCRIPT_ATTRIBUTES = ['type', 'async', 'defer', 'nomodule'];
 
 /** What the files of one list have in common. */
 export interface ListSettings {
@@ -56,7 +58,11 @@ export class SourceResolver {
       return { ...named, file, library: { request, attributes, revision } };
     }
     const location = this.#locator.source(source, revision);
-    return { ...named, file: withAttributes(fileAt(kind, location, this.#locator), attributes) };
+    const file = fileAt(tagKindOf(location, kind), location, this.#locator);
+    if (file.kind === kind) return { ...named, file: withAttributes(file, attributes) };
+    // A stylesheet that stood among scripts takes neither their section nor their attributes.
+    const others = Object.entries(attributes).filter(([name]) => !SCRIPT_ATTRIBUTES.includes(name));
+    return { ...named, section, file: withAttributes(file, Object.fromEntries(others)) };
   }
 
   resource(resource: FileResource, attributes: Attributes, list: ListSettings): RequestedFile {

@@ -60,7 +60,7 @@ export class FileCache implements CacheBudget {
       const same = earlier?.source.digest.text === source.digest.text;
       if (earlier && !same) this.drop(earlier);
       const content = earlier && same ? earlier : new CachedFile(key, source, this);
-      content.source = { ...content.source, modified: source.modified };
+      content.source = { ...content.source, modified: source.modified, hasOwnTime: source.hasOwnTime };
       content.stamp = settled ? stamp : null;
       return this.#keep(content);
     });

@@ -13,6 +13,8 @@ export interface HashedFile {
   readonly size: number;
   /** In milliseconds. */
   readonly modified: number;
+  /** False where that time was set by hand, as archives and reproducible images do. */
+  readonly hasOwnTime: boolean;
   /** By the algorithm of computed integrities. */
   readonly digest: Checksum;
   /** By the algorithm that was asked for. */
@@ -104,6 +106,7 @@ export function readHashedFile(
       path,
       size,
       modified: stats.mtimeMs,
+      hasOwnTime: Math.abs(stats.ctimeMs - stats.mtimeMs) < 2000,
       digest,
       askedDigest: asked?.finish() ?? digest,
       bytes,

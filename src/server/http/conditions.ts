@@ -3,8 +3,13 @@ import type { RequestHeaders } from './message.js';
 
 export interface Validators {
   readonly etag: string;
-  /** In milliseconds, a whole second. */
+  /** In milliseconds, a whole second. NaN where the file has no date. */
   readonly modified: number;
+  /**
+   * Which dates show that a client has these bytes. Where a URL's bytes can change, a later date does not:
+   * it may be from a newer version of the site. And none does where other bytes may have the same date.
+   */
+  readonly provenBy: 'same or later' | 'same' | 'none';
 }
 
 // The three forms of RFC 9110, 5.6.7. Date.parse alone would find a date in almost any text.
@@ -17,8 +22,13 @@ function parseDate(text: string | undefined): number {
   return Date.parse(text.endsWith('GMT') ? text : `${text} GMT`);
 }
 
+function isProof(date: number, { modified, provenBy }: Validators): boolean {
+  return provenBy === 'same or later' ? date >= modified : provenBy === 'same' && date === modified;
+}
+
 /** The status that a GET or HEAD gets in place of the file, by RFC 9110, 13.2.2; null if it gets the file. */
-export function failedCondition(headers: RequestHeaders, { etag, modified }: Validators): 304 | 412 | null {
+export function failedCondition(headers: RequestHeaders, validators: Validators): 304 | 412 | null {
+  const { etag, modified } = validators;
   const match = headers['if-match'];
   if (match !== undefined) {
     if (match !== '*' && !match.split(',').some((tag) => tag.trim() === etag)) return 412;
@@ -26,12 +36,17 @@ export function failedCondition(headers: RequestHeaders, { etag, modified }: Val
     return 412;
   }
   const noneMatch = headers['if-none-match'];
-  if (noneMatch === undefined) return modified <= parseDate(headers['if-modified-since']) ? 304 : null;
+  if (noneMatch === undefined)
+    return isProof(parseDate(headers['if-modified-since']), validators) ? 304 : null;
   return noneMatch === etag || fresh({ 'if-none-match': noneMatch }, { etag }) ? 304 : null;
 }
 
 /** Whether the client holds part of this very file, by RFC 9110, 13.1.5. A weak tag never says so. */
-export function rangeApplies(headers: RequestHeaders, { etag, modified }: Validators): boolean {
+export function rangeApplies(headers: RequestHeaders, { etag, modified, provenBy }: Validators): boolean {
   const condition = headers['if-range'];
-  return condition === undefined || condition === etag || parseDate(condition) === modified;
+  return (
+    condition === undefined ||
+    condition === etag ||
+    (provenBy !== 'none' && parseDate(condition) === modified)
+  );
 }

@@ -4,13 +4,15 @@ import type { Checksum } from '../../descriptor/checksum.js';
 import { BoundedCache } from '../../support/bounded-cache.js';
 import type { CachedFile } from '../content/cached-file.js';
 import { isCompressible } from '../content/media-type.js';
-import { holdsVersion, type PublicFile } from '../urls/public-file.js';
+import type { PublicFile } from '../urls/public-file.js';
 import { failedCondition, rangeApplies, type Validators } from './conditions.js';
 import { type HeaderFields, type HttpReply, type HttpRequest, refusal } from './message.js';
 import { type Acceptance, negotiate, ONLY_IDENTITY, type ReplyCoding } from './negotiate.js';
 import { type ByteRange, parseRange } from './range.js';
 
 const IMMUTABLE = 'public, max-age=31536000, immutable';
+/** Earlier times are placeholders: 0 and 1 s in images and Nix, 1980 in zip files, 1985 in npm's packages. */
+const EARLIEST_DATE = Date.UTC(2000, 0, 2);
 const MOST_ACCEPTANCES = 16;
 
 /** One coding of a file under one caching rule, with its replies made once. */
@@ -86,6 +88,8 @@ export class Representation {
       return refusal(416, request, { ...this.#common, 'Content-Range': `bytes */${size}` });
     const headers = {
       ...plain.headers,
+      // Compression further on would leave the range's numbers those of other bytes.
+      'Cache-Control': `${plain.headers['Cache-Control']}, no-transform`,
       'Content-Range': `bytes ${range.start}-${range.end}/${size}`,
       'Content-Length': String(range.end - range.start + 1),
     };
@@ -99,10 +103,10 @@ export class Representation {
 
   /** Whether the URL that was asked for can never mean other bytes. */
   #lasts({ path, query }: HttpRequest): boolean {
-    const { immutable, version } = this.file;
+    const { immutable, namesVersion } = this.file;
     if (immutable) return true;
     if (query !== '' && new URLSearchParams(query).get('v') === this.#contentVersion) return true;
-    return version !== null && holdsVersion(`${path}?${query}`, version);
+    return namesVersion?.(path, query) ?? false;
   }
 
   #variant(coding: ReplyCoding, request: HttpRequest): EncodedVariant {
@@ -113,18 +117,27 @@ export class Representation {
   }
 
   #makeVariant(coding: ReplyCoding, lasts: boolean): EncodedVariant {
-    const { digest, modified: written } = this.content.source;
+    const { digest, modified: written, hasOwnTime } = this.content.source;
     const etag = `"${digest.hex.slice(0, 24)}${coding === 'identity' ? '' : `-${coding}`}"`;
     // RFC 9110, 8.8.2.1: never later than the response's own date.
-    const modified = Math.floor(Math.min(this.file.modified ?? written, Date.now()) / 1000) * 1000;
+    const time = Math.floor(Math.min(this.file.modified ?? written, Date.now()) / 1000) * 1000;
+    const modified = time < EARLIEST_DATE ? Number.NaN : time;
+    const provenBy = lasts ? 'same or later' : this.file.modified !== null || hasOwnTime ? 'same' : 'none';
     const caching = { ETag: etag, 'Cache-Control': lasts ? IMMUTABLE : 'no-cache', ...this.#common };
     const headers = {
       'Content-Type': this.contentType,
       ...(coding === 'identity' ? { 'Accept-Ranges': 'bytes' } : { 'Content-Encoding': coding }),
-      'Last-Modified': new Date(modified).toUTCString(),
+      ...(time >= EARLIEST_DATE && { 'Last-Modified': new Date(time).toUTCString() }),
       ...caching,
     };
-    return { coding, etag, modified, headers, notModified: { status: 304, headers: caching, body: null } };
+    return {
+      coding,
+      etag,
+      modified,
+      provenBy,
+      headers,
+      notModified: { status: 304, headers: caching, body: null },
+    };
   }
 
   #slice({ start, end }: ByteRange): HttpReply['body'] {

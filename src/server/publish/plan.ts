@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import { invalidDescriptor } from '../../catalog/product.js';
 import { notBuilt } from '../../config/build-manifest.js';
-import type { Project } from '../../config/project.js';
+import { withFingerprint } from '../../config/fingerprint.js';
+import { contentVersion, type Project } from '../../config/project.js';
 import { AssetryError, quote } from '../../support/errors.js';
 import { mapInTurn } from '../../support/in-turn.js';
 import { remember } from '../../support/maps.js';
@@ -17,9 +18,17 @@ import { type AssetsLink, assetsLinks, cannotLink } from './links.js';
 import { candidatePaths } from './public-paths.js';
 import { ancestorsOf, isFileName, type PublishedFile } from './published-file.js';
 import type { PublishRecord } from './record.js';
+import type { PlannedFile } from './replaced.js';
+
+interface PublishPlan {
+  /** What the folder should hold, by name. */
+  readonly outputs: Map<string, PublishedFile>;
+  readonly planned: readonly PlannedFile[];
+  readonly urls: PublicUrls;
+}
 
 /**
- * What the folder should hold, by name, with every checksum checked. Writes nothing.
+ * What the folder should hold, with every checksum checked. Writes nothing.
  * @param problems Takes all that stands in the way, so that one run names it all.
  */
 export async function planOutputs(
@@ -27,7 +36,7 @@ export async function planOutputs(
   record: PublishRecord,
   link: boolean,
   problems: AssetryError[],
-): Promise<Map<string, PublishedFile>> {
+): Promise<PublishPlan> {
   const { catalog } = project.resources;
   const urls = new PublicUrls(project.resources, project, (error) => problems.push(error));
   for (const reading of urls.declared.invalid) problems.push(invalidDescriptor(reading));
@@ -37,22 +46,29 @@ export async function planOutputs(
   if (built && !project.buildManifest()) problems.push(notBuilt(quote(built.source.text), null));
   const links = link ? assetsLinks(catalog, record.folder, problems) : new Map<string, AssetsLink>();
 
-  const files = candidatePaths(catalog, urls).flatMap((path) => {
-    const file = urls.at(path);
-    // The folder may lie inside one that is published, and its earlier output is no source.
-    const isOutput = file && record.has(pathWithin(record.folder, file.realPath) ?? '');
-    return file && !isOutput ? [{ name: path.slice(1), file }] : [];
-  });
+  const files = candidatePaths(project, urls).flatMap((path) =>
+    [urls.at(path), urls.fingerprinted(path)].flatMap((file, index) => {
+      // The folder may lie inside one that is published, and its earlier output is no source.
+      const isOutput = file && record.has(pathWithin(record.folder, file.realPath) ?? '');
+      return file && !isOutput ? [{ plain: path.slice(1), file, isHashed: index === 1 }] : [];
+    }),
+  );
   const contents = await readAll(files.map(({ file }) => file));
 
   const outputs = new Map([...links].map(([name, { output }]) => [name, output]));
   const compressed: PublishedFile[] = [];
-  for (const [index, { name, file }] of files.entries()) {
+  const planned: PlannedFile[] = [];
+  for (const [index, { plain, file, isHashed }] of files.entries()) {
     const content = contents[index] as HashedFile | AssetryError;
+    if (content instanceof AssetryError) {
+      problems.push(content);
+      continue;
+    }
+    const name = isHashed ? withFingerprint(plain, contentVersion(content.digest)) : plain;
+    if (!isHashed) planned.push({ name, file, content });
     const linked = name.split('/', 3).join('/');
     const source = links.get(linked)?.source;
-    if (content instanceof AssetryError) problems.push(content);
-    else if (!isFileName(name)) problems.push(unwritable(name, 'is no name of a file. Give it another URL.'));
+    if (!isFileName(name)) problems.push(unwritable(name, 'is no name of a file. Give it another URL.'));
     else if (source === undefined) {
       outputs.set(name, { type: 'copy', name, content, signature: content.digest.text });
       if (isCompressible(file.mime) && content.size > 0) compressed.push(...compressedForms(name, content));
@@ -71,7 +87,7 @@ export async function planOutputs(
         unwritable(name, `needs a folder where ${quote(`/${clash}`)} is a file. Give one another URL.`),
       );
   }
-  return outputs;
+  return { outputs, planned, urls };
 }
 
 /** Each file's content, or why it must not be published. */

@@ -1,12 +1,13 @@
 import { join } from 'node:path';
-import type { Catalog } from '../../catalog/catalog.js';
 import type { PackageFolders } from '../../catalog/package-folders.js';
+import type { Project } from '../../config/project.js';
 import { pathWithin, realPath } from '../../support/paths.js';
 import type { PublicUrls } from '../urls/public-urls.js';
 import { type Found, walk } from './walk.js';
 
 /** Every path that may be public, without the prefix. `PublicUrls` decides which are, as it does for a request. */
-export function candidatePaths(catalog: Catalog, urls: PublicUrls): string[] {
+export function candidatePaths(project: Project, urls: PublicUrls): string[] {
+  const { catalog } = project.resources;
   const { packageFiles } = catalog;
   const inPackages = catalog.products().flatMap(({ folders }) => {
     const top = packageFiles.mayExpose(folders.id) ? '' : 'assets/';
@@ -23,7 +24,7 @@ export function candidatePaths(catalog: Catalog, urls: PublicUrls): string[] {
 
   const { namespaces = [], build, buildUrl = null } = urls.site ?? {};
   const inNamespaces = namespaces.flatMap(({ url, dir }) => {
-    const real = realPath(dir) ?? dir;
+    const real = project.inRelease(dir);
     const isInside = (path: string): boolean => pathWithin(real, realPath(path) ?? path) !== null;
     return filesOf(walk(real, isInside)).map((name) => `${url}/${name}`);
   });

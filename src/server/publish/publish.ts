@@ -1,15 +1,17 @@
-import { basename, dirname, join } from 'node:path';
+import { join } from 'node:path';
+import { resolveLinks } from '../../catalog/pinned-paths.js';
 import type { Project } from '../../config/project.js';
 import { AssetryError } from '../../support/errors.js';
 import { removeLeftovers } from '../../support/leftovers.js';
 import { type Lock, withLock } from '../../support/lock.js';
-import { displayPath, entryType, realPath } from '../../support/paths.js';
+import { displayPath, entryType } from '../../support/paths.js';
 import type { FileChange } from '../../support/staged-write.js';
 import { CODINGS } from '../content/codings.js';
 import { diffFolder, obstacleTo } from './diff.js';
 import { planOutputs } from './plan.js';
 import { ancestorsOf, create, type PublishedFile } from './published-file.js';
 import { PublishRecord, typeAt } from './record.js';
+import { replacementWarnings } from './replaced.js';
 
 const MOST_PROBLEMS = 50;
 
@@ -51,7 +53,7 @@ export async function publish(
   const job = async (lock: Lock): Promise<PublishResult> => {
     const record = new PublishRecord(folder, force);
     const problems: AssetryError[] = [];
-    const outputs = await planOutputs(project, record, link, problems);
+    const { outputs, planned, urls } = await planOutputs(project, record, link, problems);
     refuseIfAny(problems);
     const { changed, unchanged, inTheWay } = await diffFolder(
       record,
@@ -60,7 +62,9 @@ export async function publish(
     );
     refuseIfAny(problems);
     const warnings =
-      outputs.size === 0 ? ['Nothing is public. Check --base, or add a package with "assetry add".'] : [];
+      outputs.size === 0
+        ? ['Nothing is public. Check --base, or add a package with "assetry add".']
+        : replacementWarnings(planned, changed, record, urls);
     const reachable = record.names().filter((name) => !obstacleTo(folder, name));
     removeLeftovers(folder, reachable.map(pathOf));
 
@@ -116,13 +120,6 @@ async function obsoleteFiles(
 function isCompressedForm(name: string, outputs: ReadonlyMap<string, PublishedFile>): boolean {
   return Object.values(CODINGS).some(
     ({ extension }) => name.endsWith(extension) && outputs.has(name.slice(0, -extension.length)),
-  );
-}
-
-/** A path with the links resolved in as much of it as exists. */
-function resolveLinks(path: string): string {
-  return (
-    realPath(path) ?? (dirname(path) === path ? path : join(resolveLinks(dirname(path)), basename(path)))
   );
 }
 

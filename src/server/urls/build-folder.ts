@@ -10,7 +10,6 @@ import { type PublicFile, plainFile } from './public-file.js';
 
 /** The files of the last build, and those of earlier builds that cached pages may still name. */
 export class BuildFolder {
-  readonly folder: string;
   readonly #project: Project;
   #files: ReadonlyMap<string, Checksum> = new Map();
   #fault: AssetryError | null = null;
@@ -18,7 +17,10 @@ export class BuildFolder {
 
   constructor(project: Project) {
     this.#project = project;
-    this.folder = project.config.build.outDir;
+  }
+
+  get folder(): string {
+    return this.#project.inRelease(this.#project.config.build.outDir);
   }
 
   /** @throws {AssetryError} `ERR_INVALID_MANIFEST` */
@@ -31,7 +33,7 @@ export class BuildFolder {
   /** The output at a path inside the folder. */
   find(name: string): PublicFile | null {
     this.#refresh();
-    const found = this.#project.namespaceFile({ dir: this.folder }, name);
+    const found = this.#project.namespaceFile({ dir: this.#project.config.build.outDir }, name);
     const path = join(this.folder, name);
     // One that the manifest lists is ours even while it is missing, so that its absence is reported.
     if (found === null && !(this.#files.has(name) && entryType(path) === null)) return null;
@@ -45,7 +47,7 @@ export class BuildFolder {
   // The project keeps its manifest until it reloads, but other processes may already name a newer build.
   #refresh(): void {
     const path = join(this.folder, BUILD_MANIFEST);
-    const stamp = entryType(path) === null ? '' : stampOf(statSync(path));
+    const stamp = entryType(path) === null ? '' : `${stampOf(statSync(path))} ${path}`;
     if (stamp === this.#stamp) return;
     this.#files = new Map();
     this.#fault = null;

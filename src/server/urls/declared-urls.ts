@@ -7,7 +7,8 @@ import { parseLastmod } from '../../descriptor/lastmod.js';
 import { isLocalUrl, pathOfUrl } from '../../descriptor/url.js';
 import { AssetryError, quote } from '../../support/errors.js';
 import { displayPath } from '../../support/paths.js';
-import { holdsVersion, type PublicFile, plainFile } from './public-file.js';
+import { type PublicFile, plainFile } from './public-file.js';
+import { declaredQuery, holdsVersion } from './versions.js';
 
 /** The local URLs that descriptors give to files. Any descriptor may name any URL, so all are read. */
 export class DeclaredUrls {
@@ -92,7 +93,6 @@ function fileOf({ path, companion, checksum, entry }: Claim, { folders }: Produc
     ...declared,
     mime: mime.toLowerCase(),
     modified: timestamp === null ? null : timestamp * 1000,
-    // A srcurl such as /js/lib.js?v=1.2.3 lasts only when it is asked for with its query.
-    version: holdsVersion(url, version) ? version : null,
+    namesVersion: declaredQuery(url, version),
   };
 }

@@ -19,8 +19,10 @@ export interface PublicFile {
   readonly modified: number | null;
   /** Whether its URL can never mean other bytes. */
   readonly immutable: boolean;
-  /** A request whose path or query holds this is for lasting bytes too. */
-  readonly version: string | null;
+  /** Whether one request is for lasting bytes, by the version in its path or query. */
+  readonly namesVersion: ((path: string, query: string) => boolean) | null;
+  /** The hash in the name that was asked for. Bytes with another are not at this URL, and that is no fault. */
+  readonly fingerprint: string | null;
   /** Why it must not be sent, whatever its bytes are. */
   readonly fault: AssetryError | null;
 }
@@ -36,20 +38,10 @@ export function plainFile(path: string): PublicFile {
     hashInName: null,
     modified: null,
     immutable: false,
-    version: null,
+    namesVersion: null,
+    fingerprint: null,
     fault: null,
   };
-}
-
-/** Whether a URL has a version as a whole: `lib-1.2.30.js` does not have 1.2.3, nor `h1.js` 1. */
-export function holdsVersion(url: string, version: string): boolean {
-  const runsOn = /^\d+$/.test(version) ? /(?:\d\.|[\da-uw-z%])$/i : /\d\.?$/;
-  for (let at = url.indexOf(version); at >= 0 && version !== ''; at = url.indexOf(version, at + 1)) {
-    const end = at + version.length;
-    if (!runsOn.test(url.slice(Math.max(at - 2, 0), at)) && !/^\.?\d/.test(url.slice(end, end + 2)))
-      return true;
-  }
-  return false;
 }
 
 /** What follows a folder's URL in a path, or null where the path lies elsewhere. */

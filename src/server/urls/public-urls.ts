@@ -10,6 +10,7 @@ import { DeclaredUrls } from './declared-urls.js';
 import { guardFor, type PackageGuard } from './package-guard.js';
 import { below, type PublicFile, plainFile } from './public-file.js';
 import { folderPath, SiteFolders } from './site-folders.js';
+import { anyRoute } from './versions.js';
 
 const PACKAGE_URL = /^\/(assets|vendor)\/([^/]+)\/([^/]+)\/(.*)$/s;
 const RETRY_MS = 2000;
@@ -18,7 +19,8 @@ const RETRY_MS = 2000;
 export class PublicUrls {
   readonly site: SiteFolders | null;
   readonly #resources: ResourceManager;
-  readonly #prefix: string;
+  /** What a request's path may start with: the prefix as a proxy leaves it, and the whole. */
+  readonly #prefixes: readonly string[];
   readonly #onUnlisted: (error: AssetryError) => void;
   readonly #guards = new WeakMap<Product, PackageGuard>();
   #declared: { readonly catalog: Catalog; readonly urls: DeclaredUrls; readonly made: number } | undefined;
@@ -29,7 +31,8 @@ export class PublicUrls {
     onUnlisted: (error: AssetryError) => void,
   ) {
     this.#resources = resources;
-    this.#prefix = folderPath(resources.catalog.prefix);
+    const prefix = folderPath(resources.catalog.prefix);
+    this.#prefixes = [...new Set([prefix.slice(resources.strippedPrefix.length), prefix])];
     this.#onUnlisted = onUnlisted;
     this.site = project && new SiteFolders(project);
   }
@@ -48,14 +51,35 @@ export class PublicUrls {
 
   /** The file at a request's whole path. */
   find(path: string): PublicFile | null {
-    const inner = this.#withoutPrefix(path);
-    const file = inner === null ? null : this.at(inner);
-    return file ?? (inner !== path && this.#reserves(path) ? this.at(path) : null);
+    const inners = this.#withoutPrefix(path);
+    for (const inner of inners) {
+      const file = this.at(inner);
+      if (file) return file;
+    }
+    return !inners.includes(path) && this.#reserves(path) ? this.at(path) : null;
   }
 
   /** Whether a request's whole path lies in `/assets/VENDOR/PACKAGE/` of an installed package. */
   isReserved(path: string): boolean {
-    return this.#reserves(path) || this.#reserves(this.#withoutPrefix(path) ?? '');
+    return [path, ...this.#withoutPrefix(path)].some((inner) => this.#reserves(inner));
+  }
+
+  /** Whether another version of the site may have a file at a request's whole path. A descriptor can claim any. */
+  mayExistElsewhere(path: string): boolean {
+    return this.#withoutPrefix(path).some(
+      (inner) =>
+        inner !== path || /\.[^/]+$/.test(inner) || PACKAGE_URL.test(inner) || this.site?.holds(inner),
+    );
+  }
+
+  /** Whether a request's whole path is a hashed name in a folder that is the site's alone. */
+  isHashedName(path: string): boolean {
+    return this.#withoutPrefix(path).some((inner) => this.site?.isHashedName(inner));
+  }
+
+  /** The file at a path that has no prefix, if it is public under a hashed name too. */
+  fingerprinted(path: string): PublicFile | null {
+    return this.#reserves(path) ? null : (this.site?.fingerprinted(path) ?? null);
   }
 
   /** The file at a path that has no prefix. */
@@ -69,7 +93,7 @@ export class PublicUrls {
 
   /** The file of a resource, whether or not it has a public URL. */
   fileOf(resource: FileResource): PublicFile | null {
-    const { file: path, checksum, origin } = resource.facts;
+    const { file: path, url, checksum, origin } = resource.facts;
     if (path === null) return null;
     const timestamp = resource.getTimestamp();
     const file = {
@@ -78,7 +102,7 @@ export class PublicUrls {
       checksum,
       origin,
       modified: timestamp === null ? null : timestamp * 1000,
-      version: resource.descriptor?.version ?? null,
+      namesVersion: resource.descriptor && anyRoute(url, resource.descriptor.version),
     };
     if (checksum) return file;
     const product = this.#resources.catalog
@@ -87,10 +111,10 @@ export class PublicUrls {
     return product ? this.#guard(product, file) : file;
   }
 
-  #withoutPrefix(path: string): string | null {
-    if (this.#prefix === '') return path;
-    const rest = below(this.#prefix, path);
-    return rest === null ? null : `/${rest}`;
+  #withoutPrefix(path: string): string[] {
+    return this.#prefixes.flatMap((prefix) =>
+      below(prefix, path) === null ? [] : path.slice(prefix.length),
+    );
   }
 
   #product(vendor: string, name: string): Product | null {

@@ -1,0 +1,46 @@
+import { posix } from 'node:path';
+import { groupBy } from '../support/maps.js';
+
+const HEX = /^(?=.*\d)(?=.*[a-f])[\da-f]{8,64}$/;
+const ONE_WORD = /^(?:[A-Z]?[a-z_-]*|[A-Z_-]*)\d*$/;
+// Tried only on a text of a hash's length, so it cannot take long.
+const WORDS = /^(?:[A-Z][a-z]{2,}|[a-z]{2,}(?![a-z])|[A-Z]{2,3}(?![a-z])|[_-]|v?\d+(?!\d))+$/;
+
+/** The last name of a path without its extension. */
+export function stemOf(path: string): string {
+  return posix.parse(path.replace(/\?.*/s, '')).name;
+}
+
+/**
+ * The files whose names hold a hash. Vite's manifest does not say which do, and `date-selector.js` has the shape of
+ * `[name]-[hash].js`. So a hash is what is left beside the name that the file was made from, if that does not read
+ * as words and no other name has it too. A doubt counts as no hash, which only costs a revalidation.
+ * @param files The names that each file may have been made from.
+ */
+export function hashedFiles(files: ReadonlyMap<string, readonly string[]>): Set<string> {
+  const byHash = groupBy(files, ([file, names]) => hashIn(stemOf(file), names));
+  byHash.delete(null);
+  const unique = [...byHash.values()].filter(
+    (alike) => new Set(alike.map(([file]) => stemOf(file))).size === 1,
+  );
+  return new Set(unique.flat().map(([file]) => file));
+}
+
+function hashIn(stem: string, names: readonly string[]): string | null {
+  if (names.includes(stem)) return null;
+  const [name] = names
+    .filter((known) => stem.startsWith(known) && /[-._]/.test(stem.charAt(known.length)))
+    .sort((a, b) => b.length - a.length);
+  const rest = name === undefined ? stem : stem.slice(name.length + 1).replace(/^legacy(?:[-.]|$)/, '');
+  // Vite's own pattern, in which little else than a hash can stand.
+  if (name !== undefined && /^[\w-]{8}$/.test(rest))
+    return HEX.test(rest) || !ONE_WORD.test(rest) ? rest : null;
+  const parts = [...rest.split('.'), /[-_]([\w-]{8})$/.exec(rest)?.[1] ?? '', ...rest.split(/[-._]/)];
+  return parts.find((part) => !names.some((known) => known.includes(part)) && looksRandom(part)) ?? null;
+}
+
+function looksRandom(text: string): boolean {
+  return (
+    HEX.test(text) || (/^(?=.*[A-Z])[\w-]{8,22}$/.test(text) && !ONE_WORD.test(text) && !WORDS.test(text))
+  );
+}
