@@ -63,7 +63,7 @@ export interface InstallOptions {
   /** Whether the versions were just read from the registry, so that npm's cache may lack them. */
   readonly isFresh?: boolean;
   /** May add to the changes, ahead of each `.dist` of an exact release. */
-  readonly beforeDescriptor?: (id: ProductId, dist: Dist, path: string) => void;
+  readonly beforeDescriptor?: (id: ProductId, dist: Dist, path: string, pkg: NpmPackage) => void;
 }
 
 /** Puts packages, and those that they need, into the first base: all of them or none. */
@@ -113,7 +113,10 @@ async function writeReleases(
         changes.writeFile(join(home, assetPath(pkg.version, path)), pkg.content(path), pkg.checksum(path));
     }
     const dists = own.flatMap((files) => files.dists);
-    new DescriptorFiles(bases, id, changes, dists).write((dist, path) => beforeDescriptor?.(id, dist, path));
+    const packages = new Map(own.map(({ release }) => [release.version, release.pkg]));
+    new DescriptorFiles(bases, id, changes, dists).write((dist, path) =>
+      beforeDescriptor?.(id, dist, path, packages.get(dist.version) as NpmPackage),
+    );
   }
   onProgress(`Writing ${changes.count} files`);
   const after = bases.reread();

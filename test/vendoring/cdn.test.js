@@ -5,6 +5,7 @@ import { describe, expect, it } from 'vitest';
 import { integrityOf, release, under } from '../helpers/files.js';
 import { listen } from '../helpers/http.js';
 import { npmPackage, project, snapshot } from '../helpers/npm-packages.js';
+import { startRegistry } from '../helpers/npm-registry.js';
 
 const FILES = { 'dist/lib.js': 'window.lib = 1;', 'dist/lib.css': 'a{}' };
 
@@ -80,6 +81,51 @@ it.each([
   project().refuses(['cdn', 'acme/lib', ...flags], message, 2),
 );
 
+describe('a file that the provider serves with a refused type', () => {
+  const CJS = { 'dist/lib.umd.cjs': 'window.lib = 1;', 'dist/lib.css': 'a{}' };
+  const withCjs = (version) => npmPackage(`lib@${version}`, { main: 'dist/lib.umd.cjs' }, CJS);
+  const overridden = async (site) =>
+    (await site.json('list')).filter((row) => row.overridden).map(({ url }) => url.split('@')[1]);
+
+  it.each([
+    ['--provider', 'jsdelivr'],
+    ['--url', 'https://fastly.jsdelivr.net/npm/{package}@{version}/{path}'],
+  ])('stays local with %s %s, also after unpkg', async (...flags) => {
+    const site = project();
+    await site.add(withCjs('1.0.0'));
+    await site.ok('cdn', 'npm/lib', '--provider', 'unpkg');
+    expect(await overridden(site)).toEqual(['1.0.0/dist/lib.umd.cjs', '1.0.0/dist/lib.css']);
+    const { stderr } = await site.ok('cdn', 'npm/lib', ...flags);
+    expect(stderr).toContain('npm/lib@1.0.0 stays local, since jsDelivr serves lib.umd.cjs with a type');
+    expect(await overridden(site)).toEqual(['1.0.0/dist/lib.css']);
+    await site.ok('validate', '--strict');
+  });
+
+  it.each([
+    [
+      'jsdelivr',
+      { 'index.js': 'import "./a.js";', 'a.js': 'import "./b.cjs";', 'b.cjs': 'window.b = 1;' },
+      'b.cjs',
+    ],
+    ['jsdelivr', { 'dist/lib.js': 'import("./b.cjs");', 'dist/b.cjs': 'export {};' }, 'b.cjs'],
+    ['unpkg', { 'lib.css': '@import "b.pcss";', 'b.pcss': 'a{}' }, 'b.pcss'],
+  ])('keeps what loads it local too: %s, %j', async (provider, files, name) => {
+    const site = project();
+    await site.add(npmPackage('lib@1.0.0', {}, files));
+    const { stderr } = await site.ok('cdn', 'npm/lib', '--provider', provider);
+    expect(stderr).toContain(`serves ${name}, which it loads, with a type`);
+    expect(await overridden(site)).toEqual([]);
+  });
+
+  it('stays local when update brings it', async () => {
+    const site = project({ env: (await startRegistry(withCjs('1.1.0'))).standInEnv });
+    await site.add(npmPackage('lib@1.0.0', {}, FILES));
+    await site.ok('cdn', 'npm/lib', '--provider', 'jsdelivr');
+    expect((await site.ok('update')).stderr).toContain('npm/lib@1.1.0 stays local, since jsDelivr');
+    expect((await overridden(site)).filter((path) => path.startsWith('1.1'))).toEqual(['1.1.0/dist/lib.css']);
+  });
+});
+
 describe('--verify', () => {
   const CORS = { 'access-control-allow-origin': '*' };
   const bytesOf = (request) => FILES[request.url.slice(1)];
@@ -106,11 +152,18 @@ describe('--verify', () => {
           .end('a{}'),
       /served as text\/plain/,
     ],
+    // Chromium takes the body of a 300, but the standards want a status from 200 to 299.
+    ['a choice', (response) => response.writeHead(300, { ...CORS, location: '/' }).end('a{}'), /status 300/],
+    [
+      'a redirect to data',
+      (response) => response.writeHead(302, { ...CORS, location: 'data:text/css,a{}' }).end(),
+      /browsers do not follow/,
+    ],
     ['no file', (response) => response.writeHead(404, CORS).end(), /status 404/],
     [
       'a loop',
       (response) => response.writeHead(302, { ...CORS, location: 'lib.css' }).end(),
-      /redirects more than 5/,
+      /redirects more than 20/,
     ],
     ['no answer', (response) => response.destroy(), /cannot be downloaded/],
   ])('writes nothing when one URL gives %s', async (_, answer, message) => {
@@ -126,7 +179,11 @@ describe('--verify', () => {
       npmPackage('@acme/lib@1.0.0', {}, { 'index.js': 'import "./chunk.js";', 'chunk.js': 'export {};' }),
     );
     await site.refuses(
-      args(await listen((_, response) => response.writeHead(200, CORS).end('import "./chunk.js";'))),
+      args(
+        await listen((_, response) =>
+          response.writeHead(200, { ...CORS, 'content-type': 'text/javascript' }).end('import "./chunk.js";'),
+        ),
+      ),
       /chunk.js has other bytes/,
     );
   });

@@ -32,7 +32,7 @@ export function cdn(program: Command): void {
         'verify',
       ]),
     )
-    .option('--verify', 'first download each URL, and check its bytes and its CORS header')
+    .option('--verify', 'first load each file as a browser would, and write nothing if one fails')
     .option('--force', 'overwrite overrides that were written or edited by hand')
     .addOption(formatOption('json'))
     .action(async (selector: Selector, options: CdnCommandOptions, command: Command) => {

@@ -11,8 +11,10 @@ import { type ChangeSet, hasBytes } from '../base/change-set.js';
 import type { Selector } from '../base/product-id.js';
 import { type DescriptorJson, isSealed, notesIn, readDescriptorFile, sealed } from '../base/seal.js';
 import { releasesOf } from '../inventory/releases.js';
+import { installedFiles } from './local-files.js';
+import { typeFault } from './provider-types.js';
 import { fillTemplate } from './template.js';
-import { downloadsOf, verifyDownloads } from './verify.js';
+import { verifyOnCdn } from './verify.js';
 
 interface CdnResult {
   readonly overrides: readonly { readonly reference: string; readonly file: string; readonly url: string }[];
@@ -63,7 +65,8 @@ export async function switchToCdn(
       .filter((entry) => entry.source.override && isRelease(entry) && entry.source.home === home)
       .map((entry) => [`${shelfKey(entry)}/${entry.label}`, entry.source.path]),
   );
-  const planned = releasesOf(selected).flatMap(({ version, entries }) =>
+  const { folders } = bases.productOf(selector);
+  const candidates = releasesOf(selected).flatMap(({ version, entries }) =>
     entries.map((entry) => {
       const stem = formatStem({ ...entry, label: version });
       const usual = join(home, 'etc', formatFileName({ stem, kind: entry.source.kind, override: true }));
@@ -73,19 +76,28 @@ export async function switchToCdn(
         template,
         displayPath(entry.source.path),
       );
-      return { entry, checksum, fields, path: present.get(`${shelfKey(entry)}/${version}`) ?? usual };
+      const path = present.get(`${shelfKey(entry)}/${version}`) ?? usual;
+      const url = fields.srcurl;
+      return { entry, checksum, fields, path, url, fault: typeFault(url, installedFiles(entry, folders)) };
     }),
   );
+  const planned = candidates.filter(({ fault }) => !fault);
 
   for (const { path, fields } of planned) changes.writeDescriptor(path, fields, isFreeForOverride(path));
-  changes.check();
-  if (verify) {
-    const { folders } = bases.productOf(selector);
-    const downloads = planned.flatMap(({ entry, fields, checksum }) =>
-      downloadsOf(entry, folders, fields.srcurl, checksum),
+  const unmoved = candidates.flatMap(({ entry, path, fault }) => {
+    if (!fault) return [];
+    const earlier = selected.filter(
+      (other) => other.source.override && shelfKey(other) === shelfKey(entry) && other.label === entry.label,
     );
-    await verifyDownloads(downloads, onProgress);
-  }
+    // An override from an earlier run goes, unless it is all that declares the file.
+    const isOurs =
+      earlier.some(({ source }) => source.path === path) && !entry.source.override && isFreeForOverride(path);
+    if (isOurs) changes.removeDescriptor(path);
+    const kept = earlier.find(({ source }) => !isOurs || source.path !== path);
+    return `${referenceOf(entry)} stays ${kept ? `at ${kept.url}` : 'local'}, since ${fault}.`;
+  });
+  changes.check();
+  const remarks = verify ? await verifyOnCdn(planned, folders, onProgress) : [];
   await changes.apply();
 
   const clashes = [...groupBy(planned, ({ fields }) => fields.srcurl)]
@@ -106,7 +118,7 @@ export async function switchToCdn(
       file: displayPath(path),
       url: fields.srcurl,
     })),
-    warnings: [...clashes, ...ahead],
+    warnings: [...unmoved, ...remarks, ...clashes, ...ahead],
   };
 }
 

@@ -1,106 +1,95 @@
-import { wayFromMainFile } from '../../catalog/claims.js';
+import { posix } from 'node:path';
 import type { Entry } from '../../catalog/entry.js';
 import type { PackageFolders } from '../../catalog/package-folders.js';
-import { Checksum } from '../../descriptor/checksum.js';
-import { kindOfMime } from '../../descriptor/descriptor.js';
-import { encodePath } from '../../descriptor/url.js';
-import { AssetryError, messageOf, quote } from '../../support/errors.js';
+import type { Checksum } from '../../descriptor/checksum.js';
+import { encodePath, isLoopbackUrl } from '../../descriptor/url.js';
+import { AssetryError } from '../../support/errors.js';
 import { mapInTurn } from '../../support/in-turn.js';
-import { MAX_BYTES } from '../package/limits.js';
+import { type CdnRequest, tryDownload } from './download.js';
+import { type Load, linksOf } from './loads.js';
+import { companionsOf, installedFiles } from './local-files.js';
 
+/** A descriptor's file at its place on the CDN. */
 interface CdnFile {
+  readonly entry: Entry;
   readonly url: string;
   readonly checksum: Checksum;
 }
 
-const ORIGIN = 'https://site.invalid';
-const MOST_REDIRECTS = 5;
-const TIMEOUT_MS = 30_000;
+interface Visit extends CdnRequest {
+  /** What a browser loads next, once the file has come from a URL. */
+  readonly next: (finalUrl: string) => Visit[];
+}
+
 const MOST_SHOWN = 20;
 
-/** What a browser will check when a descriptor's file is at `url`: that file, and a module's chunks. */
-export function downloadsOf(
-  entry: Entry,
-  folders: PackageFolders,
-  url: string,
-  checksum: Checksum,
-): CdnFile[] {
-  const chunks = [...(entry.descriptor.type === 'module' ? entry.companions : [])].flatMap(
-    ([filepath, declared]) => {
-      const way = /\.m?js$/i.test(filepath) && wayFromMainFile(entry, folders, filepath);
-      return way ? { url: new URL(`./${encodePath(way)}`, url).href, checksum: declared } : [];
-    },
-  );
-  return [{ url, checksum }, ...chunks];
-}
-
-/** Why a browser would refuse the file, or null. Like a browser, it wants the CORS header on redirects too. */
-async function faultOf({ url, checksum }: CdnFile): Promise<string | null> {
-  const signal = AbortSignal.timeout(TIMEOUT_MS);
-  let address = url;
-  for (let hop = 0; hop <= MOST_REDIRECTS; hop++) {
-    const response = await fetch(address, { headers: { origin: ORIGIN }, redirect: 'manual', signal });
-    const location = response.status >= 300 && response.status < 400 && response.headers.get('location');
-    const isShared = ['*', ORIGIN].includes(response.headers.get('access-control-allow-origin') ?? '');
-    if (!response.ok || !isShared || isRefusedType(response)) await response.body?.cancel();
-    if (!response.ok && !location) return `answers with the status ${response.status}`;
-    if (!isShared)
-      return 'lacks the CORS header "Access-Control-Allow-Origin: *", without which browsers block a file that has an integrity';
-    if (!location && isRefusedType(response))
-      return `is served as ${response.headers.get('content-type')}, which browsers neither run nor apply`;
-    if (!location)
-      return (await bodyMatches(response, checksum)) ? null : 'has other bytes than the checksum declares';
-    const next = URL.parse(location, address);
-    if (!next || next.username || next.password)
-      return `redirects to ${quote(location)}, which browsers do not follow`;
-    address = next.href;
-  }
-  return `redirects more than ${MOST_REDIRECTS} times`;
-}
-
-/** `fetch` gives a failure of the network as a TypeError with a cause. */
-function networkFault(error: Error): string {
-  if (error.name !== 'TimeoutError' && !(error.name === 'TypeError' && error.cause)) throw error;
-  return `cannot be downloaded (${messageOf(error.cause ?? error)})`;
-}
-
-function isRefusedType({ headers }: Response): boolean {
-  return (
-    headers.get('x-content-type-options') === 'nosniff' && !kindOfMime(headers.get('content-type') ?? '')
-  );
-}
-
-async function bodyMatches({ body }: Response, checksum: Checksum): Promise<boolean> {
-  const hasher = Checksum.hasher(checksum.algorithm);
-  let size = 0;
-  for await (const chunk of (body ?? []) as AsyncIterable<Uint8Array>) {
-    size += chunk.length;
-    if (size > MAX_BYTES) return false;
-    hasher.update(chunk);
-  }
-  return checksum.agreesWith(hasher.finish()) === true;
-}
-
-/** @throws {AssetryError} `ERR_CDN_MISMATCH`, with every URL that fails. */
-export async function verifyDownloads(
-  downloads: readonly CdnFile[],
-  onProgress: (text: string) => void,
-): Promise<void> {
-  const distinct = new Map(
-    downloads.map((download) => [`${download.url} ${download.checksum.text}`, download]),
-  );
-  const faults: string[] = [];
-  await mapInTurn([...distinct.values()], async (download) => {
-    // A host that is down would otherwise cost a timeout for each of hundreds of files.
-    if (faults.length >= MOST_SHOWN) return;
-    onProgress(`Checking ${download.url}`);
-    const fault = await faultOf(download).catch(networkFault);
-    if (fault) faults.push(`  ${download.url} ${fault}.`);
+/** The file itself, and for a module all that its import map names. */
+function firstVisits({ entry, url, checksum }: CdnFile, folders: PackageFolders): Visit[] {
+  const { main, mapped, read } = installedFiles(entry, folders);
+  const checksums = companionsOf(entry, folders).set(main.path, checksum);
+  const visit = (load: Load, address: string): Visit => ({
+    ...load,
+    url: address,
+    checksum: checksums.get(load.path),
+    // A module's imports take its credentials, and what a stylesheet names does not.
+    withCredentials:
+      entry.descriptor.crossorigin === 'use-credentials' && (load === main || entry.kind === 'js'),
+    next: (finalUrl) =>
+      linksOf(load, read)
+        // A link to a file that the package lacks is just as broken without a CDN.
+        .filter(({ path }) => checksums.has(path) || folders.find(path))
+        .map((link) => visit(link, new URL(link.url.replace(/#.*/s, ''), finalUrl).href)),
   });
-  if (faults.length === 0) return;
+  const chunks = [...(main.use === 'module' ? checksums.keys() : [])]
+    .filter((path) => path !== main.path && /\.m?js$/i.test(path))
+    .map((path): Load => ({ path, use: 'module' }));
+  const beside = ({ path }: Load): string =>
+    new URL(`./${encodePath(posix.relative(posix.dirname(`/${main.path}`), `/${path}`))}`, url).href;
+  const others = main.path ? [...mapped, ...chunks] : [];
+  return [visit(main, url), ...others.map((load) => visit(load, beside(load)))];
+}
+
+/**
+ * Loads the files as a browser would, with all that they load in turn, and gives warnings.
+ * @throws {AssetryError} `ERR_CDN_MISMATCH`, with the URLs that fail.
+ */
+export async function verifyOnCdn(
+  files: readonly CdnFile[],
+  folders: PackageFolders,
+  onProgress: (text: string) => void,
+): Promise<string[]> {
+  const faults = new Set<string>();
+  const warnings = new Set<string>();
+  const seen = new Set<string>();
+  const check = async (visit: Visit): Promise<Visit[]> => {
+    const { url, use, checksum, withCredentials } = visit;
+    const key = [url, use, checksum?.text, withCredentials].join(' ');
+    // A host that is down would otherwise cost a timeout for each of hundreds of files.
+    if (seen.has(key) || faults.size >= MOST_SHOWN) return [];
+    seen.add(key);
+    onProgress(`Checking ${url}`);
+    const outcome = await tryDownload(visit);
+    if ('fault' in outcome) {
+      faults.add(`  ${url} ${outcome.fault}.`);
+      return [];
+    }
+    if (url.startsWith('http:') && !isLoopbackUrl(url))
+      warnings.add(`An https page cannot load files from ${new URL(url).origin}. Use https://.`);
+    const next = visit.next(outcome.finalUrl);
+    const expected = outcome.finalUrl === url ? next : visit.next(url);
+    if (use === 'module' && next.some((link, index) => link.url !== expected[index]?.url))
+      warnings.add(
+        `${new URL(url).origin} redirects modules, so browsers load their imports from URLs for which the import map has no integrity. Put the final URL in the template.`,
+      );
+    return next;
+  };
+  let level = files.flatMap((file) => firstVisits(file, folders));
+  while (level.length > 0) level = (await mapInTurn(level, check)).flat();
+
+  if (faults.size === 0) return [...warnings];
   const lines = [
     'The CDN does not serve the declared files, so nothing was written. Correct the template, or choose another CDN.',
-    ...faults.sort(),
+    ...[...faults].sort(),
   ];
   throw new AssetryError('ERR_CDN_MISMATCH', lines.join('\n'));
 }

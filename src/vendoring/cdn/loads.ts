@@ -1,0 +1,75 @@
+import { posix } from 'node:path';
+import type * as Css from '@csstools/css-tokenizer';
+import { lazy } from '../../support/lazy.js';
+import { linkedUrls, scanStylesheet } from '../../syntax/css/stylesheet.js';
+import { scanModule } from '../../syntax/js/module.js';
+import { relativeTarget } from '../../syntax/urls.js';
+
+const cssTokenizer = lazy<typeof Css>(() => require('@csstools/css-tokenizer'));
+
+/** What a browser loads a file as, which decides the headers that it needs. */
+export type Use = 'script' | 'module' | 'json' | 'stylesheet' | 'import' | 'font' | 'mask' | 'image';
+
+/** One file of a package that a browser loads. */
+export interface Load {
+  /** In the package. */
+  readonly path: string;
+  readonly use: Use;
+}
+
+/** The text of a package's file, or null where it has none. */
+export type ReadText = (path: string) => string | null;
+
+/** The files that a browser goes on to load from the same host, each with the URL as it is written. */
+export function linksOf({ path, use }: Load, read: ReadText): (Load & { readonly url: string })[] {
+  const find = LINK_FINDERS[use];
+  return (find?.(read(path) ?? '') ?? []).flatMap((link) => {
+    const target = relativeTarget(link.url);
+    return target ? { ...link, path: posix.join(posix.dirname(path), target.path) } : [];
+  });
+}
+
+type Link = { readonly url: string; readonly use: Use };
+
+const LINK_FINDERS: Partial<Record<Use, (text: string) => Link[]>> = {
+  script: scriptLinks,
+  module: scriptLinks,
+  stylesheet: stylesheetLinks,
+  import: stylesheetLinks,
+};
+
+/** A bare specifier goes through the import map, and what becomes of a `new URL()` is up to the script. */
+function scriptLinks(text: string): Link[] {
+  return (scanModule(text)?.imports ?? [])
+    .filter(({ specifier, how }) => how !== 'url' && /^\.\.?\//.test(specifier))
+    .map(({ specifier: url, how }) => ({ url, use: how === 'static' ? 'module' : useOfImported(url) }));
+}
+
+/** An import with attributes loads data, and the lexer does not tell them for a dynamic one. */
+export function useOfImported(url: string): Use {
+  const extension = posix.extname(relativeTarget(url)?.path ?? url).toLowerCase();
+  return extension === '.json' ? 'json' : extension === '.css' ? 'stylesheet' : 'module';
+}
+
+function stylesheetLinks(css: string): Link[] {
+  if (linkedUrls(css).length === 0) return [];
+  const properties = propertiesOf(css);
+  return scanStylesheet(css).links.map(({ url, isImport, start }) => {
+    const property = properties.get(start) ?? '';
+    const isMask = /^(?:-webkit-)?mask|^shape-outside$/.test(property);
+    return { url, use: isImport ? 'import' : property === 'src' ? 'font' : isMask ? 'mask' : 'image' };
+  });
+}
+
+/** By the offset of each URL and string, the first word of the declaration that it stands in. */
+function propertiesOf(css: string): Map<number, string> {
+  const properties = new Map<number, string>();
+  let property: string | null = null;
+  for (const token of cssTokenizer().tokenize({ css })) {
+    const type: string = token[0];
+    if (['{-token', '}-token', 'semicolon-token'].includes(type)) property = null;
+    else if (token[0] === 'ident-token') property ??= token[4].value.toLowerCase();
+    else if (type === 'url-token' || type === 'string-token') properties.set(token[2], property ?? '');
+  }
+  return properties;
+}

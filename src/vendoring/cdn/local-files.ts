@@ -1,0 +1,52 @@
+import { readFileSync, statSync } from 'node:fs';
+import type { Entry } from '../../catalog/entry.js';
+import type { PackageFolders } from '../../catalog/package-folders.js';
+import type { Checksum } from '../../descriptor/checksum.js';
+import type { Descriptor } from '../../descriptor/descriptor.js';
+import { decode } from '../../support/decode-text.js';
+import { type Load, type ReadText, useOfImported } from './loads.js';
+
+/** A descriptor's files, by their paths in the product's folder. */
+export interface LocalFiles {
+  /** Its own file, whose path is empty where it has none. */
+  readonly main: Load;
+  /** What its `imports` put in the import map. */
+  readonly mapped: readonly Load[];
+  readonly read: ReadText;
+}
+
+// As in `add`, the links of a larger file are not followed, so that memory stays bounded.
+const MAX_TEXT_BYTES = 8 * 1024 * 1024;
+
+/** @param pathOf The path that `read` takes for a filepath; null where it leads out of the product. */
+export function localFiles(
+  { filepath = '', type, imports = {} }: Descriptor,
+  kind: Entry['kind'],
+  pathOf: (filepath: string) => string | null,
+  read: ReadText,
+): LocalFiles {
+  const use = kind === 'css' ? 'stylesheet' : (type ?? 'script');
+  const mapped = Object.entries(imports).flatMap(([specifier, target]) => {
+    const path = specifier.endsWith('/') || target === filepath ? null : pathOf(target);
+    return path ? { path, use: useOfImported(path) } : [];
+  });
+  return { main: { path: pathOf(filepath) ?? '', use }, mapped, read };
+}
+
+export function installedFiles(entry: Entry, folders: PackageFolders): LocalFiles {
+  const read: ReadText = (path) => {
+    const file = path.startsWith('../') ? null : folders.find(path);
+    return file && (statSync(file).size > MAX_TEXT_BYTES ? '' : decode(readFileSync(file)).text);
+  };
+  return localFiles(entry.descriptor, entry.kind, (filepath) => folders.innerPath(filepath), read);
+}
+
+/** The checksums of a descriptor's companions, by the paths of `installedFiles`. */
+export function companionsOf(entry: Entry, folders: PackageFolders): Map<string, Checksum> {
+  return new Map(
+    [...entry.companions].flatMap(([filepath, checksum]) => {
+      const path = folders.innerPath(filepath);
+      return path ? [[path, checksum] as const] : [];
+    }),
+  );
+}
