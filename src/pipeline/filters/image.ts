@@ -1,4 +1,5 @@
 import type Sharp from 'sharp';
+import { isSpecialAvif, isSpecialJpeg, isSpecialPng, withColourOf } from '../engines/image-format.js';
 import type { Filter } from '../filter.js';
 import { filterBase, invalidFilter } from './options.js';
 
@@ -7,21 +8,40 @@ export interface ImageOptions {
   readonly quality?: number;
 }
 
+type Picture = ReturnType<typeof Sharp>;
+type Metadata = Awaited<ReturnType<Picture['metadata']>>;
+
+interface Format {
+  encode(picture: Picture, quality: number | undefined): Picture;
+  /** Whether the file has something that encoding it again would lose. */
+  isSpecial?(bytes: Buffer, metadata: Metadata): boolean;
+}
+
 /** By the format that sharp finds in the bytes. */
-const ENCODINGS: Readonly<
-  Record<string, (quality?: number) => Parameters<ReturnType<typeof Sharp>['toFormat']>>
-> = {
-  jpeg: (quality = 85) => ['jpeg', { quality, mozjpeg: true }],
-  png: (quality) => [
-    'png',
-    { compressionLevel: 9, adaptiveFiltering: true, ...(quality && { quality, palette: true }) },
-  ],
-  webp: (quality = 85) => ['webp', { quality }],
-  heif: (quality = 85) => ['avif', { quality }],
-  gif: () => ['gif', {}],
+const FORMATS: Readonly<Record<string, Format>> = {
+  jpeg: {
+    // The orientation goes with the other metadata, so it is applied to the pixels.
+    encode: (picture, quality = 85) => picture.rotate().jpeg({ quality, mozjpeg: true }),
+    isSpecial: (bytes, { exif, width }) => isSpecialJpeg(bytes, exif, width),
+  },
+  png: {
+    encode: (picture, quality) =>
+      picture.png({
+        compressionLevel: 9,
+        adaptiveFiltering: true,
+        ...(quality && { quality, palette: true }),
+      }),
+    isSpecial: isSpecialPng,
+  },
+  webp: { encode: (picture, quality = 85) => picture.webp({ quality }) },
+  heif: {
+    encode: (picture, quality = 85) => picture.avif({ quality }),
+    isSpecial: (bytes, { compression }) => compression !== 'av1' || isSpecialAvif(bytes),
+  },
+  gif: { encode: (picture) => picture.gif() },
 };
 
-/** Compresses an image again with sharp, in its own format. The result is never larger. */
+/** Compresses an image again with sharp, in its own format. The result is never larger, and looks the same. */
 export function image(options: ImageOptions = {}): Filter {
   const base = filterBase('image', options, { quality: 'a number' }, 'refused');
   const { quality } = options;
@@ -31,19 +51,48 @@ export function image(options: ImageOptions = {}): Filter {
     ...base,
     accepts: ['png', 'jpg', 'webp', 'avif', 'gif'],
     async apply({ bytes, context }) {
-      const sharp = context.engine<typeof Sharp>('sharp', 'The filter "image"');
-      const picture = sharp(bytes, { animated: true });
-      const { format = '', depth } = await picture.metadata();
-      const encoding = ENCODINGS[format]?.(quality);
-      // sharp would keep one frame of an animated PNG, and 8 of 16 bits.
-      if (!encoding || depth === 'ushort' || (format === 'png' && bytes.includes('acTL'))) return bytes;
-      // The orientation goes with the other metadata, so it is applied to the pixels.
-      const upright = format === 'jpeg' ? picture.rotate() : picture;
-      const result = await upright
-        .keepIccProfile()
-        .toFormat(...encoding)
-        .toBuffer();
-      return result.length < bytes.length ? result : bytes;
+      const sharp = await context.engine<typeof Sharp>('sharp', 'The filter "image"');
+      // The pixels are never converted, so the profile that described them still does.
+      const open = (file: Buffer): Picture => sharp(file, { animated: true, ignoreIcc: true });
+      const before = await open(bytes).metadata();
+      const format = FORMATS[before.format];
+      if (!format || !isPlain(before) || format.isSpecial?.(bytes, before)) return bytes;
+
+      const picture = open(bytes).keepIccProfile();
+      if (before.space === 'b-w') picture.toColourspace('b-w');
+      const encoded = await format.encode(picture, quality).toBuffer();
+      const result = before.format === 'png' ? withColourOf(bytes, encoded) : encoded;
+      if (result.length >= bytes.length || !describesAlike(before, await open(result).metadata()))
+        return bytes;
+      // sharp makes a palette anew for each frame, which may not hold all of its colours.
+      const keepsPixels = before.format !== 'gif' || (await hasSamePixels(open(bytes), open(result)));
+      return keepsPixels ? result : bytes;
     },
   };
+}
+
+function isPlain({ format, depth, space, orientation = 1 }: Metadata): boolean {
+  // All browsers turn a JPEG. For other formats they differ, and only the file itself suits them all.
+  return (
+    depth === 'uchar' && (space === 'srgb' || space === 'b-w') && (orientation === 1 || format === 'jpeg')
+  );
+}
+
+/** Whether the profile and the timing came through. */
+function describesAlike(before: Metadata, after: Metadata): boolean {
+  const facts = ({ icc, space, pages = 1, delay, loop }: Metadata): string =>
+    // A profile for grey does not apply to colours.
+    JSON.stringify([icc && [icc.toString('base64'), space], pages > 1 && [pages, delay, loop]]);
+  return facts(before) === facts(after);
+}
+
+async function hasSamePixels(first: Picture, second: Picture): Promise<boolean> {
+  const pixelsOf = (picture: Picture): Promise<Buffer> => picture.ensureAlpha().raw().toBuffer();
+  const [a, b] = await Promise.all([pixelsOf(first), pixelsOf(second)]);
+  if (a.length !== b.length) return false;
+  for (let at = 0; at < a.length; at += 4) {
+    const isVisible = a[at + 3] !== 0 || b[at + 3] !== 0;
+    if (isVisible && a.readUInt32LE(at) !== b.readUInt32LE(at)) return false;
+  }
+  return true;
 }
