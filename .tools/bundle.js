@@ -9,6 +9,7 @@ const { dependencies } = JSON.parse(readFileSync(new URL('../package.json', impo
 /** Packages that are copied into dist/, since the published ones fail in some place where assetry runs. */
 const INLINED = [
   // ES modules only, which Jest cannot load.
+  'import-meta-resolve',
   'magic-string',
   'parse5',
   // They require Node's built-ins, which fails in an ES module that esbuild has bundled.

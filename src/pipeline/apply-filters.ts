@@ -9,6 +9,7 @@ import { cached } from './cache/cached.js';
 import { digestOf } from './cache/digest.js';
 import { identityOf } from './cache/filter-key.js';
 import { bytesOf, type Content, familyOf, typeNamed } from './content.js';
+import { outdatedEngines } from './engines/load-engine.js';
 import type { Filter, FilterInput, FilterResult } from './filter.js';
 import { displayName, formatLocation } from './text/location.js';
 import { type SourceMap, withSourceMap } from './text/mapped-text.js';
@@ -92,7 +93,9 @@ async function call(filter: Filter, content: Content, context: BuildContext): Pr
     result = await filter.apply(input);
   } catch (thrown) {
     const error = context.fault ?? thrown;
-    throw error instanceof AssetryError ? error : failed(`failed: ${messageOf(error)}`, error);
+    if (error instanceof AssetryError) throw error;
+    const hint = 'syscall' in Object(error) ? '' : outdatedEngines(context.dependencies);
+    throw failed(`failed: ${messageOf(error)}${hint}`, error);
   }
   if (typeof result === 'string' || result instanceof Uint8Array || typeof result?.text === 'string')
     return result;

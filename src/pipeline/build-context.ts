@@ -7,7 +7,7 @@ import { displayPath, entryType, pathWithin } from '../support/paths.js';
 import type { Cache } from './cache/cache.js';
 import { currentState, type Dependency, isUnreadable, trustedStamp } from './cache/dependencies.js';
 import { digestOf } from './cache/digest.js';
-import { loadEngine } from './engines/load-engine.js';
+import { importEngine } from './engines/load-engine.js';
 import { findFiles } from './find-files.js';
 import { displayName } from './text/location.js';
 import { type SourceText, sourceOf } from './text/traced-text.js';
@@ -38,7 +38,7 @@ class Snapshot {
   /** Each taken before its file was read. */
   readonly stamps = new Map<Dependency, string>();
   readonly files = new Map<string, Buffer>();
-  readonly engines = new Map<string, unknown>();
+  readonly made = new Map<string, unknown>();
   fault: unknown;
 }
 
@@ -173,9 +173,14 @@ export class BuildContext {
     return files.filter((file) => !file.startsWith(outDir) || pathWithin(outDir, file) === null);
   }
 
-  engine<Engine>(name: string, user: string): Engine {
+  /** Does something once in a build. */
+  once<Result>(key: string, make: () => Result): Result {
+    return remember(this.#snapshot.made, key, make) as Result;
+  }
+
+  engine<Engine>(name: string, user: string): Promise<Engine> {
     this.depend(`engine ${name}`);
-    return remember(this.#snapshot.engines, name, () => loadEngine(name, this.root, user)) as Engine;
+    return this.once(`engine ${name}`, () => importEngine(name, this.root, user)) as Promise<Engine>;
   }
 
   warn(message: string): void {

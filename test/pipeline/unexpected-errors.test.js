@@ -37,7 +37,7 @@ describe.each(['acorn', 'es-module-lexer'])('a copy of %s that does not load', (
 
 it.each([
   ['is damaged', '{ "name": '],
-  ['offers nothing to require', { exports: { import: './index.js' } }],
+  ['offers a file that is not there', { exports: { import: './index.js' } }],
 ])(
   "an engine whose package.json %s is reported, and assetry's own copy does not stand in",
   async (_, text) => {

@@ -2,7 +2,8 @@ import { readFileSync, statSync } from 'node:fs';
 import { AssetryError, codeOf, isFileError } from '../../support/errors.js';
 import { hasSettled, stampOf } from '../../support/file-stamp.js';
 import { entryType, listFolder } from '../../support/paths.js';
-import { engineVersion, loadEngine } from '../engines/load-engine.js';
+import { engineVersion } from '../engines/find-engine.js';
+import { loadEngine } from '../engines/load-engine.js';
 import { findFiles } from '../find-files.js';
 import { digestOf } from './digest.js';
 

@@ -1,64 +1,111 @@
+import { randomUUID } from 'node:crypto';
 import { createRequire } from 'node:module';
-import { join } from 'node:path';
-import { AssetryError, codeOf, messageOf } from '../../support/errors.js';
-import { remember } from '../../support/maps.js';
-import { foldersUpFrom, packageOf, readFields } from '../../support/node-packages.js';
-import { entryType } from '../../support/paths.js';
+import { pathToFileURL } from 'node:url';
+import { types } from 'node:util';
+import type satisfies from 'semver/functions/satisfies.js';
+import { AssetryError, messageOf, quote, unless } from '../../support/errors.js';
+import { lazy } from '../../support/lazy.js';
+import { packageOf } from '../../support/node-packages.js';
+import { displayPath, pathWithin } from '../../support/paths.js';
+import { entryOf, fieldAbove, isPackageName } from './find-engine.js';
+
+const assetry = lazy<{ peerDependencies: Record<string, string> }>(() => require('assetry/package.json'));
+const semverSatisfies = lazy<typeof satisfies>(() => require('semver/functions/satisfies.js'));
 
 const INSTALLED_TOGETHER = ['tailwindcss', '@tailwindcss/node', '@tailwindcss/oxide'];
 
-// Node goes on running the copy that it loaded, so an upgrade on disk must not relabel its results.
-const versions = new Map<string, string>();
+/** How `require` refuses a module that `import` can load, such as one with top-level await. */
+const NEEDS_IMPORT = ['ERR_REQUIRE_ASYNC_MODULE', 'ERR_REQUIRE_ESM', 'ERR_REQUIRE_ESM_RACE_CONDITION'];
 
-/**
- * Null where it is not installed. The project's copy comes first, since assetry itself may be installed elsewhere.
- * @throws {AssetryError} `ERR_MISSING_ENGINE`
- */
-export function entryOf(name: string, root: string): string | null {
-  for (const from of [join(root, 'package.json'), import.meta.url]) {
-    try {
-      return createRequire(from).resolve(name);
-    } catch (cause) {
-      const lacksFile = codeOf(cause) === 'ERR_PACKAGE_PATH_NOT_EXPORTED' && name !== packageOf(name);
-      if (codeOf(cause) === 'MODULE_NOT_FOUND' || lacksFile) continue;
-      const message = `The package ${packageOf(name)} is installed, but Node cannot require it (${messageOf(cause)}). Install it again, or another version.`;
-      throw new AssetryError('ERR_MISSING_ENGINE', message, { cause });
-    }
-  }
-  return null;
+type Namespace = { readonly default?: unknown };
+
+/** Whether a file is code that may change between builds with no change of version. */
+export function isOwnCode(file: string, root: string): boolean {
+  return !(pathWithin(root, file) ?? file).split(/[/\\]/).includes('node_modules');
 }
 
-/** Empty where it is not installed. Loads nothing. */
-export function engineVersion(name: string, root: string): string {
+function installLine(name: string, suffix = ''): string {
+  const packages = INSTALLED_TOGETHER.includes(name) ? INSTALLED_TOGETHER : [packageOf(name)];
+  return `Run: npm install --save-dev ${packages.map((each) => each + suffix).join(' ')}`;
+}
+
+function missing(name: string, user: string, state: string, cause?: unknown): AssetryError {
+  const message = isPackageName(name)
+    ? `${user} needs the package ${packageOf(name)}, which ${state}. ${installLine(name, cause ? '@latest' : '')}`
+    : `${user} needs ${quote(name)}, which ${state}. Correct the ${cause ? 'file' : 'name'}.`;
+  return new AssetryError('ERR_MISSING_ENGINE', message, { cause });
+}
+
+function requireEntry(name: string, root: string, user: string): string {
   const entry = entryOf(name, root);
-  if (entry === null) return '';
-  return remember(versions, entry, () => {
-    const files = foldersUpFrom(entry).map((folder) => join(folder, 'package.json'));
-    for (const file of files.filter((path) => entryType(path) === 'file')) {
-      const { version } = readFields(file);
-      if (typeof version === 'string') return version;
-    }
-    return entry;
-  });
+  if (entry !== null) return entry;
+  const state = isPackageName(name) ? 'is not installed' : `is not found from ${displayPath(root)}`;
+  throw missing(name, user, state);
+}
+
+const unloadable = (name: string, user: string, cause: unknown): AssetryError =>
+  missing(name, user, `does not load (${messageOf(cause).split('\n')[0]})`, cause);
+
+/** What an ES module offers in the place of `module.exports`. */
+function exportOf(loaded: unknown): unknown {
+  return types.isModuleNamespaceObject(loaded) ? ((loaded as Namespace).default ?? loaded) : loaded;
+}
+
+async function importFile(file: string, query = ''): Promise<unknown> {
+  const namespace: Namespace = await import(pathToFileURL(file).href + query);
+  return namespace.default ?? namespace;
 }
 
 /**
+ * For callers that cannot wait.
  * @param user What needs it, to begin a sentence: `The filter "sass"`.
  * @throws {AssetryError} `ERR_MISSING_ENGINE`
  */
 export function loadEngine<Engine>(name: string, root: string, user: string): Engine {
-  const entry = entryOf(name, root);
-  const packages = INSTALLED_TOGETHER.includes(name) ? INSTALLED_TOGETHER.join(' ') : packageOf(name);
-  const refuse = (state: string, cause?: unknown): AssetryError =>
-    new AssetryError(
-      'ERR_MISSING_ENGINE',
-      `${user} needs the package ${packageOf(name)}, which ${state}. Run: npm install --save-dev ${packages}`,
-      { cause },
-    );
-  if (entry === null) throw refuse('is not installed');
+  const entry = requireEntry(name, root, user);
   try {
-    return createRequire(entry)(entry) as Engine;
+    return exportOf(createRequire(entry)(entry)) as Engine;
   } catch (cause) {
-    throw refuse(`does not load (${messageOf(cause).split('\n')[0]})`, cause);
+    throw unloadable(name, user, cause);
   }
+}
+
+/**
+ * Like `loadEngine`, but also for modules with top-level await. The project's own code is loaded as it now is.
+ * @throws {AssetryError} `ERR_MISSING_ENGINE`
+ */
+export async function importEngine(name: string, root: string, user: string): Promise<unknown> {
+  const entry = requireEntry(name, root, user);
+  try {
+    if (isOwnCode(entry, root)) return await importAfresh(entry);
+    return exportOf(unless(NEEDS_IMPORT, () => createRequire(entry)(entry))) ?? (await importFile(entry));
+  } catch (cause) {
+    throw unloadable(name, user, cause);
+  }
+}
+
+/** Runs a file again, whatever Node remembers of it. */
+export async function importAfresh(file: string): Promise<unknown> {
+  const load = createRequire(file);
+  delete load.cache[file];
+  const isModule = /\.m[jt]s$/.test(file) || (/\.[jt]s$/.test(file) && fieldAbove(file, 'type') === 'module');
+  const required: unknown = isModule ? undefined : unless(NEEDS_IMPORT, () => load(file));
+  if (required !== undefined && !types.isModuleNamespaceObject(required)) return required;
+  // Node never forgets an ES module, but takes each URL for a new one.
+  return importFile(file, `?${randomUUID()}`);
+}
+
+/**
+ * A sentence for each engine that a failed step used and that is older than `peerDependencies` allows.
+ * Such an engine is not refused outright, since it may do all that a project needs of it.
+ * @param used What the step depended on, each with its state.
+ */
+export function outdatedEngines(used: ReadonlyMap<string, string>): string {
+  return Object.entries(assetry().peerDependencies)
+    .map(([name, range]) => {
+      const version = used.get(`engine ${name}`) ?? '';
+      if (!/^\d/.test(version) || semverSatisfies()(version, range, { includePrerelease: true })) return '';
+      return `\n${name} ${version} is installed, but assetry needs ${range}. ${installLine(name, '@latest')}`;
+    })
+    .join('');
 }

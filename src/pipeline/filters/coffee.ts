@@ -14,8 +14,8 @@ export function coffee(options: EngineOptions = {}): Filter {
     ...filterBase('coffee', options, {}, 'to the engine'),
     accepts: ['coffee', 'litcoffee'],
     produces: 'js',
-    apply({ text, type, content: { traced }, context }) {
-      const engine = context.engine<CoffeeScript>('coffeescript', 'The filter "coffee"');
+    async apply({ text, type, content: { traced }, context }) {
+      const engine = await context.engine<CoffeeScript>('coffeescript', 'The filter "coffee"');
       try {
         const { js, v3SourceMap } = engine.compile(text, {
           literate: type === 'litcoffee',

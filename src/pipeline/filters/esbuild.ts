@@ -43,7 +43,7 @@ async function transform(
   options: EngineOptions,
   { context }: FilterInput,
 ): Promise<TracedText> {
-  const esbuild = context.engine<typeof Esbuild>('esbuild', `The filter "${name}"`);
+  const esbuild = await context.engine<typeof Esbuild>('esbuild', `The filter "${name}"`);
   const own = Object.entries(options).filter(
     ([key, value]) => !GRAPH_OPTIONS.has(key) || typeof value === 'string',
   );
@@ -115,10 +115,10 @@ function looksLikeCss(text: TracedText): boolean {
 }
 
 /** @internal One filter that does what `typescript` and then `minify` would, where that gives the same. */
-export function fuse(filters: readonly Filter[], { experimentalDecorators }: CompilerOptions): Filter | null {
+export function fuse(filters: readonly Filter[], tsconfig: () => CompilerOptions): Filter | null {
   const [first, second] = filters.map(({ esbuild }) => esbuild);
   if (filters[0]?.name !== 'typescript' || !first || second?.role !== 'minify') return null;
   const options = { ...first.options, ...second.options };
   const clash = Object.keys(first.options).some((option) => option in second.options);
-  return clash || experimentalDecorators || addsHelpers(options) ? null : typescript(options);
+  return clash || tsconfig().experimentalDecorators || addsHelpers(options) ? null : typescript(options);
 }

@@ -29,8 +29,8 @@ export function handlebars(options: HandlebarsOptions = {}): Filter {
     accepts: ['hbs', 'handlebars'],
     produces: 'js',
     quick: true,
-    apply({ text, content, context }) {
-      const engine = context.engine<typeof Handlebars>('handlebars', 'The filter "handlebars"');
+    async apply({ text, content, context }) {
+      const engine = await context.engine<typeof Handlebars>('handlebars', 'The filter "handlebars"');
       const file = fileNameOf(content, context);
       const way =
         (root === undefined ? null : pathWithin(resolve(context.root, root), file)) ??

@@ -25,7 +25,7 @@ export function less(options: LessOptions = {}): Filter {
     accepts: ['less'],
     produces: 'css',
     async apply({ text, content, context }) {
-      const engine = context.engine<Less>('less', 'The filter "less"');
+      const engine = await context.engine<Less>('less', 'The filter "less"');
       const filename = fileNameOf(content, context);
       const paths = [
         resolve(filename, '..'),

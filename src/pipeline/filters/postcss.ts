@@ -1,10 +1,15 @@
-import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import type Postcss from 'postcss';
-import { foldersUpFrom, readFields } from '../../support/node-packages.js';
+import { type AssetryError, messageOf, quote } from '../../support/errors.js';
+import { foldersUpFrom } from '../../support/node-packages.js';
+import { isRecord } from '../../support/schema.js';
 import { fileNameOf } from '../apply-filters.js';
 import type { BuildContext } from '../build-context.js';
+import { browserslistError, followBrowserslist } from '../engines/browserslist.js';
+import { configError } from '../engines/config-file.js';
+import { entryOf } from '../engines/find-engine.js';
+import { isOwnCode } from '../engines/load-engine.js';
+import { type PostcssConfig, postcssConfig } from '../engines/postcss-config.js';
 import type { Filter } from '../filter.js';
 import { compileError, formatLocation, locationAtLine } from '../text/location.js';
 import { wasReadAsUtf8 } from './engine-reads.js';
@@ -13,30 +18,14 @@ import { filterBase, invalidFilter } from './options.js';
 export interface PostcssOptions {
   /**
    * Plugins, package names or `[name, options]` pairs; or an object from package name to options.
-   * The default is the `plugins` of the project's `postcss.config.js`.
+   * The default is the project's PostCSS config, such as `postcss.config.js`.
    */
   readonly plugins?: readonly unknown[] | Readonly<Record<string, unknown>>;
 }
 
-type Plugins = NonNullable<PostcssOptions['plugins']>;
-
-const CONFIG_FILES = [
-  'postcss.config.js',
-  'postcss.config.mjs',
-  'postcss.config.cjs',
-  '.postcssrc.json',
-  '.postcssrc',
-];
-/** What plugins commonly read without saying so. */
-const AMBIENT_FILES = [
-  'package.json',
-  '.browserslistrc',
-  'browserslist',
-  'package-lock.json',
-  'pnpm-lock.yaml',
-  'yarn.lock',
-];
-const AMBIENT_VARIABLES = ['BROWSERSLIST', 'BROWSERSLIST_ENV', 'BROWSERSLIST_CONFIG', 'NODE_ENV'];
+const USER = 'The filter "postcss"';
+/** They change with the packages that plugins use in their turn, such as the data on browsers. */
+const LOCK_FILES = ['package-lock.json', 'pnpm-lock.yaml', 'yarn.lock', 'bun.lock'];
 
 /** Runs PostCSS plugins. */
 export function postcss(given: PostcssOptions | readonly unknown[] = {}): Filter {
@@ -46,20 +35,29 @@ export function postcss(given: PostcssOptions | readonly unknown[] = {}): Filter
     accepts: ['css'],
     produces: 'css',
     async apply({ text, content, context }) {
-      const engine = context.engine<typeof Postcss>('postcss', 'The filter "postcss"');
+      const engine = await context.engine<typeof Postcss>('postcss', USER);
       const from = fileNameOf(content, context);
       const { traced } = content;
-      const plugins = pluginsOf(options.plugins ?? (await configuredPlugins(context)), context);
+      followBrowserslist(from, context);
       for (const folder of foldersUpFrom(dirname(from)))
-        for (const name of AMBIENT_FILES) context.has(join(folder, name));
-      for (const name of AMBIENT_VARIABLES) context.depend(`variable ${name}`);
+        for (const name of LOCK_FILES) context.has(join(folder, name));
+      context.depend('variable NODE_ENV');
+      const { plugins: own } = options;
+      const config = own ? { file: null, fields: { plugins: own } } : await postcssConfig(from, context);
+      if (!config)
+        throw invalidFilter(
+          'postcss',
+          'has no plugins. Give the option "plugins", or write postcss.config.js.',
+        );
+      const plugins = await pluginsOf(config, context);
+      const syntaxes = await syntaxesOf(config, context);
       const locationOf = (file: string | undefined, line = 1, column = 1): string =>
         file && file !== from
           ? formatLocation(file, line, column)
           : locationAtLine(traced, line - 1, column - 1);
       try {
         const map = { inline: false, annotation: false, prev: false, sourcesContent: false };
-        const result = await engine(plugins).process(text, { from, to: from, map });
+        const result = await engine(plugins).process(text, { ...syntaxes, from, to: from, map });
         for (const { type, file, dir, glob = '**/*' } of result.messages) {
           if (type === 'dependency') wasReadAsUtf8(resolve(file), 'A PostCSS plugin', context);
           if (type === 'dir-dependency')
@@ -67,9 +65,10 @@ export function postcss(given: PostcssOptions | readonly unknown[] = {}): Filter
         }
         for (const { node, line, column, text: message } of result.warnings())
           context.warn(`${locationOf(node?.source?.input.file, line, column)}: ${message}`);
-        return { text: result.css, map: result.map.toString() };
+        return { text: result.css, map: result.map?.toString() };
       } catch (error) {
-        if ((error as Error).name !== 'CssSyntaxError') throw error;
+        if ((error as Error).name !== 'CssSyntaxError')
+          throw browserslistError(error, from, context) ?? error;
         const { file, line, column, reason } = error as Postcss.CssSyntaxError;
         if (file && file !== from) wasReadAsUtf8(file, 'A PostCSS plugin', context);
         throw compileError(locationOf(file, line, column), reason, error);
@@ -78,33 +77,63 @@ export function postcss(given: PostcssOptions | readonly unknown[] = {}): Filter
   };
 }
 
-function pluginsOf(given: Plugins, context: BuildContext): Postcss.AcceptedPlugin[] {
-  return (Array.isArray(given) ? given : Object.entries(given)).flatMap((item) => {
+function refusal({ file }: PostcssConfig, message: string, cause?: unknown): AssetryError {
+  return file === null ? invalidFilter('postcss', message) : configError(file, message, cause);
+}
+
+async function pluginsOf(config: PostcssConfig, context: BuildContext): Promise<Postcss.AcceptedPlugin[]> {
+  const given = config.fields.plugins || [];
+  const plugins: Postcss.AcceptedPlugin[] = [];
+  for (const item of Array.isArray(given) ? given : Object.entries(given)) {
     const [name, settings] = Array.isArray(item) ? item : [item];
-    if (!name || settings === false) return [];
-    if (typeof name !== 'string') return name;
-    if (name.startsWith('.')) watchCode(resolve(context.root, name), context);
-    const loaded = context.engine<{ default?: unknown }>(name, 'The filter "postcss"');
-    const plugin = loaded.default ?? loaded;
-    return typeof plugin === 'function' ? plugin(settings === true ? undefined : settings) : plugin;
-  });
+    if (!name || settings === false) continue;
+    let plugin = typeof name === 'string' ? await moduleNamed(name, context) : defaultOf(name);
+    const label = typeof name === 'string' ? quote(name) : `number ${plugins.length + 1}`;
+    // A function that is given as it is may be the plugin itself, and PostCSS can tell.
+    if (typeof plugin === 'function' && (typeof name === 'string' || isRecord(settings))) {
+      try {
+        plugin = plugin(settings === true ? undefined : (settings ?? undefined));
+      } catch (cause) {
+        throw refusal(
+          config,
+          `cannot start the plugin ${label} (${messageOf(cause)}). Correct its options.`,
+          cause,
+        );
+      }
+    }
+    if (!isPlugin(plugin))
+      throw refusal(config, `lists ${label}, which is no PostCSS plugin. Correct or remove it.`);
+    plugins.push(plugin);
+  }
+  return plugins;
 }
 
-/** The project's own code may read anything, so it runs in each build, and as it now is. */
-function watchCode(file: string, context: BuildContext): void {
-  context.has(file);
-  context.preventCaching();
-  delete createRequire(file).cache[file];
+function isPlugin(value: unknown): value is Postcss.AcceptedPlugin {
+  if (typeof value === 'function') return true;
+  return isRecord(value) && ['postcssPlugin', 'postcss', 'plugins'].some((mark) => value[mark]);
 }
 
-async function configuredPlugins(context: BuildContext): Promise<Plugins> {
-  const file = CONFIG_FILES.map((name) => join(context.root, name)).find((path) => context.has(path));
-  if (file === undefined)
-    throw invalidFilter('postcss', 'has no plugins. Give the option "plugins", or write postcss.config.js.');
-  if (!file.endsWith('js')) return (readFields(file) as PostcssOptions).plugins ?? [];
-  watchCode(file, context);
-  const state = encodeURIComponent(context.stateOf(`file ${file}`));
-  const { default: config } = await import(`${pathToFileURL(file)}?${state}`);
-  const surroundings = { env: process.env.NODE_ENV, cwd: context.root };
-  return (typeof config === 'function' ? await config(surroundings) : config)?.plugins ?? [];
+async function syntaxesOf({ fields }: PostcssConfig, context: BuildContext): Promise<Postcss.ProcessOptions> {
+  const syntaxes: Record<string, unknown> = {};
+  for (const key of ['parser', 'syntax', 'stringifier']) {
+    const value = fields[key];
+    if (value) syntaxes[key] = typeof value === 'string' ? await moduleNamed(value, context) : value;
+  }
+  return syntaxes;
+}
+
+async function moduleNamed(name: string, context: BuildContext): Promise<unknown> {
+  if (name.startsWith('.')) context.has(resolve(context.root, name));
+  const entry = entryOf(name, context.root);
+  if (entry !== null && isOwnCode(entry, context.root)) {
+    // The project's own code may read anything, so it runs in each build.
+    context.has(entry);
+    context.preventCaching();
+  }
+  return defaultOf(await context.engine(name, USER));
+}
+
+/** A CommonJS file that was compiled from an ES module has its export one level down. */
+function defaultOf(loaded: unknown): unknown {
+  return (loaded as { default?: unknown } | null)?.default ?? loaded;
 }

@@ -24,8 +24,8 @@ export function sass(options: SassOptions = {}): Filter {
     ...base,
     accepts: ['scss', 'sass'],
     produces: 'css',
-    apply({ text, type, content, context }) {
-      const engine = context.engine<typeof Sass>('sass', 'The filter "sass"');
+    async apply({ text, type, content, context }) {
+      const engine = await context.engine<typeof Sass>('sass', 'The filter "sass"');
       const file = fileNameOf(content, context);
       const folders = loadPaths.map((path) => resolve(context.root, path));
       const locationOf = ({ url, start }: Sass.SourceSpan): string =>

@@ -22,8 +22,8 @@ export function stylus(options: StylusOptions = {}): Filter {
     ...filterBase('stylus', options, { paths: 'a list of strings' }, 'to the engine'),
     accepts: ['styl'],
     produces: 'css',
-    apply({ text, content, context }) {
-      const engine = context.engine<Stylus>('stylus', 'The filter "stylus"');
+    async apply({ text, content, context }) {
+      const engine = await context.engine<Stylus>('stylus', 'The filter "stylus"');
       const filename = fileNameOf(content, context);
       const own = (options.paths ?? []).map((path) => resolve(context.root, path));
       const packages = foldersUpFrom(dirname(filename)).map((folder) => join(folder, 'node_modules'));

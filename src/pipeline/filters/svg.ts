@@ -14,8 +14,8 @@ export function svg(options: EngineOptions = {}): Filter {
   return {
     ...filterBase('svg', options, {}, 'to the engine'),
     accepts: ['svg'],
-    apply({ text, bytes, content, context }) {
-      const engine = context.engine<typeof Svgo>('svgo', 'The filter "svg"');
+    async apply({ text, bytes, content, context }) {
+      const engine = await context.engine<typeof Svgo>('svgo', 'The filter "svg"');
       try {
         const result = Buffer.from(engine.optimize(text, { plugins: [KEEP_TARGETS], ...options }).data);
         return result.length < bytes.length ? result : bytes;

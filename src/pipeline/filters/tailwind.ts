@@ -1,11 +1,12 @@
 import { dirname, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import type * as Tailwind from '@tailwindcss/node';
 import { packagePlaces } from '../../support/node-packages.js';
 import { entryType } from '../../support/paths.js';
 import { fileNameOf } from '../apply-filters.js';
 import { scanClasses } from '../cache/dependencies.js';
 import { digestOf } from '../cache/digest.js';
-import { entryOf } from '../engines/load-engine.js';
+import { entryOf, resolveFrom } from '../engines/find-engine.js';
 import type { Filter } from '../filter.js';
 import { compileError, isComplaint, locationAt } from '../text/location.js';
 import { requireValidStylesheet } from '../text/syntax.js';
@@ -24,7 +25,7 @@ export function tailwind(options: TailwindOptions = {}): Filter {
     accepts: ['css'],
     produces: 'css',
     async apply({ text, content, context }) {
-      const engine = context.engine<typeof Tailwind>('@tailwindcss/node', 'The filter "tailwind"');
+      const engine = await context.engine<typeof Tailwind>('@tailwindcss/node', 'The filter "tailwind"');
       const from = fileNameOf(content, context);
       requireValidStylesheet(content.traced);
       try {
@@ -36,12 +37,16 @@ export function tailwind(options: TailwindOptions = {}): Filter {
         });
         // Tailwind's flag for a stylesheet that holds its utilities. Others need no search.
         const classes = compiler.features & 16 ? findClasses(compiler) : [];
-        return { text: compiler.build(classes), map: engine.toSourceMap(compiler.buildSourceMap()).raw };
+        const css = compiler.build(classes);
+        // Early releases of 4.1 make no source map.
+        return 'toSourceMap' in engine
+          ? { text: css, map: engine.toSourceMap(compiler.buildSourceMap()).raw }
+          : css;
       } catch (error) {
         if (!isComplaint(error)) throw error;
-        // Tailwind gives no position, but quotes what it stumbled on.
+        // Tailwind gives no position, but quotes what it stumbled on, or ends with it.
         const [complaint = ''] = error.message.split('\n');
-        const quoted = /[`']([^`']+)[`']/.exec(complaint)?.[1];
+        const quoted = (/[`']([^`']+)[`']/.exec(complaint) ?? /: (\S+)$/.exec(complaint))?.[1];
         context.depend(`folder ${dirname(from)}`);
         const offset = Math.max(0, text.indexOf(quoted ?? ''));
         throw compileError(locationAt(content.traced, offset), complaint, error);
@@ -70,5 +75,5 @@ function ownStylesheet(id: string, base: string, root: string): string | undefin
   const [, part = 'index'] = /^tailwindcss(?:\/(\w+)(?:\.css)?)?$/.exec(id) ?? [null, null];
   if (part === null || packagePlaces('tailwindcss', base).some((place) => entryType(place))) return undefined;
   const engine = entryOf('@tailwindcss/node', root);
-  return (engine && entryOf(`tailwindcss/${part}.css`, dirname(engine))) ?? undefined;
+  return engine === null ? undefined : resolveFrom(`tailwindcss/${part}.css`, pathToFileURL(engine));
 }

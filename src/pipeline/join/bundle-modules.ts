@@ -8,7 +8,7 @@ import { fileNameOf } from '../apply-filters.js';
 import type { BuildContext } from '../build-context.js';
 import type { Content } from '../content.js';
 import { esbuildError, esbuildWarning, unlessRefused } from '../engines/esbuild-messages.js';
-import { compilerOptionsFor } from '../engines/tsconfig.js';
+import { followTsconfig } from '../engines/tsconfig.js';
 import { pathFromRoot } from '../file-names.js';
 import { displayName } from '../text/location.js';
 import { withSourceMap } from '../text/mapped-text.js';
@@ -29,7 +29,7 @@ export async function bundleModules(
   keepExports: boolean,
   context: BuildContext,
 ): Promise<BundledModules> {
-  const esbuild = context.engine<typeof Esbuild>('esbuild', 'A source with import or export');
+  const esbuild = await context.engine<typeof Esbuild>('esbuild', 'A source with import or export');
   const root = realPath(context.root) ?? context.root;
   const given = new Map(
     entries.map((entry, index) => {
@@ -107,11 +107,9 @@ function isPlainUtf8(file: string, context: BuildContext): boolean {
 /** What decides where an import leads, besides the files that it led to. */
 function recordLookups(files: readonly string[], context: BuildContext): void {
   const folders = new Set(files.map((file) => dirname(file)));
-  for (const folder of folders) {
-    compilerOptionsFor(folder, context);
-    context.depend(`folder ${folder}`);
-  }
+  for (const folder of folders) context.depend(`folder ${folder}`);
   for (const file of files) {
+    followTsconfig(file, context);
     if (/(?:^|[/\\])index\.\w+$/.test(file)) context.depend(`folder ${dirname(dirname(file))}`);
   }
   for (const folder of new Set([...folders].flatMap(foldersUpFrom)))

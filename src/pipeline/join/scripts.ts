@@ -21,7 +21,7 @@ export async function isModule({ facts, traced }: Content, context: BuildContext
   if (type === 'js') return scriptOf(traced).isModule;
   if (!['import', 'export', 'await'].some((word) => text.includes(word))) return false;
 
-  const esbuild = context.engine<typeof Esbuild>('esbuild', 'Compiling TypeScript or JSX');
+  const esbuild = await context.engine<typeof Esbuild>('esbuild', 'Compiling TypeScript or JSX');
   const stdin = { contents: text, loader: type as Esbuild.Loader };
   // A syntax error is reported by the step that compiles the file.
   const result = await unlessRefused(

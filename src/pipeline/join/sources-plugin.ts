@@ -7,7 +7,7 @@ import { applyFilters } from '../apply-filters.js';
 import type { BuildContext } from '../build-context.js';
 import { Content, typeOfPath } from '../content.js';
 import { PLUGIN_NAME } from '../engines/esbuild-messages.js';
-import { compilerOptionsFor } from '../engines/tsconfig.js';
+import { followTsconfig } from '../engines/tsconfig.js';
 import { coffee } from '../filters/coffee.js';
 
 const COMPILERS = [coffee()];
@@ -35,7 +35,7 @@ export function sourcesPlugin(
         return undefined;
       });
       build.onLoad({ filter: /./, namespace: 'file' }, async ({ path, with: attributes }) => {
-        compilerOptionsFor(dirname(path), context);
+        followTsconfig(path, context);
         const facts = { name: path, path, sourceRoot: null, type: typeOfPath(path), module: true };
         let content = given.get(path) ?? new Content(facts, context.read(path)).readBy(context);
         if (content.facts.type.endsWith('coffee')) content = await applyFilters(content, COMPILERS, context);

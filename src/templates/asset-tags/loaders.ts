@@ -1,5 +1,6 @@
 import { dirname, resolve } from 'node:path';
-import { engineVersion, loadEngine } from '../../pipeline/engines/load-engine.js';
+import { engineVersion } from '../../pipeline/engines/find-engine.js';
+import { loadEngine } from '../../pipeline/engines/load-engine.js';
 import type { Formula, FormulaLoader, FormulaResource } from '../../pipeline/factory/formula.js';
 import { compileError, displayName, locationAt } from '../../pipeline/text/location.js';
 import type { SourceText } from '../../pipeline/text/traced-text.js';

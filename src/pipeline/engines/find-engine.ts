@@ -1,0 +1,86 @@
+import { createRequire } from 'node:module';
+import { isAbsolute, join } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import type * as ImportResolver from 'import-meta-resolve';
+import { AssetryError, messageOf, quote, unless } from '../../support/errors.js';
+import { lazy } from '../../support/lazy.js';
+import { remember } from '../../support/maps.js';
+import { foldersUpFrom, packageOf, readFields } from '../../support/node-packages.js';
+import { entryType } from '../../support/paths.js';
+
+// Node's own `import.meta.resolve` starts from another folder only behind a flag.
+const importResolver = lazy<typeof ImportResolver>(() => require('import-meta-resolve'));
+
+/** How `require` and `import` say that a name leads nowhere. */
+const NOT_THERE = [
+  'MODULE_NOT_FOUND',
+  'ERR_MODULE_NOT_FOUND',
+  'ERR_UNSUPPORTED_DIR_IMPORT',
+  'ERR_PACKAGE_PATH_NOT_EXPORTED',
+  'ERR_PACKAGE_IMPORT_NOT_DEFINED',
+];
+
+// Node goes on running the copy that it loaded, so an upgrade on disk must not relabel its results.
+const versions = new Map<string, string>();
+
+/** False for a path, and for a name from the `imports` of the project's package.json. */
+export function isPackageName(name: string): boolean {
+  return !/^[.#]/.test(name) && !isAbsolute(name);
+}
+
+/** The file that `require` would load from a module at this URL, or else the one that `import` would. */
+export function resolveFrom(name: string, from: URL): string | undefined {
+  return (
+    unless(NOT_THERE, () => createRequire(from).resolve(name)) ??
+    unless(NOT_THERE, () => fileURLToPath(importResolver().moduleResolve(name, from)))
+  );
+}
+
+/**
+ * Null where it is not installed. The project's copy comes first, since assetry itself may be installed elsewhere.
+ * @throws {AssetryError} `ERR_MISSING_ENGINE`
+ */
+export function entryOf(name: string, root: string): string | null {
+  const project = pathToFileURL(join(root, 'package.json'));
+  if (!isPackageName(name)) return resolveFrom(name, project) ?? null;
+  const owner = packageOf(name);
+  const refuse = (state: string, cause?: unknown): AssetryError =>
+    new AssetryError('ERR_MISSING_ENGINE', `The package ${owner} is installed, but ${state}`, { cause });
+  const unusable = (why: string): string =>
+    `Node cannot require it or import it (${why}). Install it again, or another version.`;
+  for (const from of [project, new URL(import.meta.url)]) {
+    let entry: string | undefined;
+    try {
+      entry = resolveFrom(name, from);
+    } catch (cause) {
+      throw refuse(unusable(messageOf(cause)), cause);
+    }
+    if (entry !== undefined) return entry;
+    const places = createRequire(from).resolve.paths(name) ?? [];
+    if (!places.some((place) => entryType(join(place, owner, 'package.json')))) continue;
+    throw refuse(
+      name === owner ? unusable('it offers no main file') : `offers no ${quote(name)}. Correct the name.`,
+    );
+  }
+  return null;
+}
+
+/** Empty where it is not installed. Loads nothing. */
+export function engineVersion(name: string, root: string): string {
+  const entry = entryOf(name, root);
+  if (entry === null) return '';
+  return remember(versions, entry, () => {
+    const version = fieldAbove(entry, 'version');
+    return typeof version === 'string' ? version : entry;
+  });
+}
+
+/** A field of the nearest package.json that has it. */
+export function fieldAbove(file: string, field: string): unknown {
+  for (const folder of foldersUpFrom(file)) {
+    const path = join(folder, 'package.json');
+    const value = entryType(path) === 'file' ? readFields(path)[field] : undefined;
+    if (value !== undefined) return value;
+  }
+  return undefined;
+}
