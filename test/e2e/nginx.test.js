@@ -1,15 +1,17 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { chmodSync, readFileSync } from 'node:fs';
+import { chmodSync, readFileSync, utimesSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
+import { Site } from 'assetry';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { useBrowser } from '../helpers/browser.js';
 import { assetryProcess } from '../helpers/command.js';
 import { LOADED, PAGE_FILES, pageUsing, stateOf } from '../helpers/delivered-page.js';
 import { ask } from '../helpers/delivery.js';
 import { folderWith, ROOT, writeFiles } from '../helpers/files.js';
+import { startServe } from '../helpers/serve-command.js';
 
 const visit = useBrowser();
 const [, DOCUMENTED] = /```nginx\n(.*?)```/s.exec(readFileSync(join(ROOT, 'docs/deploying.md'), 'utf8'));
@@ -22,18 +24,14 @@ async function freePort() {
   return port;
 }
 
-/** Publishes, and starts nginx with the documented configuration, in which only the port and the root differ. */
-async function deployed(...flags) {
-  const root = folderWith(PAGE_FILES);
+/** Starts nginx with a configuration in which only the port and the root are changed, and gives its origin. */
+async function startNginx(root, configuration) {
   // Started by root, nginx's workers run as another user.
   chmodSync(root, 0o755);
-  expect(await assetryProcess(root, ['publish', 'www/static', ...flags])).toMatchObject({ status: 0 });
-
   const port = await freePort();
-  const site = DOCUMENTED.replace('listen 80;', `listen 127.0.0.1:${port};`).replace(
-    '/srv/www',
-    join(root, 'www'),
-  );
+  const site = configuration
+    .replace('listen 80;', `listen 127.0.0.1:${port};`)
+    .replace('/srv/www', join(root, 'www'));
   expect(site.match(/listen .*/g)).toEqual([`listen 127.0.0.1:${port};`]);
   const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
     (name) => `${name}_temp_path temp;`,
@@ -51,8 +49,18 @@ async function deployed(...flags) {
     return ended;
   });
   const origin = `http://127.0.0.1:${port}`;
+  await expect
+    .poll(async () => (await ask(origin, '/')).headers.server, { timeout: 10_000 })
+    .toMatch(/nginx/);
+  return origin;
+}
+
+/** Publishes, and starts nginx with the documented configuration. */
+async function deployed(...flags) {
+  const root = folderWith(PAGE_FILES);
+  expect(await assetryProcess(root, ['publish', 'www/static', ...flags])).toMatchObject({ status: 0 });
+  const origin = await startNginx(root, DOCUMENTED);
   const get = (path, init) => ask(origin, `/static${path}`, init);
-  await expect.poll(async () => (await get('/js/lib-1.0.0.js')).status, { timeout: 10_000 }).toBe(200);
   return { root, get, page: () => pageUsing(join(root, 'vendor'), `${origin}/static`) };
 }
 
@@ -86,4 +94,83 @@ describe('nginx with the configuration from the docs', () => {
     expect((await get('/assets/acme/theme/main.mjs')).headers['cache-control']).toBe('no-cache');
     expect((await get('/.assetry-published.json')).status).toBe(404);
   });
+});
+
+describe('two versions behind nginx', () => {
+  const version = (n, fingerprint) => ({
+    'assetry.config.json': {
+      prefix: '/static',
+      namespaces: { APP: { url: '/app', dir: 'app', fingerprint } },
+    },
+    'app/main.js': `import { part } from './part.js'; window.ran = [${n}, part];`,
+    'app/part.js': 'export const part = true;',
+    'app/main.css': `@import "more.css"; body { z-index: ${n} }`,
+    'app/more.css': 'body { order: 7 }',
+  });
+
+  it.each([
+    [true, { ran: [1, true], style: '1 7' }],
+    [false, { ran: undefined, style: 'auto 0' }],
+  ])("with fingerprint: %s, the first one's page gives %j", async (fingerprint, first) => {
+    const root = folderWith();
+    for (const n of [1, 2]) {
+      const { stderr } = await assetryProcess(writeFiles(root, version(n, fingerprint)), [
+        'publish',
+        'www/static',
+      ]);
+      expect(stderr.includes('"fingerprint": true')).toBe(n === 2 && !fingerprint);
+      const page = Site.load(join(root, 'assetry.config.json')).page().icon('data:,');
+      page.script('{APP}/main.js', { type: 'module' }).style('{APP}/main.css');
+      writeFiles(root, { [`www/static/${n}.html`]: `<!doctype html>${page.render()}<body>` });
+    }
+    const origin = await startNginx(root, DOCUMENTED);
+    const stateAt = async (n) =>
+      (await visit(`${origin}/static/${n}.html`)).page.evaluate(() => {
+        const { zIndex, order } = getComputedStyle(document.body);
+        return { ran: window.ran, style: `${zIndex} ${order}` };
+      });
+    expect([await stateAt(1), await stateAt(2)]).toEqual([first, { ran: [2, true], style: '2 7' }]);
+    const url = Site.load(join(root, 'assetry.config.json')).url('{APP}/part.js');
+    expect((await ask(origin, url)).headers['cache-control'].includes('immutable')).toBe(fingerprint);
+  });
+
+  it('lets no cache keep a 404, and compresses for a CDN', async () => {
+    const { get } = await deployed();
+    for (const path of ['/build/app-0123456789ab.js', '/js/lib-2.0.0.js', '/new.js', '/.hidden'])
+      expect(await get(path), path).toMatchObject({ status: 404, headers: { 'cache-control': 'no-store' } });
+    const { headers } = await get('/js/lib-1.0.0.js', {
+      headers: { 'accept-encoding': 'gzip', via: '1.1 cdn' },
+    });
+    expect(headers['content-encoding']).toBe('gzip');
+  });
+
+  it.each([0, 1, 499_162_500])('trusts no validator from the file time %i', async (time) => {
+    const { root, get } = await deployed();
+    utimesSync(join(writeFiles(root, { 'www/static/a.txt': 'two' }), 'www/static/a.txt'), time, time);
+    const [date, etag] = [new Date(time * 1000).toUTCString(), `"${time.toString(16)}-3"`];
+    for (const headers of [
+      { 'if-modified-since': date },
+      { 'if-none-match': etag },
+      { 'if-range': date, range: 'bytes=1-' },
+      { 'if-range': etag, range: 'bytes=1-' },
+    ])
+      expect(await get('/a.txt', { headers }), JSON.stringify(headers)).toMatchObject({
+        status: 200,
+        text: 'two',
+      });
+  });
+});
+
+it('reaches assetry serve through a proxy that strips /shop', async () => {
+  const root = folderWith({
+    ...PAGE_FILES,
+    'assetry.config.json': { prefix: '/shop/static', strippedPrefix: '/shop' },
+  });
+  const app = await startServe(root);
+  const origin = await startNginx(
+    root,
+    `server { listen 80;\n location /shop/ { proxy_pass ${app.origin}/; } }`,
+  );
+  const { page, failures } = await visit(await pageUsing(join(root, 'vendor'), `${origin}/shop/static`));
+  expect([await stateOf(page), failures]).toEqual([LOADED, []]);
 });

@@ -11,6 +11,8 @@ import { pathWithin, realPath } from '../../support/paths.js';
 import { BuildFolder } from './build-folder.js';
 import { below, type PublicFile, plainFile } from './public-file.js';
 
+const VITE_NAME = /[-.](?=[a-z_-]{0,7}[A-Z\d])[\w-]{8}\.\w+$/;
+
 interface Mount {
   readonly name: string;
   /** Decoded, without a last slash. */
@@ -78,10 +80,10 @@ export class SiteFolders {
       ...this.namespaces.map(({ url, fingerprint }) => (fingerprint ? url : null)),
     ];
     if (hashInName(path) !== null && ours.some((url) => isBelow(url, path))) return true;
-    const inVite = this.#project.config.manifests.some(
+    if (!VITE_NAME.test(path) || !this.holds(path)) return false;
+    return this.#project.config.manifests.some(
       ({ type, baseUrl }) => type === 'vite' && below(folderPath(baseUrl), path) !== null,
     );
-    return inVite && this.holds(path) && /[-.](?=[a-z_-]*[A-Z\d])[\w-]{8}\.\w+$/.test(path);
   }
 
   #findIn(namespaces: readonly Mount[], path: string): PublicFile | null {
