@@ -3,8 +3,9 @@ import { groupBy } from '../support/maps.js';
 
 const HEX = /^(?=.*\d)(?=.*[a-f])[\da-f]{8,64}$/;
 const ONE_WORD = /^(?:[A-Z]?[a-z_-]*|[A-Z_-]*)\d*$/;
-// Tried only on a text of a hash's length, so it cannot take long.
-const WORDS = /^(?:[A-Z][a-z]{2,}|[a-z]{2,}(?![a-z])|[A-Z]{2,3}(?![a-z])|[_-]|v?\d+(?!\d))+$/;
+/** `MyBundle1` has three characters outside words. */
+const MIN_OUTSIDE_WORDS = 4;
+const WORD = /[A-Z]?[a-z]{3,}|[A-Z][a-z]{2}/g;
 
 /** The last name of a path without its extension. */
 export function stemOf(path: string): string {
@@ -40,7 +41,11 @@ function hashIn(stem: string, names: readonly string[]): string | null {
 }
 
 function looksRandom(text: string): boolean {
+  if (HEX.test(text)) return true;
+  const inWords = text.match(WORD)?.join('').length ?? 0;
   return (
-    HEX.test(text) || (/^(?=.*[A-Z])[\w-]{8,22}$/.test(text) && !ONE_WORD.test(text) && !WORDS.test(text))
+    /^(?=.*[A-Z])[\w-]{8,22}$/.test(text) &&
+    !ONE_WORD.test(text) &&
+    text.length - inWords >= MIN_OUTSIDE_WORDS
   );
 }

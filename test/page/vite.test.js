@@ -140,3 +140,24 @@ it("gives the legacy plugin's chunks classic scripts that modern browsers skip",
     ['module', undefined],
   ]);
 });
+
+it.each([
+  ['main-t-0Kf1t2.js', true],
+  ['main.4889e940.js', true],
+  ['BjE1zgfr.js', true],
+  ['main-legacy-CoWKq9BF.js', true],
+  ['main-20240101.js', false],
+  ['main-legacy.js', false],
+  ['date-selector.js', false],
+  ['AppShell.js', false],
+  ['MyBundle1.js', false],
+  ['OAuth2Login.js', false],
+])('takes %s, made from main.js, for a hashed name: %s', async (file, isHashed) => {
+  const manifests = [{ type: 'vite', map: { 'main.js': { file, name: 'main', isEntry: true } } }];
+  const site = siteWith(
+    { namespaces: { ROOT: { url: '/', dir: 'dist' } }, manifests },
+    { files: { [`dist/${file}`]: '' } },
+  );
+  const { headers } = await askFetch(new ResourceServer(site), `/${file}`);
+  expect(headers['cache-control'].includes('immutable')).toBe(isHashed);
+});
