@@ -136,6 +136,17 @@ describe('an engine', () => {
 describe('a Browserslist config', () => {
   const PREFIXED = { ...CSS, '.postcssrc.json': { plugins: ['autoprefixer'] } };
 
+  it('gets a warning where its line ends make a comment of the list', async () => {
+    const { warnings } = await built({ ...PREFIXED, '.browserslistrc': '# Ours\rsafari 12\r' }, STYLES);
+    expect(warnings).toEqual([expect.stringMatching(/\.browserslistrc: .*Save it with LF/)]);
+  });
+
+  it("in a plugin's options is named where it is wrong", async () => {
+    const config = { plugins: { autoprefixer: { overrideBrowserslist: 'chrom' } } };
+    const error = await failureOf(built({ ...CSS, '.postcssrc.json': config }, STYLES));
+    expect(error.message).toContain('.postcssrc.json: Unknown browser query');
+  });
+
   it.each([
     ['.browserslistrc', (list) => list],
     ['package.json', (list) => ({ browserslist: [list] })],

@@ -13,8 +13,14 @@ const VARIABLES = [...PATH_VARIABLES, 'BROWSERSLIST', 'BROWSERSLIST_ENV', 'BROWS
 
 /** Records what Browserslist reads for a stylesheet, which plugins such as Autoprefixer do not report. */
 export function followBrowserslist(stylesheet: string, context: BuildContext): void {
-  for (const folder of foldersUpFrom(dirname(stylesheet)))
+  for (const folder of foldersUpFrom(dirname(stylesheet))) {
     for (const name of FILES) context.has(join(folder, name));
+    for (const file of CONFIG_FILES.map((name) => join(folder, name)))
+      if (context.has(file) && /#[^\n]*\r[^\r\n]/.test(String(context.read(file))))
+        context.warn(
+          `${displayPath(file)}: Browserslist ends a comment only at LF, and this file has CR. Save it with LF.`,
+        );
+  }
   for (const name of VARIABLES) context.depend(`variable ${name}`);
   for (const path of PATH_VARIABLES.map((name) => process.env[name])) if (path) context.has(resolve(path));
 
@@ -27,13 +33,20 @@ export function followBrowserslist(stylesheet: string, context: BuildContext): v
 }
 
 /** Browserslist's complaint with the place of its config, which it does not name. Null for any other error. */
-export function browserslistError(cause: unknown, stylesheet: string, context: BuildContext): Error | null {
+export function browserslistError(
+  cause: unknown,
+  stylesheet: string,
+  postcssConfig: string | null,
+  context: BuildContext,
+): Error | null {
   if ((cause as Error | null)?.name !== 'BrowserslistError') return null;
   const file = foldersUpFrom(dirname(stylesheet))
     .flatMap((folder) => [...CONFIG_FILES, 'package.json'].map((name) => join(folder, name)))
     .find((path) => (path.endsWith('.json') ? context.readFields(path).browserslist : context.has(path)));
   const { BROWSERSLIST, BROWSERSLIST_CONFIG } = process.env;
-  const place = BROWSERSLIST ? 'BROWSERSLIST' : BROWSERSLIST_CONFIG || displayPath(file ?? stylesheet);
+  const place = BROWSERSLIST
+    ? 'BROWSERSLIST'
+    : BROWSERSLIST_CONFIG || displayPath(file ?? postcssConfig ?? stylesheet);
   const complaint = messageOf(cause).replace(/\.$/, '');
   const fix = "Correct the list of browsers, here or in a plugin's options. Browserslist reads only UTF-8.";
   return new AssetryError(INVALID_CONFIG, `${place}: ${complaint}. ${fix}`, { cause });

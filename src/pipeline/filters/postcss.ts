@@ -68,7 +68,7 @@ export function postcss(given: PostcssOptions | readonly unknown[] = {}): Filter
         return { text: result.css, map: result.map?.toString() };
       } catch (error) {
         if ((error as Error).name !== 'CssSyntaxError')
-          throw browserslistError(error, from, context) ?? error;
+          throw browserslistError(error, from, config.file, context) ?? error;
         const { file, line, column, reason } = error as Postcss.CssSyntaxError;
         if (file && file !== from) wasReadAsUtf8(file, 'A PostCSS plugin', context);
         throw compileError(locationOf(file, line, column), reason, error);
