@@ -7,6 +7,7 @@ import { identityOf } from '../cache/filter-key.js';
 import { Content, type ContentFacts } from '../content.js';
 import type { Filter } from '../filter.js';
 import type { PendingSource } from '../join/prepare-source.js';
+import { requireMethod } from '../require-argument.js';
 import { Asset, type Leaf } from './asset.js';
 import { requireAsset } from './asset-collection.js';
 
@@ -18,7 +19,7 @@ export class AssetCache extends Asset {
   constructor(asset: Asset, cache: Cache) {
     super([], requireAsset(asset).getSourceRoot(), asset.getSourcePath());
     this.#asset = asset;
-    this.#cache = cache;
+    this.#cache = requireMethod(cache, 'get', 'a cache such as new FilesystemCache(folder)');
     this.projectRoot = asset.projectRoot;
     this.setTargetPath(asset.getTargetPath());
   }

@@ -2,6 +2,7 @@ import { AssetryError } from '../../support/errors.js';
 import { showCycle } from '../../support/graph.js';
 import type { BuildContext } from '../build-context.js';
 import type { AssetSource } from '../factory/asset-manager.js';
+import { requireMethod } from '../require-argument.js';
 import type { Asset, Leaf } from './asset.js';
 import { AssetCollection } from './asset-collection.js';
 
@@ -12,7 +13,7 @@ export class AssetReference extends AssetCollection {
 
   constructor(manager: AssetSource, name: string) {
     super();
-    this.#manager = manager;
+    this.#manager = requireMethod(manager, 'get', 'an AssetManager and then the name');
     this.#name = name;
   }
 

@@ -11,6 +11,7 @@ import { HttpAsset, isRemote } from '../assets/http-asset.js';
 import { digestOf } from '../cache/digest.js';
 import { familyOf, typeOfPath } from '../content.js';
 import { isGlob } from '../find-files.js';
+import { invalidArgument, requireMethod } from '../require-argument.js';
 import type { AssetSource } from './asset-manager.js';
 import { FilterManager } from './filter-manager.js';
 
@@ -41,7 +42,7 @@ export class AssetFactory {
 
   constructor(root: PathLike, debug: boolean | { readonly debug?: boolean } = false) {
     this.#root = absolutePath(root);
-    this.#debug = typeof debug === 'object' ? (debug.debug ?? false) : debug;
+    this.#debug = typeof debug === 'object' ? (debug?.debug ?? false) : debug;
   }
 
   isDebug(): boolean {
@@ -57,7 +58,7 @@ export class AssetFactory {
   }
 
   setAssetManager(manager: AssetSource): void {
-    this.#assets = manager;
+    this.#assets = requireMethod(manager, 'get', 'an AssetManager');
   }
 
   getFilterManager(): FilterManager {
@@ -65,11 +66,11 @@ export class AssetFactory {
   }
 
   setFilterManager(manager: FilterManager): void {
-    this.#filters = manager;
+    this.#filters = requireMethod(manager, 'get', 'a FilterManager');
   }
 
   addWorker(worker: Worker): void {
-    this.#workers.push(worker);
+    this.#workers.push(requireMethod(worker, 'process', 'a worker such as new CacheBustingWorker()'));
   }
 
   /**
@@ -81,6 +82,11 @@ export class AssetFactory {
     filters: string | readonly string[] = [],
     options: AssetOptions = {},
   ): Promise<AssetCollection> {
+    for (const input of asList(inputs))
+      if (typeof input !== 'string') throw invalidArgument(input, 'a path, a glob, a URL or an "@name"');
+    for (const name of asList(filters))
+      if (typeof name !== 'string')
+        throw invalidArgument(name, "the name that a filter has in the factory's FilterManager");
     const root = absolutePath(options.root ?? this.#root);
     const debug = options.debug ?? this.#debug;
     const names = asList(filters)

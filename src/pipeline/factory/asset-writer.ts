@@ -5,6 +5,7 @@ import { absolutePath, isSegment, type PathLike } from '../../support/paths.js';
 import { writeAtomically } from '../../support/write-atomic.js';
 import type { Asset } from '../assets/asset.js';
 import { AssetCollection, requireAsset } from '../assets/asset-collection.js';
+import { requireMethod } from '../require-argument.js';
 import type { AssetSource } from './asset-manager.js';
 
 /**
@@ -36,6 +37,7 @@ export class AssetWriter {
 
   /** Passes over assets without a target path, which are there for others to refer to. */
   async writeManagerAssets(manager: AssetSource): Promise<void> {
+    requireMethod(manager, 'getNames', 'an AssetManager');
     const assets = await mapInTurn(manager.getNames(), (name) => manager.get(name));
     const placed = assets.filter((asset) => asset.getTargetPath() !== null);
     if (placed.length === 0 && assets.length > 0)

@@ -3,6 +3,7 @@ import { postOrder } from '../../support/graph.js';
 import { remember } from '../../support/maps.js';
 import type { Asset } from '../assets/asset.js';
 import { referenceCycle } from '../assets/asset-reference.js';
+import { invalidArgument, requireMethod } from '../require-argument.js';
 import type { AssetFactory } from './asset-factory.js';
 import { AssetManager, type AssetSource, unknownAsset } from './asset-manager.js';
 import type { Formula, FormulaLoader, FormulaResource } from './formula.js';
@@ -18,21 +19,24 @@ export class LazyAssetManager implements AssetSource {
 
   /** A factory without an asset manager gets this one, so that formulae can refer to its assets. */
   constructor(factory: AssetFactory, loaders: Readonly<Record<string, FormulaLoader>> = {}) {
-    this.#factory = factory;
+    this.#factory = requireMethod(factory, 'createAsset', 'an AssetFactory');
     this.#loaders = new Map(Object.entries(loaders));
     if (!factory.getAssetManager()) factory.setAssetManager(this);
   }
 
   setLoader(name: string, loader: FormulaLoader): void {
-    this.#loaders.set(name, loader);
+    this.#loaders.set(name, requireMethod(loader, 'load', 'a loader such as new TwigFormulaLoader()'));
   }
 
   /** @param loader The name of the loader that will read it. */
   addResource(resource: FormulaResource | Iterable<FormulaResource>, loader: string): void {
+    if (!(typeof resource === 'object' && resource !== null && Symbol.iterator in resource))
+      requireMethod(resource, 'getContent', 'a TemplateResource or a DirectoryResource');
     this.#unread.push([resource, loader]);
   }
 
   setFormula(name: string, formula: Formula): void {
+    if (Array.isArray(formula)) throw invalidArgument(formula, '{ inputs, filters, options }');
     this.#formulae.set(name, formula);
   }
 

@@ -4,14 +4,20 @@ import { absolutePath, displayPath, entryType, type PathLike } from '../../suppo
 import { reportWarning } from '../../support/warnings.js';
 import { BuildContext } from '../build-context.js';
 import { findFiles, nothingFound } from '../find-files.js';
+import { invalidArgument } from '../require-argument.js';
 import type { FormulaResource } from './formula.js';
 
 /** A template file, for a formula loader. */
 export class TemplateResource implements FormulaResource {
   readonly path: string;
 
-  constructor(path: PathLike) {
-    this.path = absolutePath(path);
+  constructor(path: PathLike);
+  /** As Assetic's `TwigResource`, with the folder of the templates in place of Twig's loader. */
+  constructor(folder: PathLike, name: string);
+  constructor(path: PathLike, name?: string) {
+    if (typeof path !== 'string' && typeof path?.href !== 'string')
+      throw invalidArgument(path, "the template's path, or its folder and its name,");
+    this.path = typeof name === 'string' ? join(absolutePath(path), name) : absolutePath(path);
   }
 
   getContent(): string {
@@ -25,15 +31,25 @@ export class DirectoryResource implements Iterable<TemplateResource> {
   readonly #folder: string;
   readonly #pattern: RegExp;
 
-  /** @param pattern Chooses files by their names. */
-  constructor(folder: PathLike, pattern: RegExp = /./) {
+  /** @param pattern Chooses files by their names. A string may have PHP's delimiters and flags. */
+  constructor(folder: PathLike, pattern: RegExp | string | null = null) {
     this.#folder = absolutePath(folder);
-    this.#pattern = pattern;
+    this.#pattern = typeof pattern === 'string' ? patternOf(pattern) : (pattern ?? /./);
   }
 
   *[Symbol.iterator](): Generator<TemplateResource, void, undefined> {
     if (entryType(this.#folder) !== 'folder') throw nothingFound(displayPath(this.#folder), this.#folder);
     for (const file of findFiles(join(this.#folder, '**')))
       if (basename(file).search(this.#pattern) >= 0) yield new TemplateResource(file);
+  }
+}
+
+function patternOf(text: string): RegExp {
+  const [, , source = text, flags] = /^([/#~])(.*)\1([a-z]*)$/is.exec(text) ?? [];
+  try {
+    return new RegExp(source, flags);
+  } catch (error) {
+    if (!(error instanceof SyntaxError)) throw error;
+    throw invalidArgument(text, 'a regular expression such as /\\.twig$/');
   }
 }

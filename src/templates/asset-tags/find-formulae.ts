@@ -3,6 +3,7 @@ import type { Formula, FormulaResource } from '../../pipeline/factory/formula.js
 import { errorAt, locationAt } from '../../pipeline/text/location.js';
 import { SourceText } from '../../pipeline/text/traced-text.js';
 import { AssetryError } from '../../support/errors.js';
+import { reportWarning } from '../../support/warnings.js';
 import { readFunction, readTag } from './arguments.js';
 import { type AssetCall, FAMILIES, isTagName, keyOf, TAG_NAMES } from './call.js';
 import type { Word } from './words.js';
@@ -29,6 +30,11 @@ export function findFormulae(
 ): Record<string, Formula> {
   const template = new SourceText(resource.path, resource.getContent());
   if (!TAG_NAMES.some((name) => template.text.includes(name))) return {};
+  const unported = /\bassetic_(javascripts|stylesheets|image)\(/.exec(template.text);
+  if (unported)
+    reportWarning(
+      `${locationAt(template, unported.index)}: nothing is built for ${unported[0]}). Call ${unported[1]}() in a Twig or Nunjucks template.`,
+    );
   const blocks = blocksOf(template);
   // A macro named "image" is the template's own.
   const own = new Set(

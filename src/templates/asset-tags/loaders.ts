@@ -2,6 +2,7 @@ import { dirname, resolve } from 'node:path';
 import { engineVersion } from '../../pipeline/engines/find-engine.js';
 import { loadEngine } from '../../pipeline/engines/load-engine.js';
 import type { Formula, FormulaLoader, FormulaResource } from '../../pipeline/factory/formula.js';
+import { requireMethod } from '../../pipeline/require-argument.js';
 import { compileError, displayName, locationAt } from '../../pipeline/text/location.js';
 import type { SourceText } from '../../pipeline/text/traced-text.js';
 import { findFormulae, type TemplateBlock } from './find-formulae.js';
@@ -22,7 +23,7 @@ export class TwigFormulaLoader implements FormulaLoader {
 
   /** @param Twig The `twig` package. The default is the one that is installed for the template. */
   constructor(Twig?: TwigEngine) {
-    this.#engine = Twig;
+    this.#engine = Twig && requireMethod(Twig, 'extend', 'the "twig" package, or nothing,');
   }
 
   load(resource: FormulaResource): Record<string, Formula> {
@@ -67,7 +68,8 @@ export class NunjucksFormulaLoader implements FormulaLoader {
 
   /** @param options Those of the environment, where its `tags` are not the usual ones. */
   constructor(options: { readonly tags?: Readonly<Record<string, string | undefined>> } = {}) {
-    this.#options = options;
+    // An environment keeps its options in `opts`.
+    this.#options = (options as { opts?: object }).opts ?? options;
   }
 
   load(resource: FormulaResource): Record<string, Formula> {
