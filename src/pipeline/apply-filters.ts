@@ -11,6 +11,7 @@ import { identityOf } from './cache/filter-key.js';
 import { bytesOf, type Content, familyOf, typeNamed } from './content.js';
 import { outdatedEngines } from './engines/load-engine.js';
 import type { Filter, FilterInput, FilterResult } from './filter.js';
+import { SizeBudget } from './size-limits.js';
 import { displayName, formatLocation } from './text/location.js';
 import { type SourceMap, withSourceMap } from './text/mapped-text.js';
 import { sourceOf, TracedText } from './text/traced-text.js';
@@ -22,6 +23,24 @@ function accepts(filter: Filter, type: string): boolean {
 
 export const isCompiler = (filter: Filter): boolean => filter.esbuild?.role === 'compile';
 
+/**
+ * `cssimport` and `cssembed` look for files by the links that were written, so `cssrewrite` waits for them.
+ * It runs once, since a second one would take its links for written ones too.
+ */
+function rewritingLast(filters: readonly Filter[]): readonly Filter[] {
+  const isRewrite = ({ name, quick }: Filter): boolean => name === 'cssrewrite' && quick === true;
+  const rewrite = filters.find(isRewrite);
+  if (!rewrite) return filters;
+  const last = filters.findLastIndex(
+    (filter) => isRewrite(filter) || ['cssimport', 'cssembed'].includes(filter.name),
+  );
+  return [
+    ...filters.slice(0, last + 1).filter((filter) => !isRewrite(filter)),
+    rewrite,
+    ...filters.slice(last + 1),
+  ];
+}
+
 /** The filters that will act on content of a type, and the type that they leave. */
 export function actingFilters(
   filters: readonly Filter[],
@@ -29,7 +48,7 @@ export function actingFilters(
 ): { filters: Filter[]; type: string } {
   let type = start;
   let compiled = false;
-  const acting = filters.filter((filter) => {
+  const acting = rewritingLast(filters).filter((filter) => {
     // `jsx` takes JavaScript, but has nothing to do for what `typescript` made.
     if (!accepts(filter, type) || (compiled && isCompiler(filter))) return false;
     compiled ||= isCompiler(filter);
@@ -45,7 +64,7 @@ export async function applyFilters(
   context: BuildContext,
 ): Promise<Content> {
   let content = input;
-  for (const filter of filters) {
+  for (const filter of rewritingLast(filters)) {
     if (!accepts(filter, content.facts.type)) continue;
     content = contentOf(await resultOf(filter, content, context), content, filter, context);
   }
@@ -67,7 +86,13 @@ function resultOf(filter: Filter, content: Content, context: BuildContext): Prom
   });
 }
 
-async function call(filter: Filter, content: Content, context: BuildContext): Promise<FilterResult> {
+/** The engines of these filters run in this process. */
+const IN_PROCESS = ['sass', 'less', 'stylus', 'coffee', 'handlebars', 'postcss', 'tailwind', 'svg'];
+
+async function call(filter: Filter, content: Content, outer: BuildContext): Promise<FilterResult> {
+  const isHeavy = IN_PROCESS.includes(filter.name);
+  const context = isHeavy ? outer.limitedTo(new SizeBudget('compiler')) : outer;
+  if (isHeavy) context.count(content.facts.name, content.bytes.length);
   const { name, path, type } = content.readBy(context).facts;
   const failed = (cause: string, error?: unknown): AssetryError =>
     new AssetryError('ERR_FILTER_FAILED', `${displayName(name)}: the filter ${quote(filter.name)} ${cause}`, {

@@ -9,6 +9,7 @@ import { currentState, type Dependency, isUnreadable, trustedStamp } from './cac
 import { digestOf } from './cache/digest.js';
 import { importEngine } from './engines/load-engine.js';
 import { findFiles } from './find-files.js';
+import { type SizeBudget, sizeGate } from './size-limits.js';
 import { displayName } from './text/location.js';
 import { type SourceText, sourceOf } from './text/traced-text.js';
 
@@ -24,6 +25,8 @@ interface ContextSettings {
   readonly outDir?: string;
   /** For work whose result has no list of warnings. */
   readonly onWarning?: (message: string) => void;
+  /** Each counts the sources that this work reads. */
+  readonly budgets?: readonly SizeBudget[];
   /** Copies a file that a stylesheet names, and gives its URL from that stylesheet. */
   readonly publish?: (file: string, context: BuildContext) => Promise<string>;
 }
@@ -39,6 +42,7 @@ class Snapshot {
   readonly stamps = new Map<Dependency, string>();
   readonly files = new Map<string, Buffer>();
   readonly made = new Map<string, unknown>();
+  readonly gate = sizeGate();
   fault: unknown;
 }
 
@@ -78,9 +82,9 @@ export class BuildContext {
     });
   }
 
-  /** An unexpected error in reading. Sass and Less would report it as a mistake in the file that imports. */
+  /** An unexpected error in reading, or a limit that was passed. Sass and Less would report it as a mistake in the file that imports. */
   get fault(): unknown {
-    return this.#snapshot.fault;
+    return this.#snapshot.fault ?? this.settings.budgets?.find(({ refusal }) => refusal)?.refusal;
   }
 
   /** What shows later, without reading a file, that it is still in its state. Empty where nothing does. */
@@ -141,9 +145,26 @@ export class BuildContext {
 
   /** The text of a file, with a warning where its encoding is a guess. */
   readSource(path: string, fallback?: string | null): SourceText {
-    const source = sourceOf(path, this.read(path), fallback);
+    const bytes = this.read(path);
+    this.count(path, bytes.length);
+    const source = sourceOf(path, bytes, fallback);
     this.warnOfGuess(source);
     return source;
+  }
+
+  /** A part of the work whose sources also count against a budget of its own. */
+  limitedTo(budget: SizeBudget): BuildContext {
+    return this.fork({ budgets: [...(this.settings.budgets ?? []), budget] });
+  }
+
+  /** @throws {AssetryError} `ERR_TOO_LARGE` */
+  count(name: string, size: number): void {
+    for (const budget of this.settings.budgets ?? []) budget.count(name, size);
+  }
+
+  /** Runs a job once there is room for its sources beside those of the others. */
+  inRoomFor<Result>(size: number, job: () => Promise<Result>): Promise<Result> {
+    return this.#snapshot.gate(size, job);
   }
 
   warnOfGuess({ name, decoding }: SourceText): void {

@@ -1,5 +1,5 @@
 /** In a list where all items that pass `isBefore` come first, how many of them there are. */
-export function partitionPoint<Item>(sorted: readonly Item[], isBefore: (item: Item) => boolean): number {
+export function partitionPoint<Item>(sorted: ArrayLike<Item>, isBefore: (item: Item) => boolean): number {
   let low = 0;
   for (let high = sorted.length; low < high; ) {
     const middle = (low + high) >>> 1;

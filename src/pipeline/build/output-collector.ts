@@ -50,10 +50,14 @@ export class OutputCollector implements JobResult {
     const map = writeSourceMap(content.traced, ({ name }) =>
       isAbsolute(name) ? pathFromRoot(mapFolder, asInProject(name, root, realRoot)) : name,
     );
-    const mapName = encodePath(basename(this.#add(stem, `.${type}.map`, Buffer.from(map))));
+    const mapName = encodePath(basename(this.#add(stem, `.${type}.map`, map)));
     const { text } = content.traced;
     const comment = type === 'js' ? `//# sourceMappingURL=${mapName}` : `/*# sourceMappingURL=${mapName} */`;
-    const bytes = Buffer.from(`${text}${text === '' || text.endsWith('\n') ? '' : '\n'}${comment}\n`);
+    const bytes = Buffer.concat(
+      [text, `${text === '' || text.endsWith('\n') ? '' : '\n'}${comment}\n`].map((part) =>
+        Buffer.from(part),
+      ),
+    );
     return { file: this.#add(stem, `.${type}`, bytes), ...(content.facts.module && { module: true }) };
   }
 

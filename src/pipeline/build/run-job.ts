@@ -29,7 +29,11 @@ export async function runJob(job: Job, setup: BuildSetup, context: BuildContext)
   return cached<JobResult, Stored>(cache, context, {
     name: JSON.stringify([job.groups.map(({ key }) => key), setup.debug]),
     inputs: [stem, separate, outDir, setup.cacheKey, job.external],
-    make: async (part) => compile({ ...job, family }, await readSources(job, setup.filters, part), part),
+    make: async (part) => {
+      const lists = await readSources(job, setup.filters, part);
+      const size = lists.flat().reduce((sum, { content }) => sum + content.bytes.length, 0);
+      return part.inRoomFor(size, () => compile({ ...job, family }, lists, part));
+    },
     store: ({ files, outputs }) => ({
       files: [...files].map(([file, { checksum }]) => [file, checksum.text]),
       outputs: [...outputs],

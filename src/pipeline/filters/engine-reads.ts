@@ -16,7 +16,9 @@ export function withDecodedReads<Result>(context: BuildContext, render: () => Re
     const [path, encoding] = given;
     const isSource = typeof path === 'string' && /\.(?:styl|css|json)$/i.test(path);
     if (!isSource || (encoding !== 'utf8' && encoding !== 'utf-8')) return readFileSync(...given);
-    const source = sourceOf(resolve(path), readFileSync(path));
+    const bytes = readFileSync(path);
+    context.count(resolve(path), bytes.length);
+    const source = sourceOf(resolve(path), bytes);
     context.warnOfGuess(source);
     return source.text;
   };

@@ -73,6 +73,11 @@ export async function bundleModules(
   }
   const files = filesOf(result);
   recordLookups(files, context);
+  // The map holds all of a file, however little of it is used.
+  for (const [file, { bytes }] of Object.entries(result.metafile.inputs)) {
+    const path = resolve(root, file);
+    if (file !== '<stdin>') context.count(given.get(path)?.facts.name ?? path, bytes);
+  }
   for (const warning of result.warnings) context.warn(esbuildWarning(warning, find));
 
   const output = (name: string): string =>

@@ -6,6 +6,7 @@ import { isCompiler } from '../apply-filters.js';
 import type { BuildContext } from '../build-context.js';
 import type { Content } from '../content.js';
 import type { Filter } from '../filter.js';
+import { SizeBudget } from '../size-limits.js';
 import { displayName } from '../text/location.js';
 import { splice } from '../text/splice.js';
 import { bundleModules } from './bundle-modules.js';
@@ -31,8 +32,10 @@ interface JoinOptions {
 export async function joinSources(
   lists: readonly (readonly PendingSource[])[],
   how: JoinOptions,
-  context: BuildContext,
+  outer: BuildContext,
 ): Promise<Content[][]> {
+  const context = outer.limitedTo(new SizeBudget('output'));
+  for (const { content } of lists.flat()) context.count(content.facts.name, content.bytes.length);
   const prepared = await mapInTurn(lists, (list) =>
     mapInTurn(list, (source) => prepareSource(source, context)),
   );

@@ -2,7 +2,7 @@ import { type DecodedText, decode } from '../../support/decode-text.js';
 import { declaringUtf8 } from '../../support/encodings.js';
 import { partitionPoint } from '../../support/partition-point.js';
 
-export const LINE_END = /\r\n?|[\n\u2028\u2029]/g;
+const LINE_END = /\r\n?|[\n\u2028\u2029]/g;
 
 /** A position in a text as its author wrote it. */
 export interface Origin {
@@ -12,7 +12,7 @@ export interface Origin {
 
 /** A text that knows where each part of it came from. Messages, source maps and `url()` all ask it. */
 export abstract class TracedText {
-  #lineStarts: number[] | undefined;
+  #lineStarts: Int32Array | undefined;
 
   constructor(readonly text: string) {}
 
@@ -29,8 +29,13 @@ export abstract class TracedText {
     return { line, column: offset - this.offsetAt(line, 0) };
   }
 
-  #lines(): readonly number[] {
-    this.#lineStarts ??= [0, ...Array.from(this.text.matchAll(LINE_END), (end) => end.index + end[0].length)];
+  #lines(): Int32Array {
+    if (this.#lineStarts) return this.#lineStarts;
+    let count = 1;
+    for (const _ of this.text.matchAll(LINE_END)) count++;
+    this.#lineStarts = new Int32Array(count);
+    count = 1;
+    for (const end of this.text.matchAll(LINE_END)) this.#lineStarts[count++] = end.index + end[0].length;
     return this.#lineStarts;
   }
 }

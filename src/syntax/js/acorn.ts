@@ -1,16 +1,23 @@
 import type * as Acorn from 'acorn';
 import { lazy } from '../../support/lazy.js';
 import type { SyntaxProblem } from '../span.js';
+import { leanParser } from './lean-parser.js';
 
 const acorn = lazy<typeof Acorn>(() => require('acorn'));
+const lean = lazy(() => leanParser(acorn()));
 
-/** A text's statements, or else the mistake in it. */
+/**
+ * A text's statements, or else the mistake in it.
+ * @param keepsTree With false, the statements are only placeholders.
+ */
 export function parse(
   text: string,
   options?: Partial<Acorn.Options>,
+  keepsTree = true,
 ): { statements: Acorn.AnyNode[]; error: null } | { statements: null; error: SyntaxProblem } {
   try {
-    return { statements: acorn().parse(text, { ecmaVersion: 'latest', ...options }).body, error: null };
+    const parser = keepsTree ? acorn().Parser : lean();
+    return { statements: parser.parse(text, { ecmaVersion: 'latest', ...options }).body, error: null };
   } catch (error) {
     if (!isMistakeInText(error)) throw error;
     const message = error.message.replace(/ \(\d+:\d+\)$/, '');

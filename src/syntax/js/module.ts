@@ -41,8 +41,12 @@ export function scanModuleEnds(head: string, tail: string): ModuleSyntax {
 
 /** TypeScript's `export = value`, which only a bundler can give a meaning in a page. */
 export function hasExportAssignment(text: string): boolean {
-  const labels = Array.from(tokensOf(text), ({ type }) => type.label);
-  return labels.some((label, at) => label === 'export' && labels[at + 1] === '=' && labels[at - 1] !== '.');
+  let [before, last] = ['', ''];
+  for (const { type } of tokensOf(text)) {
+    if (before !== '.' && last === 'export' && type.label === '=') return true;
+    [before, last] = [last, type.label];
+  }
+  return false;
 }
 
 function lex(text: string): ReturnType<typeof Lexer.parse> | null {

@@ -21,12 +21,15 @@ export function parseScript(text: string): ParsedScript {
   return !module.error || module.error.offset > classic.error.offset ? module : classic;
 }
 
+/** Up to this length the tree is kept, which places a wrong assignment target more exactly. */
+const MOST_KEPT = 256 * 1024;
+
 function parseAs(sourceType: 'script' | 'module', text: string): ParsedScript {
   const leftovers: Span[] = [];
   const onComment = (_block: boolean, comment: string, start: number, end: number): void => {
     if (text[start] === '#' || isSourceMapComment(comment)) leftovers.push({ start, end });
   };
-  const { statements, error } = parse(text, { sourceType, onComment });
+  const { statements, error } = parse(text, { sourceType, onComment }, text.length <= MOST_KEPT);
   const isModule = sourceType === 'module';
   return { isModule, isEmpty: statements?.length === 0, leftovers: error ? [] : leftovers, error };
 }
