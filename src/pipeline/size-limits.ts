@@ -7,7 +7,7 @@ const MIB = 2 ** 20;
 const ROOMY_HEAP = 2048 * MIB;
 
 /** The share of a smaller heap that a text may have, by what reads it. Compilers that run in Node keep its whole tree. */
-const SHARES = { output: 16, compiler: 256 };
+const SHARES = { output: 16, compiler: 512 };
 
 function sizeLimit(reader: keyof typeof SHARES): number {
   const heap = getHeapStatistics().heap_size_limit;

@@ -28,6 +28,21 @@ describe('a long script, whose tree is not kept', () => {
   });
 });
 
+describe('a stylesheet with long data: URLs', () => {
+  it('keeps their data, and the links after them', async () => {
+    const data = `data:text/css;base64,${'Ab+/'.repeat(20_000)}`;
+    const files = {
+      'a.css': `@import "b.css" print;a{b:url(${data});c:url("${data}");d:url(i.png)}`,
+      'b.css': `@import url(${data});`,
+      'i.png': 'I',
+    };
+    const { css } = await built(files, { css: ['./a.css'] });
+    expect(css[0].text.replaceAll(data, 'DATA')).toMatch(
+      /^@import "DATA" print;.*a\{b:url\(DATA\);c:url\("DATA"\);d:url\(i-\w+\.png\)\}/s,
+    );
+  });
+});
+
 describe('the limit for a small heap', () => {
   it('names the file at which the sources add up to too much, in each kind of job', async () => {
     const comment = (mib) => `/*${'x'.repeat(mib * 2 ** 20)}*/`;

@@ -1,9 +1,7 @@
 import type * as Css from '@csstools/css-tokenizer';
-import { lazy } from '../../support/lazy.js';
 import { isSourceMapComment } from '../source-map-comment.js';
 import type { Span, SyntaxProblem } from '../span.js';
-
-const cssTokenizer = lazy<typeof Css>(() => require('@csstools/css-tokenizer'));
+import { tokensOf } from './tokens.js';
 
 /**
  * A place where a stylesheet names another file: a `url()`, an `@import`, or a string in `image-set()`.
@@ -63,13 +61,8 @@ export function scanStylesheet(css: string): Stylesheet {
     sheet.statements.push({ name: first[4].value.toLowerCase(), start: first[2], end, tokens });
     prelude = [];
   };
-  const onParseError = ({ message, sourceStart }: Css.ParseError): void => {
-    if (message.includes('EOF')) fail(sourceStart, 'The file ends before this is closed');
-  };
 
-  const reader = cssTokenizer().tokenizer({ css }, { onParseError });
-  while (!reader.endOfFile()) {
-    const token = reader.nextToken();
+  for (const token of tokensOf(css, (offset) => fail(offset, 'The file ends before this is closed'))) {
     const type: string = token[0];
     if (type === 'whitespace-token' || type === 'EOF-token') continue;
     const inStatement = prelude[0]?.[0] === 'at-keyword-token';
