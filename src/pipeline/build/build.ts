@@ -4,6 +4,7 @@ import { CONFIG_FILE, type Config, parseConfig, readConfig, requireValid } from 
 import type { SiteConfig } from '../../config/site-config.js';
 import { AssetryError, messageOf } from '../../support/errors.js';
 import { mapInTurn } from '../../support/in-turn.js';
+import { type Lock, withLock } from '../../support/lock.js';
 import { absolutePath, entryType, type PathLike } from '../../support/paths.js';
 import { BuildContext } from '../build-context.js';
 import { FilterManager } from '../factory/filter-manager.js';
@@ -70,7 +71,17 @@ export function contextFor({ root, build: { outDir } }: Config): BuildContext {
 }
 
 /** @internal */
-export async function buildWith(
+export function buildWith(
+  config: Config,
+  options: BuildOptions,
+  context: BuildContext,
+): Promise<BuildResult> {
+  // The sources are read under the lock, or a slow build of older ones could finish last.
+  return withLock(config.build.outDir, (lock) => buildLocked(lock, config, options, context));
+}
+
+async function buildLocked(
+  lock: Lock,
   config: Config,
   options: BuildOptions,
   context: BuildContext,
@@ -100,7 +111,7 @@ export async function buildWith(
   };
 
   const { outDir } = config.build;
-  const { written, pruned } = await commit(outDir, all, options);
+  const { written, pruned } = await commit(lock, outDir, all, options);
   return {
     outDir,
     files: [...all.files]

@@ -11,13 +11,14 @@ import { contentVersion } from '../../config/project.js';
 import { Checksum } from '../../descriptor/checksum.js';
 import { AssetryError, unless } from '../../support/errors.js';
 import { removeLeftovers } from '../../support/leftovers.js';
-import { withLock } from '../../support/lock.js';
+import type { Lock } from '../../support/lock.js';
 import { displayPath, entryType } from '../../support/paths.js';
 import { writing } from '../../support/write-atomic.js';
 import type { JobResult } from './job.js';
 
 /** Writes what is not there yet, then the manifest, and prunes last: the site always has a whole build. */
-export function commit(
+export async function commit(
+  lock: Lock,
   outDir: string,
   { files, outputs }: JobResult,
   { force = false, prune = false }: { readonly force?: boolean; readonly prune?: boolean },
@@ -30,21 +31,19 @@ export function commit(
   const path = join(outDir, BUILD_MANIFEST);
   const text = Buffer.from(`${JSON.stringify(manifest, null, 2)}\n`);
 
-  return withLock(outDir, async (lock) => {
-    const unchanged = holds(path, text);
-    if (!unchanged && !force) requireOwnManifest(path);
-    const missing = [...files].filter(([file, { bytes }]) => !holds(join(outDir, file), bytes));
-    const pruned = prune ? writing(outDir, () => earlierOutputs(outDir, files)).sort() : [];
+  const unchanged = holds(path, text);
+  if (!unchanged && !force) requireOwnManifest(path);
+  const missing = [...files].filter(([file, { bytes }]) => !holds(join(outDir, file), bytes));
+  const pruned = prune ? writing(outDir, () => earlierOutputs(outDir, files)).sort() : [];
 
-    const paths = [...files.keys()].map((file) => join(outDir, file));
-    removeLeftovers(outDir, paths);
-    await lock.write([
-      ...missing.map(([file, { bytes }]) => ({ path: join(outDir, file), content: bytes })),
-      ...(unchanged ? [] : [{ path, content: text }]),
-      ...pruned.map((file) => ({ path: join(outDir, file), content: null })),
-    ]);
-    return { written: new Set(missing.map(([file]) => file)), pruned };
-  });
+  const paths = [...files.keys()].map((file) => join(outDir, file));
+  removeLeftovers(outDir, paths);
+  await lock.write([
+    ...missing.map(([file, { bytes }]) => ({ path: join(outDir, file), content: bytes })),
+    ...(unchanged ? [] : [{ path, content: text }]),
+    ...pruned.map((file) => ({ path: join(outDir, file), content: null })),
+  ]);
+  return { written: new Set(missing.map(([file]) => file)), pruned };
 }
 
 function sorted<Value>(entries: Iterable<[string, Value]>): Record<string, Value> {
