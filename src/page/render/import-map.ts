@@ -82,7 +82,7 @@ function mapOfDescriptors(catalog: Catalog, modules: Iterable<Entry>): ImportMap
 
     if (checksum?.integrity) map.integrity.set(main, checksum.integrity);
     for (const [filepath, { integrity }] of companions) {
-      if (!/\.m?js$/i.test(filepath)) continue;
+      if (!/\.[cm]?js$/i.test(filepath)) continue;
       if (integrity) map.integrity.set(urlOf(filepath), integrity);
       else map.unchecked.add(urlOf(filepath));
     }
