@@ -10,6 +10,7 @@ const { dependencies } = JSON.parse(readFileSync(new URL('../package.json', impo
 const INLINED = [
   // ES modules only, which Jest cannot load.
   'import-meta-resolve',
+  'magic-string',
   'parse5',
   // They require Node's built-ins, which fails in an ES module that esbuild has bundled.
   'mime-types',

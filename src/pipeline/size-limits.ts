@@ -8,10 +8,22 @@ const ROOMY_HEAP = 2048 * MIB;
 
 /** The share of a smaller heap that a text may have, by what reads it. Compilers that run in Node keep its whole tree. */
 const SHARES = { output: 16, compiler: 512 };
+const SOURCE_MAP_SHARE = 200;
 
 function sizeLimit(reader: keyof typeof SHARES): number {
   const heap = getHeapStatistics().heap_size_limit;
   return Math.floor(heap / (heap < ROOMY_HEAP ? SHARES[reader] : 8));
+}
+
+function mib(bytes: number): string {
+  return `${(bytes / MIB).toFixed(1)} MiB`;
+}
+
+/** Why a text of this size gets no source map, or null if it gets one. A map takes up to a hundred times its room. */
+export function tooLargeToMap(name: string, size: number): string | null {
+  const limit = getHeapStatistics().heap_size_limit / SOURCE_MAP_SHARE;
+  if (size <= limit) return null;
+  return `${name} has no source map: it is made from ${mib(size)}, and with this heap the limit for a map is ${mib(limit)}. To get one, split the sources, or raise Node's --max-old-space-size.`;
 }
 
 /** Counts the text that one piece of work holds at once. Node would abort, without a name, if it filled the heap. */
@@ -32,7 +44,6 @@ export class SizeBudget {
     this.#total += size - (this.#sizes.get(name) ?? 0);
     this.#sizes.set(name, size);
     if (this.#total <= this.#limit) return;
-    const mib = (bytes: number): string => `${(bytes / MIB).toFixed(1)} MiB`;
     const others = this.#sizes.size > 1 ? ' with the sources before it' : '';
     const what = this.#reader === 'output' ? 'what is joined' : 'what one compiler reads';
     this.refusal = new AssetryError(

@@ -8,6 +8,9 @@ it('builds a script of 20 MB under a heap of 512 MB', { timeout: 120_000 }, asyn
   const root = projectWith({ 'a.js': text }, { js: ['./a.js'] });
   const env = { NODE_OPTIONS: '--max-old-space-size=512' };
   expect(Buffer.byteLength(text)).toBeGreaterThan(20e6);
-  expect(await assetryProcess(root, ['build'], { env })).toMatchObject({ status: 0 });
+  expect(await assetryProcess(root, ['build'], { env })).toMatchObject({
+    status: 0,
+    stderr: expect.stringMatching(/app\.js has no source map: .*--max-old-space-size/),
+  });
   expect(lastBuild(root).js[0].text.startsWith(text)).toBe(true);
 });

@@ -10,6 +10,7 @@ import type { BuildContext } from '../build-context.js';
 import { Content, typeOfPath } from '../content.js';
 import { pathFromRoot, safeName } from '../file-names.js';
 import type { Filter } from '../filter.js';
+import { tooLargeToMap } from '../size-limits.js';
 import { writeSourceMap } from '../text/source-map.js';
 import { filtersForLinked } from './default-filters.js';
 import type { JobResult, OutputFile } from './job.js';
@@ -41,8 +42,28 @@ export class OutputCollector implements JobResult {
     return '../'.repeat(stem.split('/').length - 1) + file;
   }
 
-  /** A script or stylesheet with its source map. The map comes first, since the code names it. */
-  code(content: Content, stem: string, type: 'js' | 'css', context: BuildContext): BuildOutput {
+  /**
+   * A script or stylesheet with its source map. The map comes first, since the code names it.
+   * @param sourceSize The bytes that it was made from, which may be far more than it has.
+   */
+  code(
+    content: Content,
+    stem: string,
+    type: 'js' | 'css',
+    context: BuildContext,
+    sourceSize: number,
+  ): BuildOutput {
+    const { text } = content.traced;
+    const noMap = tooLargeToMap(`${stem}.${type}`, Math.max(text.length, sourceSize));
+    if (noMap) context.warn(noMap);
+    const comment = noMap ? '' : `${this.#addMap(content, stem, type, context)}\n`;
+    const parts = [text, text === '' || text.endsWith('\n') ? '' : '\n', comment];
+    const bytes = Buffer.concat(parts.map((part) => Buffer.from(part)));
+    return { file: this.#add(stem, `.${type}`, bytes), ...(content.facts.module && { module: true }) };
+  }
+
+  /** Gives the comment that names the map. */
+  #addMap(content: Content, stem: string, type: 'js' | 'css', context: BuildContext): string {
     const { root, outDir = root } = context.settings;
     const realRoot = realPath(root) ?? root;
     // An output folder outside the project must not bring the project's own place into the bytes.
@@ -50,15 +71,8 @@ export class OutputCollector implements JobResult {
     const map = writeSourceMap(content.traced, ({ name }) =>
       isAbsolute(name) ? pathFromRoot(mapFolder, asInProject(name, root, realRoot)) : name,
     );
-    const mapName = encodePath(basename(this.#add(stem, `.${type}.map`, map)));
-    const { text } = content.traced;
-    const comment = type === 'js' ? `//# sourceMappingURL=${mapName}` : `/*# sourceMappingURL=${mapName} */`;
-    const bytes = Buffer.concat(
-      [text, `${text === '' || text.endsWith('\n') ? '' : '\n'}${comment}\n`].map((part) =>
-        Buffer.from(part),
-      ),
-    );
-    return { file: this.#add(stem, `.${type}`, bytes), ...(content.facts.module && { module: true }) };
+    const mapName = encodePath(basename(this.#add(stem, `.${type}.map`, Buffer.from(map))));
+    return type === 'js' ? `//# sourceMappingURL=${mapName}` : `/*# sourceMappingURL=${mapName} */`;
   }
 
   #add(stem: string, ending: string, bytes: Buffer): string {

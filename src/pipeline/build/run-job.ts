@@ -6,6 +6,7 @@ import { applyFilters } from '../apply-filters.js';
 import type { BuildContext } from '../build-context.js';
 import { type Cache, readIfPossible } from '../cache/cache.js';
 import { cached } from '../cache/cached.js';
+import type { Content } from '../content.js';
 import type { FilterManager } from '../factory/filter-manager.js';
 import { safeName } from '../file-names.js';
 import { joinSources } from '../join/join-sources.js';
@@ -31,8 +32,7 @@ export async function runJob(job: Job, setup: BuildSetup, context: BuildContext)
     inputs: [stem, separate, outDir, setup.cacheKey, job.external],
     make: async (part) => {
       const lists = await readSources(job, setup.filters, part);
-      const size = lists.flat().reduce((sum, { content }) => sum + content.bytes.length, 0);
-      return part.inRoomFor(size, () => compile({ ...job, family }, lists, part));
+      return part.inRoomFor(sizeOf(lists.flat()), () => compile({ ...job, family }, lists, part));
     },
     store: ({ files, outputs }) => ({
       files: [...files].map(([file, { checksum }]) => [file, checksum.text]),
@@ -111,9 +111,13 @@ async function compile(
     const outputs = (joined[index] ?? []).map((content) => {
       const { name, module } = content.facts;
       const ownStem = separate && !module ? `${stem}-${safeName(parse(name).name)}` : stem;
-      return collector.code(content, ownStem, family, context);
+      return collector.code(content, ownStem, family, context, separate ? 0 : sizeOf(lists[index] ?? []));
     });
     collector.outputs.set(key, outputs);
   }
   return collector;
+}
+
+function sizeOf(sources: readonly { readonly content: Content }[]): number {
+  return sources.reduce((sum, { content }) => sum + content.bytes.length, 0);
 }

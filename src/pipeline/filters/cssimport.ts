@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { quote } from '../../support/errors.js';
+import { remember } from '../../support/maps.js';
 import { blocksOf, type CssImport, parseImport } from '../../syntax/css/import-rule.js';
 import { cssString, type Statement } from '../../syntax/css/stylesheet.js';
 import { relativeTarget } from '../../syntax/urls.js';
@@ -42,6 +43,8 @@ interface Inlined {
 class Importer {
   // Files whose rules are in already, with their conditions. Layers rank by first mention, so theirs repeat.
   readonly #placed = new Set<string>();
+  // A file that is imported many times is decoded and scanned once.
+  readonly #sources = new Map<string, SourceText>();
   #count = 0;
 
   constructor(
@@ -100,8 +103,9 @@ class Importer {
         `imports go past the limit of ${limit}. List the files as sources instead.`,
       );
     }
+    const encoding = this.#encodingOf(css.trace(statement.start)?.source);
     const { preamble, body } = this.inline(
-      this.context.readSource(file, this.#encodingOf(css.trace(statement.start)?.source)),
+      remember(this.#sources, `${encoding} ${file}`, () => this.context.readSource(file, encoding)),
       [...way, file],
       conditions,
     );

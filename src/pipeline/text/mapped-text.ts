@@ -1,6 +1,9 @@
+import type * as Codec from '@jridgewell/sourcemap-codec';
 import { lazy } from '../../support/lazy.js';
-import { Segments } from './segments.js';
+import { partitionPoint } from '../../support/partition-point.js';
 import { type Origin, TracedText } from './traced-text.js';
+
+export const codec = lazy<typeof Codec>(() => require('@jridgewell/sourcemap-codec'));
 
 /** A source map of version 3. */
 export interface SourceMap {
@@ -12,16 +15,24 @@ export interface SourceMap {
 }
 
 /** The map of one step, with the texts that went into it. */
-interface StepMap {
-  readonly inputs: readonly TracedText[];
+export interface StepMap {
+  /** Undefined for text that nobody wrote, such as what stands between joined files. */
+  readonly inputs: readonly (TracedText | undefined)[];
   readonly names: readonly string[];
-  readonly mappings: string;
+  readonly mappings: string | Codec.SourceMapMappings;
 }
 
-/** A text that a compiler made from others. Its map is read only when something asks. */
+/** A position in one of a step's inputs. */
+interface InputPosition {
+  readonly input: TracedText | undefined;
+  readonly line: number;
+  readonly column: number;
+}
+
+/** A text that a step made from others. Its map is worked out only when something asks. */
 export class MappedText extends TracedText {
   readonly stepMap: () => StepMap;
-  readonly segments = lazy(() => new Segments(this.stepMap().mappings));
+  #lines: Codec.SourceMapMappings | undefined;
 
   constructor(text: string, makeMap: () => StepMap) {
     super(text);
@@ -29,14 +40,30 @@ export class MappedText extends TracedText {
   }
 
   trace(offset: number): Origin | null {
-    const { line, column } = this.positionAt(offset);
-    const index = this.segments().indexAt(line, column);
-    if (index < 0) return null;
-    const { source, sourceLine, sourceColumn } = this.segments().at(index);
-    const input = this.stepMap().inputs[source];
-    return input?.trace(input.offsetAt(sourceLine, sourceColumn)) ?? null;
+    const position = this.positionAt(offset);
+    const { input, line, column } = this.inputAt(position.line, position.column);
+    return input?.trace(input.offsetAt(line, column)) ?? null;
+  }
+
+  /** Where the last segment up to a position leads. */
+  inputAt(line: number, column: number): InputPosition {
+    const { inputs, mappings } = this.stepMap();
+    this.#lines ??= typeof mappings === 'string' ? codec().decode(mappings) : mappings;
+    const segments = this.#lines[line] ?? [];
+    let segment = segments[partitionPoint(segments, (other) => other[0] <= column) - 1];
+    let back = 0;
+    while (!segment && back < line) segment = this.#lines[line - ++back]?.at(-1);
+    if (!segment || segment.length === 1) return { input: undefined, line, column };
+    const input = inputs[segment[1]];
+    // In a copy, only text that was replaced has a name. All other is as far from its segment as it was before.
+    if (!(this instanceof CopiedText) || segment.length === 5)
+      return { input, line: segment[2], column: segment[3] };
+    return { input, line: segment[2] + back, column: back > 0 ? column : segment[3] + column - segment[0] };
   }
 }
+
+/** A text that was only cut and joined. Its map has a segment for each line and each cut. */
+export class CopiedText extends MappedText {}
 
 /** The text that one of a map's sources stands for. */
 export type SourceFinder = (name: string, content: string | null) => TracedText;

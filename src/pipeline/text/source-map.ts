@@ -1,104 +1,86 @@
+import type Remapping from '@jridgewell/remapping';
+import type { SourceMapMappings, SourceMapSegment } from '@jridgewell/sourcemap-codec';
+import { lazy } from '../../support/lazy.js';
 import { remember } from '../../support/maps.js';
-import { MappedText } from './mapped-text.js';
-import { SegmentWriter } from './segments.js';
-import { CopiedText } from './splice.js';
-import { SourceText, type TracedText } from './traced-text.js';
+import { CopiedText, codec, MappedText, type StepMap } from './mapped-text.js';
+import { LINE_END, SourceText, type TracedText } from './traced-text.js';
 
-interface ComposedMap {
-  readonly sources: readonly SourceText[];
-  readonly names: readonly string[];
-  readonly mappings: readonly Buffer[];
-}
+const remapping = lazy<typeof Remapping>(() => require('@jridgewell/remapping'));
+
+type DecodedMap = StepMap & { readonly mappings: SourceMapMappings };
 
 /** The map from a text to what was written, through all steps between. It holds the sources. */
-export function writeSourceMap(text: TracedText, nameOf: (source: SourceText) => string): Buffer {
-  const { sources, names, mappings } = compose(text);
-  // In pieces, since as one string it would take several times the room of the sources on the heap.
-  return Buffer.concat([
-    Buffer.from(`{"version":3,"sources":${JSON.stringify(sources.map(nameOf))},"sourcesContent":[`),
-    ...sources.flatMap((source, index) => [
-      Buffer.from(index > 0 ? ',' : ''),
-      Buffer.from(JSON.stringify(source.text)),
-    ]),
-    Buffer.from(`],"names":${JSON.stringify(names)},"mappings":"`),
-    ...mappings,
-    Buffer.from('"}'),
-  ]);
+export function writeSourceMap(text: TracedText, nameOf: (source: SourceText) => string): string {
+  const isCompiled = text instanceof MappedText && !(text instanceof CopiedText);
+  const { inputs, names, mappings } = compose(isCompiled ? text.stepMap() : mapOfWords(text));
+  const sources = inputs as SourceText[];
+  return JSON.stringify({
+    version: 3,
+    sources: sources.map(nameOf),
+    sourcesContent: sources.map((source) => source.text),
+    names,
+    mappings: typeof mappings === 'string' ? mappings : codec().encode(mappings),
+  });
 }
 
-function compose(text: TracedText): ComposedMap {
-  const composer = new Composer();
-  if (!(text instanceof MappedText)) {
-    // Text that no compiler made gets a segment for each word and sign.
-    for (const { index } of text.text.matchAll(/[\w$\u0080-\uffff]+|\S/g)) {
-      const { line, column } = text.positionAt(index);
-      composer.add(line, column, text, index, undefined);
-    }
-    return composer.result();
-  }
-
-  const { inputs, names, mappings } = text.stepMap();
-  if (inputs.every((input) => input instanceof SourceText))
-    return { sources: inputs, names, mappings: [Buffer.from(JSON.stringify(mappings)).subarray(1, -1)] };
-  const segments = text.segments();
-  for (let line = 0, index = 0; line < segments.lines; line++) {
-    for (; index < segments.startOf(line + 1); index++) {
-      const { column, source, sourceLine, sourceColumn, name } = segments.at(index);
-      const input = inputs[source];
-      composer.add(line, column, input, input?.offsetAt(sourceLine, sourceColumn) ?? 0, names[name]);
-    }
-  }
-  return composer.result();
+/** Each word and sign of a text, mapped to itself. */
+function mapOfWords(input: TracedText): DecodedMap {
+  const mappings: SourceMapMappings = input.text
+    .split(LINE_END)
+    .map((text, line) =>
+      Array.from(text.matchAll(/[\w$\u0080-\uffff]+|\S/g), ({ index }) => [index, 0, line, index]),
+    );
+  return { inputs: [input], names: [], mappings };
 }
 
-/** Follows one place at a time back to its source, so that no map of a step between has to be made. */
-class Composer {
-  readonly #writer = new SegmentWriter();
-  readonly #sources: SourceText[] = [];
-  readonly #sourceIndexes = new Map<string, number>();
-  readonly #names = new Map<string, number>();
+const leadsToSources = ({ inputs }: StepMap): boolean => inputs.every((input) => input instanceof SourceText);
 
-  add(
-    line: number,
-    column: number,
-    from: TracedText | undefined,
-    at: number,
-    called: string | undefined,
-  ): void {
-    let input = from;
-    let offset = at;
-    let name = called;
-    while (input instanceof CopiedText || input instanceof MappedText) {
-      if (input instanceof CopiedText) {
-        const place = input.inputAt(offset);
-        input = place?.input;
-        offset = place?.offset ?? 0;
+/** A map whose inputs are all sources. */
+function compose(last: StepMap): StepMap {
+  if (leadsToSources(last)) return last;
+  const top = pastCopies(last);
+  if (leadsToSources(top)) return top;
+
+  // remapping resolves the names of sources as URLs, so it gets numbers instead.
+  const numbered: StepMap['inputs'][number][] = [];
+  const written = new Map<string, SourceText>();
+  const standard = ({ inputs, names, mappings }: DecodedMap) => {
+    const sources = inputs.map((input) => String(numbered.push(input) - 1));
+    return { version: 3 as const, sources, names: [...names], mappings };
+  };
+  const { sources, names, mappings } = remapping()(standard(top), (number, loading) => {
+    const input = numbered[Number(number)] as MappedText | SourceText;
+    if (input instanceof MappedText) return standard(pastCopies(input.stepMap()));
+    loading.source = remember(written, input.name, () => input).name;
+    return null;
+  });
+  const inputs = sources.map((name) => written.get(name as string) as SourceText);
+  return { inputs, names, mappings: mappings as string };
+}
+
+/**
+ * A map that leads past cutting and joining, to sources and to what compilers made. remapping keeps a
+ * column only where a map has a segment, and a segment for each word of each copy doubles the time of a build.
+ */
+function pastCopies({ inputs, names, mappings }: StepMap): DecodedMap {
+  const lines = typeof mappings === 'string' ? codec().decode(mappings) : mappings;
+  const reached = new Map<TracedText, number>();
+  const nextIndex = () => reached.size;
+  for (const segments of lines) {
+    for (let at = 0; at < segments.length; at++) {
+      const segment = segments[at] as SourceMapSegment;
+      if (segment.length === 1) continue;
+      let position = { input: inputs[segment[1]], line: segment[2], column: segment[3] };
+      while (position.input instanceof CopiedText)
+        position = position.input.inputAt(position.line, position.column);
+      if (!position.input) {
+        segments[at] = [segment[0]];
         continue;
       }
-      const position = input.positionAt(offset);
-      const segments = input.segments();
-      const index = segments.indexAt(position.line, position.column);
-      if (index < segments.startOf(position.line)) return;
-      const segment = segments.at(index);
-      const { inputs, names } = input.stepMap();
-      name = names[segment.name] ?? name;
-      input = inputs[segment.source];
-      offset = input?.offsetAt(segment.sourceLine, segment.sourceColumn) ?? 0;
+      segment[1] = remember(reached, position.input, nextIndex);
+      segment[2] = position.line;
+      segment[3] = position.column;
     }
-    const written = input as SourceText | undefined;
-    const position = written?.positionAt(offset);
-    this.#writer.add(line, {
-      column,
-      source: written
-        ? remember(this.#sourceIndexes, written.name, () => this.#sources.push(written) - 1)
-        : -1,
-      sourceLine: position?.line ?? 0,
-      sourceColumn: position?.column ?? 0,
-      name: written && name ? remember(this.#names, name, () => this.#names.size) : -1,
-    });
   }
-
-  result(): ComposedMap {
-    return { sources: this.#sources, names: [...this.#names.keys()], mappings: this.#writer.chunks() };
-  }
+  return { inputs: [...reached.keys()], names, mappings: lines };
 }

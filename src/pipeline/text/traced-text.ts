@@ -2,7 +2,7 @@ import { type DecodedText, decode } from '../../support/decode-text.js';
 import { declaringUtf8 } from '../../support/encodings.js';
 import { partitionPoint } from '../../support/partition-point.js';
 
-const LINE_END = /\r\n?|[\n\u2028\u2029]/g;
+export const LINE_END = /\r\n?|[\n\u2028\u2029]/g;
 
 /** A position in a text as its author wrote it. */
 export interface Origin {

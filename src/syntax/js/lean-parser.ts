@@ -10,7 +10,7 @@ interface Node {
   readonly properties?: readonly Node[];
 }
 
-/** The methods that acorn's plugins override, which its types leave out. */
+/** Methods that acorn does not document, which is why package.json pins its version. */
 interface Internals {
   readonly input: string;
   readonly lastTokStart: number;
