@@ -43,7 +43,8 @@ interface Inlined {
 class Importer {
   // Files whose rules are in already, with their conditions. Layers rank by first mention, so theirs repeat.
   readonly #placed = new Set<string>();
-  // A file that is imported many times is decoded and scanned once.
+  // A file that is imported many times is decoded and scanned once, and what it imports is looked for once.
+  readonly #targets = new Map<Statement, string>();
   readonly #sources = new Map<string, SourceText>();
   #count = 0;
 
@@ -91,7 +92,7 @@ class Importer {
       return { imports: line, namespaces: [], parts: [] };
     }
 
-    const file = this.#locate(target.path, css, rule);
+    const file = remember(this.#targets, statement, () => this.#locate(target.path, css, rule));
     const key = JSON.stringify([file, conditions]);
     if (way.includes(file) || this.#placed.has(key)) return { imports: [], namespaces: [], parts: [] };
     if (way.length > MAX_DEPTH || ++this.#count > MAX_IMPORTS) {
