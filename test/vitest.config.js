@@ -34,11 +34,12 @@ export default defineConfig({
     sequence: { sequencer: ProcessesFirst },
     projects: [
       project('unit', ['test/**/*.test.js'], {
-        exclude: ['test/{e2e,package,upstream}/**'],
+        exclude: ['test/{e2e,package,stress,upstream}/**'],
         // A process for each file would load the source and its dependencies again each time.
         isolate: false,
         globalSetup: 'test/helpers/unit-setup.js',
       }),
+      project('stress', ['test/stress/**/*.test.js'], { globalSetup: 'test/helpers/unit-setup.js' }),
       // What runs with a stand-in for npm in `unit` runs here again with the real one.
       project('e2e', ['test/{e2e,docs,vendoring}/**/*.test.js'], { provide: { realNpm: true } }),
       project('package', ['test/package/**/*.test.js'], { globalSetup: 'test/package/setup.js' }),
