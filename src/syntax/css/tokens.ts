@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import type * as Css from '@csstools/css-tokenizer';
 import { lazy } from '../../support/lazy.js';
 
@@ -14,7 +13,8 @@ const BASE64 = /;base64,[A-Za-z\d+/]+/g;
  */
 export function* tokensOf(css: string, onUnclosed: (offset: number) => void): Generator<Css.CSSToken> {
   const cuts: { readonly at: number; readonly data: string }[] = [];
-  const placeholder = css.length > LONGEST_READ ? randomUUID().replaceAll('-', '') : '';
+  // The global, since importing node:crypto would slow every start-up.
+  const placeholder = css.length > LONGEST_READ ? crypto.randomUUID().replaceAll('-', '') : '';
   let [short, done] = ['', 0];
   for (const { index, 0: run } of placeholder ? css.matchAll(BASE64) : []) {
     if (run.length <= LONGEST_READ) continue;
