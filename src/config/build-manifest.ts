@@ -7,9 +7,11 @@ import { entryType, isSegment } from '../support/paths.js';
 import { attempt, error, isError, type JsonPath } from '../support/problem.js';
 import { isRecord } from '../support/schema.js';
 import { MAX_CONFIG_MIB } from './config.js';
+import { REFERENCE_KINDS, type ReferenceRecord, type References } from './references.js';
 
 export const BUILD_MANIFEST = 'manifest.json';
-export const BUILD_FORMAT = 1;
+/** Format 1 has no `references`. */
+export const BUILD_FORMAT = 2;
 
 /** A file that gets a tag or a URL. */
 export interface BuildOutput {
@@ -26,11 +28,14 @@ export interface StoredBuildManifest {
   readonly files: Readonly<Record<string, string>>;
   /** By `BuiltRun.key`, by `fileKey`, or by the key of a template's tag. */
   readonly outputs: Readonly<Record<string, readonly BuildOutput[]>>;
+  /** What each of `files` goes on to load. */
+  readonly references: Readonly<Record<string, References>>;
 }
 
 export interface BuildManifest {
   readonly files: ReadonlyMap<string, Checksum>;
   readonly outputs: ReadonlyMap<string, readonly BuildOutput[]>;
+  readonly references: ReferenceRecord;
 }
 
 /** The content hash in the name of a build's output, or null. */
@@ -56,8 +61,10 @@ export function readBuildManifest(outDir: string): BuildManifest | null {
     problems.push(error('invalid-manifest', at, `${what}. Run "assetry build" to write it again.`));
   };
   const stored = isRecord(json.value) ? json.value : {};
+  const storedReferences = stored.format === 1 ? {} : stored.format === BUILD_FORMAT && stored.references;
   const files = new Map<string, Checksum>();
   const outputs = new Map<string, readonly BuildOutput[]>();
+  const references = new Map<string, References>();
 
   if (typeof stored.format === 'number' && stored.format > BUILD_FORMAT) {
     problems.push(
@@ -67,7 +74,7 @@ export function readBuildManifest(outDir: string): BuildManifest | null {
         `has format ${stored.format}, from a newer assetry. Upgrade assetry, or run "assetry build".`,
       ),
     );
-  } else if (stored.format !== BUILD_FORMAT || !isRecord(stored.files) || !isRecord(stored.outputs)) {
+  } else if (!isRecord(stored.files) || !isRecord(stored.outputs) || !isRecord(storedReferences)) {
     damaged([], 'is not a build manifest of assetry');
   } else {
     for (const [file, integrity] of Object.entries(stored.files)) {
@@ -83,9 +90,19 @@ export function readBuildManifest(outDir: string): BuildManifest | null {
       if (Array.isArray(list) && list.every((output) => files.has(output?.file))) outputs.set(key, list);
       else damaged(['outputs', key], `${quote(key)} names a file that is not in "files"`);
     }
+    for (const [file, named] of Object.entries(storedReferences)) {
+      if (isReferences(named)) references.set(file, named);
+      else damaged(['references', file], `${quote(file)} has no lists of what it loads`);
+    }
   }
   if (problems.length > 0) throw fileError('ERR_INVALID_MANIFEST', json, problems);
-  return { files, outputs };
+  return { files, outputs, references };
+}
+
+function isReferences(value: unknown): value is References {
+  const isList = (list: unknown): boolean =>
+    Array.isArray(list) && list.every((item) => typeof item === 'string');
+  return isRecord(value) && REFERENCE_KINDS.every((kind) => isList(value[kind] ?? []));
 }
 
 /** Whether a file is a manifest that `build` wrote: a whole one, or one that was cut short or damaged further on. */
@@ -93,9 +110,11 @@ export function isOwnManifest(path: string): boolean {
   const { value, text, problems } = readJsonFile(path, MAX_CONFIG_MIB);
   if (isRecord(value))
     return typeof value.format === 'number' && isRecord(value.files) && isRecord(value.outputs);
-  const opening = `{"format":${BUILD_FORMAT},"files":{`;
+  const opensAs = (opening: string): boolean =>
+    opening.startsWith(text.replace(/\s/g, '').slice(0, opening.length));
   return (
-    problems[0]?.code === 'syntax' && opening.startsWith(text.replace(/\s/g, '').slice(0, opening.length))
+    problems[0]?.code === 'syntax' &&
+    [1, BUILD_FORMAT].some((format) => opensAs(`{"format":${format},"files":{`))
   );
 }
 

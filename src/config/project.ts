@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import type { Catalog } from '../catalog/catalog.js';
 import { ResourceManager, type ResourceManagerOptions } from '../catalog/resource-manager.js';
-import { encodePath } from '../descriptor/url.js';
+import { encodePath, isLocalUrl } from '../descriptor/url.js';
 import type { FileResource } from '../resource/file-resource.js';
 import { makeResource, mimeOfFile } from '../resource/make-resource.js';
 import { AssetryError, quote } from '../support/errors.js';
@@ -12,6 +12,8 @@ import { type Config, requireValid } from './config.js';
 import type { Namespace } from './namespaces.js';
 
 export interface BuiltResource {
+  /** Its path in the output folder. */
+  readonly file: string;
   readonly resource: FileResource;
   readonly module: boolean;
 }
@@ -19,6 +21,11 @@ export interface BuiltResource {
 /** How much of a checksum goes into a `?v=`. */
 export function contentVersion({ hex }: { readonly hex: string }): string {
   return hex.slice(0, 12);
+}
+
+/** Where the site's own origin has the output folder: under the prefix, unless that names another host. */
+export function ownBuildUrl({ prefix, build }: Config): string {
+  return isLocalUrl(`${prefix}/x`) ? prefix + build.url : build.url;
 }
 
 /** A config with what it names on disk. Pages, the server and the commands all stand on this. */
@@ -67,21 +74,30 @@ export class Project {
     const manifest = this.buildManifest();
     const outputs = manifest?.outputs.get(key);
     if (!manifest || !outputs) throw notBuilt(what, manifest);
+    return outputs.map(({ file, module = false }) => ({
+      file,
+      resource: this.builtResource(file, what),
+      module,
+    }));
+  }
+
+  /** A file of the last build, by its path in the output folder. */
+  builtResource(file: string, origin = file): FileResource {
     const { build, prefix } = this.config;
-    return outputs.map(({ file, module = false }) => {
-      const url = `${build.url}/${encodePath(file)}`;
-      const checksum = manifest.files.get(file) ?? null;
-      const facts = {
-        url,
-        prefix,
-        mime: mimeOfFile(file),
-        checksum,
-        file: join(this.inRelease(build.outDir), file),
-        descriptor: null,
-        origin: what,
-      };
-      return { resource: makeResource(facts), module };
+    return makeResource({
+      url: `${build.url}/${encodePath(file)}`,
+      prefix,
+      mime: mimeOfFile(file),
+      checksum: this.buildManifest()?.files.get(file) ?? null,
+      file: join(this.inRelease(build.outDir), file),
+      descriptor: null,
+      origin,
     });
+  }
+
+  /** The path of a built file on the site's own origin, which is the only one that browsers take a worker from. */
+  ownUrlOf(file: string): string {
+    return `${ownBuildUrl(this.config)}/${encodePath(file)}`;
   }
 
   /** The file at a decoded path in a namespace's folder, or null where there is none that may be public. */

@@ -195,6 +195,7 @@ export class Page {
   /** The same tags as elements of a W3C or parse5 document. */
   nodes<Tree extends Dom>(dom: Tree, section?: string): ElementOf<Tree>[] {
     const elements = elementsOf(this.#layout.take(asSection(section)), this.#xml);
+    this.#reportUncheckedChunks();
     return elements.map((tag) => writeNode(withPageNonce(tag, this.nonce), dom) as ElementOf<Tree>);
   }
 
@@ -262,7 +263,18 @@ export class Page {
   }
 
   #write(tags: readonly PageTag[]): string {
+    this.#reportUncheckedChunks();
     return writeTags(tags, this.#xml, this.nonce);
+  }
+
+  #reportUncheckedChunks(): void {
+    const urls = this.#layout.takeUncheckedChunks();
+    if (urls.length === 0) return;
+    this.#resources.report(
+      alreadyRendered(
+        `A script came too late for the import map, so browsers may run its chunks unchecked: ${urls.join(', ')}.`,
+      ),
+    );
   }
 }
 

@@ -33,7 +33,7 @@ const APP = { css: './styles/*.*', js: './scripts/*.*', filters: ['?minify'] };
 describe('the output', () => {
   it('is named by its final bytes, and listed with its integrity', async () => {
     const { manifest, outDir } = await built({ ...FILES, ...IMAGE }, APP);
-    expect(manifest.format).toBe(1);
+    expect(manifest.format).toBe(2);
     expect(
       Object.keys(manifest.files)
         .map((file) => file.replace(/-\w{12}/, ''))

@@ -11,6 +11,8 @@ import { HEAD } from '../sections.js';
 import { jsonText } from './inline-code.js';
 import { type PageTag, pageTag, RANK } from './page-tag.js';
 
+export const IMPORT_MAP_KEY = 'import map';
+
 export interface ImportMap {
   readonly imports: Map<string, string>;
   readonly integrity: Map<string, string>;
@@ -18,6 +20,8 @@ export interface ImportMap {
   readonly unchecked: Set<string>;
   /** False where it would only repeat the integrity that the modules have in their own tags. */
   isNeeded: boolean;
+  /** Chunks of the build. If they come too late for the map, they still run, though unchecked. */
+  readonly optional: Set<string>;
 }
 
 /**
@@ -31,7 +35,8 @@ export function importMapOf(
 ): ImportMap {
   const map = mapOfDescriptors(catalog, modules);
   for (const { chunks } of files) {
-    for (const { url, integrity } of chunks) {
+    for (const { url, integrity, isOptional } of chunks) {
+      if (isOptional) map.optional.add(url);
       if (integrity) map.integrity.set(url, integrity);
       else map.unchecked.add(url);
     }
@@ -52,13 +57,19 @@ export function importMapOf(
 export function importMapTag({ imports, integrity, isNeeded }: ImportMap): PageTag[] {
   if (!isNeeded) return [];
   const text = jsonText({ imports: Object.fromEntries(imports), integrity: Object.fromEntries(integrity) });
-  const place = { key: 'import map', id: null, kind: 'js', rank: RANK.importMap, section: HEAD } as const;
+  const place = { key: IMPORT_MAP_KEY, id: null, kind: 'js', rank: RANK.importMap, section: HEAD } as const;
   return [pageTag(place, makeTag('script', { type: 'importmap' }, text))];
 }
 
 /** A file lies beside its module's URL as it does on disk, on a CDN too. */
 function mapOfDescriptors(catalog: Catalog, modules: Iterable<Entry>): ImportMap {
-  const map: ImportMap = { imports: new Map(), integrity: new Map(), unchecked: new Set(), isNeeded: false };
+  const map: ImportMap = {
+    imports: new Map(),
+    integrity: new Map(),
+    unchecked: new Set(),
+    optional: new Set(),
+    isNeeded: false,
+  };
   const owners = new Map<string, string>();
   for (const entry of modules) {
     const { descriptor, checksum, companions, vendor, product } = entry;

@@ -57,16 +57,27 @@ export function checkAgainstRendered(log: RenderLog, plan: PagePlan, tags: reado
   checkOrder(log, plan.graph, current);
 }
 
-/** Whether a rendered import map serves a plan. A module that comes late has its integrity in its own tag. */
-function coversImports(rendered: PageTag, { importMap, tags }: PagePlan): boolean {
-  const { imports, integrity } = JSON.parse(rendered.tag.text as string) as Record<
-    'imports' | 'integrity',
-    Record<string, string>
-  >;
+type StoredMap = Record<'imports' | 'integrity', Record<string, string>>;
+
+function contentOf(rendered: PageTag | undefined): StoredMap {
+  return rendered ? JSON.parse(rendered.tag.text as string) : { imports: {}, integrity: {} };
+}
+
+/** The modules of a plan whose integrity is neither in the rendered import map, if there is one, nor in their own tag. */
+export function uncheckedModules(rendered: PageTag | undefined, { importMap, tags }: PagePlan): string[] {
+  const { integrity } = contentOf(rendered);
   const tagUrls = new Set(tags.map(({ tag }) => attributeOf(tag, 'src')));
+  return [...importMap.integrity].flatMap(([url, hash]) =>
+    integrity[url] === hash || tagUrls.has(url) ? [] : url,
+  );
+}
+
+/** Whether a plan's modules may run with the rendered import map, or without any. */
+export function coversImports(rendered: PageTag | undefined, plan: PagePlan): boolean {
+  const { imports } = contentOf(rendered);
   return (
-    [...importMap.imports].every(([specifier, url]) => imports[specifier] === url) &&
-    [...importMap.integrity].every(([url, hash]) => integrity[url] === hash || tagUrls.has(url))
+    [...plan.importMap.imports].every(([specifier, url]) => imports[specifier] === url) &&
+    uncheckedModules(rendered, plan).every((url) => plan.importMap.optional.has(url))
   );
 }
 

@@ -6,15 +6,18 @@ import type { PageRequests } from '../requests/page-requests.js';
 import { FOOTER, HEAD } from '../sections.js';
 import type { SiteCache } from '../site-cache.js';
 import type { HeadTag } from './head-tags.js';
+import { IMPORT_MAP_KEY } from './import-map.js';
 import {
   alreadyRendered,
   checkAgainstRendered,
   checkCanCome,
+  coversImports,
   describeTag,
   sectionWithLateTags,
+  uncheckedModules,
 } from './late-tags.js';
 import type { PagePlan } from './page-plan.js';
-import { byRank, type PageTag, pageTag } from './page-tag.js';
+import { byRank, type PageTag, pageTag, RANK } from './page-tag.js';
 import { RenderLog } from './render-log.js';
 
 /** Puts one page's files and head tags into sections, and keeps track of what is rendered. */
@@ -25,6 +28,7 @@ export class Layout {
   #log = new RenderLog();
   /** Whether the page has changed since something was rendered. Until then, each tag is in its own section. */
   #isLate = false;
+  #unchecked: readonly string[] = [];
   #plan: PagePlan | undefined;
   #bySection: ReadonlyMap<string, PageTag[]> | undefined;
 
@@ -97,6 +101,15 @@ export class Layout {
     this.invalidate();
   }
 
+  /** The URLs of the built chunks that came too late for the import map. Each is given once. */
+  takeUncheckedChunks(): string[] {
+    if (!this.#isLate || !this.#plan?.importMap.optional.size) return [];
+    if (!this.#log.isClosed({ section: HEAD, kind: 'js' })) return [];
+    const known = this.#unchecked;
+    this.#unchecked = uncheckedModules(this.#log.tags.get(IMPORT_MAP_KEY), this.#plan);
+    return this.#unchecked.filter((url) => !known.includes(url));
+  }
+
   /** The head, the others as they first occur, and the footer. */
   sections(): string[] {
     const names = new Set([HEAD, ...this.#log.sections()]);
@@ -149,9 +162,18 @@ export class Layout {
       this.#bySection ??= groupBy(this.#allTags(), (tag) => tag.section);
       return this.#bySection.get(section) ?? [];
     }
-    const all = this.#allTags();
+    const all = this.#allTags().filter((tag) => tag.rank !== RANK.importMap || !this.#goesWithoutMap(log));
     checkAgainstRendered(log, this.plan, all);
     return sectionWithLateTags(section, log, this.plan, all);
+  }
+
+  /** Whether the place of the import map is rendered without one, and the page's modules run all the same. */
+  #goesWithoutMap(log: RenderLog): boolean {
+    return (
+      log.isClosed({ section: HEAD, kind: 'js' }) &&
+      !log.tags.has(IMPORT_MAP_KEY) &&
+      coversImports(undefined, this.plan)
+    );
   }
 
   /** The head tags, and the plan's tags with this page's inline code in them. */

@@ -3,6 +3,7 @@ import { stepsOf, unknownBundle } from '../../config/bundle-steps.js';
 import { atPlace, type Config, checkFields, configError } from '../../config/config.js';
 import type { BundleConfig } from '../../config/site-config.js';
 import type { Kind } from '../../descriptor/descriptor.js';
+import { parseReference } from '../../descriptor/reference.js';
 import { quote } from '../../support/errors.js';
 import { postOrder } from '../../support/graph.js';
 import type { JsonPath, Problem } from '../../support/problem.js';
@@ -97,6 +98,9 @@ export class BundleResolver {
       label,
       before,
       order,
+      imports: [...new Set(scripts.flatMap(({ file }) => file.libraries))].map((reference) =>
+        this.#sources.library('js', parseReference(reference), label),
+      ),
       js: scripts.filter(({ file }) => file.kind === 'js'),
       css: [...this.#files(bundle, 'css', label), ...scripts.filter(({ file }) => file.kind === 'css')],
     };

@@ -22,10 +22,20 @@ export interface PageFile {
   readonly isKnown: boolean;
   /** The code itself stays with the page, so that what a site caches holds none of it. */
   readonly isInline: boolean;
-  /** What a Vite entry brings along. */
+  /** What a built script or a Vite entry brings along. */
   readonly styles: readonly PageFile[];
   readonly preloads: readonly MappedFile[];
-  readonly chunks: readonly MappedFile[];
+  /** The modules that it may import. The page runs without an optional one in its import map, though unchecked. */
+  readonly chunks: readonly (MappedFile & { readonly isOptional?: boolean })[];
+  readonly needs: readonly PolicyNeed[];
+  /** The references whose modules it finds through the import map. */
+  readonly libraries: readonly string[];
+}
+
+/** Something that a file goes on to load, and that a policy must admit by its URL. */
+export interface PolicyNeed {
+  readonly directive: 'script-src' | 'style-src' | 'worker-src';
+  readonly url: string;
 }
 
 export function inlineFile(kind: Kind, key: string, label: string, attributes: Attributes): PageFile {
@@ -46,6 +56,8 @@ export function inlineFile(kind: Kind, key: string, label: string, attributes: A
     styles: [],
     preloads: [],
     chunks: [],
+    needs: [],
+    libraries: [],
   };
 }
 
@@ -88,6 +100,8 @@ export function fileAt(kind: Kind, location: Location, locator: Locator, resourc
     styles,
     preloads: graph?.preloads.map(served) ?? [],
     chunks: graph?.chunks.map(served) ?? [],
+    needs: [],
+    libraries: [],
   };
 }
 

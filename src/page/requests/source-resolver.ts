@@ -14,6 +14,7 @@ import { CssResource } from '../../resource/css-resource.js';
 import type { FileResource } from '../../resource/file-resource.js';
 import { JavaScriptResource } from '../../resource/javascript-resource.js';
 import { AssetryError, quote } from '../../support/errors.js';
+import { broughtBy } from './built-file.js';
 import { fileAt, type PageFile, withAttributes } from './page-file.js';
 import type { LibraryRequest, RequestedFile } from './request.js';
 
@@ -81,10 +82,13 @@ export class SourceResolver {
   }
 
   built({ key, sources, attributes, section }: BuiltRun, list: ListSettings): RequestedFile[] {
-    return this.#project.built(key, list.asker.replace(/^t/, 'T')).map(({ resource, module }) => ({
+    return this.#project.built(key, list.asker.replace(/^t/, 'T')).map(({ file, resource, module }) => ({
       source: sources[0]?.pattern ?? key,
       section: section ?? list.section,
-      file: this.#fileOf(list.kind, resource, module ? { ...attributes, type: 'module' } : attributes, null),
+      file: {
+        ...this.#fileOf(list.kind, resource, module ? { ...attributes, type: 'module' } : attributes, null),
+        ...broughtBy(file, this.#project, this.#locator),
+      },
     }));
   }
 

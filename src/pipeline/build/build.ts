@@ -108,6 +108,7 @@ async function buildLocked(
   const all: JobResult = {
     files: new Map(results.flatMap((result) => [...(result?.files ?? [])])),
     outputs: new Map(results.flatMap((result) => [...(result?.outputs ?? [])])),
+    references: new Map(results.flatMap((result) => [...(result?.references ?? [])])),
   };
 
   const { outDir } = config.build;

@@ -20,13 +20,14 @@ import type { JobResult } from './job.js';
 export async function commit(
   lock: Lock,
   outDir: string,
-  { files, outputs }: JobResult,
+  { files, outputs, references }: JobResult,
   { force = false, prune = false }: { readonly force?: boolean; readonly prune?: boolean },
 ): Promise<{ written: Set<string>; pruned: string[] }> {
   const manifest: StoredBuildManifest = {
     format: BUILD_FORMAT,
     files: sorted([...files].map(([file, { checksum }]) => [file, checksum.text])),
     outputs: sorted(outputs),
+    references: sorted(references),
   };
   const path = join(outDir, BUILD_MANIFEST);
   const text = Buffer.from(`${JSON.stringify(manifest, null, 2)}\n`);

@@ -1,4 +1,5 @@
 import type { BuildOutput } from '../../config/build-manifest.js';
+import type { References } from '../../config/references.js';
 import type { Checksum } from '../../descriptor/checksum.js';
 import type { Asset } from '../assets/asset.js';
 import type { Family } from '../content.js';
@@ -39,4 +40,5 @@ export interface JobResult {
   /** By their paths in the output folder. */
   readonly files: Map<string, OutputFile>;
   readonly outputs: Map<string, readonly BuildOutput[]>;
+  readonly references: Map<string, References>;
 }

@@ -1,6 +1,7 @@
 import { basename, extname, isAbsolute, join, parse, posix, sep } from 'node:path';
 import { type BuildOutput, fileKey } from '../../config/build-manifest.js';
 import { contentVersion } from '../../config/project.js';
+import type { References } from '../../config/references.js';
 import { Checksum } from '../../descriptor/checksum.js';
 import { encodePath } from '../../descriptor/url.js';
 import { remember } from '../../support/maps.js';
@@ -19,6 +20,7 @@ import type { JobResult, OutputFile } from './job.js';
 export class OutputCollector implements JobResult {
   readonly files = new Map<string, OutputFile>();
   readonly outputs = new Map<string, readonly BuildOutput[]>();
+  readonly references = new Map<string, References>();
   readonly #linked = new Map<string, Promise<string>>();
 
   /** A font, an image or any other file as it is. */

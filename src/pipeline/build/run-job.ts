@@ -1,5 +1,6 @@
 import { join, parse } from 'node:path';
-import type { BuildOutput } from '../../config/build-manifest.js';
+import { BUILD_FORMAT, type BuildOutput } from '../../config/build-manifest.js';
+import type { References } from '../../config/references.js';
 import { Checksum } from '../../descriptor/checksum.js';
 import { mapInTurn } from '../../support/in-turn.js';
 import { applyFilters } from '../apply-filters.js';
@@ -20,6 +21,7 @@ import { OutputCollector } from './output-collector.js';
 interface Stored {
   readonly files: readonly [file: string, integrity: string][];
   readonly outputs: readonly [key: string, outputs: readonly BuildOutput[]][];
+  readonly references: readonly [file: string, references: References][];
 }
 
 export async function runJob(job: Job, setup: BuildSetup, context: BuildContext): Promise<JobResult> {
@@ -29,14 +31,15 @@ export async function runJob(job: Job, setup: BuildSetup, context: BuildContext)
   const { cache, outDir } = context.settings as { cache: Cache; outDir: string };
   return cached<JobResult, Stored>(cache, context, {
     name: JSON.stringify([job.groups.map(({ key }) => key), setup.debug]),
-    inputs: [stem, separate, outDir, setup.cacheKey, job.external],
+    inputs: [BUILD_FORMAT, stem, separate, outDir, setup.cacheKey, job.external],
     make: async (part) => {
       const lists = await readSources(job, setup.filters, part);
       return part.inRoomFor(sizeOf(lists.flat()), () => compile({ ...job, family }, lists, part));
     },
-    store: ({ files, outputs }) => ({
+    store: ({ files, outputs, references }) => ({
       files: [...files].map(([file, { checksum }]) => [file, checksum.text]),
       outputs: [...outputs],
+      references: [...references],
     }),
     restore: (stored) => {
       const files = new Map<string, OutputFile>();
@@ -46,7 +49,7 @@ export async function runJob(job: Job, setup: BuildSetup, context: BuildContext)
         if (!bytes || checksum?.text !== integrity) return null;
         files.set(file, { bytes, checksum });
       }
-      return { files, outputs: new Map(stored.outputs) };
+      return { files, outputs: new Map(stored.outputs), references: new Map(stored.references) };
     },
   });
 }

@@ -1,0 +1,44 @@
+import { postOrder } from '../support/graph.js';
+
+/** The ways in which a built file names another. */
+export const REFERENCE_KINDS = [
+  /** Modules that load before it runs. */
+  'imports',
+  /** Modules that load when it calls `import()`. */
+  'lazyImports',
+  /** For a script, the stylesheets that its page needs, in order. For a stylesheet, its `@import` rules. */
+  'styles',
+  /** Stylesheets that arrive with a lazy import. */
+  'lazyStyles',
+  'workers',
+  /** Images, fonts and other files. */
+  'assets',
+  /** The references, such as `npm/lit@3`, whose modules it leaves to the import map. */
+  'libraries',
+] as const;
+
+export type ReferenceKind = (typeof REFERENCE_KINDS)[number];
+
+/** What a built file goes on to load. An item is another file of the build, or else a URL or specifier as it is written. */
+export type References = { readonly [Kind in ReferenceKind]?: readonly string[] };
+
+/** By the path of a file in the output folder. A file that loads nothing is left out. */
+export type ReferenceRecord = ReadonlyMap<string, References>;
+
+/** A file and all that it reaches in these ways, each after what it names. */
+export function reachedFrom(
+  record: ReferenceRecord,
+  file: string,
+  kinds: readonly ReferenceKind[],
+): string[] {
+  return postOrder([file], (name) => namedBy(record, [name], kinds));
+}
+
+/** What these files name in these ways, each once. */
+export function namedBy(
+  record: ReferenceRecord,
+  files: readonly string[],
+  kinds: readonly ReferenceKind[],
+): string[] {
+  return [...new Set(files.flatMap((file) => kinds.flatMap((kind) => record.get(file)?.[kind] ?? [])))];
+}

@@ -1,0 +1,42 @@
+import type { Locator } from '../../config/locator.js';
+import type { MappedFile } from '../../config/mapping.js';
+import type { Project } from '../../config/project.js';
+import { namedBy, type ReferenceKind, reachedFrom } from '../../config/references.js';
+import { fileAt, type PageFile, type PolicyNeed, withAttributes } from './page-file.js';
+
+/** What the build's record adds to the tag of one of its outputs. */
+export function broughtBy(
+  output: string,
+  project: Project,
+  locator: Locator,
+): Pick<PageFile, 'styles' | 'preloads' | 'chunks' | 'needs' | 'libraries'> {
+  const { files = new Map(), references = new Map() } = project.buildManifest() ?? {};
+  const located = (file: string) => locator.resource(project.builtResource(file), null);
+  const built = (names: readonly string[]): MappedFile[] =>
+    names.filter((name) => name !== output && files.has(name)).map(located);
+
+  const modules = reachedFrom(references, output, ['imports', 'lazyImports']);
+  const reached = reachedFrom(references, output, ['imports', 'lazyImports', 'styles', 'lazyStyles']);
+  const needs = (directive: PolicyNeed['directive'], ...kinds: ReferenceKind[]): PolicyNeed[] =>
+    namedBy(references, reached, kinds).flatMap((name) => {
+      if (!files.has(name)) return /^(?:\/|https?:)/i.test(name) ? { directive, url: name } : [];
+      // A built module is admitted by its integrity.
+      return directive === 'script-src' ? [] : { directive, url: located(name).url };
+    });
+
+  return {
+    styles: namedBy(references, [output], ['styles'])
+      .filter((name) => files.has(name))
+      .map((name) => withAttributes(fileAt('css', located(name), locator), {})),
+    preloads: built(reachedFrom(references, output, ['imports'])),
+    chunks: built(modules).map((chunk) => ({ ...chunk, isOptional: true })),
+    needs: [
+      ...needs('script-src', 'imports', 'lazyImports'),
+      ...needs('style-src', 'styles', 'lazyStyles'),
+      ...namedBy(references, modules, ['workers']).map(
+        (name): PolicyNeed => ({ directive: 'worker-src', url: project.ownUrlOf(name) }),
+      ),
+    ],
+    libraries: namedBy(references, modules, ['libraries']),
+  };
+}
