@@ -56,7 +56,8 @@ describe('assetry build', () => {
     expect(await assetry(root, ['build'])).toEqual({
       status: 1,
       stdout: '',
-      stderr: 'error: js/b.js:2:5: Unexpected token. Correct the source at this place.\n',
+      stderr:
+        'error: js/b.js:2:5: Unexpected token. Correct the source at this place.\n  2 | var = 1\n    |     ^\n',
     });
     expect((await assetry(root, ['build', '--minify'])).status).toBe(2);
     expect((await assetry(folderWith(), ['build'])).stderr).toMatch(

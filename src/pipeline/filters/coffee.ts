@@ -1,5 +1,6 @@
 import type { Filter } from '../filter.js';
-import { compileError, locationAtLine } from '../text/location.js';
+import { compileError } from '../text/location.js';
+import { placeAtLine } from '../text/place.js';
 import { type EngineOptions, filterBase } from './options.js';
 
 type CoffeeError = Error & { location?: { first_line: number; first_column: number } };
@@ -26,11 +27,7 @@ export function coffee(options: EngineOptions = {}): Filter {
       } catch (error) {
         const { location, message } = error as CoffeeError;
         if (!location) throw error;
-        throw compileError(
-          locationAtLine(traced, location.first_line, location.first_column),
-          message,
-          error,
-        );
+        throw compileError(placeAtLine(traced, location.first_line, location.first_column), message, error);
       }
     },
   };

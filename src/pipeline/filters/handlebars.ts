@@ -3,7 +3,8 @@ import type Handlebars from 'handlebars';
 import { pathWithin } from '../../support/paths.js';
 import { fileNameOf } from '../apply-filters.js';
 import type { Filter } from '../filter.js';
-import { compileError, isComplaint, locationAtLine } from '../text/location.js';
+import { compileError, isComplaint } from '../text/location.js';
+import { placeAtLine } from '../text/place.js';
 import { splice } from '../text/splice.js';
 import { type EngineOptions, filterBase } from './options.js';
 
@@ -48,7 +49,7 @@ export function handlebars(options: HandlebarsOptions = {}): Filter {
         const line = lineNumber ?? Number(/on line (\d+)/.exec(message)?.[1] ?? 1);
         const lines = message.split('\n');
         const complaint = lines.length > 3 ? lines.at(-1) : lines[0]?.replace(/ - \d+:\d+$/, '');
-        throw compileError(locationAtLine(traced, line - 1, column), complaint ?? message, error);
+        throw compileError(placeAtLine(traced, line - 1, column), complaint ?? message, error);
       }
     },
   };

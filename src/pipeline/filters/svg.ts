@@ -1,6 +1,7 @@
 import type * as Svgo from 'svgo';
 import type { Filter } from '../filter.js';
-import { compileError, formatLocation } from '../text/location.js';
+import { compileError } from '../text/location.js';
+import { placeAtLine } from '../text/place.js';
 import { type EngineOptions, filterBase } from './options.js';
 
 // A URL's fragment may name any element, so those that look unused from inside the file must stay.
@@ -21,7 +22,9 @@ export function svg(options: EngineOptions = {}): Filter {
         return result.length < bytes.length ? result : bytes;
       } catch (error) {
         const { reason, line, column } = error as { reason?: string; line: number; column: number };
-        throw reason ? compileError(formatLocation(content.facts.name, line, column), reason, error) : error;
+        throw reason
+          ? compileError(placeAtLine(content.traced, line - 1, Math.max(0, column - 1)), reason, error)
+          : error;
       }
     },
   };

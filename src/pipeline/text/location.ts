@@ -1,24 +1,26 @@
-import { isAbsolute } from 'node:path';
 import { AssetryError, codeOf, isFileError } from '../../support/errors.js';
-import { displayPath } from '../../support/paths.js';
+import { adviceFor } from './advice.js';
+import { excerpt, printable } from './excerpt.js';
+import { displayName, type Place, placeAt, type Step } from './place.js';
 import type { TracedText } from './traced-text.js';
 
-export function displayName(name: string): string {
-  return isAbsolute(name) ? displayPath(name) : name;
-}
+export { displayName };
+
+const MOST_STEPS = 20;
+const LONGEST_COMPLAINT = 600;
 
 /** `file:line:column`, where both count from 1. */
 export function formatLocation(name: string, line: number, column: number): string {
   return `${displayName(name)}:${line}:${column}`;
 }
 
-/** Where the text at an offset was written. Text that a step added counts as the end of what precedes it. */
+export function locationOf(place: Place | null): string {
+  return place ? formatLocation(place.name, place.line, place.column) : 'generated code';
+}
+
+/** Where the text at an offset was written. */
 export function locationAt(text: TracedText, offset: number): string {
-  let origin = text.trace(offset);
-  for (let back = offset - 1; !origin && back >= 0; back--) origin = text.trace(back);
-  if (!origin) return 'generated code';
-  const { line, column } = origin.source.positionAt(origin.offset);
-  return formatLocation(origin.source.name, line + 1, column + 1);
+  return locationOf(placeAt(text, offset));
 }
 
 /** The same for a line and column of the text, which count from 0. */
@@ -26,13 +28,22 @@ export function locationAtLine(text: TracedText, line: number, column: number): 
   return locationAt(text, text.offsetAt(line, column));
 }
 
-export function errorAt(code: string, text: TracedText, offset: number, message: string): AssetryError {
-  return new AssetryError(code, `${locationAt(text, offset)}: ${message}`);
+function describeStep({ how, name, line, column = 1 }: Step): string {
+  return printable(`${how} ${line === undefined ? displayName(name) : formatLocation(name, line, column)}`);
 }
 
-const MISSING_PACKAGE = /^Could not resolve "[^./]|^Can't find stylesheet.*["'][~@\w][^"']*\//s;
-const INSTALL_IT =
-  'Correct the name, or install its package with npm. A module from "assetry add" must be in the bundle\'s "js" instead.';
+/** A first line of `file:line:column: message`. The source line and the chain follow, indented. */
+function describe(place: Place | null, message: string): string {
+  const shown = place?.lineText === undefined ? [] : excerpt(place.lineText, place.line, place.column);
+  const steps = (place?.chain ?? []).map(describeStep);
+  const surplus = steps.length - MOST_STEPS;
+  if (surplus > 1) steps.splice(MOST_STEPS / 2, surplus, `… ${surplus} more`);
+  return [printable(`${locationOf(place)}: ${message}`), ...shown, ...steps].join('\n  ');
+}
+
+export function errorAt(code: string, text: TracedText, offset: number, message: string): AssetryError {
+  return new AssetryError(code, describe(placeAt(text, offset), message));
+}
 
 /** For engines that complain with a plain `Error`: false for a bug in their code, or a fault of the system. */
 export function isComplaint(error: unknown): error is Error {
@@ -40,9 +51,24 @@ export function isComplaint(error: unknown): error is Error {
   return isPlain && (codeOf(error) === undefined || isFileError(error));
 }
 
-/** A compiler's complaint. It ends with a fix, as the compiler's own words may not. */
-export function compileError(location: string, complaint: string, cause?: unknown): AssetryError {
-  const fix = MISSING_PACKAGE.test(complaint) ? INSTALL_IT : 'Correct the source at this place.';
-  const sentence = complaint.trim().replace(/(?<![.?!])$/, '.');
-  return new AssetryError('ERR_COMPILE_FAILED', `${location}: ${sentence} ${fix}`, { cause });
+/**
+ * A compiler's complaint. It ends with a fix, as the compiler's own words may not.
+ * @param where A location that is only a text gives no source line.
+ */
+export function compileError(
+  where: Place | string | null,
+  complaint: string,
+  cause?: unknown,
+  advice?: string,
+): AssetryError {
+  // A complaint may quote a whole minified line.
+  const cut = complaint.length > LONGEST_COMPLAINT ? `${complaint.slice(0, LONGEST_COMPLAINT)}…` : complaint;
+  const sentence = cut
+    .trim()
+    .replace(/\s*\n\s*/g, ' ')
+    .replace(/(?<![.?!…])$/, '.');
+  const isText = typeof where === 'string';
+  const message = `${sentence} ${advice ?? adviceFor(isText ? where : (where?.name ?? ''), complaint)}`;
+  const text = isText ? printable(`${where}: ${message}`) : describe(where, message);
+  return new AssetryError('ERR_COMPILE_FAILED', text, { cause });
 }

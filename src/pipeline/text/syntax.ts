@@ -2,7 +2,8 @@ import { remember } from '../../support/maps.js';
 import { type Stylesheet, scanStylesheet } from '../../syntax/css/stylesheet.js';
 import { type ParsedScript, parseScript } from '../../syntax/js/script.js';
 import type { SyntaxProblem } from '../../syntax/span.js';
-import { compileError, locationAt } from './location.js';
+import { compileError } from './location.js';
+import { placeAt } from './place.js';
 import type { TracedText } from './traced-text.js';
 
 // Several steps ask about the same text, which is read once for all of them.
@@ -29,5 +30,5 @@ export function requireValidScript(script: TracedText): void {
 }
 
 function refuse(text: TracedText, problem: SyntaxProblem | null): void {
-  if (problem) throw compileError(locationAt(text, problem.offset), problem.message);
+  if (problem) throw compileError(placeAt(text, problem.offset), problem.message);
 }
