@@ -5,12 +5,13 @@ import { AssetryError } from '../support/errors.js';
 import { type JsonFile, readJsonFile } from '../support/json-file.js';
 import { fileError } from '../support/json-position.js';
 import { lazy } from '../support/lazy.js';
-import { entryType } from '../support/paths.js';
+import { entryType, isSegment } from '../support/paths.js';
 import { attempt, error, fieldName, invalidates, type JsonPath, type Problem } from '../support/problem.js';
 import { type CompiledSchema, isRecord, schemaErrors, tidy } from '../support/schema.js';
 import { asList, type Bundle, parseBundle } from './bundle.js';
 import type { Namespace } from './namespaces.js';
 import type { ManifestConfig, SiteConfig } from './site-config.js';
+import { PRIVATE_MAPS, type SourceMapMode } from './source-maps.js';
 
 // The build makes this file from schemas/config.schema.json.
 const compiled = lazy<CompiledSchema>(() => require('./schema.generated.js'));
@@ -27,6 +28,10 @@ export interface BuildSettings {
   /** Globs from the root. */
   readonly templates: readonly string[];
   readonly files: readonly string[];
+  /** Null where the config does not say, which makes them public. */
+  readonly sourceMaps: SourceMapMode | null;
+  /** Stands for `outDir` among the private maps, whose paths are those of their outputs' URLs. */
+  readonly mapsDir: string;
 }
 
 export interface ManifestSettings extends ManifestConfig {
@@ -96,6 +101,7 @@ export function parseConfig(value: unknown, root: string, json: JsonFile | null 
     attempt(problems, 'invalid-prefix', ['strippedPrefix'], () =>
       requireStripped(fields.strippedPrefix, prefix),
     );
+  const buildUrl = folderUrl(fields.build?.url ?? '/build', ['build', 'url']) ?? '/build';
 
   return {
     root,
@@ -120,9 +126,11 @@ export function parseConfig(value: unknown, root: string, json: JsonFile | null 
     ),
     build: {
       outDir: place(fields.build?.outDir ?? 'public/build'),
-      url: folderUrl(fields.build?.url ?? '/build', ['build', 'url']) ?? '/build',
+      url: buildUrl,
       templates: globs(fields.build?.templates),
       files: globs(fields.build?.files),
+      sourceMaps: fields.build?.sourceMaps ?? null,
+      mapsDir: resolve(root, PRIVATE_MAPS, ...buildUrl.split('/').filter(isSegment)),
     },
   };
 }

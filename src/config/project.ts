@@ -10,6 +10,7 @@ import { displayPath, entryType, isSegment, pathWithin, realPath } from '../supp
 import { BUILD_MANIFEST, type BuildManifest, notBuilt, readBuildManifest } from './build-manifest.js';
 import { type Config, requireValid } from './config.js';
 import type { Namespace } from './namespaces.js';
+import { isAmongPrivateMaps } from './source-maps.js';
 
 export interface BuiltResource {
   /** Its path in the output folder. */
@@ -105,8 +106,8 @@ export class Project {
     if (dir === null || !path.split('/').every(isSegment)) return null;
     const folder = this.inRelease(dir);
     const file = join(folder, path);
-    const inside =
-      entryType(file) === 'file' && pathWithin(realPath(folder) ?? folder, realPath(file) ?? folder);
+    const real = entryType(file) === 'file' && realPath(file);
+    const inside = real && !isAmongPrivateMaps(real) && pathWithin(realPath(folder) ?? folder, real);
     return inside && !inside.split('/').some((step) => step.startsWith('.')) ? file : null;
   }
 

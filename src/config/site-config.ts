@@ -51,5 +51,6 @@ export interface SiteConfig {
     readonly url?: string;
     readonly templates?: OneOrMore<string>;
     readonly files?: OneOrMore<string>;
+    readonly sourceMaps?: 'public' | 'private' | 'none';
   };
 }

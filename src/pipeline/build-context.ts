@@ -1,4 +1,5 @@
 import { readFileSync, statSync } from 'node:fs';
+import type { SourceMapMode } from '../config/source-maps.js';
 import { describeDoubt } from '../support/decode-text.js';
 import { AssetryError, messageOf } from '../support/errors.js';
 import { remember } from '../support/maps.js';
@@ -23,6 +24,10 @@ interface ContextSettings {
   readonly cache?: Cache;
   /** Set by `build`. Nothing in it is a source, and what cannot be parsed is refused rather than joined. */
   readonly outDir?: string;
+  /** Set by `build`: whether it runs in debug mode. */
+  readonly debug?: boolean;
+  /** Set by `build`. Null means public. */
+  readonly sourceMaps?: SourceMapMode | null;
   /** For work whose result has no list of warnings. */
   readonly onWarning?: (message: string) => void;
   /** Each counts the sources that this work reads. */

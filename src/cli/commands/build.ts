@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { CONFIG_FILE } from '../../config/config.js';
+import { isBuiltMap, PRIVATE_MAPS } from '../../config/source-maps.js';
 import type { BuildResult } from '../../pipeline/build/build.js';
 import { AssetryError, messageOf } from '../../support/errors.js';
 import { lazy } from '../../support/lazy.js';
@@ -60,12 +61,19 @@ export function build(program: Command): void {
     });
 }
 
-function report({ outDir, files, pruned, warnings }: BuildResult, { format, watch }: BuildFlags): void {
+function report(result: BuildResult, { format, watch }: BuildFlags): void {
+  const { outDir, files, pruned, warnings, sourceMaps, privateMaps } = result;
   for (const warning of warnings) printWarning(warning);
   const sizes = (list: BuildResult['files']) =>
     list.map(({ bytes, ...file }) => ({ ...file, size: bytes.length, gzip: zlib().gzipSync(bytes).length }));
   if (format === 'json') {
-    printJson({ outDir, files: sizes(files), pruned, warnings });
+    printJson({
+      outDir,
+      files: sizes(files),
+      pruned,
+      warnings,
+      ...(sourceMaps === 'private' && { privateMaps }),
+    });
     return;
   }
 
@@ -75,6 +83,10 @@ function report({ outDir, files, pruned, warnings }: BuildResult, { format, watc
     const compressed = paint('dim', `gzip ${showSize(Math.min(size, gzip)).padStart(9)}`);
     print(`${plain(file).padEnd(width)}  ${showSize(size).padStart(9)}  ${compressed}`);
   }
+  if (sourceMaps === null && files.some(({ file }) => isBuiltMap(file)))
+    print('Source maps make your sources public. Set "build.sourceMaps" to "private", "none" or "public".');
+  if (privateMaps.length > 0)
+    print(`Kept ${counted(privateMaps.length, 'source map')} private in ${PRIVATE_MAPS}.`);
   const written = files.filter((file) => file.written).length;
   const removed = pruned.length > 0 ? `, ${pruned.length} removed` : '';
   print(

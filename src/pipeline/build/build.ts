@@ -12,6 +12,7 @@ import { buildCache } from './build-cache.js';
 import { commit } from './commit.js';
 import { bundleJobs, fileJobs, setupOf } from './config-jobs.js';
 import type { JobResult } from './job.js';
+import { isPrivateMap } from './private-maps.js';
 import { runJob } from './run-job.js';
 import { type Loaders, templateJobs } from './template-jobs.js';
 
@@ -43,6 +44,10 @@ export interface BuildResult {
   readonly outDir: string;
   readonly files: readonly BuiltFile[];
   readonly pruned: readonly string[];
+  /** The config's `build.sourceMaps`. Null where it is unset, so that maps are public. */
+  readonly sourceMaps: 'public' | 'private' | 'none' | null;
+  /** The paths of the maps for an error tracker, under `"sourceMaps": "private"`. */
+  readonly privateMaps: readonly string[];
   readonly warnings: readonly string[];
 }
 
@@ -66,8 +71,8 @@ function configFrom(given: PathLike | SiteConfig, { root = '.' }: BuildOptions):
 }
 
 /** @internal */
-export function contextFor({ root, build: { outDir } }: Config): BuildContext {
-  return new BuildContext({ root, outDir, cache: buildCache(root) });
+export function contextFor({ root, build: { outDir, sourceMaps } }: Config): BuildContext {
+  return new BuildContext({ root, outDir, sourceMaps, cache: buildCache(root) });
 }
 
 /** @internal */
@@ -77,7 +82,8 @@ export function buildWith(
   context: BuildContext,
 ): Promise<BuildResult> {
   // The sources are read under the lock, or a slow build of older ones could finish last.
-  return withLock(config.build.outDir, (lock) => buildLocked(lock, config, options, context));
+  const inMode = context.fork({ debug: options.debug ?? false });
+  return withLock(config.build.outDir, (lock) => buildLocked(lock, config, options, inMode));
 }
 
 async function buildLocked(
@@ -112,10 +118,11 @@ async function buildLocked(
   };
 
   const { outDir } = config.build;
-  const { written, pruned } = await commit(lock, outDir, all, options);
+  const { written, pruned, privateMaps } = await commit(lock, config, all, options);
   return {
     outDir,
     files: [...all.files]
+      .filter(([file]) => !isPrivateMap(file))
       .map(([file, { bytes, checksum }]) => ({
         file,
         integrity: checksum.text,
@@ -124,6 +131,8 @@ async function buildLocked(
       }))
       .sort((a, b) => (a.file < b.file ? -1 : 1)),
     pruned,
+    sourceMaps: config.build.sourceMaps,
+    privateMaps,
     warnings: [...context.warnings],
   };
 }

@@ -34,7 +34,8 @@ export interface BuildSetup {
 export function setupOf(config: Config, filters: FilterManager, debug: boolean): BuildSetup {
   const bundles = [...config.bundles.values()];
   const plain = bundles.every((bundle) => bundle.filters.every(({ options }) => keyOfOptions(options)));
-  const cacheKey = plain ? digestOf(JSON.stringify([bundles, filters.identities()])) : randomUUID();
+  const decisive = [bundles, filters.identities(), config.build.sourceMaps ?? 'public'];
+  const cacheKey = plain ? digestOf(JSON.stringify(decisive)) : randomUUID();
   return { config, filters, debug, cacheKey };
 }
 

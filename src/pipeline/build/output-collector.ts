@@ -2,6 +2,7 @@ import { basename, extname, isAbsolute, join, parse, posix, sep } from 'node:pat
 import { type BuildOutput, fileKey } from '../../config/build-manifest.js';
 import { contentVersion } from '../../config/project.js';
 import type { References } from '../../config/references.js';
+import type { SourceMapMode } from '../../config/source-maps.js';
 import { Checksum } from '../../descriptor/checksum.js';
 import { encodePath } from '../../descriptor/url.js';
 import { remember } from '../../support/maps.js';
@@ -12,9 +13,11 @@ import { Content, typeOfPath } from '../content.js';
 import { pathFromRoot, safeName } from '../file-names.js';
 import type { Filter } from '../filter.js';
 import { tooLargeToMap } from '../size-limits.js';
-import { writeSourceMap } from '../text/source-map.js';
+import { type MapOptions, writeSourceMap } from '../text/source-map.js';
+import type { SourceText } from '../text/traced-text.js';
 import { filtersForLinked } from './default-filters.js';
 import type { JobResult, OutputFile } from './job.js';
+import { privateMapOf } from './private-maps.js';
 
 /** Names a job's files by their bytes, and gathers them. */
 export class OutputCollector implements JobResult {
@@ -45,7 +48,7 @@ export class OutputCollector implements JobResult {
   }
 
   /**
-   * A script or stylesheet with its source map. The map comes first, since the code names it.
+   * A script or stylesheet with its source map. A public map comes first, since the code names it.
    * @param sourceSize The bytes that it was made from, which may be far more than it has.
    */
   code(
@@ -56,24 +59,21 @@ export class OutputCollector implements JobResult {
     sourceSize: number,
   ): BuildOutput {
     const { text } = content.traced;
-    const noMap = tooLargeToMap(`${stem}.${type}`, Math.max(text.length, sourceSize));
-    if (noMap) context.warn(noMap);
-    const comment = noMap ? '' : `${this.#addMap(content, stem, type, context)}\n`;
+    const mode = mapModeOf(`${stem}.${type}`, Math.max(text.length, sourceSize), context);
+    const comment = mode === 'public' ? `${this.#addPublicMap(content, stem, type, context)}\n` : '';
     const parts = [text, text === '' || text.endsWith('\n') ? '' : '\n', comment];
-    const bytes = Buffer.concat(parts.map((part) => Buffer.from(part)));
-    return { file: this.#add(stem, `.${type}`, bytes), ...(content.facts.module && { module: true }) };
+    const file = this.#add(stem, `.${type}`, Buffer.concat(parts.map((part) => Buffer.from(part))));
+    if (mode === 'private') {
+      const bytes = mapOf(content, stem, context, { file: posix.basename(file), withData: true });
+      this.files.set(privateMapOf(file), { bytes, checksum: Checksum.of(bytes) });
+    }
+    return { file, ...(content.facts.module && { module: true }) };
   }
 
   /** Gives the comment that names the map. */
-  #addMap(content: Content, stem: string, type: 'js' | 'css', context: BuildContext): string {
-    const { root, outDir = root } = context.settings;
-    const realRoot = realPath(root) ?? root;
-    // An output folder outside the project must not bring the project's own place into the bytes.
-    const mapFolder = pathWithin(root, outDir) === null ? root : join(outDir, posix.dirname(stem));
-    const map = writeSourceMap(content.traced, ({ name }) =>
-      isAbsolute(name) ? pathFromRoot(mapFolder, asInProject(name, root, realRoot)) : name,
-    );
-    const mapName = encodePath(basename(this.#add(stem, `.${type}.map`, Buffer.from(map))));
+  #addPublicMap(content: Content, stem: string, type: 'js' | 'css', context: BuildContext): string {
+    const map = mapOf(content, stem, context, { withData: false });
+    const mapName = encodePath(basename(this.#add(stem, `.${type}.map`, map)));
     return type === 'js' ? `//# sourceMappingURL=${mapName}` : `/*# sourceMappingURL=${mapName} */`;
   }
 
@@ -83,6 +83,23 @@ export class OutputCollector implements JobResult {
     this.files.set(file, { bytes, checksum });
     return file;
   }
+}
+
+function mapModeOf(name: string, size: number, context: BuildContext): SourceMapMode {
+  const mode = context.settings.sourceMaps ?? 'public';
+  const refusal = mode !== 'none' && tooLargeToMap(name, size);
+  if (refusal) context.warn(refusal);
+  return refusal ? 'none' : mode;
+}
+
+function mapOf(content: Content, stem: string, context: BuildContext, options: MapOptions): Buffer {
+  const { root, outDir = root } = context.settings;
+  const realRoot = realPath(root) ?? root;
+  // An output folder outside the project must not bring the project's own place into the bytes.
+  const mapFolder = pathWithin(root, outDir) === null ? root : join(outDir, posix.dirname(stem));
+  const nameOf = ({ name }: SourceText): string =>
+    isAbsolute(name) ? pathFromRoot(mapFolder, asInProject(name, root, realRoot)) : name;
+  return Buffer.from(writeSourceMap(content.traced, nameOf, options));
 }
 
 /** Engines follow links, and where those lead differs between checkouts. So does the place of shared packages. */

@@ -1,4 +1,4 @@
-import { join, parse } from 'node:path';
+import { parse } from 'node:path';
 import { BUILD_FORMAT, type BuildOutput } from '../../config/build-manifest.js';
 import type { References } from '../../config/references.js';
 import { Checksum } from '../../descriptor/checksum.js';
@@ -16,6 +16,7 @@ import type { BuildSetup } from './config-jobs.js';
 import { withDefaultFilters } from './default-filters.js';
 import type { Job, JobResult, OutputFile } from './job.js';
 import { OutputCollector } from './output-collector.js';
+import { pathOfOutput } from './private-maps.js';
 
 /** The cache names a job's files, whose bytes are in the output folder. */
 interface Stored {
@@ -44,7 +45,7 @@ export async function runJob(job: Job, setup: BuildSetup, context: BuildContext)
     restore: (stored) => {
       const files = new Map<string, OutputFile>();
       for (const [file, integrity] of stored.files) {
-        const bytes = readIfPossible(join(outDir, file));
+        const bytes = readIfPossible(pathOfOutput(file, setup.config.build));
         const checksum = bytes && Checksum.of(bytes);
         if (!bytes || checksum?.text !== integrity) return null;
         files.set(file, { bytes, checksum });

@@ -1,7 +1,9 @@
+import { isAbsolute } from 'node:path';
 import type Remapping from '@jridgewell/remapping';
 import type { SourceMapMappings, SourceMapSegment } from '@jridgewell/sourcemap-codec';
 import { lazy } from '../../support/lazy.js';
 import { remember } from '../../support/maps.js';
+import { familyOf, typeOfPath } from '../content.js';
 import { CopiedText, codec, MappedText, type StepMap } from './mapped-text.js';
 import { LINE_END, SourceText, type TracedText } from './traced-text.js';
 
@@ -9,18 +11,41 @@ const remapping = lazy<typeof Remapping>(() => require('@jridgewell/remapping'))
 
 type DecodedMap = StepMap & { readonly mappings: SourceMapMappings };
 
+/** Languages that only a filter of the user's compiles, or that are listed as plain scripts or stylesheets. */
+const OTHER_CODE = new Set(['es', 'es6', 'jsm', 'vue', 'svelte', 'pcss', 'postcss', 'sss', 'stylus']);
+
+export interface MapOptions {
+  /** The name of the output, for a map that no comment leads to. */
+  readonly file?: string;
+  /** False leaves out the text of all that is not code. Most of a JSON file may never reach the output. */
+  readonly withData: boolean;
+}
+
 /** The map from a text to what was written, through all steps between. It holds the sources. */
-export function writeSourceMap(text: TracedText, nameOf: (source: SourceText) => string): string {
+export function writeSourceMap(
+  text: TracedText,
+  nameOf: (source: SourceText) => string,
+  { file, withData }: MapOptions,
+): string {
   const isCompiled = text instanceof MappedText && !(text instanceof CopiedText);
   const { inputs, names, mappings } = compose(isCompiled ? text.stepMap() : mapOfWords(text));
   const sources = inputs as SourceText[];
   return JSON.stringify({
     version: 3,
+    file,
     sources: sources.map(nameOf),
-    sourcesContent: sources.map((source) => source.text),
+    sourcesContent: sources.map((source) => (withData || isCode(source) ? source.text : null)),
     names,
     mappings: typeof mappings === 'string' ? mappings : codec().encode(mappings),
   });
+}
+
+function isCode({ name }: SourceText): boolean {
+  const isFile = isAbsolute(name);
+  const type = typeOfPath(!isFile && URL.canParse(name) ? new URL(name).pathname : name);
+  // A label or a URL may have no extension, and is then what its list says.
+  if (type === '') return !isFile;
+  return familyOf(type) === 'js' || familyOf(type) === 'css' || OTHER_CODE.has(type);
 }
 
 /** Each word and sign of a text, mapped to itself. */

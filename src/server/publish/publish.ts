@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { resolveLinks } from '../../catalog/pinned-paths.js';
 import type { Project } from '../../config/project.js';
+import { isWithdrawnMap } from '../../config/source-maps.js';
 import { AssetryError } from '../../support/errors.js';
 import { removeLeftovers } from '../../support/leftovers.js';
 import { type Lock, withLock } from '../../support/lock.js';
@@ -72,7 +73,10 @@ export async function publish(
     for (const { name, signature } of changed) record.expect(name, signature);
     const recordBefore = record.changes();
     for (const { name, signature } of outputs.values()) if (record.has(name)) record.settle(name, signature);
-    const removed = await obsoleteFiles(record, outputs, inTheWay, prune, warnings);
+    const { sourceMaps } = project.config.build;
+    const mustGo = (name: string): boolean =>
+      prune || outputs.has(plainNameOf(name)) || isWithdrawnMap(plainNameOf(name), sourceMaps);
+    const removed = await obsoleteFiles(record, outputs, inTheWay, mustGo, warnings);
     const compressed = changed.filter(({ type }) => type === 'compressed');
 
     // Old compressed forms go first and new ones come last, so that none ever lies beside other bytes.
@@ -98,7 +102,7 @@ async function obsoleteFiles(
   record: PublishRecord,
   outputs: ReadonlyMap<string, PublishedFile>,
   inTheWay: ReadonlySet<string>,
-  prune: boolean,
+  mustGo: (name: string) => boolean,
   warnings: string[],
 ): Promise<string[]> {
   const { folder } = record;
@@ -107,7 +111,7 @@ async function obsoleteFiles(
     const path = join(folder, name);
     const isReplaced = [...ancestorsOf(name), name].some((step) => inTheWay.has(step));
     const exists = !isReplaced && !obstacleTo(folder, name) && (typeAt(path) ?? 'folder') !== 'folder';
-    if (exists && !prune && !isCompressedForm(name, outputs)) continue;
+    if (exists && !mustGo(name)) continue;
     if (exists && (await record.owns(name))) obsolete.push(name);
     else if (exists)
       warnings.push(`${displayPath(path)}: has been changed since it was published, so it stays.`);
@@ -116,11 +120,10 @@ async function obsoleteFiles(
   return obsolete;
 }
 
-/** Whether a web server would send the file in place of one of the outputs. */
-function isCompressedForm(name: string, outputs: ReadonlyMap<string, PublishedFile>): boolean {
-  return Object.values(CODINGS).some(
-    ({ extension }) => name.endsWith(extension) && outputs.has(name.slice(0, -extension.length)),
-  );
+/** The name under which a web server would send the file: that of the original, for a compressed form. */
+function plainNameOf(name: string): string {
+  const coding = Object.values(CODINGS).find(({ extension }) => name.endsWith(extension));
+  return coding ? name.slice(0, -coding.extension.length) : name;
 }
 
 function refuseIfAny(problems: readonly AssetryError[]): void {

@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { BUILD_MANIFEST, hashInName, readBuildManifest } from '../../config/build-manifest.js';
 import type { Project } from '../../config/project.js';
+import { isWithdrawnMap } from '../../config/source-maps.js';
 import type { Checksum } from '../../descriptor/checksum.js';
 import { AssetryError } from '../../support/errors.js';
 import { stampOf } from '../../support/file-stamp.js';
@@ -30,8 +31,16 @@ export class BuildFolder {
     return [...this.#files.keys()];
   }
 
+  /** Whether a path inside the folder is never public, whatever is there. */
+  withholds(name: string): boolean {
+    return (
+      name.toLowerCase() === BUILD_MANIFEST || isWithdrawnMap(name, this.#project.config.build.sourceMaps)
+    );
+  }
+
   /** The output at a path inside the folder. */
   find(name: string): PublicFile | null {
+    if (this.withholds(name)) return null;
     this.#refresh();
     const found = this.#project.namespaceFile({ dir: this.#project.config.build.outDir }, name);
     const path = join(this.folder, name);

@@ -1,5 +1,5 @@
 import type { Catalog } from '../../catalog/catalog.js';
-import { BUILD_MANIFEST, hashInName } from '../../config/build-manifest.js';
+import { hashInName } from '../../config/build-manifest.js';
 import type { ManifestSettings } from '../../config/config.js';
 import { splitFingerprint } from '../../config/fingerprint.js';
 import { loadManifest } from '../../config/manifests.js';
@@ -120,7 +120,7 @@ export class SiteFolders {
     const folder = realPath(this.build.folder);
     const name = folder === null ? null : pathWithin(folder, file.realPath);
     if (name === null) return file;
-    if (name.toLowerCase() === BUILD_MANIFEST) return null;
+    if (this.build.withholds(name)) return null;
     const built = this.build.find(name);
     return built ? { ...built, path: file.path } : file;
   }
