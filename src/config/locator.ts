@@ -1,7 +1,14 @@
 import { join } from 'node:path';
 import type { Catalog } from '../catalog/catalog.js';
 import type { Kind } from '../descriptor/descriptor.js';
-import { encodePath, isLocalUrl, isLoopbackUrl, needsIntegrity, withPrefix } from '../descriptor/url.js';
+import {
+  encodePath,
+  isLocalUrl,
+  isLoopbackUrl,
+  needsIntegrity,
+  parseUrl,
+  withPrefix,
+} from '../descriptor/url.js';
 import type { FileResource } from '../resource/file-resource.js';
 import { unsafeUrlMessage } from '../resource/tag-resource.js';
 import { AssetryError, quote } from '../support/errors.js';
@@ -48,28 +55,7 @@ export class Locator {
   source(source: FileSource, revision: string | null): Location {
     if (source.type === 'vendor')
       return this.resource(this.#catalog.packageFiles.resource(source.url), revision);
-    if (source.type === 'built') {
-      const key = fileKey(source.pattern);
-      const outputs = this.#project.buildManifest()?.outputs;
-      if (outputs && !outputs.has(key)) {
-        const hint = didYouMean(
-          source.pattern,
-          [...outputs.keys()].flatMap((other) =>
-            other.startsWith('file ') ? other.replace('file ', './') : [],
-          ),
-        );
-        throw new AssetryError(
-          'ERR_NOT_BUILT',
-          `${quote(source.text)} is not in the last build.${hint} Name an image or a font in "build.files", and code in a bundle; then run "assetry build".`,
-        );
-      }
-      const [output] = this.#project.built(key, quote(source.text));
-      if (output) return this.resource(output.resource, null);
-      throw new AssetryError(
-        'ERR_NOT_BUILT',
-        `The build made nothing of ${quote(source.text)}. Run "assetry build".`,
-      );
-    }
+    if (source.type === 'built') return this.#built(source);
     if (source.type === 'url') return this.#mapped(source.url, revision) ?? located(source.url, revision);
 
     const { namespace, path, suffix } = source;
@@ -110,6 +96,35 @@ export class Locator {
       url.startsWith(`${prefix}/`) ? url.slice(prefix.length) : url,
     );
     if (served) this.#project.requireNamespaceFile(served.namespace, served.path);
+  }
+
+  /** A file of `build.files`, with the query and fragment that were written. */
+  #built({ pattern, text }: Extract<Source, { type: 'built' }>): Location {
+    const outputs = this.#project.buildManifest()?.outputs;
+    // A file's own name may hold "#" or "?", so the longest name that was built counts.
+    const ends = [...Array.from(pattern.matchAll(/[?#]/g), ({ index }) => index), pattern.length];
+    const end = ends.findLast((at) => outputs?.has(fileKey(pattern.slice(0, at)))) ?? ends[0];
+    const path = pattern.slice(0, end);
+    if (outputs && !outputs.has(fileKey(path))) {
+      const hint = didYouMean(
+        path,
+        [...outputs.keys()].flatMap((other) =>
+          other.startsWith('file ') ? other.replace('file ', './') : [],
+        ),
+      );
+      throw new AssetryError(
+        'ERR_NOT_BUILT',
+        `${quote(text)} is not in the last build.${hint} Name an image or a font in "build.files", and code in a bundle; then run "assetry build".`,
+      );
+    }
+    const [output] = this.#project.built(fileKey(path), quote(text));
+    if (!output)
+      throw new AssetryError(
+        'ERR_NOT_BUILT',
+        `The build made nothing of ${quote(text)}. Run "assetry build".`,
+      );
+    const location = this.resource(output.resource, null);
+    return { ...location, url: location.url + parseUrl(`/${text.slice(end)}`).slice(1) };
   }
 
   /** A file in a namespace's folder, with its content hash in the URL. */

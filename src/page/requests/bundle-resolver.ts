@@ -1,4 +1,4 @@
-import { type Bundle, bundleCycle, parseBundle, UNNAMED } from '../../config/bundle.js';
+import { type Bundle, type BundleEntry, bundleCycle, parseBundle, UNNAMED } from '../../config/bundle.js';
 import { stepsOf, unknownBundle } from '../../config/bundle-steps.js';
 import { atPlace, type Config, checkFields, configError } from '../../config/config.js';
 import type { BundleConfig } from '../../config/site-config.js';
@@ -7,6 +7,7 @@ import { parseReference } from '../../descriptor/reference.js';
 import { quote } from '../../support/errors.js';
 import { postOrder } from '../../support/graph.js';
 import type { JsonPath, Problem } from '../../support/problem.js';
+import { withAttributes } from './page-file.js';
 import { makeRequest, type PageRequest, type RequestedFile } from './request.js';
 import type { SourceResolver } from './source-resolver.js';
 
@@ -22,6 +23,20 @@ export function checkBundle(name: string | null, given: BundleConfig, config: Co
   const mistakes = problems.filter(({ code }) => code !== 'field-case');
   if (mistakes.length > 0) throw configError({ json: null }, mistakes);
   return bundle;
+}
+
+/** A file of another bundle, with the attributes and the section of the `@name` entry that includes it. */
+function takenOver(requested: RequestedFile, entry: BundleEntry, section: string | null): RequestedFile {
+  const { file, library } = requested;
+  // A module cannot run under another type.
+  const given =
+    file.attributes.type === 'module' ? { ...entry.attributes, type: 'module' } : entry.attributes;
+  return {
+    ...requested,
+    section: entry.section ?? requested.section ?? section,
+    file: withAttributes(file, given),
+    ...(library && { library: { ...library, attributes: { ...library.attributes, ...entry.attributes } } }),
+  };
 }
 
 /** Turns bundles into requests, each named one once. */
@@ -113,7 +128,9 @@ export class BundleResolver {
     if (!this.#isConfigured(bundle)) {
       // Nothing is built for a bundle from code, but it can take over what another bundle has.
       return bundle[kind].flatMap((entry) =>
-        entry.source.type === 'bundle' ? this.named(entry.source.name)[kind] : sources.source(entry, list),
+        entry.source.type === 'bundle'
+          ? this.named(entry.source.name)[kind].map((file) => takenOver(file, entry, list.section))
+          : sources.source(entry, list),
       );
     }
     return this.#at(bundle, [...bundle.at, kind], () => stepsOf(bundle, kind, this.#bundles)).flatMap(
