@@ -59,6 +59,20 @@ export function reportRatio(label, above, below, target = {}) {
   printRow(label, `${middle} (${low}–${high})`, verdict(median(ratios), target));
 }
 
+/** Prints a ratio that is the same in every run, such as one of bytes. */
+export function reportQuotient(label, value, target = {}) {
+  printRow(label, value.toFixed(2), verdict(value, target));
+}
+
+/** Prints rows of a label and its cells under the names of their columns. */
+export function reportTable(title, columns, rows) {
+  for (const [label, [first, ...rest]] of [
+    [title, columns],
+    ...rows.map(([label, cells]) => [`  ${label}`, cells]),
+  ])
+    printRow(label, first, rest.map((cell) => cell.padEnd(22)).join(' '));
+}
+
 export function reportValue(label, value, unit, target = {}) {
   printRow(label, `${value.toFixed(value < 100 ? 1 : 0)} ${unit}`, verdict(value, target));
 }
