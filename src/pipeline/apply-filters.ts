@@ -14,6 +14,7 @@ import type { Filter, FilterInput, FilterResult } from './filter.js';
 import { SizeBudget } from './size-limits.js';
 import { displayName, formatLocation } from './text/location.js';
 import { type SourceMap, withSourceMap } from './text/mapped-text.js';
+import { reachedFrom } from './text/place.js';
 import { sourceOf, TracedText } from './text/traced-text.js';
 
 /** A filter that was given content of no known type is meant for it. */
@@ -151,7 +152,7 @@ function contentOf(result: FilterResult, input: Content, filter: Filter, context
   const mapped = withSourceMap(text, parsed, (name, written) => {
     const path = absolutePath(name || own, dirname(own));
     if (path === own) return input.traced;
-    if (entryType(path) === 'file') return sourceOf(path, written ?? context.read(path));
+    if (entryType(path) === 'file') return reachedFrom(own, sourceOf(path, written ?? context.read(path)));
     return parsed.sources.length === 1 ? input.traced : sourceOf(name, written ?? '');
   });
   return input.with(mapped, facts);

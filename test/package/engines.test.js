@@ -11,7 +11,8 @@ import { sampleImages } from '../helpers/images.js';
 import { succeed } from './app.js';
 
 const manifestIn = (folder) => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
-const { peerDependencies } = manifestIn(ROOT);
+// sass-embedded would take the place of sass, so sass.test.js runs it.
+const { 'sass-embedded': _embedded, ...peerDependencies } = manifestIn(ROOT).peerDependencies;
 const RANGES = { ...peerDependencies, tailwindcss: peerDependencies['@tailwindcss/node'] };
 const NODES = [
   process.execPath,

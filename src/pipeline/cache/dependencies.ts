@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { AssetryError, codeOf, isFileError } from '../../support/errors.js';
 import { hasSettled, stampOf } from '../../support/file-stamp.js';
-import { entryType, listFolder } from '../../support/paths.js';
+import { entryType, listFolder, realPath } from '../../support/paths.js';
 import { engineVersion } from '../engines/find-engine.js';
 import { loadEngine } from '../engines/load-engine.js';
 import { findFiles } from '../find-files.js';
@@ -22,6 +22,8 @@ const STATES = {
   file: (path) => (entryType(path) === 'file' ? digestOf(readFileSync(path)) : ''),
   // A new file can take over an import. Names without an extension are folders, which cannot.
   folder: (path) => digestOf(String(listFolder(path).filter((name) => name.indexOf('.') > 0))),
+  // Where a path really leads decides which packages a file there sees.
+  link: (path) => realPath(path) ?? '',
   glob: (pattern) => digestOf(findFiles(pattern).join('\0')),
   // A program may be far too large to read for each build.
   program: (path) => stampOf(statSync(path)),

@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { isAbsolute, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type * as ImportResolver from 'import-meta-resolve';
-import { AssetryError, messageOf, quote, unless } from '../../support/errors.js';
+import { AssetryError, codeOf, messageOf, quote, unless } from '../../support/errors.js';
 import { lazy } from '../../support/lazy.js';
 import { remember } from '../../support/maps.js';
 import { foldersUpFrom, packageOf, readFields } from '../../support/node-packages.js';
@@ -30,10 +30,16 @@ export function isPackageName(name: string): boolean {
 
 /** The file that `require` would load from a module at this URL, or else the one that `import` would. */
 export function resolveFrom(name: string, from: URL): string | undefined {
-  return (
-    unless(NOT_THERE, () => createRequire(from).resolve(name)) ??
-    unless(NOT_THERE, () => fileURLToPath(importResolver().moduleResolve(name, from)))
-  );
+  const required = createRequire(from).resolve;
+  try {
+    return required(name);
+  } catch (error) {
+    if (!NOT_THERE.includes(codeOf(error) ?? '')) throw error;
+    // Asking for a package that is not installed should not cost the loading of a second resolver.
+    const isInstalled = required.paths(name)?.some((place) => entryType(join(place, packageOf(name))));
+    if (codeOf(error) === 'MODULE_NOT_FOUND' && /^[@\w][^:]*$/.test(name) && !isInstalled) return undefined;
+  }
+  return unless(NOT_THERE, () => fileURLToPath(importResolver().moduleResolve(name, from)));
 }
 
 /**

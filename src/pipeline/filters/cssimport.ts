@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { quote } from '../../support/errors.js';
 import { remember } from '../../support/maps.js';
 import { blocksOf, type CssImport, parseImport } from '../../syntax/css/import-rule.js';
@@ -9,11 +9,13 @@ import { type Content, familyOf, typeOfPath } from '../content.js';
 import type { Filter } from '../filter.js';
 import { type Preamble, type Replacement, statementLine, withoutPreamble } from '../join/stylesheets.js';
 import { errorAt } from '../text/location.js';
+import { importedAt, placeAt, withChain } from '../text/place.js';
 import { splice } from '../text/splice.js';
 import { requireValidStylesheet, stylesheetOf } from '../text/syntax.js';
 import type { SourceText, TracedText } from '../text/traced-text.js';
-import { candidatePaths, missingFile, remoteTarget } from './link-target.js';
+import { missingFile, remoteTarget, startFolders } from './link-target.js';
 import { filterBase } from './options.js';
+import { cssRules, findInPackages, firstFound, oneNamePerFile } from './package-files.js';
 
 /** Puts the local stylesheets that `@import` names in its place, under its conditions. Other imports move to the top. */
 export function cssimport(options: Readonly<Record<string, never>> = {}): Filter {
@@ -46,12 +48,15 @@ class Importer {
   // A file that is imported many times is decoded and scanned once, and what it imports is looked for once.
   readonly #targets = new Map<Statement, string>();
   readonly #sources = new Map<string, SourceText>();
+  readonly #nameOf: (file: string) => string;
   #count = 0;
 
   constructor(
     readonly entry: Content,
     readonly context: BuildContext,
-  ) {}
+  ) {
+    this.#nameOf = oneNamePerFile(context);
+  }
 
   /** Goes from the last import to the first, since of a file's copies only the last decides the cascade. */
   inline(css: TracedText, way: readonly string[], conditions: readonly string[]): Inlined {
@@ -80,7 +85,7 @@ class Importer {
       );
     const conditions = rule.conditions ? [...outer, rule.conditions] : outer;
     const remote = remoteTarget(css, rule.at, rule.url, this.entry);
-    const target = remote === null ? relativeTarget(rule.url) : null;
+    const target = remote === null ? relativeTarget(rule.url.replace(/^pkg:/, '~')) : null;
     if (!target) {
       if (conditions.length > 1) {
         const message = `${quote(rule.url)} cannot be inlined, and one @import cannot have the conditions of several. Import it from the entry file.`;
@@ -106,7 +111,9 @@ class Importer {
     }
     const encoding = this.#encodingOf(css.trace(statement.start)?.source);
     const { preamble, body } = this.inline(
-      remember(this.#sources, `${encoding} ${file}`, () => this.context.readSource(file, encoding)),
+      remember(this.#sources, `${encoding} ${file}`, () =>
+        withChain(this.context.readSource(file, encoding), () => importedAt(placeAt(css, statement.start))),
+      ),
       [...way, file],
       conditions,
     );
@@ -125,21 +132,23 @@ class Importer {
 
   #locate(path: string, css: TracedText, { at, url }: CssImport): string {
     const { context } = this;
-    const places = candidatePaths(path, css, at, this.entry, context);
-    for (const place of places) {
+    const folders = startFolders(path, css, at, this.entry, context);
+    const places = folders.map((folder) => resolve(folder, path));
+    const local = (place: string): string | undefined => {
       const { style } = context.readFields(join(place, 'package.json'));
       const main = join(place, typeof style === 'string' ? style : 'index.css');
-      const file = [place, `${place}.css`, main].find((name) => context.has(name));
-      if (file === undefined) continue;
-      const type = typeOfPath(file);
-      if (type === 'css' || !familyOf(type)) return file;
-      throw errorAt(
-        'ERR_COMPILE_FAILED',
-        css,
-        at,
-        `${quote(url)} is not plain CSS. List it as a source of its own.`,
-      );
-    }
-    throw missingFile(css, at, url, places[0] as string);
+      return [place, `${place}.css`, main].find((name) => context.has(name));
+    };
+    const file =
+      firstFound(places, local) ?? findInPackages(path, folders[0] as string, cssRules(context), context);
+    if (file === undefined) throw missingFile(css, at, url, places[0] as string);
+    const type = typeOfPath(file);
+    if (type === 'css' || !familyOf(type)) return this.#nameOf(file);
+    throw errorAt(
+      'ERR_COMPILE_FAILED',
+      css,
+      at,
+      `${quote(url)} is not plain CSS. List it as a source of its own.`,
+    );
   }
 }

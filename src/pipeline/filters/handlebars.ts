@@ -4,7 +4,7 @@ import { pathWithin } from '../../support/paths.js';
 import { fileNameOf } from '../apply-filters.js';
 import type { Filter } from '../filter.js';
 import { compileError, isComplaint } from '../text/location.js';
-import { placeAtLine } from '../text/place.js';
+import { placeAt } from '../text/place.js';
 import { splice } from '../text/splice.js';
 import { type EngineOptions, filterBase } from './options.js';
 
@@ -16,6 +16,17 @@ export interface HandlebarsOptions extends EngineOptions {
 interface Failure extends Error {
   readonly lineNumber?: number;
   readonly column?: number;
+}
+
+/** The parser gives no column, but shows the 20 characters before it, without line ends, above a row of dashes. */
+function offsetShown(lines: readonly string[], text: string, from: number): number {
+  const at = lines.findIndex((line) => /^-*\^$/.test(line));
+  const before = lines[at - 1]?.slice(0, (lines[at]?.length ?? 0) - 1);
+  for (let offset = from; before !== undefined && offset <= text.length; offset++) {
+    const past = text.slice(Math.max(0, offset - 20), offset).replaceAll('\n', '');
+    if (before === (offset > 20 ? `...${past}` : past)) return offset;
+  }
+  return from;
 }
 
 /**
@@ -49,7 +60,8 @@ export function handlebars(options: HandlebarsOptions = {}): Filter {
         const line = lineNumber ?? Number(/on line (\d+)/.exec(message)?.[1] ?? 1);
         const lines = message.split('\n');
         const complaint = lines.length > 3 ? lines.at(-1) : lines[0]?.replace(/ - \d+:\d+$/, '');
-        throw compileError(placeAtLine(traced, line - 1, column), complaint ?? message, error);
+        const offset = traced.offsetAt(line - 1, column);
+        throw compileError(placeAt(traced, offsetShown(lines, text, offset)), complaint ?? message, error);
       }
     },
   };

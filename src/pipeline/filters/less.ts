@@ -1,12 +1,14 @@
 import { extname, resolve } from 'node:path';
-import { packagePlaces } from '../../support/node-packages.js';
 import { cssString } from '../../syntax/css/stylesheet.js';
 import { fileNameOf } from '../apply-filters.js';
 import { isRemote } from '../assets/http-asset.js';
 import type { BuildContext } from '../build-context.js';
 import type { Filter } from '../filter.js';
-import { compileError, formatLocation } from '../text/location.js';
+import { compileError } from '../text/location.js';
+import { placeAtLine } from '../text/place.js';
+import { ImportTrail } from './import-trail.js';
 import { type EngineOptions, filterBase } from './options.js';
+import { findInPackages, firstFound, oneNamePerFile, type PackageRules } from './package-files.js';
 
 export interface LessOptions extends EngineOptions {
   /** More folders to import from. `node_modules` is always searched. */
@@ -31,8 +33,9 @@ export function less(options: LessOptions = {}): Filter {
         resolve(filename, '..'),
         ...(options.paths ?? []).map((path) => resolve(context.root, path)),
       ];
+      const trail = new ImportTrail(filename, content.traced);
       const install = (_less: unknown, plugins: { addFileManager(manager: object): void }): void =>
-        plugins.addFileManager(Object.assign(new engine.FileManager(), fileManager(paths, context)));
+        plugins.addFileManager(Object.assign(new engine.FileManager(), fileManager(paths, trail, context)));
       try {
         const { css, map } = await engine.render(text, {
           ...options,
@@ -44,26 +47,51 @@ export function less(options: LessOptions = {}): Filter {
       } catch (error) {
         const { line, column, filename: file, message } = error as Error & Record<string, number & string>;
         if (!line) throw error;
-        throw compileError(formatLocation(file || filename, line, (column ?? 0) + 1), message, error);
+        const name = file || filename;
+        const source = trail.texts.get(name);
+        const place = source
+          ? placeAtLine(source, line - 1, column ?? 0)
+          : { name, line, column: (column ?? 0) + 1, chain: [] };
+        throw compileError(place, message, error);
       }
     },
   };
 }
 
+/** @param ending What Less would add to the name: `.less` for an import, and `.js` for a plugin. */
+function fileAt(path: string, ending: string, context: BuildContext): string | undefined {
+  const names = path.endsWith(ending) ? [path] : [...(extname(path) === '' ? [] : [path]), path + ending];
+  return names.find((name) => context.has(name));
+}
+
+function rulesFor(ending: string, context: BuildContext): PackageRules & { ending: string } {
+  const isPlugin = ending === '.js';
+  return {
+    ending,
+    conditions: isPlugin ? [] : ['less', 'style'],
+    fields: isPlugin ? ['main'] : ['less', 'style', 'main'],
+    isUsable: (file) => isPlugin || !/\.(?:[cm]?js|s[ac]ss|styl)$/.test(file),
+    spellings: (path) => [path + ending, `${path}/index${ending}`],
+    fileAt: (path) => fileAt(path, ending, context) ?? fileAt(resolve(path, 'index'), ending, context),
+  };
+}
+
 /** Less's own would not tell which files it looked for in vain, reads only UTF-8, and fetches URLs without limits. */
-function fileManager(paths: readonly string[], context: BuildContext): object {
+function fileManager(paths: readonly string[], trail: ImportTrail, context: BuildContext): object {
+  const nameOf = oneNamePerFile(context);
   const load = (name: string, folder: string, { ext, rawBuffer }: EngineOptions): object => {
     // The browser fetches it, as it does for any other stylesheet.
     if (isRemote(name) && !rawBuffer)
       return { filename: name, contents: `@import (css) url(${cssString(name)});` };
-    const wanted = ext && extname(name) === '' ? name + ext : name;
-    const filename = [folder, ...paths]
-      .map((base) => resolve(base, wanted))
-      .concat(packagePlaces(wanted, folder || context.root))
-      .flatMap((path) => (ext && !path.endsWith(String(ext)) ? [path, path + ext] : path))
-      .find((path) => context.has(path));
-    if (!filename) return { error: { type: 'File', message: `"${name}" was not found` } };
-    return { filename, contents: rawBuffer ? context.read(filename) : context.readSource(filename).text };
+    const rules = rulesFor(typeof ext === 'string' ? ext : '', context);
+    const from = resolve(context.root, folder);
+    const local = (base: string): string | undefined => fileAt(resolve(base, name), rules.ending, context);
+    const found = firstFound([from, ...paths], local) ?? findInPackages(name, from, rules, context);
+    if (!found) return { error: { type: 'File', message: `"${name}" was not found` } };
+    if (rawBuffer) return { filename: found, contents: context.read(found) };
+    const source = context.readSource(nameOf(found));
+    trail.add(source, name, from);
+    return { filename: source.name, contents: source.text };
   };
   return {
     supports: () => true,

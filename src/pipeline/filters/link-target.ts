@@ -2,7 +2,6 @@ import { basename, dirname, isAbsolute, resolve } from 'node:path';
 import { mimeOfFile } from '../../resource/make-resource.js';
 import { decode } from '../../support/decode-text.js';
 import { quote } from '../../support/errors.js';
-import { packagePlaces } from '../../support/node-packages.js';
 import { displayPath, entryType, pathWithin, realPath } from '../../support/paths.js';
 import { type CssLink, cssString } from '../../syntax/css/stylesheet.js';
 import { relativeTarget } from '../../syntax/urls.js';
@@ -11,9 +10,12 @@ import { isRemote } from '../assets/http-asset.js';
 import type { BuildContext } from '../build-context.js';
 import type { Content } from '../content.js';
 import { nearFile } from '../find-files.js';
+import { packageHolding } from '../text/advice.js';
 import { errorAt } from '../text/location.js';
+import { placeAt } from '../text/place.js';
 import type { Edit } from '../text/splice.js';
 import type { Origin, TracedText } from '../text/traced-text.js';
+import { findInPackages, firstFound } from './package-files.js';
 
 /** The address that a link in a remote stylesheet stands for. Null in a local one. */
 export function remoteTarget(css: TracedText, offset: number, url: string, entry: Content): string | null {
@@ -44,8 +46,8 @@ function writerOf(path: string, entry: Content, context: BuildContext): string |
   );
 }
 
-/** Where a relative path may lead: from the file that holds it, else from the entry, else into a package. */
-export function candidatePaths(
+/** The folders that a relative path may start from: that of the file that holds it, else that of the entry. */
+export function startFolders(
   path: string,
   css: TracedText,
   offset: number,
@@ -66,8 +68,7 @@ export function candidatePaths(
   const holders = [...likely, ...traced.map(({ source }) => source.name)].flatMap((file) =>
     file ? dirname(file) : [],
   );
-  const folders = [...new Set([...holders, folderOf(entry, context)])];
-  return [...folders.map((folder) => resolve(folder, path)), ...packagePlaces(path, folders[0] as string)];
+  return [...new Set([...holders, folderOf(entry, context)])];
 }
 
 interface LinkTarget {
@@ -82,16 +83,27 @@ export function targetOf(link: CssLink, content: Content, context: BuildContext)
   const target = relativeTarget(link.url);
   if (!target) return null;
   const path = target.path.replaceAll('\\', '/');
-  const places = candidatePaths(path, content.traced, link.start, content, context);
-  const found = places.find((place) => context.has(place));
+  const folders = startFolders(path, content.traced, link.start, content, context);
+  const places = folders.map((folder) => resolve(folder, path));
+  const fileAt = (place: string): string | undefined => (context.has(place) ? place : undefined);
+  const rules = { conditions: ['style'], fields: [], isUsable: () => true, spellings: () => [], fileAt };
+  const found = firstFound(places, fileAt) ?? findInPackages(path, folders[0] as string, rules, context);
   return { file: found ?? (places[0] as string), exists: found !== undefined, suffix: target.suffix };
 }
 
 export function missingFile(css: TracedText, offset: number, url: string, file: string): Error {
-  const problem =
-    entryType(file) === 'folder'
-      ? 'is a folder. Name a file in it.'
-      : `does not exist.${nearFile(file) || ' Add the file, or correct the path.'}`;
+  const isFolder = entryType(file) === 'folder';
+  const owner = packageHolding(placeAt(css, offset)?.name ?? '');
+  const ownFix = (): string =>
+    isFolder ? ' Name a file in it.' : nearFile(file) || ' Add the file, or correct the path.';
+  const fix = owner
+    ? ` This is in the package ${owner}. Check the paths that you give it, and install what it needs, or another version of it.`
+    : ownFix();
+  if (!owner && /^(?:pkg:|[~@])/.test(url)) {
+    const message = `${quote(url)} is in no installed package. Correct the name, or install its package with npm.`;
+    return errorAt('ERR_ASSET_NOT_FOUND', css, offset, message);
+  }
+  const problem = `${isFolder ? 'is a folder' : 'does not exist'}.${fix}`;
   return errorAt(
     'ERR_ASSET_NOT_FOUND',
     css,

@@ -11,7 +11,9 @@ import { entryOf } from '../engines/find-engine.js';
 import { isOwnCode } from '../engines/load-engine.js';
 import { type PostcssConfig, postcssConfig } from '../engines/postcss-config.js';
 import type { Filter } from '../filter.js';
-import { compileError, formatLocation, locationAtLine } from '../text/location.js';
+import { compileError, locationOf } from '../text/location.js';
+import { type Place, placeAtLine, placeIn, reachedFrom } from '../text/place.js';
+import { sourceOf } from '../text/traced-text.js';
 import { wasReadAsUtf8 } from './engine-reads.js';
 import { filterBase, invalidFilter } from './options.js';
 
@@ -51,10 +53,11 @@ export function postcss(given: PostcssOptions | readonly unknown[] = {}): Filter
         );
       const plugins = await pluginsOf(config, context);
       const syntaxes = await syntaxesOf(config, context);
-      const locationOf = (file: string | undefined, line = 1, column = 1): string =>
-        file && file !== from
-          ? formatLocation(file, line, column)
-          : locationAtLine(traced, line - 1, column - 1);
+      const placeOf = (file: string | undefined, line = 1, column = 1): Place | null => {
+        if (!file || file === from) return placeAtLine(traced, line - 1, column - 1);
+        if (!context.has(file)) return { name: file, line, column, chain: [] };
+        return placeIn(reachedFrom(from, sourceOf(file, context.read(file))), line, column);
+      };
       try {
         const map = { inline: false, annotation: false, prev: false, sourcesContent: false };
         const result = await engine(plugins).process(text, { ...syntaxes, from, to: from, map });
@@ -64,14 +67,14 @@ export function postcss(given: PostcssOptions | readonly unknown[] = {}): Filter
             for (const path of context.find(resolve(dir, glob))) context.wasRead(path);
         }
         for (const { node, line, column, text: message } of result.warnings())
-          context.warn(`${locationOf(node?.source?.input.file, line, column)}: ${message}`);
+          context.warn(`${locationOf(placeOf(node?.source?.input.file, line, column))}: ${message}`);
         return { text: result.css, map: result.map?.toString() };
       } catch (error) {
         if ((error as Error).name !== 'CssSyntaxError')
           throw browserslistError(error, from, config.file, context) ?? error;
         const { file, line, column, reason } = error as Postcss.CssSyntaxError;
         if (file && file !== from) wasReadAsUtf8(file, 'A PostCSS plugin', context);
-        throw compileError(locationOf(file, line, column), reason, error);
+        throw compileError(placeOf(file, line, column), reason, error);
       }
     },
   };

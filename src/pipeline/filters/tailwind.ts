@@ -8,10 +8,14 @@ import { scanClasses } from '../cache/dependencies.js';
 import { digestOf } from '../cache/digest.js';
 import { entryOf, resolveFrom } from '../engines/find-engine.js';
 import type { Filter } from '../filter.js';
-import { compileError, isComplaint, locationAt } from '../text/location.js';
+import { compileError, isComplaint } from '../text/location.js';
+import { type Place, placeAt } from '../text/place.js';
 import { requireValidStylesheet } from '../text/syntax.js';
+import { sourceOf, type TracedText } from '../text/traced-text.js';
 import { wasReadAsUtf8 } from './engine-reads.js';
+import { ImportTrail } from './import-trail.js';
 import { filterBase } from './options.js';
+import { cssRules, findInPackages } from './package-files.js';
 
 export interface TailwindOptions {
   /** The folder that is searched for classes where the stylesheet names none. The default is the root. */
@@ -28,12 +32,13 @@ export function tailwind(options: TailwindOptions = {}): Filter {
       const engine = await context.engine<typeof Tailwind>('@tailwindcss/node', 'The filter "tailwind"');
       const from = fileNameOf(content, context);
       requireValidStylesheet(content.traced);
+      const trail = new ImportTrail(from, content.traced);
       try {
         const compiler = await engine.compile(text, {
           base: dirname(from),
           from,
           onDependency: (path) => wasReadAsUtf8(path, 'Tailwind', context),
-          customCssResolver: async (id, base) => ownStylesheet(id, base, context.root),
+          customCssResolver: async (id, base) => findStylesheet(id, base),
         });
         // Tailwind's flag for a stylesheet that holds its utilities. Others need no search.
         const classes = compiler.features & 16 ? findClasses(compiler) : [];
@@ -44,12 +49,23 @@ export function tailwind(options: TailwindOptions = {}): Filter {
           : css;
       } catch (error) {
         if (!isComplaint(error)) throw error;
-        // Tailwind gives no position, but quotes what it stumbled on, or ends with it.
-        const [complaint = ''] = error.message.split('\n');
-        const quoted = (/[`']([^`']+)[`']/.exec(complaint) ?? /: (\S+)$/.exec(complaint))?.[1];
         context.depend(`folder ${dirname(from)}`);
-        const offset = Math.max(0, text.indexOf(quoted ?? ''));
-        throw compileError(locationAt(content.traced, offset), complaint, error);
+        for (const css of trail.texts.values()) requireValidStylesheet(css);
+        const [complaint = ''] = error.message.split('\n');
+        throw compileError(placeOf(complaint, trail), complaint, error);
+      }
+
+      /** What this does not find is left to Tailwind. */
+      function findStylesheet(id: string, base: string): string | undefined {
+        const rules = cssRules(context);
+        const found =
+          rules.fileAt(resolve(base, id)) ??
+          findInPackages(id, base, rules, context) ??
+          ownStylesheet(id, base, context.root);
+        if (found === undefined) return undefined;
+        const file = context.depend(`link ${found}`) || found;
+        trail.add(sourceOf(file, context.read(file)), id, base);
+        return file;
       }
 
       function findClasses({ root, sources }: Awaited<ReturnType<typeof Tailwind.compile>>): string[] {
@@ -68,6 +84,21 @@ export function tailwind(options: TailwindOptions = {}): Filter {
       }
     },
   };
+}
+
+/** Tailwind gives no position, but quotes what it stumbled on, or ends with it. */
+function placeOf(complaint: string, { texts }: ImportTrail): Place | null {
+  const quoted = (/[`']([^`']+)[`']/.exec(complaint) ?? /: (\S+)$/.exec(complaint))?.[1] ?? '';
+  const all = [...texts.values()];
+  const isPartOfName = (character: string): boolean => /[\w-]/.test(character);
+  for (const css of all) {
+    for (let at = quoted ? css.text.indexOf(quoted) : -1; at >= 0; at = css.text.indexOf(quoted, at + 1)) {
+      if (![at - 1, at + quoted.length].some((next) => isPartOfName(css.text.charAt(next))))
+        return placeAt(css, at);
+    }
+  }
+  const entry = all[0] as TracedText;
+  return placeAt(entry, Math.max(0, entry.text.indexOf(quoted)));
 }
 
 /** Tailwind's stylesheets come with its engine, which may be installed apart from the project. */

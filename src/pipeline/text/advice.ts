@@ -2,6 +2,7 @@ import { isAbsolute, join, sep } from 'node:path';
 import { AssetryError } from '../../support/errors.js';
 import { packageOf, readFields } from '../../support/node-packages.js';
 import { realPath } from '../../support/paths.js';
+import { displayName } from './place.js';
 
 const MISSING_PACKAGE = /^Could not resolve "[^./]/;
 const MISSING_FILE =
@@ -10,7 +11,10 @@ const NAMES_PACKAGE = /["'](?:pkg:|[~@]|\w[^"']*\/)|failed to locate @\w+ file (
 
 /** The name and version of the installed package that holds a file. Null for the user's own, a linked workspace too. */
 export function packageHolding(file: string): string | null {
-  const steps = (isAbsolute(file) ? (realPath(file) ?? file) : file).split(/[/\\]/);
+  const real = isAbsolute(file) ? (realPath(file) ?? file) : file;
+  // The project itself may lie in a node_modules.
+  if (!displayName(real).includes('node_modules')) return null;
+  const steps = real.split(/[/\\]/);
   const at = steps.lastIndexOf('node_modules') + 1;
   if (at === 0) return null;
   const name = packageOf(steps.slice(at).join('/'));
@@ -24,10 +28,14 @@ export function packageHolding(file: string): string | null {
   }
 }
 
+export function isMissingImport(complaint: string): boolean {
+  return MISSING_FILE.test(complaint);
+}
+
 /** What to do about a compiler's complaint in a file. Nobody can correct a file that the next install replaces. */
 export function adviceFor(file: string, complaint: string): string {
   const owner = packageHolding(file);
-  const isMissing = MISSING_FILE.test(complaint);
+  const isMissing = isMissingImport(complaint);
   if (owner !== null) {
     return isMissing
       ? `The package ${owner} imports it. Install what that package needs with npm, or another version of it.`

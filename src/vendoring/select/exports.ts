@@ -1,27 +1,15 @@
 import { posix } from 'node:path';
-import type * as Resolver from 'resolve.exports';
-import { messageOf } from '../../support/errors.js';
-import { lazy } from '../../support/lazy.js';
+import { exportTargets } from '../../support/package-exports.js';
 import { isRecord } from '../../support/schema.js';
 import type { NpmPackage } from '../package/npm-package.js';
 import { exampleFolderOf, fileNamed, isIncidental, kindOfPath } from './conventions.js';
-
-const resolver = lazy<typeof Resolver>(() => require('resolve.exports'));
 
 const FOR_BROWSERS = ['browser', 'import'];
 // Every page that uses a module carries its whole import map.
 const MOST_MATCHES = 200;
 
 function targetOf(pkg: NpmPackage, subpath: string, conditions: readonly string[]): string | null {
-  const resolve = subpath.startsWith('#') ? resolver().imports : resolver().exports;
-  try {
-    return resolve(pkg.manifest, subpath, { unsafe: true, conditions })?.[0] ?? null;
-  } catch (error) {
-    // It has no class for "not exported", and makes a RegExp of each pattern, which may not be a valid one.
-    if (error instanceof SyntaxError || /^(?:Missing|No known conditions)/.test(messageOf(error)))
-      return null;
-    throw error;
-  }
+  return exportTargets(pkg.manifest, subpath, conditions)[0] ?? null;
 }
 
 /** The file that `exports` gives for `.` or `./sub`, or `imports` for `#name`. `default` always applies. */

@@ -1,0 +1,95 @@
+import { basename, dirname, extname, join, resolve, sep } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import type * as Sass from 'sass';
+import { AssetryError } from '../../support/errors.js';
+import { decodePath, displayPath } from '../../support/paths.js';
+import type { BuildContext } from '../build-context.js';
+import type { SourceText } from '../text/traced-text.js';
+import { findInPackages, firstFound, oneNamePerFile, type PackageRules } from './package-files.js';
+
+const SYNTAXES: Readonly<Record<string, Sass.Syntax>> = { '.sass': 'indented', '.css': 'css' };
+const STYLESHEET = /\.(?:s[ac]ss|css)$/;
+
+export const syntaxOf = (extension: string): Sass.Syntax => SYNTAXES[extension] ?? 'scss';
+
+interface SassImporters {
+  /** For paths from the importing file. */
+  readonly relative: Sass.Importer<'sync'>;
+  /** For the load paths and packages. */
+  readonly library: Sass.Importer<'sync'>;
+  /** What they have loaded, by path. */
+  readonly sources: ReadonlyMap<string, SourceText>;
+}
+
+/** The importers of one compilation. Sass's own would not tell which files they looked for in vain, and read only UTF-8. */
+export function sassImporters(
+  entry: string,
+  loadPaths: readonly string[],
+  context: BuildContext,
+): SassImporters {
+  const sources = new Map<string, SourceText>();
+  const nameOf = oneNamePerFile(context);
+  const importer = (
+    find: (url: string, asker: Sass.CanonicalizeContext) => string | undefined,
+  ): Sass.Importer<'sync'> => ({
+    // Only so does Sass tell which file holds a `pkg:` URL.
+    nonCanonicalScheme: 'pkg',
+    canonicalize: (url, asker) =>
+      inSassWords(() => {
+        const file = url.startsWith('file:')
+          ? fileAt(fileURLToPath(url), asker.fromImport, context)
+          : find(decodePath(url), asker);
+        return file === undefined ? null : pathToFileURL(nameOf(file));
+      }),
+    load: (url) =>
+      inSassWords(() => {
+        const path = fileURLToPath(url);
+        const source = context.readSource(path);
+        sources.set(path, source);
+        return { contents: source.text, syntax: syntaxOf(extname(path)), sourceMapUrl: url };
+      }),
+  });
+  const library = importer((path, { fromImport, containingUrl }) => {
+    const rules: PackageRules = {
+      conditions: ['sass', 'style'],
+      fields: ['sass', 'style'],
+      isUsable: (file) => STYLESHEET.test(file),
+      spellings: (name) =>
+        candidates(name, false).flatMap((names) => names.map((one) => one.replaceAll(sep, '/'))),
+      fileAt: (place) => fileAt(place, fromImport, context),
+    };
+    const folders = path.startsWith('pkg:') ? [] : loadPaths;
+    const from = dirname(containingUrl?.protocol === 'file:' ? fileURLToPath(containingUrl) : entry);
+    return (
+      firstFound(folders, (folder) => rules.fileAt(resolve(folder, path))) ??
+      findInPackages(path, from, rules, context)
+    );
+  });
+  return { relative: importer(() => undefined), library, sources };
+}
+
+/** Both packages show a thrown string as it is. */
+function inSassWords<Result>(action: () => Result): Result {
+  try {
+    return action();
+  } catch (error) {
+    throw error instanceof AssetryError ? error.message : error;
+  }
+}
+
+function fileAt(path: string, fromImport: boolean, context: BuildContext): string | undefined {
+  return firstFound(candidates(path, fromImport), (names) => {
+    const [found, second] = names.filter((name) => context.has(name));
+    if (found && second) throw `Both ${displayPath(found)} and ${displayPath(second)} fit. Rename one`;
+    return found;
+  });
+}
+
+/** The files that an import may mean, in groups of equal rank. */
+function candidates(path: string, fromImport: boolean): string[][] {
+  const forms = (stem: string, endings: readonly string[]): string[] =>
+    endings.flatMap((ending) => [stem + ending, join(dirname(stem), `_${basename(stem)}${ending}`)]);
+  if (STYLESHEET.test(path)) return [forms(path, [''])];
+  const ranks = [...(fromImport ? [['.import.sass', '.import.scss']] : []), ['.sass', '.scss'], ['.css']];
+  return [path, join(path, 'index')].flatMap((stem) => ranks.map((endings) => forms(stem, endings)));
+}
