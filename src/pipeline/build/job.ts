@@ -27,6 +27,8 @@ export interface Job {
   readonly separate: boolean;
   /** False where the tags may be plain `<script>`, so that modules must become a classic script. */
   readonly allowsModules: boolean;
+  /** A template's tag may choose its own mode. */
+  readonly debug?: boolean;
   /** The specifiers that the page's import map has. */
   readonly external?: readonly string[];
 }

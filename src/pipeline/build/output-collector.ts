@@ -18,6 +18,7 @@ import type { SourceText } from '../text/traced-text.js';
 import { filtersForLinked } from './default-filters.js';
 import type { JobResult, OutputFile } from './job.js';
 import { privateMapOf } from './private-maps.js';
+import { warnOfFaults } from './warn-of-faults.js';
 
 /** Names a job's files by their bytes, and gathers them. */
 export class OutputCollector implements JobResult {
@@ -58,6 +59,7 @@ export class OutputCollector implements JobResult {
     context: BuildContext,
     sourceSize: number,
   ): BuildOutput {
+    if (type === 'js') warnOfFaults(content, context);
     const { text } = content.traced;
     const mode = mapModeOf(`${stem}.${type}`, Math.max(text.length, sourceSize), context);
     const comment = mode === 'public' ? `${this.#addPublicMap(content, stem, type, context)}\n` : '';

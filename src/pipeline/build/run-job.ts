@@ -17,6 +17,7 @@ import { withDefaultFilters } from './default-filters.js';
 import type { Job, JobResult, OutputFile } from './job.js';
 import { OutputCollector } from './output-collector.js';
 import { pathOfOutput } from './private-maps.js';
+import { copyWebManifest, mayBeWebManifest } from './web-manifest.js';
 
 /** The cache names a job's files, whose bytes are in the output folder. */
 interface Stored {
@@ -28,7 +29,7 @@ interface Stored {
 export async function runJob(job: Job, setup: BuildSetup, context: BuildContext): Promise<JobResult> {
   const { stem, separate, family } = job;
   if (family === 'image' || family === 'file')
-    return copyFiles(job, await readSources(job, setup.filters, context), context);
+    return copyFiles(job, await readSources(job, setup.filters, context), setup, context);
   const { cache, outDir } = context.settings as { cache: Cache; outDir: string };
   return cached<JobResult, Stored>(cache, context, {
     name: JSON.stringify([job.groups.map(({ key }) => key), setup.debug]),
@@ -83,14 +84,17 @@ async function readSources(
 }
 
 async function copyFiles(
-  { groups, stem }: Job,
+  { groups, stem, family }: Job,
   lists: readonly PendingSource[][],
+  { config }: BuildSetup,
   context: BuildContext,
 ): Promise<JobResult> {
   const collector = new OutputCollector();
   for (const [index, { key }] of groups.entries()) {
     const outputs = await mapInTurn(lists[index] ?? [], async ({ content, filters }) =>
-      collector.copy(await applyFilters(content, filters, context), stem),
+      family === 'file' && mayBeWebManifest(content)
+        ? copyWebManifest(content, collector, config, context)
+        : collector.copy(await applyFilters(content, filters, context), stem),
     );
     collector.outputs.set(key, outputs);
   }
@@ -105,7 +109,10 @@ async function compile(
   const { family, stem, separate, allowsModules, external } = job;
   const collector = new OutputCollector();
   const filters = [...new Set(lists.flat().flatMap((source) => source.filters))];
-  const context = outer.fork({ publish: (file, asker) => collector.link(file, stem, filters, asker) });
+  const context = outer.fork({
+    ...(job.debug !== undefined && { debug: job.debug }),
+    publish: (file, asker) => collector.link(file, stem, filters, asker),
+  });
   const joined = await joinSources(
     lists,
     { separate, external, modules: allowsModules ? 'module' : 'script' },

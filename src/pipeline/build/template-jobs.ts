@@ -57,6 +57,7 @@ async function jobOf({ inputs, filters, options = {}, tag }: Tagged, setup: Buil
       groups: [{ key, assets: [{ asset, locate }], module: false }],
       separate: !(combine ?? !debug),
       allowsModules: false,
+      debug,
     };
   } catch (error) {
     throw locate(error);

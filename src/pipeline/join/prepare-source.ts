@@ -4,6 +4,7 @@ import { type Content, familyOf } from '../content.js';
 import type { Filter } from '../filter.js';
 import { locationAt } from '../text/location.js';
 import { requireValidScript, requireValidStylesheet } from '../text/syntax.js';
+import { mayReadNodeEnv, withNodeEnv } from './node-env.js';
 import { isModule, modeOf, withoutLeftovers } from './scripts.js';
 import { namespacesOf } from './stylesheets.js';
 
@@ -70,13 +71,16 @@ export async function prepareSource(source: PendingSource, context: BuildContext
   if (await isModule(pending.content, context)) return { ...pending, kind: 'module', mode: null };
 
   pending = await runFirstFilters(pending, alone(pending), context);
-  if (mustCompileAlone(pending.content))
+  const readsMode = mayReadNodeEnv(pending.content, context);
+  if (readsMode || mustCompileAlone(pending.content))
     pending = await runFirstFilters(pending, pending.filters.findLastIndex(isCompiler) + 1, context);
   const { content, filters } = pending;
   const mode = modeOf(content);
   if (content.facts.type === 'ts') return { content, filters, kind: 'script', mode };
   if (checked) requireValidScript(content.traced);
-  return { content: content.with(withoutLeftovers(content.traced)), filters, kind: 'script', mode };
+  const script = withoutLeftovers(content.traced);
+  const finished = readsMode ? withNodeEnv(script, source.filters, context) : script;
+  return { content: content.with(finished), filters, kind: 'script', mode };
 }
 
 /** A comment can choose the JSX factory of a whole file, and "#!" is allowed only at the start of one. */

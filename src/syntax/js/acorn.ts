@@ -1,7 +1,7 @@
 import type * as Acorn from 'acorn';
 import { lazy } from '../../support/lazy.js';
-import type { SyntaxProblem } from '../span.js';
-import { leanParser } from './lean-parser.js';
+import type { Span, SyntaxProblem } from '../span.js';
+import { leanParser, sparseParser } from './lean-parser.js';
 
 const acorn = lazy<typeof Acorn>(() => require('acorn'));
 const lean = lazy(() => leanParser(acorn()));
@@ -22,6 +22,20 @@ export function parse(
     if (!isMistakeInText(error)) throw error;
     const message = error.message.replace(/ \(\d+:\d+\)$/, '');
     return { statements: null, error: { offset: error.pos, message } };
+  }
+}
+
+/** A tree of the statements that are wanted, and of little else. Null where the text has a mistake. */
+export function parseSparsely(
+  text: string,
+  sourceType: 'script' | 'module',
+  wanted: (statement: Span) => boolean,
+): Acorn.Program | null {
+  try {
+    return sparseParser(acorn(), wanted).parse(text, { ecmaVersion: 'latest', sourceType });
+  } catch (error) {
+    if (!isMistakeInText(error)) throw error;
+    return null;
   }
 }
 

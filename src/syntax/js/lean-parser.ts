@@ -41,6 +41,34 @@ class Names extends Set<string> {
   }
 }
 
+function withQuickScopes(Parser: typeof Acorn.Parser): new (...given: unknown[]) => Internals {
+  return class extends (Parser as unknown as new () => Internals) {
+    override enterScope(flags: number): void {
+      super.enterScope(flags);
+      Object.assign(this.currentScope(), { var: new Names(), lexical: new Names(), functions: new Names() });
+    }
+  };
+}
+
+/** These show whether the statements after them run. */
+const CONTROL = /^(?:If|Block|Return|Throw)Statement$/;
+
+/** A parser that puts an empty statement in place of each that is not wanted. */
+export function sparseParser(
+  { Parser }: typeof Acorn,
+  wanted: (statement: Acorn.Node) => boolean,
+): typeof Acorn.Parser {
+  const empty = { type: 'EmptyStatement', start: 0, end: 0 };
+  class Sparse extends withQuickScopes(Parser) {
+    override parseStatement(...given: unknown[]): Node {
+      const isExported = this.input.slice(this.lastTokStart, this.lastTokEnd) === 'export';
+      const node = super.parseStatement(...given);
+      return isExported || CONTROL.test(node.type) || wanted(node as Acorn.Node) ? node : empty;
+    }
+  }
+  return Sparse as unknown as typeof Acorn.Parser;
+}
+
 /**
  * A parser that finds the same mistakes, but lets go of each node that it need not look at again.
  * A whole tree takes some fifty times the room of its text.
@@ -54,12 +82,7 @@ export function leanParser({ Parser, tokTypes }: typeof Acorn): typeof Acorn.Par
     return value;
   };
 
-  class Lean extends (Parser as unknown as new () => Internals) {
-    override enterScope(flags: number): void {
-      super.enterScope(flags);
-      Object.assign(this.currentScope(), { var: new Names(), lexical: new Names(), functions: new Names() });
-    }
-
+  class Lean extends withQuickScopes(Parser) {
     override parseStatement(...given: unknown[]): Node {
       const isExported = this.input.slice(this.lastTokStart, this.lastTokEnd) === 'export';
       const node = super.parseStatement(...given);

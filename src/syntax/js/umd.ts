@@ -1,5 +1,6 @@
 import type { AnyNode, CallExpression } from 'acorn';
 import { type DeclaredNames, holdsInBrowser, isLoaderName, not, stringOf } from './conditions.js';
+import { childrenOf } from './mentions.js';
 
 /** What a script's top level shows of its use of CommonJS and AMD. Nothing is run to learn this. */
 interface LoaderUse {
@@ -35,12 +36,6 @@ export function loaderUseOf(statements: readonly AnyNode[]): LoaderUse {
     isWrapped: ['module', 'exports', 'define'].some((name) => found.dead.has(name)),
     named: [...found.named],
   };
-}
-
-function childrenOf(node: AnyNode): AnyNode[] {
-  return Object.values(node)
-    .flat()
-    .filter((value): value is AnyNode => typeof (value as AnyNode | null)?.type === 'string');
 }
 
 function isFunction(node: AnyNode | undefined): node is FunctionNode {

@@ -1,0 +1,109 @@
+import type { AnyNode } from 'acorn';
+import { holdsInBrowser, isLoaderName, stringOf } from './conditions.js';
+import { childrenOf, type Place } from './mentions.js';
+import { declarationOf, stepsOf } from './names.js';
+
+/** A statement that holds none of these cannot show whether something exists. */
+export const GUARD_WORDS = ['typeof', '.process', '.require'];
+
+const NO_NAMES: ReadonlySet<string> = new Set();
+const PAGE_GLOBALS = new Set(['window', 'document', 'self', 'navigator']);
+const PROBES = /^(?:\w+\.(?:process|require)\b|import\.meta\.\w+$|document\.currentScript$)/;
+/** A longer expression or function does more than to look at its surroundings. */
+const LONGEST_CHECK = 600;
+
+/** Whether code runs only after a look at its surroundings, such as `typeof require`, or inside a `try`. */
+export function isGuarded(place: Place): boolean {
+  let inFunction = false;
+  for (let at = place; at.parent; at = at.parent) {
+    const holder = at.parent.node;
+    if (holder.type === 'TryStatement' && holder.handler && holder.block === at.node && !inFunction)
+      return true;
+    inFunction ||= 'params' in holder;
+    const from = at;
+    if (conditionsFor(at.node, holder).some(([test, value]) => mayRuleOut(test, value, from))) return true;
+  }
+  return false;
+}
+
+/** Whether a value is only tested, as on the left of `&&`. */
+export function isTested({ node, parent }: Place): boolean {
+  const holder = parent?.node;
+  if (!parent || !holder) return false;
+  if (holder.type === 'ChainExpression') return isTested(parent);
+  if (holder.type === 'LogicalExpression') return holder.left === node || isTested(parent);
+  if (holder.type === 'BinaryExpression')
+    return holder.operator.includes('=') || holder.operator === 'instanceof';
+  return holder.type === 'UnaryExpression' || ('test' in holder && holder.test === node);
+}
+
+/** The tests that decide whether a child of a node runs, each with the value that it must have. */
+function conditionsFor(child: AnyNode, holder: AnyNode): [test: AnyNode, value: boolean][] {
+  switch (holder.type) {
+    case 'IfStatement':
+    case 'ConditionalExpression':
+      return child === holder.test ? [] : [[holder.test, child === holder.consequent]];
+    case 'LogicalExpression':
+      return child === holder.right ? [[holder.left, holder.operator === '&&']] : [];
+    case 'BlockStatement':
+      return holder.body.flatMap((earlier) =>
+        earlier.type === 'IfStatement' && earlier.end <= child.start && exits(earlier.consequent)
+          ? [[earlier.test, false]]
+          : [],
+      );
+    default:
+      return [];
+  }
+}
+
+function exits(node: AnyNode | undefined): boolean {
+  if (node?.type === 'BlockStatement') return exits(node.body.at(-1));
+  return node?.type === 'ReturnStatement' || node?.type === 'ThrowStatement';
+}
+
+/** Whether a test that has this value may mean that the code is not in a plain page. */
+function mayRuleOut(start: AnyNode, value: boolean, place: Place): boolean {
+  let test = start;
+  for (; test.type === 'LogicalExpression'; test = test.left)
+    if (mayRuleOut(test.right, value, place)) return true;
+  if (test.type === 'UnaryExpression' && test.operator === '!')
+    return mayRuleOut(test.argument, !value, place);
+  const holds = holdsInBrowser(test, NO_NAMES) ?? findsPage(test);
+  return holds === null ? looksAround(test, place, 3) : holds !== value;
+}
+
+/** The value in a page of `typeof window !== "undefined"` and its like. Null for any other test. */
+function findsPage(test: AnyNode): boolean | null {
+  if (test.type !== 'BinaryExpression') return null;
+  const sides = [test.left, test.right];
+  const asks = sides.some(
+    (side) =>
+      side.type === 'UnaryExpression' &&
+      side.operator === 'typeof' &&
+      PAGE_GLOBALS.has(stepsOf(side.argument).join('.')),
+  );
+  const type = stringOf(test.left) ?? stringOf(test.right);
+  if (!asks || type === null) return null;
+  // Minifiers write `!== "undefined"` as `< "u"`.
+  return type === 'u' ? test.operator === '<' : (type === 'object') === test.operator.startsWith('=');
+}
+
+/** @param depth How many variables to follow, as from `if (isNode)` to `isNode = typeof process === "object"`. */
+function looksAround(node: AnyNode, place: Place, depth: number): boolean {
+  if (node.end - node.start > LONGEST_CHECK) return false;
+  if (node.type === 'UnaryExpression' && node.operator === 'typeof' && isLoaderName(node.argument, NO_NAMES))
+    return true;
+  if (node.type === 'BinaryExpression' && findsPage(node) !== null) return true;
+  if (node.type === 'MemberExpression')
+    return (
+      PROBES.test(stepsOf(node).join('.')) ||
+      (node.object.type !== 'MemberExpression' && looksAround(node.object, place, depth))
+    );
+  if (node.type !== 'Identifier') return childrenOf(node).some((child) => looksAround(child, place, depth));
+  const declaration = depth > 0 ? declarationOf(node.name, place) : null;
+  const value =
+    declaration?.type === 'VariableDeclarator'
+      ? declaration.init
+      : declaration?.type === 'FunctionDeclaration' && declaration.body;
+  return value ? looksAround(value, place, depth - 1) : false;
+}
