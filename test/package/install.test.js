@@ -46,6 +46,7 @@ describe.each(Object.keys(sources))('installed from a %s', (source) => {
     const engines = [
       'esbuild',
       'sass',
+      'sass-embedded',
       'less',
       'stylus',
       'coffeescript',

@@ -32,9 +32,11 @@ describe.concurrent.each(['sass', 'sass-embedded'])('%s', (name) => {
   const build = (cwd) =>
     run(process.execPath, ['node_modules/assetry/dist/cli.js', 'build'], { cwd, env: { NODE_PATH: '' } });
 
-  it('at its lowest version gives each package its own dependencies', async ({ expect }) => {
-    const lowest = semver.minVersion(peerDependencies[name]).version;
-    const app = await install({ [name]: lowest }, '@use "pkg:tones"; @use "pkg:kit";');
+  it.for([
+    [semver.minVersion(peerDependencies[name]).version, /\.one/, /before 1\.75/],
+    ['1.75.0', /\.one.*\.two/s, /^(?!.*warning)/s],
+  ])('at %s gives a package its own dependency, or warns', async ([version, rules, report], { expect }) => {
+    const app = await install({ [name]: version }, '@use "pkg:tones"; @use "pkg:kit";');
     const tones = (folder, text) => packageAt(folder, { exports: { sass: './t.scss' } }, { 't.scss': text });
     writeFiles(app, {
       ...tones('node_modules/tones', '.one { top: 0 }'),
@@ -43,7 +45,8 @@ describe.concurrent.each(['sass', 'sass-embedded'])('%s', (name) => {
     });
     const { status, stderr } = await build(app);
     expect(status, stderr).toBe(0);
-    expect(lastBuild(app).css[0].text).toMatch(/\.one.*\.two/s);
+    expect(lastBuild(app).css[0].text).toMatch(rules);
+    expect(stderr).toMatch(report);
   });
 
   it('at version 2 gives advice on Bootstrap 5 that works', async ({ expect }) => {

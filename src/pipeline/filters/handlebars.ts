@@ -24,7 +24,9 @@ function offsetShown(lines: readonly string[], text: string, from: number): numb
   const before = lines[at - 1]?.slice(0, (lines[at]?.length ?? 0) - 1);
   for (let offset = from; before !== undefined && offset <= text.length; offset++) {
     const past = text.slice(Math.max(0, offset - 20), offset).replaceAll('\n', '');
-    if (before === (offset > 20 ? `...${past}` : past)) return offset;
+    if (before !== (offset > 20 ? `...${past}` : past)) continue;
+    // A tag that is never closed is best seen from where it opens.
+    return text.includes('}}', offset) ? offset : Math.max(from, text.lastIndexOf('{{', offset));
   }
   return from;
 }

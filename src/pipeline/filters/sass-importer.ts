@@ -1,7 +1,7 @@
 import { basename, dirname, extname, join, resolve, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type * as Sass from 'sass';
-import { AssetryError } from '../../support/errors.js';
+import { AssetryError, quote } from '../../support/errors.js';
 import { decodePath, displayPath } from '../../support/paths.js';
 import type { BuildContext } from '../build-context.js';
 import type { SourceText } from '../text/traced-text.js';
@@ -19,6 +19,8 @@ interface SassImporters {
   readonly library: Sass.Importer<'sync'>;
   /** What they have loaded, by path. */
   readonly sources: ReadonlyMap<string, SourceText>;
+  /** Warns of each import that means another package in another file, for a Sass that asks only once for each URL. */
+  warnOfSharedUrls(entryText: string): void;
 }
 
 /** The importers of one compilation. Sass's own would not tell which files they looked for in vain, and read only UTF-8. */
@@ -49,6 +51,7 @@ export function sassImporters(
         return { contents: source.text, syntax: syntaxOf(extname(path)), sourceMapUrl: url };
       }),
   });
+  const asked = new Map<string, { file: string; find: (from: string) => string | undefined }>();
   const library = importer((path, { fromImport, containingUrl }) => {
     const rules: PackageRules = {
       conditions: ['sass', 'style'],
@@ -60,12 +63,25 @@ export function sassImporters(
     };
     const folders = path.startsWith('pkg:') ? [] : loadPaths;
     const from = dirname(containingUrl?.protocol === 'file:' ? fileURLToPath(containingUrl) : entry);
-    return (
-      firstFound(folders, (folder) => rules.fileAt(resolve(folder, path))) ??
-      findInPackages(path, from, rules, context)
-    );
+    const find = (folder: string): string | undefined =>
+      firstFound(folders, (base) => rules.fileAt(resolve(base, path))) ??
+      findInPackages(path, folder, rules, context);
+    const file = find(from);
+    if (file !== undefined) asked.set(path, { file, find });
+    return file;
   });
-  return { relative: importer(() => undefined), library, sources };
+  const warnOfSharedUrls = (entryText: string): void => {
+    for (const { name, text } of [{ name: entry, text: entryText }, ...sources.values()]) {
+      for (const [path, { file, find }] of asked) {
+        const own = ['"', "'"].some((mark) => text.includes(mark + path + mark)) ? find(dirname(name)) : file;
+        if (own === undefined || sources.has(nameOf(own))) continue;
+        context.warn(
+          `${displayPath(name)}: ${quote(path)} means ${displayPath(own)} here, but Sass before 1.75 takes ${displayPath(file)} everywhere. Install a later Sass.`,
+        );
+      }
+    }
+  };
+  return { relative: importer(() => undefined), library, sources, warnOfSharedUrls };
 }
 
 /** Both packages show a thrown string as it is. */

@@ -26,9 +26,15 @@ export function sass(options: SassOptions = {}): Filter {
     async apply({ text, type, content, context }) {
       const name = sassPackage({ ...others, importers }, context);
       const engine = await context.engine<SassEngine>(name, 'The filter "sass"');
+      const version = context.stateOf(`engine ${name}`);
       const file = fileNameOf(content, context);
       const folders = loadPaths.map((path) => resolve(context.root, path));
-      const { relative, library, sources: imported } = sassImporters(file, folders, context);
+      const {
+        relative,
+        library,
+        sources: imported,
+        warnOfSharedUrls,
+      } = sassImporters(file, folders, context);
       const sources = { file, entry: content.traced, imported };
       try {
         const { css, sourceMap } = await compileSass(engine, text, {
@@ -49,10 +55,11 @@ export function sass(options: SassOptions = {}): Filter {
           importers: [...importers, library],
           sourceMap: true,
         });
+        if (/^1\.7[0-4]\./.test(version)) warnOfSharedUrls(text);
         return { text: `${css.replace(/^\uFEFF/, '')}\n`, map: sourceMap };
       } catch (error) {
         if (!(error instanceof engine.Exception)) throw error;
-        throw sassError(error, sources, { name, version: context.stateOf(`engine ${name}`) });
+        throw sassError(error, sources, { name, version });
       }
     },
   };
