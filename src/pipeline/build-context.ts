@@ -117,6 +117,12 @@ export class BuildContext {
     return this.#parent?.depend(dependency, state) ?? state;
   }
 
+  /** Takes over the record of other work, whose result this work uses. */
+  dependOnAll(other: BuildContext): void {
+    for (const [dependency, state] of other.dependencies) this.depend(dependency, state);
+    if (!other.cacheable) this.preventCaching();
+  }
+
   /** Whether a file is there. Its coming or going counts as a change. */
   has(path: string): boolean {
     return this.depend(`file ${path}`) !== '' || entryType(path) === 'file';

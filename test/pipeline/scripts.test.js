@@ -142,13 +142,6 @@ describe('modules', () => {
     const { js } = await built({ 'a.js': 'import { html } from "lit"; html``' }, { js: './a.js', filters });
     expect(js[0].text).toContain('from "lit"');
   });
-
-  it('cannot import a stylesheet, which no tag would load', async () => {
-    const error = await failureOf(
-      built({ 'a.js': 'import "./a.css"', 'a.css': 'a{top:0}' }, { js: './a.js' }),
-    );
-    expect(error.message).toMatch(/a\.css is imported by a script.*"css"/);
-  });
 });
 
 it('makes no short global names for the helpers of decorators', async () => {

@@ -1,9 +1,6 @@
 import { join } from 'node:path';
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { CONFIG_FILE, type Config, parseConfig, readConfig, requireValid } from '../../config/config.js';
 import type { SiteConfig } from '../../config/site-config.js';
-import { AssetryError, messageOf } from '../../support/errors.js';
-import { mapInTurn } from '../../support/in-turn.js';
 import { type Lock, withLock } from '../../support/lock.js';
 import { absolutePath, entryType, type PathLike } from '../../support/paths.js';
 import { BuildContext } from '../build-context.js';
@@ -11,9 +8,8 @@ import { FilterManager } from '../factory/filter-manager.js';
 import { buildCache } from './build-cache.js';
 import { commit } from './commit.js';
 import { bundleJobs, fileJobs, setupOf } from './config-jobs.js';
-import type { JobResult } from './job.js';
 import { isPrivateMap } from './private-maps.js';
-import { runJob } from './run-job.js';
+import { runJobs } from './run-jobs.js';
 import { type Loaders, templateJobs } from './template-jobs.js';
 
 export interface BuildOptions {
@@ -100,22 +96,7 @@ async function buildLocked(
     ...fileJobs(setup, context),
   ];
 
-  // Every job runs to its end, so that one build shows all that is wrong and `--watch` learns all files.
-  const failures: unknown[] = [];
-  const results = await mapInTurn(jobs, async (job, index) => {
-    // In a turn of its own, a job gets as far as esbuild, which then works while the next one is read.
-    await nextTurn();
-    return runJob(job, setup, context).catch((error) => {
-      failures[index] = error;
-      return null;
-    });
-  });
-  if (failures.length > 0) throw oneError(failures.flat());
-  const all: JobResult = {
-    files: new Map(results.flatMap((result) => [...(result?.files ?? [])])),
-    outputs: new Map(results.flatMap((result) => [...(result?.outputs ?? [])])),
-    references: new Map(results.flatMap((result) => [...(result?.references ?? [])])),
-  };
+  const all = await runJobs(jobs, setup, context);
 
   const { outDir } = config.build;
   const { written, pruned, privateMaps } = await commit(lock, config, all, options);
@@ -135,14 +116,4 @@ async function buildLocked(
     privateMaps,
     warnings: [...context.warnings],
   };
-}
-
-function oneError(errors: readonly unknown[]): unknown {
-  const [first] = errors;
-  const messages = new Set(errors.map(messageOf));
-  const unexpected = errors.find((error) => !(error instanceof AssetryError));
-  if (unexpected || messages.size === 1) return unexpected ?? first;
-  return new AssetryError((first as AssetryError).code, [...messages].slice(0, 20).join('\n'), {
-    cause: first,
-  });
 }

@@ -86,8 +86,8 @@ export function bundleJobs(setup: BuildSetup): Job[] {
           module: run.attributes.type === 'module',
         }));
       if (groups.length === 0) return [];
-      const external = family === 'js' ? mappedFor(bundle) : [];
-      return { family, stem: safeName(name), groups, separate: debug, allowsModules: true, external };
+      const mapped = family === 'js' ? mappedFor(bundle) : [];
+      return { family, stem: safeName(name), groups, separate: debug, allowsModules: true, mapped };
     }),
   );
 }

@@ -3,6 +3,7 @@ import type { References } from '../../config/references.js';
 import type { Checksum } from '../../descriptor/checksum.js';
 import type { Asset } from '../assets/asset.js';
 import type { Family } from '../content.js';
+import type { MappedImport } from '../modules/graph-root.js';
 
 /** Sources that get the tags of one key in the manifest. */
 interface AssetGroup {
@@ -29,8 +30,8 @@ export interface Job {
   readonly allowsModules: boolean;
   /** A template's tag may choose its own mode. */
   readonly debug?: boolean;
-  /** The specifiers that the page's import map has. */
-  readonly external?: readonly string[];
+  /** What the page's import map has. */
+  readonly mapped?: readonly MappedImport[];
 }
 
 export interface OutputFile {

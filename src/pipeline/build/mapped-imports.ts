@@ -4,12 +4,13 @@ import type { Bundle } from '../../config/bundle.js';
 import type { Config } from '../../config/config.js';
 import { AssetryError } from '../../support/errors.js';
 import { postOrder } from '../../support/graph.js';
+import type { MappedImport } from '../modules/graph-root.js';
 
 /**
  * A function that gives the specifiers which are in the import map of every page with a bundle. Its
  * own modules leave those to the browser, so that the page has one copy of each library.
  */
-export function mappedImports({ bundles, bases, packages }: Config): (bundle: Bundle) => string[] {
+export function mappedImports({ bundles, bases, packages }: Config): (bundle: Bundle) => MappedImport[] {
   let catalog: Catalog | undefined;
   const named = ({ requires, js }: Bundle): Bundle[] =>
     [...requires, ...js.flatMap(({ source }) => (source.type === 'bundle' ? source.name : []))].flatMap(
@@ -23,7 +24,12 @@ export function mappedImports({ bundles, bases, packages }: Config): (bundle: Bu
         if (source.type !== 'reference') return [];
         try {
           catalog ??= new Catalog(makeSearchPath(bases, packages));
-          return Object.keys(catalog.tryFind('js', source.reference)?.descriptor.imports ?? {});
+          const { imports = {}, filepath } = catalog.tryFind('js', source.reference)?.descriptor ?? {};
+          return Object.entries(imports).map(([specifier, file]) => ({
+            specifier,
+            reference: source.text,
+            hasTag: file === filepath,
+          }));
         } catch (error) {
           // A build needs no vendored package, and `validate` reports one that is missing or broken.
           if (error instanceof AssetryError) return [];

@@ -1,7 +1,7 @@
 import { basename, extname, isAbsolute, join, parse, posix, sep } from 'node:path';
 import { type BuildOutput, fileKey } from '../../config/build-manifest.js';
 import { contentVersion } from '../../config/project.js';
-import type { References } from '../../config/references.js';
+import { REFERENCE_KINDS, type References } from '../../config/references.js';
 import type { SourceMapMode } from '../../config/source-maps.js';
 import { Checksum } from '../../descriptor/checksum.js';
 import { encodePath } from '../../descriptor/url.js';
@@ -70,6 +70,21 @@ export class OutputCollector implements JobResult {
       this.files.set(privateMapOf(file), { bytes, checksum: Checksum.of(bytes) });
     }
     return { file, ...(content.facts.module && { module: true }) };
+  }
+
+  /** A script that the build writes itself, which has no source to map to. */
+  ownScript(stem: string, code: string): string {
+    return this.#add(stem, '.js', Buffer.from(code));
+  }
+
+  /** Adds to the record of what a file loads. */
+  refer(file: string, more: References): void {
+    const known = this.references.get(file) ?? {};
+    const lists = REFERENCE_KINDS.map(
+      (kind) => [kind, [...new Set([...(known[kind] ?? []), ...(more[kind] ?? [])])]] as const,
+    );
+    const filled = lists.filter(([, list]) => list.length > 0);
+    if (filled.length > 0) this.references.set(file, Object.fromEntries(filled));
   }
 
   /** Gives the comment that names the map. */

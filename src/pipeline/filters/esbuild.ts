@@ -8,8 +8,8 @@ import { scriptOf, stylesheetOf } from '../text/syntax.js';
 import type { TracedText } from '../text/traced-text.js';
 import { type EngineOptions, filterBase, invalidFilter } from './options.js';
 
-/** These mean something only where imports are followed. */
-const GRAPH_OPTIONS = new Set([
+/** @internal These mean something only where imports are followed. */
+export const GRAPH_OPTIONS = new Set([
   'external',
   'alias',
   'conditions',
@@ -37,11 +37,17 @@ function esbuildFilter(
   return { ...base, esbuild: { role, options }, quick: true };
 }
 
-async function transform(
+/** @internal Only a browser can load a chunk, so an older `target` must not turn `import()` into `require`. */
+export function keepingImports({ supported }: { readonly supported?: unknown }): Record<string, boolean> {
+  return { 'dynamic-import': true, 'import-meta': true, ...(supported as object) };
+}
+
+/** @internal */
+export async function transform(
   name: string,
   source: TracedText,
   options: EngineOptions,
-  { context }: FilterInput,
+  { context }: Pick<FilterInput, 'context'>,
 ): Promise<TracedText> {
   const esbuild = await context.engine<typeof Esbuild>('esbuild', `The filter "${name}"`);
   const own = Object.entries(options).filter(
@@ -50,6 +56,7 @@ async function transform(
   try {
     const { code, map, warnings } = await esbuild.transform(source.text, {
       ...Object.fromEntries(own),
+      supported: keepingImports(options),
       sourcemap: 'external',
       sourcesContent: false,
       logLevel: 'silent',

@@ -1,14 +1,14 @@
 import { dirname, resolve } from 'node:path';
 import { decodePath } from '../../support/paths.js';
 import type { BuildContext } from '../build-context.js';
-import type { Content } from '../content.js';
 import type { SourceFinder } from '../text/mapped-text.js';
 import { sourceOf } from '../text/traced-text.js';
+import type { GraphSources } from './sources-plugin.js';
 
 /** Finds the sources that a graph's map names. They have been read already, so esbuild need not send them back. */
 export function bundledSources(
   root: string,
-  given: ReadonlyMap<string, Content>,
+  { given, standIns }: GraphSources,
   files: ReadonlySet<string>,
   context: BuildContext,
 ): SourceFinder {
@@ -16,6 +16,8 @@ export function bundledSources(
   return (name) => {
     // Newer versions of esbuild write a map's sources as URLs.
     const literal = resolve(root, name);
+    const standIn = standIns.get(literal) ?? standIns.get(resolve(root, decodePath(name)));
+    if (standIn) return sourceOf(standIns.has(literal) ? literal : resolve(root, decodePath(name)), standIn);
     const path = files.has(literal) ? literal : resolve(root, decodePath(name));
     const entry = given.get(path);
     if (entry) return entry.traced;

@@ -1,8 +1,6 @@
-import type * as Esbuild from 'esbuild';
 import { AssetryError } from '../../support/errors.js';
 import { mapInTurn } from '../../support/in-turn.js';
 import { realPath } from '../../support/paths.js';
-import { isCompiler } from '../apply-filters.js';
 import type { BuildContext } from '../build-context.js';
 import type { Content } from '../content.js';
 import type { Filter } from '../filter.js';
@@ -11,21 +9,19 @@ import { displayName } from '../text/location.js';
 import { splice } from '../text/splice.js';
 import { bundleModules } from './bundle-modules.js';
 import { concatenate, runsOf } from './concatenate.js';
-import {
-  type PendingSource,
-  type PreparedSource,
-  prepareSource,
-  runFirstFilters,
-  sharedLastFilters,
-} from './prepare-source.js';
+import { filtersIn, moduleSettings } from './module-settings.js';
+import { type PendingSource, type PreparedSource, prepareSource } from './prepare-source.js';
 
 interface JoinOptions {
   /** True to give each source a file of its own, as in debug mode. Modules still share one. */
   readonly separate: boolean;
   /** What modules become: `script` suits any tag, and `library` is a module that keeps its exports where it can. */
-  readonly modules: 'module' | 'script' | 'library';
-  /** The specifiers that modules leave to the page's import map. */
-  readonly external?: readonly string[] | undefined;
+  readonly modules: 'script' | 'library';
+}
+
+export interface JoinedFile {
+  readonly content: Content;
+  readonly sources: readonly PreparedSource[];
 }
 
 /** Filters and joins each list of sources into as few files as keep their meaning. */
@@ -33,19 +29,32 @@ export async function joinSources(
   lists: readonly (readonly PendingSource[])[],
   how: JoinOptions,
   outer: BuildContext,
-): Promise<Content[][]> {
+): Promise<JoinedFile[][]> {
   const context = outer.limitedTo(new SizeBudget('output'));
+  const linked = await linkModules(await prepareSources(lists, context), filtersIn(lists), how, context);
+  return mapInTurn(linked, (sources) => joinPrepared(sources, how.separate, context));
+}
+
+export function prepareSources(
+  lists: readonly (readonly PendingSource[])[],
+  context: BuildContext,
+): Promise<PreparedSource[][]> {
   for (const { content } of lists.flat()) context.count(content.facts.name, content.bytes.length);
-  const prepared = await mapInTurn(lists, (list) =>
-    mapInTurn(list, (source) => prepareSource(source, context)),
-  );
-  // Their options count for the whole graph, also where no source of it is of their type.
-  const compilers = new Set(lists.flat().flatMap(({ filters }) => filters.filter(isCompiler)));
-  const linked = await linkModules(prepared, compilers, how, context);
-  return mapInTurn(linked, (sources) => {
-    const files = runsOf(sources, (run, next) => !how.separate && mayFollow(run, next));
-    return mapInTurn(files, (file) => concatenate(file, context));
-  });
+  return mapInTurn(lists, (list) => mapInTurn(list, (source) => prepareSource(source, context)));
+}
+
+export function joinPrepared(
+  list: readonly PreparedSource[],
+  separate: boolean,
+  context: BuildContext,
+): Promise<JoinedFile[]> {
+  const runs = runsOf(list, (run, next) => !separate && mayFollow(run, next));
+  return mapInTurn(runs, async (sources) => ({ content: await concatenate(sources, context), sources }));
+}
+
+/** A script that a module imports is in the graph already, and must not run twice. */
+export function isInGraph({ content: { facts } }: PreparedSource, files: ReadonlySet<string>): boolean {
+  return facts.path !== null && files.has(realPath(facts.path) ?? facts.path);
 }
 
 function mayFollow(run: readonly PreparedSource[], next: PreparedSource): boolean {
@@ -66,7 +75,7 @@ export async function joinIntoOneFile(
   context: BuildContext,
 ): Promise<Content | null> {
   const [files = []] = await joinSources([sources], { separate: false, modules: 'library' }, context);
-  const [first = null, second] = files;
+  const [first = null, second] = files.map(({ content }) => content);
   if (!first || !second) return first;
   const causes: Record<string, string> = {
     js: 'only one of them is strict code, by "use strict". Make both strict or neither',
@@ -82,7 +91,7 @@ export async function joinIntoOneFile(
 /** Puts one graph in the place of the last module, so that it runs after all that any of them follows. */
 async function linkModules(
   lists: PreparedSource[][],
-  compilers: Iterable<Filter>,
+  asked: readonly Filter[],
   how: JoinOptions,
   context: BuildContext,
 ): Promise<PreparedSource[][]> {
@@ -91,39 +100,22 @@ async function linkModules(
   const last = modules.at(-1);
   if (!last) return lists;
 
-  const shared = sharedLastFilters(modules.map(({ filters }) => filters));
-  const entries = await mapInTurn(modules, async (source) => {
-    const own = source.filters.slice(0, source.filters.length - shared.length);
-    return (await runFirstFilters(source, own.every(isCompiler) ? 0 : own.length, context)).content;
-  });
-
-  const minifier = shared[0]?.esbuild ? shared.shift() : undefined;
-  const options: Esbuild.BuildOptions = Object.assign(
-    modules.some(({ content: { facts } }) => facts.type === 'jsx' && facts.name.endsWith('.js'))
-      ? { loader: { '.js': 'jsx' } }
-      : {},
-    ...[...compilers, minifier].map((filter) => filter?.esbuild?.options),
-  );
-  if (how.external?.length) options.external = [...(options.external ?? []), ...how.external];
-  const module = how.modules === 'module' || (how.modules === 'library' && all.length === modules.length);
-  const keepExports = module && how.modules === 'library';
+  const { entries, options, filters } = await moduleSettings(modules, asked, context);
+  const module = how.modules === 'library' && all.length === modules.length;
   const format = module ? 'esm' : 'iife';
-  const graph = await bundleModules(entries, { ...options, format }, keepExports, context);
+  const graph = await bundleModules(entries, { ...options, format }, { keepExports: module }, context);
 
   // Modules are strict, and inside a function they can be so next to any script.
   const code = module ? graph.code : splice(['(function(){"use strict";\n', graph.code, '})();\n']);
   const linked: PreparedSource = {
     content: last.content.with(code, { type: 'js', module }),
-    filters: shared,
+    filters,
     kind: module ? 'module' : 'script',
     mode: null,
   };
-  // A script that a module imports is in the graph already, and must not run twice.
-  const imported = ({ content: { facts } }: PreparedSource): boolean =>
-    facts.path !== null && graph.files.has(realPath(facts.path) ?? facts.path);
   return lists.map((sources) =>
     sources.flatMap((source) =>
-      source === last ? linked : source.kind === 'module' || imported(source) ? [] : source,
+      source === last ? linked : source.kind === 'module' || isInGraph(source, graph.files) ? [] : source,
     ),
   );
 }

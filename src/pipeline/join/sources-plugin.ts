@@ -8,51 +8,89 @@ import type { BuildContext } from '../build-context.js';
 import { Content, typeOfPath } from '../content.js';
 import { PLUGIN_NAME } from '../engines/esbuild-messages.js';
 import { followTsconfig } from '../engines/tsconfig.js';
+import type { Filter } from '../filter.js';
 import { coffee } from '../filters/coffee.js';
+import { standInFor } from './stand-ins.js';
 
 const COMPILERS = [coffee()];
 const LOADERS = ['js', 'jsx', 'ts', 'tsx', 'json'];
 
+/** What esbuild is handed in place of files. */
+export interface GraphSources {
+  /** The listed sources by their paths. Files that they import are added. */
+  readonly given: Map<string, Content>;
+  /** The code that stood for a stylesheet or another file, by its path and query. */
+  readonly standIns: Map<string, string>;
+  readonly hasStandIns: boolean;
+  readonly compilerOf?: ((path: string) => Filter | undefined) | undefined;
+}
+
+/** @param filter The files that it is asked about. Each costs a trip from esbuild's process and back. */
+export function standInsPlugin(
+  { hasStandIns, standIns }: GraphSources,
+  filter: RegExp,
+  options: Esbuild.BuildOptions,
+): Esbuild.Plugin[] {
+  const setup = (build: Esbuild.PluginBuild): void =>
+    build.onLoad({ filter, namespace: 'file' }, (args) => {
+      const standIn = standInFor(args, options);
+      if (standIn) standIns.set(args.path + args.suffix, standIn.contents);
+      return standIn;
+    });
+  return hasStandIns ? [{ name: PLUGIN_NAME, setup }] : [];
+}
+
 /**
  * Has esbuild take each file from the pipeline: filtered, decoded, and recorded even if the build fails.
- * @param given The sources by their paths. Files that they import are added.
+ * @param entry What the names of the modules that import the listed sources start with.
  */
 export function sourcesPlugin(
-  given: Map<string, Content>,
-  { loader }: Esbuild.BuildOptions,
+  sources: GraphSources,
+  entry: string,
+  options: Esbuild.BuildOptions,
   context: BuildContext,
 ): Esbuild.Plugin {
+  const { loader } = options;
+  const load = async (args: Esbuild.OnLoadArgs): Promise<Esbuild.OnLoadResult | undefined> => {
+    const { path } = args;
+    followTsconfig(path, context);
+    const facts = { name: path, path, sourceRoot: null, type: typeOfPath(path), module: true };
+    const listed = sources.given.get(path);
+    const bytes = listed?.bytes ?? context.read(path);
+    if (sources.hasStandIns && args.suffix === '?url') return undefined;
+
+    let content = listed ?? new Content(facts, bytes).readBy(context);
+    if (content.facts.type.endsWith('coffee')) content = await applyFilters(content, COMPILERS, context);
+    if (!LOADERS.includes(content.facts.type)) {
+      const chosen = args.with.type ?? loader?.[extname(path)] ?? (facts.type === 'txt' ? 'text' : '');
+      if (![...LOADERS, 'text'].includes(chosen) || readsAsUtf8(bytes)) return undefined;
+      const contents = decodeText(bytes, displayPath(path), (message) => context.warn(message));
+      return { contents, loader: chosen as Esbuild.Loader, resolveDir: dirname(path) };
+    }
+    const compiler = content.facts.type === 'json' ? undefined : sources.compilerOf?.(path);
+    if (compiler) content = await applyFilters(content, [compiler], context);
+    sources.given.set(path, content);
+    const { type } = content.facts;
+    return {
+      contents: content.traced.text,
+      loader: loader?.[`.${type}`] ?? (type as Esbuild.Loader),
+      resolveDir: dirname(path),
+    };
+  };
+
   return {
     name: PLUGIN_NAME,
     setup(build) {
-      build.onResolve({ filter: /./ }, ({ path, resolveDir, importer }) => {
+      build.onResolve({ filter: /./ }, ({ path, resolveDir, importer, namespace }) => {
         const file = resolve(resolveDir, path);
         // A source is there to be run, whatever its package.json says about side effects.
-        if (importer === '<stdin>') return { path: file, sideEffects: true };
+        if (`${namespace}:${importer}`.startsWith(entry)) return { path: file, sideEffects: true };
         if (path.startsWith('.')) context.depend(`folder ${dirname(file)}`);
         for (const place of packagePlaces(packageOf(path), resolveDir))
           context.has(join(place, 'package.json'));
         return undefined;
       });
-      build.onLoad({ filter: /./, namespace: 'file' }, async ({ path, with: attributes }) => {
-        followTsconfig(path, context);
-        const facts = { name: path, path, sourceRoot: null, type: typeOfPath(path), module: true };
-        let content = given.get(path) ?? new Content(facts, context.read(path)).readBy(context);
-        if (content.facts.type.endsWith('coffee')) content = await applyFilters(content, COMPILERS, context);
-        const { type } = content.facts;
-        if (!LOADERS.includes(type)) {
-          const chosen = attributes.type ?? loader?.[extname(path)] ?? (type === 'txt' ? 'text' : '');
-          if (![...LOADERS, 'text'].includes(chosen) || readsAsUtf8(content.bytes)) return undefined;
-          const contents = decodeText(content.bytes, displayPath(path), (message) => context.warn(message));
-          return { contents, loader: chosen as Esbuild.Loader, resolveDir: dirname(path) };
-        }
-        given.set(path, content);
-        return {
-          contents: content.traced.text,
-          loader: loader?.[`.${type}`] ?? (type as Esbuild.Loader),
-          resolveDir: dirname(path),
-        };
-      });
+      build.onLoad({ filter: /./, namespace: 'file' }, load);
     },
   };
 }

@@ -1,7 +1,7 @@
 import type * as Magic from 'magic-string';
 import { lazy } from '../../support/lazy.js';
 import type { Span } from '../../syntax/span.js';
-import { CopiedText } from './mapped-text.js';
+import { CopiedText, MappedText } from './mapped-text.js';
 import { TracedText } from './traced-text.js';
 
 const magic = lazy<typeof Magic>(() => require('magic-string'));
@@ -38,8 +38,15 @@ export function splice(parts: readonly Part[]): TracedText {
 /** A text with stretches replaced. They must not overlap. */
 export function edit(input: TracedText, edits: readonly Edit[]): TracedText {
   if (edits.length === 0) return input;
+  const keepsPlaces = edits.every(
+    ({ start, end, instead }) =>
+      instead.length === end - start && !input.text.slice(start, end).includes('\n'),
+  );
   const editor = new (magic().MagicString)(input.text);
   for (const { start, end, instead } of edits) editor.update(start, end, instead, REPLACED);
+  // Composing a second map would take longer than all else that is done for a chunk.
+  if (keepsPlaces && input instanceof MappedText && !(input instanceof CopiedText))
+    return new MappedText(editor.toString(), input.stepMap);
   const makeMap = () => ({ inputs: [input], names: [], mappings: editor.generateDecodedMap().mappings });
   return new CopiedText(editor.toString(), makeMap);
 }

@@ -49,7 +49,7 @@ export function hasExportAssignment(text: string): boolean {
   return false;
 }
 
-function lex(text: string): ReturnType<typeof Lexer.parse> | null {
+export function lex(text: string): ReturnType<typeof Lexer.parse> | null {
   const { initSync, parse } = lexer();
   initSync();
   try {

@@ -1,0 +1,126 @@
+// Bundles that have only classic scripts are built and cached each by itself. The others form one module graph.
+import type { BuildOutput } from '../../config/build-manifest.js';
+import type { References } from '../../config/references.js';
+import { mapInTurn } from '../../support/in-turn.js';
+import type { BuildContext } from '../build-context.js';
+import { isInGraph, joinPrepared } from '../join/join-sources.js';
+import type { PreparedSource } from '../join/prepare-source.js';
+import { ChunkWriter } from '../modules/chunk-writer.js';
+import { linkGraphs, type Member } from '../modules/link-graphs.js';
+import { SizeBudget } from '../size-limits.js';
+import { type BundleScripts, prepareBundle } from './bundle-scripts.js';
+import { cachedJob } from './cached-job.js';
+import type { BuildSetup } from './config-jobs.js';
+import type { Job, JobResult } from './job.js';
+import { OutputCollector } from './output-collector.js';
+import { readSources } from './read-sources.js';
+import { sizeOf, writeJoined } from './write-joined.js';
+
+/** A bundle that waits for the graph, with its scripts and their record if this build has read them. */
+export interface WaitingBundle {
+  readonly job: Job;
+  readonly read: { readonly scripts: BundleScripts; readonly context: BuildContext } | null;
+}
+
+const inputsOf = ({ stem, separate, mapped }: Job): unknown => [stem, separate, mapped];
+
+export async function runScriptJob(
+  job: Job,
+  setup: BuildSetup,
+  context: BuildContext,
+): Promise<JobResult | WaitingBundle> {
+  let read: WaitingBundle['read'] = null;
+  const make = async (outer: BuildContext): Promise<JobResult> => {
+    const part = outer.limitedTo(new SizeBudget('output'));
+    const pending = await readSources(job, setup.filters, part);
+    const collector = new OutputCollector();
+    await part.inRoomFor(sizeOf(pending.flat()), async () => {
+      const scripts = await prepareBundle(job, pending, part);
+      if (scripts.root) read = { scripts, context: part };
+      else await writeBundle(scripts, null, collector, part);
+    });
+    return collector;
+  };
+  const result = await cachedJob(
+    { name: job.groups.map(({ key }) => key), inputs: inputsOf(job), make },
+    setup,
+    context,
+  );
+  return result.outputs.size > 0 ? result : { job, read };
+}
+
+export function runGraphJob(
+  waiting: readonly WaitingBundle[],
+  setup: BuildSetup,
+  context: BuildContext,
+): Promise<JobResult> {
+  const buildUrl = setup.config.build.url;
+  const make = async (outer: BuildContext): Promise<JobResult> => {
+    const part = outer.limitedTo(new SizeBudget('output'));
+    const bundles = await mapInTurn(waiting, async ({ job, read }) => {
+      if (read) part.dependOnAll(read.context);
+      return read?.scripts ?? prepareBundle(job, await readSources(job, setup.filters, part), part);
+    });
+    const collector = new OutputCollector();
+    const places = new Map<BundleScripts['root'], InGraph>();
+    for (const graph of await linkGraphs(
+      bundles.flatMap(({ root }) => root ?? []),
+      part,
+    )) {
+      const writer = new ChunkWriter(graph, { collector, manager: setup.filters, buildUrl }, part);
+      await writer.writeChunks();
+      for (const member of graph.members) places.set(member.root, { member, writer });
+    }
+    for (const bundle of bundles) await writeBundle(bundle, places.get(bundle.root) ?? null, collector, part);
+    return collector;
+  };
+  const inputs = [buildUrl, waiting.map(({ job }) => inputsOf(job))];
+  return cachedJob({ name: 'modules', inputs, make }, setup, context);
+}
+
+interface InGraph {
+  readonly member: Member;
+  readonly writer: ChunkWriter;
+}
+
+/** The bundle's modules stand where the last of them stood, so that they run after all that any of them follows. */
+async function writeBundle(
+  { job, lists }: BundleScripts,
+  graph: InGraph | null,
+  collector: OutputCollector,
+  context: BuildContext,
+): Promise<void> {
+  const lastModule = lists.flat().findLast(({ kind }) => kind === 'module');
+  const references = new Map<PreparedSource, References>();
+  const linked = (source: PreparedSource): PreparedSource => {
+    const importer = graph?.member.root.importers.find((other) => other.source === source);
+    if (!graph || !importer) return source;
+    const result = graph.writer.linkScript(graph.member, importer);
+    references.set(result.source, result.references);
+    return result.source;
+  };
+  const writeClassic = async (list: readonly PreparedSource[]): Promise<BuildOutput[]> => {
+    const scripts = list.filter(
+      (source) => source.kind !== 'module' && !(graph && isInGraph(source, graph.member.files)),
+    );
+    return (await joinPrepared(scripts.map(linked), job.separate, context)).map((file) => {
+      const output = writeJoined(file, job, sizeOf(list), collector, context);
+      for (const source of file.sources) collector.refer(output.file, references.get(source) ?? {});
+      return output;
+    });
+  };
+
+  for (const [index, { key }] of job.groups.entries()) {
+    const list = lists[index] ?? [];
+    const at = lastModule ? list.indexOf(lastModule) : -1;
+    const outputs =
+      graph && at >= 0
+        ? [
+            ...(await writeClassic(list.slice(0, at))),
+            await graph.writer.writeEntry(graph.member),
+            ...(await writeClassic(list.slice(at))),
+          ]
+        : await writeClassic(list);
+    collector.outputs.set(key, outputs);
+  }
+}

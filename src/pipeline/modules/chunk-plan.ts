@@ -1,0 +1,81 @@
+import { postOrder } from '../../support/graph.js';
+import { remember } from '../../support/maps.js';
+import type { Member, ModuleGraph } from './link-graphs.js';
+
+/** Which of esbuild's outputs are written, who loads each, and in which order they can be named. */
+export class ChunkPlan {
+  /** The outputs that are no bundle's own, each after those whose names it holds. */
+  readonly chunks: readonly string[];
+  readonly #graph: ModuleGraph;
+  readonly #byEntry = new Map<string, string>();
+  readonly #reached = new Map<string, ReadonlySet<string>>();
+  readonly #owners = new Map<string, Member[]>();
+
+  constructor(graph: ModuleGraph) {
+    this.#graph = graph;
+    for (const [output, { entryPoint }] of Object.entries(graph.metafile.outputs))
+      if (entryPoint !== undefined) this.#byEntry.set(entryPoint, output);
+
+    // esbuild also makes a chunk for an import() in code that it then drops.
+    const own = new Set<string>();
+    for (const member of graph.members) {
+      const starts = [member.entry ?? [], ...member.proxies.values()]
+        .flat()
+        .map((entry) => this.outputOf(entry));
+      for (const start of starts) own.add(start);
+      for (const output of postOrder(starts, (name) => this.#named(name)))
+        remember(this.#owners, output, () => []).push(member);
+    }
+    const needed = (name: string): string[] => [
+      ...this.importsOf(name),
+      ...this.lazyImportsOf(name).filter((target) => !this.isCircular(name, target)),
+    ];
+    this.chunks = postOrder(this.#owners.keys(), needed).filter((output) => !own.has(output));
+  }
+
+  outputOf(entry: string): string {
+    return this.#byEntry.get(entry) as string;
+  }
+
+  ownersOf(output: string): readonly Member[] {
+    return this.#owners.get(output) ?? [];
+  }
+
+  /** What it must import ahead of all else: outputs, and external specifiers. */
+  leadsOf(output: string): string[] {
+    const leads = this.#graph.leads.get(this.#graph.metafile.outputs[output]?.entryPoint ?? '') ?? [];
+    return leads.map((lead) => this.#byEntry.get(lead) ?? lead);
+  }
+
+  importsOf(output: string): string[] {
+    return [
+      ...this.leadsOf(output).filter((lead) => lead in this.#graph.metafile.outputs),
+      ...this.#imports(output, 'import-statement'),
+    ];
+  }
+
+  lazyImportsOf(output: string): string[] {
+    return this.#imports(output, 'dynamic-import');
+  }
+
+  /** An output and all that it may load. */
+  reachedFrom(output: string): ReadonlySet<string> {
+    return remember(this.#reached, output, () => new Set(postOrder([output], (name) => this.#named(name))));
+  }
+
+  /** Whether a lazy chunk leads back to its importer. Then neither can hold the other's hash. */
+  isCircular(importer: string, target: string): boolean {
+    return this.reachedFrom(target).has(importer);
+  }
+
+  #named(output: string): string[] {
+    return [...this.importsOf(output), ...this.lazyImportsOf(output)];
+  }
+
+  #imports(output: string, how: string): string[] {
+    const { imports = [] } = this.#graph.metafile.outputs[output] ?? {};
+    return [
+      ...new Set(imports.flatMap(({ path, kind, external }) => (kind === how && !external ? path : []))),
+    ];
+  }
+}

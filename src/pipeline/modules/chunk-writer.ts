@@ -1,0 +1,221 @@
+import { posix } from 'node:path';
+import type { BuildOutput } from '../../config/build-manifest.js';
+import type { ReferenceKind } from '../../config/references.js';
+import { AssetryError } from '../../support/errors.js';
+import { remember } from '../../support/maps.js';
+import { type ScriptLink, scanLinks } from '../../syntax/js/links.js';
+import { applyFilters } from '../apply-filters.js';
+import type { BuildContext } from '../build-context.js';
+import { Content } from '../content.js';
+import { safeName } from '../file-names.js';
+import type { PreparedSource } from '../join/prepare-source.js';
+import { isVirtual } from '../join/virtual-plugin.js';
+import { type Edit, edit, splice } from '../text/splice.js';
+import type { TracedText } from '../text/traced-text.js';
+import { afterwards, loadStyles, lookUpName, nameTable, relativeUrl, STYLE_LOADER } from './browser-code.js';
+import type { BuildTarget } from './build-target.js';
+import { ChunkPlan } from './chunk-plan.js';
+import type { ClassicImporter } from './classic-imports.js';
+import { checkExternal } from './external-imports.js';
+import { unionOf } from './graph-root.js';
+import { buildImportedStyles } from './imported-styles.js';
+import type { Member, ModuleGraph } from './link-graphs.js';
+import { warnOfComputed } from './link-warnings.js';
+import { linkFiles } from './worker.js';
+
+/** What one file refers to, as it is gathered. */
+type Gathered = Record<ReferenceKind, string[]>;
+
+function gathered(): Gathered {
+  return { imports: [], lazyImports: [], styles: [], lazyStyles: [], workers: [], assets: [], libraries: [] };
+}
+
+/** Gives esbuild's outputs their final bytes and names. Each is written after the files whose hashes it holds. */
+export class ChunkWriter {
+  readonly #graph: ModuleGraph;
+  readonly #plan: ChunkPlan;
+  readonly #target: BuildTarget;
+  readonly #context: BuildContext;
+  /** The file of each output that is written. Null for an empty one, which is left out. */
+  readonly #files = new Map<string, string | null>();
+  /** The lazy chunks that lead back to their importer, by that importer. */
+  readonly #circular = new Map<string, string[]>();
+  readonly #written = new Set<string>();
+  #styles: ReadonlyMap<string, readonly string[]> = new Map();
+  #nameTable = '';
+
+  constructor(graph: ModuleGraph, target: BuildTarget, context: BuildContext) {
+    this.#graph = graph;
+    this.#plan = new ChunkPlan(graph);
+    this.#target = target;
+    this.#context = context;
+  }
+
+  /** All that bundles share or load lazily. It comes before the bundles' own files. */
+  async writeChunks(): Promise<void> {
+    const { collector } = this.#target;
+    const { outputs } = this.#graph.metafile;
+    this.#styles = await buildImportedStyles(this.#graph, this.#plan, this.#target, this.#context);
+    for (const output of this.#plan.chunks) {
+      const { entryPoint } = outputs[output] ?? {};
+      const isLazy = entryPoint !== undefined && !isVirtual(entryPoint);
+      const stem = isLazy ? safeName(posix.basename(output).replace(/-\w{12}\.js$/, '')) : 'chunk';
+      const code = this.#graph.codeOf(output);
+      const isEmpty = !isLazy && code.text.trim() === '';
+      this.#files.set(output, isEmpty ? null : (await this.#write(output, code, stem, gathered())).file);
+    }
+    const table = [...this.#circular].map(
+      ([importer, targets]) =>
+        [this.#fileOf(importer), targets.map((target) => this.#fileOf(target))] as const,
+    );
+    for (const [importer, lazyImports] of table) collector.refer(importer, { lazyImports });
+    if (table.length > 0) this.#nameTable = collector.ownScript('chunk-names', nameTable(table));
+  }
+
+  /** The output of a bundle's modules. */
+  writeEntry(member: Member): Promise<BuildOutput> {
+    const output = this.#plan.outputOf(member.entry as string);
+    const refs = { ...gathered(), styles: [...(this.#styles.get(output) ?? [])] };
+    return this.#write(output, this.#graph.codeOf(output), member.root.stem, refs, this.#tableFor(output));
+  }
+
+  /** A classic script whose calls of `import()` lead to their chunks. */
+  linkScript(member: Member, importer: ClassicImporter): { source: PreparedSource; references: Gathered } {
+    const { source, calls } = importer;
+    const code = source.content.traced;
+    const { imports = [] } = this.#graph.metafile.inputs[member.proxies.get(importer) as string] ?? {};
+    const references = gathered();
+    const edits = calls.flatMap((link): Edit | [] => {
+      const input = imports.find(({ original, external }) => original === link.specifier && !external)?.path;
+      if (input === undefined) return this.#external(code, link, [member], references);
+      const target = this.#plan.outputOf(input);
+      const table = this.#tableFor(target);
+      references.lazyImports.push(...table, this.#fileOf(target));
+      const first = [
+        ...table.map((file) => `import(${relativeUrl(file)})`),
+        ...this.#stylesFor(target, [], references),
+      ];
+      return { ...link.whole, instead: afterwards(first, `import(${relativeUrl(this.#fileOf(target))})`) };
+    });
+    return { source: { ...source, content: source.content.with(edit(code, edits)) }, references };
+  }
+
+  async #write(
+    output: string,
+    code: TracedText,
+    stem: string,
+    refs: Gathered,
+    first: readonly string[] = [],
+  ): Promise<BuildOutput> {
+    const { bundler, metafile, finisherFor } = this.#graph;
+    const { collector } = this.#target;
+    const context = this.#context;
+    const links = scanLinks(code.text);
+    if (!links)
+      throw new AssetryError(
+        'ERR_CANNOT_JOIN',
+        `The imports of the chunk "${stem}" cannot be read. Check the options of its filters.`,
+      );
+    const roots = this.#plan.ownersOf(output).map(({ root }) => root);
+    const held = Object.keys(metafile.outputs[output]?.inputs ?? {}).filter((input) => !isVirtual(input));
+    const inputs = new Set(held.map((input) => bundler.pathOf(input)));
+    const scope = { ...this.#target, filters: unionOf(roots.map(({ asked }) => asked)) };
+    const named = await linkFiles(code, links, inputs, scope, context);
+
+    const leads = [...first, ...this.#plan.leadsOf(output)].flatMap((lead) => {
+      const file = lead in metafile.outputs ? this.#files.get(lead) : lead;
+      if (!file) return [];
+      refs.imports.push(file);
+      return `import${collector.files.has(file) ? relativeUrl(file) : JSON.stringify(file)};`;
+    });
+    const linked = edit(code, [
+      ...named.edits,
+      ...links.flatMap((link) => this.#relink(output, code, link, refs)),
+    ]);
+    const [name = stem] = [...inputs].slice(-1);
+    const facts = { name, path: inputs.has(name) ? name : null, sourceRoot: null, type: 'js', module: true };
+    const filters = unionOf([[finisherFor(roots) ?? []].flat(), ...roots.map((root) => root.filters)]);
+    const whole = leads.length > 0 ? splice([`${leads.join('')}\n`, linked]) : linked;
+    const content = await applyFilters(new Content(facts, whole), filters, context);
+
+    const size = held.reduce((sum, input) => sum + (metafile.inputs[input]?.bytes ?? 0), 0);
+    // Two chunks with the same code are still two modules, each with its own state.
+    let built = collector.code(content, stem, 'js', context, size);
+    for (let count = 2; this.#written.has(built.file); count++)
+      built = collector.code(content, `${stem}-${count}`, 'js', context, size);
+    this.#written.add(built.file);
+    collector.refer(built.file, refs);
+    collector.refer(built.file, named.references);
+    return built;
+  }
+
+  #relink(output: string, code: TracedText, link: ScriptLink, refs: Gathered): Edit | [] {
+    const { how, specifier, start, end, whole } = link;
+    if (how === 'url' || how === 'meta') return [];
+    if (specifier === null) {
+      warnOfComputed(code, link, this.#context);
+      return [];
+    }
+    const owners = this.#plan.ownersOf(output);
+    const target = specifier.replace(/^\.\//, '');
+    if (!(target in this.#graph.metafile.outputs)) return this.#external(code, link, owners, refs);
+    if (how === 'static') {
+      const file = this.#files.get(target);
+      if (!file) return { ...whole, instead: '' };
+      refs.imports.push(file);
+      return { start, end, instead: relativeUrl(file) };
+    }
+
+    let address: string;
+    if (this.#plan.isCircular(output, target)) {
+      address = lookUpName(remember(this.#circular, output, () => []).push(target) - 1);
+    } else {
+      address = relativeUrl(this.#fileOf(target));
+      refs.lazyImports.push(this.#fileOf(target));
+    }
+    const first = this.#stylesFor(target, owners, refs);
+    return first.length > 0
+      ? { ...whole, instead: afterwards(first, `import(${address})`) }
+      : { start, end, instead: address };
+  }
+
+  #external(code: TracedText, link: ScriptLink, owners: readonly Member[], refs: Gathered): [] {
+    const specifier = link.specifier as string;
+    refs[link.how === 'static' ? 'imports' : 'lazyImports'].push(specifier);
+    refs.libraries.push(...checkExternal(code, link, owners, this.#context));
+    return [];
+  }
+
+  /** The code that loads a lazy chunk's stylesheets, but for those that each of these bundles has from the start. */
+  #stylesFor(target: string, owners: readonly Member[], refs: Gathered): string[] {
+    const { collector } = this.#target;
+    const hasFromStart = ({ entry, proxies }: Member, file: string): boolean =>
+      entry !== null &&
+      proxies.size === 0 &&
+      Boolean(this.#styles.get(this.#plan.outputOf(entry))?.includes(file));
+    const styles = (this.#styles.get(target) ?? []).filter(
+      (file) => owners.length === 0 || !owners.every((owner) => hasFromStart(owner, file)),
+    );
+    if (styles.length === 0) return [];
+    const loader = collector.ownScript('load-styles', STYLE_LOADER);
+    refs.lazyImports.push(loader);
+    refs.lazyStyles.push(...styles);
+    return [
+      loadStyles(
+        loader,
+        styles.map((file) => [file, collector.files.get(file)?.checksum.text as string]),
+      ),
+    ];
+  }
+
+  /** The table of names, if an output leads to a chunk that needs it. */
+  #tableFor(output: string): string[] {
+    return [...this.#circular.keys()].some((chunk) => this.#plan.reachedFrom(output).has(chunk))
+      ? [this.#nameTable]
+      : [];
+  }
+
+  #fileOf(output: string): string {
+    return this.#files.get(output) as string;
+  }
+}

@@ -1,0 +1,64 @@
+import { type ScriptLink, scanLinks } from '../../syntax/js/links.js';
+import { folderOf, isCompiler } from '../apply-filters.js';
+import type { BuildContext } from '../build-context.js';
+import type { Content } from '../content.js';
+import { type PreparedSource, runFirstFilters } from '../join/prepare-source.js';
+import type { VirtualModule } from '../join/virtual-plugin.js';
+import { displayName } from '../text/location.js';
+import { isUrl, warnAt, warnOfComputed } from './link-warnings.js';
+
+/** A classic script that calls `import()`. It stays out of the graph, and only what it imports goes in. */
+export interface ClassicImporter {
+  readonly source: PreparedSource;
+  readonly calls: readonly (ScriptLink & { readonly specifier: string })[];
+  /** A module that makes the same imports from the same folder. */
+  readonly proxy: VirtualModule;
+}
+
+export function mayImport({ traced: { text } }: Content): boolean {
+  return text.includes('import') && /\bimport\s*[(/]/.test(text);
+}
+
+/** The calls of `import()` in a classic script. Those that cannot be followed give a warning. */
+export function importCallsIn(content: Content, context: BuildContext): ClassicImporter['calls'] {
+  if (!mayImport(content)) return [];
+  const links = scanLinks(content.traced.text);
+  if (!links)
+    context.warn(
+      `${displayName(content.facts.name)}: its calls of import() cannot be followed. Make it a module.`,
+    );
+  return (links ?? []).flatMap(({ specifier, ...link }) => {
+    if (link.how !== 'dynamic') return [];
+    if (specifier !== null) return { ...link, specifier };
+    warnOfComputed(content.traced, { ...link, specifier }, context);
+    return [];
+  });
+}
+
+/** Null for a script that imports nothing. TypeScript is compiled first, since it also writes types as `import()`. */
+export async function classicImporter(
+  script: PreparedSource,
+  context: BuildContext,
+): Promise<ClassicImporter | null> {
+  if (script.kind !== 'script' || !mayImport(script.content)) return null;
+  const source = {
+    ...script,
+    ...(await runFirstFilters(script, script.filters.findLastIndex(isCompiler) + 1, context)),
+  };
+  const calls = importCallsIn(source.content, context);
+  if (calls.length === 0) return null;
+  // With `catch`, esbuild leaves an import that it cannot find, which the page's import map may know.
+  const lines = calls
+    .filter(({ specifier }) => !isUrl(specifier))
+    .map(({ specifier }) => `import(${JSON.stringify(specifier)}).catch(() => {});`);
+  return { source, calls, proxy: { code: lines.join('\n'), folder: folderOf(source.content, context) } };
+}
+
+/** For a script whose tag a template writes itself, and which so has no import map to check a chunk by. */
+export function warnOfImportCalls(content: Content, context: BuildContext): void {
+  for (const { specifier, start } of importCallsIn(content, context)) {
+    if (!specifier.startsWith('.')) continue;
+    const problem = `import(${JSON.stringify(specifier)}) would fail, since only a bundle gets lazy chunks. Put the script in a bundle, and add that with page.add().`;
+    warnAt(content.traced, start, problem, context);
+  }
+}

@@ -1,0 +1,72 @@
+import { parse, resolve } from 'node:path';
+import { postOrder } from '../../support/graph.js';
+import { remember } from '../../support/maps.js';
+import { buildStylesheets } from '../build/write-joined.js';
+import type { BuildContext } from '../build-context.js';
+import { safeName } from '../file-names.js';
+import { STYLESHEET_STAND_IN } from '../join/stand-ins.js';
+import { isVirtual } from '../join/virtual-plugin.js';
+import type { BuildTarget } from './build-target.js';
+import type { ChunkPlan } from './chunk-plan.js';
+import { unionOf } from './graph-root.js';
+import type { ModuleGraph } from './link-graphs.js';
+
+/**
+ * Builds the stylesheets that a graph's scripts import. Those that all entries import together, in one
+ * order, share a file, so that a page with several entries gets each stylesheet once.
+ * @returns The built files that each entry needs, in order, by the entry's output.
+ */
+export async function buildImportedStyles(
+  { metafile, bundler, members }: ModuleGraph,
+  plan: ChunkPlan,
+  target: BuildTarget,
+  context: BuildContext,
+): Promise<Map<string, string[]>> {
+  const { standIns } = bundler.sources;
+  if (![...standIns.values()].includes(STYLESHEET_STAND_IN)) return new Map();
+  const importsOf = (input: string): string[] =>
+    (metafile.inputs[input]?.imports ?? [])
+      .filter(({ kind }) => kind === 'import-statement' || (kind === 'require-call' && !isVirtual(input)))
+      .map(({ path }) => path);
+  const lists = new Map<string, string[]>();
+  for (const [output, { entryPoint: entry }] of Object.entries(metafile.outputs)) {
+    if (entry === undefined || plan.ownersOf(output).length === 0) continue;
+    if (isVirtual(entry) && !members.some((member) => member.entry === entry)) continue;
+    const styles = postOrder([entry], importsOf).filter(
+      (input) => standIns.get(resolve(bundler.root, input)) === STYLESHEET_STAND_IN,
+    );
+    lists.set(output, [...new Set(styles.map((input) => bundler.pathOf(input)))]);
+  }
+
+  const built = new Map<string, string[]>();
+  for (const group of groupsOf([...lists.values()])) {
+    const [first = ''] = group;
+    const owners = members.filter(({ files }) => files.has(first)).map(({ root }) => root);
+    const filters = unionOf(owners.map(({ asked }) => asked));
+    built.set(first, await buildStylesheets(group, safeName(parse(first).name), filters, target, context));
+  }
+  return new Map(
+    [...lists].map(([output, paths]) => [output, paths.flatMap((path) => built.get(path) ?? [])]),
+  );
+}
+
+/** The longest runs that each list has either whole and in that order, or not at all. */
+function groupsOf(lists: readonly (readonly string[])[]): string[][] {
+  const before = new Map<string, Set<string | undefined>>();
+  const after = new Map<string, Set<string | undefined>>();
+  for (const list of lists) {
+    for (const [index, path] of list.entries()) {
+      remember(before, path, () => new Set()).add(list[index - 1]);
+      remember(after, path, () => new Set()).add(list[index + 1]);
+    }
+  }
+  const groups = new Map<string, string[]>();
+  for (const [path, neighbours] of before) {
+    const [previous] = neighbours;
+    const joins = previous !== undefined && neighbours.size === 1 && after.get(previous)?.size === 1;
+    const group = joins ? (groups.get(previous) as string[]) : [];
+    group.push(path);
+    groups.set(path, group);
+  }
+  return [...new Set(groups.values())];
+}

@@ -1,0 +1,132 @@
+// Bundles with different filters still share their modules. esbuild has one set of options, so the others apply by file.
+import { isDeepStrictEqual } from 'node:util';
+import type * as Esbuild from 'esbuild';
+import { listOf, quote } from '../../support/errors.js';
+import { folderOf } from '../apply-filters.js';
+import type { BuildContext } from '../build-context.js';
+import { compilerOptionsFor } from '../engines/tsconfig.js';
+import type { Filter } from '../filter.js';
+import { GRAPH_OPTIONS, transform } from '../filters/esbuild.js';
+import { displayName } from '../text/location.js';
+import type { GraphRoot } from './graph-root.js';
+
+type Options = Readonly<Record<string, unknown>>;
+
+/** These act on a finished chunk. Those that are neither these nor of the graph act on a source. */
+const OF_CHUNK = /^(?:minify|legalComments|mangle|reserveProps|charset|banner|footer|lineLimit)/;
+
+export interface MergedSettings {
+  /** For the one call of esbuild. */
+  readonly options: Esbuild.BuildOptions;
+  /** What is left to do for a source that these bundles have. */
+  compilerFor(owners: readonly GraphRoot[], path: string): Filter | undefined;
+  /** The same for a chunk. */
+  finisherFor(owners: readonly GraphRoot[]): Filter | undefined;
+}
+
+export function mergeSettings(roots: readonly GraphRoot[], context: BuildContext): MergedSettings {
+  const all = roots.map(({ options }) => options as Options);
+  const valuesOf = (key: string): unknown[] => all.map((options) => options[key]);
+  const keys = [...new Set(all.flatMap(Object.keys))];
+  const differing = keys.filter(
+    (key) =>
+      !GRAPH_OPTIONS.has(key) && valuesOf(key).some((value) => !isDeepStrictEqual(value, all[0]?.[key])),
+  );
+  const optionsOf = (owners: readonly GraphRoot[], wanted: readonly string[]): Options =>
+    Object.fromEntries(
+      wanted
+        .map((key) => [key, merge(owners.map(({ options }) => (options as Options)[key]))])
+        .filter(([, value]) => value !== undefined),
+    );
+  const ofSource = differing.filter((key) => !OF_CHUNK.test(key));
+  const ofChunk = differing.filter((key) => OF_CHUNK.test(key));
+
+  return {
+    options: optionsOf(
+      roots,
+      keys.filter((key) => !differing.includes(key)),
+    ),
+    compilerFor(owners, path) {
+      const own = optionsOf(owners, ofSource);
+      if (Object.keys(own).length === 0) return undefined;
+      const shared = optionsOf(
+        roots,
+        keys.filter((key) => key.startsWith('jsx') || key === 'tsconfigRaw'),
+      );
+      const compile = (options: Options): Filter =>
+        compiler({ ...pick(shared, differing), ...options }, roots);
+      return {
+        ...compile(own),
+        async apply(input) {
+          const result = await compile(own).apply(input);
+          // Most files do not depend on the option in which the bundles differ.
+          for (const other of owners.filter((owner) => contradicts(optionsOf([owner], ofSource), own))) {
+            const theirs = await compile({ ...own, ...optionsOf([other], ofSource) }).apply(input);
+            if ((theirs as { text: string }).text !== (result as { text: string }).text)
+              warnOfClash(path, owners, context);
+          }
+          return result;
+        },
+      };
+    },
+    finisherFor(owners) {
+      const own = optionsOf(owners, ofChunk);
+      if (Object.keys(own).length === 0) return undefined;
+      const { target, supported } = owners[0]?.options ?? {};
+      const options = { target, supported, ...own, format: 'esm' };
+      return {
+        name: 'minify',
+        quick: true,
+        apply: (input) => transform('minify', input.content.traced, options, input),
+      };
+    },
+  };
+}
+
+function pick(options: Options, without: readonly string[]): Options {
+  return Object.fromEntries(Object.entries(options).filter(([key]) => !without.includes(key)));
+}
+
+function compiler(options: Options, roots: readonly GraphRoot[]): Filter {
+  const hasJsxInJs = roots.some((root) => root.options.loader?.['.js'] === 'jsx');
+  return {
+    name: 'typescript',
+    quick: true,
+    produces: 'js',
+    apply(input) {
+      const compilerOptions = compilerOptionsFor(folderOf(input.content, input.context), input.context);
+      const loader = input.type === 'js' && hasJsxInJs ? 'jsx' : input.type;
+      return transform(
+        'typescript',
+        input.content.traced,
+        { tsconfigRaw: { compilerOptions }, ...options, loader },
+        input,
+      );
+    },
+  };
+}
+
+/** Lists and tables are joined. Of two other values, the first counts. */
+function merge(values: readonly unknown[]): unknown {
+  const given = values.filter((value) => value !== undefined);
+  const [first] = given;
+  if (Array.isArray(first)) return [...new Set(given.flat())];
+  return isTable(first) ? Object.assign({}, ...given.toReversed()) : first;
+}
+
+function isTable(value: unknown): value is Options {
+  return typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype;
+}
+
+function contradicts(own: Options, used: Options): boolean {
+  return Object.entries(own).some(([key, value]) =>
+    isTable(value) ? contradicts(value, used[key] as Options) : !isDeepStrictEqual(value, used[key]),
+  );
+}
+
+function warnOfClash(path: string, owners: readonly GraphRoot[], context: BuildContext): void {
+  const names = owners.map(({ stem }) => stem);
+  context.warn(
+    `${displayName(path)}: the bundles ${listOf(names)} share this module, but their filters would compile it differently. It runs once, as ${quote(names[0])} has it. Give the filters the same options.`,
+  );
+}
