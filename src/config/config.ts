@@ -10,6 +10,7 @@ import { attempt, error, fieldName, invalidates, type JsonPath, type Problem } f
 import { type CompiledSchema, isRecord, schemaErrors, tidy } from '../support/schema.js';
 import { asList, type Bundle, parseBundle } from './bundle.js';
 import type { Namespace } from './namespaces.js';
+import { parseServiceWorker, type ServiceWorkerSettings } from './service-worker.js';
 import type { ManifestConfig, SiteConfig } from './site-config.js';
 import { PRIVATE_MAPS, type SourceMapMode } from './source-maps.js';
 
@@ -32,6 +33,7 @@ export interface BuildSettings {
   readonly sourceMaps: SourceMapMode | null;
   /** Stands for `outDir` among the private maps, whose paths are those of their outputs' URLs. */
   readonly mapsDir: string;
+  readonly serviceWorker: ServiceWorkerSettings | null;
 }
 
 export interface ManifestSettings extends ManifestConfig {
@@ -131,6 +133,7 @@ export function parseConfig(value: unknown, root: string, json: JsonFile | null 
       files: globs(fields.build?.files),
       sourceMaps: fields.build?.sourceMaps ?? null,
       mapsDir: resolve(root, PRIVATE_MAPS, ...buildUrl.split('/').filter(isSegment)),
+      serviceWorker: parseServiceWorker(fields.build?.serviceWorker),
     },
   };
 }

@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { join, posix } from 'node:path';
 import type { Catalog } from '../catalog/catalog.js';
 import type { Kind } from '../descriptor/descriptor.js';
 import {
@@ -98,13 +98,19 @@ export class Locator {
     if (served) this.#project.requireNamespaceFile(served.namespace, served.path);
   }
 
-  /** A file of `build.files`, with the query and fragment that were written. */
+  /** A file of `build.files` or the service worker, with the query and fragment that were written. */
   #built({ pattern, text }: Extract<Source, { type: 'built' }>): Location {
     const outputs = this.#project.buildManifest()?.outputs;
     // A file's own name may hold "#" or "?", so the longest name that was built counts.
     const ends = [...Array.from(pattern.matchAll(/[?#]/g), ({ index }) => index), pattern.length];
     const end = ends.findLast((at) => outputs?.has(fileKey(pattern.slice(0, at)))) ?? ends[0];
     const path = pattern.slice(0, end);
+    const suffix = parseUrl(`/${text.slice(end)}`).slice(1);
+    const worker = this.#config.build.serviceWorker;
+    if (worker && posix.normalize(path) === worker.src) {
+      this.#project.built(worker.key, `The service worker ${quote(text)}`);
+      return located(worker.url + suffix, null);
+    }
     if (outputs && !outputs.has(fileKey(path))) {
       const hint = didYouMean(
         path,
@@ -124,7 +130,7 @@ export class Locator {
         `The build made nothing of ${quote(text)}. Run "assetry build".`,
       );
     const location = this.resource(output.resource, null);
-    return { ...location, url: location.url + parseUrl(`/${text.slice(end)}`).slice(1) };
+    return { ...location, url: location.url + suffix };
   }
 
   /** A file in a namespace's folder, with its content hash in the URL. */

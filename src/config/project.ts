@@ -101,6 +101,11 @@ export class Project {
     return `${ownBuildUrl(this.config)}/${encodePath(file)}`;
   }
 
+  /** The service worker's path on the site's own origin, whatever the prefix. Null where the config names none. */
+  serviceWorkerUrl(): string | null {
+    return this.config.build.serviceWorker?.url ?? null;
+  }
+
   /** The file at a decoded path in a namespace's folder, or null where there is none that may be public. */
   namespaceFile({ dir }: Pick<Namespace, 'dir'>, path: string): string | null {
     if (dir === null || !path.split('/').every(isSegment)) return null;

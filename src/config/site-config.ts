@@ -52,5 +52,6 @@ export interface SiteConfig {
     readonly templates?: OneOrMore<string>;
     readonly files?: OneOrMore<string>;
     readonly sourceMaps?: 'public' | 'private' | 'none';
+    readonly serviceWorker?: string | { readonly src: string; readonly url?: string };
   };
 }

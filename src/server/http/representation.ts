@@ -103,7 +103,8 @@ export class Representation {
 
   /** Whether the URL that was asked for can never mean other bytes. */
   #lasts({ path, query }: HttpRequest): boolean {
-    const { immutable, namesVersion } = this.file;
+    const { immutable, isServiceWorker, namesVersion } = this.file;
+    if (isServiceWorker) return false;
     if (immutable) return true;
     if (query !== '' && new URLSearchParams(query).get('v') === this.#contentVersion) return true;
     return namesVersion?.(path, query) ?? false;

@@ -44,6 +44,9 @@ export async function planOutputs(
   const entries = [...project.config.bundles.values()].flatMap(({ js, css }) => [...js, ...css]);
   const built = entries.find(({ source }) => source.type === 'built');
   if (built && !project.buildManifest()) problems.push(notBuilt(quote(built.source.text), null));
+  const worker = project.config.build.serviceWorker;
+  if (worker && !project.buildManifest()?.outputs.has(worker.key))
+    problems.push(notBuilt(`The service worker ${quote(worker.src)}`, null));
   const links = link ? assetsLinks(catalog, record.folder, problems) : new Map<string, AssetsLink>();
 
   const files = candidatePaths(project, urls).flatMap((path) =>

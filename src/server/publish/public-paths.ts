@@ -29,7 +29,10 @@ export function candidatePaths(project: Project, urls: PublicUrls): string[] {
     return filesOf(walk(real, isInside)).map((name) => `${url}/${name}`);
   });
   const built = build && buildUrl !== null ? build.currentNames().map((name) => `${buildUrl}/${name}`) : [];
-  return [...new Set([...urls.declared.paths(), ...exposed, ...inNamespaces, ...built])].sort();
+  const worker = urls.site?.serviceWorkerPath ?? [];
+  return [
+    ...new Set([...urls.declared.paths(), ...exposed, ...inNamespaces, ...built].concat(worker)),
+  ].sort();
 }
 
 export function walkPackage(folders: PackageFolders, folder: string): Iterable<Found> {

@@ -42,6 +42,7 @@ export function replacementWarnings(
 
 /** Null for a file whose tags have no integrity. */
 function fixFor(path: string, file: PublicFile, urls: PublicUrls): string | null {
+  if (file.isServiceWorker) return null;
   if (urls.declared.find(path)) {
     return (
       file.checksum &&

@@ -1,6 +1,11 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import { BUILD_MANIFEST, hashInName, readBuildManifest } from '../../config/build-manifest.js';
+import {
+  BUILD_MANIFEST,
+  type BuildManifest,
+  hashInName,
+  readBuildManifest,
+} from '../../config/build-manifest.js';
 import type { Project } from '../../config/project.js';
 import { isWithdrawnMap } from '../../config/source-maps.js';
 import type { Checksum } from '../../descriptor/checksum.js';
@@ -13,6 +18,7 @@ import { type PublicFile, plainFile } from './public-file.js';
 export class BuildFolder {
   readonly #project: Project;
   #files: ReadonlyMap<string, Checksum> = new Map();
+  #outputs: BuildManifest['outputs'] = new Map();
   #fault: AssetryError | null = null;
   #stamp = '';
 
@@ -53,15 +59,26 @@ export class BuildFolder {
     return hash ? { ...plainFile(path), hashInName: hash, immutable: true, fault: this.#fault } : null;
   }
 
+  /** The last build's service worker, as its fixed URL gives it. */
+  serviceWorker(): PublicFile | null {
+    this.#refresh();
+    const [output] = this.#outputs.get(this.#project.config.build.serviceWorker?.key ?? '') ?? [];
+    const file = output && this.find(output.file);
+    return file ? { ...file, immutable: false, isServiceWorker: true } : null;
+  }
+
   // The project keeps its manifest until it reloads, but other processes may already name a newer build.
   #refresh(): void {
     const path = join(this.folder, BUILD_MANIFEST);
     const stamp = entryType(path) === null ? '' : `${stampOf(statSync(path))} ${path}`;
     if (stamp === this.#stamp) return;
     this.#files = new Map();
+    this.#outputs = new Map();
     this.#fault = null;
     try {
-      this.#files = readBuildManifest(this.folder)?.files ?? this.#files;
+      const manifest = readBuildManifest(this.folder);
+      this.#files = manifest?.files ?? this.#files;
+      this.#outputs = manifest?.outputs ?? this.#outputs;
     } catch (error) {
       if (!(error instanceof AssetryError)) throw error;
       this.#fault = error;

@@ -19,6 +19,8 @@ export interface PublicFile {
   readonly modified: number | null;
   /** Whether its URL can never mean other bytes. */
   readonly immutable: boolean;
+  /** Browsers must always ask again for it, whatever the query. */
+  readonly isServiceWorker: boolean;
   /** Whether one request is for lasting bytes, by the version in its path or query. */
   readonly namesVersion: ((path: string, query: string) => boolean) | null;
   /** The hash in the name that was asked for. Bytes with another are not at this URL, and that is no fault. */
@@ -38,6 +40,7 @@ export function plainFile(path: string): PublicFile {
     hashInName: null,
     modified: null,
     immutable: false,
+    isServiceWorker: false,
     namesVersion: null,
     fingerprint: null,
     fault: null,

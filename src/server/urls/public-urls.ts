@@ -56,7 +56,8 @@ export class PublicUrls {
       const file = this.at(inner);
       if (file) return file;
     }
-    return !inners.includes(path) && this.#reserves(path) ? this.at(path) : null;
+    if (this.#reserves(path)) return inners.includes(path) ? null : this.at(path);
+    return this.site?.onOwnOrigin(path) ?? null;
   }
 
   /** Whether a request's whole path lies in `/assets/VENDOR/PACKAGE/` of an installed package. */

@@ -33,11 +33,13 @@ export class SiteFolders {
   readonly build: BuildFolder;
   /** Null where the output is served from another origin. */
   readonly buildUrl: string | null;
+  /** Where a published folder has the service worker: its URL without the prefix, if it has that. */
+  readonly serviceWorkerPath: string | null;
   readonly #project: Project;
   readonly #hashed = new WeakMap<Catalog, ReadonlySet<string>>();
 
   constructor(project: Project) {
-    const { namespaces, build } = project.config;
+    const { namespaces, build, prefix } = project.config;
     const isLocal = (url: string): boolean => isLocalUrl(`${url}/`);
     this.#project = project;
     this.namespaces = [...namespaces.values()]
@@ -47,13 +49,24 @@ export class SiteFolders {
       .sort((a, b) => b.url.length - a.url.length);
     this.build = new BuildFolder(project);
     this.buildUrl = isLocal(build.url) ? folderPath(build.url) : null;
+    const worker = project.serviceWorkerUrl();
+    this.serviceWorkerPath = worker && below(prefix, worker) !== null ? worker.slice(prefix.length) : worker;
+  }
+
+  /** The file at a request's whole path that browsers take only from the site's own origin, and so not under the prefix. */
+  onOwnOrigin(path: string): PublicFile | null {
+    const { prefix, strippedPrefix } = this.#project.config;
+    const worker = this.#project.serviceWorkerUrl();
+    if (worker === path || worker === (strippedPrefix ?? '') + path) return this.build.serviceWorker();
+    // Under a CDN's prefix, workers and what they name come from the output folder's plain URL.
+    return isLocalUrl(`${prefix}/`) ? null : this.#findBuilt(path);
   }
 
   find(path: string): PublicFile | null {
+    if (path === this.serviceWorkerPath) return this.build.serviceWorker();
     const file = this.#findIn(this.namespaces, path);
     if (file) return this.#hashedByTools().has(path) ? { ...file, immutable: true } : file;
-    const name = this.buildUrl === null ? null : below(this.buildUrl, path);
-    const built = name === null ? null : this.build.find(name);
+    const built = this.#findBuilt(path);
     if (built) return built;
     const hashed = splitFingerprint(path);
     const plain = hashed && this.fingerprinted(hashed.plain);
@@ -84,6 +97,11 @@ export class SiteFolders {
     return this.#project.config.manifests.some(
       ({ type, baseUrl }) => type === 'vite' && below(folderPath(baseUrl), path) !== null,
     );
+  }
+
+  #findBuilt(path: string): PublicFile | null {
+    const name = this.buildUrl === null ? null : below(this.buildUrl, path);
+    return name === null ? null : this.build.find(name);
   }
 
   #findIn(namespaces: readonly Mount[], path: string): PublicFile | null {
