@@ -17,11 +17,22 @@ export interface BrowserFault {
   /** The cause and the fix, where the node at a place has this fault. */
   describe(place: Place): string | null | false;
   /** Whether a package with this source has taken care, by ways that are not followed here. Its user cannot mend it. */
-  trustsPackage?(source: string, place: Place): boolean;
+  trustsPackage?(source: string): boolean;
 }
 
 const FROM_PAGE = 'is not built, and browsers look for it beside the page';
 const BY_URL = (url: string): string => `Write new URL(${quote(url)}, import.meta.url)`;
+
+const META_FIXES = new Map(
+  Object.entries({
+    'import.meta.env': 'Use process.env.NODE_ENV, or give it a value with a filter\'s "define" option',
+    'import.meta.glob': 'Import each file by its name',
+    'import.meta.globEager': 'Import each file by its name',
+    'import.meta.hot': 'Put it inside if (import.meta.hot)',
+    'import.meta.dirname': 'Use import.meta.url',
+    'import.meta.filename': 'Use import.meta.url',
+  }),
+);
 
 const asksFor =
   (...names: string[]) =>
@@ -30,7 +41,7 @@ const asksFor =
 
 export const BROWSER_FAULTS: readonly BrowserFault[] = [
   {
-    signs: ['Worker'],
+    signs: ['("', "('", '(`', '(\n', '( ', ' ('].map((opening) => `Worker${opening}`),
     globals: ['Worker'],
     describe(place) {
       const { node } = place;
@@ -92,7 +103,7 @@ export const BROWSER_FAULTS: readonly BrowserFault[] = [
     },
   },
   {
-    signs: ['import.meta'],
+    signs: [...META_FIXES.keys()],
     onlyInModules: true,
     describe(place) {
       const { node, parent } = place;
@@ -161,7 +172,7 @@ export const BROWSER_FAULTS: readonly BrowserFault[] = [
   },
   {
     signs: ['currentScript'],
-    trustsPackage: (_, { parent }) => parent?.node.type !== 'MemberExpression' || parent.node.optional,
+    trustsPackage: (source) => !source.includes('currentScript.'),
     onlyInModules: true,
     describe(place) {
       if (
@@ -180,17 +191,6 @@ export const BROWSER_FAULTS: readonly BrowserFault[] = [
     },
   },
 ];
-
-const META_FIXES = new Map(
-  Object.entries({
-    'import.meta.env': 'Use process.env.NODE_ENV, or give it a value with a filter\'s "define" option',
-    'import.meta.glob': 'Import each file by its name',
-    'import.meta.globEager': 'Import each file by its name',
-    'import.meta.hot': 'Put it inside if (import.meta.hot)',
-    'import.meta.dirname': 'Use import.meta.url',
-    'import.meta.filename': 'Use import.meta.url',
-  }),
-);
 
 function relativeUrl(node: AnyNode | undefined): string | null {
   const url = stringOf(node);

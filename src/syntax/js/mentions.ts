@@ -28,7 +28,7 @@ export function placesMentioning(text: string, words: readonly string[], isModul
   return places;
 }
 
-function offsetsOf(word: string, text: string): number[] {
+export function offsetsOf(word: string, text: string): number[] {
   const offsets = [];
   for (let at = text.indexOf(word); at >= 0; at = text.indexOf(word, at + 1)) offsets.push(at);
   return offsets;
