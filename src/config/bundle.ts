@@ -1,8 +1,9 @@
 import type { Kind } from '../descriptor/descriptor.js';
 import { AssetryError } from '../support/errors.js';
 import { showCycle } from '../support/graph.js';
-import { attempt, type JsonPath, type Problem } from '../support/problem.js';
+import { attempt, type JsonPath, type Problem, warning } from '../support/problem.js';
 import { type Attributes, parseAttributes } from './attributes.js';
+import { type Directives, parseDirectives, typosIn } from './directives.js';
 import type { Namespace } from './namespaces.js';
 import type { BundleConfig, EntryConfig } from './site-config.js';
 import { parseSource, type Source } from './source.js';
@@ -34,6 +35,7 @@ export interface Bundle extends Readonly<Record<Kind, readonly BundleEntry[]>> {
   readonly order: number;
   readonly revision: string | null;
   readonly filters: readonly FilterUse[];
+  readonly csp: Directives;
   readonly at: JsonPath;
 }
 
@@ -72,6 +74,9 @@ export function parseBundle(
       at: [...at, 'filters', index],
     };
   });
+  const csp =
+    attempt(problems, 'invalid-field', [...at, 'csp'], () => parseDirectives(config.csp)) ?? new Map();
+  for (const typo of typosIn(csp)) problems.push(warning('unknown-field', [...at, 'csp'], typo));
   return {
     name,
     js: entries('js'),
@@ -82,6 +87,7 @@ export function parseBundle(
     order: config.order ?? 0,
     revision: config.revision === undefined ? null : String(config.revision),
     filters,
+    csp,
     at,
   };
 }

@@ -54,6 +54,7 @@ export interface Config {
   readonly strippedPrefix: string | null;
   readonly expose: readonly string[];
   readonly fallback: boolean;
+  readonly importMap: 'page' | 'site';
   readonly revision: string | null;
   readonly namespaces: ReadonlyMap<string, Namespace>;
   readonly manifests: readonly ManifestSettings[];
@@ -117,6 +118,7 @@ export function parseConfig(value: unknown, root: string, json: JsonFile | null 
     strippedPrefix: stripped ? (fields.strippedPrefix ?? null) : null,
     expose: globs(fields.expose),
     fallback: fields.fallback ?? false,
+    importMap: fields.importMap ?? 'page',
     revision: fields.revision === undefined ? null : String(fields.revision),
     namespaces,
     manifests,

@@ -25,6 +25,10 @@ export interface ViteOutput {
     readonly css: (MappedFile & Pick<Mapping, 'keepsName'>)[];
     readonly preloads: MappedFile[];
     readonly chunks: MappedFile[];
+    /** The URLs of the modules and stylesheets that Vite writes links for when a lazy chunk loads. */
+    readonly lazyPreloads: string[];
+    readonly lazyCss: string[];
+    readonly workers: string[];
   };
 }
 

@@ -10,6 +10,9 @@ export interface EntryConfig {
   readonly [attribute: string]: AttributeValue | readonly string[];
 }
 
+/** The sources of a policy by directive: `{ 'script-src': ['https://pay.example'], 'style-src': "'unsafe-inline'" }`. */
+export type CspSources = Readonly<Record<string, OneOrMore<string>>>;
+
 export interface BundleConfig {
   readonly js?: OneOrMore<string | EntryConfig>;
   readonly css?: OneOrMore<string | EntryConfig>;
@@ -19,6 +22,7 @@ export interface BundleConfig {
   readonly section?: string;
   readonly order?: number;
   readonly revision?: string | number;
+  readonly csp?: CspSources;
   readonly filters?: OneOrMore<
     string | { readonly name: string; readonly options?: Readonly<Record<string, unknown>> }
   >;
@@ -40,6 +44,7 @@ export interface SiteConfig {
   readonly strippedPrefix?: string | null;
   readonly expose?: OneOrMore<string>;
   readonly fallback?: boolean;
+  readonly importMap?: 'page' | 'site';
   readonly revision?: string | number;
   readonly namespaces?: Readonly<
     Record<string, { readonly url: string; readonly dir?: string; readonly fingerprint?: boolean }>

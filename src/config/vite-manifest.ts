@@ -102,16 +102,36 @@ export class ViteManifest implements ManifestReader {
       chunks.filter((chunk) => chunk !== own && !isStylesheet(chunk)).map((chunk) => this.#fileOf(chunk));
 
     const loaded = reached('imports');
-    const css = loaded.flatMap((chunk) => listOf(chunk, 'css', ...(isStylesheet(chunk) ? ['file'] : [])));
+    const all = reached('imports', 'dynamicImports');
+    const lazy = postOrder(
+      all.flatMap((chunk) => listOf(chunk, 'dynamicImports')),
+      (name) => listOf(this.#chunk(name), 'imports'),
+    ).map((name) => this.#chunk(name));
+    const cssOf = (chunks: ManifestJson[]): string[] =>
+      chunks.flatMap((chunk) => listOf(chunk, 'css', ...(isStylesheet(chunk) ? ['file'] : [])));
+    // Vite links nothing for a chunk that needs no other file than its importer.
+    const isLinked = lazy.some(
+      (chunk) => chunk !== own && (listOf(chunk, 'css').length > 0 || listOf(chunk, 'imports').length > 0),
+    );
     return {
-      css: [...css, ...(kind === 'js' ? this.#joinedStyles : [])]
+      css: [...cssOf(loaded), ...(kind === 'js' ? this.#joinedStyles : [])]
         .filter((file) => file !== own.file)
         .map((file) => ({
           ...this.#fileOf(this.#byFile.get(file) ?? { file }),
           keepsName: this.#hashed.has(file),
         })),
       preloads: this.#isLegacy(key) ? [] : modules(loaded),
-      chunks: modules(reached('imports', 'dynamicImports')),
+      chunks: modules(all),
+      lazyPreloads:
+        isLinked && !this.#isLegacy(key)
+          ? lazy.filter((chunk) => !isStylesheet(chunk)).map(({ file }) => this.#urlOf(file))
+          : [],
+      lazyCss: cssOf(lazy).map(this.#urlOf),
+      // A script among the assets is one that the code has the URL of.
+      workers: all
+        .flatMap((chunk) => listOf(chunk, 'assets'))
+        .filter((file) => kindOf(file) === 'js')
+        .map(this.#urlOf),
     };
   }
 }

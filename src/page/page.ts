@@ -5,8 +5,9 @@ import { type Dom, type ElementOf, writeNode } from '../markup/write-node.js';
 import type { CssResource } from '../resource/css-resource.js';
 import type { JavaScriptResource } from '../resource/javascript-resource.js';
 import { AssetryError, asOptions, asText, quote } from '../support/errors.js';
-import { type CspOptions, cspFor } from './headers/csp.js';
+import type { CspOptions, PolicyCaller, PolicyOptions } from './headers/csp.js';
 import { linkHeaderFor } from './headers/link-header.js';
+import type { Policies } from './headers/policies.js';
 import type { TagAttributes, TagOptions } from './options.js';
 import {
   dataTag,
@@ -59,6 +60,7 @@ export class Page {
   readonly #resolver: RequestResolver;
   readonly #requests: PageRequests;
   readonly #layout: Layout;
+  readonly #policies: Policies;
   #inlineCount = 0;
 
   /** @internal */
@@ -70,7 +72,8 @@ export class Page {
     this.#sources = cache.sources;
     this.#resolver = cache.requests;
     this.#requests = new PageRequests(this.#resolver.bundles);
-    this.#layout = new Layout(this.#requests, cache);
+    this.#layout = new Layout(this.#requests, cache, this.nonce !== null);
+    this.#policies = cache.policies;
   }
 
   /** Adds bundles, by name or given in place, with all that they require. */
@@ -240,10 +243,12 @@ export class Page {
 
   /** A `Content-Security-Policy` header's value that admits this page's tags and no injected script. */
   csp(options?: CspOptions): string {
-    const tags = this.#layout.peek();
-    const elements = elementsOf(tags, this.#xml);
-    for (const { fallback } of tags) if (fallback && !this.#xml) elements.push(fallback.local);
-    return cspFor(elements, this.#layout.plan.importMap, this.nonce, asOptions(options));
+    return this.#policy(asOptions(options), 'page.csp()', [])[0] as string;
+  }
+
+  /** @internal The values of the policy's header for the bindings, given those that the response has so far. */
+  policy(options: PolicyOptions, existing: readonly string[]): string[] {
+    return this.#policy(options, 'csp', existing);
   }
 
   #add(request: PageRequest): this {
@@ -255,6 +260,15 @@ export class Page {
       );
     }
     return this;
+  }
+
+  #policy(options: PolicyOptions, caller: PolicyCaller, existing: readonly string[]): string[] {
+    return this.#policies.ofPage(
+      { layout: this.#layout, nonce: this.nonce, xml: this.#xml },
+      options,
+      caller,
+      existing,
+    );
   }
 
   #addTag(tag: HeadTag): this {

@@ -15,7 +15,9 @@ import { Project } from '../config/project.js';
 import type { BundleConfig, SiteConfig } from '../config/site-config.js';
 import { AssetryError, asOptions, asText, quote } from '../support/errors.js';
 import { absolutePath, entryType, type PathLike } from '../support/paths.js';
+import { checkPolicyOptions, type PolicyOptions, type SiteCspOptions } from './headers/csp.js';
 import { Page, type PageOptions } from './page.js';
+import { type ReportOnce, reportingOnce } from './report-once.js';
 import { checkBundle } from './requests/bundle-resolver.js';
 import { SiteCache } from './site-cache.js';
 
@@ -37,6 +39,7 @@ export class Site {
   /** @internal */
   readonly project: Project;
   readonly #bundles: Map<string, Bundle>;
+  readonly #report: ReportOnce;
   #cache: SiteCache | undefined;
 
   /** @throws {AssetryError} `ERR_INVALID_CONFIG` or `ERR_BASE_NOT_FOUND` */
@@ -47,6 +50,7 @@ export class Site {
     if (missing >= 0) atPlace(checked, ['base', missing], () => makeSearchPath(checked.bases));
     this.project = new Project(checked, options);
     this.resources = this.project.resources;
+    this.#report = reportingOnce(this.resources);
     this.#bundles = new Map(checked.bundles);
     const ignored = ignoredFields(checked);
     if (ignored) this.resources.report(ignored);
@@ -59,9 +63,24 @@ export class Site {
 
   /** A new, empty page. Pages share no state. */
   page(options?: PageOptions): Page {
-    const { catalog } = this.resources;
-    if (this.#cache?.catalog !== catalog) this.#cache = new SiteCache(this.project, catalog, this.#bundles);
-    return new Page(this.#cache, this.resources, options);
+    return new Page(this.#currentCache(), this.resources, options);
+  }
+
+  /**
+   * One `Content-Security-Policy` for every page: it admits the files of all bundles by their hashes, and has no nonce.
+   * @example site.csp({ origin: 'https://example.com' })
+   * @throws {AssetryError} `ERR_ORIGIN_NEEDED`, or what is wrong with a bundle
+   */
+  csp(options?: SiteCspOptions): string {
+    return this.#currentCache().policies.ofSite(asOptions(options));
+  }
+
+  /**
+   * @internal Checks the `csp` option of a binding when the app starts. What would be ignored goes to `onError`.
+   * @throws {AssetryError} `ERR_INVALID_ARGUMENT`
+   */
+  checkPolicyOptions(options: PolicyOptions): void {
+    checkPolicyOptions(options, 'csp', (error) => this.#report(error.message, () => error));
   }
 
   /**
@@ -77,7 +96,9 @@ export class Site {
         `There already is another bundle ${quote(name)}. Choose a new name.`,
       );
     }
-    if (!known) this.#bundles.set(name, checked);
+    if (known) return this;
+    this.#bundles.set(name, checked);
+    if (this.#cache?.hasSeenAllBundles) this.#cache = undefined;
     return this;
   }
 
@@ -87,5 +108,12 @@ export class Site {
    */
   url(source: string): string {
     return this.page().url(source);
+  }
+
+  #currentCache(): SiteCache {
+    const { catalog } = this.resources;
+    if (this.#cache?.catalog !== catalog)
+      this.#cache = new SiteCache(this.project, catalog, this.#bundles, this.#report);
+    return this.#cache;
   }
 }

@@ -42,7 +42,7 @@ it.each(
       CssResource,
       `${RESOURCE} getRelAttribute getMediaAttribute getHreflangAttribute getReferrerPolicyAttribute generateLinkString generateLinkDomNode`,
     ],
-    [Site, 'page define url'],
+    [Site, 'page define url csp'],
     [
       Page,
       'add script style inlineScript inlineStyle imports title canonical meta property icon link json tag url has delete reset render nodes inject urls toJSON linkHeader csp',

@@ -7,17 +7,23 @@ import { DependencyGraph, type GraphNode } from './dependency-graph.js';
 import { chooseLibraries } from './libraries.js';
 import { adjustTiming } from './timing.js';
 
+export interface OrderedFiles {
+  /** Each node after what it needs. */
+  readonly graph: GraphNode[];
+  /** The descriptors that are only imported. */
+  readonly modules: ReadonlySet<Entry>;
+}
+
 /**
  * Gives a page's files their release, order, section and timing.
  * @param rendered The descriptors whose tags are rendered already.
- * @returns The nodes, each after what it needs, and the descriptors that are only imported.
  * @throws {AssetryError} `ERR_VERSION_CONFLICT`, `ERR_DEPENDENCY_CYCLE` or `ERR_INLINE_NEEDS_MODULE`
  */
 export function orderFiles(
   added: readonly PageRequest[],
   sources: SourceResolver,
   rendered: ReadonlySet<Entry>,
-): { graph: GraphNode[]; modules: ReadonlySet<Entry> } {
+): OrderedFiles {
   const requirements = withRequirements(added);
   const libraries = chooseLibraries(sources.catalog, librariesIn(requirements.keys()), rendered);
   const { nodes, modules } = new DependencyGraph(new Set(added), requirements, libraries, sources);
@@ -27,7 +33,7 @@ export function orderFiles(
   return { graph, modules };
 }
 
-function librariesIn(requests: Iterable<PageRequest>): LibraryRequest[] {
+export function librariesIn(requests: Iterable<PageRequest>): LibraryRequest[] {
   const libraries: LibraryRequest[] = [];
   for (const { css, js, imports } of requests) {
     for (const { library } of [...css, ...js]) if (library) libraries.push(library.request);

@@ -1,11 +1,10 @@
-import { posix } from 'node:path';
 import type { Catalog } from '../../catalog/catalog.js';
-import { wayFromMainFile } from '../../catalog/claims.js';
 import { type Entry, referenceOf } from '../../catalog/entry.js';
 import { requireSafe } from '../../config/locator.js';
-import { encodePath } from '../../descriptor/url.js';
 import { makeTag } from '../../markup/tag.js';
 import { AssetryError, quote } from '../../support/errors.js';
+import type { OrderedFiles } from '../order/order-files.js';
+import { urlsOfPackage } from '../requests/package-urls.js';
 import type { PageFile } from '../requests/page-file.js';
 import { HEAD } from '../sections.js';
 import { jsonText } from './inline-code.js';
@@ -22,16 +21,32 @@ export interface ImportMap {
   isNeeded: boolean;
   /** Chunks of the build. If they come too late for the map, they still run, though unchecked. */
   readonly optional: Set<string>;
+  /** The descriptors that it was made from, each with the URLs of its modules. */
+  readonly owners: Map<Entry, string[]>;
+}
+
+export function isModule(entry: Entry | null): entry is Entry {
+  return Boolean(entry?.descriptor.type || entry?.descriptor.imports);
+}
+
+/** What an import map is made from, out of a page's ordered files. */
+export function contentsOf({ graph, modules }: OrderedFiles): { modules: Set<Entry>; files: PageFile[] } {
+  return {
+    modules: new Set([...graph.map(({ entry }) => entry).filter(isModule), ...modules]),
+    files: graph.flatMap(({ file }) => file ?? []),
+  };
 }
 
 /**
  * The import map for the descriptors of a page's modules, and for the files that have a tag.
+ * @param isShared Whether it is for several pages, so that a file's tag may be on another one.
  * @throws {AssetryError} `ERR_IMPORT_CONFLICT` or `ERR_UNSAFE_URL`
  */
 export function importMapOf(
   catalog: Catalog,
   modules: Iterable<Entry>,
   files: readonly PageFile[],
+  isShared = false,
 ): ImportMap {
   const map = mapOfDescriptors(catalog, modules);
   for (const { chunks } of files) {
@@ -41,7 +56,7 @@ export function importMapOf(
       else map.unchecked.add(url);
     }
   }
-  const tagUrls = new Set(files.map(({ attributes }) => attributes.src));
+  const tagUrls = new Set(isShared ? [] : files.map(({ attributes }) => attributes.src));
   map.isNeeded = map.imports.size > 0 || [...map.integrity.keys()].some((url) => !tagUrls.has(url));
   if (!map.isNeeded) return map;
 
@@ -61,41 +76,32 @@ export function importMapTag({ imports, integrity, isNeeded }: ImportMap): PageT
   return [pageTag(place, makeTag('script', { type: 'importmap' }, text))];
 }
 
-/** A file lies beside its module's URL as it does on disk, on a CDN too. */
 function mapOfDescriptors(catalog: Catalog, modules: Iterable<Entry>): ImportMap {
   const map: ImportMap = {
     imports: new Map(),
     integrity: new Map(),
     unchecked: new Set(),
     optional: new Set(),
+    owners: new Map(),
     isNeeded: false,
   };
   const owners = new Map<string, string>();
   for (const entry of modules) {
-    const { descriptor, checksum, companions, vendor, product } = entry;
+    const { descriptor, checksum, companions } = entry;
     const resource = catalog.resourceOf(entry);
     const main = resource.getSrcAttribute() ?? resource.toString();
-    const folders = catalog.product(vendor, product)?.folders;
     const name = referenceOf(entry);
-    // An override on a CDN may have left out its filepath.
-    const anchor = descriptor.filepath === undefined ? (catalog.distBehind(entry) ?? entry) : entry;
-    const urlOf = (filepath: string): string => {
-      const way = folders && wayFromMainFile(anchor, folders, filepath);
-      if (!way)
-        throw new AssetryError(
-          'ERR_INVALID_DESCRIPTOR',
-          `${resource.facts.origin}: "imports" and "files" are placed relative to "filepath". Add it.`,
-        );
-      return folders.innerPath(filepath) === folders.innerPath(anchor.descriptor.filepath ?? '')
-        ? main
-        : besideUrl(main, way);
-    };
+    const urlOf = urlsOfPackage(catalog, entry);
+    const urls = [main];
+    map.owners.set(entry, urls);
 
     if (checksum?.integrity) map.integrity.set(main, checksum.integrity);
     for (const [filepath, { integrity }] of companions) {
       if (!/\.[cm]?js$/i.test(filepath)) continue;
-      if (integrity) map.integrity.set(urlOf(filepath), integrity);
-      else map.unchecked.add(urlOf(filepath));
+      const url = urlOf(filepath);
+      urls.push(url);
+      if (integrity) map.integrity.set(url, integrity);
+      else map.unchecked.add(url);
     }
     for (const [specifier, filepath] of Object.entries(descriptor.imports ?? {})) {
       const url = urlOf(filepath) + (specifier.endsWith('/') ? '/' : '');
@@ -110,9 +116,4 @@ function mapOfDescriptors(catalog: Catalog, modules: Iterable<Entry>): ImportMap
   }
   for (const url of map.unchecked) requireSafe(url, null);
   return map;
-}
-
-function besideUrl(url: string, way: string): string {
-  const [, origin = '', folder = ''] = /^((?:https?:)?\/\/[^/?#]*)?([^?#]*\/)?/.exec(url) ?? [];
-  return origin + posix.join(folder || '/', encodePath(way));
 }

@@ -24,6 +24,7 @@ import { RenderLog } from './render-log.js';
 export class Layout {
   readonly #requests: PageRequests;
   readonly #cache: SiteCache;
+  readonly #hasNonce: boolean;
   readonly #headTags = new Map<PageTag['key'], HeadTag>();
   #log = new RenderLog();
   /** Whether the page has changed since something was rendered. Until then, each tag is in its own section. */
@@ -32,13 +33,14 @@ export class Layout {
   #plan: PagePlan | undefined;
   #bySection: ReadonlyMap<string, PageTag[]> | undefined;
 
-  constructor(requests: PageRequests, cache: SiteCache) {
+  constructor(requests: PageRequests, cache: SiteCache, hasNonce: boolean) {
+    this.#hasNonce = hasNonce;
     this.#requests = requests;
     this.#cache = cache;
   }
 
   get plan(): PagePlan {
-    this.#plan ??= this.#cache.plan(this.#requests.all(), this.#log.entries());
+    this.#plan ??= this.#cache.plan(this.#requests.all(), this.#log.entries(), this.#hasNonce);
     return this.#plan;
   }
 
@@ -72,6 +74,10 @@ export class Layout {
     if (!this.#log.isEmpty) checkCanCome(this.#log, tag);
     this.#headTags.set(tag.key, tag);
     this.#tagsChanged();
+  }
+
+  headTags(): Iterable<HeadTag> {
+    return this.#headTags.values();
   }
 
   hasHeadTag(id: string): boolean {

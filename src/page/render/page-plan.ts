@@ -4,45 +4,65 @@ import { resourceTag } from '../../resource/tag-resource.js';
 import type { GraphNode } from '../order/dependency-graph.js';
 import { orderFiles } from '../order/order-files.js';
 import type { PageFile } from '../requests/page-file.js';
-import type { PageRequest } from '../requests/request.js';
+import { type BundlePolicy, type PageRequest, withRequirements } from '../requests/request.js';
 import type { SourceResolver } from '../requests/source-resolver.js';
 import { HEAD } from '../sections.js';
 import { fallbackFor } from './fallback.js';
-import { type ImportMap, importMapOf, importMapTag } from './import-map.js';
-import { byRank, type PageTag, pageTag, RANK } from './page-tag.js';
+import { contentsOf, type ImportMap, importMapOf, importMapTag } from './import-map.js';
+import { byRank, type PageTag, pageTag, RANK, VITE_NONCE } from './page-tag.js';
+import type { SiteModules } from './site-import-map.js';
 
 /** The tags of a page's scripts and stylesheets. It holds no nonce and no inline code, so pages can share it. */
 export interface PagePlan {
+  /** No other plan of the site has it. */
+  readonly id: number;
   /** By rank, and within a rank in the order of running. The tag for inline code is empty. */
   readonly tags: readonly PageTag[];
   /** The nodes that the tags came from, each after those that it needs. */
   readonly graph: readonly GraphNode[];
   readonly importMap: ImportMap;
+  readonly bundlePolicies: readonly BundlePolicy[];
 }
 
 type FileNode = GraphNode & { file: PageFile };
 
-/** @param rendered The descriptors whose tags are rendered already. */
+export interface PlanSettings {
+  readonly id: number;
+  /** The descriptors whose tags are rendered already. */
+  readonly rendered: ReadonlySet<Entry>;
+  readonly hasNonce: boolean;
+  /** Null where each page has an import map of its own. */
+  readonly site: SiteModules | null;
+}
+
 export function makePlan(
   requests: readonly PageRequest[],
   sources: SourceResolver,
-  rendered: ReadonlySet<Entry>,
+  { id, rendered, hasNonce, site }: PlanSettings,
 ): PagePlan {
-  const { graph, modules } = orderFiles(requests, sources, rendered);
-  const nodes = graph.filter((node): node is FileNode => node.file !== null);
-  const files = nodes.map(({ file }) => file);
-  const withTags = nodes.map(({ entry }) => entry).filter(isModule);
-  const importMap = importMapOf(sources.catalog, new Set([...withTags, ...modules]), files);
+  const ordered = orderFiles(requests, sources, site ? new Set([...rendered, ...site.entries]) : rendered);
+  const { graph } = ordered;
+  const { modules, files } = contentsOf(ordered);
+  const shared = site?.mapFor(modules, files);
+  const importMap = shared?.importMap ?? importMapOf(sources.catalog, modules, files);
   const tags = [
-    ...nodes.map((node) => fileTag(node, sources)),
-    ...importMapTag(importMap),
+    ...graph.filter((node): node is FileNode => node.file !== null).map((node) => fileTag(node, sources)),
+    ...(shared?.tags ?? importMapTag(importMap)),
+    ...(hasNonce ? viteNonceTag(files) : []),
     ...preloadTags(files),
   ];
-  return { tags: tags.sort(byRank), graph, importMap };
+  const bundlePolicies = [...withRequirements(requests).keys()].flatMap(({ policies }) => policies);
+  return { id, tags: tags.sort(byRank), graph, importMap, bundlePolicies };
 }
 
-function isModule(entry: Entry | null): entry is Entry {
-  return Boolean(entry?.descriptor.type || entry?.descriptor.imports);
+/**
+ * Vite gives the preloads of its lazy chunks the nonce of this tag. Turbo looks for `name="csp-nonce"`, so the
+ * scripts that it inserts do not get it.
+ */
+function viteNonceTag(files: readonly PageFile[]): PageTag[] {
+  if (!files.some(({ needs }) => needs.some(({ isPreload }) => isPreload))) return [];
+  const place = { key: 'nonce for Vite', id: null, kind: 'js', rank: RANK.preload, section: HEAD } as const;
+  return [pageTag(place, makeTag('meta', { property: VITE_NONCE }))];
 }
 
 function fileTag({ key, id, kind, section, file, entry }: FileNode, sources: SourceResolver): PageTag {

@@ -18,6 +18,9 @@ export const RANK = {
   script: 9,
 } as const;
 
+/** The `property` of the meta tag that Vite takes the nonce from. */
+export const VITE_NONCE = 'csp-nonce';
+
 /** A tag with its place on a page. */
 export interface PageTag {
   /** A page has one tag for each key. */
@@ -92,6 +95,8 @@ export function hasRel(tag: Tag, ...relations: string[]): boolean {
 }
 
 function takesNonce(tag: Tag): boolean {
+  // One that the user added has a content too, and is left alone.
+  if (tag.name === 'meta') return tag.attributes.length === 1 && attributeOf(tag, 'property') === VITE_NONCE;
   return (
     tag.name === 'script' || tag.name === 'style' || hasRel(tag, 'stylesheet', 'preload', 'modulepreload')
   );

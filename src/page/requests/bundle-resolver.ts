@@ -8,7 +8,7 @@ import { quote } from '../../support/errors.js';
 import { postOrder } from '../../support/graph.js';
 import type { JsonPath, Problem } from '../../support/problem.js';
 import { withAttributes } from './page-file.js';
-import { makeRequest, type PageRequest, type RequestedFile } from './request.js';
+import { type BundlePolicy, makeRequest, type PageRequest, type RequestedFile } from './request.js';
 import type { SourceResolver } from './source-resolver.js';
 
 /**
@@ -37,6 +37,11 @@ function takenOver(requested: RequestedFile, entry: BundleEntry, section: string
     file: withAttributes(file, given),
     ...(library && { library: { ...library, attributes: { ...library.attributes, ...entry.attributes } } }),
   };
+}
+
+/** The names of the bundles whose sources a bundle takes over by `@name`. */
+function includedBy({ js, css }: Bundle): string[] {
+  return [...js, ...css].flatMap(({ source }) => (source.type === 'bundle' ? source.name : []));
 }
 
 /** Turns bundles into requests, each named one once. */
@@ -78,11 +83,7 @@ export class BundleResolver {
     const unresolved = (names: readonly string[]): Bundle[] =>
       names.filter((other) => !this.#requests.has(other)).map((other) => this.#bundle(other));
     const needed = (bundle: Bundle): Bundle[] => {
-      const included = this.#isConfigured(bundle)
-        ? []
-        : [...bundle.js, ...bundle.css].flatMap(({ source }) =>
-            source.type === 'bundle' ? source.name : [],
-          );
+      const included = this.#isConfigured(bundle) ? [] : includedBy(bundle);
       return this.#at(bundle, [...bundle.at, 'requires'], () =>
         unresolved([...bundle.requires, ...included]),
       );
@@ -113,6 +114,7 @@ export class BundleResolver {
       label,
       before,
       order,
+      policies: this.#policiesOf(bundle, label),
       imports: [...new Set(scripts.flatMap(({ file }) => file.libraries))].map((reference) =>
         this.#sources.library('js', parseReference(reference), label),
       ),
@@ -139,6 +141,16 @@ export class BundleResolver {
           'sources' in step ? sources.built(step, list) : [sources.source(step, list)],
         ),
     );
+  }
+
+  #policiesOf(bundle: Bundle, label: string): BundlePolicy[] {
+    const included = (outer: Bundle): Bundle[] => includedBy(outer).map((name) => this.#bundle(name));
+    return postOrder([bundle], included)
+      .filter(({ csp }) => csp.size > 0)
+      .map(({ name, csp }) => ({
+        label: name === null ? label : `the bundle ${quote(name)}`,
+        directives: csp,
+      }));
   }
 
   #bundle(name: string): Bundle {

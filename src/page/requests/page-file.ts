@@ -28,6 +28,10 @@ export interface PageFile {
   /** The modules that it may import. The page runs without an optional one in its import map, though unchecked. */
   readonly chunks: readonly (MappedFile & { readonly isOptional?: boolean })[];
   readonly needs: readonly PolicyNeed[];
+  /** Whether `needs` is complete. If not, a policy reads the file to find the rest. */
+  readonly isRecorded: boolean;
+  /** Where a resource's file is on disk. */
+  readonly path: string | null;
   /** The references whose modules it finds through the import map. */
   readonly libraries: readonly string[];
 }
@@ -36,6 +40,8 @@ export interface PageFile {
 export interface PolicyNeed {
   readonly directive: 'script-src' | 'style-src' | 'worker-src';
   readonly url: string;
+  /** Whether a script writes a `modulepreload` link for it, which does not inherit that script's nonce. */
+  readonly isPreload?: boolean;
 }
 
 export function inlineFile(kind: Kind, key: string, label: string, attributes: Attributes): PageFile {
@@ -57,6 +63,8 @@ export function inlineFile(kind: Kind, key: string, label: string, attributes: A
     preloads: [],
     chunks: [],
     needs: [],
+    isRecorded: true,
+    path: null,
     libraries: [],
   };
 }
@@ -67,6 +75,10 @@ export function fileAt(kind: Kind, location: Location, locator: Locator, resourc
   const moved = manifests.length > 0;
   const graph = vite?.graph();
   const served = (file: MappedFile): MappedFile => ({ ...file, url: locator.withPrefixIfServed(file.url) });
+  const need = (directive: PolicyNeed['directive'], url: string): PolicyNeed => ({
+    directive,
+    url: locator.withPrefixIfServed(url),
+  });
 
   const facts = {
     url,
@@ -100,7 +112,13 @@ export function fileAt(kind: Kind, location: Location, locator: Locator, resourc
     styles,
     preloads: graph?.preloads.map(served) ?? [],
     chunks: graph?.chunks.map(served) ?? [],
-    needs: [],
+    needs: [
+      ...(graph?.lazyPreloads ?? []).map((url) => ({ ...need('script-src', url), isPreload: true })),
+      ...(graph?.lazyCss ?? []).map((url) => need('style-src', url)),
+      ...(graph?.workers ?? []).map((url) => need('worker-src', url)),
+    ],
+    isRecorded: kind === 'js' && vite !== undefined,
+    path: moved ? null : (resource?.facts.file ?? null),
     libraries: [],
   };
 }
@@ -165,5 +183,5 @@ export function mergeFiles(first: PageFile, second: PageFile): PageFile {
     attributes.media =
       a.media && b.media ? [...new Set(`${a.media}, ${b.media}`.split(', '))].join(', ') : false;
   }
-  return { ...first, attributes };
+  return { ...first, attributes, needs: [...new Set([...first.needs, ...second.needs])] };
 }

@@ -83,7 +83,8 @@ export class PageRequests {
         requires: requirements.flatMap((required) => rests.get(required) ?? []),
         imports: alsoImports ? [] : request.imports,
       };
-      if (Object.values(rest).some((list) => list.length > 0))
+      const isOnlyPolicy = request.policies.length > 0 && request.js.length + request.css.length === 0;
+      if (isOnlyPolicy || Object.values(rest).some((list) => list.length > 0))
         rests.set(request, makeRequest(null, { ...request, ...rest }));
     }
     this.replaceAll(added.flatMap((request) => rests.get(request) ?? []));

@@ -1,5 +1,6 @@
 import type { Entry } from '../../catalog/entry.js';
 import type { Attributes } from '../../config/attributes.js';
+import type { Directives } from '../../config/directives.js';
 import type { Kind } from '../../descriptor/descriptor.js';
 import type { Reference } from '../../descriptor/reference.js';
 import { AssetryError } from '../../support/errors.js';
@@ -26,6 +27,15 @@ export interface PageRequest extends Readonly<Record<Kind, readonly RequestedFil
   readonly requiredNames: readonly string[];
   readonly before: readonly string[];
   readonly order: number;
+  /** Its own, and those of the bundles that it includes by `@name`. */
+  readonly policies: readonly BundlePolicy[];
+}
+
+/** A bundle's `csp` field. */
+export interface BundlePolicy {
+  /** The bundle, for messages. */
+  readonly label: string;
+  readonly directives: Directives;
 }
 
 /** One item of a request's list of scripts or stylesheets. */
@@ -69,6 +79,7 @@ export function makeRequest(key: string | null, fields: Partial<PageRequest>): P
     requiredNames: fields.requiredNames ?? [],
     before: fields.before ?? [],
     order: fields.order ?? 0,
+    policies: fields.policies ?? [],
   };
 }
 

@@ -15,6 +15,7 @@ import type { FileResource } from '../../resource/file-resource.js';
 import { JavaScriptResource } from '../../resource/javascript-resource.js';
 import { AssetryError, quote } from '../../support/errors.js';
 import { broughtBy } from './built-file.js';
+import { FileLoads } from './file-loads.js';
 import { fileAt, type PageFile, withAttributes } from './page-file.js';
 import type { LibraryRequest, RequestedFile } from './request.js';
 
@@ -32,6 +33,7 @@ export interface ListSettings {
 /** Finds the files that sources and resources stand for. All that can be wrong with one shows here. */
 export class SourceResolver {
   readonly config: Config;
+  readonly loads: FileLoads;
   readonly #project: Project;
   readonly #locator: Locator;
 
@@ -40,6 +42,7 @@ export class SourceResolver {
     readonly catalog: Catalog,
   ) {
     this.config = project.config;
+    this.loads = new FileLoads(project, catalog);
     this.#project = project;
     this.#locator = new Locator(project, catalog, (warning) => project.resources.report(warning));
   }
@@ -59,7 +62,11 @@ export class SourceResolver {
       return { ...named, file, library: { request, attributes, revision } };
     }
     const location = this.#locator.source(source, revision);
-    const file = fileAt(tagKindOf(location, kind), location, this.#locator);
+    const isPackageFile = source.type === 'vendor' && location.manifests.length === 0;
+    const file = {
+      ...fileAt(tagKindOf(location, kind), location, this.#locator),
+      path: isPackageFile ? this.catalog.packageFiles.resource(source.url).facts.file : null,
+    };
     if (file.kind === kind) return { ...named, file: withAttributes(file, attributes) };
     // A stylesheet that stood among scripts takes neither their section nor their attributes.
     const others = Object.entries(attributes).filter(([name]) => !SCRIPT_ATTRIBUTES.includes(name));
@@ -88,6 +95,8 @@ export class SourceResolver {
       file: {
         ...this.#fileOf(list.kind, resource, module ? { ...attributes, type: 'module' } : attributes, null),
         ...broughtBy(file, this.#project, this.#locator),
+        // A manifest of format 1 has no record, and a stylesheet is quick to read.
+        isRecorded: list.kind === 'js',
       },
     }));
   }

@@ -1,0 +1,116 @@
+import type { Directives } from '../../config/directives.js';
+import type { MappedFile } from '../../config/mapping.js';
+import { Checksum } from '../../descriptor/checksum.js';
+import type { Tag } from '../../markup/tag.js';
+import { remember } from '../../support/maps.js';
+import { runsAsCode } from '../render/head-tags.js';
+import type { PagePlan } from '../render/page-plan.js';
+import { attributeOf, hasRel, type PageTag } from '../render/page-tag.js';
+import type { PolicyNeed } from '../requests/page-file.js';
+import type { SourceResolver } from '../requests/source-resolver.js';
+
+/** What a policy must admit for a page, or for a whole site. */
+export interface PolicyNeeds {
+  /** The scripts that have a tag, and with it the nonce. */
+  readonly scripts: readonly MappedFile[];
+  /** The modules and chunks of the import map. The script that imports one hands its nonce on. */
+  readonly modules: readonly MappedFile[];
+  /** The URLs of the stylesheets that have a tag. */
+  readonly styles: readonly string[];
+  /** What the files go on to load. */
+  readonly loads: readonly PolicyNeed[];
+  /** The sources for inline code. */
+  readonly scriptHashes: readonly string[];
+  readonly styleHashes: readonly string[];
+  /** The `csp` fields of the bundles. */
+  readonly bundles: readonly Directives[];
+}
+
+export type InlineHashes = Pick<PolicyNeeds, 'scriptHashes' | 'styleHashes'>;
+
+// A plan's tags last, and the import map of a large library is long.
+const hashes = new WeakMap<Tag, string>();
+
+function hashOf(tag: Tag): string {
+  return remember(
+    hashes,
+    tag,
+    () => `'${Checksum.of((tag.text ?? '').replace(/\r\n?/g, '\n'), 'sha256').text}'`,
+  );
+}
+
+function isScript(tag: Tag): boolean {
+  if (tag.name !== 'script') return false;
+  const type = attributeOf(tag, 'type');
+  return runsAsCode(type) || /^\s*(?:importmap|speculationrules)\s*$/i.test(type ?? '');
+}
+
+export function inlineHashesOf(elements: readonly Tag[]): InlineHashes {
+  const code = elements.filter(({ text }) => text !== undefined);
+  return {
+    scriptHashes: code.filter((tag) => attributeOf(tag, 'src') === undefined && isScript(tag)).map(hashOf),
+    styleHashes: code.filter(({ name }) => name === 'style').map(hashOf),
+  };
+}
+
+/** Whether a tag loads a script or a stylesheet, if either. */
+export function loadedBy(tag: Tag): 'script' | 'style' | null {
+  if (tag.name !== 'link') return isScript(tag) && attributeOf(tag, 'src') !== undefined ? 'script' : null;
+  if (hasRel(tag, 'stylesheet')) return 'style';
+  if (hasRel(tag, 'modulepreload')) return 'script';
+  const as = hasRel(tag, 'preload') ? attributeOf(tag, 'as')?.toLowerCase() : null;
+  return as === 'script' || as === 'style' ? as : null;
+}
+
+/** All but the hashes of inline code, which differ between the pages that share a plan. */
+export function needsOf(
+  plan: PagePlan,
+  headTags: readonly PageTag[],
+  sources: SourceResolver,
+  withFallbacks: boolean,
+): PolicyNeeds {
+  const { integrity, unchecked } = plan.importMap;
+  const scripts: MappedFile[] = [];
+  const styles: string[] = [];
+  for (const { tag: main, fallback } of [...headTags, ...plan.tags]) {
+    for (const tag of fallback && withFallbacks ? [main, fallback.local] : [main]) {
+      const url = attributeOf(tag, 'src') ?? attributeOf(tag, 'href');
+      if (url === undefined) continue;
+      const loaded = loadedBy(tag);
+      if (loaded === 'style') styles.push(url);
+      if (loaded === 'script') scripts.push({ url, integrity: attributeOf(tag, 'integrity') ?? null });
+    }
+  }
+  const modules = [...new Set([...integrity.keys(), ...unchecked])];
+  const isKnown = new Set(modules);
+  const loads = [
+    ...plan.graph.flatMap(({ file, entry }) => (file ? sources.loads.ofFile(file, entry) : [])),
+    ...[...plan.importMap.owners.keys()].flatMap((entry) => sources.loads.ofEntry(entry)),
+  ];
+  return {
+    scripts,
+    modules: modules.map((url) => ({ url, integrity: integrity.get(url) ?? null })),
+    styles,
+    loads: loads.filter(
+      ({ directive, url, isPreload }) => directive !== 'script-src' || isPreload || !isKnown.has(url),
+    ),
+    scriptHashes: [],
+    styleHashes: [],
+    bundles: plan.bundlePolicies.map(({ directives }) => directives),
+  };
+}
+
+export function joinNeeds(all: readonly PolicyNeeds[]): PolicyNeeds {
+  const files = (list: readonly MappedFile[]): MappedFile[] => [
+    ...new Map(list.map((file) => [`${file.integrity} ${file.url}`, file])).values(),
+  ];
+  return {
+    scripts: files(all.flatMap(({ scripts }) => scripts)),
+    modules: files(all.flatMap(({ modules }) => modules)),
+    styles: all.flatMap(({ styles }) => styles),
+    loads: [...new Set(all.flatMap(({ loads }) => loads))],
+    scriptHashes: all.flatMap(({ scriptHashes }) => scriptHashes),
+    styleHashes: all.flatMap(({ styleHashes }) => styleHashes),
+    bundles: all.flatMap(({ bundles }) => bundles),
+  };
+}

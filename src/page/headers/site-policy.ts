@@ -1,0 +1,105 @@
+import { AssetryError, listOf } from '../../support/errors.js';
+import type { PagePlan } from '../render/page-plan.js';
+import { elementsOf } from '../render/page-tag.js';
+import type { BundlePolicy } from '../requests/request.js';
+import type { SourceResolver } from '../requests/source-resolver.js';
+import type { PolicySettings } from './compose.js';
+import { inlineHashesOf, joinNeeds, needsOf, type PolicyNeeds } from './policy-needs.js';
+import { fitSiteNeeds } from './policy-size.js';
+import { admitsUrl, isRemote } from './sources.js';
+
+export function notSiteWide(message: string): AssetryError {
+  return new AssetryError('ERR_NOT_SITE_WIDE', message);
+}
+
+const VISIT = "A Turbo visit or an htmx swap keeps the first page's policy";
+
+export const INLINE_CODE = `A page has inline code, which is hashed into its own response only. ${VISIT}, and blocks it. Move the code into a bundle, and its data into page.json().`;
+
+/** What all the bundles of a site need, so that one policy holds for each of its pages. */
+export class SitePolicy {
+  /** Those of the import maps and of the fallback's scripts. */
+  readonly hashes: ReadonlySet<string>;
+  readonly #plans: readonly PagePlan[];
+  readonly #needs: PolicyNeeds;
+  readonly #hasManyMaps: boolean;
+
+  /** @param plans One for each bundle. Two bundles may not fit on one page. */
+  constructor(plans: readonly PagePlan[], sources: SourceResolver) {
+    const needs = plans.map((plan) => ({
+      ...needsOf(plan, [], sources, true),
+      ...inlineHashesOf(elementsOf(plan.tags, false)),
+      bundles: [],
+    }));
+    this.#plans = plans;
+    this.#needs = joinNeeds(needs);
+    this.hashes = new Set(this.#needs.scriptHashes);
+    this.#hasManyMaps =
+      sources.config.importMap !== 'site' && plans.some(({ importMap }) => importMap.isNeeded);
+  }
+
+  /** @throws {AssetryError} `ERR_ORIGIN_NEEDED` */
+  needs(settings: PolicySettings): PolicyNeeds {
+    if (this.#hasManyMaps) {
+      settings.report(
+        notSiteWide(
+          `Each page has an import map of its own. ${VISIT} and map, so the next page's modules may not load. Set "importMap": "site" in the config.`,
+        ),
+      );
+    }
+    for (const { bundlePolicies } of this.#plans) reportBundles(bundlePolicies, settings);
+    const owners = new Map(this.#plans.flatMap(({ importMap }) => [...importMap.owners]));
+    return fitSiteNeeds(this.#needs, owners, settings);
+  }
+
+  /** What a page needs beyond the site. It enters that page's own policy, and `onError` hears of it. */
+  beyond(page: PolicyNeeds, plan: PagePlan, settings: PolicySettings): PolicyNeeds {
+    const site = this.#needs;
+    const scripts = new Set([...site.scripts, ...site.modules].map(({ url, integrity }) => integrity ?? url));
+    const styles = new Set(site.styles);
+    const loads = new Set(site.loads.map(({ directive, url }) => `${directive} ${url}`));
+    const isOpen = (directive: string, url: string): boolean =>
+      admitsUrl(settings.extra.get(directive) ?? [], url, settings.origin);
+    const isNew = (file: PolicyNeeds['scripts'][number]): boolean =>
+      !scripts.has(file.integrity ?? file.url) && !isOpen('script-src', file.url);
+    const rest = {
+      ...page,
+      scripts: page.scripts.filter(isNew),
+      modules: page.modules.filter(isNew),
+      styles: page.styles.filter((url) => !styles.has(url) && !isOpen('style-src', url)),
+      loads: page.loads.filter(
+        ({ directive, url }) => !loads.has(`${directive} ${url}`) && !isOpen(directive, url),
+      ),
+      bundles: [],
+    };
+
+    const urls = new Set([
+      ...[...rest.scripts, ...rest.modules].map(({ url }) => url),
+      ...rest.styles.filter(isRemote),
+      ...rest.loads.flatMap(({ directive, url }) => (directive !== 'style-src' || isRemote(url) ? url : [])),
+    ]);
+    if (urls.size > 0) {
+      settings.report(
+        notSiteWide(
+          `No bundle has ${listOf([...urls], 5)}, so only that page's own response admits it. ${VISIT}, and blocks it. Name it in a bundle of the config or of site.define().`,
+        ),
+      );
+    }
+    reportBundles(plan.bundlePolicies, settings);
+    return rest;
+  }
+}
+
+function reportBundles(policies: readonly BundlePolicy[], { extra, report }: PolicySettings): void {
+  for (const { label, directives } of policies) {
+    const isInExtra = [...directives].every(([name, sources]) =>
+      sources.every((source) => extra.get(name)?.includes(source)),
+    );
+    if (isInExtra) continue;
+    report(
+      notSiteWide(
+        `The "csp" of ${label} has no place in the site's policy, where it would hold on every page, so it is left out. If every page may have it, write it in "extra".`,
+      ),
+    );
+  }
+}

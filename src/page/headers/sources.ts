@@ -1,0 +1,87 @@
+// The sources of a policy, as Content Security Policy Level 3 defines them.
+import { isLocalUrl } from '../../descriptor/url.js';
+import { AssetryError, quote } from '../../support/errors.js';
+import { percentEncoded, urlForHeader } from './header-text.js';
+
+export const SELF = "'self'";
+export const NONE = "'none'";
+export const UNSAFE_INLINE = "'unsafe-inline'";
+export const STRICT_DYNAMIC = "'strict-dynamic'";
+
+const HOST_SOURCE = /^(?:([a-z][a-z\d+.-]*:)\/\/)?(\*|(?:\*\.)?[a-z\d.-]+)(?::(\d+|\*))?(\/.*)?$/i;
+const DEFAULT_PORTS: Readonly<Record<string, string>> = { 'http:': '80', 'https:': '443' };
+
+export function isRemote(url: string): boolean {
+  return /^(?:https?:)?\/\//i.test(url);
+}
+
+export function has(sources: readonly string[], keyword: string): boolean {
+  return sources.some((source) => source.toLowerCase() === keyword);
+}
+
+export function isNonceOrHash(source: string): boolean {
+  return /^'(?:nonce|sha256|sha384|sha512)-/i.test(source);
+}
+
+/** Whether a source admits by URL: a scheme, a host, a path or `'self'`. */
+export function isByUrl(source: string): boolean {
+  return !source.startsWith("'") || source.toLowerCase() === SELF;
+}
+
+/** Whether `'unsafe-inline'` is in effect. A nonce or a hash switches it off, and for scripts so does `'strict-dynamic'`. */
+export function allowsInline(sources: readonly string[], directive: string): boolean {
+  return (
+    has(sources, UNSAFE_INLINE) &&
+    !sources.some(isNonceOrHash) &&
+    !(directive.startsWith('script-') && has(sources, STRICT_DYNAMIC))
+  );
+}
+
+/** @throws {AssetryError} `ERR_INVALID_ARGUMENT` */
+export function checkOrigin(origin: string): string {
+  if (/^https?:\/\/[a-z\d.:[\]-]+\/?$/i.test(origin)) return origin.replace(/\/$/, '');
+  throw new AssetryError(
+    'ERR_INVALID_ARGUMENT',
+    `The origin ${quote(origin)} is not valid. Write it as "https://example.com".`,
+  );
+}
+
+/** Null for a local URL where there is no origin, and for one that is relative to the page. */
+function inFull(url: string, origin: string | undefined): string | null {
+  if (isRemote(url)) return url;
+  return origin !== undefined && isLocalUrl(url) ? checkOrigin(origin) + url : null;
+}
+
+/** The source for just one URL, or null where its host is not known. Browsers ignore the query when they match. */
+export function sourceOf(url: string, origin: string | undefined): string | null {
+  const full = inFull(url, origin)
+    ?.replace(/^\/\//, '')
+    .replace(/[?#].*/s, '');
+  return full === undefined ? null : urlForHeader(full).replace(/[;,'*]/g, percentEncoded);
+}
+
+/** Whether these sources are sure to admit a URL. A doubt counts as no, which only costs one more source. */
+export function admitsUrl(sources: readonly string[], url: string, origin: string | undefined): boolean {
+  const byUrl = sources.filter(isByUrl);
+  if (byUrl.length === 0) return false;
+  if (byUrl.includes('*') || (!isRemote(url) && has(byUrl, SELF))) return true;
+  const full = inFull(url, origin)?.replace(/^\/\//, 'https://');
+  if (full === undefined || !URL.canParse(full)) return false;
+  const target = new URL(full);
+  return byUrl.some((source) => matches(source, target));
+}
+
+function matches(source: string, { protocol, hostname, port, pathname }: URL): boolean {
+  const fitsScheme = (scheme: string): boolean =>
+    scheme === protocol || (scheme === 'http:' && protocol === 'https:');
+  if (source.endsWith(':')) return fitsScheme(source.toLowerCase());
+  const [, scheme = 'https:', written, ownPort, path = '/'] = HOST_SOURCE.exec(source) ?? [];
+  const host = written?.toLowerCase();
+  return (
+    host !== undefined &&
+    fitsScheme(scheme.toLowerCase()) &&
+    (host.startsWith('*') ? hostname.endsWith(host.slice(1)) : hostname === host) &&
+    (ownPort === undefined ? port === '' : ['*', port || DEFAULT_PORTS[protocol]].includes(ownPort)) &&
+    (path.endsWith('/') ? pathname.startsWith(path) : pathname === path)
+  );
+}

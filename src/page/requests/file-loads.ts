@@ -1,0 +1,163 @@
+import { readFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import type { Catalog } from '../../catalog/catalog.js';
+import type { Entry } from '../../catalog/entry.js';
+import { servedIn } from '../../config/namespaces.js';
+import type { Project } from '../../config/project.js';
+import { decode } from '../../support/decode-text.js';
+import { isFileError } from '../../support/errors.js';
+import { postOrder } from '../../support/graph.js';
+import { remember } from '../../support/maps.js';
+import { entryType } from '../../support/paths.js';
+import { scanStylesheet } from '../../syntax/css/stylesheet.js';
+import { scanModule } from '../../syntax/js/module.js';
+import { relativeTarget } from '../../syntax/urls.js';
+import { urlsOfPackage } from './package-urls.js';
+import type { PageFile, PolicyNeed } from './page-file.js';
+
+type Directive = PolicyNeed['directive'];
+
+/** A URL as a file writes it. Without a directive, it falls under the same one as that file. */
+interface Link {
+  readonly url: string;
+  readonly directive?: Directive;
+  /** Whether it loads when a script calls `import()`. In a worker, that is up to the worker's own policy. */
+  readonly isLazy?: boolean;
+}
+
+interface Load extends PolicyNeed {
+  readonly path: string | null;
+}
+
+const SCRIPT = /\.[cm]?js$/i;
+const OWN_SITE = 'https://site.invalid';
+
+/**
+ * Finds what a file goes on to load where no build has recorded it, by reading the file. Only a policy asks, and
+ * each file is read once.
+ */
+export class FileLoads {
+  readonly #project: Project;
+  readonly #catalog: Catalog;
+  readonly #links = new Map<string, readonly Link[]>();
+  readonly #ofEntries = new Map<Entry, readonly PolicyNeed[]>();
+
+  constructor(project: Project, catalog: Catalog) {
+    this.#project = project;
+    this.#catalog = catalog;
+  }
+
+  ofFile(file: PageFile, entry: Entry | null): readonly PolicyNeed[] {
+    if (file.isInline || file.isRecorded) return file.needs;
+    if (entry && file.key === `${file.kind} ${file.origin}`) return [...file.needs, ...this.ofEntry(entry)];
+    const url = String(file.attributes.src ?? file.attributes.href);
+    // The key has the file's own name, where the URL may have a hashed one.
+    const path = file.path ?? this.#servedAt(file.key.slice(file.kind.length + 1));
+    return [...file.needs, ...this.#reachedFrom([{ directive: directiveOf(file), url, path }])];
+  }
+
+  ofEntry(entry: Entry): readonly PolicyNeed[] {
+    return remember(this.#ofEntries, entry, () => {
+      const catalog = this.#catalog;
+      const resource = catalog.resourceOf(entry);
+      const url = resource.getSrcAttribute() ?? resource.toString();
+      // An override on a CDN has the same bytes as the local copy.
+      const local = entry.file === null ? (catalog.distBehind(entry) ?? entry) : entry;
+      const main = { directive: directiveOf(entry), url, path: local.file };
+      if (entry.kind === 'css') return this.#reachedFrom([main]);
+
+      const folders = catalog.product(entry.vendor, entry.product)?.folders;
+      const urlOf = urlsOfPackage(catalog, entry);
+      const loadOf = (filepath: string): Load => ({
+        directive: 'script-src',
+        url: urlOf(filepath),
+        path: folders?.locate(filepath, local.source.home) ?? null,
+      });
+      const roots = [main, ...Object.values(entry.descriptor.imports ?? {}).map(loadOf)];
+      const reached = this.#reachedFrom(roots);
+      // A library may be told its worker's URL by the page, as PDF.js is. Then only the name tells what the file is.
+      const urls = new Set([...roots, ...reached].map((load) => load.url));
+      const workers = (local.file === null ? [] : [...local.companions.keys()])
+        .filter((filepath) => SCRIPT.test(filepath) && /worker/i.test(basename(filepath)))
+        .map((filepath): Load => ({ ...loadOf(filepath), directive: 'worker-src' }))
+        .filter((load) => !urls.has(load.url));
+      return [...reached, ...workers, ...this.#reachedFrom(workers)];
+    });
+  }
+
+  /** All that these files load, without them. */
+  #reachedFrom(roots: readonly Load[]): Load[] {
+    const known = new Map(roots.map((load) => [`${load.directive} ${load.url}`, load]));
+    const next = (from: Load): Load[] =>
+      this.#linksOf(from).flatMap((link) => {
+        const url = link.isLazy && from.directive === 'worker-src' ? null : resolve(link.url, from.url);
+        if (url === null) return [];
+        const directive = link.directive ?? from.directive;
+        return remember(known, `${directive} ${url}`, () => {
+          const beside = relativeTarget(link.url)?.path;
+          const path = beside && from.path ? join(dirname(from.path), beside) : this.#servedAt(url);
+          return { directive, url, path };
+        });
+      });
+    const own = new Set(roots);
+    return postOrder(roots, next).filter((load) => !own.has(load));
+  }
+
+  #linksOf({ directive, path }: Load): readonly Link[] {
+    const isStyle = directive === 'style-src';
+    if (path === null || (!isStyle && !SCRIPT.test(path))) return [];
+    return remember(this.#links, `${isStyle} ${path}`, () =>
+      (isStyle ? stylesheetLinks : scriptLinks)(this.#read(path)),
+    );
+  }
+
+  /** Empty for a file that is missing or cannot be read, which the server reports when it is asked for it. */
+  #read(path: string): string {
+    try {
+      this.#catalog.tracker?.trackFile(path);
+      return entryType(path) === 'file' ? decode(readFileSync(path)).text : '';
+    } catch (error) {
+      if (isFileError(error)) return '';
+      throw error;
+    }
+  }
+
+  #servedAt(url: string): string | null {
+    const { prefix } = this.#catalog;
+    const own = url.startsWith(`${prefix}/`) ? url.slice(prefix.length) : url;
+    const served = servedIn(this.#project.config.namespaces, own);
+    return served && this.#project.namespaceFile(served.namespace, served.path);
+  }
+}
+
+function directiveOf({ kind }: Pick<PageFile, 'kind'>): Directive {
+  return kind === 'css' ? 'style-src' : 'script-src';
+}
+
+/** A URL as a browser reads it in the file at `base`: from the root if it is local. Null for `data:` and the like. */
+function resolve(url: string, base: string): string | null {
+  const from = new URL(base, OWN_SITE);
+  if (!URL.canParse(url, from.href)) return null;
+  const { origin, protocol, host, pathname } = new URL(url, from);
+  if (origin === OWN_SITE) return pathname;
+  if (protocol !== 'https:' && protocol !== 'http:') return null;
+  const followsPage = !/^https?:/i.test(url) && !/^https?:/i.test(base);
+  return `${followsPage ? '' : protocol}//${host}${pathname}`;
+}
+
+function stylesheetLinks(css: string): Link[] {
+  // Most have no import, and then no token is read.
+  if (!/@(?:import|[a-z]*\\)/i.test(css)) return [];
+  return scanStylesheet(css).links.flatMap(({ url, isImport }) => (isImport ? { url } : []));
+}
+
+function scriptLinks(code: string): Link[] {
+  return (scanModule(code)?.imports ?? []).flatMap(({ specifier: url, how }): Link[] => {
+    const path = url.replace(/[?#].*/s, '');
+    if (how === 'url')
+      return SCRIPT.test(path) && code.includes('Worker') ? [{ url, directive: 'worker-src' }] : [];
+    // The import map has the bare specifiers, and JSON falls under connect-src.
+    if (!/^(?:\.{0,2}\/|https?:)/i.test(url) || /\.json$/i.test(path)) return [];
+    return [{ url, isLazy: how === 'dynamic', ...(/\.css$/i.test(path) && { directive: 'style-src' }) }];
+  });
+}
