@@ -31,7 +31,7 @@ async function startNginx(root, configuration) {
   const port = await freePort();
   const site = configuration
     .replace('listen 80;', `listen 127.0.0.1:${port};`)
-    .replace('/srv/www', join(root, 'www'));
+    .replaceAll('/srv/www', join(root, 'www'));
   expect(site.match(/listen .*/g)).toEqual([`listen 127.0.0.1:${port};`]);
   const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
     (name) => `${name}_temp_path temp;`,
@@ -94,6 +94,22 @@ describe('nginx with the configuration from the docs', () => {
     expect((await get('/assets/acme/theme/main.mjs')).headers['cache-control']).toBe('no-cache');
     expect((await get('/.assetry-published.json')).status).toBe(404);
   });
+});
+
+it('nginx with the configuration from the docs delivers a service worker for the whole site', async () => {
+  const root = folderWith({
+    'assetry.config.json': { prefix: '/static', build: { serviceWorker: './sw.js' } },
+    'sw.js': 'addEventListener("install", () => skipWaiting());',
+    'www/static/page.html': '<!doctype html><link rel="icon" href="data:,">',
+  });
+  for (const command of [['build'], ['publish', 'www/static']])
+    expect(await assetryProcess(root, command)).toMatchObject({ status: 0 });
+  const origin = await startNginx(root, DOCUMENTED);
+  const { page } = await visit(`${origin}/static/page.html`);
+  expect(await page.evaluate('navigator.serviceWorker.register("/sw.js").then(({ scope }) => scope)')).toBe(
+    `${origin}/`,
+  );
+  expect((await ask(origin, '/sw.js')).headers['cache-control']).toBe('no-cache');
 });
 
 describe('two versions behind nginx', () => {

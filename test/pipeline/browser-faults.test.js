@@ -68,6 +68,16 @@ describe.each([
   });
 });
 
+it.each([false, true])('warns of a require() in each of several chunks, with debug %s', async (debug) => {
+  const files = {
+    'a.js': 'import "./b.cjs"; import("./c.cjs");',
+    'b.cjs': '\nlog(require(b));',
+    'c.cjs': 'log(require(c));',
+  };
+  const { warnings } = await built(files, { js: './a.js', filters: '?minify' }, { debug });
+  expect(warnings.map((warning) => /\w\.cjs:\d/.exec(warning)[0]).sort()).toEqual(['b.cjs:2', 'c.cjs:1']);
+});
+
 it('warns of a package, and again in a cached build', async () => {
   const files = { 'a.js': 'import "kit";', 'node_modules/kit/index.js': '\nlog(process.env.KIT);' };
   const root = projectWith(files, { js: './a.js' });

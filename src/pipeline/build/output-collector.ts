@@ -10,6 +10,7 @@ import { pathWithin, realPath } from '../../support/paths.js';
 import { applyFilters } from '../apply-filters.js';
 import type { BuildContext } from '../build-context.js';
 import { Content, typeOfPath } from '../content.js';
+import { warnOfFaults } from '../faults/warn-of-faults.js';
 import { pathFromRoot, safeName } from '../file-names.js';
 import type { Filter } from '../filter.js';
 import { tooLargeToMap } from '../size-limits.js';
@@ -18,7 +19,14 @@ import type { SourceText } from '../text/traced-text.js';
 import { filtersForLinked } from './default-filters.js';
 import type { JobResult, OutputFile } from './job.js';
 import { privateMapOf } from './private-maps.js';
-import { warnOfFaults } from './warn-of-faults.js';
+
+/** For a script that is served at a URL outside the output folder. */
+interface FixedUrl {
+  /** The output folder's URL, with a last slash. */
+  readonly base: string;
+  /** The way from the output folder's URL to the script's. */
+  readonly servedAs: string;
+}
 
 /** Names a job's files by their bytes, and gathers them. */
 export class OutputCollector implements JobResult {
@@ -58,16 +66,19 @@ export class OutputCollector implements JobResult {
     type: 'js' | 'css',
     context: BuildContext,
     sourceSize: number,
+    fixed?: FixedUrl,
   ): BuildOutput {
     if (type === 'js') warnOfFaults(content, context);
     const { text } = content.traced;
     const mode = mapModeOf(`${stem}.${type}`, Math.max(text.length, sourceSize), context);
-    const comment = mode === 'public' ? `${this.#addPublicMap(content, stem, type, context)}\n` : '';
+    const comment =
+      mode === 'public' ? `${this.#addPublicMap(content, stem, type, context, fixed?.base)}\n` : '';
     const parts = [text, text === '' || text.endsWith('\n') ? '' : '\n', comment];
     const file = this.#add(stem, `.${type}`, Buffer.concat(parts.map((part) => Buffer.from(part))));
     if (mode === 'private') {
-      const bytes = mapOf(content, stem, context, { file: posix.basename(file), withData: true });
-      this.files.set(privateMapOf(file), { bytes, checksum: Checksum.of(bytes) });
+      const servedAs = fixed?.servedAs ?? file;
+      const bytes = mapOf(content, stem, context, { file: posix.basename(servedAs), withData: true });
+      this.files.set(privateMapOf(servedAs), { bytes, checksum: Checksum.of(bytes) });
     }
     return { file, ...(content.facts.module && { module: true }) };
   }
@@ -88,9 +99,15 @@ export class OutputCollector implements JobResult {
   }
 
   /** Gives the comment that names the map. */
-  #addPublicMap(content: Content, stem: string, type: 'js' | 'css', context: BuildContext): string {
+  #addPublicMap(
+    content: Content,
+    stem: string,
+    type: 'js' | 'css',
+    context: BuildContext,
+    base = '',
+  ): string {
     const map = mapOf(content, stem, context, { withData: false });
-    const mapName = encodePath(basename(this.#add(stem, `.${type}.map`, map)));
+    const mapName = base + encodePath(basename(this.#add(stem, `.${type}.map`, map)));
     return type === 'js' ? `//# sourceMappingURL=${mapName}` : `/*# sourceMappingURL=${mapName} */`;
   }
 

@@ -6,6 +6,7 @@ import type { BuildSetup } from './config-jobs.js';
 import type { Job, JobResult } from './job.js';
 import { runJob } from './run-job.js';
 import { runGraphJob, runScriptJob } from './script-jobs.js';
+import { runServiceWorkerJob } from './service-worker-job.js';
 
 /** Every job runs to its end, so that one build shows all that is wrong and `--watch` learns all files. */
 export async function runJobs(
@@ -43,7 +44,11 @@ export async function runJobs(
       jobs.filter((job) => !isScripts(job)),
       (job) => runJob(job, setup, context),
     );
-  const results = (await Promise.all([scripts(), others()])).flat();
+  const { serviceWorker } = setup.config.build;
+  const worker = serviceWorker
+    ? attempt(jobs.length + 1, () => runServiceWorkerJob(serviceWorker, setup, context))
+    : [];
+  const results = (await Promise.all([scripts(), others(), worker])).flat();
 
   if (failures.length > 0) throw oneError(failures.flat());
   return {

@@ -1,12 +1,13 @@
 import { remember } from '../../support/maps.js';
-import { providedAt, requireStandInAt } from '../../syntax/js/globals.js';
+import { providedAt } from '../../syntax/js/globals.js';
 import { GUARD_WORDS } from '../../syntax/js/guards.js';
 import { offsetsOf, placesMentioning } from '../../syntax/js/mentions.js';
 import type { BuildContext } from '../build-context.js';
 import type { Content } from '../content.js';
 import { locationAt } from '../text/location.js';
 import type { SourceText, TracedText } from '../text/traced-text.js';
-import { BROWSER_FAULTS, type BrowserFault } from './browser-faults.js';
+import { faultsFor } from './browser-faults.js';
+import type { BrowserFault } from './fault.js';
 
 const IN_PACKAGE = /[/\\]node_modules[/\\]/;
 
@@ -14,18 +15,17 @@ const IN_PACKAGE = /[/\\]node_modules[/\\]/;
 export function warnOfFaults({ traced, facts }: Content, context: BuildContext): void {
   const { text } = traced;
   // Most scripts are never parsed: they have no sign of a fault, or only in packages that take care.
-  const suspected = BROWSER_FAULTS.filter(({ onlyInModules }) => facts.module || !onlyInModules)
+  const suspected = faultsFor(traced, facts.module)
     .map((fault) => ({ ...fault, counts: untrustedIn(traced, fault) }))
     .filter(({ signs, counts }) => signs.some((sign) => offsetsOf(sign, text).some(counts)));
   if (suspected.length === 0) return;
 
-  const words = [...GUARD_WORDS, ...suspected.flatMap(({ signs, globals = [] }) => [...signs, ...globals])];
-  let places = placesMentioning(text, words, facts.module);
-  // A minifier gives esbuild's stand-in for `require` any name.
-  const standIns = places.flatMap(({ node }) => requireStandInAt(node) ?? []);
-  if (standIns.length > 0)
-    places = placesMentioning(text, [...words, ...standIns.map((name) => `${name}(`)], facts.module);
-
+  const words = suspected.flatMap(({ signs, globals = [], declaredWith = [] }) => [
+    ...signs,
+    ...globals,
+    ...declaredWith,
+  ]);
+  const places = placesMentioning(text, [...GUARD_WORDS, ...words], facts.module);
   const provided = new Set(places.map(providedAt));
   const faults = suspected.filter(({ globals = [] }) => !globals.some((name) => provided.has(name)));
   for (const place of places) {

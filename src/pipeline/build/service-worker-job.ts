@@ -1,0 +1,59 @@
+import { join, parse, resolve } from 'node:path';
+import { configError } from '../../config/config.js';
+import type { ServiceWorkerSettings } from '../../config/service-worker.js';
+import { PRIVATE_MAPS } from '../../config/source-maps.js';
+import { AssetryError, quote } from '../../support/errors.js';
+import { displayPath } from '../../support/paths.js';
+import { error } from '../../support/problem.js';
+import { scanLinks } from '../../syntax/js/links.js';
+import type { BuildContext } from '../build-context.js';
+import { pathFromRoot, safeName } from '../file-names.js';
+import { nothingFound } from '../find-files.js';
+import { buildWorker } from '../modules/worker.js';
+import { locationAt } from '../text/location.js';
+import { cachedJob } from './cached-job.js';
+import type { BuildSetup } from './config-jobs.js';
+import type { JobResult } from './job.js';
+import { OutputCollector } from './output-collector.js';
+
+/** Builds the service worker under a hashed name like any output. The server and `publish` give it its fixed URL. */
+export function runServiceWorkerJob(
+  { src, url, key }: ServiceWorkerSettings,
+  setup: BuildSetup,
+  outer: BuildContext,
+): Promise<JobResult> {
+  const { config, debug, filters: manager } = setup;
+  const { root, prefix, build } = config;
+  const path = resolve(root, src);
+  // It is not served from the output folder, so no relative URL leads there.
+  const base = `${prefix}${build.url}/`;
+
+  const make = async (context: BuildContext): Promise<JobResult> => {
+    if (!context.has(path)) {
+      const { code, message } = nothingFound(src, path);
+      throw configError(config, [error('build', ['build', 'serviceWorker'], message)], code);
+    }
+    const collector = new OutputCollector();
+    const filters = debug ? [] : [manager.get('minify')];
+    const scope = { collector, manager, buildUrl: build.url, filters, base };
+    const { content, references } = await buildWorker(path, scope, context);
+    if (content.facts.module) {
+      throw new AssetryError(
+        'ERR_CANNOT_JOIN',
+        `${displayPath(path)}: a service worker is one classic script, so it cannot use a top-level await or import a URL. Await inside an event handler, and import only files and packages.`,
+      );
+    }
+    for (const { how, start } of scanLinks(content.traced.text) ?? []) {
+      if (how === 'dynamic')
+        context.warn(
+          `${locationAt(content.traced, start)}: browsers refuse import() in the service worker ${quote(url)}. Import a file by its name, or use importScripts().`,
+        );
+    }
+    const servedAs = pathFromRoot(build.mapsDir, join(root, PRIVATE_MAPS, url));
+    const output = collector.code(content, safeName(parse(url).name), 'js', context, 0, { base, servedAs });
+    collector.refer(output.file, references);
+    collector.outputs.set(key, [output]);
+    return collector;
+  };
+  return cachedJob({ name: key, inputs: [url, base], make }, setup, outer);
+}

@@ -1,0 +1,81 @@
+import type { AnyNode } from 'acorn';
+import { quote } from '../../support/errors.js';
+import { stringOf } from '../../syntax/js/conditions.js';
+import { globalName } from '../../syntax/js/globals.js';
+import { stepsOf } from '../../syntax/js/names.js';
+import { relativeTarget } from '../../syntax/urls.js';
+import type { BrowserFault } from './fault.js';
+
+const FROM_PAGE = 'is not built, and browsers look for it beside the page';
+const BY_URL = (url: string): string => `Write new URL(${quote(url)}, import.meta.url)`;
+
+/** Relative URLs that the build does not follow. */
+export const URL_FAULTS: readonly BrowserFault[] = [
+  {
+    signs: ['("', "('", '(`', '(\n', '( ', ' ('].map((opening) => `Worker${opening}`),
+    globals: ['Worker'],
+    describe(place) {
+      const { node } = place;
+      const url = node.type === 'NewExpression' && relativeUrl(node.arguments[0]);
+      const name = url && globalName(node.callee, place);
+      return (
+        (name === 'Worker' || name === 'SharedWorker') &&
+        `the worker ${quote(url)} ${FROM_PAGE}. ${BY_URL(url as string)}.`
+      );
+    },
+  },
+  {
+    signs: ['importScripts'],
+    globals: ['importScripts'],
+    describe(place) {
+      const { node } = place;
+      if (node.type !== 'CallExpression' || globalName(node.callee, place) !== 'importScripts') return null;
+      const url = node.arguments.map(relativeUrl).find(Boolean) ?? null;
+      return (
+        url &&
+        `${quote(url)} of importScripts() is not built, so it is not beside the worker. Import it, or give its URL from the root.`
+      );
+    },
+  },
+  {
+    signs: ['serviceWorker'],
+    describe({ node }) {
+      const url = firstUrlOf(node, /(?:^|\.)serviceWorker\.register$/);
+      return (
+        url &&
+        `the service worker ${quote(url)} ${FROM_PAGE}. Name it in "build.serviceWorker", and register its URL from the root.`
+      );
+    },
+  },
+  {
+    signs: ['addModule'],
+    describe({ node }) {
+      const url =
+        firstUrlOf(node, /worklet\.addModule$/i) ??
+        firstUrlOf(node, /\.addModule$/)?.match(/.*\.[cm]?[jt]s$/)?.[0] ??
+        null;
+      return url && `the worklet ${quote(url)} ${FROM_PAGE}. ${BY_URL(url)}.`;
+    },
+  },
+  {
+    signs: ['import.meta.resolve'],
+    onlyInModules: true,
+    describe({ node }) {
+      const url = firstUrlOf(node, /^import\.meta\.resolve$/);
+      return url?.startsWith('.')
+        ? `${quote(url)} of import.meta.resolve() is not built, so nothing is at its URL. ${BY_URL(url)}.`
+        : null;
+    },
+  },
+];
+
+function relativeUrl(node: AnyNode | undefined): string | null {
+  const url = stringOf(node);
+  return url !== null && relativeTarget(url) ? url : null;
+}
+
+/** The relative URL that a call of a function with such a name starts with. */
+function firstUrlOf(node: AnyNode, name: RegExp): string | null {
+  const url = node.type === 'CallExpression' && relativeUrl(node.arguments[0]);
+  return url && name.test(stepsOf(node.callee).join('.')) ? url : null;
+}
