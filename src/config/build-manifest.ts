@@ -21,6 +21,13 @@ export interface BuildOutput {
   readonly module?: boolean;
 }
 
+/** Digests of what went into a build that had filters or loaders from code, which `validate --site` cannot run. */
+export interface BuildInputs {
+  readonly config: string;
+  /** By a path or glob from the config's folder. */
+  readonly sources: Readonly<Record<string, string>>;
+}
+
 /** `manifest.json` as it is stored. Fields that a reader does not know are passed over. */
 export interface StoredBuildManifest {
   readonly format: typeof BUILD_FORMAT;
@@ -30,12 +37,18 @@ export interface StoredBuildManifest {
   readonly outputs: Readonly<Record<string, readonly BuildOutput[]>>;
   /** What each of `files` goes on to load. */
   readonly references: Readonly<Record<string, References>>;
+  readonly debug?: true;
+  readonly inputs?: BuildInputs;
 }
 
 export interface BuildManifest {
   readonly files: ReadonlyMap<string, Checksum>;
   readonly outputs: ReadonlyMap<string, readonly BuildOutput[]>;
   readonly references: ReferenceRecord;
+  readonly format: number;
+  /** False also where format 1 does not say. */
+  readonly debug: boolean;
+  readonly inputs: BuildInputs | null;
 }
 
 /** The content hash in the name of a build's output, or null. */
@@ -96,7 +109,12 @@ export function readBuildManifest(outDir: string): BuildManifest | null {
     }
   }
   if (problems.length > 0) throw fileError('ERR_INVALID_MANIFEST', json, problems);
-  return { files, outputs, references };
+  const inputs = isInputs(stored.inputs) ? stored.inputs : null;
+  return { files, outputs, references, format: Number(stored.format), debug: stored.debug === true, inputs };
+}
+
+function isInputs(value: unknown): value is BuildInputs {
+  return isRecord(value) && typeof value.config === 'string' && isRecord(value.sources);
 }
 
 function isReferences(value: unknown): value is References {

@@ -6,7 +6,7 @@ import { writeAtomically } from '../../support/write-atomic.js';
 import { type Cache, FilesystemCache } from '../cache/cache.js';
 
 /** Beside the config and not in the output folder, where a web server could reach it. */
-const CACHE_FOLDER = '.assetry-cache';
+export const CACHE_FOLDER = '.assetry-cache';
 
 /** A cache only saves time, so a build goes on where it cannot be written. */
 export function buildCache(root: string): Cache {

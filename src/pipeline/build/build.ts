@@ -8,6 +8,8 @@ import { FilterManager } from '../factory/filter-manager.js';
 import { buildCache } from './build-cache.js';
 import { commit } from './commit.js';
 import { bundleJobs, fileJobs, setupOf } from './config-jobs.js';
+import { inputsOf } from './inputs.js';
+import type { JobResult } from './job.js';
 import { isPrivateMap } from './private-maps.js';
 import { runJobs } from './run-jobs.js';
 import { type Loaders, templateJobs } from './template-jobs.js';
@@ -25,6 +27,8 @@ export interface BuildOptions {
   readonly loaders?: Loaders;
   /** Where the paths of a config that is given as an object start. The default is the current folder. */
   readonly root?: PathLike;
+  /** @internal Records digests of the sources, for a build that the command could not repeat. */
+  readonly hasOwnCode?: boolean;
 }
 
 export interface BuiltFile {
@@ -57,7 +61,10 @@ export async function build(
   options: BuildOptions = {},
 ): Promise<BuildResult> {
   const parsed = requireValid(configFrom(config, options));
-  return buildWith(parsed, options, contextFor(parsed));
+  const hasOwnCode = Boolean(
+    options.filters?.identities().length || (options.loaders && parsed.build.templates.length),
+  );
+  return buildWith(parsed, { ...options, hasOwnCode }, contextFor(parsed));
 }
 
 function configFrom(given: PathLike | SiteConfig, { root = '.' }: BuildOptions): Config {
@@ -67,8 +74,11 @@ function configFrom(given: PathLike | SiteConfig, { root = '.' }: BuildOptions):
 }
 
 /** @internal */
-export function contextFor({ root, build: { outDir, sourceMaps } }: Config): BuildContext {
-  return new BuildContext({ root, outDir, sourceMaps, cache: buildCache(root) });
+export function contextFor(
+  { root, build: { outDir, sourceMaps } }: Config,
+  cache = buildCache(root),
+): BuildContext {
+  return new BuildContext({ root, outDir, sourceMaps, cache });
 }
 
 /** @internal */
@@ -82,12 +92,12 @@ export function buildWith(
   return withLock(config.build.outDir, (lock) => buildLocked(lock, config, options, inMode));
 }
 
-async function buildLocked(
-  lock: Lock,
+/** @internal All of a build but the writing. `validate --site` compares this with the last one. */
+export async function buildInMemory(
   config: Config,
   options: BuildOptions,
   context: BuildContext,
-): Promise<BuildResult> {
+): Promise<JobResult> {
   const { debug = false, filters = new FilterManager(), loaders = {} } = options;
   const setup = setupOf(config, filters, debug);
   const jobs = [
@@ -96,10 +106,19 @@ async function buildLocked(
     ...fileJobs(setup, context),
   ];
 
-  const all = await runJobs(jobs, setup, context);
+  return runJobs(jobs, setup, context);
+}
 
+async function buildLocked(
+  lock: Lock,
+  config: Config,
+  options: BuildOptions,
+  context: BuildContext,
+): Promise<BuildResult> {
+  const all = await buildInMemory(config, options, context);
+  const inputs = options.hasOwnCode ? inputsOf(config, context) : undefined;
   const { outDir } = config.build;
-  const { written, pruned, privateMaps } = await commit(lock, config, all, options);
+  const { written, pruned, privateMaps } = await commit(lock, config, all, { ...options, inputs });
   return {
     outDir,
     files: [...all.files]

@@ -19,12 +19,15 @@ import { writing } from '../../support/write-atomic.js';
 import type { JobResult } from './job.js';
 import { isPrivateMap, prunePrivateMaps, writePrivateMaps } from './private-maps.js';
 
+type CommitOptions = Partial<Record<'force' | 'prune' | 'debug', boolean>> &
+  Pick<StoredBuildManifest, 'inputs'>;
+
 /** Writes what is not there yet, then the manifest, and prunes last: the site always has a whole build. */
 export async function commit(
   lock: Lock,
   config: Config,
   { files: all, outputs, references }: JobResult,
-  { force = false, prune = false }: { readonly force?: boolean; readonly prune?: boolean },
+  { force = false, prune = false, debug, inputs }: CommitOptions,
 ): Promise<{ written: Set<string>; pruned: string[]; privateMaps: string[] }> {
   const { outDir, mapsDir, sourceMaps } = config.build;
   const files = new Map([...all].filter(([file]) => !isPrivateMap(file)));
@@ -33,6 +36,8 @@ export async function commit(
     files: sorted([...files].map(([file, { checksum }]) => [file, checksum.text])),
     outputs: sorted(outputs),
     references: sorted(references),
+    ...(debug && { debug: true }),
+    ...(inputs && { inputs }),
   };
   const path = join(outDir, BUILD_MANIFEST);
   const text = Buffer.from(`${JSON.stringify(manifest, null, 2)}\n`);
