@@ -27,7 +27,6 @@ import { PageRequests } from './requests/page-requests.js';
 import type { PageRequest } from './requests/request.js';
 import type { RequestResolver } from './requests/request-resolver.js';
 import type { SourceResolver } from './requests/source-resolver.js';
-import { FOOTER } from './sections.js';
 import type { SiteCache } from './site-cache.js';
 
 export interface PageOptions {
@@ -251,10 +250,15 @@ export class Page {
     return this.#policy(options, 'csp', existing);
   }
 
+  /** @internal For the bindings, which print a streamed page in parts. */
+  parts(): { readonly layout: Layout; write(tags: readonly PageTag[]): string } {
+    return { layout: this.#layout, write: (tags) => this.#write(tags) };
+  }
+
   #add(request: PageRequest): this {
     if (!this.#requests.add(request)) return this;
     this.#layout.invalidate();
-    if (this.#layout.isRendered(FOOTER)) {
+    if (this.#layout.isFinished) {
       this.#resources.report(
         alreadyRendered(`The footer is rendered, so ${request.label} is lost unless it is rendered again.`),
       );

@@ -202,6 +202,13 @@ describe('other forms of output', () => {
     '§<body><table><tr><td>x¶</body>\n</html>\n',
     '§<body><p>x¶<svg><g></g>',
     '§<p>x</body><p>y¶</body></html>',
+    '<head><meta content="</head>"><title></head></title><noscript></head></noscript>§</head><a title="<!--">¶</body>',
+    '<head>§</head><script>"<!--<script>"</script></body>--></script>¶</body></html>',
+    '<head>§</head><svg><title>x</title><style/></svg><template><p></template><select></select>¶</body>',
+    '<head>§</head><p>x¶<!-- </body></html>',
+    '<head>§</head><p title="<script>">x¶<textarea></script></body></html>',
+    '<head>§</head><p>x¶<template><svg></svg></body></html>',
+    '<head>§</head><p>¶<script><!--<script></script></body></html>',
   ])('injects into %j', (marked) => {
     const page = () => newPage().style('/a.css').script('/a.js');
     expect(page().inject(marked.replace(/[§¶]/g, ''))).toBe(

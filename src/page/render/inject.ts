@@ -1,5 +1,7 @@
 import type { DefaultTreeAdapterMap, DefaultTreeAdapterTypes, TreeAdapter } from 'parse5';
 import { parse5 } from '../../markup/write-node.js';
+import { HeadEndFinder, headEndOf } from './head-end.js';
+import { plainBodyEnd } from './plain-body.js';
 
 type Element = DefaultTreeAdapterTypes.Element;
 
@@ -7,23 +9,26 @@ type Element = DefaultTreeAdapterTypes.Element;
 export function injectInto(html: string, head: string, body: string): string {
   // To the parser a byte-order mark is text, which would start the body.
   const mark = html.startsWith('\uFEFF') ? 1 : 0;
-  const [headEnd, bodyEnd] = findEnds(html.slice(mark)).map((offset) => offset + mark) as [number, number];
+  const text = html.slice(mark);
+  const ends = findUsualEnds(text, head !== '', body !== '') ?? findEnds(text);
+  const [headEnd, bodyEnd] = [ends[0] + mark, ends[1] + mark];
   return html.slice(0, headEnd) + head + html.slice(headEnd, bodyEnd) + body + html.slice(bodyEnd);
+}
+
+/** Parsing a body takes longer than rendering it, so the parser gets only the head of a document that ends as usual. */
+function findUsualEnds(html: string, needsHead: boolean, needsBody: boolean): [number, number] | undefined {
+  const bodyEnd = needsBody ? plainBodyEnd(html) : html.length;
+  if (bodyEnd === undefined || !needsHead) return bodyEnd === undefined ? undefined : [0, bodyEnd];
+  const finder = new HeadEndFinder();
+  finder.read(html);
+  return finder.isClosed ? [finder.offset, bodyEnd] : undefined;
 }
 
 function findEnds(html: string): [head: number, body: number] {
   const document = parseWithLocations(html);
   const root = document.childNodes.find(({ nodeName }) => nodeName === 'html') as Element;
-  const head = root.childNodes.find(({ nodeName }) => nodeName === 'head') as Element;
   const body = root.childNodes.find(({ nodeName }) => nodeName === 'body') as Element | undefined;
-  const doctype = document.childNodes.find(({ nodeName }) => nodeName === '#documentType');
-
-  const headEnd =
-    head.sourceCodeLocation?.endTag?.startOffset ??
-    head.childNodes.at(-1)?.sourceCodeLocation?.endOffset ??
-    (head.sourceCodeLocation?.startTag ?? root.sourceCodeLocation?.startTag ?? doctype?.sourceCodeLocation)
-      ?.endOffset ??
-    0;
+  const headEnd = headEndOf(document);
   const bodyEnd =
     (body?.sourceCodeLocation?.endTag ?? root.sourceCodeLocation?.endTag)?.startOffset ??
     unclosedAt(document, html) ??

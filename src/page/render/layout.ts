@@ -32,6 +32,9 @@ export class Layout {
   #unchecked: readonly string[] = [];
   #plan: PagePlan | undefined;
   #bySection: ReadonlyMap<string, PageTag[]> | undefined;
+  #sections: readonly string[] | undefined;
+  /** Whether `takeRest` is sure to be called, as it is at the end of a streamed document. */
+  awaitsRest = false;
 
   constructor(requests: PageRequests, cache: SiteCache, hasNonce: boolean) {
     this.#hasNonce = hasNonce;
@@ -65,8 +68,9 @@ export class Layout {
     }
   }
 
-  isRendered(section: string): boolean {
-    return this.#log.isClosed({ section, kind: null });
+  /** Whether a file that is added now has missed the last place where it could be printed. */
+  get isFinished(): boolean {
+    return !this.awaitsRest && this.#log.isClosed({ section: FOOTER, kind: null });
   }
 
   /** @throws {AssetryError} `ERR_ALREADY_RENDERED` */
@@ -117,7 +121,12 @@ export class Layout {
   }
 
   /** The head, the others as they first occur, and the footer. */
-  sections(): string[] {
+  sections(): readonly string[] {
+    this.#sections ??= this.#findSections();
+    return this.#sections;
+  }
+
+  #findSections(): string[] {
     const names = new Set([HEAD, ...this.#log.sections()]);
     for (const { section } of this.#sortedHeadTags()) names.add(section);
     for (const { section } of this.plan.tags) names.add(section);
@@ -127,7 +136,14 @@ export class Layout {
 
   /** The tags of a section, or of all. They count as rendered from now on. */
   take(section?: string, kind?: Kind): PageTag[] {
+    if (section !== undefined && !this.#sections?.includes(section)) this.#sections = undefined;
     return this.#render(this.#log, section, kind);
+  }
+
+  /** As `take`, without the tags that were rendered before. */
+  takeNew(section?: string, kind?: Kind): PageTag[] {
+    const rendered = this.#log.keys();
+    return this.take(section, kind).filter(({ key }) => !rendered.has(key));
   }
 
   /** The same tags as `take` gives, which does not count as rendering. */
@@ -135,13 +151,23 @@ export class Layout {
     return this.#render(this.#log.copy(), section);
   }
 
+  /** The tags that are not rendered yet. */
+  peekRest(): PageTag[] {
+    const seen = this.#log.keys();
+    const rest: PageTag[] = [];
+    for (const section of this.sections()) {
+      for (const tag of this.#tagsOf(section, this.#log)) {
+        if (!seen.has(tag.key)) rest.push(tag);
+        seen.add(tag.key);
+      }
+    }
+    return rest;
+  }
+
   /** What is not rendered yet, for the end of the head and of the body. It counts as rendered from now on. */
   takeRest(): { head: PageTag[]; body: PageTag[] } {
     const log = this.#log;
-    const waiting = this.sections()
-      .flatMap((section) => this.peek(section))
-      .filter(({ key }) => !log.tags.has(key));
-    const rest = [...new Map(waiting.map((tag) => [tag.key, tag])).values()];
+    const rest = this.peekRest();
     // The end of the head is still open, unless a tag there would have to follow one that is rendered in the body.
     const headIsOpen = log.sections().every((section) => section === HEAD);
     const inHead = (tag: PageTag): boolean => tag.section === HEAD && (headIsOpen || !log.isClosed(tag));
@@ -149,7 +175,7 @@ export class Layout {
     const body = rest.filter((tag) => !inHead(tag));
     log.record(HEAD, head);
     log.record(FOOTER, body);
-    this.#isLate = true;
+    this.#isLate ||= body.some(({ section }) => section !== FOOTER);
     return { head, body };
   }
 
@@ -197,6 +223,7 @@ export class Layout {
 
   #tagsChanged(): void {
     this.#bySection = undefined;
+    this.#sections = undefined;
     this.#isLate = !this.#log.isEmpty;
   }
 

@@ -43,6 +43,13 @@ export class RenderLog {
     return this.#tags;
   }
 
+  /** The keys of the rendered tags, in a set that is the caller's own. */
+  keys(): Set<PageTag['key']> {
+    const keys = new Set<PageTag['key']>();
+    for (const { tags } of this.#renderings) for (const { key } of tags) keys.add(key);
+    return keys;
+  }
+
   entries(): Set<Entry> {
     return new Set(this.isEmpty ? [] : [...this.tags.values()].flatMap(({ entry }) => entry ?? []));
   }
