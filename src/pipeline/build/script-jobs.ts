@@ -101,7 +101,7 @@ async function writeBundle(
   };
   const writeClassic = async (list: readonly PreparedSource[]): Promise<BuildOutput[]> => {
     const scripts = list.filter(
-      (source) => source.kind !== 'module' && !(graph && isInGraph(source, graph.member.files)),
+      (source) => source.kind !== 'module' && !(graph && isInGraph(source, graph.member.moduleFiles)),
     );
     return (await joinPrepared(scripts.map(linked), job.separate, context)).map((file) => {
       const output = writeJoined(file, job, sizeOf(list), collector, context);

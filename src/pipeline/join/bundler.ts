@@ -124,12 +124,11 @@ export class Bundler {
 
     let result = this.#needsHelp ? null : await unlessRefused(build([], STOOD_IN_FOR));
     if (!result || !this.#suffices(result)) {
-      const importers = new Map<string, string>();
-      const listed = new Set(this.#paths.values());
-      result = await build(
-        [importersPlugin(importers), sourcesPlugin(sources, ENTRY, options, context)],
-        /./,
-      ).catch((error) => {
+      const reader = sourcesPlugin(sources, ENTRY, options, context);
+      result = await build([reader], /./).catch(async (error) => {
+        const importers = new Map<string, string>();
+        await unlessRefused(build([importersPlugin(importers), reader], /./));
+        const listed = new Set(this.#paths.values());
         throw esbuildError(error, find, (file) => chainTo(resolve(root, file), importers, listed));
       });
       this.#needsHelp = true;

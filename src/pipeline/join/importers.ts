@@ -1,29 +1,22 @@
 import type * as Esbuild from 'esbuild';
-import { mapInTurn } from '../../support/in-turn.js';
 
 /**
- * A plugin that notes who imports each file, for the message of a build that fails.
+ * A plugin that notes who imports each file, for the message of a build that has failed. It resolves each import twice.
  * @param importers Gets the first importer of each file, by their paths.
  */
 export function importersPlugin(importers: Map<string, string>): Esbuild.Plugin {
   return {
     name: 'assetry-importers',
     setup(build) {
-      const imports: Esbuild.OnResolveArgs[] = [];
-      let hasEnded = false;
-      build.onResolve({ filter: /./, namespace: 'file' }, (args) => {
-        if (!hasEnded) imports.push(args);
-        return undefined;
-      });
-      build.onEnd(async ({ errors }) => {
-        hasEnded = true;
-        if (errors.length === 0) return;
-        const targets = await mapInTurn(imports, ({ path, importer, resolveDir, kind }) =>
-          build.resolve(path, { importer, resolveDir, kind }),
-        );
-        for (const [index, { path }] of targets.entries())
-          if (!importers.has(path)) importers.set(path, imports[index]?.importer ?? '');
-      });
+      build.onResolve(
+        { filter: /./, namespace: 'file' },
+        async ({ path, importer, resolveDir, kind, pluginData }) => {
+          if (pluginData === importers) return undefined;
+          const target = await build.resolve(path, { importer, resolveDir, kind, pluginData: importers });
+          if (!importers.has(target.path)) importers.set(target.path, importer);
+          return undefined;
+        },
+      );
     },
   };
 }

@@ -32,6 +32,8 @@ export interface Member {
   readonly proxies: ReadonlyMap<ClassicImporter, string>;
   /** The paths of all files that it reaches. */
   readonly files: ReadonlySet<string>;
+  /** Those of them that its listed modules reach. */
+  readonly moduleFiles: ReadonlySet<string>;
   /** Its own mapped imports, and those that a shared module brings. */
   readonly mapped: readonly MappedImport[];
 }
@@ -140,15 +142,24 @@ async function draftOf(
     ),
   };
   const bundled = await bundler.run(pass);
+  const filesFrom = (starts: Iterable<string>): Set<string> =>
+    new Set(
+      inputsFrom(starts, bundled.metafile).flatMap((input) =>
+        isVirtual(input) ? [] : bundler.pathOf(input),
+      ),
+    );
   const members = placed.map((member) => {
-    const starts = [...(member.entry === null ? [] : [member.entry]), ...member.proxies.values()];
-    const inputs = inputsFrom(starts, bundled.metafile).filter((input) => !isVirtual(input));
-    return { ...member, files: new Set(inputs.map((input) => bundler.pathOf(input))) };
+    const moduleFiles = filesFrom(member.entry === null ? [] : [member.entry]);
+    return {
+      ...member,
+      moduleFiles,
+      files: new Set([...moduleFiles, ...filesFrom(member.proxies.values())]),
+    };
   });
   return { bundler, pass, bundled, members, finisherFor };
 }
 
-function inputsFrom(starts: readonly string[], { inputs }: Esbuild.Metafile): string[] {
+function inputsFrom(starts: Iterable<string>, { inputs }: Esbuild.Metafile): string[] {
   return postOrder(starts, (input) =>
     (inputs[input]?.imports ?? []).flatMap(({ path, external }) => (external ? [] : path)),
   );
