@@ -5,7 +5,7 @@ import { foldersUpFrom } from '../../support/node-packages.js';
 import { realPath } from '../../support/paths.js';
 import { fileNameOf } from '../apply-filters.js';
 import type { BuildContext } from '../build-context.js';
-import type { Content } from '../content.js';
+import { type Content, typeOfPath } from '../content.js';
 import { esbuildError, esbuildWarning, unlessRefused } from '../engines/esbuild-messages.js';
 import { followTsconfig } from '../engines/tsconfig.js';
 import type { Filter } from '../filter.js';
@@ -81,6 +81,17 @@ export class Bundler {
     const path = resolve(this.root, input.replace(/ with \{.*\}$/, ''));
     if (!/[?#]/.test(input) || this.sources.given.has(path) || this.#context.has(path)) return path;
     return resolve(this.root, input.replace(/[?#][^/]*$/, ''));
+  }
+
+  /** What esbuild was given for an input. The text is empty where that is no file. */
+  codeAt(input: string): { text: string; type: string } {
+    const path = this.pathOf(input);
+    const content = this.sources.given.get(path);
+    if (content) return { text: content.traced.text, type: content.facts.type };
+    return {
+      text: this.#context.has(path) ? this.#context.read(path).toString() : '',
+      type: typeOfPath(path),
+    };
   }
 
   /** A module that runs listed sources, in order. */

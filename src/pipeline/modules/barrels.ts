@@ -61,12 +61,7 @@ function shortcutsIn(
       Object.keys(output.inputs).filter((input) => output.inputs[input]?.bytesInOutput),
     ),
   );
-  const textOf = (input: string): string => {
-    const path = bundler.pathOf(input);
-    return (
-      bundler.sources.given.get(path)?.traced.text ?? (context.has(path) ? context.read(path).toString() : '')
-    );
-  };
+  const textOf = (input: string): string => bundler.codeAt(input).text;
   const barrels = new Map<string, Reexports | null>();
   const barrelAt = (input: string): Reexports | null =>
     remember(barrels, input, () => {

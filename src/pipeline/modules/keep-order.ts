@@ -1,12 +1,17 @@
 import type * as Esbuild from 'esbuild';
 import { AssetryError } from '../../support/errors.js';
+import { postOrder } from '../../support/graph.js';
+import { mapInTurn } from '../../support/in-turn.js';
 import { remember } from '../../support/maps.js';
+import type { BuildContext } from '../build-context.js';
+import { familyOf } from '../content.js';
+import { unlessRefused } from '../engines/esbuild-messages.js';
 import type { Bundled, Bundler, Pass } from '../join/bundler.js';
 import { specifierOf, virtualName } from '../join/virtual-plugin.js';
 import { type EntryOrder, entryOrders, partsOf, type Step } from './run-order.js';
 
 const DEFERRED = virtualName('deferred');
-const PROBE = virtualName('probe');
+const NO_AWAIT = { 'top-level-await': false };
 
 export interface OrderedGraph extends Bundled {
   /** What the output of an entry must import first, by the entry: other entries, or external specifiers. */
@@ -25,6 +30,7 @@ export async function keepOrder(
   pass: Pass,
   bundled: Bundled,
   counts: (specifier: string) => boolean,
+  context: BuildContext,
 ): Promise<OrderedGraph> {
   const orders = entryOrders(bundled.metafile, counts);
   if (orders.every(({ isKept }) => isKept)) return { ...bundled, leads: new Map() };
@@ -59,8 +65,15 @@ export async function keepOrder(
     const [first = ''] = pass.entries;
     const { code = '', ...rest } = modules.get(first) ?? {};
     modules.set(first, { ...rest, code: `${code}\nfunction never() { require("${DEFERRED}"); }` });
+    // esbuild does not always refuse to put a top-level await into a function, so it is told to refuse all.
+    const supported = { ...pass.options.supported, ...(awaiting.size === 0 && NO_AWAIT) };
     return {
-      ...(await bundler.run({ ...pass, modules, entries: [...pass.entries, ...partNames.values()] })),
+      ...(await bundler.run({
+        ...pass,
+        modules,
+        options: { ...pass.options, supported },
+        entries: [...pass.entries, ...partNames.values()],
+      })),
       leads,
     };
   };
@@ -68,32 +81,32 @@ export async function keepOrder(
   try {
     return await attempt(new Set());
   } catch (error) {
-    const names = [...new Set(orders.flatMap(({ steps }) => steps.filter(isFile).map(({ name }) => name)))];
     const awaiting =
-      refusalsIn(error).length > 0 ? await awaitingAmong(names, bundler, pass) : new Set<string>();
-    if (awaiting.size === 0) throw error;
+      error instanceof AssetryError ? await awaitingIn(bundler, bundled.metafile, context) : null;
+    if (!awaiting?.size) throw error;
     return attempt(awaiting);
   }
 }
 
-function refusalsIn(error: unknown): Esbuild.Message[] {
-  return (
-    (error instanceof AssetryError && (error.cause as Partial<Esbuild.BuildFailure> | undefined)?.errors) ||
-    []
-  );
-}
-
-/** esbuild refuses to `require` a module that has a top-level `await` or imports one, and names the line. */
-async function awaitingAmong(names: readonly string[], bundler: Bundler, pass: Pass): Promise<Set<string>> {
-  const code = names.map((name) => `require(${specifierOf(bundler.pathOf(name), bundler.root)});`).join('\n');
-  try {
-    await bundler.run({ ...pass, modules: new Map([...pass.modules, [PROBE, { code }]]), entries: [PROBE] });
-    return new Set();
-  } catch (error) {
-    const lines = refusalsIn(error).flatMap(({ location }) =>
-      location?.file === PROBE ? location.line : [],
+/** The modules that have a top-level `await`, and those that import one. */
+async function awaitingIn(
+  bundler: Bundler,
+  { inputs }: Esbuild.Metafile,
+  context: BuildContext,
+): Promise<Set<string>> {
+  const esbuild = await context.engine<typeof Esbuild>('esbuild', 'A source with import or export');
+  const own = await mapInTurn(Object.keys(inputs), async (input) => {
+    const { text, type } = bundler.codeAt(input);
+    if (!text.includes('await') || familyOf(type) !== 'js') return [];
+    const loader = type === 'js' ? 'jsx' : (type as Esbuild.Loader);
+    const compiled = await unlessRefused(
+      esbuild.transform(text, { loader, supported: NO_AWAIT, logLevel: 'silent' }),
     );
-    if (lines.length === 0) throw error;
-    return new Set(lines.map((line) => names[line - 1] as string));
-  }
+    return compiled ? [] : input;
+  });
+  const importers = new Map<string, string[]>();
+  for (const [input, { imports }] of Object.entries(inputs))
+    for (const { path, kind } of imports)
+      if (kind === 'import-statement') remember(importers, path, () => []).push(input);
+  return new Set(postOrder(own.flat(), (input) => importers.get(input) ?? []));
 }
