@@ -56,6 +56,21 @@ describe('a compile error', () => {
     ]);
   });
 
+  it('of esbuild in a package has its line and its importers', async () => {
+    const files = {
+      'a.js': 'import "./b.js"',
+      'b.js': 'import "kit"',
+      ...packageAt('node_modules/kit', { version: '1.2.3' }, { 'index.js': 'export var = 1' }),
+    };
+    expect(await linesOf(projectWith(files, { js: './a.js' }))).toEqual([
+      expect.stringMatching(/^error: node_modules\/kit\/index\.js:1:12: .*package kit 1\.2\.3/),
+      '  1 | export var = 1',
+      `    | ${'^'.padStart(12)}`,
+      '  imported by b.js',
+      '  imported by a.js',
+    ]);
+  });
+
   it('tells calls from imports', async () => {
     const files = {
       'main.scss': '@use "m";\na { @include m.wide }',

@@ -104,6 +104,12 @@ describe.each([
   });
 });
 
+it('Tailwind takes its package before a stylesheet of the same name', async () => {
+  const files = { 'tailwindcss.css': '@import "tailwindcss";', 'a.html': '<p class="underline">' };
+  const { css } = await buildIn(projectWith(files, { css: './tailwindcss.css', filters: 'tailwind' }));
+  expect(css[0].text).toContain('.underline');
+});
+
 describe.each([
   ['sass', same],
   ['sass-embedded', withEmbeddedSass],

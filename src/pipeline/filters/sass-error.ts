@@ -63,5 +63,7 @@ export function sassError(
       ? `This is in the package ${owner}, which may be written for Sass 1, and ${engine.name} ${engine.version} is installed. ` +
         `If your own values are not the cause, use a release of the package that supports it, or run: npm install --save-dev ${engine.name}@1`
       : undefined;
-  return compileError(place && { ...place, chain: chainOf(error, sources) }, complaint, error, advice);
+  // A script may have imported the entry.
+  const chain = [...chainOf(error, sources), ...(placeAtLine(sources.entry, 0, 0)?.chain ?? [])];
+  return compileError(place && { ...place, chain }, complaint, error, advice);
 }

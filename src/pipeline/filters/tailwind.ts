@@ -58,10 +58,11 @@ export function tailwind(options: TailwindOptions = {}): Filter {
       /** What this does not find is left to Tailwind. */
       function findStylesheet(id: string, base: string): string | undefined {
         const rules = cssRules(context);
+        // As in Tailwind, a package comes first. A stylesheet may itself be called tailwindcss.css.
         const found =
-          rules.fileAt(resolve(base, id)) ??
           findInPackages(id, base, rules, context) ??
-          ownStylesheet(id, base, context.root);
+          ownStylesheet(id, base, context.root) ??
+          rules.fileAt(resolve(base, id));
         if (found === undefined) return undefined;
         const file = context.depend(`link ${found}`) || found;
         trail.add(sourceOf(file, context.read(file)), id, base);

@@ -7,7 +7,8 @@ import { displayName } from './place.js';
 const MISSING_PACKAGE = /^Could not resolve "[^./]/;
 const MISSING_FILE =
   /^(?:Could not resolve|Can't resolve|Can't find stylesheet|failed to locate)|was not found/;
-const NAMES_PACKAGE = /["'](?:pkg:|[~@]|\w[^"']*\/)|failed to locate @\w+ file (?:[~@]|\w.*\/)/;
+/** The missing name is not a relative path. */
+const NAMES_PACKAGE = /(?:^| )["'][~@\w]|^failed to locate @\w+ file [~@\w]/;
 
 /** The name and version of the installed package that holds a file. Null for the user's own, a linked workspace too. */
 export function packageHolding(file: string): string | null {
