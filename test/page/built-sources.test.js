@@ -3,6 +3,7 @@ import { Site } from 'assetry';
 import { build } from 'assetry/pipeline';
 import { describe, expect, it } from 'vitest';
 import { projectWith } from '../helpers/building.js';
+import { descriptor } from '../helpers/files.js';
 
 async function builtSite(files, app, config) {
   const root = projectWith(files, app, config);
@@ -49,15 +50,10 @@ describe('an @name entry of a bundle from code', () => {
   });
 
   it("gives them to a library's tag", async () => {
-    const descriptor = {
-      name: 'lib',
-      homepage: 'https://lib.example/',
-      license: [{ name: 'MIT', url: 'https://lib.example/mit' }],
-      version: '1.0.0',
-      mime: 'text/javascript',
-      srcurl: '/lib.js',
-    };
-    const site = await builtSite({ 'vendor/acme/lib/etc/lib-1.0.0.json': descriptor }, { js: 'acme/lib@1' });
+    const site = await builtSite(
+      { 'vendor/acme/lib/etc/lib-1.0.0.json': descriptor() },
+      { js: 'acme/lib@1' },
+    );
     expect(site.page().add({ js: bundle.js }).render('head')).toMatch(/lib\.js[^>]*data-key="k1"/);
   });
 });

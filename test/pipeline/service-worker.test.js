@@ -78,6 +78,15 @@ describe('a service worker', () => {
     }
   });
 
+  it("is admitted by worker-src alone, in each page's policy and in the site's", () => {
+    const site = siteOf(project({ prefix: 'https://cdn.example' }));
+    const origin = 'https://own.example';
+    for (const policy of [site.page().csp({ origin }), site.csp({ origin })])
+      expect(policy.split('; ').filter((directive) => directive.includes('sw.js'))).toEqual([
+        `worker-src ${origin}/sw.js`,
+      ]);
+  });
+
   it('has a private map at the path of its URL', async () => {
     const root = project({ build: { sourceMaps: 'private' } });
     const expected = [join(root, '.assetry-maps/sw.js.map')];

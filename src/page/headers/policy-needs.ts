@@ -84,6 +84,7 @@ export function needsOf(
   const modules = [...new Set([...integrity.keys(), ...unchecked])];
   const isKnown = new Set(modules);
   const loads = [
+    ...sources.siteLoads,
     ...plan.graph.flatMap(({ file, entry }) => (file ? sources.loads.ofFile(file, entry) : [])),
     ...[...plan.importMap.owners.keys()].flatMap((entry) => sources.loads.ofEntry(entry)),
   ];

@@ -32,7 +32,9 @@ export class SitePolicy {
       bundles: [],
     }));
     this.#plans = plans;
-    this.#needs = joinNeeds(needs);
+    const joined = joinNeeds(needs);
+    // A site may have no bundle, and so no plan.
+    this.#needs = plans.length > 0 ? joined : { ...joined, loads: sources.siteLoads };
     this.hashes = new Set(this.#needs.scriptHashes);
     this.#hasManyMaps =
       sources.config.importMap !== 'site' && plans.some(({ importMap }) => importMap.isNeeded);

@@ -16,7 +16,7 @@ import { JavaScriptResource } from '../../resource/javascript-resource.js';
 import { AssetryError, quote } from '../../support/errors.js';
 import { broughtBy } from './built-file.js';
 import { FileLoads } from './file-loads.js';
-import { fileAt, type PageFile, withAttributes } from './page-file.js';
+import { fileAt, type PageFile, type PolicyNeed, withAttributes } from './page-file.js';
 import type { LibraryRequest, RequestedFile } from './request.js';
 
 const SCRIPT_ATTRIBUTES = ['type', 'async', 'defer', 'nomodule'];
@@ -34,6 +34,8 @@ export interface ListSettings {
 export class SourceResolver {
   readonly config: Config;
   readonly loads: FileLoads;
+  /** What any page may load, whatever its tags. */
+  readonly siteLoads: readonly PolicyNeed[];
   readonly #project: Project;
   readonly #locator: Locator;
 
@@ -43,6 +45,8 @@ export class SourceResolver {
   ) {
     this.config = project.config;
     this.loads = new FileLoads(project, catalog);
+    const worker = project.serviceWorkerUrl();
+    this.siteLoads = worker === null ? [] : [{ directive: 'worker-src', url: worker }];
     this.#project = project;
     this.#locator = new Locator(project, catalog, (warning) => project.resources.report(warning));
   }
