@@ -80,20 +80,20 @@ async function serve({ debug, place, tamper = () => null }) {
   assets = new ResourceServer(site);
   // A prefix cannot be http://, which is all that the loopback has.
   const onLoopback = (text) => String(text).replaceAll(CDN, cdn);
-  const rewriteHeaders = (_, response, next) => {
-    const setHeader = response.setHeader.bind(response);
-    response.setHeader = (name, value) => setHeader(name, onLoopback(value));
+  const rewrite = (_, response, next) => {
+    const [setHeader, end] = [response.setHeader.bind(response), response.end.bind(response)];
+    response.setHeader = (name, value) =>
+      /length/i.test(name) ? response : setHeader(name, onLoopback(value));
+    response.end = (body) => end(onLoopback(body ?? ''));
     next();
   };
   const app = express()
     .use(deliver)
-    .use(rewriteHeaders)
+    .use(rewrite)
     .use(expressPages(site, { csp: true }));
   app.get('/', (_, response) => {
     const page = response.locals.page.add('app').icon('data:image/png;base64,');
-    response.send(
-      onLoopback(`<!doctype html><head>${page.render('head')}</head><body>${page.render('footer')}</body>`),
-    );
+    response.send(`<!doctype html><head>${page.render('head')}</head><body>${page.render('footer')}</body>`);
   });
   return { origin: await listen(app), build, reports };
 }
