@@ -93,26 +93,25 @@ export class ViteManifest implements ManifestReader {
     return typeof name === 'string' ? !name.includes('-legacy') : Object.hasOwn(this.#all, LEGACY_POLYFILLS);
   }
 
+  /** The chunks with these keys, and those that they reach through these fields. */
+  #reached(keys: readonly string[], ...fields: string[]): ManifestJson[] {
+    return postOrder(keys, (name) => listOf(this.#chunk(name), ...fields)).map((name) => this.#chunk(name));
+  }
+
   #graph(key: string, kind: Kind | null): ReturnType<ViteOutput['graph']> {
-    const reached = (...fields: string[]): ManifestJson[] =>
-      postOrder([key], (name) => listOf(this.#chunk(name), ...fields)).map((name) => this.#chunk(name));
     const own = this.#chunk(key);
     const isStylesheet = (chunk: ManifestJson): boolean => chunk !== own && kindOf(chunk.file) === 'css';
     const modules = (chunks: ManifestJson[]): MappedFile[] =>
       chunks.filter((chunk) => chunk !== own && !isStylesheet(chunk)).map((chunk) => this.#fileOf(chunk));
-
-    const loaded = reached('imports');
-    const all = reached('imports', 'dynamicImports');
-    const lazy = postOrder(
-      all.flatMap((chunk) => listOf(chunk, 'dynamicImports')),
-      (name) => listOf(this.#chunk(name), 'imports'),
-    ).map((name) => this.#chunk(name));
     const cssOf = (chunks: ManifestJson[]): string[] =>
       chunks.flatMap((chunk) => listOf(chunk, 'css', ...(isStylesheet(chunk) ? ['file'] : [])));
-    // Vite links nothing for a chunk that needs no other file than its importer.
-    const isLinked = lazy.some(
-      (chunk) => chunk !== own && (listOf(chunk, 'css').length > 0 || listOf(chunk, 'imports').length > 0),
-    );
+
+    const loaded = this.#reached([key], 'imports');
+    const all = this.#reached([key], 'imports', 'dynamicImports');
+    const lazyKeys = all.flatMap((chunk) => listOf(chunk, 'dynamicImports'));
+    const lazy = this.#reached(lazyKeys, 'imports');
+    // Vite writes no link for a lazy chunk that needs no other file.
+    const hasLinks = !this.#isLegacy(key) && lazy.some((chunk) => listOf(chunk, 'css', 'imports').length > 0);
     return {
       css: [...cssOf(loaded), ...(kind === 'js' ? this.#joinedStyles : [])]
         .filter((file) => file !== own.file)
@@ -122,17 +121,19 @@ export class ViteManifest implements ManifestReader {
         })),
       preloads: this.#isLegacy(key) ? [] : modules(loaded),
       chunks: modules(all),
-      lazyPreloads:
-        isLinked && !this.#isLegacy(key)
-          ? lazy.filter((chunk) => !isStylesheet(chunk)).map(({ file }) => this.#urlOf(file))
-          : [],
+      lazyPreloads: lazy.flatMap((chunk) =>
+        hasLinks && !isStylesheet(chunk) ? this.#urlOf(chunk.file) : [],
+      ),
       lazyCss: cssOf(lazy).map(this.#urlOf),
-      // A script among the assets is one that the code has the URL of.
-      workers: all
-        .flatMap((chunk) => listOf(chunk, 'assets'))
-        .filter((file) => kindOf(file) === 'js')
-        .map(this.#urlOf),
+      workers: this.#workersOf(all).map(this.#urlOf),
     };
+  }
+
+  /** A script among a chunk's assets is a worker, or a file that a worker loads. */
+  #workersOf(chunks: readonly ManifestJson[]): string[] {
+    const files = chunks.flatMap((chunk) => listOf(chunk, 'assets')).filter((file) => kindOf(file) === 'js');
+    const keys = files.flatMap((file) => listOf(this.#byFile.get(file) ?? {}, 'imports'));
+    return [...files, ...this.#reached(keys, 'imports').map(({ file }) => String(file))];
   }
 }
 

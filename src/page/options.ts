@@ -39,6 +39,17 @@ export function parseOptions(options: TagOptions | null | undefined): ParsedOpti
   };
 }
 
+/** An element's attributes in lower case, with those among its options, and the options that are left. */
+export function splitOptions(
+  given: TagAttributes,
+  options: TagOptions | null | undefined,
+): { all: Record<string, AttributeValue>; place: TagOptions } {
+  const { id, section, order, requires, attributes, ...others }: TagOptions = asOptions(options);
+  const entries = [asOptions(given), others, attributes ?? {}].flatMap(Object.entries);
+  const all = entries.flatMap(([name, value]) => (isAbsent(value) ? [] : [[name.toLowerCase(), value]]));
+  return { all: Object.fromEntries(all), place: { id, section, order, requires } };
+}
+
 function isAbsent(value: unknown): boolean {
   return value === undefined || value === null;
 }

@@ -8,7 +8,7 @@ import { AssetryError, asOptions, asText, quote } from '../support/errors.js';
 import type { CspOptions, PolicyCaller, PolicyOptions } from './headers/csp.js';
 import { linkHeaderFor } from './headers/link-header.js';
 import type { Policies } from './headers/policies.js';
-import type { TagAttributes, TagOptions } from './options.js';
+import { splitOptions, type TagAttributes, type TagOptions } from './options.js';
 import {
   dataTag,
   elementTag,
@@ -22,7 +22,10 @@ import { injectInto } from './render/inject.js';
 import { scriptText, styleText } from './render/inline-code.js';
 import { alreadyRendered } from './render/late-tags.js';
 import { Layout } from './render/layout.js';
+import { locateLink, preloadsCode, relationsOf } from './render/link-tags.js';
+import { isImportMap } from './render/own-import-map.js';
 import { attributeOf, elementsOf, type PageTag, RANK, withPageNonce, writeTags } from './render/page-tag.js';
+import { dataOf, type TagData } from './render/tag-data.js';
 import { PageRequests } from './requests/page-requests.js';
 import type { PageRequest } from './requests/request.js';
 import type { RequestResolver } from './requests/request-resolver.js';
@@ -34,15 +37,6 @@ export interface PageOptions {
   readonly nonce?: string | null | undefined;
   /** Write XHTML, for a page that is served as XML. */
   readonly xml?: boolean | undefined;
-}
-
-/** A tag as plain data. A flag's value is `true`. */
-export interface TagData {
-  /** What `has` and `delete` know it by, if anything. */
-  readonly id?: string;
-  readonly tag: string;
-  readonly attributes: Readonly<Record<string, string | true>>;
-  readonly text?: string;
 }
 
 /**
@@ -91,6 +85,8 @@ export class Page {
 
   /** The code cannot end its element, and keeps its meaning. */
   inlineScript(code: string, options?: TagOptions): this {
+    if (options && isImportMap(splitOptions({}, options).all.type))
+      return this.tag('script', {}, code, options);
     return this.#add(this.#resolver.inline('js', scriptText(asText(code)), this.#inlineCount++, options));
   }
 
@@ -128,17 +124,11 @@ export class Page {
 
   /** `target` is a URL, or a source that starts with a namespace, `./` or `vendor://`. */
   link(relation: string, target: string, given?: TagAttributes): this {
-    const [rel, href, attributes] = [asText(relation), asText(target), asOptions(given)];
-    if (rel === 'stylesheet') return this.style(href, { attributes });
-    if (rel === 'canonical' || !this.#sources.isSource(href))
-      return this.#addTag(linkTag(rel, href, href, attributes));
-    const { url, integrity } = this.#sources.locate(href);
-    // A preload is only used for a tag that has the same integrity.
-    const checked =
-      integrity && (rel === 'modulepreload' || attributes.as === 'script' || attributes.as === 'style');
-    return this.#addTag(
-      linkTag(rel, url, href, checked ? { crossorigin: 'anonymous', integrity, ...attributes } : attributes),
-    );
+    const [rel, written, attributes] = [asText(relation), asText(target), asOptions(given)];
+    if (relationsOf(rel).includes('stylesheet'))
+      return this.style(written, { attributes: { ...attributes, rel: relationsOf(rel).join(' ') } });
+    const { href, ...located } = locateLink(rel, written, attributes, this.#sources);
+    return this.#addTag(linkTag(rel, href, written, located));
   }
 
   /** A data block, of type `application/json` unless another is given. Its `id` is printed. */
@@ -149,20 +139,21 @@ export class Page {
   /** Any other element. */
   tag(name: string, attributes: TagAttributes = {}, text?: string | null, options?: TagOptions): this {
     const element = asText(name).toLowerCase();
-    const all = Object.fromEntries(
-      Object.entries(asOptions(attributes)).map(([key, value]) => [key.toLowerCase(), value]),
-    );
+    const { all, place } = splitOptions(attributes, options);
     const { src, ...others } = all;
     const content = text === undefined || text === null ? undefined : asText(text);
     if (element === 'title') return this.title(content ?? '');
-    if (element === 'style') return this.inlineStyle(content ?? '', { ...options, attributes: all });
-    if (element === 'link' && all.rel === 'stylesheet')
-      return this.style(asText(all.href), { ...options, attributes: all });
+    if (element === 'style') return this.inlineStyle(content ?? '', { ...place, attributes: all });
+    const relations = element === 'link' ? relationsOf(all.rel) : [];
+    if (relations.includes('stylesheet'))
+      return this.style(asText(all.href), { ...place, attributes: { ...all, rel: relations.join(' ') } });
+    if (preloadsCode(relations, all.as) && all.href)
+      Object.assign(all, locateLink(asText(all.rel), asText(all.href), all, this.#sources));
     if (element !== 'script' || !runsAsCode(all.type))
-      return this.#addTag(elementTag(element, all, content, options));
+      return this.#addTag(elementTag(element, all, content, place));
     return src && !content
-      ? this.script(asText(src), { ...options, attributes: others })
-      : this.inlineScript(content ?? '', { ...options, attributes: all });
+      ? this.script(asText(src), { ...place, attributes: others })
+      : this.inlineScript(content ?? '', { ...place, attributes: all });
   }
 
   /** The final URL of any file, as `site.url` gives it. */
@@ -218,16 +209,9 @@ export class Page {
 
   /** The tags by section. */
   toJSON(): Record<string, TagData[]> {
-    const dataOf = (pageTag: PageTag): TagData[] =>
-      elementsOf([pageTag], this.#xml).map((element) => ({
-        ...(element === pageTag.tag && pageTag.id !== null && { id: pageTag.id }),
-        tag: element.name,
-        attributes: Object.fromEntries(withPageNonce(element, this.nonce).attributes),
-        ...(element.text !== undefined && { text: element.text }),
-      }));
     const sections = this.#layout.sections();
     return Object.fromEntries(
-      sections.map((section) => [section, this.#layout.peek(section).flatMap(dataOf)]),
+      sections.map((section) => [section, dataOf(this.#layout.peek(section), this.#xml, this.nonce)]),
     );
   }
 

@@ -11,7 +11,7 @@ import {
   type InlineHashes,
   inlineHashesOf,
   joinNeeds,
-  loadedBy,
+  mattersToPolicy,
   needsOf,
   type PolicyNeeds,
 } from './policy-needs.js';
@@ -71,7 +71,7 @@ export class Policies {
       styleHashes: inline.styleHashes.length > 0 ? [STYLE_HASHES] : [],
     };
     const links: PageTag[] = [];
-    for (const tag of layout.headTags()) if (tag.tag.name === 'link' && loadedBy(tag.tag)) links.push(tag);
+    for (const tag of layout.headTags()) if (mattersToPolicy(tag)) links.push(tag);
 
     const { plan } = layout;
     const form = `${+xml}${+(nonce === null)}${standIns.scriptHashes.length}${standIns.styleHashes.length}`;

@@ -4,8 +4,9 @@ import { Checksum } from '../../descriptor/checksum.js';
 import type { Tag } from '../../markup/tag.js';
 import { remember } from '../../support/maps.js';
 import { runsAsCode } from '../render/head-tags.js';
+import { isImportMap, modulesOfMap } from '../render/own-import-map.js';
 import type { PagePlan } from '../render/page-plan.js';
-import { attributeOf, hasRel, type PageTag } from '../render/page-tag.js';
+import { attributeOf, hasRel, type PageTag, RANK } from '../render/page-tag.js';
 import type { PolicyNeed } from '../requests/page-file.js';
 import type { SourceResolver } from '../requests/source-resolver.js';
 
@@ -42,7 +43,7 @@ function hashOf(tag: Tag): string {
 function isScript(tag: Tag): boolean {
   if (tag.name !== 'script') return false;
   const type = attributeOf(tag, 'type');
-  return runsAsCode(type) || /^\s*(?:importmap|speculationrules)\s*$/i.test(type ?? '');
+  return runsAsCode(type) || isImportMap(type) || type?.trim().toLowerCase() === 'speculationrules';
 }
 
 export function inlineHashesOf(elements: readonly Tag[]): InlineHashes {
@@ -53,8 +54,13 @@ export function inlineHashesOf(elements: readonly Tag[]): InlineHashes {
   };
 }
 
+/** Whether a head tag has a say in the policy of a page with a nonce. */
+export function mattersToPolicy({ rank, tag }: PageTag): boolean {
+  return rank === RANK.importMap || (tag.name === 'link' && loadedBy(tag) !== null);
+}
+
 /** Whether a tag loads a script or a stylesheet, if either. */
-export function loadedBy(tag: Tag): 'script' | 'style' | null {
+function loadedBy(tag: Tag): 'script' | 'style' | null {
   if (tag.name !== 'link') return isScript(tag) && attributeOf(tag, 'src') !== undefined ? 'script' : null;
   if (hasRel(tag, 'stylesheet')) return 'style';
   if (hasRel(tag, 'modulepreload')) return 'script';
@@ -69,7 +75,10 @@ export function needsOf(
   sources: SourceResolver,
   withFallbacks: boolean,
 ): PolicyNeeds {
-  const { integrity, unchecked } = plan.importMap;
+  const own = headTags
+    .filter(({ rank }) => rank === RANK.importMap)
+    .map(({ tag }) => modulesOfMap(tag.text as string));
+  const integrity = new Map([...own.flatMap((map) => map.integrity), ...plan.importMap.integrity]);
   const scripts: MappedFile[] = [];
   const styles: string[] = [];
   for (const { tag: main, fallback } of [...headTags, ...plan.tags]) {
@@ -81,10 +90,11 @@ export function needsOf(
       if (loaded === 'script') scripts.push({ url, integrity: attributeOf(tag, 'integrity') ?? null });
     }
   }
-  const modules = [...new Set([...integrity.keys(), ...unchecked])];
+  const modules = [...new Set([...integrity.keys(), ...plan.importMap.unchecked])];
   const isKnown = new Set(modules);
   const loads = [
     ...sources.siteLoads,
+    ...own.flatMap(({ urls }) => urls.map((url): PolicyNeed => ({ directive: 'script-src', url }))),
     ...plan.graph.flatMap(({ file, entry }) => (file ? sources.loads.ofFile(file, entry) : [])),
     ...[...plan.importMap.owners.keys()].flatMap((entry) => sources.loads.ofEntry(entry)),
   ];

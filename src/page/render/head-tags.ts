@@ -6,7 +6,8 @@ import { AssetryError, quote } from '../../support/errors.js';
 import { parseOptions, type TagAttributes, type TagOptions } from '../options.js';
 import { HEAD } from '../sections.js';
 import { jsonText } from './inline-code.js';
-import { type PageTag, pageTag, RANK } from './page-tag.js';
+import { isImportMap, parseImportMap } from './own-import-map.js';
+import { hasRel, type PageTag, pageTag, RANK } from './page-tag.js';
 
 /** A tag that has no dependencies: a title, a meta tag, a link, a data block or any other element. */
 export interface HeadTag extends PageTag {
@@ -56,13 +57,18 @@ export function metaTag(attribute: 'name' | 'property', name: string, content: s
 export function linkTag(rel: string, href: string, id: string, given: TagAttributes): HeadTag {
   const { rel: _, href: __, ...others } = parseAttributes(given);
   const tag = makeTag('link', safeUrls({ rel, href, ...others }));
-  if (rel === 'canonical') return headTag(RANK.link, 'canonical', 'canonical', tag);
+  if (rel.trim().toLowerCase() === 'canonical') return headTag(RANK.link, 'canonical', 'canonical', tag);
   return headTag(
-    RANK.link,
+    rankOfLink(tag),
     others.id ? `id ${others.id}` : JSON.stringify(tag),
     others.id ? String(others.id) : id,
     tag,
   );
+}
+
+/** A module that begins to load shuts out an import map that follows it. */
+function rankOfLink(tag: Tag): number {
+  return hasRel(tag, 'modulepreload') ? RANK.preload : RANK.link;
 }
 
 export function dataTag(data: unknown, options?: TagOptions): HeadTag {
@@ -103,12 +109,17 @@ export function elementTag(
   const ranks: Readonly<Record<string, number>> = {
     meta: attributes.charset ? RANK.charset : RANK.meta,
     base: RANK.meta,
-    link: RANK.link,
+    link: rankOfLink(tag),
     script: RANK.data,
   };
   const rank = Object.hasOwn(ranks, name) ? (ranks[name] as number) : RANK.other;
   const known = id ?? (attributes.id ? String(attributes.id) : null);
-  const once = rank <= RANK.link ? JSON.stringify(tag) : null;
+  const once = rank <= RANK.link || rank === RANK.preload ? JSON.stringify(tag) : null;
+  if (name === 'script' && isImportMap(attributes.type)) {
+    parseImportMap(text ?? '');
+    const map = headTag(RANK.importMap, known === null ? JSON.stringify(tag) : `id ${known}`, known, tag);
+    return { ...map, kind: 'js' };
+  }
   return headTag(rank, known === null ? once : `id ${known}`, known, tag, section ?? HEAD, order);
 }
 

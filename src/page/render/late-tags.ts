@@ -7,7 +7,7 @@ import type { PagePlan } from './page-plan.js';
 import { attributeOf, byRank, hasRel, type PageTag, RANK } from './page-tag.js';
 import type { RenderLog } from './render-log.js';
 
-const LINKS_FOR_BODY = ['preload', 'modulepreload', 'preconnect', 'prefetch', 'dns-prefetch'];
+const LINKS_FOR_BODY = ['preload', 'preconnect', 'prefetch', 'dns-prefetch'];
 
 export function alreadyRendered(what: string): AssetryError {
   return new AssetryError(
@@ -60,7 +60,7 @@ export function checkAgainstRendered(log: RenderLog, plan: PagePlan, tags: reado
 type StoredMap = Record<'imports' | 'integrity', Record<string, string>>;
 
 function contentOf(rendered: PageTag | undefined): StoredMap {
-  return rendered ? JSON.parse(rendered.tag.text as string) : { imports: {}, integrity: {} };
+  return { imports: {}, integrity: {}, ...(rendered && JSON.parse(rendered.tag.text as string)) };
 }
 
 /** The modules of a plan whose integrity is neither in the rendered import map, if there is one, nor in their own tag. */

@@ -16,6 +16,7 @@ import {
   sectionWithLateTags,
   uncheckedModules,
 } from './late-tags.js';
+import { withOneImportMap } from './own-import-map.js';
 import type { PagePlan } from './page-plan.js';
 import { byRank, type PageTag, pageTag, RANK } from './page-tag.js';
 import { RenderLog } from './render-log.js';
@@ -92,7 +93,7 @@ export class Layout {
   deleteHeadTags(id: string): void {
     for (const [key, tag] of this.#headTags) {
       if (tag.id !== id) continue;
-      if (this.#log.tags.has(key))
+      if (this.#log.tags.has(tag.rank === RANK.importMap ? IMPORT_MAP_KEY : key))
         throw alreadyRendered(`The ${describeTag(tag)} cannot be deleted, since it is rendered.`);
       this.#headTags.delete(key);
       this.#tagsChanged();
@@ -214,7 +215,7 @@ export class Layout {
       const text = planned.tag.text === '' ? this.#requests.inlineCode(planned.key) : undefined;
       return text === undefined ? planned : pageTag(planned, { ...planned.tag, text });
     };
-    return [...this.#sortedHeadTags(), ...this.plan.tags.map(withCode)].sort(byRank);
+    return withOneImportMap([...this.#sortedHeadTags(), ...this.plan.tags.map(withCode)].sort(byRank));
   }
 
   #sortedHeadTags(): HeadTag[] {
@@ -230,7 +231,8 @@ export class Layout {
   /** Files that another section depends on stay. */
   #removeSection(section: string): void {
     const keys = new Set(this.peek(section).map(({ key }) => key));
-    for (const key of keys) this.#headTags.delete(key);
+    for (const [key, tag] of this.#headTags)
+      if (keys.has(key) || tag.section === section) this.#headTags.delete(key);
     const { graph } = this.plan;
     const elsewhere = graph.filter(({ file, key }) => file && !keys.has(key));
     const staying = new Set(postOrder(elsewhere, ({ needs }) => needs));

@@ -173,6 +173,9 @@ export function mergeFiles(first: PageFile, second: PageFile): PageFile {
   if ((a.type === 'module') !== (b.type === 'module')) throw conflict(first, 'type', b.type);
   const attributes: Record<string, string | boolean> = { ...b, ...a };
   if (b.integrity) attributes.integrity = commonIntegrity(first, b.integrity);
+  // An alternate stylesheet is off until the visitor picks it, and so is one with the title of another set.
+  const plain = [a, b].find(({ rel }) => rel === 'stylesheet');
+  if (plain && a.rel !== b.rel) Object.assign(attributes, { rel: plain.rel, title: plain.title ?? false });
   if (first.kind === 'js') {
     attributes.async = Boolean(a.async && b.async);
     attributes.defer = attributes.async
