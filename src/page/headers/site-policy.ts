@@ -24,7 +24,7 @@ export class SitePolicy {
   readonly #needs: PolicyNeeds;
   readonly #hasManyMaps: boolean;
 
-  /** @param plans One for each bundle. Two bundles may not fit on one page. */
+  /** @param plans One for the empty page, and one for each bundle. Two bundles may not fit on one page. */
   constructor(plans: readonly PagePlan[], sources: SourceResolver) {
     const needs = plans.map((plan) => ({
       ...needsOf(plan, [], sources, true),
@@ -32,9 +32,7 @@ export class SitePolicy {
       bundles: [],
     }));
     this.#plans = plans;
-    const joined = joinNeeds(needs);
-    // A site may have no bundle, and so no plan.
-    this.#needs = plans.length > 0 ? joined : { ...joined, loads: sources.siteLoads };
+    this.#needs = joinNeeds(needs);
     this.hashes = new Set(this.#needs.scriptHashes);
     this.#hasManyMaps =
       sources.config.importMap !== 'site' && plans.some(({ importMap }) => importMap.isNeeded);
