@@ -64,7 +64,8 @@ export function* checkConfig(config: Config): Iterable<Problem> {
     yield* checkReserved(['namespaces', name, 'url'], url, dir, ids);
   }
 
-  if (config.build.files.length + config.build.templates.length > 0 || hasBuiltSources(config))
+  const { files, templates, serviceWorker } = config.build;
+  if (files.length + templates.length > 0 || serviceWorker || hasBuiltSources(config))
     yield* checkBuildOutput(config.build.outDir);
   yield* checkNames(config.bundles);
   const locator = new Locator(project, catalog);

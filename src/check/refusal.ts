@@ -6,6 +6,10 @@ const FINDING_CODES: Readonly<Record<string, string>> = {
   ERR_DEPENDENCY_CYCLE: 'bundle-cycle',
 };
 
+export function findingCodeOf({ code }: AssetryError): string {
+  return FINDING_CODES[code] ?? code.slice('ERR_'.length).toLowerCase().replaceAll('_', '-');
+}
+
 /** What `action` refuses, as a problem at a place. */
 export function refusalOf(at: JsonPath, action: () => unknown): Problem[] {
   try {
@@ -13,8 +17,6 @@ export function refusalOf(at: JsonPath, action: () => unknown): Problem[] {
     return [];
   } catch (thrown) {
     if (!(thrown instanceof AssetryError)) throw thrown;
-    const code =
-      FINDING_CODES[thrown.code] ?? thrown.code.slice('ERR_'.length).toLowerCase().replaceAll('_', '-');
-    return [error(code, at, thrown.message.replaceAll('\n', ' '))];
+    return [error(findingCodeOf(thrown), at, thrown.message.replaceAll('\n', ' '))];
   }
 }

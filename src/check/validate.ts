@@ -10,6 +10,7 @@ import { checkDescriptors, DESCRIPTOR_RULES } from './descriptors.js';
 import { findingAbout, findingsIn } from './findings.js';
 import type { Report } from './report.js';
 import { fallback } from './rules/fallback.js';
+import { teamSchemas } from './rules/team-schemas.js';
 import { scopeOf } from './scope.js';
 
 export interface ValidateOptions {
@@ -17,6 +18,8 @@ export interface ValidateOptions {
   readonly base?: PathLike | readonly PathLike[] | undefined;
   /** A config file. It gives the bases unless `base` does, and is checked itself when there are no paths. */
   readonly config?: PathLike | undefined;
+  /** Files with a JSON Schema of your own, which each descriptor must fit too. */
+  readonly schema?: PathLike | readonly PathLike[] | undefined;
 }
 
 /**
@@ -40,7 +43,13 @@ export function validate(paths: PathLike | readonly PathLike[] = [], settings?: 
     configFile === undefined ? null : { ...readConfig(configFile), ...(existing && { bases: existing }) };
   const usable = config && usablePart(config);
   const scope = scopeOf(asked, makeSearchPath(usable?.bases ?? existing ?? [], usable?.packages));
-  const rules = config?.fallback ? [...DESCRIPTOR_RULES, fallback] : DESCRIPTOR_RULES;
+  const schemaFiles = [options.schema ?? []].flat().map((path) => absolutePath(path));
+  const schemas = schemaFiles.length > 0 ? teamSchemas(schemaFiles) : null;
+  const rules = [
+    ...DESCRIPTOR_RULES,
+    ...(config?.fallback ? [fallback] : []),
+    ...(schemas ? [schemas.rule] : []),
+  ];
   const report = checkDescriptors(new Catalog(scope.searchPath), scope.targets, rules);
 
   // A config that cannot be read is reported in any case, since the bases come from it.
@@ -52,6 +61,7 @@ export function validate(paths: PathLike | readonly PathLike[] = [], settings?: 
     ...missing.map((base) =>
       findingAbout(base, 'path-not-found', 'this base is not a folder. Correct the path.'),
     ),
+    ...(schemas?.findings() ?? []),
     ...scope.findings,
     ...report.findings,
   ];

@@ -61,7 +61,7 @@ describe('the command', () => {
     list: 'format',
     types: 'out check force',
     tag: 'js css xml nonce prefix',
-    validate: 'strict format',
+    validate: 'strict site schema format',
     outdated: 'format',
     audit: 'level format',
     licenses: 'format',

@@ -1,0 +1,141 @@
+import { findingCodeOf, refusalOf } from '../check/refusal.js';
+import type { Finding } from '../check/report.js';
+import type { Bundle } from '../config/bundle.js';
+import { stepsOf } from '../config/bundle-steps.js';
+import type { Config } from '../config/config.js';
+import { Locator } from '../config/locator.js';
+import type { Project } from '../config/project.js';
+import { namedBy, reachedFrom } from '../config/references.js';
+import type { TagData } from '../page/page.js';
+import { Site } from '../page/site.js';
+import { AssetryError, quote } from '../support/errors.js';
+import { postOrder } from '../support/graph.js';
+import { error, type Problem } from '../support/problem.js';
+import { findingsOfMessage, inConfig } from './places.js';
+import { checkRelative } from './relative-urls.js';
+import type { ServedUrls } from './served-urls.js';
+
+/** That each bundle can be a page's only one, and that browsers can load all that its tags name. */
+export function checkBundles(project: Project, urls: ServedUrls): Finding[] {
+  const { config } = project;
+  const findings: Finding[] = [];
+  const seen = new Set<string>();
+  const add = (found: readonly Finding[]): void => {
+    findings.push(...found.filter(({ message }) => !seen.has(message)));
+    for (const { message } of found) seen.add(message);
+  };
+  const report = (problems: readonly Problem[]): void =>
+    add(problems.flatMap((one) => inConfig(config, one)));
+
+  // Entries come first, since they have a line of their own.
+  for (const problem of checkEntries(project, urls)) {
+    findings.push(...inConfig(config, problem));
+    seen.add(problem.message);
+  }
+  const render = renderer(config);
+  // A fault is reported for the first bundle that has it, and not for all that require that one.
+  const required = ({ requires }: Bundle): Bundle[] =>
+    requires.flatMap((name) => config.bundles.get(name) ?? []);
+  for (const bundle of postOrder(config.bundles.values(), required)) {
+    const { tags, isBuilt, errors } = render(bundle.name as string);
+    for (const refusal of errors)
+      add(findingsOfMessage(config, error(findingCodeOf(refusal), bundle.at, refusal.message)));
+    for (const { attributes } of tags) {
+      const url = attributes.src ?? attributes.href;
+      if (typeof url === 'string') report(urls.check(url, bundle.at, attributes.integrity));
+    }
+    const map = importMapIn(tags);
+    for (const url of Object.keys(map.integrity)) report(urls.check(url, bundle.at, map.integrity[url]));
+    if (isBuilt) report(checkSpecifiers(bundle, Object.keys(map.imports), project));
+  }
+  return findings;
+}
+
+function checkEntries(project: Project, urls: ServedUrls): Problem[] {
+  const locator = new Locator(project, project.resources.catalog);
+  const problems: Problem[] = [];
+  for (const { js, css, revision } of project.config.bundles.values()) {
+    for (const { source, attributes, at } of [...js, ...css]) {
+      if (source.type === 'bundle' || source.type === 'reference' || source.type === 'built') continue;
+      const refused = refusalOf(at, () => {
+        const { url, key, integrity, manifests } = locator.source(
+          source,
+          revision ?? project.config.revision,
+        );
+        const declared = manifests.length > 0 ? integrity : (attributes.integrity ?? integrity);
+        problems.push(...checkRelative(key, at, project), ...urls.check(url, at, declared));
+      });
+      problems.push(...refused);
+    }
+  }
+  return problems;
+}
+
+interface Rendering {
+  readonly tags: readonly TagData[];
+  /** Whether the tags include those of the build. */
+  readonly isBuilt: boolean;
+  readonly errors: readonly AssetryError[];
+}
+
+function renderer(config: Config): (name: string) => Rendering {
+  let errors: AssetryError[] = [];
+  const siteOf = (loaded: Config): Site => new Site({}, { loaded, onError: (one) => errors.push(one) });
+  const [whole, unbuilt] = [siteOf(config), siteOf(withoutBuiltSources(config))];
+
+  const render = (name: string, site: Site): Rendering => {
+    errors = [];
+    try {
+      const page = site.page().add(name);
+      page.render();
+      return { tags: Object.values(page.toJSON()).flat(), isBuilt: site === whole, errors };
+    } catch (thrown) {
+      if (!(thrown instanceof AssetryError)) throw thrown;
+      // The lack of a build has its own finding, and must not hide what else is wrong.
+      if (site === whole && ['ERR_NOT_BUILT', 'ERR_INVALID_MANIFEST'].includes(thrown.code))
+        return render(name, unbuilt);
+      return { tags: [], isBuilt: false, errors: [...errors, thrown] };
+    }
+  };
+  return (name) => render(name, whole);
+}
+
+function withoutBuiltSources(config: Config): Config {
+  const others = (list: Bundle['js']): Bundle['js'] => list.filter(({ source }) => source.type !== 'built');
+  const bundles = [...config.bundles].map(([name, bundle]): [string, Bundle] => [
+    name,
+    { ...bundle, js: others(bundle.js), css: others(bundle.css) },
+  ]);
+  return { ...config, bundles: new Map(bundles) };
+}
+
+function importMapIn(tags: readonly TagData[]): Record<'imports' | 'integrity', Record<string, string>> {
+  const text = tags.find(({ attributes }) => attributes.type === 'importmap')?.text;
+  return { imports: {}, integrity: {}, ...JSON.parse(text ?? '{}') };
+}
+
+/** That the page's import map has each name which the bundle's built modules leave to it. */
+function checkSpecifiers(bundle: Bundle, mapped: readonly string[], project: Project): Problem[] {
+  const runs = stepsOf(bundle, 'js', project.config.bundles).filter((step) => 'sources' in step);
+  const manifest = runs.length > 0 && project.buildManifest();
+  if (!manifest) return [];
+  const kinds = ['imports', 'lazyImports'] as const;
+  const isMapped = (name: string): boolean =>
+    mapped.some((key) => key === name || (key.endsWith('/') && name.startsWith(key)));
+
+  return runs.flatMap(({ key, at }) => {
+    const modules = (manifest.outputs.get(key) ?? []).flatMap(({ file }) =>
+      reachedFrom(manifest.references, file, kinds),
+    );
+    return namedBy(manifest.references, modules, kinds)
+      .filter((name) => !manifest.files.has(name) && isBare(name) && !isMapped(name))
+      .map((name) => {
+        const message = `the bundle ${quote(bundle.name)} imports ${quote(name)}, which is not in its page's import map. Add that module to the bundle's "js", or to a bundle that it requires.`;
+        return error('unmapped-import', at, message);
+      });
+  });
+}
+
+function isBare(specifier: string): boolean {
+  return !/^\.{0,2}\//.test(specifier) && !URL.canParse(specifier);
+}

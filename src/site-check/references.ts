@@ -1,0 +1,70 @@
+import type { Finding } from '../check/report.js';
+import type { Config } from '../config/config.js';
+import { namedBy, REFERENCE_KINDS, type ReferenceRecord } from '../config/references.js';
+import { isLocalUrl, withPrefix } from '../descriptor/url.js';
+import type { BuildContext } from '../pipeline/build-context.js';
+import { subjectOf } from '../pipeline/cache/dependencies.js';
+import { familyOf, typeOfPath } from '../pipeline/content.js';
+import { sourceOf } from '../pipeline/text/traced-text.js';
+import { displayPath } from '../support/paths.js';
+import type { Problem } from '../support/problem.js';
+import { inConfig } from './places.js';
+import type { ServedUrls } from './served-urls.js';
+
+interface Built {
+  readonly files: ReadonlyMap<string, unknown>;
+  readonly references: ReferenceRecord;
+}
+
+/** That the URLs which built files load as they were written are served. `context` has read their sources. */
+export function checkReferences(
+  { files, references }: Built,
+  config: Config,
+  urls: ServedUrls,
+  context: BuildContext,
+): Finding[] {
+  const kinds = REFERENCE_KINDS.filter((kind) => kind !== 'libraries');
+  const faults = new Map<string, { problem: Problem; file: string }>();
+  for (const file of references.keys()) {
+    for (const written of namedBy(references, [file], kinds)) {
+      if (files.has(written) || faults.has(written)) continue;
+      const [problem] = urls.check(askedFor(written, file, config), ['build']);
+      if (problem) faults.set(written, { problem, file });
+    }
+  }
+  return [...faults].flatMap(([written, { problem, file }]) => {
+    const { severity, code, message } = problem;
+    const places = placesOf(written, context);
+    return places.length > 0
+      ? places.map((place) => ({ ...place, severity, code, message }))
+      : inConfig(config, { ...problem, message: `in the built file ${file}, ${message}` });
+  });
+}
+
+/** The URL that a browser makes of one in a built file. A bare specifier stays as it is. */
+function askedFor(written: string, file: string, { prefix, build }: Config): string {
+  if (!/^\.\.?\//.test(written)) return written;
+  const holder = withPrefix(`${build.url}/${file}`, prefix);
+  const { href, pathname } = new URL(written, new URL(holder, 'https://site.invalid'));
+  return isLocalUrl(holder) ? pathname : href;
+}
+
+/** The record has no lines, so these are the first places where the sources spell a URL out. */
+function placesOf(url: string, context: BuildContext): Pick<Finding, 'file' | 'line' | 'column'>[] {
+  const paths = [...context.dependencies]
+    .filter(([dependency, state]) => dependency.startsWith('file ') && state !== '')
+    .map(([dependency]) => subjectOf(dependency))
+    .filter(
+      (path) => path.endsWith('.webmanifest') || ['js', 'css'].includes(familyOf(typeOfPath(path)) ?? ''),
+    );
+  return paths.sort().flatMap((path) => {
+    const source = context.once(`text of ${path}`, () => sourceOf(path, context.read(path)));
+    const offsets = ['()', '""', "''", '``', '  '].map(([open, close]) =>
+      source.text.indexOf(open + url + close),
+    );
+    const offset = Math.min(...offsets.filter((found) => found >= 0));
+    if (offset === Number.POSITIVE_INFINITY) return [];
+    const { line, column } = source.positionAt(offset + 1);
+    return { file: displayPath(path), line: line + 1, column: column + 1 };
+  });
+}
