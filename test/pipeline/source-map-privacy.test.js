@@ -108,6 +108,23 @@ describe('private source maps', () => {
     ).toEqual(last.privateMaps);
   });
 
+  it('lead to their own sources where two chunks have the same code', async () => {
+    const files = {
+      'a.js': 'import("./x/part.js"); import("./y/part.js");',
+      'x/part.js': 'log(1);',
+      'y/part.js': 'log(1);',
+    };
+    const root = projectWith(
+      files,
+      { js: './a.js', filters: 'minify' },
+      { build: { sourceMaps: 'private' } },
+    );
+    const sources = (await buildIn(root)).privateMaps.flatMap(
+      (path) => JSON.parse(readFileSync(path)).sources,
+    );
+    expect(sources.sort()).toEqual(['../../a.js', '../../x/part.js', '../../y/part.js']);
+  });
+
   it('are neither served nor published by a folder that covers them', async () => {
     const namespaces = { ROOT: { url: '/root', dir: '.' }, MAPS: { url: '/maps', dir: '.assetry-maps' } };
     const root = project('private', { namespaces });

@@ -75,8 +75,9 @@ export class OutputCollector implements JobResult {
       mode === 'public' ? `${this.#addPublicMap(content, stem, type, context, fixed?.base)}\n` : '';
     const parts = [text, text === '' || text.endsWith('\n') ? '' : '\n', comment];
     const file = this.#add(stem, `.${type}`, Buffer.concat(parts.map((part) => Buffer.from(part))));
-    if (mode === 'private') {
-      const servedAs = fixed?.servedAs ?? file;
+    const servedAs = fixed?.servedAs ?? file;
+    // Of two chunks with the same code, the first keeps the name.
+    if (mode === 'private' && !this.files.has(privateMapOf(servedAs))) {
       const bytes = mapOf(content, stem, context, { file: posix.basename(servedAs), withData: true });
       this.files.set(privateMapOf(servedAs), { bytes, checksum: Checksum.of(bytes) });
     }

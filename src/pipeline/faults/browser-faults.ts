@@ -109,7 +109,7 @@ const BROWSER_FAULTS: readonly BrowserFault[] = [
 
 /** The faults that a script may have. */
 export function faultsFor(script: TracedText, isModule: boolean): BrowserFault[] {
-  const standIn = requireStandInOf(script);
+  const standIn = requireStandInOf(script, isModule);
   return [
     ...BROWSER_FAULTS.filter(({ onlyInModules }) => isModule || !onlyInModules),
     ...(standIn

@@ -16,9 +16,9 @@ interface StandIn {
 }
 
 /** Null where a script has none. It may import it from a shared chunk, under any name that a minifier chose. */
-export function requireStandInOf(script: TracedText): StandIn | null {
+export function requireStandInOf(script: TracedText, isModule: boolean): StandIn | null {
   const { text } = script;
-  if (!text.includes(COMPLAINT) && !text.includes('import')) return null;
+  if (!text.includes(COMPLAINT) && !(isModule && text.includes('import'))) return null;
   const name = text.includes(`${NAME}(`) ? NAME : minifiedName(script);
   if (name === null) return null;
   const is = (callee: AnyNode, place: Place): boolean => {

@@ -10,6 +10,8 @@ import { faultsFor } from './browser-faults.js';
 import type { BrowserFault } from './fault.js';
 
 const IN_PACKAGE = /[/\\]node_modules[/\\]/;
+/** The decoded map of a longer script takes more room than its parse. */
+const MOST_TRACED = 4 * 1024 * 1024;
 
 /** Warns of each place in a finished script that will fail in a browser. */
 export function warnOfFaults({ traced, facts }: Content, context: BuildContext): void {
@@ -17,7 +19,11 @@ export function warnOfFaults({ traced, facts }: Content, context: BuildContext):
   // Most scripts are never parsed: they have no sign of a fault, or only in packages that take care.
   const suspected = faultsFor(traced, facts.module)
     .map((fault) => ({ ...fault, counts: untrustedIn(traced, fault) }))
-    .filter(({ signs, counts }) => signs.some((sign) => offsetsOf(sign, text).some(counts)));
+    .filter(({ signs, counts }) =>
+      signs.some((sign) =>
+        text.length > MOST_TRACED ? text.includes(sign) : offsetsOf(sign, text).some(counts),
+      ),
+    );
   if (suspected.length === 0) return;
 
   const words = suspected.flatMap(({ signs, globals = [], declaredWith = [] }) => [
