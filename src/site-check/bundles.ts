@@ -6,7 +6,7 @@ import type { Config } from '../config/config.js';
 import { Locator } from '../config/locator.js';
 import type { Project } from '../config/project.js';
 import { namedBy, reachedFrom } from '../config/references.js';
-import type { TagData } from '../page/page.js';
+import type { TagData } from '../page/render/tag-data.js';
 import { Site } from '../page/site.js';
 import { AssetryError, quote } from '../support/errors.js';
 import { postOrder } from '../support/graph.js';
