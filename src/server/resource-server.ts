@@ -4,6 +4,7 @@ import type { Project } from '../config/project.js';
 import type { FileResource } from '../resource/file-resource.js';
 import { AssetryError, asOptions, quote } from '../support/errors.js';
 import { fromFetchRequest, toResponse } from './http/fetch-adapter.js';
+import { fromKoaRequest, type KoaContext } from './http/koa-adapter.js';
 import { fromNodeRequest, send } from './http/node-adapter.js';
 import { neverCacheMiss, withUncachedMiss } from './http/passed-on.js';
 import { Responder } from './responder.js';
@@ -83,6 +84,23 @@ export class ResourceServer {
     if (reply === null && typeof next === 'function' && !this.#responder.isHashedName(parsed))
       return this.#responder.mayExistElsewhere(parsed) ? withUncachedMiss(await next()) : next();
     return toResponse(await (reply ?? this.#responder.decline(parsed)));
+  };
+
+  /**
+   * A middleware for Koa. A path that is not ours goes to `next`.
+   * @example koaApp.use(assets.koa)
+   */
+  readonly koa = async (context: KoaContext, next: () => Promise<unknown>): Promise<void> => {
+    const parsed = fromKoaRequest(context);
+    const reply = await this.#responder.answer(parsed);
+    if (reply === null) {
+      if (this.#responder.mayExistElsewhere(parsed)) neverCacheMiss(context.res);
+      await next();
+      return;
+    }
+    // As `ctx.body`, other middleware could change the bytes after they were checked.
+    context.respond = false;
+    send(reply, context.res, this.#responder.report);
   };
 
   /**

@@ -1,23 +1,28 @@
+import type { ServerResponse } from 'node:http';
 import type { Page } from '../page/page.js';
 import type { Site } from '../page/site.js';
-import { AssetryError, asOptions } from '../support/errors.js';
-import { fillBody, type PagesOptions, setHeaders, viewStarter } from './response.js';
-import type { View } from './view.js';
+import { Binding, type PagesOptions } from './response/binding.js';
+import { asBuffer } from './response/encoding.js';
+import { isHtml, type ResponseHead } from './response/head.js';
+import { NodeResponse } from './response/node-response.js';
+import type { PageResponse } from './response/page-response.js';
+import { fillStream, isResponse, isStream, isWholeBody, wholeOrStream } from './response/streams.js';
+
+const HOP_BY_HOP = /^(?:connection|keep-alive|transfer-encoding)$/;
 
 interface FastifyReply {
+  readonly raw: ServerResponse;
   locals?: Record<string, unknown> | null;
-  page?: Page;
+  code(status: number): unknown;
   getHeader(name: string): unknown;
-  header(name: string, value: string): unknown;
+  getHeaders(): object;
+  header(name: string, value: string | readonly string[]): unknown;
+  removeHeader(name: string): unknown;
 }
 
 interface Fastify {
   addHook(
-    name: 'onRequest',
-    hook: (request: { page?: Page }, reply: FastifyReply, done: () => void) => void,
-  ): unknown;
-  addHook(
-    name: 'preHandler',
+    name: 'onRequest' | 'preHandler',
     hook: (request: { page?: Page }, reply: FastifyReply, done: () => void) => void,
   ): unknown;
   addHook(
@@ -31,10 +36,12 @@ interface Fastify {
  * `reply.locals.page`, which @fastify/view hands to templates.
  * @example app.register(fastifyPages(site, { csp: true }))
  */
-export function fastifyPages(site: Site, options?: PagesOptions): (app: object) => Promise<void> {
-  const settings = asOptions(options);
-  const startView = viewStarter(site, settings);
-  const views = new WeakMap<FastifyReply, View>();
+export function fastifyPages<Request = { readonly headers: Record<string, unknown> }, Reply = unknown>(
+  site: Site,
+  options?: PagesOptions<Request, Reply>,
+): (app: object) => Promise<void> {
+  const binding = new Binding(site, options);
+  const pages = new WeakMap<FastifyReply, PageResponse>();
   const plugin = async (given: object): Promise<void> => {
     const app = given as Fastify;
     const offer = (request: { page?: Page }, reply: FastifyReply, done: () => void): void => {
@@ -42,30 +49,51 @@ export function fastifyPages(site: Site, options?: PagesOptions): (app: object) 
       done();
     };
     app.addHook('onRequest', (request, reply, done) => {
-      const view = startView();
-      views.set(reply, view);
-      request.page = view.page;
+      const page = binding.start(request as Request, reply as Reply);
+      pages.set(reply, page);
+      // A reply that is hijacked, or written to `raw`, passes no hook.
+      new NodeResponse(reply.raw, page);
+      request.page = page.view.page;
       offer(request, reply, done);
     });
     // Another plugin may have started `locals` afresh since.
     app.addHook('preHandler', offer);
     app.addHook('onSend', async (_request, reply, payload) => {
-      const view = views.get(reply);
-      if (!view) return payload;
-      if (view.hasMarkers && payload && typeof payload !== 'string' && !Buffer.isBuffer(payload)) {
-        throw new AssetryError(
-          'ERR_INVALID_ARGUMENT',
-          'page.render() was called for a body that is a stream. Send the page as a string, or use site.page().',
-        );
-      }
-      const headers = { get: reply.getHeader.bind(reply), set: reply.header.bind(reply) };
-      const body = fillBody(view, payload, headers);
-      setHeaders(view, headers, settings);
-      // A stream may still be rendered from here on, and nothing would fill its markers.
-      view.close();
-      return body;
+      const page = pages.get(reply);
+      return page ? fillPayload(page, reply, payload) : payload;
     });
   };
   // Without this mark, the hooks would apply only inside the plugin.
   return Object.assign(plugin, { [Symbol.for('skip-override')]: true });
+}
+
+function fillPayload(page: PageResponse, reply: FastifyReply, payload: unknown): unknown {
+  const head: ResponseHead = {
+    status: () => reply.raw.statusCode,
+    get: (name) => reply.getHeader(name),
+    set: (name, value) => reply.header(name, value),
+    entries: () => Object.entries(reply.getHeaders()),
+    remove: (name) => reply.getHeader(name) !== undefined && reply.removeHeader(name),
+  };
+  if (isWholeBody(payload)) return page.fill(payload, head);
+  if (isResponse(payload)) return fillResponse(page, reply, payload);
+  if (!isStream(payload)) {
+    page.headers.setIfHtml(head);
+    return payload;
+  }
+  const onClose = (listener: () => void): unknown => reply.raw.once('close', listener);
+  return fillStream(page, payload, head, onClose).then((filled) => filled ?? payload);
+}
+
+/** Fastify would apply a `Response`'s status and headers only after the hooks. */
+async function fillResponse(page: PageResponse, reply: FastifyReply, response: Response): Promise<unknown> {
+  const type = response.headers.get('content-type') ?? String(reply.getHeader('content-type') ?? '');
+  if (!response.body || !(page.view.hasMarkers || isHtml(type))) {
+    page.view.close();
+    return response;
+  }
+  reply.code(response.status);
+  for (const [name, value] of response.headers) if (!HOP_BY_HOP.test(name)) reply.header(name, value);
+  const body = await wholeOrStream(response.body);
+  return fillPayload(page, reply, isWholeBody(body) ? asBuffer(body) : body);
 }

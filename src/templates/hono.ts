@@ -1,57 +1,104 @@
+import type { ServerResponse } from 'node:http';
 import type { Site } from '../page/site.js';
-import { asOptions } from '../support/errors.js';
-import { fillBody, isHtml, type PagesOptions, setHeaders, viewStarter } from './response.js';
+import { Binding, type PagesOptions } from './response/binding.js';
+import { Draft } from './response/draft.js';
+import { isHtml, typeOf } from './response/head.js';
+import { NodeResponse } from './response/node-response.js';
+import type { PageResponse } from './response/page-response.js';
+import { fillStream, isWholeBody, toWebStream, wholeOrStream } from './response/streams.js';
 
 interface HonoContext {
-  res: Response | undefined;
-  html(body: unknown, ...rest: unknown[]): unknown;
+  readonly env?: { readonly outgoing?: ServerResponse };
+  readonly req: { readonly raw: Request };
+  res: Response;
+  html(body: unknown, ...rest: unknown[]): Response | Promise<Response>;
   set(name: 'page', value: unknown): void;
-  header(name: string, value: string): void;
 }
 
 /**
  * Hono middleware that gives each request `c.get('page')`, with a fresh nonce.
  * @example app.use(honoPages(site, { csp: true }))
  */
-export function honoPages(
+export function honoPages<Context = { get(name: string): unknown }>(
   site: Site,
-  options?: PagesOptions,
+  options?: PagesOptions<Context, undefined>,
 ): (context: object, next: () => Promise<void>) => Promise<void> {
-  const settings = asOptions(options);
-  const startView = viewStarter(site, settings);
+  const binding = new Binding(site, options);
   return async (given, next) => {
     const context = given as HonoContext;
-    const view = startView();
-    context.set('page', view.page);
-    // Filled here, a failure is the route's own, so the error page is made while markers still work.
-    const { html } = context;
-    let filled: unknown;
-    context.html = (body, ...rest) => {
-      if (typeof body !== 'string') return html(body, ...rest);
-      filled = html(view.complete(body), ...rest);
-      return filled;
-    };
+    const page = binding.start(given as Context, undefined);
+    context.set('page', page.view.page);
+    const filled = fillOnHtml(context, page);
+    // Under @hono/node-server, a route can write to Node's response itself.
+    const outgoing = context.env?.outgoing;
+    const isOnNode = typeof outgoing?.writeHead === 'function';
+    if (isOnNode) new NodeResponse(outgoing, page);
     await next();
-    view.close();
 
-    const response = context.res as Response;
-    const headers = {
-      get: (name: string) => context.res?.headers.get(name),
-      set: (name: string, value: string) => context.header(name, value),
-    };
-    // Reading the body would hold up a stream, so it is only read where there is something to put in.
-    const isWhole =
-      isHtml(headers.get('content-type')) &&
-      !headers.get('transfer-encoding') &&
-      !headers.get('content-encoding');
-    const hasTags = (): boolean => Object.values(view.page.toJSON()).flat().length > 0;
-    if (response !== filled && response.body && (view.hasMarkers || (isWhole && view.printing(hasTags)))) {
-      const body = fillBody(view, Buffer.from(await response.arrayBuffer()), headers);
-      const kept = [...response.headers].filter(([name]) => name !== 'content-length' && name !== 'etag');
-      // Hono would copy the old headers over the new.
-      context.res = undefined;
-      context.res = new Response(body, { status: response.status, headers: kept });
+    const draft = new Draft(context.res);
+    try {
+      if (filled.has(context.res) && !page.view.hasRest) page.completed(draft);
+      else await fillBody(page, draft, context.req.raw);
+    } catch (error) {
+      // Hono copies the headers to the error page, and nothing else would fill that one's markers.
+      draft.body = null;
+      page.abandon(draft);
+      if (!isOnNode) page.view.close();
+      throw error;
+    } finally {
+      draft.applyTo(context);
+      reviewOnRead(context, page);
     }
-    setHeaders(view, headers, settings);
   };
+}
+
+/** Filled here, a failure is the route's own, so the error page is made while markers still work. */
+function fillOnHtml(context: HonoContext, { view }: PageResponse): WeakSet<Response> {
+  const filled = new WeakSet<Response>();
+  const { html } = context;
+  const fill = (text: string, rest: unknown[]): Response => {
+    const response = html(view.complete(text), ...rest) as Response;
+    filled.add(response);
+    return response;
+  };
+  // Only Hono can turn JSX into text.
+  context.html = (body, ...rest) =>
+    typeof body === 'string'
+      ? fill(body, rest)
+      : Promise.resolve(html(body)).then(async (response) => fill(await response.text(), rest));
+  return filled;
+}
+
+async function fillBody(page: PageResponse, draft: Draft, request: Request): Promise<void> {
+  // Reading a body costs time, and a server gives one without a type the type of plain text.
+  const body = page.view.hasMarkers || isHtml(typeOf(draft)) ? draft.response.body : undefined;
+  if (!body) {
+    page.view.close();
+    page.headers.setIfHtml(draft);
+    return;
+  }
+  const source = await wholeOrStream(body);
+  if (isWholeBody(source)) {
+    draft.body = page.fill(source, draft);
+    return;
+  }
+  const onClose = (listener: () => void): void => request.signal.addEventListener('abort', listener);
+  const filled = await fillStream(page, source, draft, onClose);
+  draft.body = filled ? toWebStream(filled) : source;
+}
+
+/** Earlier middleware has the last word on the headers: `secureHeaders` sets its policy then, and another may answer 304. */
+function reviewOnRead(context: HonoContext, page: PageResponse): void {
+  const inherited = Object.getPrototypeOf(context);
+  const write = (response: Response | undefined): boolean => Reflect.set(inherited, 'res', response, context);
+  Object.defineProperty(context, 'res', {
+    configurable: true,
+    set: write,
+    get(): Response {
+      const draft = new Draft(Reflect.get(inherited, 'res', context));
+      page.headers.review(draft);
+      draft.applyTo(context);
+      return Reflect.get(inherited, 'res', context);
+    },
+  });
 }

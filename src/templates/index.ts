@@ -3,5 +3,6 @@ export { setupNunjucks, setupTwig } from './engines.js';
 export { expressPages } from './express.js';
 export { fastifyPages } from './fastify.js';
 export { honoPages } from './hono.js';
-export type { PagesOptions } from './response.js';
+export { koaPages } from './koa.js';
+export type { PagesOptions } from './response/binding.js';
 export { renderView } from './view.js';

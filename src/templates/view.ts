@@ -1,47 +1,56 @@
-import { randomUUID } from 'node:crypto';
 import type { Kind } from '../descriptor/descriptor.js';
 import { Page } from '../page/page.js';
 import { HEAD } from '../page/sections.js';
 import { plainArguments } from './arguments.js';
+import { isDocument } from './document.js';
+import { Markers, newFamily } from './markers.js';
 
 type Method = (...args: unknown[]) => unknown;
 
+/** The arguments of the `render()` that a marker stands for. */
+export interface RenderCall {
+  readonly section: string | undefined;
+  readonly kind: Kind | undefined;
+}
+
 const METHODS = Object.getOwnPropertyNames(Page.prototype).filter((name) => name !== 'constructor');
+const printNothing = (): string => '';
 
 /** A page as templates get it. While a view renders, `render()` only marks the place, so that a later partial still reaches it. */
 export class View {
   /** Its calls that add print nothing, and its markers hold nothing that an engine would escape. */
   readonly page: Page;
-  readonly #real: Page;
-  readonly #calls: { section: string | undefined; kind: Kind | undefined }[] = [];
-  // Text from users passes through the same templates, and must not be able to summon tags.
-  #token: string | undefined;
+  /** One for each marker that was made. */
+  readonly calls: RenderCall[] = [];
+  readonly markers: Markers;
+  readonly #start: () => Page;
+  #real: Page | undefined;
   #isOpen = true;
 
-  constructor(real: Page) {
-    this.#real = real;
-    // Handlebars only calls an object's own properties.
-    const page: Record<string, unknown> = Object.assign(Object.create(Page.prototype), {
-      nonce: real.nonce,
-      toString: () => '',
-    });
-    for (const name of METHODS) {
-      page[name] = (...given: unknown[]): unknown => {
-        const args = plainArguments(name, given);
-        if (name === 'render' && this.#isOpen) return this.#mark(...(args as Parameters<Page['render']>));
-        const result = (real[name as keyof Page] as Method).apply(real, args);
-        return result === real ? page : result;
-      };
-    }
+  /** @param start Makes the page on first use, by when later middleware has chosen the app's nonce. */
+  constructor(start: () => Page, family: string) {
+    this.#start = start;
+    this.markers = new Markers(family);
+    // Handlebars only calls an object's own properties, and calls them with another `this`.
+    const page: Record<string, unknown> = Object.create(Page.prototype);
+    Object.defineProperty(page, 'nonce', { enumerable: true, get: () => this.real.nonce });
+    page.toString = printNothing;
+    for (const name of METHODS) page[name] = (...given: unknown[]): unknown => this.#call(name, given);
     this.page = page as unknown as Page;
   }
 
-  get hasMarkers(): boolean {
-    return this.#token !== undefined;
+  get real(): Page {
+    this.#real ??= this.#start();
+    return this.#real;
   }
 
-  isMarked(output: string | Buffer): boolean {
-    return this.#token !== undefined && output.includes(this.#token);
+  get hasMarkers(): boolean {
+    return this.calls.length > 0;
+  }
+
+  /** Whether the page has tags that are not printed yet. */
+  get hasRest(): boolean {
+    return this.#real !== undefined && this.printing(() => this.real.parts().layout.peekRest().length > 0);
   }
 
   /** From now on nothing will be filled, so `render()` gives the tags themselves. */
@@ -54,49 +63,54 @@ export class View {
     try {
       return step();
     } catch (error) {
-      this.#real.reset();
+      this.#real?.reset();
       throw error;
     }
   }
 
   /**
    * Puts the tags in the place of the markers.
-   * @param encode For output that is not HTML itself.
+   * @param print Gives the text for a marker. The default is its tags as HTML.
+   * @throws {AssetryError} `ERR_UNFILLED_MARKER`
    */
-  fill(output: string, encode: (tags: string) => string = String): string {
-    if (this.#token === undefined) return output;
-    const markers = new RegExp(`${this.#token}(\\d+)x`, 'g');
-    const used = Array.from(output.matchAll(markers), ([, index]) => Number(index));
-    const texts = new Map<number, string>();
-    for (const index of [...used.filter((other) => this.#calls[other]?.section === HEAD), ...used]) {
-      const call = this.#calls[index];
-      if (call && !texts.has(index))
-        texts.set(
-          index,
-          this.printing(() => this.#real.render(call.section, call)),
-        );
+  fill(output: string, print: (call: RenderCall) => string = (call) => this.print(call)): string {
+    const found = this.markers.find(output);
+    if (found.length === 0) return output;
+    const used = found.map(({ index }) => this.calls[index]);
+    const texts = new Map<RenderCall | undefined, string>();
+    for (const call of [...used.filter((other) => other?.section === HEAD), ...used])
+      if (call && !texts.has(call)) texts.set(call, print(call));
+
+    let [filled, offset] = ['', 0];
+    for (const { start, end, index } of found) {
+      filled += output.slice(offset, start) + (texts.get(this.calls[index]) ?? '');
+      offset = end;
     }
-    return output.replace(markers, (_, index) => encode(texts.get(Number(index)) ?? ''));
+    return filled + output.slice(offset);
+  }
+
+  print(call: RenderCall): string {
+    return this.printing(() => this.real.render(call.section, call));
   }
 
   /** Fills HTML, and puts into a whole document also the tags that no marker asked for. */
   complete(html: string): string {
     const filled = this.fill(html);
-    return isDocument(filled) ? this.printing(() => this.#real.inject(filled)) : filled;
+    return isDocument(filled) ? this.printing(() => this.real.inject(filled)) : filled;
+  }
+
+  #call(name: string, given: readonly unknown[]): unknown {
+    const args = plainArguments(name, given);
+    if (name === 'render' && this.#isOpen) return this.#mark(...(args as Parameters<Page['render']>));
+    const { real } = this;
+    const result = (real[name as keyof Page] as Method).apply(real, args);
+    return result === real ? this.page : result;
   }
 
   #mark(section?: string | null, options?: { readonly kind?: Kind | undefined }): string {
-    this.#token ??= `assetry${randomUUID().replaceAll('-', '')}x`;
-    return `${this.#token}${this.#calls.push({ section: section ?? undefined, kind: options?.kind }) - 1}x`;
+    const call = { section: !section || section === '*' ? undefined : section, kind: options?.kind };
+    return this.markers.make(this.calls.push(call) - 1);
   }
-}
-
-/** Whether a text is a whole document: past any comments, it starts with a doctype or `<html>`. */
-export function isDocument(text: string): boolean {
-  const preamble = /\s*(?:<!--.*?-->|<\?.*?>)/sy;
-  let start = 0;
-  while (preamble.test(text)) start = preamble.lastIndex;
-  return /^<(?:!doctype\s+html|html[\s>])/i.test(text.slice(start).trimStart());
 }
 
 /**
@@ -110,7 +124,7 @@ export function renderView(
   page: Page,
   render: (page: Page) => string | PromiseLike<string>,
 ): string | Promise<string> {
-  const view = new View(page);
+  const view = new View(() => page, newFamily());
   const output = render(view.page);
   const finish = (html: string): string => {
     view.close();

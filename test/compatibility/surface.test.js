@@ -13,7 +13,7 @@ it.each(
     index: 'AssetryError CssResource FileResource JavaScriptResource Page ResourceManager Site validate',
     server: 'ResourceServer',
     templates:
-      'NunjucksFormulaLoader TwigFormulaLoader expressPages fastifyPages honoPages renderView setupNunjucks setupTwig',
+      'NunjucksFormulaLoader TwigFormulaLoader expressPages fastifyPages honoPages koaPages renderView setupNunjucks setupTwig',
     pipeline: `AssetCache AssetCollection AssetFactory AssetManager AssetReference AssetWriter CacheBustingWorker
     DirectoryResource FileAsset FileResource FilesystemCache FilterManager GlobAsset HttpAsset LazyAssetManager
     StringAsset TemplateResource build coffee command cssembed cssimport cssrewrite handlebars image jsx less minify

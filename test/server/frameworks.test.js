@@ -2,6 +2,7 @@ import { getRequestListener } from '@hono/node-server';
 import express from 'express';
 import Fastify from 'fastify';
 import { Hono } from 'hono';
+import Koa from 'koa';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { ask, askFetch, served } from '../helpers/delivery.js';
 import { descriptor, integrityOf, release } from '../helpers/files.js';
@@ -37,6 +38,13 @@ const FRAMEWORKS = {
     app.all('*', (c) => c.text('app'));
     return listen(getRequestListener(app.fetch));
   },
+  Koa: (assets) =>
+    listen(
+      new Koa()
+        .use(assets.koa)
+        .use((ctx) => Object.assign(ctx, { body: 'app' }))
+        .callback(),
+    ),
 };
 
 describe.each(Object.keys(FRAMEWORKS))('%s', (name) => {

@@ -1,12 +1,10 @@
 // Serves jquery.min.js to wrk on the loopback: plain, with Brotli, and as a 304.
 import assert from 'node:assert/strict';
-import { execFile } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
 import { brotliDecompressSync } from 'node:zlib';
 import { interleave, median, ROOT, reportRatio, reportValue, scratch } from '../measure.js';
-import { bodyOf, declare, put, request, sha256, start } from '../serve/harness.js';
+import { bodyOf, declare, load, put, request, sha256, start } from '../serve/harness.js';
 
 const ROUNDS = 11;
 const BROWSER = { 'Accept-Encoding': 'gzip, deflate, br, zstd' };
@@ -41,16 +39,6 @@ async function check(job, server, headers) {
   if (job !== '304') assert.ok((job === 'Brotli' ? brotliDecompressSync(body) : body).equals(jquery));
 }
 
-/** Requests in a second of the server's processor time, which other work on the machine disturbs least. */
-async function load(server, headers, rates) {
-  const flags = Object.entries(headers).flatMap(([name, value]) => ['-H', `${name}: ${value}`]);
-  const before = await server.usage();
-  const { stdout } = await promisify(execFile)('wrk', ['-t1', '-c32', '-d1s', ...flags, server.origin + url]);
-  assert.doesNotMatch(stdout, /Non-2xx|Socket errors/);
-  rates.push(Number(/Requests\/sec:\s+([\d.]+)/.exec(stdout)[1]));
-  return Number(/(\d+) requests in/.exec(stdout)[1]) / ((await server.usage()).seconds - before.seconds);
-}
-
 const assetry = await start('assetry', { base });
 const replies = [
   await record('plain', assetry, ''),
@@ -68,7 +56,11 @@ for (const job of ['plain', 'Brotli', '304']) {
     const headers = await headersFor(job, server);
     await check(job, server, headers);
     rates[name] = [];
-    contenders[name] = () => load(server, headers, rates[name]);
+    contenders[name] = async () => {
+      const { perSecond, perProcessorSecond } = await load(server, url, headers);
+      rates[name].push(perSecond);
+      return perProcessorSecond;
+    };
   }
   const { ceiling, ...others } = await interleave(contenders, ROUNDS);
   const [ours, best] = [rates.assetry.slice(1), rates.ceiling.slice(1)];

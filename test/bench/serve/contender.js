@@ -24,6 +24,9 @@ const LISTENERS = {
       response.writeHead(reply.status, reply.headers).end(reply.body);
     };
   },
+  async express({ way }) {
+    return (await import('../templates/app.js')).appFor(way);
+  },
   async sirv({ folder }) {
     const { default: sirv } = await import('sirv');
     return sirv(folder, { etag: true, brotli: true, gzip: true, maxAge: YEAR, immutable: true });

@@ -1,9 +1,11 @@
-import { fork } from 'node:child_process';
+import assert from 'node:assert/strict';
+import { execFile, fork } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { get } from 'node:http';
 import { dirname, join } from 'node:path';
+import { promisify } from 'node:util';
 
 /** Starts one of the servers in contender.js. It ends with this process at the latest. */
 export async function start(name, settings) {
@@ -22,6 +24,25 @@ export async function start(name, settings) {
       return (await once(child, 'message'))[0];
     },
     stop: () => child.off('exit', onExit).disconnect(),
+  };
+}
+
+/** Runs wrk for a second. Other work on the machine disturbs the rate by the server's processor time least. */
+export async function load(server, path, headers = {}) {
+  const flags = Object.entries(headers).flatMap(([name, value]) => ['-H', `${name}: ${value}`]);
+  const before = await server.usage();
+  const { stdout } = await promisify(execFile)('wrk', [
+    '-t1',
+    '-c32',
+    '-d1s',
+    ...flags,
+    server.origin + path,
+  ]);
+  assert.doesNotMatch(stdout, /Non-2xx|Socket errors/);
+  const seconds = (await server.usage()).seconds - before.seconds;
+  return {
+    perSecond: Number(/Requests\/sec:\s+([\d.]+)/.exec(stdout)[1]),
+    perProcessorSecond: Number(/(\d+) requests in/.exec(stdout)[1]) / seconds,
   };
 }
 

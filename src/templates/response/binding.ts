@@ -1,0 +1,85 @@
+import { randomBytes } from 'node:crypto';
+import type { PolicyOptions } from '../../page/headers/csp.js';
+import { reportingOnce } from '../../page/report-once.js';
+import type { Site } from '../../page/site.js';
+import { AssetryError, asOptions, quote } from '../../support/errors.js';
+import { newFamily } from '../markers.js';
+import { View } from '../view.js';
+import { type HeaderSettings, PageHeaders } from './page-headers.js';
+import { PageResponse } from './page-response.js';
+
+export interface PagesOptions<Request = unknown, Response = unknown> {
+  /** Send the page's `Content-Security-Policy` with each HTML response: true, or options. */
+  readonly csp?: boolean | PolicyOptions | undefined;
+  /** Gives the app's own nonce. It gets the request and the response, or in Hono and Koa the context. */
+  readonly nonce?: ((request: Request, response: Response) => unknown) | undefined;
+  /** Send `Integrity-Policy`, so that the browser refuses any script file without an integrity. */
+  readonly integrityPolicy?: boolean | undefined;
+  /** Send the page's `Link` header with each HTML response. */
+  readonly link?: boolean | undefined;
+  /** Write XHTML. */
+  readonly xml?: boolean | undefined;
+}
+
+const OPTIONS = ['csp', 'nonce', 'integrityPolicy', 'link', 'xml'];
+
+/** What the requests of one `expressPages(…)`, or of its like, share. */
+export class Binding<Request, Response> {
+  readonly #site: Site;
+  readonly #options: PagesOptions<Request, Response>;
+  readonly #settings: HeaderSettings;
+  readonly #family = newFamily();
+  readonly #report = (error: AssetryError): void => this.#site.resources.report(error);
+
+  /** @throws {AssetryError} `ERR_INVALID_ARGUMENT` */
+  constructor(site: Site, given: PagesOptions<Request, Response> | undefined) {
+    if (typeof site?.page !== 'function')
+      throw invalid(`Expected a Site, but got ${quote(site)}. Make one with Site.load().`);
+    this.#site = site;
+    this.#options = asOptions(given);
+    const { csp, nonce, link, integrityPolicy } = this.#options;
+    if (nonce && typeof nonce !== 'function')
+      throw invalid('The option nonce is no function. Pass one that gives each request a nonce of its own.');
+    for (const name of Object.keys(this.#options).filter((other) => !OPTIONS.includes(other)))
+      this.#report(
+        invalid(`The option ${quote(name)} is unknown, and is ignored. Use ${OPTIONS.join(', ')}.`),
+      );
+    const reportOnce = reportingOnce(site.resources);
+    this.#settings = {
+      csp: csp ? asOptions(csp === true ? {} : csp) : null,
+      link: Boolean(link),
+      integrityPolicy: Boolean(integrityPolicy),
+      reportOnce: (error) => reportOnce(error.message, () => error),
+    };
+    if (this.#settings.csp) site.checkPolicyOptions(this.#settings.csp);
+  }
+
+  start(request: Request, response: Response): PageResponse {
+    const { xml } = this.#options;
+    const view = new View(
+      () => this.#site.page({ nonce: this.#nonce(request, response), xml }),
+      this.#family,
+    );
+    return new PageResponse(view, new PageHeaders(view, this.#settings), this.#report);
+  }
+
+  #nonce(request: Request, response: Response): string | null {
+    const { nonce } = this.#options;
+    if (nonce) {
+      const own = nonce(request, response);
+      if (typeof own === 'string' && own !== '') return own;
+      // To throw would also break the error page of a request that failed before it had a nonce.
+      this.#settings.reportOnce(
+        invalid(
+          `The option nonce gave ${quote(String(own))}, so it was not used. Return a string, and set it before the page is first used.`,
+        ),
+      );
+    }
+    // A site's policy has no nonce, and without one a page can be cached.
+    return this.#settings.csp?.scope === 'site' ? null : randomBytes(16).toString('base64');
+  }
+}
+
+function invalid(message: string): AssetryError {
+  return new AssetryError('ERR_INVALID_ARGUMENT', message);
+}

@@ -1,0 +1,54 @@
+import type { ResponseHead } from './head.js';
+
+/** Changes to a `Response`, whose body is fixed and whose headers may be. */
+export class Draft implements ResponseHead {
+  readonly response: Response;
+  /** Undefined while it is the response's own. */
+  body: string | Uint8Array | ReadableStream<Uint8Array> | null | undefined;
+  #headers: Headers | undefined;
+
+  constructor(response: Response) {
+    this.response = response;
+  }
+
+  status(): number {
+    return this.response.status;
+  }
+
+  get(name: string): string | null {
+    return (this.#headers ?? this.response.headers).get(name);
+  }
+
+  set(name: string, value: string | readonly string[]): void {
+    this.#change((headers) => headers.set(name, [value].flat().join(', ')));
+  }
+
+  entries(): Iterable<[string, string]> {
+    return this.#headers ?? this.response.headers;
+  }
+
+  remove(name: string): void {
+    if (this.get(name) !== null) this.#change((headers) => headers.delete(name));
+  }
+
+  applyTo(context: { res: Response | undefined }): void {
+    if (this.body === undefined && !this.#headers) return;
+    const { status, statusText } = this.response;
+    const body = this.body === undefined ? this.response.body : this.body;
+    // Hono would copy the old headers over the new.
+    context.res = undefined;
+    context.res = new Response(body, { status, statusText, headers: this.#headers ?? this.response.headers });
+  }
+
+  #change(step: (headers: Headers) => void): void {
+    try {
+      // In place if possible, since a server sends a `Response` faster whose body was never asked for.
+      step(this.#headers ?? this.response.headers);
+    } catch (error) {
+      // The headers of a response that came from `fetch` cannot be changed.
+      if (this.#headers || !(error instanceof TypeError)) throw error;
+      this.#headers = new Headers(this.response.headers);
+      step(this.#headers);
+    }
+  }
+}

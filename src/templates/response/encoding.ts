@@ -1,0 +1,84 @@
+// How tags are written into a body that is compressed, is not UTF-8, or is not HTML.
+import type { Transform } from 'node:stream';
+import type * as Zlib from 'node:zlib';
+import { quote } from '../../support/errors.js';
+import { lazy } from '../../support/lazy.js';
+import { unfilled } from '../markers.js';
+import { type ResponseHead, typeOf } from './head.js';
+
+const zlib = lazy<typeof Zlib>(() => require('node:zlib'));
+
+export interface Coding {
+  decode(bytes: Buffer): Buffer;
+  encode(bytes: Buffer): Buffer;
+  decoder(): Transform;
+  /** It flushes each chunk, so that a stream goes on streaming. */
+  encoder(): Transform;
+}
+
+const flushing = (): Zlib.ZlibOptions => ({ flush: zlib().constants.Z_SYNC_FLUSH });
+// Brotli's default quality takes a hundred times as long.
+const quickBrotli = (): Zlib.BrotliOptions => ({ params: { [zlib().constants.BROTLI_PARAM_QUALITY]: 4 } });
+
+const CODINGS = new Map<string, Coding>(
+  Object.entries({
+    gzip: {
+      decode: (bytes) => zlib().gunzipSync(bytes),
+      encode: (bytes) => zlib().gzipSync(bytes),
+      decoder: () => zlib().createGunzip(),
+      encoder: () => zlib().createGzip(flushing()),
+    },
+    deflate: {
+      decode: (bytes) => zlib().inflateSync(bytes),
+      encode: (bytes) => zlib().deflateSync(bytes),
+      decoder: () => zlib().createInflate(),
+      encoder: () => zlib().createDeflate(flushing()),
+    },
+    br: {
+      decode: (bytes) => zlib().brotliDecompressSync(bytes),
+      encode: (bytes) => zlib().brotliCompressSync(bytes, quickBrotli()),
+      decoder: () => zlib().createBrotliDecompress(),
+      encoder: () =>
+        zlib().createBrotliCompress({ ...quickBrotli(), flush: zlib().constants.BROTLI_OPERATION_FLUSH }),
+    },
+  } satisfies Record<string, Coding>),
+);
+
+function codingName(head: ResponseHead): string {
+  return String(head.get('content-encoding') || 'identity').toLowerCase();
+}
+
+/** The compression of a body, if it has one that can be undone. */
+export function codingOf(head: ResponseHead): Coding | undefined {
+  return CODINGS.get(codingName(head));
+}
+
+/** Why no marker could be found in a body's bytes, if so. */
+export function whyUnreadable(head: ResponseHead): string | undefined {
+  const name = codingName(head);
+  if (name !== 'identity' && !CODINGS.has(name))
+    return `the body is encoded as ${quote(name)}. Mount the middleware that compresses it before the pages.`;
+  return /charset="?utf-?(?:16|32)/i.test(typeOf(head))
+    ? 'the body is UTF-16 or UTF-32. Send UTF-8.'
+    : undefined;
+}
+
+/** Tags as they must be written where a marker stands in a body of this type. */
+export function escapedFor(type: string, tags: string): string {
+  if (/json|javascript/i.test(type)) return JSON.stringify(tags).slice(1, -1);
+  return /event-stream/i.test(type) ? tags.replaceAll('\n', '\ndata: ') : tags;
+}
+
+/**
+ * Tags as bytes, one a character. A body is searched in that form, so that a chunk may end inside a character.
+ * @throws {AssetryError} `ERR_UNFILLED_MARKER`
+ */
+export function bytesFor(type: string, tags: string): string {
+  const bytes = Buffer.from(tags).toString('latin1');
+  if (bytes.length === tags.length || !/charset=(?!"?utf-?8)/i.test(type)) return bytes;
+  throw unfilled(`its tags hold text that is not ASCII, and the body's type is ${quote(type)}. Send UTF-8.`);
+}
+
+export function asBuffer(bytes: Uint8Array): Buffer {
+  return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+}

@@ -1,0 +1,85 @@
+// The many forms in which Node's response can be called.
+import type { OutgoingHttpHeader, ServerResponse } from 'node:http';
+import { Writable } from 'node:stream';
+import { asBuffer } from './encoding.js';
+import type { ResponseHead } from './head.js';
+
+export function headOf(response: ServerResponse): ResponseHead {
+  return {
+    status: () => response.statusCode,
+    get: (name) => response.getHeader(name),
+    set: (name, value) => response.setHeader(name, value),
+    entries: () => Object.entries(response.getHeaders()),
+    // Node takes the removal of a length that was never set as a wish to send none.
+    remove: (name) => response.hasHeader(name) && response.removeHeader(name),
+  };
+}
+
+/** Sets what the arguments of `writeHead` say. Headers come as an object, a list of pairs, or a flat list. */
+export function applyWriteHead(response: ServerResponse, [status, second, third]: readonly unknown[]): void {
+  response.statusCode = status as number;
+  if (typeof second === 'string') response.statusMessage = second;
+  const headers = typeof second === 'string' ? third : (third ?? second);
+  if (!Array.isArray(headers)) {
+    for (const [name, value] of Object.entries(headers ?? {})) if (name) response.setHeader(name, value);
+    return;
+  }
+  const list = Array.isArray(headers[0]) ? headers.flat() : headers;
+  const seen = new Set<string>();
+  for (let index = 0; index < list.length; index += 2) {
+    const [name, value] = [String(list[index]).toLowerCase(), list[index + 1] as OutgoingHttpHeader];
+    const before = seen.has(name) ? response.getHeader(name) : undefined;
+    response.setHeader(list[index], before === undefined ? value : [before, value].flat().map(String));
+    seen.add(name);
+  }
+}
+
+interface WriteCall {
+  readonly chunk: unknown;
+  readonly encoding: BufferEncoding | undefined;
+  readonly callback: (() => void) | undefined;
+}
+
+/** The arguments of `write` or `end`, any of which may be left out. */
+export function parseWrite(args: readonly unknown[]): WriteCall {
+  const [chunk, encoding] = args;
+  return {
+    chunk: typeof chunk === 'function' ? undefined : chunk,
+    encoding: typeof encoding === 'string' ? (encoding as BufferEncoding) : undefined,
+    callback: args.find((arg) => typeof arg === 'function') as (() => void) | undefined,
+  };
+}
+
+export function toBuffer(chunk: string | Uint8Array, encoding: BufferEncoding | undefined): Buffer {
+  return typeof chunk === 'string' ? Buffer.from(chunk, encoding) : asBuffer(chunk);
+}
+
+/**
+ * The end of a pipeline that the app writes into through the response. Both wait for its `drain`:
+ * the app for room in `first`, and the pipeline for room in the socket.
+ */
+export function sinkFor(
+  response: ServerResponse,
+  first: Writable,
+  send: (bytes: Buffer) => unknown,
+): Writable {
+  let resume: (() => void) | undefined;
+  let isForApp = false;
+  first.on('drain', () => {
+    isForApp = true;
+    response.emit('drain');
+    isForApp = false;
+  });
+  response.on('drain', () => {
+    const waiting = resume;
+    if (isForApp || !waiting) return;
+    resume = undefined;
+    waiting();
+  });
+  return new Writable({
+    write(bytes, _encoding, done) {
+      if (send(bytes) === false) resume = done;
+      else done();
+    },
+  });
+}

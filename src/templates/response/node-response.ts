@@ -1,0 +1,201 @@
+import type { ServerResponse } from 'node:http';
+import { pipeline, type Transform } from 'node:stream';
+import type { ChunkFiller } from './chunk-filler.js';
+import { codingOf } from './encoding.js';
+import type { ResponseHead } from './head.js';
+import { applyWriteHead, headOf, parseWrite, sinkFor, toBuffer } from './node-calls.js';
+import type { PageResponse } from './page-response.js';
+import { isWholeBody } from './streams.js';
+
+type Method = (...args: unknown[]) => unknown;
+type Callback = (error?: Error | null) => void;
+
+/**
+ * Stands between an app and Node's response, which every byte passes whatever the framework and its middleware do.
+ * Node sends no header before the first byte, so `writeHead` can wait until that byte is filled.
+ */
+export class NodeResponse {
+  readonly head: ResponseHead;
+  readonly #response: ServerResponse;
+  readonly #page: PageResponse;
+  readonly #below: Readonly<Record<'writeHead' | 'flushHeaders' | 'write' | 'end', Method>>;
+  readonly #onFailure: ((error: unknown) => void) | undefined;
+  #headers: 'open' | 'held' | 'released' = 'open';
+  #body: 'unknown' | 'unchanged' | 'failed' | ChunkFiller = 'unknown';
+  /** The first of the streams that a compressed body goes through. */
+  #decoder: Transform | undefined;
+
+  /** @param onFailure Makes the error page for a whole body that cannot be filled. */
+  constructor(response: ServerResponse, page: PageResponse, onFailure?: (error: unknown) => void) {
+    this.head = headOf(response);
+    this.#response = response;
+    this.#page = page;
+    this.#onFailure = onFailure;
+    const methods = response as unknown as Record<'writeHead' | 'flushHeaders' | 'write' | 'end', Method>;
+    const { writeHead, flushHeaders, write, end } = methods;
+    this.#below = { writeHead, flushHeaders, write, end };
+    methods.writeHead = (...args) => this.#writeHead(args);
+    methods.flushHeaders = () => this.#flushHeaders();
+    methods.write = (...args) => (this.#isAside() ? write.apply(response, args) : this.#write(args));
+    methods.end = (...args) => (this.#isAside() ? end.apply(response, args) : this.#end(args));
+  }
+
+  /** Whether the body passes as it is, also because the framework's binding has filled it. */
+  #isAside(): boolean {
+    if (this.#body === 'unknown' && this.#page.isFilled) this.#body = 'unchanged';
+    if (this.#body !== 'unchanged') return false;
+    this.#release();
+    return true;
+  }
+
+  #writeHead(args: unknown[]): unknown {
+    const response = this.#response;
+    if (this.#body === 'failed') return response;
+    if (this.#headers !== 'held' && response.headersSent) return this.#below.writeHead.apply(response, args);
+    applyWriteHead(response, args);
+    if (this.#headers === 'open' && !this.#page.isFilled && this.#page.concerns(this.head)) {
+      this.#headers = 'held';
+      Object.defineProperty(response, 'headersSent', { value: true, configurable: true });
+    }
+    if (this.#headers === 'held') return response;
+    // An event stream, for example, whose length must not be promised if a marker can still come.
+    if (this.#headers === 'open' && !this.#page.isFilled) this.#startStream();
+    this.#headers = 'released';
+    this.#page.headers.review(this.head);
+    return this.#below.writeHead.call(response, response.statusCode);
+  }
+
+  /** Lets the headers go with the next byte. */
+  #release(): void {
+    const wasHeld = this.#headers === 'held';
+    this.#reopen('released');
+    if (wasHeld) this.#writeHead([this.#response.statusCode]);
+  }
+
+  #reopen(state: 'open' | 'released'): void {
+    if (this.#headers === 'held') Reflect.deleteProperty(this.#response, 'headersSent');
+    this.#headers = state;
+  }
+
+  #flushHeaders(): void {
+    this.#guarded(() => {
+      if (!this.#isAside()) this.#beginBody();
+      if (this.#body !== 'unchanged' && this.#headers === 'held') this.#page.headers.setIfHtml(this.head);
+      this.#release();
+      this.#below.flushHeaders.call(this.#response);
+    });
+  }
+
+  #beginBody(): void {
+    // As Node does, so that middleware which listens for the headers is heard first.
+    if (!this.#response.headersSent) this.#response.writeHead(this.#response.statusCode);
+    if (this.#body === 'unknown') this.#startStream();
+  }
+
+  #startStream(): void {
+    const filler = this.#page.startStream(this.head, () => this.#headers !== 'released');
+    this.#body = filler ?? 'unchanged';
+    if (filler && codingOf(this.head)) this.#decoder = this.#pipe(this.#page.stagesFor(filler, this.head));
+  }
+
+  #write(args: unknown[]): unknown {
+    const { chunk, encoding, callback } = parseWrite(args);
+    if (!isWholeBody(chunk)) return this.#below.write.apply(this.#response, args);
+    let output: Buffer | undefined;
+    this.#guarded(() => {
+      this.#beginBody();
+      if (typeof this.#body === 'object' && !this.#decoder)
+        output = this.#body.push(toBuffer(chunk, encoding));
+    });
+    if (this.#isAside()) return this.#below.write.apply(this.#response, args);
+    if (this.#decoder && this.#body !== 'failed')
+      return this.#decoder.write(toBuffer(chunk, encoding), callback);
+    if (output?.length) return this.#send(output, callback);
+    if (callback) process.nextTick(callback);
+    return true;
+  }
+
+  #send(bytes: Buffer, callback?: Callback): unknown {
+    this.#release();
+    return this.#below.write.call(this.#response, bytes, undefined, callback);
+  }
+
+  #end(args: unknown[]): unknown {
+    const { chunk, encoding, callback } = parseWrite(args);
+    const response = this.#response;
+    if (chunk && !isWholeBody(chunk)) return this.#below.end.apply(response, args);
+    const last = (chunk || '') as string | Uint8Array;
+    if (callback) response.once('finish', callback);
+    const body = this.#body;
+    if (body === 'unknown') this.#endWhole(last, encoding);
+    else if (this.#decoder) this.#decoder.end(toBuffer(last, encoding));
+    else if (typeof body === 'object')
+      this.#guarded(() => this.#finish(Buffer.concat([body.push(toBuffer(last, encoding)), body.end()])));
+    return response;
+  }
+
+  #endWhole(given: string | Uint8Array, encoding: BufferEncoding | undefined): void {
+    const { head } = this;
+    const body = encoding && !/^utf-?8$/i.test(encoding) ? toBuffer(given, encoding) : given;
+    let filled: string | Uint8Array;
+    try {
+      // The answer to HEAD has the length of a body that was never filled.
+      if (body.length === 0 && this.#response.req?.method === 'HEAD') this.#page.startStream(head);
+      filled = this.#page.fill(body, head);
+    } catch (error) {
+      this.#fail(error, this.#onFailure);
+      return;
+    }
+    this.#finish(filled);
+  }
+
+  #finish(last: string | Uint8Array): void {
+    this.#body = 'unchanged';
+    this.#release();
+    this.#below.end.call(this.#response, last.length > 0 ? last : undefined);
+  }
+
+  /** Sends what comes out of these stages, and gives the first. */
+  #pipe(stages: Transform[]): Transform {
+    const first = stages[0] as Transform;
+    const sink = sinkFor(this.#response, first, (bytes) => this.#send(bytes));
+    this.#response.once('close', () => {
+      this.#body = 'failed';
+      sink.destroy();
+    });
+    pipeline([...stages, sink], (error) => (error ? this.#fail(error) : this.#finish('')));
+    return first;
+  }
+
+  /** What is thrown at a stream that is piped into the response would end the process. */
+  #guarded(step: () => void): void {
+    try {
+      if (this.#body !== 'failed') step();
+    } catch (error) {
+      this.#fail(error);
+    }
+  }
+
+  #fail(error: unknown, makeErrorPage?: (error: unknown) => void): void {
+    const response = this.#response;
+    if (this.#body === 'failed') return;
+    this.#reopen('open');
+    if (!response.headersSent) {
+      this.#page.abandon(this.head);
+      if (response.req?.httpVersionMajor !== 2) response.statusMessage = '';
+      if (makeErrorPage) {
+        makeErrorPage(error);
+        return;
+      }
+    }
+    this.#page.report(error);
+    if (response.headersSent) response.destroy();
+    else {
+      response.statusCode = 500;
+      response.setHeader('Content-Type', 'text/plain; charset=utf-8').setHeader('Cache-Control', 'no-store');
+      this.#finish("This page cannot be sent. The server's log says why.\n");
+    }
+    // The app's stream may go on writing.
+    this.#body = 'failed';
+  }
+}

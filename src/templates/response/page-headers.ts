@@ -1,0 +1,153 @@
+import type { PolicyOptions } from '../../page/headers/csp.js';
+import { AssetryError, listOf } from '../../support/errors.js';
+import type { View } from '../view.js';
+import { hasNoBody, isHtml, type ResponseHead, typeOf, valuesOf } from './head.js';
+import { INTEGRITY_POLICY, scriptsWithoutIntegrity } from './integrity-policy.js';
+
+export interface HeaderSettings {
+  readonly csp: PolicyOptions | null;
+  readonly link: boolean;
+  readonly integrityPolicy: boolean;
+  reportOnce(error: AssetryError): void;
+}
+
+const POLICY = 'content-security-policy';
+const REPORT_ONLY = 'content-security-policy-report-only';
+
+/** A header that we have set, and what the app had put there. */
+interface Change {
+  readonly before: readonly string[];
+  readonly after: readonly string[];
+}
+
+/** The headers that go with one page. They can be set again, as for an error page that takes its place. */
+export class PageHeaders {
+  readonly #view: View;
+  readonly #settings: HeaderSettings;
+  readonly #name: string;
+  /** Undefined until the type of the body is known. */
+  #isPage: boolean | undefined;
+  #policy: Change | undefined;
+  #link: Change | undefined;
+
+  constructor(view: View, settings: HeaderSettings) {
+    this.#view = view;
+    this.#settings = settings;
+    this.#name = settings.csp?.reportOnly ? REPORT_ONLY : POLICY;
+  }
+
+  /** For a body that is a page. */
+  set(head: ResponseHead): void {
+    if (hasNoBody(head)) return;
+    this.#isPage = true;
+    this.#setPolicy(head);
+    if (this.#settings.link) this.#setLink(head);
+    if (!this.#settings.integrityPolicy) return;
+    if (!head.get('integrity-policy')) head.set('integrity-policy', INTEGRITY_POLICY);
+    this.#checkIntegrity();
+  }
+
+  /** For a body that is not read. */
+  setIfHtml(head: ResponseHead, type = typeOf(head)): void {
+    if (isHtml(type)) this.set(head);
+    else if (type !== '' && !hasNoBody(head)) this.#isPage = false;
+  }
+
+  /** To be called last, since other middleware may have changed the status or replaced the policy. */
+  review(head: ResponseHead): void {
+    if (this.#isPage === false) return;
+    if (head.status() === 304) this.#keepCachedHeaders(head);
+    else if (this.#policy && head.get(this.#name) && !isInPlace(this.#policy, valuesOf(head, this.#name)))
+      this.#setPolicy(head);
+  }
+
+  /** At the end of a stream, tells of what was added too late for the headers. */
+  reportLate(): void {
+    if (this.#settings.integrityPolicy) this.#checkIntegrity();
+    if (!this.#policy) return;
+    const sent = new Set(sourcesOf(this.#policy.after));
+    // A nonce in the policy admits a stylesheet's own tag.
+    const hasNonce = sent.has(`style-src 'nonce-${this.#view.real.nonce}'`);
+    const styles = hasNonce
+      ? this.#view.real.urls('css').map((url) => `style-src ${url.replace(/[?#].*/s, '')}`)
+      : [];
+    const missing = sourcesOf(this.#policyWith(this.#policy.before)).filter(
+      (source) => !sent.has(source) && !styles.includes(source),
+    );
+    if (missing.length === 0) return;
+    this.#settings.reportOnce(
+      new AssetryError(
+        'ERR_ALREADY_RENDERED',
+        `The policy of a streamed page was sent without ${listOf(missing)}, so the browser blocks what needs that. Add it to the page before the first chunk.`,
+      ),
+    );
+  }
+
+  #policyWith(existing: readonly string[]): string[] {
+    return this.#view.printing(() => this.#view.real.policy(this.#settings.csp ?? {}, existing));
+  }
+
+  #setPolicy(head: ResponseHead): void {
+    const { csp } = this.#settings;
+    if (!csp) return;
+    const before = withoutOurs(this.#policy, valuesOf(head, this.#name));
+    // Express's own pages for errors and redirects have this policy, and no page of the app is harmed by it.
+    if (!csp.merge && head.status() >= 300 && before[0] === "default-src 'none'") return;
+    const after = this.#policyWith(before);
+    // Without merge, the app's policy stays as it is, and `onError` has been told.
+    this.#policy = before.length > 0 && !csp.merge ? undefined : { before, after };
+    if (this.#policy) write(head, this.#name, after);
+  }
+
+  #setLink(head: ResponseHead): void {
+    const before = withoutOurs(this.#link, valuesOf(head, 'link'));
+    const links = this.#view.printing(() => this.#view.real.linkHeader());
+    const isNew = links !== '' && !before.join().includes(links);
+    if (!isNew && !this.#link) return;
+    this.#link = { before, after: isNew ? [[...before, links].join()] : before };
+    write(head, 'link', this.#link.after);
+  }
+
+  /** The headers of a 304 replace those of the cached page, whose tags still have the old nonce. */
+  #keepCachedHeaders(head: ResponseHead): void {
+    for (const name of [POLICY, REPORT_ONLY]) {
+      const isOurs = name === this.#name && (this.#policy || this.#settings.csp?.merge);
+      if (isOurs || /'nonce-/i.test(valuesOf(head, name).join())) head.remove(name);
+    }
+    if (this.#link) head.remove('link');
+  }
+
+  #checkIntegrity(): void {
+    for (const url of this.#view.printing(() => scriptsWithoutIntegrity(this.#view.real))) {
+      this.#settings.reportOnce(
+        new AssetryError(
+          'ERR_INTEGRITY_NEEDED',
+          `Integrity-Policy makes the browser refuse the script ${url}, which lacks an integrity or a crossorigin attribute. Give it both, or load it from a namespace, a descriptor or the build.`,
+        ),
+      );
+    }
+  }
+}
+
+function isInPlace({ after }: Change, present: readonly string[]): boolean {
+  return present.join(', ').includes(after.join(', '));
+}
+
+function withoutOurs(change: Change | undefined, present: readonly string[]): readonly string[] {
+  return change && present.join(', ') === change.after.join(', ') ? change.before : present;
+}
+
+function write(head: ResponseHead, name: string, values: readonly string[]): void {
+  if (values.length === 0) head.remove(name);
+  else head.set(name, values.length === 1 ? (values[0] as string) : values);
+}
+
+/** Each source after the name of its directive. */
+function sourcesOf(policies: readonly string[]): string[] {
+  return policies
+    .flatMap((policy) => policy.split(/[;,]/))
+    .flatMap((directive) => {
+      const [name, ...sources] = directive.trim().split(/\s+/);
+      return sources.map((source) => `${name} ${source}`);
+    });
+}

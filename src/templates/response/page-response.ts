@@ -1,0 +1,182 @@
+import { isUtf8 } from 'node:buffer';
+import { createHash } from 'node:crypto';
+import { Transform } from 'node:stream';
+import { AssetryError, messageOf } from '../../support/errors.js';
+import { isDocument } from '../document.js';
+import { unfilled } from '../markers.js';
+import type { View } from '../view.js';
+import { ChunkFiller } from './chunk-filler.js';
+import { asBuffer, codingOf, escapedFor, whyUnreadable } from './encoding.js';
+import { forgetBody, hasNoBody, isFile, isHtml, mayBeHtml, type ResponseHead, typeOf } from './head.js';
+import type { PageHeaders } from './page-headers.js';
+
+/** One response's page: it puts the tags into the body, and sets the headers that go with them. */
+export class PageResponse {
+  readonly view: View;
+  readonly headers: PageHeaders;
+  readonly #report: (error: AssetryError) => void;
+  /** How many markers there were when the body was taken care of. */
+  #filledWith = -1;
+
+  constructor(view: View, headers: PageHeaders, report: (error: AssetryError) => void) {
+    this.view = view;
+    this.headers = headers;
+    this.#report = report;
+  }
+
+  /** False again if a marker is made afterwards, as by an error page that takes the body's place. */
+  get isFilled(): boolean {
+    return this.view.calls.length <= this.#filledWith;
+  }
+
+  /** For a body that went through `view.complete`. */
+  completed(head: ResponseHead): void {
+    this.#checkHeaders(head);
+    this.headers.set(head);
+    this.#filledWith = this.view.calls.length;
+  }
+
+  /** For a body that is given up, so that the next one is filled. */
+  abandon(head: ResponseHead): void {
+    forgetBody(head);
+    this.#filledWith = -1;
+  }
+
+  /** Tells `onError` of a failure that the framework will not hear of. */
+  report(error: unknown): void {
+    this.#report(error instanceof AssetryError ? error : unfilled(messageOf(error), { cause: error }));
+  }
+
+  /**
+   * A whole body with its tags: the same one, if there are none to put in.
+   * @param type The type that the framework is about to give it, if it has none yet.
+   */
+  fill<Body extends string | Uint8Array>(
+    body: Body,
+    head: ResponseHead,
+    type = typeOf(head),
+  ): Body | string | Buffer {
+    let filled: string | Uint8Array;
+    try {
+      this.#checkHeaders(head);
+      if (hasNoBody(head)) return body;
+      filled =
+        typeof body === 'string' ? this.#fillText(body, head, type) : this.#fillBytes(body, head, type);
+    } catch (error) {
+      this.abandon(head);
+      throw error;
+    }
+    this.#filledWith = this.view.calls.length;
+    if (filled === body) return body;
+    if (head.get('content-length')) head.set('content-length', String(Buffer.byteLength(filled)));
+    // Such a tag would stay the same when a deployment changes the page's files.
+    if (isDigestOf(head.get('etag'), body)) head.remove('etag');
+    return filled as string | Buffer;
+  }
+
+  /** Whether a streamed body may be a page, or hold a marker. */
+  concerns(head: ResponseHead): boolean {
+    return !hasNoBody(head) && (this.view.hasMarkers || mayBeHtml(head));
+  }
+
+  /**
+   * Prepares the headers for a streamed body, and gives its filler, or null if it stays as it is.
+   * @param isOpen Whether the headers can still be set.
+   * @throws {AssetryError} `ERR_UNFILLED_MARKER`
+   */
+  startStream(head: ResponseHead, isOpen: () => boolean = () => true): ChunkFiller | null {
+    this.#checkHeaders(head);
+    this.#filledWith = this.view.calls.length;
+    const type = typeOf(head);
+    const isFixed = head.get('content-length') || (!mayBeHtml(head) && codingOf(head));
+    if (hasNoBody(head) || !this.#canChange(head, type) || (isFixed && !this.#hasTagsFor(type))) {
+      this.view.close();
+      this.headers.setIfHtml(head, type);
+      return null;
+    }
+    head.remove('content-length');
+    return new ChunkFiller(this.view, type, {
+      started: () => isOpen() && this.headers.set(head),
+      ended: () => this.headers.reportLate(),
+    });
+  }
+
+  /** The streams that a body goes through. Middleware that is mounted after ours may have compressed it. */
+  stagesFor(filler: ChunkFiller, head: ResponseHead, onFailure?: (error: unknown) => void): Transform[] {
+    const run = (step: () => Buffer, done: (error?: Error | null, output?: Buffer) => void): void => {
+      let output: Buffer;
+      try {
+        output = step();
+        this.#filledWith = this.view.calls.length;
+      } catch (error) {
+        onFailure?.(error);
+        done(error as Error);
+        return;
+      }
+      done(null, output.length > 0 ? output : undefined);
+    };
+    const filling = new Transform({
+      transform: (chunk, _encoding, done) => run(() => filler.push(chunk), done),
+      flush: (done) => run(() => filler.end(), done),
+    });
+    const coding = codingOf(head);
+    return coding ? [coding.decoder(), filling, coding.encoder()] : [filling];
+  }
+
+  #checkHeaders(head: ResponseHead): void {
+    if (!this.view.hasMarkers) return;
+    for (const [name, value] of head.entries()) {
+      if (this.view.markers.find(String(value)).length > 0)
+        throw unfilled(`it is in the header ${name}. Print page.render() in the body.`);
+    }
+  }
+
+  #hasTagsFor(type: string): boolean {
+    return this.view.hasMarkers || ((type === '' || isHtml(type)) && this.view.hasRest);
+  }
+
+  /** @throws {AssetryError} `ERR_UNFILLED_MARKER` if bytes cannot be read, and need tags. */
+  #canChange(head: ResponseHead, type: string): boolean {
+    if (isFile(head) && !this.view.hasMarkers) return false;
+    const cause = whyUnreadable(head);
+    if (cause !== undefined && this.#hasTagsFor(type)) throw unfilled(cause);
+    return cause === undefined;
+  }
+
+  #fillText(text: string, head: ResponseHead, type: string): string {
+    const { view } = this;
+    if (!(type === '' ? isDocument(text) : isHtml(type))) {
+      this.headers.setIfHtml(head, type);
+      return view.fill(text, (call) => escapedFor(type, view.print(call)));
+    }
+    const filled = view.complete(text);
+    this.headers.set(head);
+    return filled;
+  }
+
+  #fillBytes(body: Uint8Array, head: ResponseHead, type: string): Uint8Array {
+    const coding = codingOf(head);
+    const isWorthReading = this.#hasTagsFor(type) || (!coding && (type === '' || isHtml(type)));
+    if (body.length === 0 || !isWorthReading || !this.#canChange(head, type)) {
+      this.headers.setIfHtml(head, type);
+      return body;
+    }
+    const bytes = coding ? coding.decode(asBuffer(body)) : asBuffer(body);
+    let filled: Buffer;
+    if (isUtf8(bytes)) filled = Buffer.from(this.#fillText(bytes.toString(), head, type));
+    else {
+      const filler = new ChunkFiller(this.view, type, { started() {}, ended: () => this.headers.set(head) });
+      filled = Buffer.concat([filler.push(bytes), filler.end()]);
+    }
+    return filled.equals(bytes) ? body : (coding?.encode(filled) ?? filled);
+  }
+}
+
+/** Whether an ETag is a hash of a body, as the usual middleware makes them. */
+function isDigestOf(etag: unknown, body: string | Uint8Array): boolean {
+  if (typeof etag !== 'string') return false;
+  return ['sha1', 'sha256'].some((algorithm) => {
+    const digest = createHash(algorithm).update(body).digest();
+    return etag.includes(digest.toString('hex')) || etag.includes(digest.toString('base64').slice(0, 24));
+  });
+}

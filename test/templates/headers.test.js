@@ -1,0 +1,182 @@
+import { PassThrough } from 'node:stream';
+import { Site } from 'assetry';
+import { honoPages } from 'assetry/templates';
+import helmet from 'helmet';
+import { Hono } from 'hono';
+import { NONCE, secureHeaders } from 'hono/secure-headers';
+import { describe, expect, it } from 'vitest';
+import { frameworks, get, open, reading } from '../helpers/frameworks.js';
+
+const POLICY = 'content-security-policy';
+const integrity = `sha384-${'Zm9v'.repeat(16)}`;
+const bundles = {
+  app: { js: [{ src: '/app.js', integrity }] },
+  pay: { js: [{ src: '/pay.js', integrity }], csp: { 'script-src': 'https://pay.example/v3.js' } },
+};
+
+function watchedSite() {
+  const errors = [];
+  return {
+    errors,
+    site: new Site({ bundles }, { onError: (error) => errors.push(`${error.code} ${error.message}`) }),
+  };
+}
+
+const documentOf = (page) => `<!doctype html><head></head><body>${page.add('app').render('footer')}</body>`;
+const route = (page) => ({ body: documentOf(page) });
+
+describe.each(frameworks)('%s', (_, { serve, pages, connect, etag, nodeResponse }) => {
+  const policyOf = (directives) => connect(helmet.contentSecurityPolicy({ useDefaults: false, directives }));
+  const ownPolicy = () => policyOf({ defaultSrc: "'none'", scriptSrc: "'self'" });
+
+  it.each(['before', 'after'])('merges with the policy of helmet mounted %s it', async (place) => {
+    const { site, errors } = watchedSite();
+    const { headers, nonce, text } = await get(
+      await serve(site, { csp: { merge: true } }, route, { [place]: [ownPolicy()] }),
+    );
+    expect(headers[POLICY]).toContain(`default-src 'none'; script-src 'self' 'nonce-${nonce}'`);
+    expect([text.includes(`nonce="${nonce}"`), errors]).toEqual([true, []]);
+  });
+
+  it('says once that it sent no policy beside another', async () => {
+    const { site, errors } = watchedSite();
+    const origin = await serve(site, { csp: true }, route, { before: [ownPolicy()] });
+    for (const { headers } of [await get(origin), await get(origin)])
+      expect(headers[POLICY]).toBe("default-src 'none';script-src 'self'");
+    expect(errors).toEqual([expect.stringMatching(/^ERR_POLICY_NOT_SENT .*merge: true/)]);
+  });
+
+  it("says nothing of the framework's own page for a path that it does not know", async () => {
+    const { site, errors } = watchedSite();
+    const { status } = await get(`${await serve(site, { csp: true }, route)}/favicon.ico`);
+    expect([status, errors]).toEqual([404, []]);
+  });
+
+  it('sends a policy that only reports beside one that blocks', async () => {
+    const { site, errors } = watchedSite();
+    const { headers } = await get(
+      await serve(site, { csp: { reportOnly: true } }, route, { before: [ownPolicy()] }),
+    );
+    expect(headers[POLICY]).toBe("default-src 'none';script-src 'self'");
+    expect([headers[`${POLICY}-report-only`], errors]).toEqual([
+      expect.stringMatching(/^script-src 'nonce-/),
+      [],
+    ]);
+  });
+
+  it("sends the site's policy with a page that has no nonce", async () => {
+    const { site } = watchedSite();
+    const { headers, text } = await get(await serve(site, { csp: { scope: 'site' } }, route));
+    expect([headers[POLICY], text.includes('nonce')]).toEqual([site.csp(), false]);
+  });
+
+  it('reports unknown options, and refuses a fixed nonce', () => {
+    const { site, errors } = watchedSite();
+    pages(site, { csp: { mrege: true }, integrity: true });
+    expect(errors).toEqual([expect.stringContaining('"integrity"'), expect.stringContaining('"mrege"')]);
+    expect(() => pages(site, { nonce: 'abc' })).toThrow(/no function/);
+  });
+
+  it("takes the app's nonce, also from later middleware", async () => {
+    const { site, errors } = watchedSite();
+    const given = ['b3du', undefined, undefined];
+    const choose = connect((_request, response, next) => {
+      response.own = given.shift();
+      next();
+    });
+    const nonce = (...args) => nodeResponse(...args).own;
+    const origin = await serve(site, { csp: true, nonce }, route, { after: [choose] });
+    expect(await get(origin)).toMatchObject({ nonce: 'b3du', text: expect.stringContaining('nonce="b3du"') });
+    for (const { nonce, text } of [await get(origin), await get(origin)])
+      expect(text).toContain(`nonce="${nonce}"`);
+    expect(errors).toEqual([expect.stringMatching(/nonce gave "undefined"/)]);
+  });
+
+  describe.each(['before', 'after'])('with ETag middleware %s it', (place) => {
+    it.each([
+      ['its own policy', { csp: true, link: true }, []],
+      ["helmet's and its own", { csp: { merge: true } }, [ownPolicy()]],
+      ['a policy that only reports', { csp: { reportOnly: true } }, []],
+      ["the app's nonce", { nonce: () => 'b3du' }, [policyOf({ defaultSrc: "'nonce-b3du'" })]],
+    ])('leaves %s out of a 304', async (_, options, before) => {
+      const tagged = (page) => ({ ...route(page), headers: { etag: '"v1"' } });
+      const stack = { before: [...before], after: [] };
+      stack[place].push(etag());
+      const origin = await serve(watchedSite().site, options, tagged, stack);
+      expect((await get(origin)).headers.etag).toBe('"v1"');
+      const { status, headers } = await get(origin, { headers: { 'if-none-match': '"v1"' } });
+      expect([status, Object.keys(headers).filter((name) => /policy|link/.test(name))]).toEqual([304, []]);
+    });
+
+    it('gives no 304 for a page whose injected tags have changed', async () => {
+      const sources = ['/old.js', '/new.js'];
+      const plain = (page) => page.script(sources.shift()) && { body: Buffer.from('<!doctype html><p>') };
+      const origin = await serve(watchedSite().site, {}, plain, { [place]: [etag()] });
+      const { headers } = await get(origin);
+      expect((await get(origin, { headers: { 'if-none-match': headers.etag ?? '""' } })).text).toContain(
+        '/new.js',
+      );
+    });
+  });
+
+  it('leaves the policy out of a 304 that the app writes itself', async () => {
+    const { site } = watchedSite();
+    const origin = await serve(site, { csp: { merge: true } }, (_, res) => void res.writeHead(304).end(), {
+      before: [ownPolicy()],
+    });
+    const { status, headers } = await get(origin);
+    expect([status, headers[POLICY]]).toEqual([304, undefined]);
+  });
+
+  it('sends Integrity-Policy, and says once which of its scripts that blocks', async () => {
+    const { site, errors } = watchedSite();
+    const origin = await serve(site, { integrityPolicy: true }, (page) =>
+      route(page.script('/bare.js').inlineScript('a()')),
+    );
+    for (const { headers } of [await get(origin), await get(origin)])
+      expect(headers['integrity-policy']).toBe('blocked-destinations=(script)');
+    expect(errors).toEqual([expect.stringMatching(/^ERR_INTEGRITY_NEEDED .* \/bare.js,/)]);
+  });
+
+  it('says what a streamed page came to need after its policy had gone', async () => {
+    const { site, errors } = watchedSite();
+    const body = new PassThrough();
+    let page;
+    const origin = await serve(site, { csp: true }, (given) => {
+      page = given;
+      body.write('<!doctype html><body>');
+      return { body };
+    });
+    const until = reading(await open(origin));
+    page.add('pay').style('https://cdn.example/late.css');
+    body.end();
+    expect(await until()).toContain('/pay.js');
+    expect(errors).toEqual([
+      expect.stringMatching(/^ERR_ALREADY_RENDERED .*without script-src https:..pay.example.v3.js, so/),
+    ]);
+  });
+});
+
+describe("Hono without Node's response", () => {
+  it('merges with the policy that secureHeaders sets last', async () => {
+    const app = new Hono()
+      .use(secureHeaders({ contentSecurityPolicy: { scriptSrc: [NONCE], styleSrc: ["'none'"] } }))
+      .use(honoPages(watchedSite().site, { csp: { merge: true }, nonce: (c) => c.get('secureHeadersNonce') }))
+      .get('/', (c) => c.html(documentOf(c.get('page').inlineStyle('a{}'))));
+    const response = await app.request('/');
+    const [, nonce] = /nonce="(.*?)"/.exec(await response.text());
+    expect(response.headers.get(POLICY)).toBe(`script-src 'nonce-${nonce}'; style-src 'nonce-${nonce}'`);
+  });
+
+  it('leaves the policy out of a 304 that earlier middleware makes', async () => {
+    const app = new Hono()
+      .use(async (c, next) => {
+        await next();
+        c.res = new Response(null, { status: 304 });
+      })
+      .use(honoPages(watchedSite().site, { csp: true }))
+      .get('/', (c) => c.html(documentOf(c.get('page'))));
+    const { status, headers } = await app.request('/');
+    expect([status, headers.get(POLICY)]).toEqual([304, null]);
+  });
+});
