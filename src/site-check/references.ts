@@ -1,28 +1,32 @@
 import type { Finding } from '../check/report.js';
+import type { BuildManifest } from '../config/build-manifest.js';
 import type { Config } from '../config/config.js';
-import { namedBy, REFERENCE_KINDS, type ReferenceRecord } from '../config/references.js';
+import { namedBy, REFERENCE_KINDS, type ReferenceRecord, reachedFrom } from '../config/references.js';
 import { isLocalUrl, withPrefix } from '../descriptor/url.js';
 import type { BuildContext } from '../pipeline/build-context.js';
 import { subjectOf } from '../pipeline/cache/dependencies.js';
 import { familyOf, typeOfPath } from '../pipeline/content.js';
 import { sourceOf } from '../pipeline/text/traced-text.js';
 import { displayPath } from '../support/paths.js';
-import type { Problem } from '../support/problem.js';
+import type { JsonPath, Problem } from '../support/problem.js';
 import { inConfig } from './places.js';
 import type { ServedUrls } from './served-urls.js';
+import { placesOfOutputs } from './staleness.js';
 
 interface Built {
   readonly files: ReadonlyMap<string, unknown>;
+  readonly outputs: BuildManifest['outputs'];
   readonly references: ReferenceRecord;
 }
 
 /** That the URLs which built files load as they were written are served. `context` has read their sources. */
 export function checkReferences(
-  { files, references }: Built,
+  built: Built,
   config: Config,
   urls: ServedUrls,
   context: BuildContext,
 ): Finding[] {
+  const { files, references } = built;
   const kinds = REFERENCE_KINDS.filter((kind) => kind !== 'libraries');
   const faults = new Map<string, { problem: Problem; file: string }>();
   for (const file of references.keys()) {
@@ -37,8 +41,21 @@ export function checkReferences(
     const places = placesOf(written, context);
     return places.length > 0
       ? places.map((place) => ({ ...place, severity, code, message }))
-      : inConfig(config, { ...problem, message: `in the built file ${file}, ${message}` });
+      : inConfig(config, {
+          ...problem,
+          at: entryOf(file, built, config),
+          message: `in the built file ${file}, ${message}`,
+        });
   });
+}
+
+/** The place in the config whose outputs load a file. */
+function entryOf(file: string, { outputs, references }: Built, config: Config): JsonPath {
+  const loads = (key: string): boolean =>
+    (outputs.get(key) ?? []).some((output) =>
+      reachedFrom(references, output.file, REFERENCE_KINDS).includes(file),
+    );
+  return [...placesOfOutputs(config)].find(([key]) => loads(key))?.[1].at ?? ['build'];
 }
 
 /** The URL that a browser makes of one in a built file. A bare specifier stays as it is. */

@@ -9,7 +9,7 @@ import { listOf, quote } from '../support/errors.js';
 import { error, type JsonPath, type Problem } from '../support/problem.js';
 
 /** The place in the config of the outputs of bundles and of the service worker, by its key in the manifest. */
-function placesOfOutputs({ bundles, build }: Config): Map<string, { at: JsonPath; what: string }> {
+export function placesOfOutputs({ bundles, build }: Config): Map<string, { at: JsonPath; what: string }> {
   const runs = [...bundles.values()].flatMap((bundle) =>
     (['js', 'css'] as const).flatMap((kind) => {
       const what = `the ${kind === 'js' ? 'scripts' : 'stylesheets'} of the bundle ${quote(bundle.name)}`;
@@ -53,7 +53,7 @@ export function differences(manifest: BuildManifest, fresh: JobResult, config: C
     .filter(([key]) => changed.includes(key))
     .map(([key, { at, what }]) => stale(at, what, [key]));
   const files = changed.filter((key) => key.startsWith('file '));
-  const tags = changed.filter((key) => !places.has(key) && !files.includes(key));
+  const tags = changed.filter((key) => !places.has(key) && !key.startsWith('file '));
   if (tags.length > 0 && config.build.templates.length > 0)
     problems.push(stale(['build', 'templates'], "the assets of the templates' tags", tags));
   if (files.length > 0 && config.build.files.length > 0) {

@@ -4,7 +4,7 @@ import { build, FilterManager } from 'assetry/pipeline';
 import { NunjucksFormulaLoader } from 'assetry/templates';
 import { describe, expect, it } from 'vitest';
 import { lastBuild, projectWith, snapshotOf } from '../helpers/building.js';
-import { assetry } from '../helpers/command.js';
+import { assetry, assetryProcess } from '../helpers/command.js';
 import { descriptor, folderWith, integrityOf, release, under, writeFiles } from '../helpers/files.js';
 
 const CONFIG = 'assetry.config.json';
@@ -191,6 +191,16 @@ describe('the build', () => {
     writeFiles(root, { 'public/build/manifest.json': { format: 1, files: built, outputs }, ...change });
     expect(await codesIn(root)).toEqual(codes);
   });
+});
+
+it('plain validate loads neither a compiler nor ajv', async () => {
+  const spy = "process.on('exit', () => console.error(Object.keys(require.cache).join()));";
+  const root = projectWith({ ...SOURCES, ...PICKER, 'spy.cjs': spy }, APP);
+  const { status, stderr } = await assetryProcess(root, ['validate'], {
+    env: { NODE_OPTIONS: '--require ./spy.cjs' },
+  });
+  expect([status, stderr]).toEqual([0, expect.stringContaining('commander')]);
+  expect(stderr).not.toMatch(/node_modules.(?:esbuild|sass|ajv)|check-site/);
 });
 
 describe('a build from code', () => {
@@ -414,6 +424,17 @@ describe('a URL', () => {
     const root = await builtSite({ ...files, ...sources }, { css: './a.css' }, APP_FOLDER);
     expect(await check(root)).toEqual([finding('not-served', 'gone.png', /no public file/, 'part.css')]);
     expect(await check(writeFiles(root, { 'public/app/gone.png': '' }))).toEqual([]);
+  });
+
+  it('that no source spells out is reported at its bundle', async () => {
+    const root = await builtSite(
+      { ...files, 'a.css': 'a { top: url(/app/\\67 one.png) }' },
+      { css: './a.css' },
+      APP_FOLDER,
+    );
+    expect(await check(root)).toEqual([
+      finding('not-served', './a.css', /^in the built file app-.*gone\.png/),
+    ]);
   });
 
   it('that a built module loads must be served', async () => {
