@@ -15,6 +15,14 @@ import { isPackageName } from '../npm/spec.js';
 /** A file's bytes, or the place on disk where they are. */
 export type FileData = Buffer | { readonly path: string; readonly size: number };
 
+/** How a file that the package does not ship came to be. */
+export interface Made {
+  /** The tool, with its version where that decides the bytes: `assetry`, `esbuild@0.25.0`. */
+  readonly by: string;
+  /** The package's files that went into it. */
+  readonly from: readonly string[];
+}
+
 /** How a package depends on another. */
 interface DeclaredDependency {
   readonly range: string;
@@ -37,7 +45,8 @@ export class NpmPackage {
   readonly manifest: Readonly<Record<string, unknown>>;
   /** Sorted. Hidden files and bundled packages are not among them, since they are never served. */
   readonly paths: readonly string[];
-  readonly #files: ReadonlyMap<string, FileData>;
+  readonly #files: Map<string, FileData>;
+  readonly #made = new Map<string, Made>();
   readonly #byFolder: ReadonlyMap<string, string[]>;
   readonly #checksums = new Map<string, Checksum>();
 
@@ -109,6 +118,25 @@ export class NpmPackage {
 
   has(path: string): boolean {
     return this.#files.has(path);
+  }
+
+  /**
+   * Adds a generated file, or replaces one. It is read like the package's own, but `paths` and `filesIn` leave it out.
+   * @throws {AssetryError} `ERR_INVALID_PACKAGE` where the package ships a file at that path.
+   */
+  make(path: string, content: Buffer | string, made: Made): void {
+    if (this.has(path) && !this.#made.has(path)) {
+      const message = `${this.label} has a file ${path}, where a generated one has to go. Add a copy of the package without it.`;
+      throw new AssetryError('ERR_INVALID_PACKAGE', message);
+    }
+    this.#files.set(path, Buffer.from(content));
+    this.#made.set(path, made);
+    this.#checksums.delete(path);
+  }
+
+  /** Null for a file that the package ships. */
+  made(path: string): Made | null {
+    return this.#made.get(path) ?? null;
   }
 
   /** The files right inside a folder; the top one is `.`. */

@@ -78,11 +78,15 @@ export function filesOfRelease(release: Release, warn: (text: string) => void): 
       }),
       npm: { name: pkg.name, path },
     };
+    const made = [path, ...files].filter((file) => pkg.made(file));
     const notes = {
       ...storeChoices(release.choices),
       ...(licence.expression !== licence.list[0]?.name && { license: licence.expression }),
       ...(requires.length > 0 && {
         ranges: Object.fromEntries(requirements.map(({ provider, range }) => [formatId(provider.id), range])),
+      }),
+      ...(made.length > 0 && {
+        made: Object.fromEntries(made.map((file) => [filepathOf(file), pkg.made(file)])),
       }),
     };
     return { kind, name, variant, version, fields: sealed(fields, notes), selected, requires };
