@@ -1,4 +1,4 @@
-import type { Ajv, Options } from 'ajv';
+import type { Ajv, ErrorObject, Options } from 'ajv';
 import { lazy } from '../../support/lazy.js';
 
 export interface Draft {
@@ -6,20 +6,24 @@ export interface Draft {
   readonly uri: string;
   /** Loads ajv's class for it. */
   readonly load: () => new (options: Options) => Ajv;
+  /** How a schema breaks the draft's own rules. */
+  failuresOf(schema: unknown): ErrorObject[];
+}
+
+function makeDraft(name: string, uri: string, load: Draft['load']): Draft {
+  const checker = lazy(() => new (load())({ allErrors: true, verbose: true, validateFormats: false }));
+  return {
+    name,
+    uri,
+    load,
+    failuresOf: (schema) => (checker().validate(uri, schema) ? [] : (checker().errors ?? [])),
+  };
 }
 
 const DRAFTS: readonly Draft[] = [
-  { name: '07', uri: 'http://json-schema.org/draft-07/schema', load: lazy(() => require('ajv')) },
-  {
-    name: '2019-09',
-    uri: 'https://json-schema.org/draft/2019-09/schema',
-    load: lazy(() => require('ajv/dist/2019.js')),
-  },
-  {
-    name: '2020-12',
-    uri: 'https://json-schema.org/draft/2020-12/schema',
-    load: lazy(() => require('ajv/dist/2020.js')),
-  },
+  makeDraft('07', 'http://json-schema.org/draft-07/schema', () => require('ajv')),
+  makeDraft('2019-09', 'https://json-schema.org/draft/2019-09/schema', () => require('ajv/dist/2019.js')),
+  makeDraft('2020-12', 'https://json-schema.org/draft/2020-12/schema', () => require('ajv/dist/2020.js')),
 ];
 
 const addFormats = lazy<(ajv: Ajv) => void>(() => require('ajv-formats'));

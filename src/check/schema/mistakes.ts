@@ -1,4 +1,3 @@
-import type { Ajv } from 'ajv';
 import { listOf, quote } from '../../support/errors.js';
 import { repeatedKeys } from '../../support/json-position.js';
 import { error, isError, type JsonPath, type Problem } from '../../support/problem.js';
@@ -12,11 +11,7 @@ function mistake(at: JsonPath, message: string): Problem[] {
 }
 
 /** What is wrong with one file of a schema. ajv's own errors for these have no line. */
-export function mistakesIn(
-  { json, schema, parts, declaredDraft }: SchemaFile,
-  draft: Draft,
-  ajv: Ajv,
-): Problem[] {
+export function mistakesIn({ json, schema, parts, declaredDraft }: SchemaFile, draft: Draft): Problem[] {
   if (json.value === undefined) return json.problems.filter(isError);
   if (!isRecord(json.value) && typeof json.value !== 'boolean')
     return mistake([], 'is no JSON Schema. Write an object, such as { "required": ["checksum"] }.');
@@ -26,7 +21,7 @@ export function mistakesIn(
       `${quote(declaredDraft)} is no draft that assetry reads. Use one of ${listOf(DRAFT_URIS)}.`,
     );
 
-  const failures = ajv.validate(draft.uri, schema) ? [] : (ajv.errors ?? []);
+  const failures = draft.failuresOf(schema);
   // A value fails once for each form that it could have. The deepest failure, and the first, says most.
   const telling = failures.filter(
     ({ instancePath: path }, index) =>

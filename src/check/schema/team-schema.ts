@@ -87,7 +87,7 @@ export class TeamSchema {
   }
 
   #isSound(file: SchemaFile): boolean {
-    const problems = mistakesIn(file, this.#draft, this.#ajv);
+    const problems = mistakesIn(file, this.#draft);
     if (problems.length > 0) this.#problems.set(file, problems);
     return problems.length === 0;
   }
