@@ -1,6 +1,7 @@
 import type { FileName } from '../descriptor/file-name.js';
 import type { CheckedDescriptor, ParsedDescriptor } from '../descriptor/parse.js';
-import { formatReference } from '../descriptor/reference.js';
+import { formatReference, type Reference } from '../descriptor/reference.js';
+import { AssetryError, quote } from '../support/errors.js';
 import type { JsonFile } from '../support/json-file.js';
 
 /** A descriptor's file in a product's `etc/`, read or not. */
@@ -31,4 +32,13 @@ export interface Reading extends Omit<ParsedDescriptor, 'checked'> {
 /** The reference to a descriptor's exact release. */
 export function referenceOf(entry: Entry): string {
   return formatReference({ ...entry, version: entry.descriptor.version });
+}
+
+/** @throws {AssetryError} `ERR_INVALID_SOURCE` where the answer to a reference adds nothing to an import map. */
+export function requireImports({ descriptor }: Entry, asked: Reference): void {
+  if (descriptor.imports) return;
+  throw new AssetryError(
+    'ERR_INVALID_SOURCE',
+    `${quote(formatReference(asked))} has no "imports", so there is nothing to map. Name the module's variant, or install it with "assetry add --module".`,
+  );
 }

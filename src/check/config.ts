@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { requireImports } from '../catalog/entry.js';
 import { type Bundle, bundleCycle } from '../config/bundle.js';
 import { stepsOf, unknownBundle } from '../config/bundle-steps.js';
 import type { Config, ManifestSettings } from '../config/config.js';
@@ -70,6 +71,8 @@ export function* checkConfig(config: Config): Iterable<Problem> {
   yield* checkNames(config.bundles);
   const locator = new Locator(project, catalog);
   for (const bundle of config.bundles.values()) {
+    for (const { reference, at } of bundle.imports)
+      yield* refusalOf(at, () => requireImports(catalog.find('js', reference), reference));
     for (const kind of ['css', 'js'] as const) {
       for (const entry of bundle[kind]) yield* checkEntry(entry, kind, project, locator);
       yield* refusalOf([...bundle.at, kind], () => stepsOf(bundle, kind, config.bundles)).filter(

@@ -1,4 +1,5 @@
 import type { Kind } from '../descriptor/descriptor.js';
+import { parseReference, type Reference } from '../descriptor/reference.js';
 import { AssetryError } from '../support/errors.js';
 import { showCycle } from '../support/graph.js';
 import { attempt, type JsonPath, type Problem, warning } from '../support/problem.js';
@@ -16,6 +17,14 @@ export interface BundleEntry {
   readonly at: JsonPath;
 }
 
+/** A module that is mapped and not run. */
+export interface BundleImport {
+  /** As it was written. */
+  readonly text: string;
+  readonly reference: Reference;
+  readonly at: JsonPath;
+}
+
 export interface FilterUse {
   /** Without the leading `?`. */
   readonly name: string;
@@ -29,6 +38,7 @@ export interface FilterUse {
 export interface Bundle extends Readonly<Record<Kind, readonly BundleEntry[]>> {
   /** Null for one that is given in place. */
   readonly name: string | null;
+  readonly imports: readonly BundleImport[];
   readonly requires: readonly string[];
   readonly before: readonly string[];
   readonly section: string | null;
@@ -65,6 +75,11 @@ export function parseBundle(
       const attributes = attempt(problems, 'invalid-attribute', place, () => parseAttributes(given));
       return source && attributes ? [{ source, attributes, section: section ?? null, at: place }] : [];
     });
+  const imports = asList(config.imports).flatMap((text, index): BundleImport[] => {
+    const place = [...at, 'imports', index];
+    const reference = attempt(problems, 'invalid-source', place, () => parseReference(text));
+    return reference ? [{ text: text.trim(), reference, at: place }] : [];
+  });
   const filters = asList(config.filters).map((item, index): FilterUse => {
     const { name: written, options = {} } = typeof item === 'string' ? { name: item } : item;
     return {
@@ -81,6 +96,7 @@ export function parseBundle(
     name,
     js: entries('js'),
     css: entries('css'),
+    imports,
     requires: asList(config.requires),
     before: asList(config.before),
     section: config.section ?? null,
@@ -90,6 +106,11 @@ export function parseBundle(
     csp,
     at,
   };
+}
+
+/** The bundles whose sources a list takes over by `@name`. */
+export function namesIn(entries: readonly BundleEntry[]): string[] {
+  return entries.flatMap(({ source }) => (source.type === 'bundle' ? source.name : []));
 }
 
 export function bundleCycle(cycle: readonly Bundle[]): AssetryError {

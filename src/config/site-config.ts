@@ -16,6 +16,8 @@ export type CspSources = Readonly<Record<string, OneOrMore<string>>>;
 export interface BundleConfig {
   readonly js?: OneOrMore<string | EntryConfig>;
   readonly css?: OneOrMore<string | EntryConfig>;
+  /** References to modules that enter the import map and are not run. */
+  readonly imports?: OneOrMore<string>;
   readonly requires?: OneOrMore<string>;
   readonly before?: OneOrMore<string>;
   readonly baseUrl?: string;

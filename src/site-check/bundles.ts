@@ -130,7 +130,7 @@ function checkSpecifiers(bundle: Bundle, mapped: readonly string[], project: Pro
     return namedBy(manifest.references, modules, kinds)
       .filter((name) => !manifest.files.has(name) && isBare(name) && !isMapped(name))
       .map((name) => {
-        const message = `the bundle ${quote(bundle.name)} imports ${quote(name)}, which is not in its page's import map. Add that module to the bundle's "js", or to a bundle that it requires.`;
+        const message = `the bundle ${quote(bundle.name)} imports ${quote(name)}, which is not in its page's import map. Add that module to the bundle's "imports", or to a bundle that it requires.`;
         return error('unmapped-import', at, message);
       });
   });

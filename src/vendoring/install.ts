@@ -19,9 +19,10 @@ import { TempSpace } from './package/temp-space.js';
 import { DependencyResolver } from './plan/dependency-resolver.js';
 import { requireAsked, warningsFor } from './plan/diagnostics.js';
 import { Release } from './plan/release.js';
+import { bundleOf, type ReleaseBundle } from './plan/release-bundle.js';
 import { assetPath, filesOfRelease, type ReleaseFiles } from './plan/release-files.js';
 import { requirementsOf } from './plan/requirements.js';
-import type { Choices } from './select/choices.js';
+import { type Choices, mergeChoices, NO_CHOICES } from './select/choices.js';
 
 interface InstallRequest {
   readonly spec: Spec;
@@ -47,6 +48,8 @@ export interface AddedRelease extends ProductId {
   readonly license: string;
   /** False for one that came because another needs it. */
   readonly asked: boolean;
+  /** What to put on a page. Only a release that was asked for has it. */
+  readonly bundle?: ReleaseBundle;
   readonly files: readonly AddedFile[];
 }
 
@@ -83,17 +86,20 @@ export function install(
     await resolver.resolve();
     for (const [index, { choices, isInherited }] of requests.entries())
       requireAsked(roots[index] as Release, isInherited ? {} : choices);
-    return writeReleases(changes, roots, options);
+    const asked = new Map<Release, Choices>();
+    for (const [index, root] of roots.entries())
+      asked.set(root, mergeChoices(asked.get(root) ?? NO_CHOICES, requests[index]?.choices ?? {}));
+    return writeReleases(changes, asked, options);
   });
 }
 
 async function writeReleases(
   changes: ChangeSet,
-  roots: readonly Release[],
+  asked: ReadonlyMap<Release, Choices>,
   { errorsIn, beforeDescriptor, onProgress }: InstallOptions,
 ): Promise<InstallResult> {
   const { bases } = changes;
-  const releases = postOrder(roots, (release) =>
+  const releases = postOrder(asked.keys(), (release) =>
     release.selectedFiles
       .flatMap((selected) => requirementsOf(release, selected).map(({ provider }) => provider))
       .filter((provider) => provider instanceof Release),
@@ -124,7 +130,7 @@ async function writeReleases(
 
   return {
     releases: planned
-      .map((files) => summaryOf(files, roots.includes(files.release), after))
+      .map((files) => summaryOf(files, asked.get(files.release), after))
       .sort((a, b) => Number(a.asked) - Number(b.asked)),
     changed: changes.count > 0,
     warnings: [...new Set([...warnings, ...watchers.flatMap((warningsIn) => warningsIn(after))])],
@@ -138,10 +144,11 @@ function requireNone(errors: readonly string[]): void {
 }
 
 function summaryOf(
-  { release: { id, version }, licence, dists }: ReleaseFiles,
-  asked: boolean,
+  { release, licence, dists }: ReleaseFiles,
+  asked: Choices | undefined,
   after: Bases,
 ): AddedRelease {
+  const { id, version } = release;
   // Beside a newer release, the major would get that one.
   const referenceTo = (kind: Kind, name: string, variant: string | null): string => {
     const request = { ...id, name, variant };
@@ -158,5 +165,15 @@ function summaryOf(
     module: selected.modules !== null,
     requires,
   }));
-  return { vendor: id.vendor, product: id.product, version, license: licence, asked, files };
+  return {
+    vendor: id.vendor,
+    product: id.product,
+    version,
+    license: licence,
+    asked: asked !== undefined,
+    ...(asked && {
+      bundle: bundleOf(release, asked, ({ kind, name, variant }) => referenceTo(kind, name, variant)),
+    }),
+    files,
+  };
 }

@@ -37,7 +37,15 @@ it('reports what add has done as JSON', async () => {
   };
   expect(await project().json('add', folderWith(files))).toEqual({
     releases: [
-      { vendor: 'npm', product: 'lib', version: '1.0.0', license: 'MIT', asked: true, files: [file] },
+      {
+        vendor: 'npm',
+        product: 'lib',
+        version: '1.0.0',
+        license: 'MIT',
+        asked: true,
+        bundle: { css: ['npm/lib@1'] },
+        files: [file],
+      },
     ],
     changed: true,
     warnings: [],

@@ -1,4 +1,11 @@
-import { type Bundle, type BundleEntry, bundleCycle, parseBundle, UNNAMED } from '../../config/bundle.js';
+import {
+  type Bundle,
+  type BundleEntry,
+  bundleCycle,
+  namesIn,
+  parseBundle,
+  UNNAMED,
+} from '../../config/bundle.js';
 import { stepsOf, unknownBundle } from '../../config/bundle-steps.js';
 import { atPlace, type Config, checkFields, configError } from '../../config/config.js';
 import type { BundleConfig } from '../../config/site-config.js';
@@ -8,7 +15,13 @@ import { quote } from '../../support/errors.js';
 import { postOrder } from '../../support/graph.js';
 import type { JsonPath, Problem } from '../../support/problem.js';
 import { withAttributes } from './page-file.js';
-import { type BundlePolicy, makeRequest, type PageRequest, type RequestedFile } from './request.js';
+import {
+  type BundlePolicy,
+  type LibraryRequest,
+  makeRequest,
+  type PageRequest,
+  type RequestedFile,
+} from './request.js';
 import type { SourceResolver } from './source-resolver.js';
 
 /**
@@ -41,7 +54,7 @@ function takenOver(requested: RequestedFile, entry: BundleEntry, section: string
 
 /** The names of the bundles whose sources a bundle takes over by `@name`. */
 function includedBy({ js, css }: Bundle): string[] {
-  return [...js, ...css].flatMap(({ source }) => (source.type === 'bundle' ? source.name : []));
+  return namesIn([...js, ...css]);
 }
 
 /** Turns bundles into requests, each named one once. */
@@ -115,9 +128,12 @@ export class BundleResolver {
       before,
       order,
       policies: this.#policiesOf(bundle, label),
-      imports: [...new Set(scripts.flatMap(({ file }) => file.libraries))].map((reference) =>
-        this.#sources.library('js', parseReference(reference), label),
-      ),
+      imports: [
+        ...this.#importsOf(bundle, label),
+        ...[...new Set(scripts.flatMap(({ file }) => file.libraries))].map((reference) =>
+          this.#sources.library('js', parseReference(reference), label),
+        ),
+      ],
       js: scripts.filter(({ file }) => file.kind === 'js'),
       css: [...this.#files(bundle, 'css', label), ...scripts.filter(({ file }) => file.kind === 'css')],
     };
@@ -140,6 +156,16 @@ export class BundleResolver {
         this.#at(bundle, step.at, () =>
           'sources' in step ? sources.built(step, list) : [sources.source(step, list)],
         ),
+    );
+  }
+
+  /** Its own, and those of the bundles whose scripts it takes over, since these may import them. */
+  #importsOf(bundle: Bundle, asker: string): LibraryRequest[] {
+    const included = ({ js }: Bundle): Bundle[] => namesIn(js).map((name) => this.#bundle(name));
+    return postOrder([bundle], included).flatMap((owner) =>
+      owner.imports.map(({ reference, at }) =>
+        this.#at(owner, at, () => this.#sources.mapped(reference, asker)),
+      ),
     );
   }
 

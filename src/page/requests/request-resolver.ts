@@ -5,7 +5,7 @@ import type { Kind } from '../../descriptor/descriptor.js';
 import { parseReference } from '../../descriptor/reference.js';
 import type { FileResource } from '../../resource/file-resource.js';
 import { BoundedCache } from '../../support/bounded-cache.js';
-import { AssetryError, quote } from '../../support/errors.js';
+import { quote } from '../../support/errors.js';
 import { parseOptions, type TagOptions } from '../options.js';
 import { BundleResolver } from './bundle-resolver.js';
 import { inlineFile } from './page-file.js';
@@ -91,13 +91,8 @@ export class RequestResolver {
   imports(reference: string): PageRequest {
     const key = `imports ${reference}`;
     return this.#cache.get(key, () => {
-      const library = this.#sources.library('js', parseReference(reference), 'the page');
-      if (library.answer.descriptor.imports)
-        return makeRequest(key, { id: reference, label: reference, imports: [library] });
-      throw new AssetryError(
-        'ERR_INVALID_SOURCE',
-        `${quote(reference)} has no "imports", so there is nothing to map. Name the module's variant, or install it with "assetry add --module".`,
-      );
+      const library = this.#sources.mapped(parseReference(reference), 'the page');
+      return makeRequest(key, { id: reference, label: reference, imports: [library] });
     });
   }
 }

@@ -1,5 +1,5 @@
 import type { Catalog } from '../../catalog/catalog.js';
-import type { Entry } from '../../catalog/entry.js';
+import { type Entry, requireImports } from '../../catalog/entry.js';
 import type { Attributes } from '../../config/attributes.js';
 import type { BundleEntry } from '../../config/bundle.js';
 import type { BuiltRun } from '../../config/bundle-steps.js';
@@ -107,6 +107,13 @@ export class SourceResolver {
 
   library(kind: Kind, reference: Reference, asker: string): LibraryRequest {
     return { kind, reference, asker, answer: this.catalog.find(kind, reference), anyVariant: false };
+  }
+
+  /** A module that only enters the import map. */
+  mapped(reference: Reference, asker: string): LibraryRequest {
+    const library = this.library('js', reference, asker);
+    requireImports(library.answer, reference);
+    return library;
   }
 
   fileOfEntry(entry: Entry, attributes: Attributes = {}, revision: string | null = null): PageFile {

@@ -1,6 +1,6 @@
 import { Catalog } from '../../catalog/catalog.js';
 import { makeSearchPath } from '../../catalog/search-path.js';
-import type { Bundle } from '../../config/bundle.js';
+import { type Bundle, type BundleImport, namesIn } from '../../config/bundle.js';
 import type { Config } from '../../config/config.js';
 import { AssetryError } from '../../support/errors.js';
 import { postOrder } from '../../support/graph.js';
@@ -13,27 +13,27 @@ import type { MappedImport } from '../modules/graph-root.js';
 export function mappedImports({ bundles, bases, packages }: Config): (bundle: Bundle) => MappedImport[] {
   let catalog: Catalog | undefined;
   const named = ({ requires, js }: Bundle): Bundle[] =>
-    [...requires, ...js.flatMap(({ source }) => (source.type === 'bundle' ? source.name : []))].flatMap(
-      (name) => bundles.get(name) ?? [],
-    );
+    [...requires, ...namesIn(js)].flatMap((name) => bundles.get(name) ?? []);
+
+  const mappedBy = ({ reference, text }: Omit<BundleImport, 'at'>, isRun: boolean): MappedImport[] => {
+    try {
+      catalog ??= new Catalog(makeSearchPath(bases, packages));
+      const { imports = {}, filepath } = catalog.tryFind('js', reference)?.descriptor ?? {};
+      return Object.entries(imports).map(([specifier, file]) => ({
+        specifier,
+        reference: text,
+        hasTag: isRun && file === filepath,
+      }));
+    } catch (error) {
+      // A build needs no vendored package, and `validate` reports one that is missing or broken.
+      if (error instanceof AssetryError) return [];
+      throw error;
+    }
+  };
 
   return (bundle) =>
-    postOrder([bundle], named)
-      .flatMap(({ js }) => js)
-      .flatMap(({ source }) => {
-        if (source.type !== 'reference') return [];
-        try {
-          catalog ??= new Catalog(makeSearchPath(bases, packages));
-          const { imports = {}, filepath } = catalog.tryFind('js', source.reference)?.descriptor ?? {};
-          return Object.entries(imports).map(([specifier, file]) => ({
-            specifier,
-            reference: source.text,
-            hasTag: file === filepath,
-          }));
-        } catch (error) {
-          // A build needs no vendored package, and `validate` reports one that is missing or broken.
-          if (error instanceof AssetryError) return [];
-          throw error;
-        }
-      });
+    postOrder([bundle], named).flatMap(({ js, imports }) => [
+      ...js.flatMap(({ source }) => (source.type === 'reference' ? mappedBy(source, true) : [])),
+      ...imports.flatMap((module) => mappedBy(module, false)),
+    ]);
 }

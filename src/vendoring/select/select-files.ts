@@ -20,6 +20,8 @@ export interface FileSelection {
   readonly selectedFiles: readonly SelectedFile[];
   /** The script that another package's wrapper means when it names this one. */
   readonly global: SelectedFile | null;
+  /** The paths of selected files that a page needs, in order, where those are not the main ones. A list replaces the usual one. */
+  readonly bundle?: { readonly [Field in Kind | 'imports']?: readonly string[] } | undefined;
   /** The files of `--include`. */
   readonly included: ReadonlySet<string>;
   /** The globs that give nothing, each with its flag. */

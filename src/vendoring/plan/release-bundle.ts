@@ -1,0 +1,73 @@
+import type { Kind } from '../../descriptor/descriptor.js';
+import { groupBy } from '../../support/maps.js';
+import type { Choices } from '../select/choices.js';
+import { matchGlobs } from '../select/globs.js';
+import type { SelectedFile } from '../select/select-files.js';
+import type { Release } from './release.js';
+
+const FIELDS = ['css', 'js', 'imports'] as const;
+
+type Field = (typeof FIELDS)[number];
+
+/** A bundle as the config takes it. An empty list is left out. */
+export type ReleaseBundle = { readonly [Name in Field]?: readonly string[] };
+
+/**
+ * The bundle that puts a release on a page. Its selection's `bundle` overrules what the files themselves suggest.
+ * @param asked What this command asked for, without what earlier ones or other packages did.
+ */
+export function bundleOf(
+  release: Release,
+  asked: Choices,
+  referenceTo: (file: SelectedFile) => string,
+): ReleaseBundle {
+  const { selectedFiles, selection } = release;
+  const scripts = filesFor('js', release, asked);
+  const usual: Record<Field, SelectedFile[]> = {
+    css: filesFor('css', release, asked),
+    js: scripts.filter((file) => !isOnlyMapped(file, release)),
+    imports: scripts.filter((file) => isOnlyMapped(file, release)),
+  };
+  const named = (field: Field): SelectedFile[] | undefined =>
+    selection.bundle?.[field]?.flatMap((path) => selectedFiles.filter((file) => file.path === path));
+  const lists = FIELDS.map((field) => {
+    const files = (named(field) ?? usual[field]).map((file) => minified(file, selectedFiles));
+    return [field, [...new Set(files.map(referenceTo))]] as const;
+  });
+  return Object.fromEntries(lists.filter(([, references]) => references.length > 0));
+}
+
+/** The main file of a kind, then those that a `--file` singles out. A glob with many matches offers a choice. */
+function filesFor(kind: Kind, { pkg, selectedFiles }: Release, asked: Choices): SelectedFile[] {
+  const files = selectedFiles.filter((file) => file.kind === kind);
+  const mains = files.filter(({ mainVariant }) => mainVariant !== undefined);
+  const main = mains.find(({ modules }) => (modules !== null) === asked.module) ?? mains[0];
+  const matches = [...matchGlobs(pkg, asked.file).values()].map((paths) =>
+    files.filter(({ path }) => paths.includes(path)),
+  );
+  const picked = matches.flatMap((found) => (groupBy(found, twinKeyOf).size === 1 ? found.slice(0, 1) : []));
+  const chosen = [...(main && !picked.some(({ name }) => name === main.name) ? [main] : []), ...picked];
+  const hasMain = selectedFiles.some(({ mainVariant }) => mainVariant !== undefined);
+  if (chosen.length === 0) return hasMain ? [] : files.slice(0, 1);
+  // A page takes one variant of a script, and a plugin comes after what it extends.
+  return [...groupBy(chosen, (file) => (kind === 'js' ? file.name : twinKeyOf(file))).values()]
+    .map(([first]) => first as SelectedFile)
+    .sort((a, b) => Number(b.name === main?.name) - Number(a.name === main?.name));
+}
+
+/** Whether a tag would only make the page load a module that it may never import. */
+function isOnlyMapped({ modules, mainVariant }: SelectedFile, { pkg }: Release): boolean {
+  if (!modules) return false;
+  return pkg.manifest.sideEffects === false || (mainVariant !== undefined && !modules.has(pkg.name));
+}
+
+/** The same for a file and its minified twin. */
+function twinKeyOf({ kind, name, variant, modules }: SelectedFile): string {
+  return [kind, name, variant?.replace(/(?:^|\.)min$/, ''), modules !== null].join('/');
+}
+
+function minified(file: SelectedFile, files: readonly SelectedFile[]): SelectedFile {
+  const isIt = (other: SelectedFile): boolean =>
+    twinKeyOf(other) === twinKeyOf(file) && /(?:^|\.)min$/.test(other.variant ?? '');
+  return files.find(isIt) ?? file;
+}
