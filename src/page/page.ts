@@ -126,7 +126,9 @@ export class Page {
   link(relation: string, target: string, given?: TagAttributes): this {
     const [rel, written, attributes] = [asText(relation), asText(target), asOptions(given)];
     if (relationsOf(rel).includes('stylesheet'))
-      return this.style(written, { attributes: { ...attributes, rel: relationsOf(rel).join(' ') } });
+      return this.style(written, {
+        attributes: { ...attributes, rel: attributes.rel ?? relationsOf(rel).join(' ') },
+      });
     const { href, ...located } = locateLink(rel, written, attributes, this.#sources);
     return this.#addTag(linkTag(rel, href, written, located));
   }

@@ -47,6 +47,7 @@ describe("a page's policy", () => {
 
   it.each([
     [{ orgin: origin }, 'Did you mean "origin"'],
+    [{ origin: 'site.example' }, 'is not valid'],
     [{ merge: true }, 'no option "merge"'],
     [{ extra: { scriptSrc: 'https:' } }, 'Did you mean "script-src"'],
     [{ extra: { 'img-src': 'self' } }, `Write "'self'"`],
@@ -109,6 +110,18 @@ describe('what files go on to load', () => {
         'https://other.example/c.css',
       ]);
     }
+  });
+
+  it('leaves imports to the nonce where their URLs would pass 4 kB', () => {
+    const code = (count) =>
+      Array.from({ length: count }, (_, index) => `import "./part${index}.js";`).join('');
+    const files = { 'app/few.mjs': code(1), 'app/many.mjs': code(200) };
+    const site = siteWith({ namespaces, prefix: 'https://cdn.example' }, { files });
+    const scriptsOf = (source) => directivesOf(site.page({ nonce }).script(source).csp())['script-src'];
+    expect(['{APP}/few.mjs', '{APP}/many.mjs'].map(scriptsOf)).toEqual([
+      [NONCE, 'https://cdn.example/app/part0.js'],
+      [NONCE],
+    ]);
   });
 
   it('opens no whole host, and says so', () => {

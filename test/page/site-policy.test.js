@@ -118,6 +118,13 @@ describe("the size of the site's policy", () => {
     expect(thrownBy(() => site.csp()).code).toBe('ERR_ORIGIN_NEEDED');
   });
 
+  it('stays so on a page with a large release of no bundle', () => {
+    const { site } = listeningSite({}, { vendor });
+    expect(urlsIn(site.page().imports('acme/big@1').csp({ scope, origin }))).toEqual([
+      `${origin}/assets/acme/big/1.0.0/`,
+    ]);
+  });
+
   it('needs no origin for a folder on a CDN', () => {
     const { site } = listeningSite({ ...config, prefix: 'https://cdn.example' }, { vendor });
     expect(urlsIn(site.csp())).toEqual(['https://cdn.example/assets/acme/big/1.0.0/']);

@@ -1,8 +1,9 @@
 // The options of a policy.
 import { parseDirectives, typosIn } from '../../config/directives.js';
 import type { CspSources } from '../../config/site-config.js';
-import { AssetryError, asOptions, quote } from '../../support/errors.js';
+import { AssetryError, asOptions, asText, quote } from '../../support/errors.js';
 import { didYouMean } from '../../support/nearest.js';
+import { originError } from './sources.js';
 
 export interface SiteCspOptions {
   /** The site's own origin, such as `https://example.com`. A policy needs it to admit a local file by its URL. */
@@ -46,11 +47,14 @@ export function checkPolicyOptions(
   const invalid = (message: string): AssetryError => new AssetryError('ERR_INVALID_ARGUMENT', message);
   const known: readonly string[] = OPTIONS[caller];
   for (const [name, value] of Object.entries(options)) {
-    if (value === undefined || known.includes(name)) continue;
+    if (value === undefined || known.includes(name) || (name === 'scope' && value === 'site')) continue;
     const hint = didYouMean(name, known) || ` Its options are ${known.join(', ')}; directives go into extra.`;
     report(invalid(`${caller} has no option ${quote(name)}, so it is ignored.${hint}`));
   }
-  const { scope, extra } = options;
+  const { scope, extra, origin } = options;
+  // It is thrown only where a policy needs the origin, which may be on few pages.
+  const badOrigin = origin ? originError(asText(origin)) : null;
+  if (badOrigin) report(badOrigin);
   if (scope && scope !== 'page' && scope !== 'site')
     throw invalid(`The scope ${quote(scope)} is unknown. Use "page" or "site".`);
   for (const typo of typosIn(parseDirectives(extra))) report(invalid(`In the policy's "extra", ${typo}`));

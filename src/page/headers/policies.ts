@@ -1,8 +1,8 @@
 import { parseDirectives } from '../../config/directives.js';
 import { BoundedCache } from '../../support/bounded-cache.js';
-import { AssetryError, quote } from '../../support/errors.js';
+import { AssetryError, asText, quote } from '../../support/errors.js';
 import type { PagePlan } from '../render/page-plan.js';
-import { elementsOf, type PageTag } from '../render/page-tag.js';
+import { elementsOf, type PageTag, RANK } from '../render/page-tag.js';
 import type { ReportOnce } from '../report-once.js';
 import type { SourceResolver } from '../requests/source-resolver.js';
 import { compose, type PolicySettings } from './compose.js';
@@ -10,7 +10,6 @@ import { checkPolicyOptions, type PolicyCaller, type PolicyOptions, type SiteCsp
 import {
   type InlineHashes,
   inlineHashesOf,
-  joinNeeds,
   mattersToPolicy,
   needsOf,
   type PolicyNeeds,
@@ -64,11 +63,17 @@ export class Policies {
     const { layout, xml } = page;
     const isSiteWide = options.scope === 'site';
     const nonce = isSiteWide || page.nonce === null ? null : nonceSource(page.nonce);
-    const existing = nonce === null ? present : present.map((value) => value.replaceAll(nonce, NONCE));
+    const own = new Map<string, string>(nonce === null ? [] : [[NONCE, nonce]]);
+    const existing = present.map((value) => withoutNonces(value, own));
     const inline = nonce === null ? this.#inlineHashes(page, isSiteWide) : NO_HASHES;
+    const standIn = (name: string, hashes: readonly string[]): string[] => {
+      if (hashes.length === 0) return [];
+      own.set(name, [...new Set(hashes)].join(' '));
+      return [name];
+    };
     const standIns = {
-      scriptHashes: inline.scriptHashes.length > 0 ? [SCRIPT_HASHES] : [],
-      styleHashes: inline.styleHashes.length > 0 ? [STYLE_HASHES] : [],
+      scriptHashes: standIn(SCRIPT_HASHES, inline.scriptHashes),
+      styleHashes: standIn(STYLE_HASHES, inline.styleHashes),
     };
     const links: PageTag[] = [];
     for (const tag of layout.headTags()) if (mattersToPolicy(tag)) links.push(tag);
@@ -81,15 +86,14 @@ export class Policies {
       const settings = this.#settings(options, caller, nonce === null ? null : NONCE, existing);
       const needs = { ...needsOf(plan, links, this.#sources, !xml), ...standIns };
       if (!isSiteWide) return composeForPage(needs, settings);
-      const beyond = this.#sitePolicy().beyond(needs, plan, settings);
-      return compose(joinNeeds([this.#needsOfSite(options, settings), beyond]), settings);
+      const site = this.#needsOfSite(options, settings);
+      return compose(this.#sitePolicy().withPage(site, needs, plan, settings), settings);
     });
-    const filled = (value: string): string =>
-      nonce === null
-        ? value
-            .replaceAll(SCRIPT_HASHES, [...new Set(inline.scriptHashes)].join(' '))
-            .replaceAll(STYLE_HASHES, [...new Set(inline.styleHashes)].join(' '))
-        : value.replaceAll(NONCE, nonce);
+    const filled = (value: string): string => {
+      let text = value;
+      for (const [name, source] of own) text = text.replaceAll(name, source);
+      return text;
+    };
     return this.#checked(shared.map(filled), isSiteWide);
   }
 
@@ -98,7 +102,10 @@ export class Policies {
     if (!isSiteWide) return inline;
     const { hashes } = this.#sitePolicy();
     const own = { ...inline, scriptHashes: inline.scriptHashes.filter((hash) => !hashes.has(hash)) };
-    if (own.scriptHashes.length + own.styleHashes.length > 0)
+    // An import map that differs from the site's has a report of its own.
+    const maps = layout.plan.tags.filter(({ rank }) => rank === RANK.importMap).map(({ tag }) => tag);
+    const [map] = inlineHashesOf(maps).scriptHashes;
+    if (own.styleHashes.length > 0 || own.scriptHashes.some((hash) => hash !== map))
       this.#report('inline code', () => notSiteWide(INLINE_CODE));
     return own;
   }
@@ -109,9 +116,8 @@ export class Policies {
   }
 
   #needsOfSite(options: SiteCspOptions, settings: PolicySettings): PolicyNeeds {
-    // A nonce of the app's own differs in each response, and has no say in what fits.
-    const existing = settings.existing.join('\n').replace(/'nonce-[^']*'/gi, NONCE);
-    return this.#siteNeeds.get(`${keyOf(options)} ${existing}`, () => this.#sitePolicy().needs(settings));
+    const key = `${keyOf(options)} ${settings.existing.join('\n')}`;
+    return this.#siteNeeds.get(key, () => this.#sitePolicy().needs(settings));
   }
 
   #settings(
@@ -123,7 +129,7 @@ export class Policies {
     const report = (error: AssetryError): void => this.#report(error.message, () => error);
     checkPolicyOptions(options, caller, report);
     return {
-      origin: options.origin ?? undefined,
+      origin: options.origin ? asText(options.origin) : undefined,
       extra: parseDirectives(options.extra),
       nonce,
       existing,
@@ -138,11 +144,24 @@ export class Policies {
   }
 }
 
-/** With a nonce, Vite's preloads get it from the page's meta tag, so their URLs are not worth a refused response. */
+/** A header's value with a stand-in for each nonce, which `own` maps to the nonce. The app may have its own. */
+function withoutNonces(value: string, own: Map<string, string>): string {
+  return value.replace(/'nonce-[\w+/=-]+'/gi, (source) => {
+    for (const [name, known] of own) if (known === source) return name;
+    const name = `'nonce-\0${own.size}'`;
+    own.set(name, source);
+    return name;
+  });
+}
+
+/** An import inherits the nonce, and Vite takes it from a meta tag. So their URLs are not worth a refused response. */
 function composeForPage(needs: PolicyNeeds, settings: PolicySettings): string[] {
   const values = compose(needs, settings);
   if (settings.nonce === null || sizeOf(values) < MOST_BYTES - 100) return values;
-  return compose({ ...needs, loads: needs.loads.filter(({ isPreload }) => !isPreload) }, settings);
+  return compose(
+    { ...needs, loads: needs.loads.filter(({ directive }) => directive !== 'script-src') },
+    settings,
+  );
 }
 
 function notSent(): AssetryError {

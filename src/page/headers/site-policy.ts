@@ -52,8 +52,11 @@ export class SitePolicy {
     return fitSiteNeeds(this.#needs, owners, settings);
   }
 
-  /** What a page needs beyond the site. It enters that page's own policy, and `onError` hears of it. */
-  beyond(page: PolicyNeeds, plan: PagePlan, settings: PolicySettings): PolicyNeeds {
+  /**
+   * Adds what a page needs beyond the site. That enters the page's own policy only, and `onError` hears of it.
+   * @param fitted What `needs` gave.
+   */
+  withPage(fitted: PolicyNeeds, page: PolicyNeeds, plan: PagePlan, settings: PolicySettings): PolicyNeeds {
     const site = this.#needs;
     const scripts = new Set([...site.scripts, ...site.modules].map(({ url, integrity }) => integrity ?? url));
     const styles = new Set(site.styles);
@@ -86,7 +89,8 @@ export class SitePolicy {
       );
     }
     reportBundles(plan.bundlePolicies, settings);
-    return rest;
+    const all = joinNeeds([fitted, rest]);
+    return rest.modules.length > 0 ? fitSiteNeeds(all, plan.importMap.owners, settings) : all;
   }
 }
 

@@ -37,10 +37,9 @@ export function allowsInline(sources: readonly string[], directive: string): boo
   );
 }
 
-/** @throws {AssetryError} `ERR_INVALID_ARGUMENT` */
-export function checkOrigin(origin: string): string {
-  if (/^https?:\/\/[a-z\d.:[\]-]+\/?$/i.test(origin)) return origin.replace(/\/$/, '');
-  throw new AssetryError(
+export function originError(origin: string): AssetryError | null {
+  if (/^https?:\/\/[a-z\d.:[\]-]+\/?$/i.test(origin)) return null;
+  return new AssetryError(
     'ERR_INVALID_ARGUMENT',
     `The origin ${quote(origin)} is not valid. Write it as "https://example.com".`,
   );
@@ -49,7 +48,10 @@ export function checkOrigin(origin: string): string {
 /** Null for a local URL where there is no origin, and for one that is relative to the page. */
 function inFull(url: string, origin: string | undefined): string | null {
   if (isRemote(url)) return url;
-  return origin !== undefined && isLocalUrl(url) ? checkOrigin(origin) + url : null;
+  if (origin === undefined || !isLocalUrl(url)) return null;
+  const error = originError(origin);
+  if (error) throw error;
+  return origin.replace(/\/$/, '') + url;
 }
 
 /** The source for just one URL, or null where its host is not known. Browsers ignore the query when they match. */

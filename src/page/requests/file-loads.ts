@@ -53,7 +53,7 @@ export class FileLoads {
     const url = String(file.attributes.src ?? file.attributes.href);
     // The key has the file's own name, where the URL may have a hashed one.
     const path = file.path ?? this.#servedAt(file.key.slice(file.kind.length + 1));
-    return [...file.needs, ...this.#reachedFrom([{ directive: directiveOf(file), url, path }])];
+    return [...file.needs, ...this.#reachedFrom([{ directive: directiveOf(file), url, path }], true)];
   }
 
   ofEntry(entry: Entry): readonly PolicyNeed[] {
@@ -85,11 +85,14 @@ export class FileLoads {
     });
   }
 
-  /** All that these files load, without them. */
-  #reachedFrom(roots: readonly Load[]): Load[] {
+  /**
+   * All that these files load, without them.
+   * @param mayChange False for a descriptor's files, which change only with its checksums.
+   */
+  #reachedFrom(roots: readonly Load[], mayChange = false): Load[] {
     const known = new Map(roots.map((load) => [`${load.directive} ${load.url}`, load]));
     const next = (from: Load): Load[] =>
-      this.#linksOf(from).flatMap((link) => {
+      this.#linksOf(from, mayChange).flatMap((link) => {
         const url = link.isLazy && from.directive === 'worker-src' ? null : resolve(link.url, from.url);
         if (url === null) return [];
         const directive = link.directive ?? from.directive;
@@ -103,18 +106,18 @@ export class FileLoads {
     return postOrder(roots, next).filter((load) => !own.has(load));
   }
 
-  #linksOf({ directive, path }: Load): readonly Link[] {
+  #linksOf({ directive, path }: Load, mayChange: boolean): readonly Link[] {
     const isStyle = directive === 'style-src';
     if (path === null || (!isStyle && !SCRIPT.test(path))) return [];
     return remember(this.#links, `${isStyle} ${path}`, () =>
-      (isStyle ? stylesheetLinks : scriptLinks)(this.#read(path)),
+      (isStyle ? stylesheetLinks : scriptLinks)(this.#read(path, mayChange)),
     );
   }
 
   /** Empty for a file that is missing or cannot be read, which the server reports when it is asked for it. */
-  #read(path: string): string {
+  #read(path: string, mayChange: boolean): string {
     try {
-      this.#catalog.tracker?.trackFile(path);
+      if (mayChange) this.#catalog.tracker?.trackFile(path);
       return entryType(path) === 'file' ? decode(readFileSync(path)).text : '';
     } catch (error) {
       if (isFileError(error)) return '';
@@ -152,6 +155,8 @@ function stylesheetLinks(css: string): Link[] {
 }
 
 function scriptLinks(code: string): Link[] {
+  // Most classic scripts have neither word, and then the lexer is not loaded.
+  if (!/import|\bfrom\s*["'/]/.test(code)) return [];
   return (scanModule(code)?.imports ?? []).flatMap(({ specifier: url, how }): Link[] => {
     const path = url.replace(/[?#].*/s, '');
     if (how === 'url')
