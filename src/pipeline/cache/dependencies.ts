@@ -1,9 +1,9 @@
 import { readFileSync, statSync } from 'node:fs';
 import { AssetryError, codeOf, isFileError } from '../../support/errors.js';
 import { hasSettled, stampOf } from '../../support/file-stamp.js';
+import { engineVersion } from '../../support/find-engine.js';
+import { loadEngine } from '../../support/load-engine.js';
 import { entryType, listFolder, realPath } from '../../support/paths.js';
-import { engineVersion } from '../engines/find-engine.js';
-import { loadEngine } from '../engines/load-engine.js';
 import { findFiles } from '../find-files.js';
 import { digestOf } from './digest.js';
 

@@ -2,13 +2,13 @@ import { basename, dirname, extname, join } from 'node:path';
 import { decode, decodeText } from '../../support/decode-text.js';
 import { AssetryError, messageOf, quote } from '../../support/errors.js';
 import { fileError } from '../../support/json-position.js';
+import { importAfresh } from '../../support/load-engine.js';
 import { didYouMean } from '../../support/nearest.js';
 import { displayPath } from '../../support/paths.js';
 import { isRecord } from '../../support/schema.js';
 import type { BuildContext } from '../build-context.js';
 import { formatLocation } from '../text/location.js';
 import { configError, INVALID_CONFIG, readConfigJson } from './config-file.js';
-import { importAfresh } from './load-engine.js';
 
 export interface PostcssConfig {
   /** Where it was written. Null for the options of the filter. */

@@ -1,8 +1,10 @@
 import { dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { type AssetryError, quote } from '../../support/errors.js';
+import { isPackageName, resolveFrom } from '../../support/find-engine.js';
 import { type JsonFile, jsonc } from '../../support/json-file.js';
 import { fileError } from '../../support/json-position.js';
+import { isOwnCode } from '../../support/load-engine.js';
 import { remember } from '../../support/maps.js';
 import { foldersUpFrom, packageOf, packagePlaces } from '../../support/node-packages.js';
 import { realPath } from '../../support/paths.js';
@@ -10,8 +12,6 @@ import { error, type JsonPath } from '../../support/problem.js';
 import { isRecord } from '../../support/schema.js';
 import type { BuildContext } from '../build-context.js';
 import { INVALID_CONFIG, readConfigJson } from './config-file.js';
-import { isPackageName, resolveFrom } from './find-engine.js';
-import { isOwnCode } from './load-engine.js';
 
 export type CompilerOptions = Readonly<Record<string, unknown>>;
 

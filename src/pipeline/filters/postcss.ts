@@ -1,14 +1,14 @@
 import { dirname, join, resolve } from 'node:path';
 import type Postcss from 'postcss';
 import { type AssetryError, messageOf, quote } from '../../support/errors.js';
+import { entryOf } from '../../support/find-engine.js';
+import { isOwnCode } from '../../support/load-engine.js';
 import { foldersUpFrom } from '../../support/node-packages.js';
 import { isRecord } from '../../support/schema.js';
 import { fileNameOf } from '../apply-filters.js';
 import type { BuildContext } from '../build-context.js';
 import { browserslistError, followBrowserslist } from '../engines/browserslist.js';
 import { configError } from '../engines/config-file.js';
-import { entryOf } from '../engines/find-engine.js';
-import { isOwnCode } from '../engines/load-engine.js';
 import { type PostcssConfig, postcssConfig } from '../engines/postcss-config.js';
 import type { Filter } from '../filter.js';
 import { compileError, locationOf } from '../text/location.js';

@@ -1,12 +1,12 @@
 import { dirname, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type * as Tailwind from '@tailwindcss/node';
+import { entryOf, resolveFrom } from '../../support/find-engine.js';
 import { packagePlaces } from '../../support/node-packages.js';
 import { entryType } from '../../support/paths.js';
 import { fileNameOf } from '../apply-filters.js';
 import { scanClasses } from '../cache/dependencies.js';
 import { digestOf } from '../cache/digest.js';
-import { entryOf, resolveFrom } from '../engines/find-engine.js';
 import type { Filter } from '../filter.js';
 import { compileError, isComplaint } from '../text/location.js';
 import { type Place, placeAt } from '../text/place.js';

@@ -1,10 +1,10 @@
 import { dirname, resolve } from 'node:path';
-import { engineVersion } from '../../pipeline/engines/find-engine.js';
-import { loadEngine } from '../../pipeline/engines/load-engine.js';
 import type { Formula, FormulaLoader, FormulaResource } from '../../pipeline/factory/formula.js';
 import { requireMethod } from '../../pipeline/require-argument.js';
 import { compileError, displayName, locationAt } from '../../pipeline/text/location.js';
 import type { SourceText } from '../../pipeline/text/traced-text.js';
+import { engineVersion } from '../../support/find-engine.js';
+import { loadEngine } from '../../support/load-engine.js';
 import { findFormulae, type TemplateBlock } from './find-formulae.js';
 import type { TwigEngine } from './twig.js';
 import { type NunjucksToken, nunjucksWord, twigWords, type Word } from './words.js';

@@ -3,11 +3,11 @@ import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { types } from 'node:util';
 import type satisfies from 'semver/functions/satisfies.js';
-import { AssetryError, messageOf, quote, unless } from '../../support/errors.js';
-import { lazy } from '../../support/lazy.js';
-import { packageOf } from '../../support/node-packages.js';
-import { displayPath, pathWithin } from '../../support/paths.js';
+import { AssetryError, messageOf, quote, unless } from './errors.js';
 import { entryOf, fieldAbove, isPackageName } from './find-engine.js';
+import { lazy } from './lazy.js';
+import { packageOf } from './node-packages.js';
+import { displayPath, pathWithin } from './paths.js';
 
 const assetry = lazy<{ peerDependencies: Record<string, string> }>(() => require('assetry/package.json'));
 const semverSatisfies = lazy<typeof satisfies>(() => require('semver/functions/satisfies.js'));

@@ -2,11 +2,11 @@ import { createRequire } from 'node:module';
 import { isAbsolute, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type * as ImportResolver from 'import-meta-resolve';
-import { AssetryError, codeOf, messageOf, quote, unless } from '../../support/errors.js';
-import { lazy } from '../../support/lazy.js';
-import { remember } from '../../support/maps.js';
-import { foldersUpFrom, packageOf, readFields } from '../../support/node-packages.js';
-import { entryType } from '../../support/paths.js';
+import { AssetryError, codeOf, messageOf, quote, unless } from './errors.js';
+import { lazy } from './lazy.js';
+import { remember } from './maps.js';
+import { foldersUpFrom, packageOf, readFields } from './node-packages.js';
+import { entryType } from './paths.js';
 
 // Node's own `import.meta.resolve` starts from another folder only behind a flag.
 const importResolver = lazy<typeof ImportResolver>(() => require('import-meta-resolve'));
