@@ -25,7 +25,10 @@ const site = (kinds) =>
   });
 
 function filesOf({ modules, entries }, hasCycles) {
-  const specifierOf = (at) => (modules[at].kind === 'external' ? `outside/${at}.js` : `./${at}.js`);
+  const specifierOf = (at) =>
+    modules[at].kind === 'external'
+      ? `outside/${at}.js`
+      : `./${at}.${modules[at].kind === 'common' ? 'cjs' : 'js'}`;
   const importing = (list) => list.map((at) => `import "${specifierOf(at)}";`).join('\n');
   const files = {
     'package.json': { type: 'module' },
@@ -34,6 +37,7 @@ function filesOf({ modules, entries }, hasCycles) {
   for (const [at, { kind, imports, lazy }] of modules.entries()) {
     const own = `log.push(${at});`;
     if (kind === 'external') files[`node_modules/outside/${at}.js`] = own;
+    else if (kind === 'common') files[`${at}.cjs`] = `module.exports = ${own}`;
     else
       files[`${at}.js`] = [
         importing(imports.filter((other) => hasCycles || other > at)),
@@ -49,8 +53,8 @@ function filesOf({ modules, entries }, hasCycles) {
 }
 
 it.each([
-  ['with cycles', [], true],
-  ['with external imports', ['external'], false],
+  ['with cycles', ['common'], true],
+  ['with external imports', ['external', 'common'], false],
 ])('runs each module once and in the order of the sources, in graphs %s', async (_, kinds, hasCycles) => {
   const holds = async (given) => {
     const external = { name: 'typescript', options: { external: ['outside'] } };

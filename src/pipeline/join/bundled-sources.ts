@@ -12,31 +12,41 @@ export function bundledSources(
   files: ReadonlySet<string>,
   context: BuildContext,
 ): SourceFinder {
-  let originals: Map<string, string> | undefined;
+  let originals: Map<string, Original> | undefined;
   return (name) => {
     // Newer versions of esbuild write a map's sources as URLs.
     const literal = resolve(root, name);
-    const standIn = standIns.get(literal) ?? standIns.get(resolve(root, decodePath(name)));
-    if (standIn) return sourceOf(standIns.has(literal) ? literal : resolve(root, decodePath(name)), standIn);
-    const path = files.has(literal) ? literal : resolve(root, decodePath(name));
+    const path = files.has(literal) || standIns.has(literal) ? literal : resolve(root, decodePath(name));
+    const standIn = standIns.get(path);
+    if (standIn) return sourceOf(path, standIn);
     const entry = given.get(path);
     if (entry) return entry.traced;
     if (files.has(path) && context.has(path)) return sourceOf(path, context.read(path));
     originals ??= originalsOf(files, context);
-    return sourceOf(path, originals.get(path) ?? '');
+    const original = originals.get(name) ?? originals.get(path);
+    return sourceOf(original?.path ?? path, original?.text ?? '');
   };
 }
 
+interface Original {
+  readonly path: string;
+  readonly text: string;
+}
+
 /** esbuild follows the maps that packages ship, which hold the text that those were made from. */
-function originalsOf(files: Iterable<string>, context: BuildContext): Map<string, string> {
-  const originals = new Map<string, string>();
+function originalsOf(files: Iterable<string>, context: BuildContext): Map<string, Original> {
+  const originals = new Map<string, Original>();
   for (const file of files) {
     const { sources, sourcesContent, sourceRoot } = context.readFields(`${file}.map`);
-    if (!Array.isArray(sources) || !Array.isArray(sourcesContent)) continue;
-    sources.forEach((source, index) => {
-      const path = resolve(dirname(file), String(sourceRoot ?? ''), String(source));
-      originals.set(path, String(sourcesContent[index] ?? ''));
-    });
+    if (!Array.isArray(sources)) continue;
+    for (const [index, source] of sources.map(String).entries()) {
+      // A name such as webpack://kit/./src/a.js is no path, but still belongs to the package.
+      const url = /^[a-z][\w-]+:/i.test(source) && URL.canParse(source) ? new URL(source) : null;
+      const way = url ? `./${url.host}${decodePath(url.pathname)}` : source;
+      const path = resolve(dirname(file), url ? '' : String(sourceRoot ?? ''), way);
+      const original = { path, text: String((Array.isArray(sourcesContent) && sourcesContent[index]) || '') };
+      for (const key of url ? [source, url.href] : [path]) originals.set(key, original);
+    }
   }
   return originals;
 }

@@ -1,13 +1,12 @@
-import { dirname, join } from 'node:path';
 import type * as Esbuild from 'esbuild';
 import { AssetryError } from '../../support/errors.js';
 import { remember } from '../../support/maps.js';
-import { foldersUpFrom } from '../../support/node-packages.js';
 import { exportedNames, importedNames, type Reexports, reexportsOf } from '../../syntax/js/reexports.js';
 import type { BuildContext } from '../build-context.js';
 import type { Bundled, Bundler, Pass } from '../join/bundler.js';
 import { isVirtual, resolvedTo, specifierOf, virtualName } from '../join/virtual-plugin.js';
 import { filterFor } from './esbuild-filter.js';
+import { hasNoSideEffects } from './module-facts.js';
 
 interface Provider {
   readonly input: string;
@@ -113,15 +112,5 @@ function shortcutsIn(
         code: ['export {};', ...lines].join('\n'),
       };
     }),
-  );
-}
-
-function hasNoSideEffects(path: string, context: BuildContext): boolean {
-  const file = foldersUpFrom(dirname(path))
-    .map((folder) => join(folder, 'package.json'))
-    .find((place) => context.has(place));
-  return (
-    file !== undefined &&
-    context.once(`side effects ${file}`, () => context.readFields(file).sideEffects === false)
   );
 }

@@ -10,7 +10,7 @@ import { Content } from '../content.js';
 import { safeName } from '../file-names.js';
 import type { PreparedSource } from '../join/prepare-source.js';
 import { isVirtual } from '../join/virtual-plugin.js';
-import { type Edit, edit, splice } from '../text/splice.js';
+import { type Edit, edit, withFirstLine } from '../text/splice.js';
 import type { TracedText } from '../text/traced-text.js';
 import { afterwards, loadStyles, lookUpName, nameTable, relativeUrl, STYLE_LOADER } from './browser-code.js';
 import type { BuildTarget } from './build-target.js';
@@ -135,7 +135,7 @@ export class ChunkWriter {
     const [name = stem] = [...inputs].slice(-1);
     const facts = { name, path: inputs.has(name) ? name : null, sourceRoot: null, type: 'js', module: true };
     const filters = unionOf([[finisherFor(roots) ?? []].flat(), ...roots.map((root) => root.filters)]);
-    const whole = leads.length > 0 ? splice([`${leads.join('')}\n`, linked]) : linked;
+    const whole = leads.length > 0 ? withFirstLine(leads.join(''), linked) : linked;
     const content = await applyFilters(new Content(facts, whole), filters, context);
 
     const size = held.reduce((sum, input) => sum + (metafile.inputs[input]?.bytes ?? 0), 0);

@@ -71,7 +71,7 @@ export async function linkGraphs(roots: readonly GraphRoot[], context: BuildCont
       members.flatMap(({ mapped }) => mapped.flatMap(({ specifier, hasTag }) => (hasTag ? specifier : []))),
     );
     return {
-      ...(await keepOrder(bundler, pass, bundled, (specifier) => !tagged.has(specifier), context)),
+      ...(await keepOrder(bundler, pass, bundled, (specifier) => tagged.has(specifier), context)),
       bundler,
       members,
       finisherFor,

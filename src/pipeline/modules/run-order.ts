@@ -1,8 +1,7 @@
 // With `splitting`, esbuild runs shared chunks and external imports ahead of the modules that the sources put first.
 import type * as Esbuild from 'esbuild';
 import { postOrder } from '../../support/graph.js';
-import { familyOf, typeOfPath } from '../content.js';
-import { isVirtual } from '../join/virtual-plugin.js';
+import { runsOf } from '../join/concatenate.js';
 
 /** A module that has code in the output, or an import that is left to the browser. */
 export interface Step {
@@ -10,97 +9,111 @@ export interface Step {
   readonly name: string;
   /** The output that runs it. Null for an external import. */
   readonly output: string | null;
+  /** True for CommonJS that its importer would run too late: after a step of another output. */
+  readonly isLate?: boolean;
 }
 
 export interface EntryOrder {
-  /** The output of the entry. */
+  readonly entry: string;
   readonly output: string;
-  /** As the sources give them. */
-  readonly steps: readonly Step[];
-  /** Whether the outputs run the steps in that order. */
-  readonly isKept: boolean;
+  /** Its steps as the sources give them, in runs that one output has in that order. */
+  readonly runs: readonly (readonly Step[])[];
+  /** The outputs and external specifiers that it must import first to keep that order. Null where none would do. */
+  readonly leads: readonly string[] | null;
 }
 
 const isStatic = ({ kind }: { kind: string }): boolean => kind === 'import-statement';
+const runnerOf = ({ name, output }: Step): string => output ?? name;
 
 /**
- * What each entry runs, a lazy one too.
- * @param counts Whether it matters when an external import runs.
+ * What each of these entries runs.
+ * @param counts Whether it matters when an input or an external import runs.
+ * @param starters The entries that do nothing but run a CommonJS module, by that module.
  */
 export function entryOrders(
   { inputs, outputs }: Esbuild.Metafile,
-  counts: (specifier: string) => boolean,
+  entries: readonly string[],
+  counts: (name: string) => boolean,
+  starters: ReadonlyMap<string, string> = new Map(),
 ): EntryOrder[] {
   const outputOf = new Map<string, string>();
-  for (const [output, held] of Object.entries(outputs)) {
-    for (const [input, { bytesInOutput }] of Object.entries(held.inputs))
-      if (bytesInOutput > 0 && !isVirtual(input) && !isData(input)) outputOf.set(input, output);
+  const placeOf = new Map<string, number>();
+  const byEntry = new Map<string | undefined, string>();
+  for (const [output, { inputs: held, entryPoint }] of Object.entries(outputs)) {
+    byEntry.set(entryPoint, output);
+    for (const [input, { bytesInOutput }] of Object.entries(held)) {
+      if (bytesInOutput > 0) outputOf.set(input, output);
+      placeOf.set(input, placeOf.size);
+    }
   }
+  const isCommon = (name: string): boolean => inputs[name]?.format === 'cjs';
+  // An external import stands among the outputs, under its specifier.
+  const loadedBy = (starts: readonly string[]): string[] =>
+    postOrder(starts, (name) => (outputs[name]?.imports ?? []).filter(isStatic).map(({ path }) => path));
 
-  return Object.entries(outputs).flatMap(([output, { entryPoint }]) => {
-    if (entryPoint === undefined) return [];
-    // An external import stands among the outputs, under its specifier.
-    const loaded = postOrder([output], (name) =>
-      (outputs[name]?.imports ?? []).filter(isStatic).map(({ path }) => path),
-    );
-    const rank = new Map(loaded.map((name, index) => [name, index]));
+  const stepsOf = (entry: string, output: string): Step[] => {
+    const loaded = new Set(loadedBy([output]));
     const importerOf = new Map<string, string>();
-    const written = postOrder([entryPoint], function* (name) {
+    const written = postOrder([entry], function* (name) {
       for (const { path, with: attributes } of (inputs[name]?.imports ?? []).filter(isStatic)) {
         if (!importerOf.has(path)) importerOf.set(path, name);
         if (!attributes) yield path;
       }
     });
-    const steps = written.flatMap((name): Step | [] => {
-      if (!inputs[name]) return rank.has(name) && counts(name) ? { name, output: null } : [];
-      const holder = outputOf.get(name);
-      if (holder === undefined || !rank.has(holder)) return [];
-      // CommonJS runs where it is first imported, wherever its code is.
-      const runner =
-        inputs[name].format === 'cjs' ? (outputOf.get(importerOf.get(name) ?? '') ?? output) : holder;
-      return { name, output: runner };
-    });
+    const steps = written
+      .filter((name) => loaded.has(inputs[name] ? (outputOf.get(name) ?? '') : name) && counts(name))
+      .map((name): Step => {
+        // CommonJS runs where it is first imported, wherever its code is.
+        const runner = isCommon(name)
+          ? (outputOf.get(importerOf.get(name) ?? '') ?? output)
+          : outputOf.get(name);
+        return { name, output: runner ?? null };
+      });
+    let next: string | null = output;
+    for (let index = steps.length - 1; index >= 0; index--) {
+      const { name, output: runner } = steps[index] as Step;
+      if (!isCommon(name)) next = runner;
+      else if (runner !== next) {
+        next = (starters.has(name) && byEntry.get(starters.get(name))) || runner;
+        steps[index] = { name, output: next, isLate: true };
+      }
+    }
+    return steps;
+  };
 
-    const places = new Map(
-      loaded.flatMap((name) =>
-        Object.keys(outputs[name]?.inputs ?? {}).map((input, index) => [input, index]),
-      ),
-    );
-    const rankOf = (step: Step): number => rank.get(step.output ?? step.name) ?? 0;
-    const shared = steps.filter(
-      (step) => step.output !== null && step.output !== output && inputs[step.name]?.format !== 'cjs',
-    );
-    const isKept =
-      isSorted(steps, (a, b) => rankOf(a) <= rankOf(b)) &&
-      isSorted(
-        shared,
-        (a, b) => a.output !== b.output || (places.get(a.name) ?? 0) < (places.get(b.name) ?? 0),
+  return entries.map((entry) => {
+    const output = byEntry.get(entry) as string;
+    const follows = (run: readonly Step[], step: Step): boolean => {
+      if (step.output === null || run[0]?.output !== step.output) return false;
+      const last = run.findLast(({ name }) => !isCommon(name));
+      // esbuild orders an entry's own code rightly, but a shared chunk for only one of its entries.
+      return (
+        step.output === output ||
+        !last ||
+        isCommon(step.name) ||
+        (placeOf.get(last.name) ?? 0) < (placeOf.get(step.name) ?? 0)
       );
-    return { output, steps, isKept };
+    };
+    const runs = runsOf(stepsOf(entry, output), follows);
+    const wanted = runs.map(([first]) => runnerOf(first as Step));
+    const keepsOrder = (leads: readonly string[]): boolean =>
+      String(loadedBy([...leads, output]).filter((name) => wanted.includes(name))) === String(wanted);
+    return {
+      entry,
+      output,
+      runs,
+      leads: [[], wanted.filter((name) => name !== output)].find(keepsOrder) ?? null,
+    };
   });
-}
-
-function isData(input: string): boolean {
-  const type = typeOfPath(input);
-  return type !== '' && familyOf(type) !== 'js';
-}
-
-function isSorted(steps: readonly Step[], inOrder: (a: Step, b: Step) => boolean): boolean {
-  return steps.every((step, index) => index === 0 || inOrder(steps[index - 1] as Step, step));
 }
 
 /**
  * An entry's steps up to the last that cannot be made to wait, in parts that each need an import of their own.
-
  * @param awaiting The modules with a top-level `await`, and those that import one.
  */
-export function partsOf({ output, steps }: EntryOrder, awaiting: ReadonlySet<string>): Step[][] {
+export function partsOf({ output, runs }: EntryOrder, awaiting: ReadonlySet<string>): Step[][] {
   const isEager = (step: Step): boolean => step.output === null || awaiting.has(step.name);
+  const steps = runs.flat();
   const head = steps.slice(0, steps.findLastIndex((step) => isEager(step) && step.output !== output) + 1);
-  const parts: Step[][] = [];
-  for (const [index, step] of head.entries()) {
-    if (index === 0 || isEager(step) || isEager(head[index - 1] as Step)) parts.push([]);
-    parts.at(-1)?.push(step);
-  }
-  return parts;
+  return runsOf(head, ([first], step) => !isEager(first as Step) && !isEager(step));
 }

@@ -65,6 +65,11 @@ export class MappedText extends TracedText {
 /** A text that was only cut and joined. Its map has a segment for each line and each cut. */
 export class CopiedText extends MappedText {}
 
+/** Whether a compiler made a text, whose map then has a segment for each word. */
+export function isCompiled(text: TracedText): text is MappedText {
+  return text instanceof MappedText && !(text instanceof CopiedText);
+}
+
 /** The text that one of a map's sources stands for. */
 export type SourceFinder = (name: string, content: string | null) => TracedText;
 

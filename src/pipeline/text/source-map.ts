@@ -4,7 +4,7 @@ import type { SourceMapMappings, SourceMapSegment } from '@jridgewell/sourcemap-
 import { lazy } from '../../support/lazy.js';
 import { remember } from '../../support/maps.js';
 import { familyOf, typeOfPath } from '../content.js';
-import { CopiedText, codec, MappedText, type StepMap } from './mapped-text.js';
+import { CopiedText, codec, isCompiled, MappedText, type StepMap } from './mapped-text.js';
 import { LINE_END, SourceText, type TracedText } from './traced-text.js';
 
 const remapping = lazy<typeof Remapping>(() => require('@jridgewell/remapping'));
@@ -27,8 +27,7 @@ export function writeSourceMap(
   nameOf: (source: SourceText) => string,
   { file, withData }: MapOptions,
 ): string {
-  const isCompiled = text instanceof MappedText && !(text instanceof CopiedText);
-  const { inputs, names, mappings } = compose(isCompiled ? text.stepMap() : mapOfWords(text));
+  const { inputs, names, mappings } = compose(isCompiled(text) ? text.stepMap() : mapOfWords(text));
   const sources = inputs as SourceText[];
   return JSON.stringify({
     version: 3,

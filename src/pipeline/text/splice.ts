@@ -1,7 +1,7 @@
 import type * as Magic from 'magic-string';
 import { lazy } from '../../support/lazy.js';
 import type { Span } from '../../syntax/span.js';
-import { CopiedText, MappedText } from './mapped-text.js';
+import { CopiedText, isCompiled, MappedText } from './mapped-text.js';
 import { TracedText } from './traced-text.js';
 
 const magic = lazy<typeof Magic>(() => require('magic-string'));
@@ -45,10 +45,18 @@ export function edit(input: TracedText, edits: readonly Edit[]): TracedText {
   const editor = new (magic().MagicString)(input.text);
   for (const { start, end, instead } of edits) editor.update(start, end, instead, REPLACED);
   // Composing a second map would take longer than all else that is done for a chunk.
-  if (keepsPlaces && input instanceof MappedText && !(input instanceof CopiedText))
-    return new MappedText(editor.toString(), input.stepMap);
+  if (keepsPlaces && isCompiled(input)) return new MappedText(editor.toString(), input.stepMap);
   const makeMap = () => ({ inputs: [input], names: [], mappings: editor.generateDecodedMap().mappings });
   return new CopiedText(editor.toString(), makeMap);
+}
+
+/** A line that nobody wrote, and then a text. */
+export function withFirstLine(line: string, input: TracedText): TracedText {
+  if (!isCompiled(input)) return splice([`${line}\n`, input]);
+  return new MappedText(`${line}\n${input.text}`, () => {
+    const { mappings, ...rest } = input.stepMap();
+    return { ...rest, mappings: typeof mappings === 'string' ? `;${mappings}` : [[], ...mappings] };
+  });
 }
 
 function textOf(part: Part): string {
