@@ -114,6 +114,13 @@ describe('a module that bundles share', () => {
     expect(load(build.root).page().add('c').render()).not.toContain('importmap');
   });
 
+  it('is a warning where one bundle has it as a classic script', async () => {
+    const files = { 'old.js': 'var old = 1;', 'app.js': 'import "./old.js";' };
+    const build = (old) => buildIn(site(files, { base: { js: [old] }, app: { js: './app.js' } }));
+    expect((await build('./old.js')).warnings).toEqual([expect.stringMatching(/old\.js:1:1: .*runs twice/)]);
+    expect((await build({ src: './old.js', type: 'module' })).warnings).toEqual([]);
+  });
+
   it('is built again, with all that names it, when it changes', async () => {
     const root = site(SHOP, SHOP_BUNDLES);
     const before = await buildIn(root);
@@ -229,6 +236,11 @@ describe('imported stylesheets', () => {
       styles: ['https://fonts.example/a.css'],
       assets: named(build, /^dot-/),
     });
+  });
+
+  it.each(['scss', 'css'])('name the scripts that lead to a mistake in %s', async (type) => {
+    const files = { 'a.js': 'import "./b.js";', 'b.js': `import "./c.${type}";`, [`c.${type}`]: 'a {' };
+    expect((await failureOf(built(files, { js: './a.js' }))).message).toMatch(/c\.s?css:1:.*b\.js.*a\.js/s);
   });
 
   it('give no names', async () => {

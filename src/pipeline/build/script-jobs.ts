@@ -12,6 +12,7 @@ import { type BundleScripts, prepareBundle } from './bundle-scripts.js';
 import { cachedJob } from './cached-job.js';
 import type { BuildSetup } from './config-jobs.js';
 import type { Job, JobResult } from './job.js';
+import { warnOfListedAndImported } from './listed-and-imported.js';
 import { OutputCollector } from './output-collector.js';
 import { readSources } from './read-sources.js';
 import { sizeOf, writeJoined } from './write-joined.js';
@@ -71,6 +72,11 @@ export function runGraphJob(
       await writer.writeChunks();
       for (const member of graph.members) places.set(member.root, { member, writer });
     }
+    warnOfListedAndImported(
+      [...places.values()].map(({ member }) => member),
+      setup.config,
+      part,
+    );
     for (const bundle of bundles) await writeBundle(bundle, places.get(bundle.root) ?? null, collector, part);
     return collector;
   };

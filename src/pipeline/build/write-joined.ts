@@ -12,7 +12,9 @@ import { filtersIn } from '../join/module-settings.js';
 import type { PendingSource } from '../join/prepare-source.js';
 import type { BuildTarget } from '../modules/build-target.js';
 import { warnOfImportCalls } from '../modules/classic-imports.js';
+import { type Step, withChain } from '../text/place.js';
 import { stylesheetOf } from '../text/syntax.js';
+import type { SourceText } from '../text/traced-text.js';
 import { withDefaultFilters } from './default-filters.js';
 import type { Job } from './job.js';
 import type { OutputCollector } from './output-collector.js';
@@ -91,12 +93,17 @@ export function fileSource(
 /** The files that are made of stylesheets which a script names. */
 export async function buildStylesheets(
   paths: readonly string[],
-  stem: string,
-  filters: readonly Filter[],
+  {
+    stem,
+    filters,
+    chainOf,
+  }: { stem: string; filters: readonly Filter[]; chainOf?: (path: string) => readonly Step[] },
   { collector, manager }: BuildTarget,
   context: BuildContext,
 ): Promise<string[]> {
   const sources = paths.map((path) => fileSource(path, 'css', filters, manager, context));
+  for (const { content } of sources)
+    withChain(content.traced as SourceText, () => chainOf?.(content.facts.name) ?? []);
   const [outputs = []] = await buildLists([sources], { stem, separate: false }, collector, context);
   return outputs.map(({ file }) => file);
 }

@@ -4,6 +4,7 @@ import { GUARD_WORDS } from '../../syntax/js/guards.js';
 import { offsetsOf, placesMentioning } from '../../syntax/js/mentions.js';
 import type { BuildContext } from '../build-context.js';
 import type { Content } from '../content.js';
+import { shippedFileOf } from '../join/bundled-sources.js';
 import { locationAt } from '../text/location.js';
 import type { SourceText, TracedText } from '../text/traced-text.js';
 import { faultsFor } from './browser-faults.js';
@@ -18,7 +19,7 @@ export function warnOfFaults({ traced, facts }: Content, context: BuildContext):
   const { text } = traced;
   // Most scripts are never parsed: they have no sign of a fault, or only in packages that take care.
   const suspected = faultsFor(traced, facts.module)
-    .map((fault) => ({ ...fault, counts: untrustedIn(traced, fault) }))
+    .map((fault) => ({ ...fault, counts: untrustedIn(traced, fault, context) }))
     .filter(({ signs, counts }) =>
       signs.some((sign) =>
         text.length > MOST_TRACED ? text.includes(sign) : offsetsOf(sign, text).some(counts),
@@ -44,13 +45,22 @@ export function warnOfFaults({ traced, facts }: Content, context: BuildContext):
 }
 
 /** A test of whether the code at an offset comes from anything but a package that the fault trusts. */
-function untrustedIn(traced: TracedText, { trustsPackage }: BrowserFault): (offset: number) => boolean {
+function untrustedIn(
+  traced: TracedText,
+  { trustsPackage }: BrowserFault,
+  context: BuildContext,
+): (offset: number) => boolean {
   if (!trustsPackage) return () => true;
   const trusted = new Map<SourceText, boolean>();
+  const fileTextOf = (source: SourceText): string => {
+    const file = shippedFileOf(source);
+    return file === undefined ? source.text : context.read(file).toString();
+  };
   return (offset) => {
     const source = traced.trace(offset)?.source;
     return (
-      !source || !remember(trusted, source, () => IN_PACKAGE.test(source.name) && trustsPackage(source.text))
+      !source ||
+      !remember(trusted, source, () => IN_PACKAGE.test(source.name) && trustsPackage(fileTextOf(source)))
     );
   };
 }

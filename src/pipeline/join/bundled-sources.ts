@@ -2,8 +2,15 @@ import { dirname, resolve } from 'node:path';
 import { decodePath } from '../../support/paths.js';
 import type { BuildContext } from '../build-context.js';
 import type { SourceFinder } from '../text/mapped-text.js';
-import { sourceOf } from '../text/traced-text.js';
+import { type SourceText, sourceOf } from '../text/traced-text.js';
 import type { GraphSources } from './sources-plugin.js';
+
+const shippedFiles = new WeakMap<SourceText, string>();
+
+/** For a source that only a package's map names, the file in the package that was made from it. */
+export function shippedFileOf(source: SourceText): string | undefined {
+  return shippedFiles.get(source);
+}
 
 /** Finds the sources that a graph's map names. They have been read already, so esbuild need not send them back. */
 export function bundledSources(
@@ -24,13 +31,17 @@ export function bundledSources(
     if (files.has(path) && context.has(path)) return sourceOf(path, context.read(path));
     originals ??= originalsOf(files, context);
     const original = originals.get(name) ?? originals.get(path);
-    return sourceOf(original?.path ?? path, original?.text ?? '');
+    const source = sourceOf(original?.path ?? path, original?.text ?? '');
+    if (original) shippedFiles.set(source, original.file);
+    return source;
   };
 }
 
 interface Original {
   readonly path: string;
   readonly text: string;
+  /** The file that was made from it. */
+  readonly file: string;
 }
 
 /** esbuild follows the maps that packages ship, which hold the text that those were made from. */
@@ -44,7 +55,11 @@ function originalsOf(files: Iterable<string>, context: BuildContext): Map<string
       const url = /^[a-z][\w-]+:/i.test(source) && URL.canParse(source) ? new URL(source) : null;
       const way = url ? `./${url.host}${decodePath(url.pathname)}` : source;
       const path = resolve(dirname(file), url ? '' : String(sourceRoot ?? ''), way);
-      const original = { path, text: String((Array.isArray(sourcesContent) && sourcesContent[index]) || '') };
+      const original = {
+        file,
+        path,
+        text: String((Array.isArray(sourcesContent) && sourcesContent[index]) || ''),
+      };
       for (const key of url ? [source, url.href] : [path]) originals.set(key, original);
     }
   }

@@ -76,6 +76,11 @@ export class Bundler {
     this.#needsHelp = settings.compilerOf !== undefined || listed.some(({ untouched }) => !untouched);
   }
 
+  /** The paths of the sources that it was given. */
+  get listed(): ReadonlySet<string> {
+    return new Set(this.#paths.values());
+  }
+
   /** The path of an input of the metafile, without a query or attributes. */
   pathOf(input: string): string {
     const path = resolve(this.root, input.replace(/ with \{.*\}$/, ''));
@@ -139,8 +144,7 @@ export class Bundler {
       result = await build([reader], /./).catch(async (error) => {
         const importers = new Map<string, string>();
         await unlessRefused(build([importersPlugin(importers), reader], /./));
-        const listed = new Set(this.#paths.values());
-        throw esbuildError(error, find, (file) => chainTo(resolve(root, file), importers, listed));
+        throw esbuildError(error, find, (file) => chainTo(resolve(root, file), importers, this.listed));
       });
       this.#needsHelp = true;
     }

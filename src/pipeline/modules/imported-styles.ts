@@ -1,11 +1,15 @@
 import { parse, resolve } from 'node:path';
+import type * as Esbuild from 'esbuild';
 import { postOrder } from '../../support/graph.js';
 import { remember } from '../../support/maps.js';
 import { buildStylesheets } from '../build/write-joined.js';
 import type { BuildContext } from '../build-context.js';
 import { safeName } from '../file-names.js';
+import type { Bundler } from '../join/bundler.js';
+import { chainTo } from '../join/importers.js';
 import { STYLESHEET_STAND_IN } from '../join/stand-ins.js';
 import { isVirtual } from '../join/virtual-plugin.js';
+import type { Step } from '../text/place.js';
 import type { BuildTarget } from './build-target.js';
 import type { ChunkPlan } from './chunk-plan.js';
 import { unionOf } from './graph-root.js';
@@ -43,11 +47,25 @@ export async function buildImportedStyles(
     const [first = ''] = group;
     const owners = members.filter(({ files }) => files.has(first)).map(({ root }) => root);
     const filters = unionOf(owners.map(({ asked }) => asked));
-    built.set(first, await buildStylesheets(group, safeName(parse(first).name), filters, target, context));
+    const chainOf = (path: string): Step[] =>
+      importersOf(path, bundler, metafile).map((name) => ({ how: 'imported by', name }));
+    built.set(
+      first,
+      await buildStylesheets(group, { stem: safeName(parse(first).name), filters, chainOf }, target, context),
+    );
   }
   return new Map(
     [...lists].map(([output, paths]) => [output, paths.flatMap((path) => built.get(path) ?? [])]),
   );
+}
+
+/** The scripts through which a stylesheet is reached, nearest first. */
+function importersOf(path: string, bundler: Bundler, { inputs }: Esbuild.Metafile): string[] {
+  const importers = new Map<string, string>();
+  for (const [input, { imports }] of Object.entries(inputs))
+    for (const target of isVirtual(input) ? [] : imports)
+      importers.set(bundler.pathOf(target.path), bundler.pathOf(input));
+  return chainTo(path, importers, bundler.listed);
 }
 
 /** The longest runs that each list has either whole and in that order, or not at all. */

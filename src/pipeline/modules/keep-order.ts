@@ -4,7 +4,7 @@ import type { BuildContext } from '../build-context.js';
 import type { Bundled, Bundler, Pass } from '../join/bundler.js';
 import { specifierOf, type VirtualModule, virtualName } from '../join/virtual-plugin.js';
 import { awaitingModules, modulesWithEffects, NO_TOP_LEVEL_AWAIT } from './module-facts.js';
-import { type EntryOrder, entryOrders, partsOf, type Step } from './run-order.js';
+import { type EntryOrder, entryOrders, partsOf, type RunStep } from './run-order.js';
 
 const DEFERRED = virtualName('deferred');
 /** About what a visitor downloads for one more chunk, counted in modules that are put into a function. */
@@ -83,7 +83,7 @@ class Parts {
   }
 
   /** What a plugin made has no path to import it by, and goes along with its importer. */
-  importing(steps: readonly Step[]): string {
+  importing(steps: readonly RunStep[]): string {
     const files = steps.filter(
       ({ name, output }) => output !== null && !/^(?:[\w-]{2,}|\(disabled\)):/.test(name),
     );
@@ -94,7 +94,7 @@ class Parts {
   }
 
   /** Gives the entry's name. */
-  add(steps: readonly Step[]): string {
+  add(steps: readonly RunStep[]): string {
     return remember(this.#names, this.importing(steps), () => virtualName(`part-${this.#names.size}`));
   }
 
@@ -131,7 +131,7 @@ async function defer(
   pass: Pass,
 ): Promise<OrderedGraph> {
   const parts = new Parts(bundler, pass);
-  const leadOf = (steps: readonly Step[]): string =>
+  const leadOf = (steps: readonly RunStep[]): string =>
     steps[0]?.output === null ? steps[0].name : parts.add(steps);
   const leads = new Map(orders.map((order) => [order.entry, partsOf(order, awaiting).map(leadOf)]));
   // Each part cuts the chunks anew, so that any module may end up in a shared one.

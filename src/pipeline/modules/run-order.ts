@@ -4,12 +4,12 @@ import { postOrder } from '../../support/graph.js';
 import { runsOf } from '../join/concatenate.js';
 
 /** A module that has code in the output, or an import that is left to the browser. */
-export interface Step {
+export interface RunStep {
   /** An input of the metafile, or a specifier. */
   readonly name: string;
   /** The output that runs it. Null for an external import. */
   readonly output: string | null;
-  /** True for CommonJS that its importer would run too late: after a step of another output. */
+  /** True for CommonJS that its importer would run too late: after the step that follows it. */
   readonly isLate?: boolean;
 }
 
@@ -17,13 +17,16 @@ export interface EntryOrder {
   readonly entry: string;
   readonly output: string;
   /** Its steps as the sources give them, in runs that one output has in that order. */
-  readonly runs: readonly (readonly Step[])[];
+  readonly runs: readonly (readonly RunStep[])[];
   /** The outputs and external specifiers that it must import first to keep that order. Null where none would do. */
   readonly leads: readonly string[] | null;
 }
 
+/** Stands for an output that is yet to be made. */
+const NOWHERE = '(nowhere)';
+
 const isStatic = ({ kind }: { kind: string }): boolean => kind === 'import-statement';
-const runnerOf = ({ name, output }: Step): string => output ?? name;
+const runnerOf = ({ name, output }: RunStep): string => output ?? name;
 
 /**
  * What each of these entries runs.
@@ -51,7 +54,7 @@ export function entryOrders(
   const loadedBy = (starts: readonly string[]): string[] =>
     postOrder(starts, (name) => (outputs[name]?.imports ?? []).filter(isStatic).map(({ path }) => path));
 
-  const stepsOf = (entry: string, output: string): Step[] => {
+  const stepsOf = (entry: string, output: string): RunStep[] => {
     const loaded = new Set(loadedBy([output]));
     const importerOf = new Map<string, string>();
     const written = postOrder([entry], function* (name) {
@@ -62,28 +65,33 @@ export function entryOrders(
     });
     const steps = written
       .filter((name) => loaded.has(inputs[name] ? (outputOf.get(name) ?? '') : name) && counts(name))
-      .map((name): Step => {
+      .map((name): RunStep => {
         // CommonJS runs where it is first imported, wherever its code is.
         const runner = isCommon(name)
           ? (outputOf.get(importerOf.get(name) ?? '') ?? output)
           : outputOf.get(name);
         return { name, output: runner ?? null };
       });
-    let next: string | null = output;
+    let next: RunStep = { name: entry, output };
     for (let index = steps.length - 1; index >= 0; index--) {
-      const { name, output: runner } = steps[index] as Step;
-      if (!isCommon(name)) next = runner;
-      else if (runner !== next) {
-        next = (starters.has(name) && byEntry.get(starters.get(name))) || runner;
-        steps[index] = { name, output: next, isLate: true };
-      }
+      const step = steps[index] as RunStep;
+      const { name } = step;
+      const isInTurn =
+        step.output === next.output && (step.output === output || importerOf.get(name) === next.name);
+      if (isCommon(name) && !isInTurn)
+        steps[index] = {
+          name,
+          output: (starters.has(name) && byEntry.get(starters.get(name))) || NOWHERE,
+          isLate: true,
+        };
+      if (!isCommon(name) || !isInTurn) next = steps[index] as RunStep;
     }
     return steps;
   };
 
   return entries.map((entry) => {
     const output = byEntry.get(entry) as string;
-    const follows = (run: readonly Step[], step: Step): boolean => {
+    const follows = (run: readonly RunStep[], step: RunStep): boolean => {
       if (step.output === null || run[0]?.output !== step.output) return false;
       const last = run.findLast(({ name }) => !isCommon(name));
       // esbuild orders an entry's own code rightly, but a shared chunk for only one of its entries.
@@ -95,9 +103,10 @@ export function entryOrders(
       );
     };
     const runs = runsOf(stepsOf(entry, output), follows);
-    const wanted = runs.map(([first]) => runnerOf(first as Step));
+    const wanted = runs.map(([first]) => runnerOf(first as RunStep));
     const keepsOrder = (leads: readonly string[]): boolean =>
-      String(loadedBy([...leads, output]).filter((name) => wanted.includes(name))) === String(wanted);
+      String(loadedBy([...leads, output]).filter((name) => wanted.includes(name))) === String(wanted) &&
+      !wanted.includes(NOWHERE);
     return {
       entry,
       output,
@@ -111,9 +120,9 @@ export function entryOrders(
  * An entry's steps up to the last that cannot be made to wait, in parts that each need an import of their own.
  * @param awaiting The modules with a top-level `await`, and those that import one.
  */
-export function partsOf({ output, runs }: EntryOrder, awaiting: ReadonlySet<string>): Step[][] {
-  const isEager = (step: Step): boolean => step.output === null || awaiting.has(step.name);
+export function partsOf({ output, runs }: EntryOrder, awaiting: ReadonlySet<string>): RunStep[][] {
+  const isEager = (step: RunStep): boolean => step.output === null || awaiting.has(step.name);
   const steps = runs.flat();
   const head = steps.slice(0, steps.findLastIndex((step) => isEager(step) && step.output !== output) + 1);
-  return runsOf(head, ([first], step) => !isEager(first as Step) && !isEager(step));
+  return runsOf(head, ([first], step) => !isEager(first as RunStep) && !isEager(step));
 }

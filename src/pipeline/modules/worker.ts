@@ -125,8 +125,7 @@ async function buildAsset(
   if (familyOf(typeOfPath(path)) !== 'css') return scope.collector.link(path, '', scope.filters, context);
   const [file = ''] = await buildStylesheets(
     [path],
-    safeName(parse(path).name),
-    scope.filters,
+    { stem: safeName(parse(path).name), filters: scope.filters },
     scope,
     context,
   );
