@@ -81,10 +81,13 @@ async function serve({ debug, place, tamper = () => null }) {
   // A prefix cannot be http://, which is all that the loopback has.
   const onLoopback = (text) => String(text).replaceAll(CDN, cdn);
   const rewrite = (_, response, next) => {
-    const [setHeader, end] = [response.setHeader.bind(response), response.end.bind(response)];
-    response.setHeader = (name, value) =>
-      /length/i.test(name) ? response : setHeader(name, onLoopback(value));
-    response.end = (body) => end(onLoopback(body ?? ''));
+    const end = response.end.bind(response);
+    response.end = (body) => {
+      response.removeHeader('content-length');
+      for (const [name, value] of Object.entries(response.getHeaders()))
+        response.setHeader(name, onLoopback(value));
+      return end(onLoopback(body ?? ''));
+    };
     next();
   };
   const app = express()
@@ -95,7 +98,19 @@ async function serve({ debug, place, tamper = () => null }) {
     const page = response.locals.page.add('app').icon('data:image/png;base64,');
     response.send(`<!doctype html><head>${page.render('head')}</head><body>${page.render('footer')}</body>`);
   });
-  return { origin: await listen(app), build, reports };
+  // Without the binding: a policy of hashes, and a bundle that is added once the head is written.
+  const plain = (request, response) => {
+    const page = site.page().icon('data:image/png;base64,');
+    const early = request.url === '/late' ? page.render('head') : '';
+    page.add('app');
+    if (!early) response.setHeader('content-security-policy', page.csp({ origin }));
+    response.setHeader('content-type', 'text/html');
+    response.end(`<!doctype html><head>${early || page.render('head')}</head><body>${page.render('footer')}`);
+  };
+  const origin = await listen((request, response) =>
+    (['/late', '/hashes'].includes(request.url) ? plain : app)(request, response),
+  );
+  return { origin, build, reports };
 }
 
 describe.each(Object.keys(BROWSERS))('in %s under a strict policy', (name) => {
@@ -130,6 +145,17 @@ describe.each(Object.keys(BROWSERS))('in %s under a strict policy', (name) => {
       reports: [],
       warnings: [],
     });
+  });
+
+  it.each([
+    ['/hashes', []],
+    ['/late', [expect.stringContaining('unchecked')]],
+  ])('they also run on %s', async (path, expected) => {
+    const { origin, reports } = await serve({ debug: false, place: 'root' });
+    const { page, failures, errors } = await visit(origin + path);
+    expect(await page.evaluate('run()')).toMatchObject({ chart: ['router', '5px'], answers: [42, 42] });
+    expect(await page.evaluate('openHelp()')).toBe('help 1');
+    expect({ failures, errors, reports }).toEqual({ failures: [], errors: [], reports: expected });
   });
 
   it.each([

@@ -1,9 +1,11 @@
 import { readdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { Site } from 'assetry';
 import { describe, expect, it } from 'vitest';
 import { buildIn, built, failureOf, originOf, projectWith, runScripts } from '../helpers/building.js';
+import { assetry } from '../helpers/command.js';
 import { integrityOf, release, under, writeFiles } from '../helpers/files.js';
+import { failWith } from '../helpers/fs-faults.js';
 import { runBundles, scriptsOf } from '../helpers/modules.js';
 import { elementsOf } from '../helpers/pages.js';
 
@@ -171,6 +173,20 @@ describe('a page with chunks', () => {
       expect(errors).toEqual([expect.stringMatching(/unchecked: .*\/build\/chart-/)]);
     },
   );
+});
+
+it('publishes each file after those that it loads', async () => {
+  const { root, manifest } = await buildIn(site(SHOP, SHOP_BUNDLES));
+  const placed = [];
+  failWith('renameSync', 'EIO', (_, to) => placed.push(basename(to)) < 0);
+  expect((await assetry(root, ['publish', 'out'])).status).toBe(0);
+  const pairs = Object.entries(manifest.references).flatMap(([file, lists]) =>
+    Object.values(lists)
+      .flat()
+      .map((other) => [other, file]),
+  );
+  expect(pairs).toHaveLength(4);
+  for (const pair of pairs) expect(placed.filter((file) => pair.includes(file))).toEqual(pair);
 });
 
 describe('import()', () => {

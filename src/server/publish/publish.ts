@@ -9,6 +9,7 @@ import { displayPath, entryType } from '../../support/paths.js';
 import type { FileChange } from '../../support/staged-write.js';
 import { CODINGS } from '../content/codings.js';
 import { diffFolder, obstacleTo } from './diff.js';
+import { inLoadOrder } from './load-order.js';
 import { planOutputs } from './plan.js';
 import { ancestorsOf, create, type PublishedFile } from './published-file.js';
 import { PublishRecord, typeAt } from './record.js';
@@ -84,7 +85,10 @@ export async function publish(
     await lock.write([
       ...recordBefore,
       ...[...inTheWay, ...removed, ...namesOf(compressed)].map(remove),
-      ...changed.filter(({ type }) => type !== 'compressed').map(write),
+      ...inLoadOrder(
+        changed.filter(({ type }) => type !== 'compressed'),
+        project,
+      ).map(write),
       ...compressed.map(write),
       ...record.changes(),
     ]);
