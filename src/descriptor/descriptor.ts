@@ -36,6 +36,7 @@ export interface Descriptor {
     readonly modules?: readonly string[];
   };
   readonly imports?: Readonly<Record<string, string>>;
+  readonly staticImports?: Readonly<Record<string, readonly string[]>>;
   readonly files?: Readonly<Record<string, string>>;
   readonly npm?: { readonly name: string; readonly path: string };
 }

@@ -5,6 +5,7 @@ import type { GraphNode } from '../order/dependency-graph.js';
 import { FOOTER, HEAD } from '../sections.js';
 import type { PagePlan } from './page-plan.js';
 import { attributeOf, byRank, hasRel, type PageTag, RANK } from './page-tag.js';
+import { isPlannedPreload } from './preloads.js';
 import type { RenderLog } from './render-log.js';
 
 const LINKS_FOR_BODY = ['preload', 'preconnect', 'prefetch', 'dns-prefetch'];
@@ -46,6 +47,8 @@ export function checkCanCome(log: RenderLog, pageTag: PageTag): void {
 export function checkAgainstRendered(log: RenderLog, plan: PagePlan, tags: readonly PageTag[]): void {
   const current = new Map(tags.map((tag) => [tag.key, tag]));
   for (const [key, before] of log.tags) {
+    // A preload that the page no longer needs does no harm.
+    if (isPlannedPreload(before)) continue;
     const now = current.get(key);
     if (before.rank === RANK.importMap ? coversImports(before, plan) : now && isSameTag(now, before))
       continue;

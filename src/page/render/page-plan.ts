@@ -10,6 +10,7 @@ import { HEAD } from '../sections.js';
 import { fallbackFor } from './fallback.js';
 import { contentsOf, type ImportMap, importMapOf, importMapTag } from './import-map.js';
 import { byRank, type PageTag, pageTag, RANK, VITE_NONCE } from './page-tag.js';
+import { preloadTags } from './preloads.js';
 import type { SiteModules } from './site-import-map.js';
 
 /** The tags of a page's scripts and stylesheets. It holds no nonce and no inline code, so pages can share it. */
@@ -45,11 +46,12 @@ export function makePlan(
   const { modules, files } = contentsOf(ordered);
   const shared = site?.mapFor(modules, files);
   const importMap = shared?.importMap ?? importMapOf(sources.catalog, modules, files);
+  const nodes = graph.filter((node): node is FileNode => node.file !== null);
   const tags = [
-    ...graph.filter((node): node is FileNode => node.file !== null).map((node) => fileTag(node, sources)),
+    ...nodes.map((node) => fileTag(node, sources)),
     ...(shared?.tags ?? importMapTag(importMap)),
     ...(hasNonce ? viteNonceTag(files) : []),
-    ...preloadTags(files),
+    ...preloadTags(nodes, importMap, sources.catalog),
   ];
   const bundlePolicies = [...withRequirements(requests).keys()].flatMap(({ policies }) => policies);
   return { id, tags: tags.sort(byRank), graph, importMap, bundlePolicies };
@@ -77,16 +79,4 @@ function fileTag({ key, id, kind, section, file, entry }: FileNode, sources: Sou
   const { src, href, integrity, crossorigin } = sources.fileOfEntry(copy).attributes;
   const local = resourceTag(kind, { ...attributes, src, href, integrity, crossorigin });
   return pageTag(place, tag, entry, fallbackFor(tag, local));
-}
-
-function preloadTags(files: readonly PageFile[]): PageTag[] {
-  const preloads = new Map<string, string | null>();
-  for (const file of files) for (const { url, integrity } of file.preloads) preloads.set(url, integrity);
-  for (const { attributes } of files) preloads.delete(attributes.src as string);
-  return [...preloads].map(([href, integrity]) =>
-    pageTag(
-      { key: `preload ${href}`, id: null, kind: 'js', rank: RANK.preload, section: HEAD },
-      makeTag('link', { rel: 'modulepreload', href, crossorigin: integrity && 'anonymous', integrity }),
-    ),
-  );
 }

@@ -9,12 +9,13 @@ export function broughtBy(
   output: string,
   project: Project,
   locator: Locator,
-): Pick<PageFile, 'styles' | 'preloads' | 'chunks' | 'needs' | 'libraries'> {
+): Pick<PageFile, 'styles' | 'preloads' | 'chunks' | 'needs' | 'libraries' | 'specifiers'> {
   const { files = new Map(), references = new Map() } = project.buildManifest() ?? {};
   const located = (file: string) => locator.resource(project.builtResource(file), null);
   const built = (names: readonly string[]): MappedFile[] =>
     names.filter((name) => name !== output && files.has(name)).map(located);
 
+  const atOnce = reachedFrom(references, output, ['imports']);
   const modules = reachedFrom(references, output, ['imports', 'lazyImports']);
   const reached = reachedFrom(references, output, ['imports', 'lazyImports', 'styles', 'lazyStyles']);
   const needs = (directive: PolicyNeed['directive'], ...kinds: ReferenceKind[]): PolicyNeed[] =>
@@ -28,7 +29,7 @@ export function broughtBy(
     styles: namedBy(references, [output], ['styles'])
       .filter((name) => files.has(name))
       .map((name) => withAttributes(fileAt('css', located(name), locator), {})),
-    preloads: built(reachedFrom(references, output, ['imports'])),
+    preloads: built(atOnce),
     chunks: built(modules).map((chunk) => ({ ...chunk, isOptional: true })),
     needs: [
       ...needs('script-src', 'imports', 'lazyImports'),
@@ -38,5 +39,6 @@ export function broughtBy(
       ),
     ],
     libraries: namedBy(references, modules, ['libraries']),
+    specifiers: atOnce.filter((name) => !files.has(name)),
   };
 }

@@ -34,6 +34,8 @@ export interface PageFile {
   readonly path: string | null;
   /** The references whose modules it finds through the import map. */
   readonly libraries: readonly string[];
+  /** What it imports through the import map before it runs. */
+  readonly specifiers: readonly string[];
 }
 
 /** Something that a file goes on to load, and that a policy must admit by its URL. */
@@ -66,6 +68,7 @@ export function inlineFile(kind: Kind, key: string, label: string, attributes: A
     isRecorded: true,
     path: null,
     libraries: [],
+    specifiers: [],
   };
 }
 
@@ -120,6 +123,7 @@ export function fileAt(kind: Kind, location: Location, locator: Locator, resourc
     isRecorded: kind === 'js' && vite !== undefined,
     path: moved ? null : (resource?.facts.file ?? null),
     libraries: [],
+    specifiers: [],
   };
 }
 

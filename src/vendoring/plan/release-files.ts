@@ -10,6 +10,7 @@ import type { SelectedFile } from '../select/select-files.js';
 import { licenceOf } from './licence.js';
 import type { Release } from './release.js';
 import { requirementsOf } from './requirements.js';
+import { staticImportsOf } from './static-imports.js';
 
 interface NewDescriptor extends Dist {
   readonly fields: DescriptorJson;
@@ -73,6 +74,7 @@ export function filesOfRelease(release: Release, warn: (text: string) => void): 
       ...(modules && {
         imports: Object.fromEntries(imports.map(([specifier, file]) => [specifier, filepathOf(file)])),
       }),
+      ...(modules && staticImportsOf(pkg, modules, filepathOf)),
       ...(files.length > 0 && {
         files: Object.fromEntries(files.map((file) => [filepathOf(file), pkg.checksum(file).text])),
       }),
