@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Site } from 'assetry';
 import { ResourceServer } from 'assetry/server';
@@ -225,6 +226,23 @@ describe.each([
     const { page, errors } = await visit(origin);
     await until(() => sorted(page), ['lazy', 'shared', 'worker', 'worker']);
     expect([await colourOf(page, 'p'), errors, heard]).toEqual(['rgb(1, 2, 3)', [], []]);
+  });
+
+  it("Vite's lazy chunks load by their hashes, where its manifest has them", async () => {
+    const read = (file) => readFileSync(join(root, 'dist', file));
+    const map = JSON.parse(read('.vite/manifest.json'));
+    for (const chunk of Object.values(map)) chunk.integrity = integrityOf(read(chunk.file));
+    const config = {
+      manifests: [{ type: 'vite', baseUrl: '/vite', map }],
+      importMap: 'site',
+      bundles: { app: { js: 'src/main.js' } },
+    };
+    const { origin, heard } = await serve(config, () => ({ csp: { scope: 'site' } }), {
+      '/': (page) => String(page.add('app')),
+    });
+    const { page, errors } = await visit(origin);
+    await until(() => sorted(page), ['lazy', 'shared', 'worker']);
+    expect([errors, heard]).toEqual([[], []]);
   });
 
   it('Turbo does not give an injected script the nonce that is there for Vite', async () => {

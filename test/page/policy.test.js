@@ -154,6 +154,21 @@ describe('what files go on to load', () => {
     ]);
   });
 
+  it("has the preloads, stylesheets and workers of Vite's lazy chunks", () => {
+    const map = {
+      'main.js': { file: 'main.js', isEntry: true, dynamicImports: ['lazy.js'] },
+      'lazy.js': { file: 'lazy.js', imports: ['_shared.js'], assets: ['job.js', 'logo.png'] },
+      '_shared.js': { file: 'shared.js', css: ['shared.css'] },
+    };
+    const site = new Site({ manifests: [{ type: 'vite', baseUrl: 'https://cdn.example', map }] });
+    expect(directivesOf(site.page({ nonce }).script('main.js').csp())).toEqual({
+      'script-src': [NONCE, 'https://cdn.example/shared.js', 'https://cdn.example/lazy.js'],
+      'style-src': ["'self'", NONCE, 'https://cdn.example/shared.css'],
+      'worker-src': ['https://cdn.example/job.js'],
+    });
+    expect(site.page().script('main.js').render()).not.toContain('csp-nonce');
+  });
+
   describe('a worker', () => {
     const files = {
       'acme/lib/js/job.js': 'import "./shared.js"; import("./later.js");',
