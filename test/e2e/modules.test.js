@@ -81,13 +81,14 @@ async function serve({ debug, place, tamper = () => null }) {
   // A prefix cannot be http://, which is all that the loopback has.
   const onLoopback = (text) => String(text).replaceAll(CDN, cdn);
   const rewrite = (_, response, next) => {
-    const end = response.end.bind(response);
-    response.end = (body) => {
+    const [writeHead, end] = [response.writeHead.bind(response), response.end.bind(response)];
+    response.writeHead = (...args) => {
       response.removeHeader('content-length');
       for (const [name, value] of Object.entries(response.getHeaders()))
         response.setHeader(name, onLoopback(value));
-      return end(onLoopback(body ?? ''));
+      return writeHead(...args);
     };
+    response.end = (body) => end(onLoopback(body ?? ''));
     next();
   };
   const app = express()

@@ -181,7 +181,7 @@ describe('earlier outputs', () => {
     const root = projectWith({ 'a.js': 'a()', 'a.css': 'a{}' }, { js: './a.js', css: './a.css' });
     const before = snapshotOf((await buildIn(root)).outDir);
     writeFiles(root, { 'a.js': 'a(', 'a.css': 'a{' });
-    expect((await failureOf(build(root, { prune: true }))).message).toMatch(/a\.js:1:3: .*\n.*a\.css:1:2: /);
+    expect((await failureOf(build(root, { prune: true }))).message).toMatch(/a\.js:1:3: .*\n.*a\.css:1:2: /s);
     expect(snapshotOf(join(root, 'public/build'))).toEqual(before);
   });
 

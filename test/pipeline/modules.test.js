@@ -290,6 +290,20 @@ describe('a file that a script names', () => {
     expect(build.warnings).toEqual([]);
   });
 
+  it('is recorded as it is written where its URL starts at the root', async () => {
+    const build = await built(
+      { 'a.js': 'new Worker("/app/w.js"); log.push(new URL("/app/x.png", import.meta.url));' },
+      { js: './a.js' },
+    );
+    expect(build.manifest.references[build.js[0].file]).toEqual({
+      workers: ['/app/w.js'],
+      assets: ['/app/x.png'],
+    });
+    expect(load(build.root).page().add('app').csp({ origin: 'https://a.example' })).toContain(
+      'worker-src https://a.example/app/w.js',
+    );
+  });
+
   it('is refused where it is hidden', async () => {
     const error = await failureOf(
       built({ 'a.js': 'log.push(new URL("./.env", import.meta.url))', '.env': 'A=1' }, { js: './a.js' }),

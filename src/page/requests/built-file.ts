@@ -35,7 +35,10 @@ export function broughtBy(
       ...needs('script-src', 'imports', 'lazyImports'),
       ...needs('style-src', 'styles', 'lazyStyles'),
       ...namedBy(references, modules, ['workers']).map(
-        (name): PolicyNeed => ({ directive: 'worker-src', url: project.ownUrlOf(name) }),
+        (name): PolicyNeed => ({
+          directive: 'worker-src',
+          url: files.has(name) ? project.ownUrlOf(name) : name,
+        }),
       ),
     ],
     libraries: namedBy(references, modules, ['libraries']),

@@ -68,13 +68,14 @@ export class OutputCollector implements JobResult {
     sourceSize: number,
     fixed?: FixedUrl,
   ): BuildOutput {
-    if (type === 'js') warnOfFaults(content, context);
+    const loaded = type === 'js' ? warnOfFaults(content, context) : [];
     const { text } = content.traced;
     const mode = mapModeOf(`${stem}.${type}`, Math.max(text.length, sourceSize), context);
     const comment =
       mode === 'public' ? `${this.#addPublicMap(content, stem, type, context, fixed?.base)}\n` : '';
     const parts = [text, text === '' || text.endsWith('\n') ? '' : '\n', comment];
     const file = this.#add(stem, `.${type}`, Buffer.concat(parts.map((part) => Buffer.from(part))));
+    for (const references of loaded) this.refer(file, references);
     const servedAs = fixed?.servedAs ?? file;
     // Of two chunks with the same code, the first keeps the name.
     if (mode === 'private' && !this.files.has(privateMapOf(servedAs))) {

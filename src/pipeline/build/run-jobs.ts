@@ -36,7 +36,9 @@ export async function runJobs(
     const results = await runAll(jobs.filter(isScripts), (job) => runScriptJob(job, setup, context));
     const waiting = results.filter((result) => 'job' in result);
     const graph =
-      waiting.length > 0 ? await attempt(jobs.length, () => runGraphJob(waiting, setup, context)) : [];
+      waiting.length > 0
+        ? await attempt(jobs.indexOf(waiting[0]?.job as Job), () => runGraphJob(waiting, setup, context))
+        : [];
     return [...results.flatMap((result) => ('job' in result ? [] : result)), ...graph];
   };
   const others = (): Promise<JobResult[]> =>

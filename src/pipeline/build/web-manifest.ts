@@ -81,6 +81,7 @@ export async function copyWebManifest(
   const assets = new Set<string>();
   for (const node of IMAGES.flatMap((member) => stringsAt(tree, member))) {
     const target = imageNamed(node.value, dirname(content.facts.name), config, context);
+    if (!target && isLocalUrl(node.value)) assets.add(node.value);
     if (!target) continue;
     const isImage = mimeOfFile(target.file).startsWith('image/');
     if (!isImage || !context.has(target.file)) {
@@ -98,9 +99,8 @@ export async function copyWebManifest(
       instead: JSON.stringify(file + target.suffix),
     });
   }
-  if (edits.length === 0) return collector.copy(content);
-  const output = collector.copy(content.with(edit(traced, edits)));
-  collector.references.set(output.file, { assets: [...assets] });
+  const output = collector.copy(edits.length === 0 ? content : content.with(edit(traced, edits)));
+  collector.refer(output.file, { assets: [...assets] });
   return output;
 }
 

@@ -1,3 +1,4 @@
+import type { References } from '../../config/references.js';
 import type { Place } from '../../syntax/js/mentions.js';
 
 /** Something that builds and then fails in a browser. */
@@ -11,6 +12,8 @@ export interface BrowserFault {
   readonly onlyInModules?: boolean;
   /** The cause and the fix, where the node at a place has this fault. */
   describe(place: Place): string | null | false;
+  /** The URLs that the node loads where they are sound, for the build's record. */
+  loads?(place: Place): References;
   /** Whether a package with this source has taken care, by ways that are not followed here. Its user cannot mend it. */
   trustsPackage?(source: string): boolean;
 }

@@ -2,6 +2,7 @@ import type { AnyNode } from 'acorn';
 import { quote } from '../../support/errors.js';
 import { stringOf } from '../../syntax/js/conditions.js';
 import { globalName } from '../../syntax/js/globals.js';
+import type { Place } from '../../syntax/js/mentions.js';
 import { stepsOf } from '../../syntax/js/names.js';
 import { relativeTarget } from '../../syntax/urls.js';
 import type { BrowserFault } from './fault.js';
@@ -15,27 +16,22 @@ export const URL_FAULTS: readonly BrowserFault[] = [
     signs: ['("', "('", '(`', '(\n', '( ', ' ('].map((opening) => `Worker${opening}`),
     globals: ['Worker'],
     describe(place) {
-      const { node } = place;
-      const url = node.type === 'NewExpression' && relativeUrl(node.arguments[0]);
-      const name = url && globalName(node.callee, place);
-      return (
-        (name === 'Worker' || name === 'SharedWorker') &&
-        `the worker ${quote(url)} ${FROM_PAGE}. ${BY_URL(url as string)}.`
-      );
+      const url = relativeUrl(workerAt(place));
+      return url && `the worker ${quote(url)} ${FROM_PAGE}. ${BY_URL(url)}.`;
     },
+    loads: (place) => ({ workers: wholeUrls([workerAt(place)]) }),
   },
   {
     signs: ['importScripts'],
     globals: ['importScripts'],
     describe(place) {
-      const { node } = place;
-      if (node.type !== 'CallExpression' || globalName(node.callee, place) !== 'importScripts') return null;
-      const url = node.arguments.map(relativeUrl).find(Boolean) ?? null;
+      const url = importedScriptsAt(place).map(relativeUrl).find(Boolean) ?? null;
       return (
         url &&
         `${quote(url)} of importScripts() is not built, so it is not beside the worker. Import it, or give its URL from the root.`
       );
     },
+    loads: (place) => ({ imports: wholeUrls(importedScriptsAt(place)) }),
   },
   {
     signs: ['serviceWorker'],
@@ -68,6 +64,25 @@ export const URL_FAULTS: readonly BrowserFault[] = [
     },
   },
 ];
+
+/** The first argument of a `new Worker` or `new SharedWorker`. */
+function workerAt(place: Place): AnyNode | undefined {
+  const { node } = place;
+  const isWorker =
+    node.type === 'NewExpression' && /^(?:Shared)?Worker$/.test(globalName(node.callee, place) ?? '');
+  return isWorker ? node.arguments[0] : undefined;
+}
+
+function importedScriptsAt(place: Place): AnyNode[] {
+  const { node } = place;
+  return node.type === 'CallExpression' && globalName(node.callee, place) === 'importScripts'
+    ? node.arguments
+    : [];
+}
+
+function wholeUrls(nodes: readonly (AnyNode | undefined)[]): string[] {
+  return nodes.flatMap((node) => stringOf(node) ?? []).filter((url) => /^(?:\/|https?:)/i.test(url));
+}
 
 function relativeUrl(node: AnyNode | undefined): string | null {
   const url = stringOf(node);

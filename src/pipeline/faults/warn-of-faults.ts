@@ -1,3 +1,4 @@
+import type { References } from '../../config/references.js';
 import { remember } from '../../support/maps.js';
 import { providedAt } from '../../syntax/js/globals.js';
 import { GUARD_WORDS } from '../../syntax/js/guards.js';
@@ -14,8 +15,8 @@ const IN_PACKAGE = /[/\\]node_modules[/\\]/;
 /** The decoded map of a longer script takes more room than its parse. */
 const MOST_TRACED = 4 * 1024 * 1024;
 
-/** Warns of each place in a finished script that will fail in a browser. */
-export function warnOfFaults({ traced, facts }: Content, context: BuildContext): void {
+/** Warns of each place in a finished script that will fail in a browser. Gives the whole URLs that it found on the way. */
+export function warnOfFaults({ traced, facts }: Content, context: BuildContext): References[] {
   const { text } = traced;
   // Most scripts are never parsed: they have no sign of a fault, or only in packages that take care.
   const suspected = faultsFor(traced, facts.module)
@@ -25,7 +26,7 @@ export function warnOfFaults({ traced, facts }: Content, context: BuildContext):
         text.length > MOST_TRACED ? text.includes(sign) : offsetsOf(sign, text).some(counts),
       ),
     );
-  if (suspected.length === 0) return;
+  if (suspected.length === 0) return [];
 
   const words = suspected.flatMap(({ signs, globals = [], declaredWith = [] }) => [
     ...signs,
@@ -42,6 +43,7 @@ export function warnOfFaults({ traced, facts }: Content, context: BuildContext):
       if (message && counts(start)) context.warn(`${locationAt(traced, start)}: ${message}`);
     }
   }
+  return places.flatMap((place) => faults.flatMap(({ loads }) => loads?.(place) ?? []));
 }
 
 /** A test of whether the code at an offset comes from anything but a package that the fault trusts. */

@@ -86,7 +86,10 @@ export async function linkFiles(
 ): Promise<{ edits: Edit[]; references: References }> {
   const { collector, base = './', way = [] } = scope;
   const edits: Edit[] = [];
-  const references = { workers: [] as string[], assets: [] as string[] };
+  const fromRoot = links.flatMap(({ how, specifier }) =>
+    how === 'url' && specifier?.startsWith('/') ? specifier : [],
+  );
+  const references = { workers: [] as string[], assets: fromRoot };
   for (const named of filesNamedIn(code, links, inputs, context)) {
     const { link, path, suffix } = named;
     const put = (instead: string): number => edits.push({ start: link.start, end: link.end, instead });
