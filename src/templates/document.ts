@@ -1,6 +1,7 @@
 const PREAMBLE = /\s*(?:<!--.*?-->|<\?.*?>)/sy;
 
-function pastPreamble(text: string): string {
+/** A text without the comments and spaces that it starts with. */
+export function pastPreamble(text: string): string {
   let start = 0;
   PREAMBLE.lastIndex = 0;
   while (PREAMBLE.test(text)) start = PREAMBLE.lastIndex;

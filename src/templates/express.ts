@@ -33,11 +33,22 @@ export function expressPages<
     const response = given as ExpressResponse;
     const page = binding.start(request as Request, given as Response);
     const fail = (error: unknown): void => (response.req.next ?? next)(error);
+    prepareForMethods(response);
     response.locals.page = page.view.page;
     fillOnRender(response, page.view, fail);
     fillOnSend(response, page, new NodeResponse(response, page, fail).head);
     next();
   };
+}
+
+/**
+ * Express replaces each response's prototype, after which V8 copies the object's layout for every new property, and we
+ * add six. Deleting a property makes V8 keep them in a hash table instead.
+ */
+function prepareForMethods(response: ExpressResponse): void {
+  const { locals } = response;
+  Reflect.deleteProperty(response, 'locals');
+  response.locals = locals;
 }
 
 function fillOnRender(response: ExpressResponse, view: View, fail: (error: unknown) => void): void {

@@ -1,8 +1,9 @@
 import type { Kind } from '../descriptor/descriptor.js';
-import { Page } from '../page/page.js';
+import type { Page } from '../page/page.js';
 import { HEAD } from '../page/sections.js';
 import { plainArguments } from './arguments.js';
 import { isDocument } from './document.js';
+import { facadeOf } from './facade.js';
 import { Markers, newFamily } from './markers.js';
 
 type Method = (...args: unknown[]) => unknown;
@@ -11,10 +12,9 @@ type Method = (...args: unknown[]) => unknown;
 export interface RenderCall {
   readonly section: string | undefined;
   readonly kind: Kind | undefined;
+  /** Whether its marker has turned up in some output. */
+  isFilled: boolean;
 }
-
-const METHODS = Object.getOwnPropertyNames(Page.prototype).filter((name) => name !== 'constructor');
-const printNothing = (): string => '';
 
 /** A page as templates get it. While a view renders, `render()` only marks the place, so that a later partial still reaches it. */
 export class View {
@@ -31,12 +31,7 @@ export class View {
   constructor(start: () => Page, family: string) {
     this.#start = start;
     this.markers = new Markers(family);
-    // Handlebars only calls an object's own properties, and calls them with another `this`.
-    const page: Record<string, unknown> = Object.create(Page.prototype);
-    Object.defineProperty(page, 'nonce', { enumerable: true, get: () => this.real.nonce });
-    page.toString = printNothing;
-    for (const name of METHODS) page[name] = (...given: unknown[]): unknown => this.#call(name, given);
-    this.page = page as unknown as Page;
+    this.page = facadeOf(this);
   }
 
   get real(): Page {
@@ -78,8 +73,11 @@ export class View {
     if (found.length === 0) return output;
     const used = found.map(({ index }) => this.calls[index]);
     const texts = new Map<RenderCall | undefined, string>();
-    for (const call of [...used.filter((other) => other?.section === HEAD), ...used])
-      if (call && !texts.has(call)) texts.set(call, print(call));
+    for (const call of [...used.filter((other) => other?.section === HEAD), ...used]) {
+      if (!call || texts.has(call)) continue;
+      texts.set(call, print(call));
+      call.isFilled = true;
+    }
 
     let [filled, offset] = ['', 0];
     for (const { start, end, index } of found) {
@@ -99,7 +97,8 @@ export class View {
     return isDocument(filled) ? this.printing(() => this.real.inject(filled)) : filled;
   }
 
-  #call(name: string, given: readonly unknown[]): unknown {
+  /** Does what a template asks of its page. */
+  call(name: string, given: readonly unknown[]): unknown {
     const args = plainArguments(name, given);
     if (name === 'render' && this.#isOpen) return this.#mark(...(args as Parameters<Page['render']>));
     const { real } = this;
@@ -108,7 +107,11 @@ export class View {
   }
 
   #mark(section?: string | null, options?: { readonly kind?: Kind | undefined }): string {
-    const call = { section: !section || section === '*' ? undefined : section, kind: options?.kind };
+    const call = {
+      section: !section || section === '*' ? undefined : section,
+      kind: options?.kind,
+      isFilled: false,
+    };
     return this.markers.make(this.calls.push(call) - 1);
   }
 }

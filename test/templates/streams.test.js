@@ -1,11 +1,15 @@
+import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { PassThrough, Readable } from 'node:stream';
 import { setImmediate as turn } from 'node:timers/promises';
 import { constants, createGunzip, createGzip, gzipSync } from 'node:zlib';
 import { Site } from 'assetry';
+import { koaPages } from 'assetry/templates';
 import fc from 'fast-check';
+import Koa from 'koa';
 import { describe, expect, it } from 'vitest';
 import { frameworks, get, HTML, open, reading } from '../helpers/frameworks.js';
+import { listen } from '../helpers/http.js';
 
 const errors = [];
 const site = new Site(
@@ -106,6 +110,13 @@ describe.each(frameworks)('%s', (name, { serve, compress }) => {
     }
   });
 
+  it('sends all of a large page with compression mounted after it', async () => {
+    const noise = randomBytes(150_000).toString('hex');
+    const route = (page) => ({ body: Readable.from(cut(`${marked(page)}${noise}`, [1e5, 2e5])) });
+    const { text, nonce } = await get(await serve(site, { csp: true }, route, { after: [compress()] }), GZIP);
+    expect(text === expected(nonce) + noise).toBe(true);
+  });
+
   it('keeps the status, its message and repeated headers of writeHead', async () => {
     const origin = await serve(site, {}, (page, res) => {
       res.writeHead(418, 'Short', ['Set-Cookie', 'a=1', 'set-cookie', 'b=2', 'Content-Type', HTML]);
@@ -154,6 +165,37 @@ describe.each(frameworks)('%s', (name, { serve, compress }) => {
     body.end('</body></html>');
     expect(await until()).toMatch(/beta<script src="\/last.js"[^>]*><\/script><\/body><\/html>$/);
     expect(reported()).toEqual([]);
+  });
+
+  it.each([
+    [HTML, '<!-- wait --> '],
+    ['text/event-stream', ''],
+  ])('sends the headers of %s with a first chunk of %j', async (type, first) => {
+    let end;
+    const origin = await serve(site, {}, (page, res) => {
+      res.writeHead(200, { 'content-type': type }).write(first);
+      end = () => res.end(`<!doctype html><head></head>${page.script('/a.js').render()}`);
+    });
+    const until = reading(await open(origin));
+    expect(await until(first)).toBe(first);
+    end();
+    expect((await until()).match(/<script src="\/a.js"/g)).toHaveLength(1);
+  });
+
+  it('injects the head around markers for one kind, and prints no tag twice', async () => {
+    const route = (page) => {
+      add(page).script('/early.js', { section: 'head' });
+      const [css, js] = ['css', 'js'].map((kind) => page.render('head', { kind }));
+      async function* chunks() {
+        yield* slowly([`<!doctype html><head>${css}</head><body>`, js]);
+        yield `${page.render()}</body>`;
+      }
+      return { body: Readable.from(chunks(), { objectMode: false }) };
+    };
+    const { text } = await get(await serve(site, {}, route));
+    expect(text.match(/app.css|<title>|<body>|\w+\.js/g).join(' ')).toBe(
+      'app.css <title> <body> early.js app.js',
+    );
   });
 
   it('goes on streaming a page that is compressed before it is filled', async () => {
@@ -278,4 +320,35 @@ describe.each(frameworks)('%s', (name, { serve, compress }) => {
       expect(reported()).toEqual(['ERR_DEPENDENCY_CYCLE']);
     });
   });
+});
+
+it('fills the layout that earlier middleware puts around a body', async () => {
+  const app = new Koa()
+    .use(async (ctx, next) => {
+      await next();
+      ctx.body = documentOf(ctx.state.head, ctx.body);
+    })
+    .use(koaPages(site, { csp: true }))
+    .use((ctx) => {
+      const { page } = ctx.state;
+      ctx.state.head = add(page).render('head');
+      Object.assign(ctx, { type: HTML, body: page.render('footer') });
+    });
+  const { text, nonce } = await get(await listen(app.callback()));
+  expect(text).toBe(expected(nonce));
+});
+
+it('fills text in the encoding that the app names', async () => {
+  const [, { serve }] = frameworks[0];
+  for (const [encoding, charset] of [
+    ['latin1', 'iso-8859-1'],
+    ['utf16le', 'utf-16le'],
+  ]) {
+    const origin = await serve(site, {}, (page, res) => {
+      res
+        .setHeader('content-type', `text/html; charset=${charset}`)
+        .end(`é${page.title('Größe').render()}`, encoding);
+    });
+    expect((await get(origin)).bytes.toString(encoding)).toBe('é<title>Größe</title>');
+  }
 });

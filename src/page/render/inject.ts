@@ -1,7 +1,7 @@
 import type { DefaultTreeAdapterMap, DefaultTreeAdapterTypes, TreeAdapter } from 'parse5';
 import { parse5 } from '../../markup/write-node.js';
 import { HeadEndFinder, headEndOf } from './head-end.js';
-import { plainBodyEnd } from './plain-body.js';
+import { plainBodyEnd, plainHeadEnd } from './plain-markup.js';
 
 type Element = DefaultTreeAdapterTypes.Element;
 
@@ -15,13 +15,18 @@ export function injectInto(html: string, head: string, body: string): string {
   return html.slice(0, headEnd) + head + html.slice(headEnd, bodyEnd) + body + html.slice(bodyEnd);
 }
 
-/** Parsing a body takes longer than rendering it, so the parser gets only the head of a document that ends as usual. */
+/** Parsing a page takes longer than rendering it, so the parser gets only the part that is not plain markup. */
 function findUsualEnds(html: string, needsHead: boolean, needsBody: boolean): [number, number] | undefined {
   const bodyEnd = needsBody ? plainBodyEnd(html) : html.length;
-  if (bodyEnd === undefined || !needsHead) return bodyEnd === undefined ? undefined : [0, bodyEnd];
+  if (bodyEnd === undefined) return undefined;
+  const headEnd = needsHead ? (plainHeadEnd(html) ?? parsedHeadEnd(html)) : 0;
+  return headEnd === undefined ? undefined : [headEnd, bodyEnd];
+}
+
+function parsedHeadEnd(html: string): number | undefined {
   const finder = new HeadEndFinder();
   finder.read(html);
-  return finder.isClosed ? [finder.offset, bodyEnd] : undefined;
+  return finder.isClosed ? finder.offset : undefined;
 }
 
 function findEnds(html: string): [head: number, body: number] {

@@ -21,6 +21,7 @@ export interface PagesOptions<Request = unknown, Response = unknown> {
   readonly xml?: boolean | undefined;
 }
 
+const NONCE_BYTES = 16;
 const OPTIONS = ['csp', 'nonce', 'integrityPolicy', 'link', 'xml'];
 
 /** What the requests of one `expressPages(…)`, or of its like, share. */
@@ -28,6 +29,7 @@ export class Binding<Request, Response> {
   readonly #site: Site;
   readonly #options: PagesOptions<Request, Response>;
   readonly #settings: HeaderSettings;
+  readonly #freshNonce = nonceMaker();
   readonly #family = newFamily();
   readonly #report = (error: AssetryError): void => this.#site.resources.report(error);
 
@@ -76,8 +78,18 @@ export class Binding<Request, Response> {
       );
     }
     // A site's policy has no nonce, and without one a page can be cached.
-    return this.#settings.csp?.scope === 'site' ? null : randomBytes(16).toString('base64');
+    return this.#settings.csp?.scope === 'site' ? null : this.#freshNonce();
   }
+}
+
+/** Random bytes are drawn for many nonces at once, since each call has a high fixed cost. */
+function nonceMaker(): () => string {
+  let [pool, used]: [Buffer, number] = [Buffer.alloc(0), 0];
+  return () => {
+    if (used === pool.length) [pool, used] = [randomBytes(NONCE_BYTES * 128), 0];
+    used += NONCE_BYTES;
+    return pool.toString('base64', used - NONCE_BYTES, used);
+  };
 }
 
 function invalid(message: string): AssetryError {

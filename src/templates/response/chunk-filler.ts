@@ -1,4 +1,4 @@
-import { isDocument, isUndecided } from '../document.js';
+import { isDocument, isUndecided, pastPreamble } from '../document.js';
 import { unfinishedMarkerAt } from '../markers.js';
 import type { View } from '../view.js';
 import { DocumentStream } from './document-stream.js';
@@ -39,7 +39,7 @@ export class ChunkFiller {
     if (this.#isPage === false && !this.#view.hasMarkers && this.#held === '') return chunk;
     this.#held += chunk.toString('latin1');
     if (this.#isPage === undefined && this.#held.length < LONGEST_PREAMBLE && isUndecided(this.#start()))
-      return Buffer.alloc(0);
+      return this.#preamble();
     const filled = this.#fill(unfinishedMarkerAt(this.#held));
     if (filled !== '') this.#begin();
     return Buffer.from(filled, 'latin1');
@@ -56,12 +56,27 @@ export class ChunkFiller {
     return this.#held.replace(BYTE_ORDER_MARK, '');
   }
 
+  /** Comments and spaces are sent to keep a connection open, so they wait only if a page's headers depend on what follows. */
+  #preamble(): Buffer {
+    const view = this.#view;
+    const end = this.#held.length - pastPreamble(this.#start()).length;
+    const mustWait = this.#type === '' && (view.hasMarkers || view.hasRest);
+    if (mustWait || end === 0 || (this.#start() === '' && this.#held.length < 3)) return Buffer.alloc(0);
+    const filled = this.#fillFragment(this.#held.slice(0, end));
+    this.#held = this.#held.slice(end);
+    this.#begin();
+    return Buffer.from(filled, 'latin1');
+  }
+
+  #fillFragment(text: string): string {
+    return this.#view.fill(text, (call) => this.#encode(this.#view.print(call)));
+  }
+
   #fill(end: number): string {
     const mark = this.#isPage === undefined ? this.#decide() : '';
     const text = this.#held.slice(mark.length, end);
     this.#held = this.#held.slice(end);
-    const print = this.#view.print.bind(this.#view);
-    return mark + (this.#document?.push(text) ?? this.#view.fill(text, (call) => this.#encode(print(call))));
+    return mark + (this.#document?.push(text) ?? this.#fillFragment(text));
   }
 
   /** Gives the byte-order mark, if there is one, which a parser would take for text. */
@@ -78,7 +93,7 @@ export class ChunkFiller {
   }
 
   #begin(): void {
-    if (this.#isPage && !this.#hasStarted) this.#events.started();
+    if (!this.#hasStarted && (this.#isPage ?? isHtml(this.#type))) this.#events.started();
     this.#hasStarted = true;
   }
 }

@@ -1,3 +1,4 @@
+import type { Kind } from '../../descriptor/descriptor.js';
 import { HeadEndFinder } from '../../page/render/head-end.js';
 import { HEAD } from '../../page/sections.js';
 import { closingTagsAt } from '../document.js';
@@ -18,8 +19,6 @@ export class DocumentStream {
   #given = 0;
   #hasInjected = false;
   readonly #printed = new Map<RenderCall, string>();
-  /** The markers that were printed before they came, and have not come yet. */
-  readonly #expected = new Set<RenderCall>();
 
   constructor(view: View, encode: (tags: string) => string, isXml: boolean) {
     this.#view = view;
@@ -45,7 +44,8 @@ export class DocumentStream {
     const { layout, write } = this.#view.real.parts();
     const { head, body } = this.#view.printing(() => layout.takeRest());
     layout.awaitsRest = false;
-    const missed = [...this.#expected].map((call) => this.#printed.get(call)).join('');
+    // These were printed with the head, for markers that never came.
+    const missed = [...this.#printed].map(([call, text]) => (call.isFilled ? '' : text)).join('');
     const end = closingTagsAt(this.#held);
     return (
       this.#held.slice(0, end) + missed + this.#encode(write([...head, ...body])) + this.#held.slice(end)
@@ -55,14 +55,13 @@ export class DocumentStream {
   #print(call: RenderCall): string {
     const text =
       this.#printed.get(call) ??
-      this.#encode(this.#hasInjected ? this.#printNew(call) : this.#view.print(call));
+      this.#encode(this.#hasInjected ? this.#printNew(call.section, call.kind) : this.#view.print(call));
     this.#printed.set(call, text);
-    this.#expected.delete(call);
     if (isHead(call) && !call.kind) this.#finder = null;
     return text;
   }
 
-  #printNew({ section, kind }: RenderCall): string {
+  #printNew(section: string | undefined, kind?: Kind): string {
     const { layout, write } = this.#view.real.parts();
     return this.#view.printing(() => write(layout.takeNew(section, kind)));
   }
@@ -78,11 +77,8 @@ export class DocumentStream {
     const place = offset - this.#given;
     if (place < 0 || !this.#view.hasRest) return;
     // A marker that is still to come keeps its tags.
-    for (const call of this.#view.calls.filter((other) => isHead(other) && !this.#printed.has(other))) {
-      this.#print(call);
-      this.#expected.add(call);
-    }
-    const tags = this.#encode(this.#printNew({ section: HEAD, kind: undefined }));
+    for (const call of this.#view.calls) if (isHead(call) && !call.isFilled) this.#print(call);
+    const tags = this.#encode(this.#printNew(HEAD));
     this.#hasInjected = tags !== '';
     this.#held = this.#held.slice(0, place) + tags + this.#held.slice(place);
   }

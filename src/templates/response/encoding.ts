@@ -76,7 +76,9 @@ export function escapedFor(type: string, tags: string): string {
 export function bytesFor(type: string, tags: string): string {
   const bytes = Buffer.from(tags).toString('latin1');
   if (bytes.length === tags.length || !/charset=(?!"?utf-?8)/i.test(type)) return bytes;
-  throw unfilled(`its tags hold text that is not ASCII, and the body's type is ${quote(type)}. Send UTF-8.`);
+  if (/charset="?(?:iso-8859-1\b|latin1|windows-1252)/i.test(type) && !/[^\t\n -~\xA0-\xFF]/.test(tags))
+    return tags;
+  throw unfilled(`its tags hold text that a body of the type ${quote(type)} cannot. Send UTF-8.`);
 }
 
 export function asBuffer(bytes: Uint8Array): Buffer {

@@ -4,15 +4,34 @@ import { Writable } from 'node:stream';
 import { asBuffer } from './encoding.js';
 import type { ResponseHead } from './head.js';
 
-export function headOf(response: ServerResponse): ResponseHead {
-  return {
-    status: () => response.statusCode,
-    get: (name) => response.getHeader(name),
-    set: (name, value) => response.setHeader(name, value),
-    entries: () => Object.entries(response.getHeaders()),
+// V8 comes to put such an object literal straight into its old space, where it keeps each response alive. So this is a class.
+export class NodeHead implements ResponseHead {
+  readonly #response: ServerResponse;
+
+  constructor(response: ServerResponse) {
+    this.#response = response;
+  }
+
+  status(): number {
+    return this.#response.statusCode;
+  }
+
+  get(name: string): unknown {
+    return this.#response.getHeader(name);
+  }
+
+  set(name: string, value: string | readonly string[]): void {
+    this.#response.setHeader(name, value);
+  }
+
+  entries(): [string, unknown][] {
+    return this.#response.getHeaderNames().map((name) => [name, this.get(name)]);
+  }
+
+  remove(name: string): void {
     // Node takes the removal of a length that was never set as a wish to send none.
-    remove: (name) => response.hasHeader(name) && response.removeHeader(name),
-  };
+    if (this.#response.hasHeader(name)) this.#response.removeHeader(name);
+  }
 }
 
 /** Sets what the arguments of `writeHead` say. Headers come as an object, a list of pairs, or a flat list. */
@@ -70,7 +89,8 @@ export function sinkFor(
     response.emit('drain');
     isForApp = false;
   });
-  response.on('drain', () => {
+  // The compression package redirects `on('drain')` to its own stream.
+  response.addListener('drain', () => {
     const waiting = resume;
     if (isForApp || !waiting) return;
     resume = undefined;

@@ -3,7 +3,7 @@ import { pipeline, type Transform } from 'node:stream';
 import type { ChunkFiller } from './chunk-filler.js';
 import { codingOf } from './encoding.js';
 import type { ResponseHead } from './head.js';
-import { applyWriteHead, headOf, parseWrite, sinkFor, toBuffer } from './node-calls.js';
+import { applyWriteHead, NodeHead, parseWrite, sinkFor, toBuffer } from './node-calls.js';
 import type { PageResponse } from './page-response.js';
 import { isWholeBody } from './streams.js';
 
@@ -27,7 +27,7 @@ export class NodeResponse {
 
   /** @param onFailure Makes the error page for a whole body that cannot be filled. */
   constructor(response: ServerResponse, page: PageResponse, onFailure?: (error: unknown) => void) {
-    this.head = headOf(response);
+    this.head = new NodeHead(response);
     this.#response = response;
     this.#page = page;
     this.#onFailure = onFailure;
@@ -101,6 +101,8 @@ export class NodeResponse {
   #write(args: unknown[]): unknown {
     const { chunk, encoding, callback } = parseWrite(args);
     if (!isWholeBody(chunk)) return this.#below.write.apply(this.#response, args);
+    // Node sends the headers with an empty chunk.
+    if (chunk.length === 0) this.#flushHeaders();
     let output: Buffer | undefined;
     this.#guarded(() => {
       this.#beginBody();
@@ -128,6 +130,7 @@ export class NodeResponse {
     if (callback) response.once('finish', callback);
     const body = this.#body;
     if (body === 'unknown') this.#endWhole(last, encoding);
+    else if (this.#decoder?.writableEnded) return response;
     else if (this.#decoder) this.#decoder.end(toBuffer(last, encoding));
     else if (typeof body === 'object')
       this.#guarded(() => this.#finish(Buffer.concat([body.push(toBuffer(last, encoding)), body.end()])));
@@ -136,7 +139,8 @@ export class NodeResponse {
 
   #endWhole(given: string | Uint8Array, encoding: BufferEncoding | undefined): void {
     const { head } = this;
-    const body = encoding && !/^utf-?8$/i.test(encoding) ? toBuffer(given, encoding) : given;
+    const isWide = /^(?:utf-?16le|ucs-?2)$/i.test(encoding ?? '');
+    const body = encoding && !isWide && !/^utf-?8$/i.test(encoding) ? toBuffer(given, encoding) : given;
     let filled: string | Uint8Array;
     try {
       // The answer to HEAD has the length of a body that was never filled.
@@ -146,7 +150,8 @@ export class NodeResponse {
       this.#fail(error, this.#onFailure);
       return;
     }
-    this.#finish(filled);
+    if (isWide && filled !== body) head.remove('content-length');
+    this.#finish(isWide ? toBuffer(filled, encoding) : filled);
   }
 
   #finish(last: string | Uint8Array): void {

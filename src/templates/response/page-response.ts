@@ -33,7 +33,7 @@ export class PageResponse {
   completed(head: ResponseHead): void {
     this.#checkHeaders(head);
     this.headers.set(head);
-    this.#filledWith = this.view.calls.length;
+    this.#noteWhole();
   }
 
   /** For a body that is given up, so that the next one is filled. */
@@ -66,7 +66,7 @@ export class PageResponse {
       this.abandon(head);
       throw error;
     }
-    this.#filledWith = this.view.calls.length;
+    this.#noteWhole();
     if (filled === body) return body;
     if (head.get('content-length')) head.set('content-length', String(Buffer.byteLength(filled)));
     // Such a tag would stay the same when a deployment changes the page's files.
@@ -121,6 +121,12 @@ export class PageResponse {
     });
     const coding = codingOf(head);
     return coding ? [coding.decoder(), filling, coding.encoder()] : [filling];
+  }
+
+  /** A marker that was not in the body may be in a layout that other middleware puts around it. */
+  #noteWhole(): void {
+    const { calls } = this.view;
+    this.#filledWith = calls.every(({ isFilled }) => isFilled) ? calls.length : -1;
   }
 
   #checkHeaders(head: ResponseHead): void {

@@ -18,8 +18,8 @@ const [expected, ...pages] = await Promise.all(servers.map(pageOf));
 for (const page of pages) assert.equal(page, expected);
 
 const round = (server) => async () => (await load(server, '/')).perProcessorSecond;
-// The apps take a few thousand requests to reach their speed.
-for (const server of servers) for (let pass = 0; pass < 3; pass++) await round(server)();
+// The apps take thousands of requests to reach their speed, and on a busy machine that is many rounds.
+for (const server of servers) for (let count = 0; count < 10_000; ) count += (await load(server, '/')).count;
 const rates = await interleave(
   Object.fromEntries(WAYS.map((way, index) => [way, round(servers[index])])),
   11,

@@ -40,9 +40,11 @@ export async function load(server, path, headers = {}) {
   ]);
   assert.doesNotMatch(stdout, /Non-2xx|Socket errors/);
   const seconds = (await server.usage()).seconds - before.seconds;
+  const count = Number(/(\d+) requests in/.exec(stdout)[1]);
   return {
+    count,
     perSecond: Number(/Requests\/sec:\s+([\d.]+)/.exec(stdout)[1]),
-    perProcessorSecond: Number(/(\d+) requests in/.exec(stdout)[1]) / seconds,
+    perProcessorSecond: count / seconds,
   };
 }
 

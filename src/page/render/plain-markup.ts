@@ -15,11 +15,30 @@ const OTHER_TAG = new RegExp(`<(/?)(?:(${RAW})|(${CONTAINERS})|body|html)${ATTRI
 const DECLARATION = /<!doctype[^>]*>|<!--(?:-?>|.*?--!?>)/isy;
 const RAW_END = new RegExp(`</(${RAW})[ \\t\\n\\r\\f/>]`, 'gi');
 const ENDING = new RegExp(`</body>${SPACE}*(?:</html>${SPACE}*)?$`, 'iy');
+const HEAD_START = new RegExp(
+  `${SPACE}*(?:<!doctype[^>]*>${SPACE}*)?(?:<html${ATTRIBUTES}${SPACE}*)?<head${ATTRIBUTES}`,
+  'iy',
+);
+const HEAD_RUN = new RegExp(`(?:${SPACE}*<(?:meta|link|base)${ATTRIBUTES}){0,256}${SPACE}*`, 'iy');
+const OTHER_IN_HEAD = /<(?:!--|script|style|title|noscript)/iy;
 
 /** The end of a sticky pattern's match at an offset, or that offset. */
 function past(pattern: RegExp, html: string, offset: number): number {
   pattern.lastIndex = offset;
   return pattern.test(html) ? pattern.lastIndex : offset;
+}
+
+/** The offset of `</head>`, if nothing before it could have ended the head or hidden the tag. */
+export function plainHeadEnd(html: string): number | undefined {
+  let offset = past(HEAD_START, html, 0);
+  while (offset > 0) {
+    const start = past(HEAD_RUN, html, offset);
+    if (html.startsWith('</head>', start)) return start;
+    const end = past(OTHER_IN_HEAD, html, start) > start ? pastOther(html, start, []) : start;
+    if (end === undefined || end === offset) break;
+    offset = end;
+  }
+  return undefined;
 }
 
 /** The offset of the `</body>` that ends a document, if it is sure to be a tag, with nothing open that would hold a script. */
