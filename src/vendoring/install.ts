@@ -18,6 +18,7 @@ import type { NpmPackage } from './package/npm-package.js';
 import { TempSpace } from './package/temp-space.js';
 import { DependencyResolver } from './plan/dependency-resolver.js';
 import { requireAsked, warningsFor } from './plan/diagnostics.js';
+import { descriptorsFor } from './plan/extra-descriptors.js';
 import { Release } from './plan/release.js';
 import { bundleOf, type ReleaseBundle } from './plan/release-bundle.js';
 import { assetPath, filesOfRelease, type ReleaseFiles } from './plan/release-files.js';
@@ -118,7 +119,9 @@ async function writeReleases(
       for (const path of files.paths)
         changes.writeFile(join(home, assetPath(pkg.version, path)), pkg.content(path), pkg.checksum(path));
     }
-    const dists = own.flatMap((files) => files.dists);
+    const dists = own
+      .flatMap((files) => files.dists)
+      .flatMap((dist) => descriptorsFor(dist, dist.selected.alias));
     const packages = new Map(own.map(({ release }) => [release.version, release.pkg]));
     new DescriptorFiles(bases, id, changes, dists).write((dist, path) =>
       beforeDescriptor?.(id, dist, path, packages.get(dist.version) as NpmPackage),

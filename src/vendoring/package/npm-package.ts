@@ -148,6 +148,10 @@ export class NpmPackage {
     return this.#files.get(path) as FileData;
   }
 
+  size(path: string): number {
+    return sizeOf(this.content(path));
+  }
+
   /** Whether `text` gives only the start of the file. */
   isCut(path: string): boolean {
     return sizeOf(this.content(path)) > MAX_TEXT_BYTES;

@@ -85,7 +85,7 @@ export class DependencyResolver {
     const declared = dependent.pkg.dependency(need.name);
     if (!declared || (declared.optional && need.use === 'script')) return null;
     // A path, a repository or a workspace cannot be fetched, but any installed release may stand in for it.
-    const fetchable = registrySpec(need.name, declared.range);
+    const fetchable = registrySpec(need.name, need.range ?? declared.range);
     const spec = fetchable ?? { name: need.name, wanted: '*' };
     const range = validRange(spec.wanted) === null ? '*' : spec.wanted;
     const download = { dependent, need, spec, id: idOfPackage(spec.name) };

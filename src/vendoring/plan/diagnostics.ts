@@ -2,18 +2,29 @@ import { AssetryError, listOf } from '../../support/errors.js';
 import type { NpmPackage } from '../package/npm-package.js';
 import type { Choices } from '../select/choices.js';
 import { isIncidental, kindOfPath } from '../select/conventions.js';
+import { matchGlobs } from '../select/globs.js';
 import { isBrowserReady } from '../select/main-files.js';
+import { scriptDependencies } from '../select/script-dependencies.js';
 import type { Release } from './release.js';
 
+// Reading a script is what a refusal costs, and a few candidates show where to look.
 const MOST_EXAMINED = 300;
+const MOST_BYTES_EXAMINED = 4 * 1024 * 1024;
 
 function candidatesIn(pkg: NpmPackage): string[] {
   const rank = (path: string): number => (path.startsWith('dist/') ? 0 : 10) + path.split('/').length;
-  return pkg.paths
+  const paths = pkg.paths
     .filter((path) => kindOfPath(path) && !isIncidental(path))
     .sort((a, b) => rank(a) - rank(b))
-    .slice(0, MOST_EXAMINED)
-    .filter((path) => isBrowserReady(pkg, path));
+    .slice(0, MOST_EXAMINED);
+  const candidates: string[] = [];
+  let bytes = 0;
+  for (const path of paths) {
+    if (bytes > MOST_BYTES_EXAMINED * (candidates.length > 0 ? 1 : 4)) break;
+    if (kindOfPath(path) === 'js') bytes += pkg.size(path);
+    if (isBrowserReady(pkg, path)) candidates.push(path);
+  }
+  return candidates;
 }
 
 /**
@@ -47,6 +58,18 @@ export function requireAsked(release: Release, asked: Partial<Choices>): void {
   throw new AssetryError('ERR_NOTHING_FOR_BROWSERS', `${pkg.label} ${cause}. ${fix}`);
 }
 
+/** The scripts that a page is likely to load: the main ones, and those of a bundle or of `--file`. One of two twins. */
+export function leadingScripts({ pkg, selectedFiles, selection, choices }: Release): string[] {
+  const named = new Set([
+    ...(selection.bundle?.js ?? []),
+    ...[...matchGlobs(pkg, choices.file).values()].flat(),
+  ]);
+  const scripts = selectedFiles.filter(
+    ({ kind, path, mainVariant }) => kind === 'js' && (mainVariant !== undefined || named.has(path)),
+  );
+  return [...new Map(scripts.map(({ path, name, modules }) => [`${name} ${!modules}`, path])).values()];
+}
+
 /** What the user has to see to, for the main files of a release to work. */
 export function warningsFor(release: Release): string[] {
   const { pkg, selectedFiles, selection, choices, fault } = release;
@@ -74,7 +97,13 @@ export function warningsFor(release: Release): string[] {
         `its script needs ${need.name}@${declared.range}, of which no classic script was found. Load one first.`,
       );
   }
-  for (const name of main && !main.modules ? pkg.dependencyNames(['peerDependencies']) : []) {
+  if (main && !main.modules && scriptDependencies(pkg, main.path).assumesJquery)
+    warnings.push(
+      'its script uses jQuery, which its package.json does not name. Add jquery and load it first.',
+    );
+  // A bundle from the table of known packages is tested to be whole.
+  const mayLackPeers = main && !main.modules && !selection.bundle?.js;
+  for (const name of mayLackPeers ? pkg.dependencyNames(['peerDependencies']) : []) {
     if (!pkg.dependency(name)?.optional && !needs.some((need) => need.name === name))
       warnings.push(`its script does not name its peer ${name}. If it needs that, add it and load it first.`);
   }

@@ -28,10 +28,13 @@ export function bundleOf(
     js: scripts.filter((file) => !isOnlyMapped(file, release)),
     imports: scripts.filter((file) => isOnlyMapped(file, release)),
   };
+  const steered = asked.file.length === 0 ? selection.bundle : undefined;
   const named = (field: Field): SelectedFile[] | undefined =>
-    selection.bundle?.[field]?.flatMap((path) => selectedFiles.filter((file) => file.path === path));
+    steered?.[field]?.flatMap((path) => selectedFiles.filter((file) => file.path === path));
   const lists = FIELDS.map((field) => {
-    const files = (named(field) ?? usual[field]).map((file) => minified(file, selectedFiles));
+    const files = (named(field) ?? usual[field]).map((file) =>
+      minified(file.replacement ?? file, selectedFiles),
+    );
     return [field, [...new Set(files.map(referenceTo))]] as const;
   });
   return Object.fromEntries(lists.filter(([, references]) => references.length > 0));

@@ -7,6 +7,7 @@ import { storeChoices } from '../select/choices.js';
 import { Companions } from '../select/companions.js';
 import { isLicenceFile, stemOf } from '../select/conventions.js';
 import type { SelectedFile } from '../select/select-files.js';
+import { leadingScripts } from './diagnostics.js';
 import { licenceOf } from './licence.js';
 import type { Release } from './release.js';
 import { requirementsOf } from './requirements.js';
@@ -44,7 +45,7 @@ export function filesOfRelease(release: Release, warn: (text: string) => void): 
   if (!licence.isKnown)
     warn(`${pkg.label} has the unknown licence ${quote(licence.expression)}. Check that you may ship it.`);
 
-  const companions = new Companions(pkg, warn);
+  const companions = new Companions(pkg, selectedFiles, warn);
   const paths = new Set<string>();
   const hasMain = selectedFiles.some(({ mainVariant }) => mainVariant !== undefined);
   const dists = selectedFiles.map((selected): NewDescriptor => {
@@ -93,5 +94,6 @@ export function filesOfRelease(release: Release, warn: (text: string) => void): 
     };
     return { kind, name, variant, version, fields: sealed(fields, notes), selected, requires };
   });
+  for (const path of leadingScripts(release)) companions.warnOfDoubts(path, paths);
   return { release, licence: licence.expression, dists, paths };
 }

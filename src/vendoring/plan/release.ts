@@ -5,7 +5,7 @@ import type { ProductId } from '../base/product-id.js';
 import type { NpmPackage } from '../package/npm-package.js';
 import type { Choices } from '../select/choices.js';
 import type { Name } from '../select/naming.js';
-import { scriptAt } from '../select/script-format.js';
+import { scriptDependencies } from '../select/script-dependencies.js';
 import { type FileSelection, type SelectedFile, selectFiles } from '../select/select-files.js';
 
 /** How one package uses another: through its global variable, or by importing it. */
@@ -27,6 +27,8 @@ export interface Need {
   readonly name: string;
   readonly use: Use;
   readonly specifiers: readonly string[];
+  /** The releases that the script works with, where those are fewer than package.json admits. */
+  readonly range?: string | undefined;
 }
 
 /** Specifiers as one need for each package. */
@@ -94,10 +96,11 @@ export class Release implements Provider {
         'module',
         [...modules.values()].flatMap(({ foreign }) => [...foreign.keys()]),
       );
-    const named = kind === 'js' ? scriptAt(this.pkg, path).named : [];
-    const isForeign = (specifier: string): boolean =>
-      !/^(?:[./]|(?:exports|module|require)$)/.test(specifier) && packageOf(specifier) !== this.pkg.name;
-    return needsOf('script', named.filter(isForeign));
+    if (kind !== 'js') return [];
+    const { specifiers, jqueryRange } = scriptDependencies(this.pkg, path);
+    return needsOf('script', specifiers).map((need) =>
+      need.name === 'jquery' ? { ...need, range: jqueryRange } : need,
+    );
   }
 
   provider({ name, use }: Need): Provider | null {

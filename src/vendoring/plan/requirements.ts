@@ -26,7 +26,8 @@ export function requirementsOf(release: Release, selected: SelectedFile): Requir
     const specifiers = need.specifiers.filter((specifier) => provider?.offer(need.use, [specifier]));
     const offer = specifiers.length > 0 && provider?.offer(need.use, specifiers);
     if (!provider || !offer) return [];
-    const declared = registrySpec(need.name, release.pkg.dependency(need.name)?.range ?? '')?.wanted ?? '';
+    const written = need.range ?? release.pkg.dependency(need.name)?.range ?? '';
+    const declared = registrySpec(need.name, written)?.wanted ?? '';
     const range = validRange(declared) === null || declared === '' ? `^${provider.version}` : declared;
     const version = versionFor(range, provider.version);
     return { provider, range, reference: formatReference({ ...provider.id, ...offer, version }) };

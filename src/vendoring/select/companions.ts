@@ -7,7 +7,12 @@ import { sourceMapUrlOf } from '../../syntax/source-map-comment.js';
 import { relativeTarget } from '../../syntax/urls.js';
 import type { NpmPackage } from '../package/npm-package.js';
 import { isIncidental, isLicenceFile, isPage, kindOfPath } from './conventions.js';
+import { knownPackage } from './known-packages.js';
 import { linkedFile, moduleGraph } from './module-graph.js';
+import { filesBelow, mayLoad } from './path-patterns.js';
+import { fileForRootUrl, isFromRoot } from './root-urls.js';
+import { doubtsAbout } from './run-time-doubts.js';
+import { isWorker, RunTimeFiles, type RunTimeLoads } from './run-time-files.js';
 import { scriptAt } from './script-format.js';
 import type { SelectedFile } from './select-files.js';
 
@@ -20,17 +25,25 @@ export class Companions {
   readonly #links = new Map<string, string[]>();
   readonly #checked = new Set<string>();
   readonly #folders = new Map<string, string[]>();
+  readonly #listed = new Set<string>();
+  readonly #runTime: RunTimeFiles;
+  readonly #loads = new Map<string, { scripts: string[]; loads: RunTimeLoads }>();
 
   constructor(
     readonly pkg: NpmPackage,
+    selected: readonly SelectedFile[],
     readonly warn: (text: string) => void,
-  ) {}
+  ) {
+    this.#runTime = new RunTimeFiles(pkg, new Set(selected.map(({ path }) => path)));
+  }
 
   /** Sorted, and without the selected file itself. Ask for main files first: they get the large folders. */
-  of({ kind, path, modules }: SelectedFile, included: Iterable<string>): string[] {
+  of({ kind, path, modules, mainVariant }: SelectedFile, included: Iterable<string>): string[] {
     const { pkg } = this;
     const graphs = modules ? [...modules.values()] : kind === 'js' ? this.#chunksOf(path) : [];
-    const roots = [path, ...graphs.flatMap(({ files }) => [...files]), ...included];
+    const imported = graphs.flatMap(({ files }) => [...files]);
+    const loaded = kind === 'js' ? this.#loadedBy(path, imported, mainVariant !== undefined) : [];
+    const roots = [path, ...imported, ...loaded, ...included];
     const files = new Set(postOrder(roots, (file) => this.#linkedFrom(file)));
 
     const named = [...files].flatMap((file) => this.#linkedFrom(file)).filter((file) => MEDIA.test(file));
@@ -47,6 +60,30 @@ export class Companions {
     for (const file of pkg.filesIn('.')) if (isLicenceFile(file)) files.add(file);
     files.delete(path);
     return [...files].sort();
+  }
+
+  /** Warns where a script that was asked about may load more than these files of the release. */
+  warnOfDoubts(script: string, copied: ReadonlySet<string>): void {
+    const found = this.#loads.get(script);
+    if (!found) return;
+    for (const doubt of doubtsAbout(this.pkg, found.scripts, found.loads, copied))
+      this.warn(`${this.pkg.label}: ${doubt}`);
+  }
+
+  #loadedBy(path: string, imported: readonly string[], isMain: boolean): string[] {
+    const { pkg } = this;
+    const loads = this.#runTime.of(path, imported);
+    const scripts = [...new Set([path, ...imported])].filter((file) => kindOfPath(file) === 'js');
+    this.#loads.set(path, { scripts, loads });
+    const known = (isMain && knownPackage(pkg)?.folders) || [];
+    const folders = new Map(loads.folders);
+    for (const folder of known) folders.set(folder, filesBelow(pkg, folder).filter(mayLoad));
+    const inFolders = [...new Set([...folders.values()].flat())];
+    const isFew = inFolders.length <= MOST_REPEATED;
+    // A page's policy learns of workers from the descriptor that the page uses.
+    const own = inFolders.filter((file) => isFew || isWorker(file) || !this.#listed.has(file));
+    for (const file of own) this.#listed.add(file);
+    return [...loads.files, ...own];
   }
 
   #checkEncoding(path: string, isModule: boolean): void {
@@ -69,7 +106,8 @@ export class Companions {
         );
       return linkedUrls(text).flatMap((url) => {
         const file = linkedFile(this.pkg, path, url);
-        if (file === null && relativeTarget(url))
+        const isMissing = isFromRoot(url) ? !fileForRootUrl(this.pkg, path, url) : relativeTarget(url);
+        if (file === null && isMissing)
           this.warn(`${this.pkg.label}: ${path} names ${quote(url)}, which the package does not have.`);
         return file ?? [];
       });
@@ -80,12 +118,8 @@ export class Companions {
   #wholeFolder(folder: string): string[] {
     const own = this.pkg.filesIn(folder);
     if (folder === '.' || own.some(kindOfPath)) return own.filter((file) => MEDIA.test(file));
-    return this.pkg.paths.filter(
-      (file) =>
-        file.startsWith(`${folder}/`) &&
-        !isPage(file) &&
-        !kindOfPath(file) &&
-        !isIncidental(file.slice(folder.length)),
+    return filesBelow(this.pkg, folder).filter(
+      (file) => !isPage(file) && !kindOfPath(file) && !isIncidental(file.slice(folder.length)),
     );
   }
 

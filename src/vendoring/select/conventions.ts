@@ -50,6 +50,11 @@ export function isIncidental(path: string): boolean {
   return exampleFolderOf(path) !== null || TOOLING.test(posix.basename(path));
 }
 
+/** Whether a file is what the package was built from. */
+export function isSourceFile(path: string): boolean {
+  return /^(?:src|source|s[ac]ss|less)\//.test(path);
+}
+
 /** What a package's files are likely to be called, best first: for `@acme/tabs.js`, also `tabs`, `acme-tabs.js` and `acme`. */
 export function namesOf(pkg: NpmPackage): string[] {
   const steps = pkg.name.toLowerCase().replace('@', '').split('/');
@@ -118,4 +123,10 @@ export function twinsOf(pkg: NpmPackage, path: string): string[] {
   return filesCalled(pkg, kindOfPath(path) ?? 'js', folders, [stem]).filter(
     (other) => stemOf(other).isMin !== isMin && posix.extname(other) === posix.extname(path),
   );
+}
+
+/** Of files with one name, that which the fewest steps lead to. */
+export function nearestFile(from: string, paths: readonly string[]): string {
+  const distance = (path: string): number => posix.relative(`/${from}`, `/${path}`).split('/').length;
+  return paths.toSorted((a, b) => distance(a) - distance(b))[0] as string;
 }

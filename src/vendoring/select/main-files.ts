@@ -11,6 +11,7 @@ import {
   twinsOf,
 } from './conventions.js';
 import { exportedFile, subpathFile, subpathOf } from './exports.js';
+import { knownPackage } from './known-packages.js';
 import { mainStylesheet } from './main-stylesheet.js';
 import { type ModuleGraph, moduleGraph } from './module-graph.js';
 import { scriptAt } from './script-format.js';
@@ -63,7 +64,7 @@ export interface MainFiles {
 }
 
 export function mainFiles(pkg: NpmPackage, choices: Choices, unloadable: ReadonlySet<string>): MainFiles {
-  const script = mainScript(pkg);
+  const script = (choices.main && fileNamed(pkg, knownPackage(pkg)?.script)) || mainScript(pkg);
   const built = choices.module || !script ? mainModule(pkg, unloadable) : null;
   const isLoadable = (path: string): boolean => !unloadable.has(path) && isLoadableModule(pkg, path);
   // A package of helpers has only subpaths, so one of those that are imported carries its descriptor.

@@ -1,6 +1,15 @@
 import { posix } from 'node:path';
 import type { NpmPackage } from '../package/npm-package.js';
-import { declared, filesCalled, isIncidental, kindOfPath, namesOf, ofKind, stemOf } from './conventions.js';
+import {
+  declared,
+  filesCalled,
+  isIncidental,
+  isSourceFile,
+  kindOfPath,
+  namesOf,
+  ofKind,
+  stemOf,
+} from './conventions.js';
 import { exportedFile } from './exports.js';
 
 const STYLE_FOLDERS = [
@@ -45,5 +54,5 @@ export function themes(pkg: NpmPackage): string[] {
       kindOfPath(path) === 'css' && !isIncidental(path) && names.includes(stemOf(path).stem.toLowerCase()),
   );
   const built = all.filter((path) => /^(?:dist|build)\//.test(path));
-  return built.length > 0 ? built : all.filter((path) => !/^(?:src|source|s[ac]ss|less)\//.test(path));
+  return built.length > 0 ? built : all.filter((path) => !isSourceFile(path));
 }

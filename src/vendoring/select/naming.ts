@@ -18,7 +18,7 @@ export interface Nameable {
   readonly namesake?: string | undefined;
 }
 
-function variantOf(...parts: readonly (string | null | false)[]): string | null {
+export function variantOf(...parts: readonly (string | null | false)[]): string | null {
   // A reference that ends like a file's name would be read as a URL.
   return (
     parts
@@ -28,8 +28,13 @@ function variantOf(...parts: readonly (string | null | false)[]): string | null 
   );
 }
 
-function clean(text: string): string {
+export function clean(text: string): string {
   return text.replace(/[^\w.-]+/g, '-').replace(/^[.-]+/, '') || 'file';
+}
+
+/** The same for names that a file system may take for one. */
+export function keyOf(kind: Kind, name: string, variant: string | null): string {
+  return `${kind}/${name}/${variant ?? ''}`.toLowerCase();
 }
 
 /**
@@ -56,8 +61,6 @@ export function nameFiles<File extends Nameable>(
       isMin,
     };
   });
-  const keyOf = (kind: Kind, name: string, variant: string | null): string =>
-    `${kind}/${name}/${variant ?? ''}`.toLowerCase();
   const family = ({ file, name, rest }: (typeof drafts)[number]): string =>
     keyOf(file.kind, name, rest?.replace(/(?:^|\.)min$/, '') ?? '');
   const families = groupBy(drafts, family);

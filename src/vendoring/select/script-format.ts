@@ -1,11 +1,16 @@
+import { posix } from 'node:path';
+import { encodePath } from '../../descriptor/url.js';
 import { remember } from '../../support/maps.js';
 import { packageOf } from '../../support/node-packages.js';
 import { mentionsLoader } from '../../syntax/js/conditions.js';
 import { type Import, scanModule, scanModuleEnds } from '../../syntax/js/module.js';
+import { type RunTimeSigns, runTimeSigns } from '../../syntax/js/run-time.js';
 import { parseScript, readsEnv } from '../../syntax/js/script.js';
 import { type TopLevel, topLevelOf, topLevelOfStart } from '../../syntax/js/top-level.js';
 import { loaderUseOf } from '../../syntax/js/umd.js';
 import type { NpmPackage } from '../package/npm-package.js';
+import { kindOfPath } from './conventions.js';
+import { filesMatching } from './path-patterns.js';
 
 /** What the content of a package's script says of it. */
 interface PackageScript {
@@ -16,11 +21,17 @@ interface PackageScript {
   readonly isWrapped: boolean;
   readonly named: readonly string[];
   readonly readsEnv: boolean;
+  readonly mentionsJquery: boolean;
+  readonly signs: RunTimeSigns;
+  /** The files that a computed `import()` may load, where they are too many to count among `imports`. */
+  readonly passedOver: readonly string[];
 }
 
 type Format = Pick<PackageScript, 'format' | 'isWrapped' | 'named'>;
 
 const START = 16 * 1024;
+// Each module has a line in the import map of every page that uses it.
+export const MOST_COMPUTED_MODULES = 400;
 
 const unwrapped = (format: Format['format']): Format => ({ format, isWrapped: false, named: [] });
 const known = new WeakMap<NpmPackage, Map<string, PackageScript>>();
@@ -35,10 +46,14 @@ function readScript(pkg: NpmPackage, path: string): PackageScript {
   const text = pkg.text(path);
   const isCut = pkg.isCut(path);
   const syntax = isCut ? scanModuleEnds(text, pkg.tail(path)) : scanModule(text);
-  const imports = syntax?.imports ?? [];
+  const signs = runTimeSigns(text);
+  const { imports, passedOver } = computedImports(pkg, path, signs);
   const as = (found: Format): PackageScript => ({
     ...found,
-    imports,
+    imports: [...(syntax?.imports ?? []), ...imports],
+    mentionsJquery: text.includes('jQuery'),
+    signs,
+    passedOver,
     readsEnv: found.format === 'module' && readsEnv(text),
   });
   if (syntax?.isModule) return as(unwrapped('module'));
@@ -52,10 +67,37 @@ function readScript(pkg: NpmPackage, path: string): PackageScript {
   return as(unwrapped(syntax && isModule && !error ? 'module' : 'other'));
 }
 
+/** The files that a relative path with a computed part can name, as in `import('./locales/' + name + '.js')`. */
+function computedImports(
+  pkg: NpmPackage,
+  from: string,
+  { computed }: RunTimeSigns,
+): Pick<PackageScript, 'imports' | 'passedOver'> {
+  const folder = posix.dirname(from);
+  const found = computed.map(({ how, path }) => {
+    const texts = path.filter((piece) => typeof piece === 'string').join('');
+    const isRelative = how === 'url' ? !/^(?:\/|[a-z]+:)/i.test(texts) : texts.startsWith('.');
+    // `'./' + name` says nothing of the file.
+    const files = isRelative && /\w/.test(texts) ? filesMatching(pkg, folder, path) : [];
+    const isMany = files.filter((file) => kindOfPath(file) === 'js').length > MOST_COMPUTED_MODULES;
+    return { how, files, isMany };
+  });
+  const specifierOf = (file: string): string => `./${encodePath(posix.relative(`/${folder}`, `/${file}`))}`;
+  return {
+    imports: found.flatMap(({ how, files, isMany }) =>
+      isMany ? [] : files.map((file) => ({ specifier: specifierOf(file), how })),
+    ),
+    passedOver: found.flatMap(({ files, isMany }) => (isMany ? files : [])),
+  };
+}
+
 /** The format of a long script where its start settles it, since reading a bundle's tokens is most of the cost of adding it. */
 function formatFromStart(pkg: NpmPackage, text: string, isCut: boolean): Format | null {
   if (text.length <= 2 * START) return null;
   const start = formatOf(topLevelOfStart(text.slice(0, START)));
+  // What throws at its start throws whatever follows, unless the loader is a function of its own.
+  if (start.format === 'other' && !start.isWrapped)
+    return ['function require(', 'function define('].some((own) => text.includes(own)) ? null : start;
   if (!start.isWrapped) return start.format === 'classic' && !mentionsLoader(text) ? start : null;
   // Files that were joined have further wrappers, which may name other packages.
   const named = start.named.map(packageOf);

@@ -8,13 +8,11 @@ import { isBrowserReady, isClassic, type MainFiles, mainFiles, withTwin } from '
 import { styleFoldersBeside, themes } from './main-stylesheet.js';
 import { moduleGraph } from './module-graph.js';
 import { type Name, type Nameable, nameFiles } from './naming.js';
+import { withPageFiles } from './page-files.js';
 import { scriptAt } from './script-format.js';
+import type { SelectedFile } from './selected-file.js';
 
-/** A file that gets a descriptor. */
-export interface SelectedFile extends Name, Nameable {
-  /** Null for all but a module. */
-  readonly modules: PackageImportMap | null;
-}
+export type { SelectedFile };
 
 export interface FileSelection {
   readonly selectedFiles: readonly SelectedFile[];
@@ -72,15 +70,17 @@ export function selectFiles(
     if (mainVariant !== undefined) return mainImportMap(pkg, path, main.specifier, choices.imports, included);
     return new Map([[name === product ? pkg.name : `${pkg.name}/${path}`, moduleGraph(pkg, path)]]);
   };
-  const selectedFiles = nameFiles(files, product, prefixes).map((file) => ({
+  const named = nameFiles(files, product, prefixes).map((file) => ({
     ...file,
     modules: importMapOf(file),
   }));
+  const { selectedFiles, bundle } = withPageFiles(pkg, choices, prefixes, named);
 
   const empty = (flag: string, matches: Map<string, string[]>): string[] =>
     [...matches].filter(([, found]) => found.length === 0).map(([glob]) => `${flag} ${glob}`);
   return {
     selectedFiles,
+    bundle,
     global: selectedFiles.find(({ path }) => path === main.globals[0]) ?? null,
     included,
     unmatched: [...empty('--file', picked), ...empty('--include', includes)],

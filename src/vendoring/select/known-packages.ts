@@ -1,0 +1,42 @@
+import satisfies from 'semver/functions/satisfies.js';
+import type { NpmPackage } from '../package/npm-package.js';
+
+/** What a package needs that its files do not tell. A path that a release lacks is passed over. */
+interface KnownPackage {
+  readonly name: string;
+  readonly range: string;
+  /** Its main script, where package.json names only one for Node or for a bundler. */
+  readonly script?: string;
+  /** All the scripts and all the stylesheets of its bundle, in order. */
+  readonly js?: readonly string[];
+  readonly css?: readonly string[];
+  /** The folders that its main script loads from. */
+  readonly folders?: readonly string[];
+}
+
+// A row is for what no rule can know. Each has a case in test/e2e/run-time-packages.js.
+export const KNOWN_PACKAGES: readonly KnownPackage[] = [
+  {
+    name: '@shoelace-style/shoelace',
+    range: '^2.5.0',
+    js: ['cdn/shoelace-autoloader.js'],
+    css: ['cdn/themes/light.css'],
+  },
+  {
+    name: 'fullcalendar',
+    range: '7',
+    js: ['all/global.js', 'themes/classic/global.js'],
+    css: ['skeleton.css', 'themes/classic/theme.css', 'themes/classic/palette.css'],
+  },
+  { name: 'mathjax', range: '3', script: 'es5/tex-mml-chtml.js' },
+  // Its build for HTML takes all its fonts from a CDN, where this one has the common glyphs inside.
+  { name: 'mathjax', range: '4', script: 'tex-mml-svg.js' },
+  { name: 'monaco-editor', range: '>=0.20 <1', script: 'min/vs/loader.js', folders: ['min/vs'] },
+  { name: 'pdfjs-dist', range: '>=2', folders: ['cmaps', 'iccs', 'standard_fonts', 'wasm'] },
+];
+
+export function knownPackage({ name, version }: NpmPackage): KnownPackage | undefined {
+  return KNOWN_PACKAGES.find(
+    (row) => row.name === name && satisfies(version, row.range, { includePrerelease: true }),
+  );
+}

@@ -1,0 +1,48 @@
+import { posix } from 'node:path';
+import { partitionPoint } from '../../support/partition-point.js';
+import type { WrittenPath } from '../../syntax/js/written-paths.js';
+import type { NpmPackage } from '../package/npm-package.js';
+import { isIncidental, isPage } from './conventions.js';
+
+/** What only a compiler, an editor or a reader opens. Source maps come with the files that name them. */
+const FOR_DEVELOPERS =
+  /\.(?:[cm]?tsx?|jsx|flow|coffee|s[ac]ss|less|styl|md|map|njk|php|zip|t?gz)$|(?:^|\/)(?:package|bower|composer)\.json$/i;
+
+/** All files in and below a folder. */
+export function filesBelow({ paths }: NpmPackage, folder: string): readonly string[] {
+  if (folder === '.') return paths;
+  const from = (start: string): number => partitionPoint(paths, (path) => path < start);
+  // `0` is the character after `/`.
+  return paths.slice(from(`${folder}/`), from(`${folder}0`));
+}
+
+/** Whether a script might ask for a file while it runs. */
+export function mayLoad(path: string): boolean {
+  return !isPage(path) && !FOR_DEVELOPERS.test(path) && !isIncidental(path);
+}
+
+/**
+ * The files that a path can stand for, read from a folder. A computed part stands for a piece of one step, the
+ * same each time that its code is, and at the end for all that follows.
+ */
+export function filesMatching(pkg: NpmPackage, folder: string, [first, ...rest]: WrittenPath): string[] {
+  if (typeof first !== 'string') return [];
+  const lead = posix.join('/', folder, first).slice(1);
+  const codes: string[] = [];
+  let pattern = '';
+  for (const [index, piece] of [lead, ...rest].entries()) {
+    if (typeof piece === 'string') {
+      const [text = '', query] = piece.split(/[?#]/);
+      pattern += text.replace(/[^\w/]/g, '\\$&');
+      if (query !== undefined) break;
+    } else if (index === rest.length) pattern += /\\\.\w+$/.test(pattern) ? '' : '.*';
+    else if (codes.includes(piece.code)) pattern += `(?:\\${codes.indexOf(piece.code) + 1})`;
+    // Two wildcards in a row would only multiply the ways to fail.
+    else if (!pattern.endsWith('*)')) {
+      codes.push(piece.code);
+      pattern += '([^/]*)';
+    }
+  }
+  const matcher = new RegExp(`^${pattern}$`);
+  return filesBelow(pkg, posix.dirname(`${lead}_`)).filter((path) => matcher.test(path) && mayLoad(path));
+}

@@ -1,0 +1,81 @@
+import { posix } from 'node:path';
+import { encodePath } from '../../descriptor/url.js';
+import { remember } from '../../support/maps.js';
+import { cssString, scanStylesheet } from '../../syntax/css/stylesheet.js';
+import { relativeTarget } from '../../syntax/urls.js';
+import type { NpmPackage } from '../package/npm-package.js';
+import { exampleFolderOf, isPage, kindOfPath, nearestFile, stemOf } from './conventions.js';
+import { linkedFile } from './module-graph.js';
+
+/** The word in the name and the variant of a stylesheet whose URLs were rewritten. */
+export const LOCAL = 'local';
+
+const rewritten = new WeakMap<NpmPackage, Map<string, string | null>>();
+
+export function isFromRoot(url: string): boolean {
+  return /^\/(?![/\\])/.test(url);
+}
+
+/**
+ * The file of the package that a URL from the site's root means: the one whose path has the longest end in
+ * common with it, and of those the nearest to the stylesheet. `/assets/a.woff` may be `dist/assets/a.woff`.
+ */
+export function fileForRootUrl(pkg: NpmPackage, from: string, url: string): string | null {
+  const steps = relativeTarget(url.slice(1))?.path.split('/') ?? [];
+  const namesakes = pkg.paths.filter(
+    (path) => `/${path}`.endsWith(`/${steps.at(-1)}`) && !isPage(path) && !exampleFolderOf(path),
+  );
+  for (let count = steps.length; count > 0; count--) {
+    const found = namesakes.filter((path) => `/${path}`.endsWith(`/${steps.slice(-count).join('/')}`));
+    if (found.length > 0) return nearestFile(from, found);
+  }
+  return null;
+}
+
+/**
+ * Makes a copy of a stylesheet in which URLs from the site's root lead into the package, since a package is served
+ * only under its own path. Returns the copy's path, or null where neither it nor what it imports has such a URL.
+ */
+export function localStylesheet(pkg: NpmPackage, path: string): string | null {
+  const copies = remember(rewritten, pkg, () => new Map());
+  if (!copies.has(path)) {
+    // Stylesheets may import each other.
+    copies.set(path, null);
+    copies.set(path, pkg.isCut(path) ? null : rewrite(pkg, path));
+  }
+  return copies.get(path) ?? null;
+}
+
+function rewrite(pkg: NpmPackage, path: string): string | null {
+  const css = pkg.text(path);
+  if (!['(/', '"/', "'/", '( /', '@import'].some((sign) => mayLink(css, sign))) return null;
+  const { links, leftovers } = scanStylesheet(css);
+  const edits = links.flatMap(({ url, quoted, isImport, start, end }) => {
+    const fromRoot = isFromRoot(url) ? fileForRootUrl(pkg, path, url) : null;
+    const file = fromRoot ?? linkedFile(pkg, path, url);
+    const target = (isImport && file && kindOfPath(file) === 'css' && localStylesheet(pkg, file)) || fromRoot;
+    if (!target) return [];
+    const way = encodePath(posix.relative(`/${posix.dirname(path)}`, `/${target}`));
+    const text = cssString(way + (/[?#].*/s.exec(url)?.[0] ?? ''));
+    return { start, end, text: quoted ? text : `url(${text})` };
+  });
+  if (edits.length === 0) return null;
+
+  // The source map no longer fits, and the copy is UTF-8 whatever the original was.
+  const all = [...edits, ...leftovers.map((span) => ({ ...span, text: '' }))].sort(
+    (a, b) => a.start - b.start,
+  );
+  const pieces = all.map(({ start, text }, index) => css.slice(all[index - 1]?.end ?? 0, start) + text);
+  const text = pieces.join('') + css.slice(all.at(-1)?.end);
+  const { folder, stem, isMin } = stemOf(path);
+  const copy = posix.join(folder, `${stem}.${LOCAL}${isMin ? '.min' : ''}.css`);
+  pkg.make(copy, /\P{ASCII}/u.test(text) ? `\uFEFF${text}` : text, { by: 'assetry', from: [path] });
+  return copy;
+}
+
+/** A slash after a quote or a bracket starts a URL from the root, unless it is one of `//`, `/*` and `/>`. */
+function mayLink(css: string, sign: string): boolean {
+  for (let at = css.indexOf(sign); at >= 0; at = css.indexOf(sign, at + 1))
+    if (sign === '@import' || /[\w@~.%]/.test(css[at + sign.length] ?? '')) return true;
+  return false;
+}

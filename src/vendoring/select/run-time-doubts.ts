@@ -1,0 +1,108 @@
+import { posix } from 'node:path';
+import { listOf } from '../../support/errors.js';
+import { pathsWithStep } from '../../syntax/js/written-paths.js';
+import type { NpmPackage } from '../package/npm-package.js';
+import { isSourceFile, kindOfPath } from './conventions.js';
+import { knownPackage } from './known-packages.js';
+import { filesBelow, mayLoad } from './path-patterns.js';
+import { isWasm, isWorker, type RunTimeLoads } from './run-time-files.js';
+import { scriptAt } from './script-format.js';
+
+const PUBLIC_CDNS = ['cdn.jsdelivr.net', 'unpkg.com'];
+/** Folders that hold the same code in another format. */
+const OTHER_BUILD = /(?:^|\/)(?:dist|build|lib|min|umd|amd|[cm]js|esm?\d*|node|types|bin|scripts|legacy)$/;
+const MOST_FLAGS = 8;
+
+/**
+ * What a script may load at run time that no rule could find, each with the flags that settle it.
+ * @param scripts The script, then all that it imports.
+ */
+export function doubtsAbout(
+  pkg: NpmPackage,
+  scripts: readonly string[],
+  loads: RunTimeLoads,
+  copied: ReadonlySet<string>,
+): string[] {
+  const home = posix.dirname(scripts[0] as string);
+  const signs = scripts.map((script) => scriptAt(pkg, script).signs);
+  const shows = (sign: keyof (typeof signs)[number]): boolean => signs.some((own) => own[sign]);
+  const isLeft = (path: string): boolean => !copied.has(path) && mayLoad(path) && !isSourceFile(path);
+  // Where one is copied, the others are taken for builds of the same.
+  const unlessCopied = (paths: readonly string[]): string[] =>
+    paths.some((path) => copied.has(path)) ? [] : paths.filter(isLeft);
+
+  const doubts: [cause: string, globs: string[]][] = [
+    ['may load files that are too many to copy unasked', foldersOf([...loads.passedOver].filter(isLeft))],
+  ];
+  if (shows('startsWorker')) {
+    const workers = unlessCopied(filesBelow(pkg, home).filter(isWorker));
+    doubts.push([
+      'starts a worker that it does not name',
+      workers.filter((path) => !inOtherBuild(home, path)),
+    ]);
+  }
+  if (shows('usesWasm'))
+    doubts.push(['loads WebAssembly that it does not name', unlessCopied(pkg.paths.filter(isWasm))]);
+  const loadsScripts = shows('addsScripts') || shows('computesImports');
+  const isExplained = loads.folders.size > 0 || knownPackage(pkg)?.folders?.includes(home);
+  if (loadsScripts && !isExplained && isModuleLoader(pkg, scripts) && home !== '.')
+    doubts.push(['is a module loader', filesBelow(pkg, home).some(isLeft) ? [home] : []]);
+  else if (loadsScripts && !isExplained && shows('findsItself')) {
+    const left = filesBelow(pkg, home).filter(
+      (path) => kindOfPath(path) === 'js' && posix.dirname(path) !== home && !inOtherBuild(home, path),
+    );
+    const folders = unlessCopied(left).map((path) => childOf(home, path));
+    doubts.push(['loads scripts whose paths it computes', [...new Set(folders)]]);
+  }
+
+  const flags = (globs: readonly string[]): string =>
+    (globs.length > MOST_FLAGS ? foldersOf(globs) : globs)
+      .map((glob) => `--include ${/^[\w@./-]+$/.test(glob) ? glob : `"${glob}"`}`)
+      .join(' ');
+  return [
+    ...doubts
+      .filter(([, globs]) => globs.length > 0)
+      .map(
+        ([cause, globs]) => `its script ${cause}. If a page misses a file, add it again with ${flags(globs)}`,
+      ),
+    ...cdnDoubts(pkg, scripts),
+  ];
+}
+
+function childOf(folder: string, path: string): string {
+  return path.split('/', folder === '.' ? 1 : folder.split('/').length + 1).join('/');
+}
+
+function inOtherBuild(home: string, path: string): boolean {
+  return OTHER_BUILD.test(childOf(home, path));
+}
+
+/** An AMD loader takes its base from the page, and the names of its files from other files. */
+function isModuleLoader(pkg: NpmPackage, [entry = '']: readonly string[]): boolean {
+  return /(?:^|\/)(?:loader|require)(?:\.min)?\.js$/.test(entry) && pkg.text(entry).includes('.amd');
+}
+
+/** The few folders that hold some files. A file at the package's top stands for itself. */
+function foldersOf(paths: readonly string[]): string[] {
+  let folders = [...paths];
+  const up = (path: string): string => (path.includes('/') ? posix.dirname(path) : path);
+  do folders = [...new Set(folders.map(up))];
+  while (folders.length > MOST_FLAGS && folders.some((folder) => folder.includes('/')));
+  return folders;
+}
+
+function cdnDoubts(pkg: NpmPackage, scripts: readonly string[]): string[] {
+  const urls = scripts
+    .filter((script) => {
+      const { addsScripts, startsWorker, usesWasm } = scriptAt(pkg, script).signs;
+      return addsScripts || startsWorker || usesWasm;
+    })
+    .map((script) => pkg.text(script))
+    .flatMap((text) => PUBLIC_CDNS.flatMap((host) => pathsWithStep(text, host)))
+    .filter(({ before, path }) => before === 'https://' && /\/./.test(String(path[0])))
+    .map(({ path }) => `https://${path[0]}`);
+  if (urls.length === 0) return [];
+  return [
+    `its script may load ${listOf([...new Set(urls)], 3)}, which nothing checks. To serve that yourself, add it too and set the library's path option.`,
+  ];
+}

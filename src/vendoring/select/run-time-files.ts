@@ -1,0 +1,178 @@
+import { posix } from 'node:path';
+import { groupBy, remember } from '../../support/maps.js';
+import { pathsWithStep, type WrittenPath } from '../../syntax/js/written-paths.js';
+import type { NpmPackage } from '../package/npm-package.js';
+import { isSourceFile, kindOfPath, nearestFile, stemOf, twinsOf } from './conventions.js';
+import { moduleGraph } from './module-graph.js';
+import { filesBelow, filesMatching, mayLoad } from './path-patterns.js';
+import { MOST_COMPUTED_MODULES, scriptAt } from './script-format.js';
+
+/** What a script loads while it runs, beyond its imports. */
+export interface RunTimeLoads {
+  /** Workers, WebAssembly, modules and other single files. */
+  readonly files: Set<string>;
+  /** The contents of the folders that it names. */
+  readonly folders: Map<string, readonly string[]>;
+  /** Files that it may load, but that are too many to take unasked. */
+  readonly passedOver: Set<string>;
+}
+
+/** A script with all that it imports. */
+interface Program {
+  readonly entry: string;
+  readonly scripts: Set<string>;
+  readonly isModule: boolean;
+}
+
+const MOST_IN_FOLDER = 5000;
+
+export const isWorker = (path: string): boolean =>
+  kindOfPath(path) === 'js' && /worker|worklet/i.test(posix.basename(path));
+export const isWasm = (path: string): boolean => /\.wasm$/i.test(path);
+
+/** Finds by general rules what a package's scripts load at run time. */
+export class RunTimeFiles {
+  /** The package's workers and WebAssembly, by file name. */
+  readonly #helpers: ReadonlyMap<string, string[]>;
+  readonly #children = new Map<string, string[]>();
+
+  /** @param selected The files that have descriptors of their own, and so are served anyway. */
+  constructor(
+    readonly pkg: NpmPackage,
+    readonly selected: ReadonlySet<string>,
+  ) {
+    const helpers = pkg.paths.filter(
+      (path) => (isWorker(path) || isWasm(path)) && mayLoad(path) && !isSourceFile(path),
+    );
+    this.#helpers = groupBy(helpers, (path) => posix.basename(path));
+  }
+
+  /** @param imported All that the entry imports. */
+  of(entry: string, imported: Iterable<string>): RunTimeLoads {
+    const { pkg } = this;
+    const loads: RunTimeLoads = { files: new Set(), folders: new Map(), passedOver: new Set() };
+    // A Map's loop also meets what is added during it.
+    const programs = new Map([[entry, imported]]);
+    for (const [start, files] of programs) {
+      const scripts = new Set([start, ...files].filter((file) => kindOfPath(file) === 'js'));
+      const program = { entry: start, scripts, isModule: scriptAt(pkg, start).format === 'module' };
+      if (this.#shows(program, 'findsItself')) this.#addNamed(program, loads);
+      for (const script of scripts)
+        for (const file of scriptAt(pkg, script).passedOver) loads.passedOver.add(file);
+      for (const helper of this.#helpersOf(program)) {
+        const own = isWorker(helper) ? remember(programs, helper, () => moduleGraph(pkg, helper).files) : [];
+        for (const file of [helper, ...own]) loads.files.add(file);
+      }
+    }
+    return loads;
+  }
+
+  #shows({ scripts }: Program, sign: 'findsItself' | 'computesImports' | 'startsWorker'): boolean {
+    return [...scripts].some((script) => scriptAt(this.pkg, script).signs[sign]);
+  }
+
+  /** The workers and WebAssembly that a program names, and the workers beside it, since a page may pass their URL. */
+  #helpersOf(program: Program): string[] {
+    const { pkg } = this;
+    if (this.#helpers.size === 0) return [];
+    const startsWorker = this.#shows(program, 'startsWorker') && !isWorker(program.entry);
+    const named = [...program.scripts].flatMap((script) => {
+      const { usesWasm } = scriptAt(pkg, script).signs;
+      if (!startsWorker && !usesWasm) return [];
+      const text = pkg.text(script);
+      return [...this.#helpers]
+        .filter(([name]) => (isWasm(name) ? usesWasm : startsWorker) && pathsWithStep(text, name).length > 0)
+        .map(([, paths]) => nearestFile(script, paths));
+    });
+    const { folder, stem } = stemOf(program.entry);
+    const isOwn = (path: string): boolean =>
+      !this.selected.has(path) || stemOf(path).stem === `${stem}.worker`;
+    const beside = startsWorker ? pkg.filesIn(folder).filter((path) => isWorker(path) && isOwn(path)) : [];
+    return [...named, ...beside]
+      .flatMap((path) => (isWorker(path) ? [path, ...twinsOf(pkg, path)] : path))
+      .filter((path) => !program.scripts.has(path) && mayLoad(path));
+  }
+
+  /** Adds what the strings of a program name in its own folder, and the folders that they name further up. */
+  #addNamed(program: Program, loads: RunTimeLoads): void {
+    const { pkg } = this;
+    const home = posix.dirname(program.entry);
+    const places = [home];
+    for (let folder = home; folder !== '.'; places.push(folder)) folder = posix.dirname(folder);
+    // The nearest of each name.
+    const targets = new Map(
+      places
+        .toReversed()
+        .flatMap((folder) => this.#childrenOf(folder))
+        .filter((path) => !places.includes(path) && (posix.dirname(path) === home || !pkg.has(path)))
+        .map((path) => [posix.basename(path), path]),
+    );
+    const importsLater = program.isModule && this.#shows(program, 'computesImports');
+
+    for (const script of program.scripts) {
+      const text = pkg.text(script);
+      for (const [name, target] of targets) {
+        for (const { before, path } of pathsWithStep(text, name)) {
+          const isNear = posix.dirname(target) === home;
+          const isWord = before === '' && path[0] === name;
+          if (before.includes('//') || (!isNear && !/^(?:\.{0,2}\/)*$/.test(before))) continue;
+          // Loaders of classic scripts often join single words into a path.
+          if (isWord && !pkg.has(target) && !(isNear && scriptAt(pkg, script).signs.addsScripts)) continue;
+          const modules = this.#add(program, posix.dirname(target), path, loads);
+          if (!importsLater) continue;
+          if (modules.length > MOST_COMPUTED_MODULES) for (const file of modules) loads.passedOver.add(file);
+          else for (const file of modules) this.#addModule(program, file, loads);
+        }
+      }
+    }
+  }
+
+  /**
+   * Adds the file that a path names, or else its folder. A plugin goes on to load files that no rule finds, so
+   * the folder comes whole. A module's scripts are returned instead, since each lengthens the import map.
+   */
+  #add({ isModule }: Program, base: string, path: WrittenPath, loads: RunTimeLoads): string[] {
+    const { pkg } = this;
+    const isScript = (file: string): boolean => isModule && kindOfPath(file) === 'js';
+    const written = posix.join(base, String(path[0]).replace(/[?#].*/s, '')).replace(/\/$/, '');
+    if (pkg.has(written)) {
+      if (!mayLoad(written)) return [];
+      if (isScript(written)) return [written];
+      loads.files.add(written);
+      return [];
+    }
+    let folder = written;
+    while (folder.includes('/') && filesBelow(pkg, folder).length === 0) folder = posix.dirname(folder);
+    if (folder === base || !folder.startsWith(base === '.' ? '' : `${base}/`) || folder === '.') return [];
+    if (!loads.folders.has(folder)) {
+      const files = filesBelow(pkg, folder).filter((file) => mayLoad(file) && !isScript(file));
+      const isMany = files.length > MOST_IN_FOLDER;
+      loads.folders.set(folder, isMany ? [] : files);
+      if (isMany) for (const file of files) loads.passedOver.add(file);
+    }
+    return isModule ? filesMatching(pkg, base, path).filter(isScript) : [];
+  }
+
+  /** A module that is imported later shares the program's state, and so knows where its entry is. */
+  #addModule({ scripts }: Program, path: string, loads: RunTimeLoads): void {
+    if (scripts.has(path) || scriptAt(this.pkg, path).format === 'other') return;
+    for (const file of moduleGraph(this.pkg, path).files) {
+      loads.files.add(file);
+      if (kindOfPath(file) === 'js') scripts.add(file);
+    }
+  }
+
+  /** The files and folders right inside a folder that a script may load, and that are not served anyway. */
+  #childrenOf(folder: string): string[] {
+    return remember(this.#children, folder, () => {
+      const depth = folder === '.' ? 1 : folder.split('/').length + 1;
+      const files = filesBelow(this.pkg, folder).filter(
+        (path) =>
+          mayLoad(path) &&
+          !this.selected.has(path) &&
+          !isSourceFile(path.slice(folder === '.' ? 0 : folder.length + 1)),
+      );
+      return [...new Set(files.map((path) => path.split('/', depth).join('/')))];
+    });
+  }
+}

@@ -1,0 +1,115 @@
+import satisfies from 'semver/functions/satisfies.js';
+import minVersion from 'semver/ranges/min-version.js';
+import validRange from 'semver/ranges/valid.js';
+import { remember } from '../../support/maps.js';
+import { packageOf } from '../../support/node-packages.js';
+import { globalsUsed } from '../../syntax/js/global-use.js';
+import { offsetsOf } from '../../syntax/js/mentions.js';
+import type { NpmPackage } from '../package/npm-package.js';
+import { scriptAt } from './script-format.js';
+
+/** The other packages that a classic script uses. */
+interface ScriptDependencies {
+  /** What its wrapper names, and the declared dependencies whose globals it reads. */
+  readonly specifiers: readonly string[];
+  /** Whether it cannot do without the global `jQuery`, although package.json does not say so. */
+  readonly assumesJquery: boolean;
+  /** Set where the declared range has no end, and the script calls what jQuery 4 has removed. */
+  readonly jqueryRange: string | undefined;
+}
+
+/** The globals that do not follow from their package's name. */
+const GLOBALS = new Map([
+  ['jquery', ['jQuery', '$']],
+  ['lodash', ['_']],
+  ['underscore', ['_']],
+  ['leaflet', ['L']],
+  ['react-dom', ['ReactDOM']],
+  ['@popperjs/core', ['Popper']],
+  ['datatables.net', ['DataTable']],
+  ['highlight.js', ['hljs']],
+  ['knockout', ['ko']],
+  ['codemirror', ['CodeMirror']],
+]);
+const GONE_FROM_JQUERY_4 = [
+  'camelCase',
+  'isArray',
+  'isFunction',
+  'isNumeric',
+  'isWindow',
+  'nodeName',
+  'now',
+  'parseJSON',
+  'trim',
+  'type',
+];
+// A larger script is a bundle that has its dependencies inside, and parsing it would be most of the cost of adding it.
+const LARGEST_PLUGIN = 512 * 1024;
+
+const known = new WeakMap<NpmPackage, Map<string, ScriptDependencies>>();
+
+export function scriptDependencies(pkg: NpmPackage, path: string): ScriptDependencies {
+  const scripts = remember(known, pkg, () => new Map());
+  return remember(scripts, path, () => search(pkg, path));
+}
+
+function search(pkg: NpmPackage, path: string): ScriptDependencies {
+  const { named: written, mentionsJquery } = scriptAt(pkg, path);
+  const inWrapper = written.filter(
+    (specifier) =>
+      !/^(?:[./]|(?:exports|module|require)$)/.test(specifier) && packageOf(specifier) !== pkg.name,
+  );
+  const named = inWrapper.map(packageOf);
+  const declared = [...new Set(pkg.dependencyNames())];
+  const candidates = declared.filter((name) => !named.includes(name));
+  const isStray = mentionsJquery && ![pkg.name, ...declared, ...named].includes('jquery');
+  const words = new Set([...candidates.flatMap(globalsOf), ...(isStray ? ['jQuery'] : [])]);
+  const isRead = pkg.size(path) <= LARGEST_PLUGIN && (words.size > 0 || named.includes('jquery'));
+  const text = isRead ? pkg.text(path) : '';
+
+  const uses = globalsUsed(
+    text,
+    [...words].filter((word) => mayBeGlobal(text, word)),
+  );
+  const used = candidates.filter((name) => globalsOf(name).some((word) => uses.has(word)));
+  return {
+    specifiers: [...inWrapper, ...used],
+    assumesJquery: isStray && uses.get('jQuery') === 'needed',
+    jqueryRange: [...named, ...used].includes('jquery') ? rangeBeforeJquery4(pkg, text) : undefined,
+  };
+}
+
+function rangeBeforeJquery4(pkg: NpmPackage, text: string): string | undefined {
+  const range = validRange(pkg.dependency('jquery')?.range ?? '<0');
+  const lowest = range && satisfies('999.0.0', range) ? minVersion(range) : null;
+  const isOld = lowest && lowest.major < 4 && GONE_FROM_JQUERY_4.some((name) => callsOnJquery(text, name));
+  return isOld ? `>=${lowest.version} <4` : undefined;
+}
+
+/** For `video.js`: `video`, `Video`, `VIDEO`, `videojs` and so on. */
+function globalsOf(name: string): string[] {
+  const own = name.slice(name.lastIndexOf('/') + 1);
+  const spellings = [own, own.replace(/(?<=.)[.-]?js$/, '')].flatMap((text) => {
+    const camel = text.replace(/[._-]+(.?)/g, (_, first: string) => first.toUpperCase());
+    return [camel, camel.toLowerCase(), camel.toUpperCase(), camel.charAt(0).toUpperCase() + camel.slice(1)];
+  });
+  return GLOBALS.get(name) ?? spellings;
+}
+
+/** A quick test, which spares most scripts the parse: the word stands alone before a `.`, a `(`, a `)` or a `,`. */
+function mayBeGlobal(text: string, word: string): boolean {
+  return offsetsOf(word, text).some(
+    (at) =>
+      !/[\w$"'/-]/.test(text[at - 1] ?? '') &&
+      /^\s?[.(),;|[]/.test(text.slice(at + word.length, at + word.length + 2)),
+  );
+}
+
+/** Whether a function is called with an argument on `jQuery`, on `$`, or on the letter that a minifier makes of those. */
+function callsOnJquery(text: string, name: string): boolean {
+  return offsetsOf(`.${name}(`, text).some(
+    (at) =>
+      /(?:^|[^\w$.])(?:jQuery|[$a-zA-Z])$/.test(text.slice(Math.max(0, at - 7), at)) &&
+      (name === 'now' || text[at + name.length + 2] !== ')'),
+  );
+}
