@@ -39,7 +39,7 @@ async function* slowly(chunks) {
   for (const chunk of chunks) yield await turn(chunk);
 }
 
-describe.each(frameworks)('%s', (name, { serve, compress }) => {
+describe.each(frameworks)('%s', (name, { serve, compress, connect }) => {
   it('gives the same page wherever the chunks are cut', async () => {
     let current;
     const origin = await serve(site, { csp: true }, (page) => ({
@@ -110,10 +110,22 @@ describe.each(frameworks)('%s', (name, { serve, compress }) => {
     }
   });
 
-  it('sends all of a large page with compression mounted after it', async () => {
+  it('sends all of a large page to a slow visitor, with compression mounted after it', async () => {
+    const slow = connect((_request, response, next) => {
+      const { write } = response;
+      response.write = (...args) => {
+        write.apply(response, args);
+        setImmediate(() => response.emit('drain'));
+        return false;
+      };
+      next();
+    });
     const noise = randomBytes(150_000).toString('hex');
     const route = (page) => ({ body: Readable.from(cut(`${marked(page)}${noise}`, [1e5, 2e5])) });
-    const { text, nonce } = await get(await serve(site, { csp: true }, route, { after: [compress()] }), GZIP);
+    const { text, nonce } = await get(
+      await serve(site, { csp: true }, route, { before: [slow], after: [compress()] }),
+      GZIP,
+    );
     expect(text === expected(nonce) + noise).toBe(true);
   });
 

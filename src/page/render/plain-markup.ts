@@ -8,9 +8,11 @@ const RAW = 'script|style|title|textarea|noscript|iframe';
 const CONTAINERS = 'template|svg|select';
 const RARE = 'math|foreignobject|frameset|noframes|noembed|plaintext|xmp';
 const OTHERS = `(?:${RAW}|${CONTAINERS}|${RARE}|body|html)[\\s/>]`;
+// Most tags have a name too short to be one of those, and trying that first halves the time.
+const PLAIN_NAME = `(?:[a-z][a-z\\d]?|(?!${OTHERS})[a-z][a-z\\d-]{2,})`;
 
 // The bounds keep the engine's stack small on a huge document.
-const PLAIN_RUN = new RegExp(`(?:[^<]*</?(?!${OTHERS})[a-z][a-z\\d-]*${ATTRIBUTES}){0,256}[^<]*`, 'iy');
+const PLAIN_RUN = new RegExp(`(?:[^<]*</?${PLAIN_NAME}(?:>|${ATTRIBUTES})){0,256}[^<]*`, 'iy');
 const OTHER_TAG = new RegExp(`<(/?)(?:(${RAW})|(${CONTAINERS})|body|html)${ATTRIBUTES}`, 'iy');
 const DECLARATION = /<!doctype[^>]*>|<!--(?:-?>|.*?--!?>)/isy;
 const RAW_END = new RegExp(`</(${RAW})[ \\t\\n\\r\\f/>]`, 'gi');

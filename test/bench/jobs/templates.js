@@ -22,7 +22,7 @@ const round = (server) => async () => (await load(server, '/')).perProcessorSeco
 for (const server of servers) for (let count = 0; count < 10_000; ) count += (await load(server, '/')).count;
 const rates = await interleave(
   Object.fromEntries(WAYS.map((way, index) => [way, round(servers[index])])),
-  11,
+  21,
 );
 reportValue('tags and nonce by hand, by processor time', median(rates.hand), 'requests/s');
 reportRatio('expressPages with page.render() ÷ by hand', rates.markers, rates.hand, { atLeast: 0.85 });
