@@ -1,7 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Site } from '../page/site.js';
 import { isDocument } from './document.js';
-import { Binding, type PagesOptions } from './response/binding.js';
+import type { PagesOptions } from './options.js';
+import { Binding } from './response/binding.js';
 import { type ResponseHead, typeOf } from './response/head.js';
 import { NodeResponse } from './response/node-response.js';
 import type { PageResponse } from './response/page-response.js';

@@ -1,7 +1,8 @@
 import type { ServerResponse } from 'node:http';
 import type { Page } from '../page/page.js';
 import type { Site } from '../page/site.js';
-import { Binding, type PagesOptions } from './response/binding.js';
+import type { PagesOptions } from './options.js';
+import { Binding } from './response/binding.js';
 import { asBuffer } from './response/encoding.js';
 import { isHtml, type ResponseHead } from './response/head.js';
 import { NodeResponse } from './response/node-response.js';

@@ -1,6 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import type { Site } from '../page/site.js';
-import { Binding, type PagesOptions } from './response/binding.js';
+import type { PagesOptions } from './options.js';
+import { Binding } from './response/binding.js';
 import { Draft } from './response/draft.js';
 import { isHtml, typeOf } from './response/head.js';
 import { NodeResponse } from './response/node-response.js';

@@ -4,5 +4,5 @@ export { expressPages } from './express.js';
 export { fastifyPages } from './fastify.js';
 export { honoPages } from './hono.js';
 export { koaPages } from './koa.js';
-export type { PagesOptions } from './response/binding.js';
+export type { PagesOptions } from './options.js';
 export { renderView } from './view.js';

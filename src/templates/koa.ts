@@ -1,6 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import type { Site } from '../page/site.js';
-import { Binding, type PagesOptions } from './response/binding.js';
+import type { PagesOptions } from './options.js';
+import { Binding } from './response/binding.js';
 import { asBuffer } from './response/encoding.js';
 import type { ResponseHead } from './response/head.js';
 import { NodeResponse } from './response/node-response.js';

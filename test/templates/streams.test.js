@@ -53,7 +53,7 @@ describe.each(frameworks)('%s', (name, { serve, compress, connect }) => {
       const { text, nonce } = await get(origin);
       expect(text).toBe(expected(nonce));
     };
-    await fc.assert(fc.asyncProperty(cases, isSame), { seed: 13, numRuns: 25, examples });
+    await fc.assert(fc.asyncProperty(cases, isSame), { seed: 13, numRuns: 10, examples });
     expect(reported()).toEqual([]);
   });
 

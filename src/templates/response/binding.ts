@@ -1,25 +1,12 @@
 import { randomBytes } from 'node:crypto';
-import type { PolicyOptions } from '../../page/headers/csp.js';
 import { reportingOnce } from '../../page/report-once.js';
 import type { Site } from '../../page/site.js';
 import { AssetryError, asOptions, quote } from '../../support/errors.js';
 import { newFamily } from '../markers.js';
+import type { PagesOptions } from '../options.js';
 import { View } from '../view.js';
 import { type HeaderSettings, PageHeaders } from './page-headers.js';
 import { PageResponse } from './page-response.js';
-
-export interface PagesOptions<Request = unknown, Response = unknown> {
-  /** Send the page's `Content-Security-Policy` with each HTML response: true, or options. */
-  readonly csp?: boolean | PolicyOptions | undefined;
-  /** Gives the app's own nonce. It gets the request and the response, or in Hono and Koa the context. */
-  readonly nonce?: ((request: Request, response: Response) => unknown) | undefined;
-  /** Send `Integrity-Policy`, so that the browser refuses any script file without an integrity. */
-  readonly integrityPolicy?: boolean | undefined;
-  /** Send the page's `Link` header with each HTML response. */
-  readonly link?: boolean | undefined;
-  /** Write XHTML. */
-  readonly xml?: boolean | undefined;
-}
 
 const NONCE_BYTES = 16;
 const OPTIONS = ['csp', 'nonce', 'integrityPolicy', 'link', 'xml'];
