@@ -1,4 +1,4 @@
-import { join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import {
   CONFIG_FILE,
@@ -18,6 +18,8 @@ import { printWarning } from './output.js';
 export interface CommonOptions {
   readonly base?: readonly string[];
   readonly config?: string;
+  /** Only `add` has it. It makes the config if that is missing. */
+  readonly save?: boolean;
 }
 
 /** For an option that may be given several times. */
@@ -89,8 +91,9 @@ export function configFileOf({ config }: CommonOptions): string | null {
 /** The config that the options choose, with `--base` in place of its bases. Without a file, the base is `vendor`. */
 export function configOf(options: CommonOptions): Config {
   const file = configFileOf(options);
+  const isMissing = file === null || (options.save && entryType(file) === null);
   const config = requireValid(
-    file === null ? parseConfig({ base: DEFAULT_BASE }, resolve('.')) : readConfig(file),
+    isMissing ? parseConfig({ base: DEFAULT_BASE }, file ? dirname(file) : resolve('.')) : readConfig(file),
   );
   return options.base ? { ...config, bases: options.base.map((base) => resolve(base)) } : config;
 }

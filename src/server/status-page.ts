@@ -3,6 +3,7 @@ import type { Catalog } from '../catalog/catalog.js';
 import type { Entry, Reading } from '../catalog/entry.js';
 import { invalidDescriptor, type Product } from '../catalog/product.js';
 import { Checksum } from '../descriptor/checksum.js';
+import { formatReference } from '../descriptor/reference.js';
 import { isLocalUrl } from '../descriptor/url.js';
 import { escapeText } from '../markup/escape.js';
 import { AssetryError, isFileError } from '../support/errors.js';
@@ -16,6 +17,8 @@ interface ChecksumState {
 
 interface Described {
   readonly name: string;
+  /** What a bundle or a page asks for it by, with the bundle's field. Null for an invalid descriptor. */
+  readonly request: { readonly reference: string; readonly field: string } | null;
   readonly href: string | null;
   readonly state: ChecksumState;
   /** Or the reason why there is none. */
@@ -29,14 +32,15 @@ h2 { font-size: 1.1rem; margin: 2rem 0 .25rem }
 table { width: 100%; border-collapse: collapse; table-layout: fixed }
 th, td { text-align: left; vertical-align: top; padding: .4rem .75rem .4rem 0; border-top: 1px solid #8884; overflow-wrap: anywhere }
 thead th { border: 0; font-size: .8rem; font-weight: normal; opacity: .7 }
-thead th:nth-child(1) { width: 26% } thead th:nth-child(2) { width: 17% }
+thead th:nth-child(1) { width: 32% } thead th:nth-child(2) { width: 17% }
 code { font-size: .8rem; white-space: pre-wrap; user-select: all }
+.reference { font-size: .95rem; font-weight: bold }
 small { opacity: .7 } .good { color: #2a9147 } .unsure { color: #b07400 } .bad { color: #dc3545; font-weight: bold }
 `;
 
 const text = (value: string): string => escapeText(value, false);
 
-/** A plain page of what is installed: each descriptor with its tag and the state of its checksum. */
+/** A plain page of what is installed: each reference with its descriptors, its tag and the state of its checksum. */
 export function statusPage(catalog: Catalog): string {
   const sections = catalog.products().map((product) => section(catalog, product));
   const nothing = '<p>Nothing is installed. Add a package with <code>assetry add PACKAGE</code>.</p>';
@@ -66,7 +70,7 @@ function section(catalog: Catalog, product: Product): string {
       ? `<p>Its assets are under <code>${text(`${localPrefix(catalog)}/assets/${id}/`)}</code>.</p>`
       : '',
     rows.length > 0
-      ? `<table>\n<thead><tr><th>Descriptor</th><th>Checksum</th><th>Tag</th></tr></thead>\n${rows.join('\n')}\n</table>`
+      ? `<table>\n<thead><tr><th>Reference</th><th>Checksum</th><th>Tag</th></tr></thead>\n${rows.join('\n')}\n</table>`
       : '',
     rows.length === 0 && !hasAssets ? '<p>It has no descriptors and no assets folder.</p>' : '',
   ].join('');
@@ -87,17 +91,23 @@ function describe(
   const name = basename(reading.source.path);
   if (!entry) {
     const state: ChecksumState = { tone: 'bad', text: 'invalid descriptor' };
-    return { name, href: null, state, tag: invalidDescriptor(reading).message };
+    return { name, request: null, href: null, state, tag: invalidDescriptor(reading).message };
   }
   const href = isLocalUrl(entry.url) ? localPrefix(catalog) + entry.url : null;
-  return { name, href, state: stateOf(entry, product, checked), tag: tagOf(catalog, entry) };
+  const request = { reference: formatReference({ ...entry, version: entry.label }), field: entry.kind };
+  return { name, request, href, state: stateOf(entry, product, checked), tag: tagOf(catalog, entry) };
 }
 
 function rowOf(alike: readonly Described[]): string {
   const [first, ...aliases] = alike.toSorted((a, b) => b.name.length - a.name.length);
   const { name, href, state, tag } = first as Described;
+  // The shortest is that of the major, which a site most often wants.
+  const request = (aliases.at(-1) ?? first)?.request;
   const names = [
-    href === null ? text(name) : `<a href="${text(href)}">${text(name)}</a>`,
+    ...(request
+      ? [`<code class="reference">${text(request.reference)}</code> <small>${request.field}</small>`]
+      : []),
+    `<small>${href === null ? text(name) : `<a href="${text(href)}">${text(name)}</a>`}</small>`,
     ...aliases.map((alias) => `<small>${text(alias.name)}</small>`),
   ];
   return `<tr><td>${names.join('<br>')}</td><td class="${state.tone}">${text(state.text)}</td><td><code>${text(tag)}</code></td></tr>`;

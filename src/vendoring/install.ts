@@ -1,12 +1,8 @@
 import { join } from 'node:path';
 import type { Catalog } from '../catalog/catalog.js';
-import type { Kind } from '../descriptor/descriptor.js';
-import { formatReference } from '../descriptor/reference.js';
-import { labelsOf } from '../descriptor/version.js';
 import { AssetryError } from '../support/errors.js';
 import { postOrder } from '../support/graph.js';
 import { groupBy } from '../support/maps.js';
-import type { Bases } from './base/bases.js';
 import type { ChangeSet } from './base/change-set.js';
 import { DescriptorFiles, type Dist } from './base/descriptor-files.js';
 import { addGitFiles } from './base/git-files.js';
@@ -20,8 +16,9 @@ import { DependencyResolver } from './plan/dependency-resolver.js';
 import { requireAsked, warningsFor } from './plan/diagnostics.js';
 import { descriptorsFor } from './plan/extra-descriptors.js';
 import { Release } from './plan/release.js';
-import { bundleOf, type ReleaseBundle } from './plan/release-bundle.js';
+import { withSharedModules } from './plan/release-bundle.js';
 import { assetPath, filesOfRelease, type ReleaseFiles } from './plan/release-files.js';
+import { type AddedRelease, summaryOf } from './plan/release-summary.js';
 import { requirementsOf } from './plan/requirements.js';
 import { type Choices, mergeChoices, NO_CHOICES } from './select/choices.js';
 
@@ -34,29 +31,10 @@ interface InstallRequest {
   readonly isInherited?: boolean;
 }
 
-export interface AddedFile {
-  readonly kind: Kind;
-  readonly name: string;
-  readonly variant: string | null;
-  readonly reference: string;
-  readonly main: boolean;
-  readonly module: boolean;
-  readonly requires: readonly string[];
-}
-
-export interface AddedRelease extends ProductId {
-  readonly version: string;
-  readonly license: string;
-  /** False for one that came because another needs it. */
-  readonly asked: boolean;
-  /** What to put on a page. Only a release that was asked for has it. */
-  readonly bundle?: ReleaseBundle;
-  readonly files: readonly AddedFile[];
-}
-
 export interface InstallResult {
   readonly releases: readonly AddedRelease[];
   readonly changed: boolean;
+  readonly written: ChangeSet['written'];
   readonly warnings: readonly string[];
 }
 
@@ -90,7 +68,7 @@ export function install(
     const asked = new Map<Release, Choices>();
     for (const [index, root] of roots.entries())
       asked.set(root, mergeChoices(asked.get(root) ?? NO_CHOICES, requests[index]?.choices ?? {}));
-    return writeReleases(changes, asked, options);
+    return writeReleases(changes, withSharedModules(asked), options);
   });
 }
 
@@ -136,6 +114,7 @@ async function writeReleases(
       .map((files) => summaryOf(files, asked.get(files.release), after))
       .sort((a, b) => Number(a.asked) - Number(b.asked)),
     changed: changes.count > 0,
+    written: changes.written,
     warnings: [...new Set([...warnings, ...watchers.flatMap((warningsIn) => warningsIn(after))])],
   };
 }
@@ -144,39 +123,4 @@ function requireNone(errors: readonly string[]): void {
   if (errors.length === 0) return;
   const message = `The result would not pass "assetry validate", so nothing was changed.\n${errors.slice(0, 5).join('\n')}`;
   throw new AssetryError('ERR_INVALID_DESCRIPTOR', message);
-}
-
-function summaryOf(
-  { release, licence, dists }: ReleaseFiles,
-  asked: Choices | undefined,
-  after: Bases,
-): AddedRelease {
-  const { id, version } = release;
-  // Beside a newer release, the major would get that one.
-  const referenceTo = (kind: Kind, name: string, variant: string | null): string => {
-    const request = { ...id, name, variant };
-    const getsIt = (label: string): boolean =>
-      after.answer(kind, { ...request, version: label })?.descriptor.version === version;
-    return formatReference({ ...request, version: labelsOf(version).find(getsIt) ?? version });
-  };
-  const files = dists.map(({ kind, name, variant, selected, requires }) => ({
-    kind,
-    name,
-    variant,
-    reference: referenceTo(kind, name, variant),
-    main: selected.mainVariant !== undefined,
-    module: selected.modules !== null,
-    requires,
-  }));
-  return {
-    vendor: id.vendor,
-    product: id.product,
-    version,
-    license: licence,
-    asked: asked !== undefined,
-    ...(asked && {
-      bundle: bundleOf(release, asked, ({ kind, name, variant }) => referenceTo(kind, name, variant)),
-    }),
-    files,
-  };
 }

@@ -58,11 +58,13 @@ describe('assetry serve', () => {
     await expect.poll(stderr).toContain('b-1.0.0.js: does not match');
   });
 
-  it('shows an alias in the row of its release', async () => {
+  it('leads with the shortest reference, and shows an alias in the row of its release', async () => {
     const files = release();
     files['acme/lib/etc/lib-1.json.dist'] = files['acme/lib/etc/lib-1.0.0.json.dist'];
     const { origin } = await startServe(folderWith(under('vendor', files)));
-    expect((await rowsOf(origin)).map(([names]) => names)).toEqual(['lib-1.0.0.json.distlib-1.json.dist']);
+    expect((await rowsOf(origin)).map(([names]) => names)).toEqual([
+      'acme/lib@1 jslib-1.0.0.json.distlib-1.json.dist',
+    ]);
   });
 
   it('keeps names and URLs text', async () => {

@@ -44,10 +44,14 @@ it('reports what add has done as JSON', async () => {
         license: 'MIT',
         asked: true,
         bundle: { css: ['npm/lib@1'] },
+        global: null,
+        specifiers: [],
+        offersModule: false,
         files: [file],
       },
     ],
     changed: true,
+    written: { files: 6, bytes: expect.any(Number) },
     warnings: [],
   });
 });

@@ -54,7 +54,7 @@ it.each(
 
 describe('the command', () => {
   const commands = {
-    add: 'as module file include force format',
+    add: 'as module file include save force format',
     update: 'force format',
     remove: 'force format',
     cdn: 'provider url off verify force format',

@@ -18,9 +18,7 @@ describe('what add writes', () => {
     );
     const site = project({ files: { 'lib.tgz': tarball(files) } });
     const { stdout } = await site.ok('add', 'lib.tgz');
-    expect(stdout).toBe(
-      "npm/lib 1.2.3 (MIT)\n  rm.getJavaScript('npm', 'lib', 'lib', 1, 'min')\n  In a bundle or on a page, the first is \"npm/lib@1:min\".\n",
-    );
+    expect(stdout).toContain("\n  rm.getJavaScript('npm', 'lib', 'lib', 1, 'min')\n");
     expect(site.files('npm/lib')).toEqual([
       '.gitattributes',
       '.gitignore',

@@ -1,12 +1,13 @@
 import type { Command } from 'commander';
 import type { AddOptions } from '../../vendoring/add.js';
 import { parseProductId } from '../../vendoring/base/product-id.js';
+import { printInstalled } from '../installed.js';
 import { collect, defineCommand, formatOption, usage } from '../options.js';
-import { changeBases, errorsIn, printInstalled, type WriteOptions } from '../vendoring.js';
+import { changeBases, errorsIn, type WriteOptions } from '../vendoring.js';
 
 export function add(program: Command): void {
   defineCommand(program, 'add', "copy npm packages' browser files into the first base, with descriptors", [
-    'add bootstrap@5',
+    'add bootstrap@5 --save',
     'add preact --module',
     "add ./node_modules/flatpickr --file 'dist/l10n/de.js'",
   ])
@@ -23,6 +24,7 @@ export function add(program: Command): void {
       collect,
     )
     .option('--include <glob>', 'also copy these files; repeatable', collect)
+    .option('--save', "put each package's bundle into the config, under the product's name")
     .option('--force', 'overwrite files that were written or edited by hand')
     .addOption(formatOption('json'))
     .action(async (texts: string[], options: AddOptions & WriteOptions, command: Command) => {
@@ -33,6 +35,7 @@ export function add(program: Command): void {
       const result = await changeBases(options, { mayCreate: true }, (changes, onProgress) =>
         addPackages(changes, specs, { ...options, errorsIn, onProgress }),
       );
-      printInstalled(result, options);
+      if (options.save) await (await import('../save-bundles.js')).saveAndPrint(result, options);
+      else printInstalled(result, options);
     });
 }

@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import { type ProductId, parseProductId } from '../../vendoring/base/product-id.js';
+import { printInstalled } from '../installed.js';
 import { defineCommand, each, formatOption } from '../options.js';
-import { changeBases, errorsIn, printInstalled, type WriteOptions } from '../vendoring.js';
+import { changeBases, errorsIn, type WriteOptions } from '../vendoring.js';
 
 export function update(program: Command): void {
   defineCommand(program, 'update', 'add the newest release of each installed major', [

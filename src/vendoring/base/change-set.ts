@@ -17,6 +17,7 @@ export class ChangeSet {
   /** The descriptors that are to be written. */
   readonly descriptors = new Set<string>();
   readonly #steps = new Map<string, FileChange['content']>();
+  readonly #sizes = new Map<string, number>();
   readonly #considered: string[] = [];
   readonly #handMade = new Set<string>();
 
@@ -32,11 +33,17 @@ export class ChangeSet {
     return this.#steps.size;
   }
 
+  /** What `apply` writes. A file that is there already does not count. */
+  get written(): { readonly files: number; readonly bytes: number } {
+    return { files: this.#sizes.size, bytes: [...this.#sizes.values()].reduce((sum, size) => sum + size, 0) };
+  }
+
   writeFile(path: string, data: FileData, checksum: Checksum): void {
     this.#considered.push(path);
     if (hasBytes(path, checksum)) return;
     if (entryType(path) !== null) this.#handMade.add(path);
     this.#steps.set(path, Buffer.isBuffer(data) ? data : (staged) => copy(data.path, staged));
+    this.#sizes.set(path, Buffer.isBuffer(data) ? data.length : data.size);
   }
 
   /** @param mayReplace Whether an unedited file of a command's that is there may go. */
@@ -55,6 +62,7 @@ export class ChangeSet {
       );
     }
     this.#steps.set(path, bytes);
+    this.#sizes.set(path, bytes.length);
     this.descriptors.add(path);
   }
 

@@ -1,9 +1,10 @@
 import type { Kind } from '../../descriptor/descriptor.js';
+import { postOrder } from '../../support/graph.js';
 import { groupBy } from '../../support/maps.js';
 import type { Choices } from '../select/choices.js';
 import { matchGlobs } from '../select/globs.js';
 import type { SelectedFile } from '../select/select-files.js';
-import type { Release } from './release.js';
+import { type Provider, Release } from './release.js';
 
 const FIELDS = ['css', 'js', 'imports'] as const;
 
@@ -38,6 +39,27 @@ export function bundleOf(
     return [field, [...new Set(files.map(referenceTo))]] as const;
   });
   return Object.fromEntries(lists.filter(([, references]) => references.length > 0));
+}
+
+/**
+ * Takes the module of each release that another one's bundle imports. With its classic script, a page that has both
+ * bundles would run two copies of it.
+ */
+export function withSharedModules(asked: ReadonlyMap<Release, Choices>): Map<Release, Choices> {
+  const providersOf = (release: Release, files: readonly SelectedFile[]): Provider[] =>
+    files
+      .filter(({ modules }) => modules)
+      .flatMap((file) => release.needs(file).flatMap((need) => release.provider(need) ?? []));
+  const imported = postOrder(
+    [...asked].flatMap(([release, choices]) => providersOf(release, filesFor('js', release, choices))),
+    (provider) => (provider instanceof Release ? providersOf(provider, provider.selectedFiles) : []),
+  );
+  return new Map(
+    [...asked].map(([release, choices]) => [
+      release,
+      { ...choices, module: choices.module || imported.includes(release) },
+    ]),
+  );
 }
 
 /** The main file of a kind, then those that a `--file` singles out. A glob with many matches offers a choice. */

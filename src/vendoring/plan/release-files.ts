@@ -75,7 +75,6 @@ export function filesOfRelease(release: Release, warn: (text: string) => void): 
       ...(modules && {
         imports: Object.fromEntries(imports.map(([specifier, file]) => [specifier, filepathOf(file)])),
       }),
-      ...(modules && staticImportsOf(pkg, modules, filepathOf)),
       ...(files.length > 0 && {
         files: Object.fromEntries(files.map((file) => [filepathOf(file), pkg.checksum(file).text])),
       }),
@@ -92,7 +91,8 @@ export function filesOfRelease(release: Release, warn: (text: string) => void): 
         made: Object.fromEntries(made.map((file) => [filepathOf(file), pkg.made(file)])),
       }),
     };
-    return { kind, name, variant, version, fields: sealed(fields, notes), selected, requires };
+    const all = { ...fields, ...(modules && staticImportsOf(pkg, modules, filepathOf, fields)) };
+    return { kind, name, variant, version, fields: sealed(all, notes), selected, requires };
   });
   for (const path of leadingScripts(release)) companions.warnOfDoubts(path, paths);
   return { release, licence: licence.expression, dists, paths };

@@ -1,14 +1,22 @@
 import type { Descriptor } from '../../descriptor/descriptor.js';
+import { MAX_DESCRIPTOR_MIB } from '../../descriptor/parse.js';
 import type { NpmPackage } from '../package/npm-package.js';
 import { kindOfPath } from '../select/conventions.js';
 import type { PackageImportMap } from '../select/import-map.js';
 import { scriptAt } from '../select/script-format.js';
 
-/** The field from which a page preloads without reading a module. Empty where none imports anything at once. */
+// A descriptor's notes, and what an override adds, need room too.
+const MOST_BYTES = 0.9 * MAX_DESCRIPTOR_MIB * 1024 * 1024;
+
+/**
+ * The field from which a page preloads without reading a module. Empty where none imports anything at once.
+ * @param fields The descriptor's other fields. Where it would get too large to read, the last modules are left out.
+ */
 export function staticImportsOf(
   pkg: NpmPackage,
   modules: PackageImportMap,
   filepathOf: (path: string) => string,
+  fields: object,
 ): Pick<Descriptor, 'staticImports'> {
   const paths = new Set([...modules.values()].flatMap(({ files }) => [...files]));
   const entries = [...paths]
@@ -20,5 +28,11 @@ export function staticImportsOf(
         .map(({ specifier }) => specifier);
       return specifiers.length > 0 ? [[filepathOf(path), [...new Set(specifiers)]] as const] : [];
     });
-  return entries.length > 0 ? { staticImports: Object.fromEntries(entries) } : {};
+  const sizeOf = (value: unknown): number => Buffer.byteLength(JSON.stringify(value, null, 2));
+  let size = sizeOf(fields);
+  const fitting = entries.filter((entry) => {
+    size += sizeOf([entry]);
+    return size <= MOST_BYTES;
+  });
+  return fitting.length > 0 ? { staticImports: Object.fromEntries(fitting) } : {};
 }

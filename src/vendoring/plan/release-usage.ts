@@ -1,0 +1,44 @@
+import { definedGlobal } from '../../syntax/js/defined-global.js';
+import { namesOf, stemOf, twinsOf } from '../select/conventions.js';
+import { mainFiles } from '../select/main-files.js';
+import type { SelectedFile } from '../select/select-files.js';
+import type { Release } from './release.js';
+
+/** How a page's own code gets at a release once its bundle is on the page. */
+export interface ReleaseUsage {
+  /** The variable that its classic script defines, where the text shows that. */
+  readonly global: string | null;
+  /** What its modules are imported as, the main ones first. */
+  readonly specifiers: readonly string[];
+  /** Whether `--module` would give a module in place of the classic script. */
+  readonly offersModule: boolean;
+}
+
+/** @param scripts Those of its bundle. */
+export function usageOf(release: Release, scripts: readonly SelectedFile[]): ReleaseUsage {
+  const classic = scripts.find(({ modules }) => !modules);
+  const lists = scripts.map(({ modules }) => [...(modules?.keys() ?? [])]);
+  const all = lists.flat();
+  const named = release.choices.imports.filter((specifier) => all.includes(specifier));
+  return {
+    global: classic ? globalOf(release, classic) : null,
+    specifiers: [...new Set([...lists.flatMap((list) => list.slice(0, 1)), ...named, ...all])],
+    offersModule: classic !== undefined && all.length === 0 && hasModuleBuild(release),
+  };
+}
+
+function globalOf({ pkg }: Release, { path }: SelectedFile): string | null {
+  // A minifier renames `window` where it is a parameter.
+  const twins = stemOf(path).isMin ? twinsOf(pkg, path).slice(0, 1) : [];
+  for (const file of [...twins, path]) {
+    const name = definedGlobal(pkg.text(file), [stemOf(path).stem, ...namesOf(pkg)]);
+    if (name) return name;
+  }
+  return null;
+}
+
+function hasModuleBuild({ pkg, choices, selectedFiles }: Release): boolean {
+  if (choices.module)
+    return selectedFiles.some(({ modules, mainVariant }) => modules && mainVariant !== undefined);
+  return mainFiles(pkg, { ...choices, module: true }, new Set()).modules.length > 0;
+}
