@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import Ajv from 'ajv';
 import standalone from 'ajv/dist/standalone/index.js';
+import { build } from 'rolldown';
 import { bundle } from './bundle.js';
 import { noticesFor } from './notices.js';
 
@@ -15,6 +16,7 @@ const LIBRARY = {
   server: 'src/server/index.ts',
   pipeline: 'src/pipeline/index.ts',
   templates: 'src/templates/index.ts',
+  dev: 'src/dev/index.ts',
 };
 
 // Compiling a schema at start-up would cost several times the whole import.
@@ -34,8 +36,19 @@ function compileSchema(name) {
   writeFileSync(`src/${name}/schema.generated.js`, `${code}\nexport const schema = ${constant};\n`);
 }
 
+// The development server sends its client as text.
+async function compileClient() {
+  const { output } = await build({
+    input: 'src/dev/client/main.ts',
+    write: false,
+    output: { format: 'iife', strict: true, comments: false },
+  });
+  writeFileSync('src/dev/client.generated.js', `export const CLIENT = ${JSON.stringify(output[0].code)};\n`);
+}
+
 rmSync('dist', { recursive: true, force: true });
 for (const name of ['descriptor', 'config']) compileSchema(name);
+await compileClient();
 
 // The code is CommonJS, which Jest can load and which can load a package on first use. The modules only
 // pass its exports on, so a process has one copy of each class however it loads them.

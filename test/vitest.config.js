@@ -20,7 +20,7 @@ export default defineConfig({
   resolve: {
     alias: [
       { find: /^assetry$/, replacement: join(root, 'src/index.ts') },
-      { find: /^assetry\/(server|pipeline|templates)$/, replacement: join(root, 'src/$1/index.ts') },
+      { find: /^assetry\/(server|pipeline|templates|dev)$/, replacement: join(root, 'src/$1/index.ts') },
     ],
   },
   test: {

@@ -1,4 +1,4 @@
-// Vendors jQuery, builds the site's own assets, and serves the example on the loopback.
+// Vendors jQuery, and serves the example on the loopback. Unless NODE_ENV says otherwise, it builds as you save.
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
@@ -13,7 +13,8 @@ function assetry(...args) {
 }
 
 assetry('add', join(repository, 'node_modules/jquery'));
-assetry('build');
+process.env.NODE_ENV ??= 'development';
+if (process.env.NODE_ENV !== 'development') assetry('build');
 assetry('validate', '--strict');
 
 const { app } = await import('./app.js');

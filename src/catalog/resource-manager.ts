@@ -34,8 +34,8 @@ const MOST_WARNINGS = 1000;
  */
 export class ResourceManager {
   /** @internal Decoded, and empty where there is none. */
-  readonly strippedPrefix: string;
-  readonly #watch: boolean;
+  strippedPrefix: string;
+  #watch: boolean;
   readonly #onError: ResourceManagerOptions['onError'];
   #catalog: Catalog;
   #scripts = new Hits<FileResource>();
@@ -165,6 +165,14 @@ export class ResourceManager {
     this.#stylesheets = new Hits();
     this.#misses = new Misses();
     this.#warnings = 0;
+  }
+
+  /** @internal Takes over all settings of another manager but `onError`, for those who hold this one. */
+  become(other: ResourceManager): void {
+    this.strippedPrefix = other.strippedPrefix;
+    this.#watch = other.#watch;
+    this.#catalog = other.#catalog;
+    this.reload();
   }
 
   /** @internal A new object after each reload, so caches elsewhere can be keyed by it. */

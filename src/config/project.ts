@@ -19,6 +19,14 @@ export interface BuiltResource {
   readonly module: boolean;
 }
 
+/** What a `DevServer` gives a site. */
+export interface Development {
+  /** It stands for the last build. */
+  readonly manifest: BuildManifest;
+  /** The attributes of the script that every page gets. */
+  readonly client: Readonly<Record<string, string>>;
+}
+
 /** How much of a checksum goes into a `?v=`. */
 export function contentVersion({ hex }: { readonly hex: string }): string {
   return hex.slice(0, 12);
@@ -31,8 +39,10 @@ export function ownBuildUrl({ prefix, build }: Config): string {
 
 /** A config with what it names on disk. Pages, the server and the commands all stand on this. */
 export class Project {
-  readonly config: Config;
+  config: Config;
   readonly resources: ResourceManager;
+  /** Set by a `DevServer`, which then reloads the manager. */
+  development: Development | null = null;
   readonly #builds = new WeakMap<Catalog, BuildManifest | null>();
 
   /** @throws {AssetryError} `ERR_INVALID_CONFIG` or `ERR_BASE_NOT_FOUND` */
@@ -58,6 +68,7 @@ export class Project {
 
   /** The last build, or null. Like all that is read from disk, it is kept until the manager reloads. */
   buildManifest(): BuildManifest | null {
+    if (this.development) return this.development.manifest;
     const { catalog } = this.resources;
     return remember(this.#builds, catalog, () => {
       const outDir = catalog.pin(this.config.build.outDir);

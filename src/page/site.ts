@@ -110,6 +110,22 @@ export class Site {
     return this.page().url(source);
   }
 
+  /**
+   * @internal Goes on with another config, as the same object with the same manager. Bundles from `define` stay.
+   * @throws {AssetryError} `ERR_INVALID_CONFIG` or `ERR_BASE_NOT_FOUND`
+   */
+  reconfigure(config: Config, watch: boolean): void {
+    const { resources } = new Site(
+      {},
+      { loaded: config, watch, onError: (error) => this.#report(error.message, () => error) },
+    );
+    const defined = [...this.#bundles].filter(([name]) => !this.project.config.bundles.has(name));
+    this.#bundles.clear();
+    for (const [name, bundle] of [...defined, ...config.bundles]) this.#bundles.set(name, bundle);
+    this.project.config = config;
+    this.resources.become(resources);
+  }
+
   #currentCache(): SiteCache {
     const { catalog } = this.resources;
     if (this.#cache?.catalog !== catalog)

@@ -21,6 +21,10 @@ interface ResponderSettings {
   readonly cors: boolean;
   readonly cacheSize: number;
   readonly onError: (error: AssetryError) => void;
+  /** Told of each file that is asked for. With it, every request looks at the disk. */
+  readonly onFile?: (file: PublicFile, request: HttpRequest) => void;
+  /** Told of each request that gets a 500. */
+  readonly onFault?: (request: HttpRequest, error: unknown) => void;
 }
 
 /** A request's path, or the resource that the application's own route has chosen. */
@@ -33,6 +37,8 @@ export class Responder {
   readonly #contents: FileCache;
   readonly #errors: ErrorReporter;
   readonly #common: HeaderFields;
+  readonly #onFile: ResponderSettings['onFile'];
+  readonly #onFault: ResponderSettings['onFault'];
   #catalog: Catalog;
   #prepared = new Map<Wanted, Representation>();
   #expires = 0;
@@ -40,6 +46,8 @@ export class Responder {
   constructor(resources: ResourceManager, project: Project | null, settings: ResponderSettings) {
     this.#resources = resources;
     this.#catalog = resources.catalog;
+    this.#onFile = settings.onFile;
+    this.#onFault = settings.onFault;
     this.#errors = new ErrorReporter(settings.onError);
     this.#urls = new PublicUrls(resources, project, this.report);
     // What is prepared holds on to its bytes, so it goes when any have to.
@@ -76,6 +84,7 @@ export class Responder {
       const file = this.#find(wanted);
       if (!file && !(typeof wanted === 'string' && this.#urls.isReserved(decodeSteps(wanted)))) return null;
       if (!reads) return refusal(405, request, { ...this.#common, Allow: 'GET, HEAD' });
+      if (file) this.#onFile?.(file, request);
       return file ? this.#prepare(wanted, file, request, true) : this.decline(request);
     } catch (error) {
       return this.#fail(null, error, request);
@@ -88,7 +97,7 @@ export class Responder {
     if (now > this.#expires || catalog !== this.#catalog || this.#prepared.size >= MOST_PREPARED) {
       this.#catalog = catalog;
       this.#prepared = new Map();
-      this.#expires = now + TRUST_MS;
+      this.#expires = this.#onFile ? 0 : now + TRUST_MS;
     }
     return this.#prepared;
   }
@@ -146,6 +155,7 @@ export class Responder {
 
   #fail(file: PublicFile | null, error: unknown, request: HttpRequest): HttpReply {
     this.#errors.report(file ? faultKey(file) : messageOf(error), error);
+    this.#onFault?.(request, error);
     return refusal(500, request, this.#common);
   }
 }

@@ -56,9 +56,9 @@ export class ChangeTracker {
     this.track('', this.#absences < MOST_ABSENCES ? isStillAbsent : () => false, key);
   }
 
-  /** Whether anything has changed. Looks at the disk at most twice a second. */
-  hasChanged(): boolean {
-    if (performance.now() - this.#checked < INTERVAL_MS) return false;
+  /** Whether anything has changed. Looks at the disk at most twice a second, unless it is told to look `now`. */
+  hasChanged(now = false): boolean {
+    if (!now && performance.now() - this.#checked < INTERVAL_MS) return false;
     for (const tracked of this.#tracked.values()) {
       const stamp = settledStamp(tracked.path);
       if (stamp !== null && stamp === tracked.stamp) continue;

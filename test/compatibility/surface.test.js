@@ -12,6 +12,7 @@ it.each(
   Object.entries({
     index: 'AssetryError CssResource FileResource JavaScriptResource Page ResourceManager Site validate',
     server: 'ResourceServer',
+    dev: 'DevServer',
     templates:
       'NunjucksFormulaLoader TwigFormulaLoader expressPages fastifyPages honoPages koaPages renderView setupNunjucks setupTwig',
     pipeline: `AssetCache AssetCollection AssetFactory AssetManager AssetReference AssetWriter CacheBustingWorker

@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { Site } from 'assetry';
+import { build } from 'assetry/pipeline';
 import { ResourceServer } from 'assetry/server';
 import { renderView } from 'assetry/templates';
 import nunjucks from 'nunjucks';
@@ -17,7 +18,7 @@ let address;
 
 beforeAll(async () => {
   child = spawn(process.execPath, [join(example, 'start.js')], {
-    env: { ...process.env, PORT: '0' },
+    env: { ...process.env, PORT: '0', NODE_ENV: undefined },
     stdio: ['ignore', 'pipe', 'inherit'],
   });
   const [printed] = await Promise.race([once(child.stdout, 'data'), once(child, 'exit')]);
@@ -47,10 +48,12 @@ async function expectToWork(url) {
 }
 
 it('runs under its own policy by nonce, with no failed request, and blocks an injected script', async () => {
-  await expectToWork(address);
+  const page = await expectToWork(address);
+  expect(await page.locator('script[src$="/@assetry/client.js"]').count()).toBe(1);
 });
 
 it('runs under a policy by hashes too', async () => {
+  await build(example);
   const site = Site.load(join(example, 'assetry.config.json'));
   const views = new nunjucks.Environment(new nunjucks.FileSystemLoader(join(example, 'views')));
   const assets = new ResourceServer(site);

@@ -31,7 +31,8 @@ it.each(['web/site.webmanifest', 'web/manifest.json'])('%s follows its renamed i
     shortcuts: [{ url: '/go', icons: [{ src: 'go.svg#arrow' }] }],
   });
   const { file, text, read, manifest, warnings } = await manifestIn(root, name);
-  const { assets } = manifest.references[file];
+  const assets = manifest.references[file].assets.toSpliced(2, 1);
+  expect(manifest.references[file].assets[2]).toBe('/own.png');
   expect([assets.map(read), warnings]).toEqual([['A', '<svg/>', 'S'], []]);
   expect(JSON.parse(text)).toEqual({
     id: 'shop',

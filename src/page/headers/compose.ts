@@ -34,6 +34,8 @@ function ownPolicy(needs: PolicyNeeds, settings: PolicySettings): string {
   if (!admitsAnyWorker(policy))
     policy.add('worker-src', workerSources(needs, policy.get('worker-src') ?? [], settings));
 
+  admitConnections(policy, needs);
+
   for (const name of ['script-src', 'script-src-elem']) {
     const known = policy.get(name);
     if (known) policy.set(name, [...scriptSources(needs, known, false, settings), ...known, NONE]);
@@ -49,6 +51,12 @@ function ownPolicy(needs: PolicyNeeds, settings: PolicySettings): string {
   return String(policy);
 }
 
+/** Only the development server's client connects, to the site's own origin. */
+function admitConnections(policy: Policy, { loads }: PolicyNeeds): void {
+  const known = loads.some(({ directive }) => directive === 'connect-src') && policy.inEffect('connect-src');
+  if (known && !has(known, SELF)) policy.add('connect-src', [SELF]);
+}
+
 function mergedPolicy(text: string, needs: PolicyNeeds, settings: PolicySettings): string {
   const policy = new Policy(text);
   const before = String(policy);
@@ -62,6 +70,8 @@ function mergedPolicy(text: string, needs: PolicyNeeds, settings: PolicySettings
 
   const workers = admitsAnyWorker(policy) ? undefined : policy.inEffect('worker-src');
   if (workers) policy.add('worker-src', workerSources(needs, workers, settings));
+
+  admitConnections(policy, needs);
 
   const extend = (name: string, sourcesFor: (known: readonly string[]) => string[]): void => {
     const known = policy.inEffect(`${name}-elem`);

@@ -48,6 +48,7 @@ export function makePlan(
   const importMap = shared?.importMap ?? importMapOf(sources.catalog, modules, files);
   const nodes = graph.filter((node): node is FileNode => node.file !== null);
   const tags = [
+    ...clientTag(sources),
     ...nodes.map((node) => fileTag(node, sources)),
     ...(shared?.tags ?? importMapTag(importMap)),
     ...(hasNonce ? viteNonceTag(files) : []),
@@ -55,6 +56,12 @@ export function makePlan(
   ];
   const bundlePolicies = [...withRequirements(requests).keys()].flatMap(({ policies }) => policies);
   return { id, tags: tags.sort(byRank), graph, importMap, bundlePolicies };
+}
+
+/** It comes before the stylesheets and scripts, whose failures it must hear. */
+function clientTag({ client }: SourceResolver): PageTag[] {
+  const place = { key: 'development client', id: null, kind: 'js', rank: RANK.other, section: HEAD } as const;
+  return client ? [pageTag(place, makeTag('script', client, ''))] : [];
 }
 
 /**

@@ -6,7 +6,7 @@ import type { BuiltRun } from '../../config/bundle-steps.js';
 import type { Config } from '../../config/config.js';
 import { Locator, tagKindOf } from '../../config/locator.js';
 import { splitNamespace } from '../../config/namespaces.js';
-import type { Project } from '../../config/project.js';
+import type { Development, Project } from '../../config/project.js';
 import { parseSource } from '../../config/source.js';
 import type { Kind } from '../../descriptor/descriptor.js';
 import { formatReference, type Reference } from '../../descriptor/reference.js';
@@ -36,6 +36,8 @@ export class SourceResolver {
   readonly loads: FileLoads;
   /** What any page may load, whatever its tags. */
   readonly siteLoads: readonly PolicyNeed[];
+  /** The attributes of the development server's script. Null without one. */
+  readonly client: Development['client'] | null;
   readonly #project: Project;
   readonly #locator: Locator;
 
@@ -46,7 +48,11 @@ export class SourceResolver {
     this.config = project.config;
     this.loads = new FileLoads(project, catalog);
     const worker = project.serviceWorkerUrl();
-    this.siteLoads = worker === null ? [] : [{ directive: 'worker-src', url: worker }];
+    this.client = project.development?.client ?? null;
+    this.siteLoads = [
+      ...(worker === null ? [] : [{ directive: 'worker-src', url: worker } as const]),
+      ...(this.client ? [{ directive: 'connect-src', url: String(this.client.src) } as const] : []),
+    ];
     this.#project = project;
     this.#locator = new Locator(project, catalog, (warning) => project.resources.report(warning));
   }

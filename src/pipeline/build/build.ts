@@ -9,7 +9,7 @@ import { buildCache } from './build-cache.js';
 import { commit } from './commit.js';
 import { bundleJobs, fileJobs, setupOf } from './config-jobs.js';
 import { inputsOf } from './inputs.js';
-import type { JobResult } from './job.js';
+import type { JobResult, JobReuse } from './job.js';
 import { isPrivateMap } from './private-maps.js';
 import { runJobs } from './run-jobs.js';
 import { type Loaders, templateJobs } from './template-jobs.js';
@@ -29,6 +29,8 @@ export interface BuildOptions {
   readonly root?: PathLike;
   /** @internal Records digests of the sources, for a build that the command could not repeat. */
   readonly hasOwnCode?: boolean;
+  /** @internal */
+  readonly reuse?: JobReuse;
 }
 
 export interface BuiltFile {
@@ -99,7 +101,7 @@ export async function buildInMemory(
   context: BuildContext,
 ): Promise<JobResult> {
   const { debug = false, filters = new FilterManager(), loaders = {} } = options;
-  const setup = setupOf(config, filters, debug);
+  const setup = { ...setupOf(config, filters, debug), reuse: options.reuse };
   const jobs = [
     ...bundleJobs(setup),
     ...(await templateJobs(setup, loaders, context)),

@@ -28,6 +28,7 @@ export function cachedJob(
   setup: BuildSetup,
   context: BuildContext,
 ): Promise<JobResult> {
+  if (setup.reuse) return setup.reuse(JSON.stringify([name, inputs]), make, context);
   const { build } = setup.config;
   return cached<JobResult, Stored>(context.settings.cache as Cache, context, {
     name: JSON.stringify([name, setup.debug]),

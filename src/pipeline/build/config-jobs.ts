@@ -19,7 +19,7 @@ import type { FilterManager } from '../factory/filter-manager.js';
 import { pathFromRoot, safeName } from '../file-names.js';
 import type { Filter } from '../filter.js';
 import { nothingFound } from '../find-files.js';
-import type { Job, LocatedAsset } from './job.js';
+import type { Job, JobReuse, LocatedAsset } from './job.js';
 import { mappedImports } from './mapped-imports.js';
 
 /** What all jobs of one build share. */
@@ -29,6 +29,7 @@ export interface BuildSetup {
   readonly debug: boolean;
   /** Changes with all that decides a job besides its files. */
   readonly cacheKey: string;
+  readonly reuse?: JobReuse | undefined;
 }
 
 export function setupOf(config: Config, filters: FilterManager, debug: boolean): BuildSetup {

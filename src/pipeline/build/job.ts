@@ -2,6 +2,7 @@ import type { BuildOutput } from '../../config/build-manifest.js';
 import type { References } from '../../config/references.js';
 import type { Checksum } from '../../descriptor/checksum.js';
 import type { Asset } from '../assets/asset.js';
+import type { BuildContext } from '../build-context.js';
 import type { Family } from '../content.js';
 import type { MappedImport } from '../modules/graph-root.js';
 
@@ -44,4 +45,19 @@ export interface JobResult {
   readonly files: Map<string, OutputFile>;
   readonly outputs: Map<string, readonly BuildOutput[]>;
   readonly references: Map<string, References>;
+}
+
+/** Takes the place of the cache for whole jobs, in a process that builds again and again and knows what has changed. */
+export type JobReuse = (
+  key: string,
+  make: (context: BuildContext) => Promise<JobResult>,
+  context: BuildContext,
+) => Promise<JobResult>;
+
+export function joinResults(results: readonly JobResult[]): JobResult {
+  return {
+    files: new Map(results.flatMap(({ files }) => [...files])),
+    outputs: new Map(results.flatMap(({ outputs }) => [...outputs])),
+    references: new Map(results.flatMap(({ references }) => [...references])),
+  };
 }

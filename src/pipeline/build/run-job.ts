@@ -13,8 +13,14 @@ import { buildLists, sizeOf } from './write-joined.js';
 /** Runs a job that depends on no other: all but the bundles' scripts. */
 export async function runJob(job: Job, setup: BuildSetup, context: BuildContext): Promise<JobResult> {
   const { stem, separate, family, groups } = job;
-  if (family === 'image' || family === 'file')
-    return copyFiles(job, await readSources(job, setup.filters, context), setup, context);
+  if (family === 'image' || family === 'file') {
+    // Copying costs no more than the cache's own check would.
+    const copy = async (part: BuildContext): Promise<JobResult> =>
+      copyFiles(job, await readSources(job, setup.filters, part), setup, part);
+    return (
+      setup.reuse?.(JSON.stringify([groups.map(({ key }) => key), stem]), copy, context) ?? copy(context)
+    );
+  }
   const make = async (outer: BuildContext): Promise<JobResult> => {
     const part = outer.fork({ debug: job.debug ?? setup.debug });
     const lists = await readSources(job, setup.filters, part);

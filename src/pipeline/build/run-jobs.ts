@@ -3,7 +3,7 @@ import { AssetryError, messageOf } from '../../support/errors.js';
 import { mapInTurn } from '../../support/in-turn.js';
 import type { BuildContext } from '../build-context.js';
 import type { BuildSetup } from './config-jobs.js';
-import type { Job, JobResult } from './job.js';
+import { type Job, type JobResult, joinResults } from './job.js';
 import { runJob } from './run-job.js';
 import { runGraphJob, runScriptJob } from './script-jobs.js';
 import { runServiceWorkerJob } from './service-worker-job.js';
@@ -53,11 +53,7 @@ export async function runJobs(
   const results = (await Promise.all([scripts(), others(), worker])).flat();
 
   if (failures.length > 0) throw oneError(failures.flat());
-  return {
-    files: new Map(results.flatMap(({ files }) => [...files])),
-    outputs: new Map(results.flatMap(({ outputs }) => [...outputs])),
-    references: new Map(results.flatMap(({ references }) => [...references])),
-  };
+  return joinResults(results);
 }
 
 function oneError(errors: readonly unknown[]): unknown {

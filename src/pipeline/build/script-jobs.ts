@@ -12,6 +12,7 @@ import { type BundleScripts, prepareBundle } from './bundle-scripts.js';
 import { cachedJob } from './cached-job.js';
 import type { BuildSetup } from './config-jobs.js';
 import type { Job, JobResult } from './job.js';
+import { withLaterStyles } from './later-styles.js';
 import { warnOfListedAndImported } from './listed-and-imported.js';
 import { OutputCollector } from './output-collector.js';
 import { readSources } from './read-sources.js';
@@ -50,7 +51,7 @@ export async function runScriptJob(
   return result.outputs.size > 0 ? result : { job, read };
 }
 
-export function runGraphJob(
+export async function runGraphJob(
   waiting: readonly WaitingBundle[],
   setup: BuildSetup,
   context: BuildContext,
@@ -63,12 +64,13 @@ export function runGraphJob(
       return read?.scripts ?? prepareBundle(job, await readSources(job, setup.filters, part), part);
     });
     const collector = new OutputCollector();
+    const later = setup.reuse && new Map();
     const places = new Map<BundleScripts['root'], InGraph>();
     for (const graph of await linkGraphs(
       bundles.flatMap(({ root }) => root ?? []),
       part,
     )) {
-      const writer = new ChunkWriter(graph, { collector, manager: setup.filters, buildUrl }, part);
+      const writer = new ChunkWriter(graph, { collector, manager: setup.filters, buildUrl, later }, part);
       await writer.writeChunks();
       for (const member of graph.members) places.set(member.root, { member, writer });
     }
@@ -78,10 +80,10 @@ export function runGraphJob(
       part,
     );
     for (const bundle of bundles) await writeBundle(bundle, places.get(bundle.root) ?? null, collector, part);
-    return collector;
+    return Object.assign(collector, { later });
   };
   const inputs = [buildUrl, waiting.map(({ job }) => inputsOf(job))];
-  return cachedJob({ name: 'modules', inputs, make }, setup, context);
+  return withLaterStyles(await cachedJob({ name: 'modules', inputs, make }, setup, context), setup, context);
 }
 
 interface InGraph {

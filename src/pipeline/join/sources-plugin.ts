@@ -5,7 +5,7 @@ import { packageOf, packagePlaces } from '../../support/node-packages.js';
 import { displayPath } from '../../support/paths.js';
 import { applyFilters } from '../apply-filters.js';
 import type { BuildContext } from '../build-context.js';
-import { Content, typeOfPath } from '../content.js';
+import { Content, familyOf, typeOfPath } from '../content.js';
 import { PLUGIN_NAME } from '../engines/esbuild-messages.js';
 import { followTsconfig } from '../engines/tsconfig.js';
 import type { Filter } from '../filter.js';
@@ -55,6 +55,8 @@ export function sourcesPlugin(
     const { path } = args;
     followTsconfig(path, context);
     const facts = { name: path, path, sourceRoot: null, type: typeOfPath(path), module: true };
+    // The graph holds nothing of a stylesheet, so it does not depend on its text.
+    if (sources.hasStandIns && familyOf(facts.type) === 'css' && standInFor(args, options)) return undefined;
     const listed = sources.given.get(path);
     const bytes = listed?.bytes ?? context.read(path);
     if (sources.hasStandIns && args.suffix === '?url') return undefined;

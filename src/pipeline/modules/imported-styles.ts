@@ -42,6 +42,11 @@ export async function buildImportedStyles(
     lists.set(output, [...new Set(styles.map((input) => bundler.pathOf(input)))]);
   }
 
+  const lazy = new Set(
+    [...lists].flatMap(([output, paths]) =>
+      isVirtual(metafile.outputs[output]?.entryPoint ?? '') ? [] : paths,
+    ),
+  );
   const built = new Map<string, string[]>();
   for (const group of groupsOf([...lists.values()])) {
     const [first = ''] = group;
@@ -49,10 +54,11 @@ export async function buildImportedStyles(
     const filters = unionOf(owners.map(({ asked }) => asked));
     const chainOf = (path: string): Step[] =>
       importersOf(path, bundler, metafile).map((name) => ({ how: 'imported by', name }));
-    built.set(
-      first,
-      await buildStylesheets(group, { stem: safeName(parse(first).name), filters, chainOf }, target, context),
-    );
+    const how = { stem: safeName(parse(first).name), filters, chainOf };
+    const key = JSON.stringify([group, owners.map(({ stem }) => stem)]);
+    const later = lazy.has(first) ? undefined : target.later;
+    later?.set(key, (other, part) => buildStylesheets(group, how, other, part));
+    built.set(first, later ? [key] : await buildStylesheets(group, how, target, context));
   }
   return new Map(
     [...lists].map(([output, paths]) => [output, paths.flatMap((path) => built.get(path) ?? [])]),

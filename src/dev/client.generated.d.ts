@@ -1,0 +1,2 @@
+/** The code of `client/`, as one classic script. */
+export const CLIENT: string;

@@ -1,0 +1,58 @@
+import type { DevState } from '../protocol.js';
+
+const RETRY_MS = 250;
+const POLL_MS = 500;
+
+const pause = (time: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, time));
+
+/**
+ * Tells of the server's state now and at each change. A browser opens only six connections to a
+ * host, so one tab holds the stream and passes its events on.
+ * @param base The URL of the client.
+ * @returns A function that asks for the state once more.
+ */
+export function connect(base: string, onState: (state: DevState) => void): () => Promise<void> {
+  const refresh = async (): Promise<void> => {
+    let state: DevState | null = null;
+    try {
+      const response = await fetch(new URL('state', base));
+      state = response.ok ? await response.json() : null;
+    } catch {
+      // The app is starting again, and the next event or question will find it.
+    }
+    if (state) onState(state);
+  };
+
+  // Browsers offer locks only on localhost and over https.
+  if (!('locks' in navigator)) {
+    void (async () => {
+      for (; ; await pause(POLL_MS)) await refresh();
+    })();
+    return refresh;
+  }
+
+  const others = new BroadcastChannel(base);
+  others.onmessage = ({ data }) => onState(data);
+  const listen = (): Promise<boolean> =>
+    new Promise((resolve) => {
+      let hasHeard = false;
+      const events = new EventSource(new URL('events', base));
+      events.onmessage = ({ data }) => {
+        const state: DevState = JSON.parse(data);
+        hasHeard = true;
+        others.postMessage(state);
+        onState(state);
+      };
+      events.onerror = () => {
+        events.close();
+        resolve(hasHeard);
+      };
+    });
+  void navigator.locks.request(base, async () => {
+    for (;;) await pause((await listen()) ? 10 : RETRY_MS);
+  });
+  void refresh();
+  // A tab that was frozen has missed what was passed on meanwhile.
+  document.addEventListener('visibilitychange', () => document.hidden || refresh());
+  return refresh;
+}

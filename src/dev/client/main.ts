@@ -1,0 +1,57 @@
+// The script that a DevServer gives every page.
+import type { DevState } from '../protocol.js';
+import { connect } from './connection.js';
+import { Overlay } from './overlay.js';
+import { watchPage } from './page-faults.js';
+import { Stylesheets } from './stylesheets.js';
+
+const STARTED = Symbol.for('assetry client');
+
+function run(script: HTMLScriptElement): void {
+  const [start, rendered] = (script.dataset.version ?? '').split(' ');
+  let version = Number(rendered);
+  let isReloading = false;
+  const reload = (): void => {
+    if (!isReloading) location.reload();
+    isReloading = true;
+  };
+  const overlay = new Overlay();
+  const stylesheets = new Stylesheets(reload);
+  const warned = new Set<string>();
+  let latest: DevState | undefined;
+
+  const showFailedRequests = (state: DevState): void => {
+    for (const request of state.failedRequests) if (request.age <= performance.now()) overlay.add(request);
+  };
+  const apply = (state: DevState): void => {
+    const changes = state.changes.filter((change) => change.version > version);
+    const hasMissedSome = changes.length < state.version - version;
+    if (state.start !== start || hasMissedSome || changes.some(({ swaps }) => swaps === null)) {
+      reload();
+      return;
+    }
+    // An answer that was asked for earlier may arrive after a newer event.
+    if (state.version < version) return;
+    version = state.version;
+    latest = state;
+    stylesheets.swap(changes.flatMap(({ swaps }) => swaps ?? []));
+    overlay.setErrors(state.errors);
+    showFailedRequests(state);
+    for (const warning of state.warnings.filter((text) => !warned.has(text))) {
+      warned.add(warning);
+      console.warn(`assetry: ${warning}`);
+    }
+  };
+
+  const refresh = connect(script.src, apply);
+  watchPage(overlay, async () => {
+    await refresh();
+    return latest?.failedRequests.some(({ age }) => age <= performance.now()) ?? false;
+  });
+}
+
+// Turbo and htmx bring the tag again with each page.
+if (!(STARTED in window)) {
+  Object.assign(window, { [STARTED]: true });
+  run(document.currentScript as HTMLScriptElement);
+}

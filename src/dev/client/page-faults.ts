@@ -1,0 +1,93 @@
+// What a browser only writes to its console.
+import type { Notice } from '../protocol.js';
+import type { Overlay } from './overlay.js';
+import { policyNotice } from './policy-fix.js';
+
+/** As Chromium, Firefox and Safari say it. */
+const UNMAPPED =
+  /resolve module specifier ["'](.+?)["']|specifier “(.+?)” was a bare|Module name, '(.+?)' does not resolve/;
+const FAILED_IMPORT = /dynamically imported module|Importing a module script failed/;
+
+/** @param serverKnows Whether the server has told of a request of this page that it refused. */
+export function watchPage(overlay: Overlay, serverKnows: () => Promise<boolean>): void {
+  const blocked = new Set<string>();
+  /** The URLs that are fetched here, to find out why they failed. */
+  const probed = new Set<string>();
+
+  document.addEventListener('securitypolicyviolation', (event) => {
+    const isOfExtension = /^(?:chrome|moz|safari-web)-extension/.test(event.sourceFile);
+    if (isOfExtension || (event.effectiveDirective === 'connect-src' && probed.has(event.blockedURI))) return;
+    blocked.add(event.blockedURI);
+    overlay.add(policyNotice(event));
+  });
+
+  const explain = async (url: string, integrity: string, isModule: boolean): Promise<void> => {
+    if ((await serverKnows()) || blocked.has(url) || (isModule && blocked.size > 0)) return;
+    const suspects = [[url, integrity] as const, ...(isModule ? loadedModules() : [])];
+    for (const [suspect, expected] of suspects) {
+      probed.add(suspect);
+      const notice = await diagnose(suspect, expected);
+      if (notice) return overlay.add(notice);
+    }
+    const cause = isModule ? 'It, or a module that it imports, is missing' : 'It is missing';
+    overlay.add({
+      title: 'A file did not load',
+      text: `${url} did not load. ${cause} or does not match its integrity. The browser's console says which.`,
+    });
+  };
+  const onThrown = (message: string): void => {
+    const specifier = UNMAPPED.exec(message)?.slice(1).find(Boolean);
+    if (specifier) overlay.add(unmappedNotice(specifier));
+    else if (FAILED_IMPORT.test(message)) {
+      const url = /https?:\/\/\S+/.exec(message)?.[0] ?? location.href;
+      void explain(url, importMapIntegrity().get(url) ?? '', true);
+    }
+  };
+
+  addEventListener('unhandledrejection', ({ reason }) => onThrown(String(reason?.message)));
+  addEventListener(
+    'error',
+    ({ target, message }) => {
+      if (target instanceof HTMLScriptElement && target.src)
+        void explain(target.src, target.integrity, target.type === 'module');
+      else if (target instanceof HTMLLinkElement && target.relList.contains('stylesheet'))
+        void explain(target.href, target.integrity, false);
+      else if (message) onThrown(message);
+    },
+    true,
+  );
+}
+
+function importMapIntegrity(): Map<string, string> {
+  const text = document.querySelector('script[type="importmap"]')?.textContent ?? '{}';
+  const entries = Object.entries<string>(JSON.parse(text).integrity ?? {});
+  return new Map(entries.map(([url, integrity]) => [new URL(url, location.href).href, integrity]));
+}
+
+function loadedModules(): [url: string, integrity: string][] {
+  return [...importMapIntegrity()].filter(([url]) => performance.getEntriesByName(url).length > 0);
+}
+
+/** Null where the file is sound, or cannot be asked for. */
+async function diagnose(url: string, integrity: string): Promise<Notice | null> {
+  const tryFetch = (options?: RequestInit): Promise<Response | null> => fetch(url, options).catch(() => null);
+  const plain = await tryFetch();
+  if (plain && !plain.ok)
+    return {
+      title: 'A file did not load',
+      text: `${url} gave the status ${plain.status}. Correct the URL, or add the file.`,
+    };
+  if (!plain || !integrity || (await tryFetch({ integrity }))) return null;
+  return {
+    title: 'A file fails its integrity check',
+    text: `${url} does not have the bytes that ${integrity} declares, so the browser refused it.\n\nRestore the file, or if the change is meant, declare its new checksum. "npx assetry validate --site" checks the site's own files, and "npx assetry cdn --verify" those on a CDN.`,
+  };
+}
+
+function unmappedNotice(specifier: string): Notice {
+  const spec = /^[\w@][\w@./-]*$/.test(specifier) ? specifier : 'PACKAGE';
+  return {
+    title: 'The import map lacks a specifier',
+    text: `A module imports ${JSON.stringify(specifier)}, which this page's import map does not have. Vendor it:\n\n  npx assetry add ${spec} --module\n\nThen put the reference that this prints into a bundle's "imports", or pass it to page.imports().`,
+  };
+}
