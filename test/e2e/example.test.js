@@ -26,14 +26,14 @@ beforeAll(async () => {
 });
 afterAll(() => child.kill());
 
-async function expectToWork(url) {
+async function expectToWork(url, files) {
   const { page, failures, errors } = await visit(url);
   await page.click('#counter');
   expect([await page.title(), await page.textContent('#counter')]).toEqual([
     'An example site',
     'Clicked 1 times',
   ]);
-  expect([await page.locator('#receipt td').count(), failures, errors]).toEqual([8, [], []]);
+  expect([await page.locator('#receipt td').count(), failures, errors]).toEqual([2 * files, [], []]);
   expect(await page.$eval('button', (button) => getComputedStyle(button).backgroundColor)).toBe(
     'rgb(31, 111, 92)',
   );
@@ -48,7 +48,7 @@ async function expectToWork(url) {
 }
 
 it('runs under its own policy by nonce, with no failed request, and blocks an injected script', async () => {
-  const page = await expectToWork(address);
+  const page = await expectToWork(address, 5);
   expect(await page.locator('script[src$="/@assetry/client.js"]').count()).toBe(1);
 });
 
@@ -66,7 +66,7 @@ it('runs under a policy by hashes too', async () => {
         .end(html);
     }),
   );
-  await expectToWork(origin);
+  await expectToWork(origin, 4);
 });
 
 it('lets a page of a second origin load its script', async () => {
