@@ -55,6 +55,13 @@ describe('what add prints', () => {
 describe('the bundle of a release', () => {
   const locales = { 'l10n/de.js': 'de();', 'l10n/fr.js': 'fr();' };
   it.each([
+    [
+      'a build for production counts as minified',
+      {},
+      { 'dist/lib.js': umd('Lib'), 'dist/lib.prod.js': 'a();' },
+      [],
+      { js: ['npm/lib@1:prod'] },
+    ],
     ['a module runs', { main: 'esm/lib.js' }, MODULE, [], { js: ['npm/lib@1'] }],
     [
       'a module without side effects is only mapped',
@@ -122,6 +129,10 @@ describe("a script's global", () => {
     ['var helper=1;function MyLib(){}', 'MyLib'],
     [`(()=>{${long}window.other=1;window.myLib={};${long}})()`, 'myLib'],
     [`(function(root){${long}root._=1;root.onload=null})(this)`, '_'],
+    [
+      '(function(g,f){f(g.window=g.window||{})})(this,function(exports){exports.a=1;exports.myLib=2})',
+      'myLib',
+    ],
     ['window.a=1;window.b=2', null],
     ['(function($){$.fn.myLib=1})({fn:{}})', null],
     ['(function(myself){myself.myLib=1;return window.myLib===1})({})', null],

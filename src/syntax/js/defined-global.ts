@@ -30,7 +30,12 @@ export function definedGlobal(text: string, namesakes: readonly string[]): strin
   const statements = start?.statements ?? [];
   const assigned = statements.flatMap((node) => assignedIn(node, new Set([...GLOBAL_OBJECTS, 'this'])));
   const declared = statements.flatMap(declaredBy);
-  const published = publishedIn(text);
+  // A wrapper whose namespace is called `window` makes each export a global.
+  const published = publishedIn(text, [
+    ...GLOBAL_OBJECTS,
+    ...HANDED_ON,
+    ...(assigned.includes('window') ? ['exports'] : []),
+  ]);
   const names = published.map(({ name }) => name);
   const last = published.filter(({ at }) => at > text.length - END_LENGTH).map(({ name }) => name);
   const results = statements.flatMap((node) =>
@@ -123,10 +128,10 @@ function assignedByCall({ callee, arguments: given }: CallExpression, outer: Rea
   return assignedIn(called.body, aliases);
 }
 
-/** Each `window.NAME =` and the like, from the end. Only the tokens there are read, since a bundle has very many. */
-function publishedIn(text: string): { name: string; at: number }[] {
+/** Each `window.NAME =` and the like. Only the tokens there are read, since a bundle has very many. */
+function publishedIn(text: string, holders: readonly string[]): { name: string; at: number }[] {
   const found: { name: string; at: number }[] = [];
-  for (const holder of [...GLOBAL_OBJECTS, ...HANDED_ON]) {
+  for (const holder of holders) {
     const before = (end: number): number => (end < 0 ? -1 : text.lastIndexOf(`${holder}.`, end));
     for (
       let at = before(text.length), count = 0;

@@ -86,13 +86,16 @@ function isOnlyMapped({ modules, mainVariant }: SelectedFile, { pkg }: Release):
   return pkg.manifest.sideEffects === false || (mainVariant !== undefined && !modules.has(pkg.name));
 }
 
+/** The ending of a variant that is minified. Vue and its plugins say `prod`. */
+const MINIFIED = /(?:^|\.)(?:min|prod(?:uction)?(?:\.min)?)$/;
+
 /** The same for a file and its minified twin. */
 function twinKeyOf({ kind, name, variant, modules }: SelectedFile): string {
-  return [kind, name, variant?.replace(/(?:^|\.)min$/, ''), modules !== null].join('/');
+  return [kind, name, variant?.replace(MINIFIED, ''), modules !== null].join('/');
 }
 
 function minified(file: SelectedFile, files: readonly SelectedFile[]): SelectedFile {
   const isIt = (other: SelectedFile): boolean =>
-    twinKeyOf(other) === twinKeyOf(file) && /(?:^|\.)min$/.test(other.variant ?? '');
-  return files.find(isIt) ?? file;
+    twinKeyOf(other) === twinKeyOf(file) && MINIFIED.test(other.variant ?? '');
+  return isIt(file) ? file : (files.find(isIt) ?? file);
 }
