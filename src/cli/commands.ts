@@ -3,6 +3,7 @@ import { add } from './commands/add.js';
 import { audit } from './commands/audit.js';
 import { build } from './commands/build.js';
 import { cdn } from './commands/cdn.js';
+import { init } from './commands/init.js';
 import { licenses } from './commands/licenses.js';
 import { list } from './commands/list.js';
 import { outdated } from './commands/outdated.js';
@@ -16,6 +17,7 @@ import { validate } from './commands/validate.js';
 
 /** In the order of `--help`. A command imports what is heavy inside its action. */
 export const COMMANDS: readonly ((program: Command) => void)[] = [
+  init,
   add,
   update,
   remove,

@@ -1,24 +1,14 @@
-import {
-  accessSync,
-  chmodSync,
-  chownSync,
-  constants,
-  readFileSync,
-  readlinkSync,
-  realpathSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { dirname, relative, resolve, sep } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { asList } from '../config/bundle.js';
 import { CONFIG_FILE, checkFields, readConfig, requireValid } from '../config/config.js';
 import type { BundleConfig } from '../config/site-config.js';
-import { quote, unless } from '../support/errors.js';
+import { quote } from '../support/errors.js';
 import { withField } from '../support/json-insert.js';
 import { withLock } from '../support/lock.js';
 import { displayPath, entryType } from '../support/paths.js';
-import { writing } from '../support/write-atomic.js';
+import { rewriteFile, targetOf } from '../support/rewrite-file.js';
 import type { InstallResult } from '../vendoring/install.js';
 import type { ReleaseBundle } from '../vendoring/plan/release-bundle.js';
 import type { AddedRelease } from '../vendoring/plan/release-summary.js';
@@ -69,20 +59,9 @@ async function saveBundles(releases: readonly AddedRelease[], options: CommonOpt
       warnings.push(
         `${file} does not have ${displayPath(base)} in "base", so pages will not find what was added. Add it there.`,
       );
-    if (names.length > 0) {
-      // A rename would replace a file that is read-only too.
-      if (config) writing(path, () => accessSync(target, constants.W_OK));
-      await lock.write([{ path: target, content: (staged) => writeLike(target, staged, bytes) }]);
-    }
+    if (names.length > 0) await lock.write([rewriteFile(path, bytes)]);
     return { file, bundles: names, warnings };
   });
-}
-
-/** The file that a link leads to, even if that is still to be made. */
-function targetOf(path: string): string {
-  const real = writing(path, () => unless(['ENOENT'], () => realpathSync(path)));
-  const link = real ? undefined : unless(['ENOENT'], () => readlinkSync(path));
-  return real ?? (link ? targetOf(resolve(dirname(path), link)) : path);
 }
 
 function newConfig(root: string, bases: CommonOptions['base']): Buffer {
@@ -95,13 +74,4 @@ function holds(known: BundleConfig, bundle: ReleaseBundle): boolean {
   return (['css', 'js', 'imports'] as const).every((field) =>
     isDeepStrictEqual(asList(known[field]), bundle[field] ?? []),
   );
-}
-
-/** Writes a file with the permissions and the owner of the one that it will replace. */
-function writeLike(model: string, path: string, bytes: Buffer): void {
-  writeFileSync(path, bytes);
-  const stats = statSync(model, { throwIfNoEntry: false });
-  if (!stats) return;
-  unless(['EPERM', 'EINVAL'], () => chownSync(path, stats.uid, stats.gid));
-  chmodSync(path, stats.mode);
 }
