@@ -55,6 +55,7 @@ it.each(
 
 describe('the command', () => {
   const commands = {
+    init: 'format',
     add: 'as module file include save force format',
     update: 'force format',
     remove: 'force format',

@@ -1,0 +1,65 @@
+import { resolve } from 'node:path';
+import type { Command } from 'commander';
+import { CONFIG_FILE } from '../../config/config.js';
+import type { InitResult } from '../../init/init.js';
+import { type CommonOptions, defineCommand, formatOption } from '../options.js';
+import { paint, plain, print, printError, printJson, printWarning, withProgress } from '../output.js';
+
+const MOST_TAGS = 5;
+
+export function init(program: Command): void {
+  defineCommand(program, 'init', 'start a project: write the config, lines for .gitignore and npm scripts', [
+    'init',
+  ])
+    .addOption(formatOption('json'))
+    .action(async ({ config = CONFIG_FILE, base = [], format }: CommonOptions & { format: string }) => {
+      const { initProject } = await import('../../init/init.js');
+      const bases = base.map((folder) => resolve(folder));
+      const result = await withProgress((show) => initProject(resolve(config), bases, show));
+      for (const warning of result.warnings) printWarning(warning);
+      if (format === 'json') return printJson(result);
+      if (result.files.length === 0) printError('The project is set up, so nothing was changed.');
+      print(report(result));
+    });
+}
+
+function report({ files, install, framework, code, cdn, run }: InitResult): string {
+  const written = files.map(({ file, created, added }) =>
+    oneLine(`${created ? 'Created' : 'Added to'} ${file}${added.length > 0 ? `: ${added.join(', ')}` : ''}`),
+  );
+  const where = framework
+    ? `Paste this into your app, after the line that makes the ${framework} "app" and before its routes:`
+    : 'package.json lists none of express, fastify, hono and koa. This is a server without a framework:';
+  return [
+    written.join('\n'),
+    section('Install what is missing:', install),
+    section(where, code.split('\n')),
+    section(
+      'Replace the tags for CDNs. Run each command, and put page.add(NAME) in the place of its tags:',
+      cdn.flatMap(replacement),
+    ),
+    section('To develop, start the app with NODE_ENV=development. Before you deploy, and in CI:', run),
+  ]
+    .filter(Boolean)
+    .join('\n\n');
+}
+
+/** All but the command is a comment, so that the whole block can go into a shell. */
+function replacement({ command, tags, notes }: InitResult['cdn'][number], index: number): string[] {
+  const comments = [
+    ...tags.slice(0, MOST_TAGS).map(({ file, line, url }) => `${file}:${line}: ${url}`),
+    ...(tags.length > MOST_TAGS ? [`and ${tags.length - MOST_TAGS} more, which --format json lists`] : []),
+    ...notes,
+  ];
+  return [...(index > 0 ? [''] : []), ...comments.map((text) => `# ${text}`), ...(command ? [command] : [])];
+}
+
+function section(title: string, lines: readonly string[]): string {
+  if (lines.length === 0) return '';
+  return [paint('bold', title), '', ...lines.map((line) => line && `  ${oneLine(line)}`)].join('\n');
+}
+
+/** A file's name may hold a line end, after which the rest of a comment would be a command. */
+function oneLine(text: string): string {
+  return plain(text).replaceAll('\n', ' ');
+}

@@ -1,0 +1,74 @@
+import type { AppStyle } from './app-style.js';
+
+const BINDINGS = {
+  express: {
+    serve: 'app.use(assets.handle);',
+    mount: 'use',
+    page: 'res.locals.page, which every view sees',
+  },
+  fastify: {
+    serve: "app.addHook('onRequest', (request, reply, done) => assets.handle(request.raw, reply.raw, done));",
+    mount: 'register',
+    page: 'request.page',
+  },
+  hono: {
+    serve: 'app.use((c, next) => assets.fetch(c.req.raw, () => next().then(() => c.res)));',
+    mount: 'use',
+    page: "c.get('page')",
+  },
+  koa: { serve: 'app.use(assets.koa);', mount: 'use', page: 'ctx.state.page' },
+} as const;
+
+const PLAIN_SERVER = [
+  'createServer((req, res) =>',
+  '  assets.handle(req, res, () => {',
+  "    const page = site.page().title('Hello');",
+  `    const html = \`<!doctype html><head>\${page.render('head')}</head><h1>Hello</h1>\${page.render('footer')}\`;`,
+  "    res.writeHead(200, { 'Content-Type': 'text/html; charset=utf-8', 'Content-Security-Policy': page.csp() });",
+  '    res.end(html);',
+  '  }),',
+  ").listen(Number(process.env.PORT ?? 3000), '127.0.0.1');",
+];
+
+/**
+ * The lines that put assetry into an app. Without a framework, they are a whole server.
+ * @param config The config file, from the folder in which the app starts.
+ * @param templates Globs from the config's folder.
+ */
+export function appCode(
+  { framework, syntax }: AppStyle,
+  config: string,
+  templates: readonly string[],
+): string {
+  const load = (name: string, from: string): string =>
+    syntax === 'commonjs' ? `const { ${name} } = require('${from}');` : `import { ${name} } from '${from}';`;
+  const dev = syntax === 'module' ? "await import('assetry/dev')" : "require('assetry/dev')";
+  return [
+    ...(framework ? [] : [load('createServer', 'node:http')]),
+    load('Site', 'assetry'),
+    load('ResourceServer', 'assetry/server'),
+    ...(framework ? [load(`${framework}Pages`, 'assetry/templates')] : []),
+    '',
+    `const site = Site.load(${literal(config)});`,
+    "const assets = process.env.NODE_ENV === 'development'",
+    `  ? new (${dev}).DevServer(site, { templates: [${templates.map(literal).join(', ')}] })`,
+    '  : new ResourceServer(site);',
+    ...(framework ? mounting(framework) : PLAIN_SERVER),
+  ].join('\n');
+}
+
+function mounting(framework: keyof typeof BINDINGS): string[] {
+  const { serve, mount, page } = BINDINGS[framework];
+  return [
+    serve,
+    `// The page is ${page}. The policy blocks scripts and styles that it does not list.`,
+    `app.${mount}(${framework}Pages(site, { csp: true }));`,
+  ];
+}
+
+function literal(text: string): string {
+  const escaped = text
+    .replace(/['\\]/g, '\\$&')
+    .replace(/[\p{Cc}\p{Cf}]/gu, (character) => `\\u{${character.codePointAt(0)?.toString(16)}}`);
+  return `'${escaped}'`;
+}

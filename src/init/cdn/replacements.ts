@@ -1,0 +1,78 @@
+import { posix } from 'node:path';
+import { groupBy } from '../../support/maps.js';
+import { kindOfPath, stemOf } from '../../vendoring/select/conventions.js';
+import type { FoundUrl } from './find-urls.js';
+import { type CdnFile, parseCdnUrl } from './parse-url.js';
+
+/** The folders in which `add` looks for a package's main files. */
+const USUAL_FOLDER = /^(?:\.|(?:dist|build|lib|umd|js|css|min)(?:\/(?:js|css|umd|min))?)$/;
+const MAIN_ENDING = /[.-](?:bundle|umd|global|iife|production|development|module|esm|es|esm-browser)$/;
+
+export interface CdnTag {
+  readonly file: string;
+  readonly line: number;
+  readonly url: string;
+}
+
+/** One `assetry add`, with the tags that it replaces. */
+export interface Replacement {
+  /** What follows `assetry add`. Null where no package is known. */
+  readonly args: readonly string[] | null;
+  readonly tags: readonly CdnTag[];
+  readonly notes: readonly string[];
+}
+
+interface Wanted {
+  readonly file: CdnFile;
+  readonly isModule: boolean;
+}
+
+/** One replacement for each release, in the order of their first tags. */
+export function replacementsFor(found: readonly (FoundUrl & CdnTag)[]): Replacement[] {
+  const uses = found.flatMap(({ isModule, ...tag }) =>
+    parseCdnUrl(tag.url).map((parsed) => ({ ...parsed, tag, isModule })),
+  );
+  const releases = groupBy(uses, ({ file, tag }) => (file ? specOf(file) : tag.url));
+  return [...releases.values()].map((group) => {
+    const wanted = group.flatMap(({ file, isModule }) => (file ? [{ file, isModule }] : []));
+    const tags = [...new Set(group.map(({ tag }) => tag))];
+    const notes = [...new Set(group.flatMap(({ note }) => note ?? []))];
+    return { args: wanted.length > 0 ? argumentsFor(wanted) : null, tags, notes };
+  });
+}
+
+function specOf({ name, version }: CdnFile): string {
+  return version === '' ? name : `${name}@${version}`;
+}
+
+function argumentsFor(wanted: readonly Wanted[]): string[] {
+  const files = wanted.map(({ file }) => file);
+  const globs = (some: readonly CdnFile[]): string[] => [...new Set(some.map(globOf))];
+  const code = files.filter((file) => kindOfPath(file.path) !== null && !file.isConverted);
+  const others = files.filter(
+    ({ path }) => kindOfPath(path) === null && /\/$|\.(?!min$)[a-z]\w*$/i.test(path),
+  );
+  const asksModule = wanted.some(({ file, isModule }) => file.isConverted || (isModule && isMain(file)));
+  return [
+    specOf(files[0] as CdnFile),
+    ...(asksModule ? ['--module'] : []),
+    // `--file` takes the place of the main files, so with it all are named.
+    ...(code.every(isMain) ? [] : globs(code).flatMap((glob) => ['--file', glob])),
+    ...globs(others).flatMap((glob) => ['--include', glob]),
+    '--save',
+  ];
+}
+
+/** Whether `add` takes the file without being told, as it does `dist/js/bootstrap.bundle.min.js`. */
+function isMain({ name, path }: CdnFile): boolean {
+  if (kindOfPath(path) === null) return true;
+  const { folder, stem } = stemOf(path.toLowerCase());
+  const own = posix.basename(name).toLowerCase();
+  const names = [own, own.replace(/[.-]?(?:js|css|org|dist|client)$/, '')];
+  return USUAL_FOLDER.test(folder) && names.includes(stem.replace(MAIN_ENDING, ''));
+}
+
+function globOf({ path, isWholePath, minifies }: CdnFile): string {
+  const glob = minifies ? path.replace(/\.min(\.(?:m?js|css))$/, '{,.min}$1') : path;
+  return (isWholePath ? '' : '**/') + glob.replace(/\/$/, '');
+}

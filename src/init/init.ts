@@ -1,0 +1,138 @@
+import { readFileSync, statSync } from 'node:fs';
+import { dirname, join, posix } from 'node:path';
+import { type Config, readConfig, requireValid } from '../config/config.js';
+import { decode } from '../support/decode-text.js';
+import { type Lock, withLock } from '../support/lock.js';
+import { displayPath, entryType } from '../support/paths.js';
+import { rewriteFile } from '../support/rewrite-file.js';
+import { reportWarning } from '../support/warnings.js';
+import { appCode } from './app-code.js';
+import { type AppStyle, appStyleOf } from './app-style.js';
+import { findCdnUrls } from './cdn/find-urls.js';
+import { type CdnTag, replacementsFor } from './cdn/replacements.js';
+import { hasPackage, missingEngines } from './engines.js';
+import { gitignoreEdit } from './gitignore.js';
+import { rulesFor } from './ignore-rules.js';
+import {
+  configFlag,
+  type PackageJson,
+  readPackageJson,
+  type ScriptNames,
+  scriptsEdit,
+} from './package-json.js';
+import { installWords, packageManagerOf } from './package-manager.js';
+import { projectFolder, wayFrom } from './places.js';
+import { projectFiles, unlessUnreadable } from './project-files.js';
+import { commandLine } from './shell.js';
+import { configWarnings, starterConfig } from './starter-config.js';
+import { mayHoldTags, templateGlobs } from './templates.js';
+
+const MAX_TEMPLATE_MIB = 16;
+
+export interface InitResult {
+  /** The files that were made or added to. None on a second run. */
+  readonly files: readonly {
+    readonly file: string;
+    readonly created: boolean;
+    readonly added: readonly string[];
+  }[];
+  /** The command lines that install what is missing. */
+  readonly install: readonly string[];
+  readonly framework: AppStyle['framework'];
+  /** The lines to paste into the app. */
+  readonly code: string;
+  readonly cdn: readonly {
+    readonly command: string | null;
+    readonly tags: readonly CdnTag[];
+    readonly notes: readonly string[];
+  }[];
+  /** The command lines that build and check the site. */
+  readonly run: readonly string[];
+  readonly warnings: readonly string[];
+}
+
+interface Written extends Pick<InitResult, 'files' | 'warnings'> {
+  readonly config: Config;
+  readonly pkg: PackageJson;
+  readonly scripts: ScriptNames;
+}
+
+/**
+ * Writes what a project lacks of the config, the lines of .gitignore and the scripts, and works out what is left to do.
+ * @param bases The bases for a new config, where they are not the default.
+ * @throws {AssetryError} `ERR_INVALID_CONFIG`, `ERR_INVALID_PACKAGE` or `ERR_WRITE_FAILED`, with nothing written.
+ */
+export async function initProject(
+  configFile: string,
+  bases: readonly string[],
+  onWait: (text: string) => void,
+): Promise<InitResult> {
+  const home = projectFolder(configFile, process.cwd());
+  const written = await withLock(home, (lock) => writeFiles(lock, home, configFile, bases), onWait);
+  const { config, pkg, scripts } = written;
+
+  const files = projectFiles(home, config);
+  const manager = packageManagerOf(home);
+  const style = appStyleOf(pkg);
+  const engines = missingEngines(pkg, config, files);
+  const globs = templateGlobs(files).map((glob) => posix.join(wayFrom(config.root, home), glob));
+  const flag = configFlag(wayFrom(process.cwd(), configFile));
+  const found = files.filter(mayHoldTags).flatMap((file) => tagsIn(join(home, file)));
+  return {
+    files: written.files,
+    install: [
+      ...(hasPackage(pkg, 'assetry') ? [] : [installWords(manager, pkg, ['assetry'], { dev: false })]),
+      ...(engines.length > 0 ? [installWords(manager, pkg, engines, { dev: true })] : []),
+    ].map(commandLine),
+    framework: style.framework,
+    code: appCode(style, wayFrom(home, configFile), globs),
+    cdn: replacementsFor(found).map(({ args, ...rest }) => ({
+      command: args && commandLine([...manager.exec, 'assetry', 'add', ...args, ...flag]),
+      ...rest,
+    })),
+    run: Object.values(scripts).flatMap((name) =>
+      name === null ? [] : commandLine([manager.name, 'run', name]),
+    ),
+    warnings: written.warnings,
+  };
+}
+
+async function writeFiles(
+  lock: Lock,
+  home: string,
+  configFile: string,
+  bases: readonly string[],
+): Promise<Written> {
+  const pkg = readPackageJson(home);
+  const rules = rulesFor(dirname(configFile));
+  const starter = entryType(configFile) === null ? starterConfig(configFile, home, bases, rules) : null;
+  const config = starter?.config ?? requireValid(readConfig(configFile));
+  const placeholders = starter?.placeholders ?? [];
+  const ignore = gitignoreEdit(config, rules, placeholders);
+  const scripts = scriptsEdit(pkg, wayFrom(home, configFile));
+
+  const edited = [
+    ...placeholders.map((path) => ({ path, bytes: Buffer.alloc(0), added: [] })),
+    ...(starter ? [starter.file] : []),
+    ...ignore.files,
+    ...scripts.files,
+  ];
+  const files = edited.map(({ path, added }) => ({
+    file: displayPath(path),
+    created: entryType(path) === null,
+    added,
+  }));
+  await lock.write(edited.map(({ path, bytes }) => rewriteFile(path, bytes)));
+  const warnings = [...configWarnings(config, configFile, rules), ...ignore.warnings, ...scripts.warnings];
+  return { config, pkg, scripts: scripts.names, files, warnings };
+}
+
+function tagsIn(path: string) {
+  const file = displayPath(path);
+  const bytes = unlessUnreadable(path, () => {
+    if (statSync(path).size <= MAX_TEMPLATE_MIB * 1024 * 1024) return readFileSync(path);
+    reportWarning(`${file} was not searched for CDN tags, since it is larger than ${MAX_TEMPLATE_MIB} MiB.`);
+    return undefined;
+  });
+  return findCdnUrls(bytes ? decode(bytes).text : '').map((found) => ({ file, ...found }));
+}
