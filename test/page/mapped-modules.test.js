@@ -35,6 +35,12 @@ describe("a bundle's imports", () => {
     expect(siteWith({ bundles }, { vendor }).page().add({ css: '@kit' }).render()).toBe('');
   });
 
+  it('stay when the only script beside them is deleted', () => {
+    const page = siteWith({}, { vendor }).page().add({ js: '/a.js', imports: 'acme/lib@1' });
+    page.delete('/a.js');
+    expect(elementsOf(page.render()).map(({ type }) => type)).toEqual(['importmap']);
+  });
+
   it('are in the import map of the whole site', () => {
     const [map] = elementsOf(siteWith({ importMap: 'site', bundles }, { vendor }).page().render());
     expect(JSON.parse(map.text).imports).toEqual(MAP);

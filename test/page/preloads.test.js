@@ -65,6 +65,17 @@ describe('a vendored module', () => {
     );
   });
 
+  it('is added with fewer preloads where all would not fit into a descriptor', async () => {
+    const names = Array.from({ length: 60 }, (_, index) => `./${'m'.repeat(200)}${index}.js`);
+    const code = names.map((name) => `import '${name}';`).join('');
+    const long = names.map((name) => `import '${name.replace('./', `./${'a/../'.repeat(30)}`)}';`).join('');
+    const files = Object.fromEntries([['index.js', code], ...names.map((name) => [name.slice(2), long])]);
+    const site = project();
+    await site.add(npmPackage('lib@1.0.0', {}, files));
+    expect(Object.keys(site.read('npm/lib/etc/lib-1.json.dist').staticImports).length).toBeLessThan(61);
+    expect(preloaded(new Site({}, { root: site.root }).page().script('npm/lib@1'))).toHaveLength(60);
+  });
+
   it('is preloaded from where its override puts it', async () => {
     const { page, ok } = await installed();
     await ok('cdn', 'npm/dep', '--url', 'https://cdn.example/{version}/{path}');

@@ -65,7 +65,10 @@ export class PageRequests {
       });
     for (const request of this.#everWith(id).filter((other) => this.#isAdded(other))) {
       const rest = makeRequest(null, { ...request, js: without(request.js), css: without(request.css) });
-      if (request.id === id || (!request.isNamedBundle && rest.js.length + rest.css.length === 0))
+      if (
+        request.id === id ||
+        (!request.isNamedBundle && rest.js.length + rest.css.length + rest.imports.length === 0)
+      )
         this.#bySlot.delete(request.slot);
       else this.#put(rest);
       this.#indexHasRemoved = true;
