@@ -1,4 +1,5 @@
 import { scanLinks } from './links.js';
+import { offsetsOf } from './mentions.js';
 import { pathAtStart, type WrittenPath } from './written-paths.js';
 
 /** The signs that a script loads files which no `import` spells out. A sign may come from a comment. */
@@ -14,6 +15,9 @@ export interface RunTimeSigns {
   readonly computed: readonly { readonly how: 'dynamic' | 'url'; readonly path: WrittenPath }[];
 }
 
+/** Scripts also look at their own tag for a nonce or an option, and then no `.src` follows this soon. */
+const NEAR = 1500;
+
 export function runTimeSigns(text: string): RunTimeSigns {
   const has = (...words: string[]): boolean => words.some((word) => text.includes(word));
   const withScript = (call: string): boolean =>
@@ -28,7 +32,8 @@ export function runTimeSigns(text: string): RunTimeSigns {
   return {
     findsItself:
       isWorker ||
-      has('currentScript', 'document.scripts') ||
+      offsetsOf('currentScript', text).some((at) => text.slice(at, at + NEAR).includes('.src')) ||
+      has('document.scripts') ||
       withScript('ByTagName(') ||
       withScript('querySelectorAll(') ||
       links.some(({ how, specifier }) => how === 'meta' || (how === 'url' && !specifier?.includes('.', 2))),

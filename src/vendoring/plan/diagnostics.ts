@@ -1,8 +1,10 @@
+import { formatReference } from '../../descriptor/reference.js';
 import { AssetryError, listOf } from '../../support/errors.js';
 import type { NpmPackage } from '../package/npm-package.js';
 import type { Choices } from '../select/choices.js';
 import { isIncidental, kindOfPath } from '../select/conventions.js';
 import { matchGlobs } from '../select/globs.js';
+import { knownPackage } from '../select/known-packages.js';
 import { isBrowserReady } from '../select/main-files.js';
 import { scriptDependencies } from '../select/script-dependencies.js';
 import type { Release } from './release.js';
@@ -102,11 +104,23 @@ export function warningsFor(release: Release): string[] {
       'its script uses jQuery, which its package.json does not name. Add jquery and load it first.',
     );
   // A bundle from the table of known packages is tested to be whole.
-  const mayLackPeers = main && !main.modules && !selection.bundle?.js;
+  const mayLackPeers = main && !main.modules && !(choices.main && knownPackage(pkg)?.js);
   for (const name of mayLackPeers ? pkg.dependencyNames(['peerDependencies']) : []) {
     if (!pkg.dependency(name)?.optional && !needs.some((need) => need.name === name))
       warnings.push(`its script does not name its peer ${name}. If it needs that, add it and load it first.`);
   }
+  const styles = selectedFiles.filter(({ kind }) => kind === 'css');
+  const themes = styles.filter(
+    ({ name, mainVariant }) => name === release.id.product && mainVariant === undefined,
+  );
+  const hasStyle = selection.bundle?.css || styles.some(({ mainVariant }) => mainVariant !== undefined);
+  if (main && choices.main && !hasStyle && themes.length > 0)
+    warnings.push(
+      `none of its stylesheets is the main one. If it needs one, add it to the bundle: ${listOf(
+        themes.map((file) => formatReference({ ...release.id, ...file, version: release.version })),
+        6,
+      )}.`,
+    );
   if (selectedFiles.some(({ modules }) => [...(modules?.values() ?? [])][0]?.readsEnv))
     warnings.push(
       'its module reads process.env, which a page lacks. Define globalThis.process = { env: {} } before it runs.',

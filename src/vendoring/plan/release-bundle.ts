@@ -29,9 +29,12 @@ export function bundleOf(
     js: scripts.filter((file) => !isOnlyMapped(file, release)),
     imports: scripts.filter((file) => isOnlyMapped(file, release)),
   };
-  const steered = asked.file.length === 0 ? selection.bundle : undefined;
+  // Who picks files, or asks for the module, has chosen for themselves.
+  const own = asked.module ? { css: selection.bundle?.css } : selection.bundle;
+  const steered: { readonly [Name in Field]?: readonly string[] | undefined } =
+    (asked.file.length === 0 && own) || {};
   const named = (field: Field): SelectedFile[] | undefined =>
-    steered?.[field]?.flatMap((path) => selectedFiles.filter((file) => file.path === path));
+    steered[field]?.flatMap((path) => selectedFiles.filter((file) => file.path === path));
   const lists = FIELDS.map((field) => {
     const files = (named(field) ?? usual[field]).map((file) =>
       minified(file.replacement ?? file, selectedFiles),

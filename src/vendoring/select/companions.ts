@@ -104,11 +104,12 @@ export class Companions {
         this.warn(
           `${this.pkg.label}: ${path} is too large to read whole. Add the files that it names with --include.`,
         );
+      const [shipped = path] = this.pkg.made(path)?.from ?? [];
       return linkedUrls(text).flatMap((url) => {
         const file = linkedFile(this.pkg, path, url);
         const isMissing = isFromRoot(url) ? !fileForRootUrl(this.pkg, path, url) : relativeTarget(url);
         if (file === null && isMissing)
-          this.warn(`${this.pkg.label}: ${path} names ${quote(url)}, which the package does not have.`);
+          this.warn(`${this.pkg.label}: ${shipped} names ${quote(url)}, which the package does not have.`);
         return file ?? [];
       });
     });

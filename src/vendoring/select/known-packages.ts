@@ -16,12 +16,7 @@ interface KnownPackage {
 
 // A row is for what no rule can know. Each has a case in test/e2e/run-time-packages.js.
 export const KNOWN_PACKAGES: readonly KnownPackage[] = [
-  {
-    name: '@shoelace-style/shoelace',
-    range: '^2.5.0',
-    js: ['cdn/shoelace-autoloader.js'],
-    css: ['cdn/themes/light.css'],
-  },
+  { name: '@shoelace-style/shoelace', range: '^2.5.0', css: ['cdn/themes/light.css'] },
   {
     name: 'fullcalendar',
     range: '7',
@@ -33,6 +28,8 @@ export const KNOWN_PACKAGES: readonly KnownPackage[] = [
   { name: 'mathjax', range: '4', script: 'tex-mml-svg.js' },
   { name: 'monaco-editor', range: '>=0.20 <1', script: 'min/vs/loader.js', folders: ['min/vs'] },
   { name: 'pdfjs-dist', range: '>=2', folders: ['cmaps', 'iccs', 'standard_fonts', 'wasm'] },
+  { name: 'quill', range: '1 || 2', css: ['dist/quill.snow.css'] },
+  { name: 'reveal.js', range: '>=4 <7', css: ['dist/reveal.css', 'dist/theme/black.css'] },
 ];
 
 export function knownPackage({ name, version }: NpmPackage): KnownPackage | undefined {

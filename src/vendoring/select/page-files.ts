@@ -3,15 +3,15 @@ import type { NpmPackage } from '../package/npm-package.js';
 import { addOnName } from './add-ons.js';
 import type { Choices } from './choices.js';
 import { kindOfPath, stemOf } from './conventions.js';
-import { knownPackage } from './known-packages.js';
 import { moduleGraph } from './module-graph.js';
 import { clean, keyOf, type Name, variantOf } from './naming.js';
+import { type BundlePaths, pageBundle } from './page-bundle.js';
 import { LOCAL, localStylesheet } from './root-urls.js';
 import { scriptAt } from './script-format.js';
 import type { SelectedFile } from './selected-file.js';
 
 /**
- * Completes the files of a release with what a page needs besides: the files of its row among the known packages,
+ * Completes the files of a release with what a page needs besides: the other files of its bundle,
  * names of their own for themes and plugins, and stylesheets whose URLs lead into the package.
  * @param prefixes The stems that stand for the product.
  */
@@ -20,7 +20,7 @@ export function withPageFiles(
   choices: Choices,
   prefixes: readonly string[],
   named: readonly SelectedFile[],
-): { selectedFiles: SelectedFile[]; bundle?: Partial<Record<Kind, readonly string[]>> } {
+): { selectedFiles: SelectedFile[]; bundle: BundlePaths } {
   const taken = new Set(named.map(({ kind, name, variant }) => keyOf(kind, name, variant)));
   const free = (kind: Kind, { name, variant }: Name): Name => {
     let own = name;
@@ -29,11 +29,8 @@ export function withPageFiles(
     return { name: own, variant };
   };
 
-  const row = choices.main ? knownPackage(pkg) : undefined;
-  const whole = (paths?: readonly string[]): readonly string[] | undefined =>
-    paths?.every((path) => pkg.has(path)) ? paths : undefined;
-  const [js, css] = [whole(row?.js), whole(row?.css)];
-  const listed = [...(js ?? []), ...(css ?? [])];
+  const bundle = pageBundle(pkg, choices, named);
+  const listed = [...(bundle.js ?? []), ...(bundle.css ?? [])];
 
   const renamed = named.map((file): SelectedFile => {
     const { kind, path, name, variant, mainVariant, modules } = file;
@@ -69,8 +66,5 @@ export function withPageFiles(
     // The original keeps its reference, for a site that serves those files at its root.
     return [local, { ...file, mainVariant: undefined, replacement: local }];
   });
-  return {
-    selectedFiles,
-    ...((js || css) && { bundle: { ...(js && !choices.module && { js }), ...(css && { css }) } }),
-  };
+  return { selectedFiles, bundle };
 }

@@ -2,8 +2,9 @@ import { posix } from 'node:path';
 import { listOf } from '../../support/errors.js';
 import { pathsWithStep } from '../../syntax/js/written-paths.js';
 import type { NpmPackage } from '../package/npm-package.js';
-import { isSourceFile, kindOfPath } from './conventions.js';
+import { isSourceFile, kindOfPath, stemOf } from './conventions.js';
 import { knownPackage } from './known-packages.js';
+import { isClassic } from './main-files.js';
 import { filesBelow, mayLoad } from './path-patterns.js';
 import { isWasm, isWorker, type RunTimeLoads } from './run-time-files.js';
 import { scriptAt } from './script-format.js';
@@ -43,16 +44,24 @@ export function doubtsAbout(
   }
   if (shows('usesWasm'))
     doubts.push(['loads WebAssembly that it does not name', unlessCopied(pkg.paths.filter(isWasm))]);
-  const loadsScripts = shows('addsScripts') || shows('computesImports');
-  const isExplained = loads.folders.size > 0 || knownPackage(pkg)?.folders?.includes(home);
-  if (loadsScripts && !isExplained && isModuleLoader(pkg, scripts) && home !== '.')
-    doubts.push(['is a module loader', filesBelow(pkg, home).some(isLeft) ? [home] : []]);
-  else if (loadsScripts && !isExplained && shows('findsItself')) {
-    const left = filesBelow(pkg, home).filter(
-      (path) => kindOfPath(path) === 'js' && posix.dirname(path) !== home && !inOtherBuild(home, path),
-    );
-    const folders = unlessCopied(left).map((path) => childOf(home, path));
-    doubts.push(['loads scripts whose paths it computes', [...new Set(folders)]]);
+  const row = knownPackage(pkg);
+  if ((shows('addsScripts') || shows('computesImports')) && row?.script !== scripts[0]) {
+    if (home !== '.' && isModuleLoader(pkg, scripts))
+      doubts.push(['is a module loader', filesBelow(pkg, home).some(isLeft) ? [home] : []]);
+    else if (shows('findsItself')) {
+      const below = filesBelow(pkg, home).filter(
+        (path) => kindOfPath(path) === 'js' && posix.dirname(path) !== home && !inOtherBuild(home, path),
+      );
+      const folders = loads.folders.size > 0 ? [] : unlessCopied(below).map((path) => childOf(home, path));
+      const { stem } = stemOf(scripts[0] as string);
+      const hasPlugins =
+        isClassic(pkg, scripts[0] as string) &&
+        pkg
+          .filesIn(home)
+          .some((path) => isLeft(path) && !stemOf(path).stem.startsWith(stem) && isClassic(pkg, path));
+      const beside = hasPlugins ? [posix.join(home, '*.js')] : [];
+      doubts.push(['loads scripts whose paths it computes', [...new Set(folders), ...beside]]);
+    }
   }
 
   const flags = (globs: readonly string[]): string =>

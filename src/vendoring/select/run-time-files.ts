@@ -118,7 +118,7 @@ export class RunTimeFiles {
           if (before.includes('//') || (!isNear && !/^(?:\.{0,2}\/)*$/.test(before))) continue;
           // Loaders of classic scripts often join single words into a path.
           if (isWord && !pkg.has(target) && !(isNear && scriptAt(pkg, script).signs.addsScripts)) continue;
-          const modules = this.#add(program, posix.dirname(target), path, loads);
+          const modules = this.#add(program, target, path, loads);
           if (!importsLater) continue;
           if (modules.length > MOST_COMPUTED_MODULES) for (const file of modules) loads.passedOver.add(file);
           else for (const file of modules) this.#addModule(program, file, loads);
@@ -128,11 +128,12 @@ export class RunTimeFiles {
   }
 
   /**
-   * Adds the file that a path names, or else its folder. A plugin goes on to load files that no rule finds, so
+   * Adds the file that a path names, or else the folder that it starts with. A plugin goes on to load files that no rule finds, so
    * the folder comes whole. A module's scripts are returned instead, since each lengthens the import map.
    */
-  #add({ isModule }: Program, base: string, path: WrittenPath, loads: RunTimeLoads): string[] {
+  #add({ isModule }: Program, folder: string, path: WrittenPath, loads: RunTimeLoads): string[] {
     const { pkg } = this;
+    const base = posix.dirname(folder);
     const isScript = (file: string): boolean => isModule && kindOfPath(file) === 'js';
     const written = posix.join(base, String(path[0]).replace(/[?#].*/s, '')).replace(/\/$/, '');
     if (pkg.has(written)) {
@@ -141,11 +142,11 @@ export class RunTimeFiles {
       loads.files.add(written);
       return [];
     }
-    let folder = written;
-    while (folder.includes('/') && filesBelow(pkg, folder).length === 0) folder = posix.dirname(folder);
-    if (folder === base || !folder.startsWith(base === '.' ? '' : `${base}/`) || folder === '.') return [];
+    if (pkg.has(folder)) return [];
     if (!loads.folders.has(folder)) {
-      const files = filesBelow(pkg, folder).filter((file) => mayLoad(file) && !isScript(file));
+      // No script tag of a classic script's making runs an `.mjs`, so such files are another build's.
+      const isOther = (file: string): boolean => isScript(file) || (file.endsWith('.mjs') && !isWorker(file));
+      const files = filesBelow(pkg, folder).filter((file) => mayLoad(file) && !isOther(file));
       const isMany = files.length > MOST_IN_FOLDER;
       loads.folders.set(folder, isMany ? [] : files);
       if (isMany) for (const file of files) loads.passedOver.add(file);

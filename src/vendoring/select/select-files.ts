@@ -4,6 +4,7 @@ import type { Choices } from './choices.js';
 import { isIncidental, kindOfPath, namesOf, stemOf, twinsOf } from './conventions.js';
 import { matchGlobs } from './globs.js';
 import { mainImportMap, type PackageImportMap } from './import-map.js';
+import { knownPackage } from './known-packages.js';
 import { isBrowserReady, isClassic, type MainFiles, mainFiles, withTwin } from './main-files.js';
 import { styleFoldersBeside, themes } from './main-stylesheet.js';
 import { moduleGraph } from './module-graph.js';
@@ -97,6 +98,8 @@ function usualFiles(pkg: NpmPackage, main: MainFiles): string[] {
   const { globals, chunks, stylesheets } = main;
   const code = codeOf(main);
   const first = [...code, ...stylesheets, ...globals, ...themes(pkg)];
+  // The other builds beside such a script are large, and --file picks them.
+  if (main.scripts[0] === knownPackage(pkg)?.script && main.scripts.length > 0) return first;
   const filesIn = (folders: readonly string[]): string[] =>
     [...new Set(folders)]
       .flatMap((folder) => pkg.filesIn(folder))
