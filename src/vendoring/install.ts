@@ -8,6 +8,12 @@ import { DescriptorFiles, type Dist } from './base/descriptor-files.js';
 import { addGitFiles } from './base/git-files.js';
 import { watchOverrides } from './base/override-warnings.js';
 import { formatId, idOfPackage, type ProductId } from './base/product-id.js';
+import { removeReplacedFiles } from './base/replaced-files.js';
+import { refreshOverride } from './cdn/follow.js';
+import { Converter } from './convert/converter.js';
+import { entryFile } from './convert/entries.js';
+import { conversionWarnings, requireModules } from './convert/outcome.js';
+import { usesModuleInstead } from './convert/shortfall.js';
 import type { Spec } from './npm/spec.js';
 import { PackageFetcher } from './package/fetcher.js';
 import type { NpmPackage } from './package/npm-package.js';
@@ -15,18 +21,22 @@ import { TempSpace } from './package/temp-space.js';
 import { DependencyResolver } from './plan/dependency-resolver.js';
 import { requireAsked, warningsFor } from './plan/diagnostics.js';
 import { descriptorsFor } from './plan/extra-descriptors.js';
+import { importedSubpaths } from './plan/installed.js';
 import { Release } from './plan/release.js';
 import { withSharedModules } from './plan/release-bundle.js';
 import { assetPath, filesOfRelease, type ReleaseFiles } from './plan/release-files.js';
 import { type AddedRelease, summaryOf } from './plan/release-summary.js';
 import { requirementsOf } from './plan/requirements.js';
+import { weightWarnings } from './plan/weight.js';
 import { type Choices, mergeChoices, NO_CHOICES } from './select/choices.js';
+import { choicesForSubpath } from './select/subpath.js';
 
 interface InstallRequest {
   readonly spec: Spec;
   /** Undefined for the product that the package's name gives. */
   readonly id: ProductId | undefined;
   readonly choices: Partial<Choices>;
+  readonly subpath?: string | undefined;
   /** Whether the choices were made for an earlier release, so that one which no longer applies is no error. */
   readonly isInherited?: boolean;
 }
@@ -39,6 +49,8 @@ export interface InstallResult {
 }
 
 export interface InstallOptions {
+  /** The project, whose esbuild converts packages. */
+  readonly root: string;
   readonly onProgress: (text: string) => void;
   /** The errors that `validate` finds in some descriptors. */
   readonly errorsIn: (catalog: Catalog, descriptors: readonly string[]) => readonly string[];
@@ -56,25 +68,42 @@ export function install(
 ): Promise<InstallResult> {
   return TempSpace.during(async (temp) => {
     const fetcher = new PackageFetcher(temp, options.onProgress, options.isFresh ?? false);
-    const resolver = new DependencyResolver(changes.bases, fetcher);
+    const converter = new Converter(temp, options.root, options.onProgress);
+    const resolver = new DependencyResolver(changes.bases, fetcher, converter);
     const packages = await fetcher.get(requests.map(({ spec }) => spec));
-    const roots = requests.map(({ id, choices }, index) => {
+    const roots = requests.map(({ id, choices: given, subpath, isInherited }, index) => {
       const pkg = packages[index] as NpmPackage;
-      return resolver.include(pkg, id ?? idOfPackage(pkg.name), choices);
+      const choices = subpath === undefined ? given : choicesForSubpath(pkg, subpath, given);
+      // A subpath is used with the package's stylesheet, and a bundle must keep what installed packages import.
+      const imports = [
+        ...(choices.imports ?? []),
+        ...(choices.bundle ? importedSubpaths(changes.bases, pkg.name) : []).filter((specifier) =>
+          entryFile(pkg, specifier),
+        ),
+      ];
+      const release = resolver.include(pkg, id ?? idOfPackage(pkg.name), {
+        ...choices,
+        main: Boolean(given.main),
+        imports,
+      });
+      return { release, choices, isInherited };
     });
-    await resolver.resolve();
-    for (const [index, { choices, isInherited }] of requests.entries())
-      requireAsked(roots[index] as Release, isInherited ? {} : choices);
+    await resolver.resolve(roots.map(({ release }) => release));
     const asked = new Map<Release, Choices>();
-    for (const [index, root] of roots.entries())
-      asked.set(root, mergeChoices(asked.get(root) ?? NO_CHOICES, requests[index]?.choices ?? {}));
-    return writeReleases(changes, withSharedModules(asked), options);
+    for (const { release, choices, isInherited } of roots) {
+      requireModules(release, choices, converter, isInherited ?? false);
+      requireAsked(release, isInherited ? {} : choices);
+      const module = choices.module || usesModuleInstead(release);
+      asked.set(release, mergeChoices(asked.get(release) ?? NO_CHOICES, { ...choices, module }));
+    }
+    return writeReleases(changes, withSharedModules(asked), converter, options);
   });
 }
 
 async function writeReleases(
   changes: ChangeSet,
   asked: ReadonlyMap<Release, Choices>,
+  converter: Converter,
   { errorsIn, beforeDescriptor, onProgress }: InstallOptions,
 ): Promise<InstallResult> {
   const { bases } = changes;
@@ -83,8 +112,13 @@ async function writeReleases(
       .flatMap((selected) => requirementsOf(release, selected).map(({ provider }) => provider))
       .filter((provider) => provider instanceof Release),
   );
-  const warnings = releases.flatMap(warningsFor);
-  const planned = releases.map((release) => filesOfRelease(release, (text) => warnings.push(text)));
+  const warnings = [
+    ...releases.flatMap((release) => [...warningsFor(release), ...conversionWarnings(release, converter)]),
+    ...[...asked.keys()].flatMap(weightWarnings),
+  ];
+  const planned = releases.map((release) =>
+    filesOfRelease(release, bases.homeOf(release.id), (text) => warnings.push(text)),
+  );
   const watchers = releases.map(({ id, version }) => watchOverrides(bases, id, version));
 
   // What is needed comes before what needs it, and files before descriptors, so that a kill leaves a usable base.
@@ -101,9 +135,12 @@ async function writeReleases(
       .flatMap((files) => files.dists)
       .flatMap((dist) => descriptorsFor(dist, dist.selected.alias));
     const packages = new Map(own.map(({ release }) => [release.version, release.pkg]));
-    new DescriptorFiles(bases, id, changes, dists).write((dist, path) =>
-      beforeDescriptor?.(id, dist, path, packages.get(dist.version) as NpmPackage),
-    );
+    new DescriptorFiles(bases, id, changes, dists).write((dist, path) => {
+      const pkg = packages.get(dist.version) as NpmPackage;
+      warnings.push(...refreshOverride(changes, id, dist, pkg));
+      beforeDescriptor?.(id, dist, path, pkg);
+    });
+    removeReplacedFiles(changes, id, dists);
   }
   onProgress(`Writing ${changes.count} files`);
   const after = bases.reread();

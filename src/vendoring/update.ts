@@ -1,18 +1,15 @@
 import type { Entry } from '../catalog/entry.js';
-import type { Descriptor } from '../descriptor/descriptor.js';
 import { formatReference } from '../descriptor/reference.js';
 import { labelsOf } from '../descriptor/version.js';
 import { type Bases, majorOf, shelfKey } from './base/bases.js';
 import type { ChangeSet } from './base/change-set.js';
 import { formatId, formatRelease, type ProductId } from './base/product-id.js';
-import { localFiles } from './cdn/local-files.js';
-import { isFreeForOverride, overrideOf } from './cdn/overrides.js';
-import { typeFault } from './cdn/provider-types.js';
+import { writeOverride } from './cdn/follow.js';
+import { isFreeForOverride } from './cdn/overrides.js';
 import { type InstallOptions, type InstallResult, install } from './install.js';
 import { compareWithRegistry } from './inventory/outdated.js';
 import { type InstalledRelease, newestOfEachMajor, releasesOf } from './inventory/releases.js';
 import { storedChoices } from './plan/installed.js';
-import { assetPath } from './plan/release-files.js';
 import { storeChoices } from './select/choices.js';
 
 /** Adds the newest release of each installed major of some products, or of all, beside what is there. */
@@ -86,12 +83,7 @@ function carryOverrides(
     const isOverridden = overrides.some((entry) => entry.label === dist.version && isSameFile(entry));
     const path = distPath.replace(/\.dist$/, '');
     if (!template || isOverridden || !isFreeForOverride(path)) return;
-    const override = overrideOf(dist.fields as unknown as Descriptor, template, path);
-    const top = `${formatId(id)}/${assetPath(dist.version, '')}`;
-    const read = (file: string): string | null => (pkg.has(file) ? pkg.text(file) : null);
-    const files = localFiles(override, dist.kind, (filepath) => filepath.slice(top.length), read);
-    const fault = typeFault(override.srcurl, files);
+    const fault = writeOverride(changes, id, dist, pkg, template, path);
     if (fault) warn(`${formatReference({ ...id, ...dist })} stays local, since ${fault}.`);
-    else changes.writeDescriptor(path, override);
   };
 }

@@ -56,7 +56,7 @@ it.each(
 describe('the command', () => {
   const commands = {
     init: 'format',
-    add: 'as module file include save force format',
+    add: 'as module file include bundle no-maps save force format',
     update: 'force format',
     remove: 'force format',
     cdn: 'provider url off verify force format',

@@ -16,11 +16,23 @@ function installed(name) {
 
 export const PACKAGES = [
   ...['jquery', 'bootstrap', '@popperjs/core'].map(installed),
-  // These two have just the paths that the examples name. `npm run test:e2e` takes the real ones.
+  // These have just the paths that the examples name. `npm run test:e2e` takes the real ones.
   npmPackage(
     'flatpickr@4.6.13',
     { main: 'dist/flatpickr.js' },
     { 'dist/flatpickr.js': umd('flatpickr'), 'dist/l10n/de.js': umd('de') },
+  ),
+  npmPackage('react@19.0.0', {}, { 'index.js': 'exports.version = 19;' }),
+  npmPackage('react-dom@19.0.0', { peerDependencies: { react: '^19' } }, { 'index.js': 'require("react");' }),
+  npmPackage(
+    'highlight.js@11.0.0',
+    {},
+    { 'lib/core.js': 'exports.a = 1;', 'lib/languages/javascript.js': 'exports.a = 1;' },
+  ),
+  npmPackage(
+    'date-fns@4.0.0',
+    { exports: { '.': './index.js', './locale/de': './de.js' } },
+    { 'index.js': 'export const format = 1;', 'de.js': 'export const de = 1;' },
   ),
   npmPackage(
     'three@0.170.0',

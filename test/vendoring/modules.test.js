@@ -139,7 +139,7 @@ describe('a module', () => {
   });
 
   it('is refused where no build can load, and loses only the subpath where that is all', async () => {
-    const old = npmPackage('old@1.0.0', {}, { 'index.js': 'module.exports = 1;' });
+    const old = npmPackage('old@1.0.0', {}, { 'index.js': 'module.exports = require("fs");' });
     const files = { 'a.js': 'import "old";', 'b.js': 'export {};' };
     const broken = await projectWith([app({ exports: './a.js', dependencies: { old: '1' } }, files), old]);
     await broken.refuses(['add', './node_modules/app'], /a.js imports old, which has no module build/);

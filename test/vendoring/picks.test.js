@@ -193,7 +193,7 @@ describe('--file', () => {
   });
 
   it('is offered with the candidates where nothing fits, and then names the main file', async () => {
-    const odd = { 'index.js': COMMON, 'out/odd.js': CLASSIC };
+    const odd = { 'index.js': 'module.exports = require("fs");', 'out/odd.js': CLASSIC };
     await project().refuses(['add', folderWith(npmPackage('lib@1.0.0', {}, odd))], /--file: out\/odd.js\.$/m);
     expect(await picksOf({}, odd, '--file', 'out/odd.js')).toEqual({ js: 'out/odd.js' });
   });

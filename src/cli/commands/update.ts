@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { type ProductId, parseProductId } from '../../vendoring/base/product-id.js';
 import { printInstalled } from '../installed.js';
-import { defineCommand, each, formatOption } from '../options.js';
+import { configOf, defineCommand, each, formatOption } from '../options.js';
 import { changeBases, errorsIn, type WriteOptions } from '../vendoring.js';
 
 export function update(program: Command): void {
@@ -15,7 +15,7 @@ export function update(program: Command): void {
     .action(async (ids: ProductId[], options: WriteOptions) => {
       const { updatePackages } = await import('../../vendoring/update.js');
       const result = await changeBases(options, { mayCreate: false }, (changes, onProgress) =>
-        updatePackages(changes, ids, { errorsIn, onProgress }),
+        updatePackages(changes, ids, { errorsIn, onProgress, root: configOf(options).root }),
       );
       printInstalled(result, options);
     });

@@ -12,6 +12,11 @@ export function notesIn(value: unknown): DescriptorJson {
   return isRecord(value) && isRecord(value[FIELD]) ? value[FIELD] : {};
 }
 
+/** The filepaths of a descriptor's generated files. */
+export function madeFiles({ made }: DescriptorJson): string[] {
+  return isRecord(made) ? Object.keys(made) : [];
+}
+
 // Of the values with their keys sorted, so that a formatter or a checkout with CRLF does not count as an edit.
 function sealOf(fields: DescriptorJson, { seal: _, ...notes }: DescriptorJson): string {
   const sorted = (_key: string, value: unknown): unknown =>

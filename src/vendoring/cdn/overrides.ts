@@ -9,10 +9,17 @@ import { displayPath, entryType } from '../../support/paths.js';
 import { isRelease, shelfKey } from '../base/bases.js';
 import { type ChangeSet, hasBytes } from '../base/change-set.js';
 import type { Selector } from '../base/product-id.js';
-import { type DescriptorJson, isSealed, notesIn, readDescriptorFile, sealed } from '../base/seal.js';
+import {
+  type DescriptorJson,
+  isSealed,
+  madeFiles,
+  notesIn,
+  readDescriptorFile,
+  sealed,
+} from '../base/seal.js';
 import { releasesOf } from '../inventory/releases.js';
 import { installedFiles } from './local-files.js';
-import { typeFault } from './provider-types.js';
+import { madeFault, typeFault } from './provider-types.js';
 import { fillTemplate } from './template.js';
 import { verifyOnCdn } from './verify.js';
 
@@ -66,6 +73,7 @@ export async function switchToCdn(
       .map((entry) => [`${shelfKey(entry)}/${entry.label}`, entry.source.path]),
   );
   const { folders } = bases.productOf(selector);
+  const madeOf = (entry: Entry): string[] => madeFiles(bases.notesOf(entry));
   const candidates = releasesOf(selected).flatMap(({ version, entries }) =>
     entries.map((entry) => {
       const stem = formatStem({ ...entry, label: version });
@@ -78,7 +86,9 @@ export async function switchToCdn(
       );
       const path = present.get(`${shelfKey(entry)}/${version}`) ?? usual;
       const url = fields.srcurl;
-      return { entry, checksum, fields, path, url, fault: typeFault(url, installedFiles(entry, folders)) };
+      const fault =
+        madeFault(url, entry.descriptor, madeOf(entry)) ?? typeFault(url, installedFiles(entry, folders));
+      return { entry, checksum, fields, path, url, fault };
     }),
   );
   const planned = candidates.filter(({ fault }) => !fault);

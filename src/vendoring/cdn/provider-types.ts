@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import type { Descriptor } from '../../descriptor/descriptor.js';
 import { pathOfUrl } from '../../descriptor/url.js';
 import { linksOf, type Use } from './loads.js';
 import type { LocalFiles } from './local-files.js';
@@ -8,6 +9,15 @@ const PROVIDER_TYPES = [
   { name: 'jsDelivr', host: /(?:^|\.)jsdelivr\.net$/, scripts: ['.js', '.mjs'] },
   { name: 'unpkg', host: /^(?:www\.)?unpkg\.com$/, scripts: ['.js', '.mjs', '.cjs'] },
 ];
+
+/** Why a host that mirrors npm lacks a descriptor's files, or null. @param made The filepaths of its generated ones. */
+export function madeFault(url: string, { filepath }: Descriptor, made: readonly string[]): string | null {
+  const { hostname } = new URL(url);
+  const provider = PROVIDER_TYPES.find(({ host }) => host.test(hostname));
+  const file = made.find((other) => other === filepath) ?? made[0];
+  if (!provider || file === undefined) return null;
+  return `${posix.basename(file)} was made by "assetry add", and ${provider.name} has only the package's own files`;
+}
 
 /** Why browsers would refuse a file at this URL, or one that it loads, as far as is known of the host. Else null. */
 export function typeFault(url: string, { main, mapped, read }: LocalFiles): string | null {

@@ -2,7 +2,7 @@ import { homedir } from 'node:os';
 import validRange from 'semver/ranges/valid.js';
 import { MAX_VERSION_LENGTH } from '../../descriptor/version.js';
 import { AssetryError, codeOf, quote } from '../../support/errors.js';
-import { absolutePath, entryType } from '../../support/paths.js';
+import { absolutePath, entryType, isSegment } from '../../support/paths.js';
 
 /** A package on the registry. */
 export interface RegistrySpec {
@@ -11,8 +11,15 @@ export interface RegistrySpec {
   readonly wanted: string;
 }
 
+/** `NAME@VERSION/SUBPATH`, as in the URL of a CDN. */
+export interface SubpathSpec extends RegistrySpec {
+  readonly subpath: string;
+  /** The text as it was written, where that may as well be GitHub's `USER/REPOSITORY`. */
+  readonly shorthand: string | null;
+}
+
 /** What `add` is given: a package on the registry, or the absolute path of a tarball or folder. */
-export type Spec = RegistrySpec | { readonly path: string };
+export type Spec = RegistrySpec | SubpathSpec | { readonly path: string };
 
 /** A range that `npm view` does not take for the default tag, as it does `*`. */
 export const EVERY_VERSION = '>=0.0.0-0';
@@ -20,6 +27,9 @@ export const EVERY_VERSION = '>=0.0.0-0';
 export function formatSpec({ name, wanted }: RegistrySpec): string {
   return wanted === '*' ? name : `${name}@${wanted}`;
 }
+
+export const NO_REPOSITORY =
+  "is neither a folder here nor a package's name, and a git repository is refused, since preparing one runs its scripts. Build it yourself and add the folder, or write a scoped package as @SCOPE/NAME.";
 
 const TARBALL = /\.(?:tgz|tar\.gz|tar)$/i;
 const PATH = /^(?:\.|[/\\]|~[/\\]|[a-z]:[/\\]|file:)/i;
@@ -46,6 +56,17 @@ export function registrySpec(name: string, wanted: string): RegistrySpec | null 
 function splitName(text: string): [name: string, wanted: string] {
   const at = text.indexOf('@', 1);
   return at < 0 ? [text, '*'] : [text.slice(0, at), text.slice(at + 1) || '*'];
+}
+
+function subpathSpec(text: string): SubpathSpec | null {
+  const steps = text.split('/');
+  const length = text.startsWith('@') ? 2 : 1;
+  const spec = registrySpec(...splitName(steps.slice(0, length).join('/')));
+  const rest = steps.slice(length);
+  if (!spec || rest.length === 0 || !rest.every(isSegment) || /[#:*?]|\.git$/.test(text)) return null;
+  const hasVersion = spec.wanted !== '*' && validRange(spec.wanted) !== null;
+  const isAmbiguous = rest.length === 1 && !hasVersion && (length === 1 || spec.wanted !== '*');
+  return { ...spec, subpath: rest.join('/'), shorthand: isAmbiguous ? text : null };
 }
 
 /** @throws {AssetryError} `ERR_INVALID_SPEC` */
@@ -75,10 +96,10 @@ export function parseSpec(written: string): Spec {
     throw refuse('is a URL, which has no integrity to check. Download the tarball, and add that file.');
   if (text.startsWith('npm/'))
     throw refuse(`is a product's name, and add takes npm's. Did you mean ${quote(text.slice(4))}?`);
+  const withSubpath = subpathSpec(text);
+  if (withSubpath) return withSubpath;
   if (/(?:^|@)(?:git|ssh:|https?:|gist:|bitbucket:).*[:/]|^[^@]+\/|.@[^@]+\//i.test(text)) {
-    throw refuse(
-      "is neither a folder here nor a package's name, and a git repository is refused, since preparing one runs its scripts. Build it yourself and add the folder, or write a scoped package as @SCOPE/NAME.",
-    );
+    throw refuse(NO_REPOSITORY);
   }
   throw refuse('is not a package. Write NAME, NAME@VERSION, or the path of a tarball or folder.');
 }

@@ -134,6 +134,13 @@ export class NpmPackage {
     this.#checksums.delete(path);
   }
 
+  /** Puts other bytes at a file's own path. It then counts as generated. */
+  rewrite(path: string, content: Buffer): void {
+    const made = this.made(path) ?? { by: 'assetry', from: [path] };
+    this.#made.set(path, made);
+    this.make(path, content, made);
+  }
+
   /** Null for a file that the package ships. */
   made(path: string): Made | null {
     return this.#made.get(path) ?? null;

@@ -4,10 +4,13 @@ import validRange from 'semver/ranges/valid.js';
 import { AssetryError } from '../../support/errors.js';
 import type { Bases } from '../base/bases.js';
 import { formatId, idOfPackage, type ProductId } from '../base/product-id.js';
+import type { Converter } from '../convert/converter.js';
+import { missingNames } from '../convert/missing-names.js';
+import { fallsShort, needsModuleInstead, readsEnv } from '../convert/shortfall.js';
 import { type RegistrySpec, registrySpec } from '../npm/spec.js';
 import type { PackageFetcher } from '../package/fetcher.js';
 import type { NpmPackage } from '../package/npm-package.js';
-import { type Choices, mergeChoices } from '../select/choices.js';
+import { type Choices, mergeChoices, splitName } from '../select/choices.js';
 import { installedProviders, storedChoices } from './installed.js';
 import { type Need, Release } from './release.js';
 import { breakCycles, dropUnloadable } from './requirements.js';
@@ -24,10 +27,15 @@ interface PendingDownload {
 export class DependencyResolver {
   readonly #releases = new Map<string, Release>();
   readonly #unresolved = new Set<Release>();
+  /** Those that may be converted, as may all that they import. */
+  readonly #convertible = new Set<Release>();
+  /** The exports that converted packages have turned out to lack. */
+  readonly #missingNames = new Set<string>();
 
   constructor(
     readonly bases: Bases,
     readonly fetcher: PackageFetcher,
+    readonly converter: Converter,
   ) {}
 
   get releases(): Release[] {
@@ -48,14 +56,55 @@ export class DependencyResolver {
     return release;
   }
 
-  /** Finds a provider for each need, and gives up the modules for which there is none. */
-  async resolve(): Promise<void> {
+  /**
+   * Finds a provider for each need, and gives up the modules for which there is none. Conversion comes
+   * second, so that a package whose own files work is served as it was published.
+   * @param asked The releases that the command names.
+   */
+  async resolve(asked: readonly Release[]): Promise<void> {
+    while (this.#unresolved.size > 0) {
+      await this.#settle();
+      for (const release of this.releases) {
+        const isAsked = asked.includes(release);
+        if (isAsked && needsModuleInstead(release)) this.include(release.pkg, release.id, { module: true });
+        if ((isAsked || readsEnv(release)) && fallsShort(release)) this.#allowConversion(release);
+        this.#findMissingNames(release);
+      }
+    }
+    breakCycles(this.bases, this.releases);
+  }
+
+  #allowConversion(release: Release): void {
+    if (this.#convertible.has(release)) return;
+    this.#convertible.add(release);
+    const { global } = release.selection;
+    if (global?.mainVariant !== undefined) this.include(release.pkg, release.id, { classic: true });
+    release.retry();
+    this.#unresolved.add(release);
+  }
+
+  #findMissingNames(dependent: Release): void {
+    const needs = dependent.selectedFiles.flatMap((selected) =>
+      selected.modules ? dependent.needs(selected) : [],
+    );
+    for (const name of needs.flatMap((need) => missingNames(dependent, need))) {
+      if (!this.#missingNames.has(name)) this.#unresolved.add(dependent);
+      this.#missingNames.add(name);
+    }
+  }
+
+  #namesFor({ use, specifiers }: Need): string[] {
+    return use === 'module'
+      ? [...this.#missingNames].filter((name) => specifiers.includes(splitName(name)[0]))
+      : [];
+  }
+
+  async #settle(): Promise<void> {
     while (this.#unresolved.size > 0) {
       await this.#findProviders();
       const repicked = dropUnloadable(this.releases);
       if (repicked) this.#unresolved.add(repicked);
     }
-    breakCycles(this.bases, this.releases);
   }
 
   /** Level by level, so that each level takes one run of npm. */
@@ -65,6 +114,7 @@ export class DependencyResolver {
       this.#unresolved.clear();
       const downloads = new Map<string, PendingDownload>();
       for (const dependent of level) {
+        if (this.#convertible.has(dependent)) await this.converter.convert(dependent);
         for (const need of dependent.selectedFiles.flatMap((selected) => dependent.needs(selected))) {
           const download = this.#meet(dependent, need);
           if (!download) continue;
@@ -101,7 +151,8 @@ export class DependencyResolver {
       return null;
     }
     const installed = installedProviders(this.bases, { name: spec.name, wanted: range });
-    const ready = installed.find((provider) => provider.offer(need.use, need.specifiers));
+    const isWhole = declared.optional || this.#namesFor(need).length === 0;
+    const ready = isWhole && installed.find((provider) => provider.offer(need.use, need.specifiers));
     if (ready) dependent.provide(need, ready);
     if (ready || declared.optional) return null;
 
@@ -119,11 +170,21 @@ export class DependencyResolver {
   }
 
   #supply({ dependent, need, id }: PendingDownload, pkg: NpmPackage): void {
-    const release = this.include(pkg, id, need.use === 'script' ? { main: true } : { module: true });
+    const { bundle, noMaps } = dependent.choices;
+    // A package that is there already stays as it was chosen, and a peer is the page's own to import from.
+    const isNew = this.bases.entries(id).length === 0;
+    const isPrivate = dependent.pkg.dependencyNames(['dependencies']).includes(need.name);
+    const release = this.include(pkg, id, {
+      ...(need.use === 'script' ? { main: true } : { module: true, bundle: bundle && isNew && isPrivate }),
+      noMaps: noMaps && isNew,
+    });
     if (need.use === 'module') {
       const isMissing = (specifier: string): boolean =>
-        specifier.startsWith(`${pkg.name}/`) && !release.offer('module', [specifier]);
-      this.include(pkg, id, { imports: need.specifiers.filter(isMissing) });
+        specifier.startsWith(`${pkg.name}/`) &&
+        (release.choices.bundle || !release.offer('module', [specifier]));
+      const names = this.#namesFor(need);
+      this.include(pkg, id, { imports: need.specifiers.filter(isMissing), names });
+      if (this.#convertible.has(dependent) || names.length > 0) this.#allowConversion(release);
     }
     dependent.provide(need, release);
   }

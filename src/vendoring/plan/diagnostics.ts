@@ -1,5 +1,6 @@
 import { formatReference } from '../../descriptor/reference.js';
 import { AssetryError, listOf } from '../../support/errors.js';
+import { usesModuleInstead } from '../convert/shortfall.js';
 import type { NpmPackage } from '../package/npm-package.js';
 import type { Choices } from '../select/choices.js';
 import { isIncidental, kindOfPath } from '../select/conventions.js';
@@ -94,7 +95,11 @@ export function warningsFor(release: Release): string[] {
       warnings.push(
         `its script and that of ${need.name} need each other, and it loads first. Put ${need.name} on the page too.`,
       );
-    else if (!declared.optional && !release.provider(need)?.offer('script', need.specifiers))
+    else if (
+      !declared.optional &&
+      !release.provider(need)?.offer('script', need.specifiers) &&
+      !usesModuleInstead(release)
+    )
       warnings.push(
         `its script needs ${need.name}@${declared.range}, of which no classic script was found. Load one first.`,
       );

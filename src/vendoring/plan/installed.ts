@@ -1,10 +1,15 @@
+import { readFileSync } from 'node:fs';
 import type { Entry } from '../../catalog/entry.js';
 import { compareVersions, fits } from '../../descriptor/version.js';
 import { groupBy } from '../../support/maps.js';
-import { type Bases, majorOf, versionsOf } from '../base/bases.js';
+import { entryType } from '../../support/paths.js';
+import { scanModule } from '../../syntax/js/module.js';
+import { type Bases, isRelease, majorOf, versionsOf } from '../base/bases.js';
 import { formatId, idOfPackage, type ProductId } from '../base/product-id.js';
+import { madeFiles } from '../base/seal.js';
 import type { RegistrySpec } from '../npm/spec.js';
 import { type Choices, mergeChoices, NO_CHOICES, readChoices } from '../select/choices.js';
+import { kindOfPath } from '../select/conventions.js';
 import type { Provider } from './release.js';
 
 /** What was asked of a release. It takes over the aliases of the earlier ones in its major, and so what is imported from them. */
@@ -15,7 +20,7 @@ export function storedChoices(bases: Bases, id: ProductId, version: string): Cho
     const choices = readChoices(bases.notesOf(entry));
     if (other === version) all = mergeChoices(all, choices);
     else if (majorOf(other) === majorOf(version) && compareVersions(other, version) < 0)
-      all = mergeChoices(all, { imports: choices.imports });
+      all = mergeChoices(all, { imports: choices.imports, names: choices.names });
   }
   return all;
 }
@@ -32,11 +37,33 @@ export function installedProviders(bases: Bases, { name, wanted }: RegistrySpec)
     versionsOf(own)
       .filter((version) => fits(version, wanted) || version === wanted.replace(/^[=v]+/, ''))
       .reverse()
-      .map((version) => providerOf(own, version)),
+      .map((version) => providerOf(bases, own, version)),
   );
 }
 
-function providerOf(ofProduct: readonly Entry[], version: string): Provider {
+/** The subpaths of a package that installed modules of other packages import. */
+export function importedSubpaths(bases: Bases, name: string): string[] {
+  const importers = bases
+    .allEntries()
+    .filter((entry) => isRelease(entry) && entry.requires.modules.length > 0)
+    .filter((entry) => bases.requiredBy(entry).some(({ found }) => found.descriptor.npm?.name === name));
+  return importers
+    .flatMap((entry) =>
+      [entry.descriptor.filepath ?? '', ...entry.companions.keys()]
+        .filter((filepath) => kindOfPath(filepath) === 'js')
+        .flatMap((filepath) => scanModule(textOf(bases, entry, filepath))?.imports ?? []),
+    )
+    .map(({ specifier }) => specifier)
+    .filter((specifier) => specifier.startsWith(`${name}/`));
+}
+
+/** Empty for a file that has gone. */
+function textOf(bases: Bases, entry: Entry, filepath: string): string {
+  const file = bases.productOf(entry).folders.locate(filepath, entry.source.home);
+  return file && entryType(file) === 'file' ? readFileSync(file, 'utf8') : '';
+}
+
+function providerOf(bases: Bases, ofProduct: readonly Entry[], version: string): Provider {
   const entries = ofProduct.filter(({ descriptor }) => descriptor.version === version);
   const { vendor, product } = entries[0] as Entry;
   const mains = (...variants: (string | null)[]): Entry[] =>
@@ -48,6 +75,13 @@ function providerOf(ofProduct: readonly Entry[], version: string): Provider {
     id: { vendor, product },
     version,
     script,
+    madeModule(specifier) {
+      const entry = mains('module', null).find(({ descriptor }) => descriptor.imports?.[specifier]);
+      const filepath = entry?.descriptor.imports?.[specifier];
+      if (!entry || !filepath || !madeFiles(bases.notesOf(entry)).includes(filepath)) return null;
+      const text = textOf(bases, entry, filepath);
+      return { text, askedNames: readChoices(bases.notesOf(entry)).names };
+    },
     offer(use, specifiers) {
       const entry =
         use === 'script'

@@ -26,8 +26,8 @@ export function bundleOf(
   const scripts = filesFor('js', release, asked);
   const usual: Record<Field, SelectedFile[]> = {
     css: filesFor('css', release, asked),
-    js: scripts.filter((file) => !isOnlyMapped(file, release)),
-    imports: scripts.filter((file) => isOnlyMapped(file, release)),
+    js: scripts.filter((file) => !isOnlyMapped(file, release, asked)),
+    imports: scripts.filter((file) => isOnlyMapped(file, release, asked)),
   };
   // Who picks files, or asks for the module, has chosen for themselves.
   const own = asked.module ? { css: selection.bundle?.css } : selection.bundle;
@@ -84,8 +84,9 @@ function filesFor(kind: Kind, { pkg, selectedFiles }: Release, asked: Choices): 
 }
 
 /** Whether a tag would only make the page load a module that it may never import. */
-function isOnlyMapped({ modules, mainVariant }: SelectedFile, { pkg }: Release): boolean {
+function isOnlyMapped({ modules, mainVariant }: SelectedFile, { pkg }: Release, asked: Choices): boolean {
   if (!modules) return false;
+  if (mainVariant !== undefined && !asked.main && asked.imports.length > 0) return true;
   return pkg.manifest.sideEffects === false || (mainVariant !== undefined && !modules.has(pkg.name));
 }
 

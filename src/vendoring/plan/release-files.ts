@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { encodePath } from '../../descriptor/url.js';
 import { quote } from '../../support/errors.js';
 import type { Dist } from '../base/descriptor-files.js';
@@ -9,6 +10,7 @@ import { isLicenceFile, stemOf } from '../select/conventions.js';
 import type { SelectedFile } from '../select/select-files.js';
 import { leadingScripts } from './diagnostics.js';
 import { licenceOf } from './licence.js';
+import { withoutMaps } from './no-maps.js';
 import type { Release } from './release.js';
 import { requirementsOf } from './requirements.js';
 import { staticImportsOf } from './static-imports.js';
@@ -33,7 +35,8 @@ export function assetPath(version: string, path: string): string {
   return `assets/${version}/${path}`;
 }
 
-export function filesOfRelease(release: Release, warn: (text: string) => void): ReleaseFiles {
+/** @param home The product's folder. */
+export function filesOfRelease(release: Release, home: string, warn: (text: string) => void): ReleaseFiles {
   const { pkg, selectedFiles, version, selection } = release;
   const id = formatId(release.id);
   const filepathOf = (path: string): string => `${id}/${assetPath(version, path)}`;
@@ -51,7 +54,10 @@ export function filesOfRelease(release: Release, warn: (text: string) => void): 
   const dists = selectedFiles.map((selected): NewDescriptor => {
     const { kind, name, variant, path, modules } = selected;
     const listsIncluded = hasMain ? selected.mainVariant !== undefined : selected === selectedFiles[0];
-    const files = companions.of(selected, listsIncluded ? selection.included : []);
+    const found = companions.of(selected, listsIncluded ? selection.included : []);
+    const files = release.choices.noMaps
+      ? withoutMaps(pkg, path, found, join(home, assetPath(version, '')), warn)
+      : found;
     for (const file of [path, ...files]) paths.add(file);
     const requirements = requirementsOf(release, selected);
     const requires = requirements.map(({ reference }) => reference);

@@ -2,6 +2,7 @@ import type { Entry } from '../../catalog/entry.js';
 import { groupBy } from '../../support/maps.js';
 import { packageOf } from '../../support/node-packages.js';
 import type { ProductId } from '../base/product-id.js';
+import { type Conversion, isMainModule, withConversion } from '../convert/conversion.js';
 import type { NpmPackage } from '../package/npm-package.js';
 import type { Choices } from '../select/choices.js';
 import type { Name } from '../select/naming.js';
@@ -19,6 +20,13 @@ export interface Provider {
   readonly script?: Entry | undefined;
   /** What to require for a use, or null where it does not have that with all these specifiers. */
   offer(use: Use, specifiers: readonly string[]): Name | null;
+  /** The code that a specifier stands for, where that was generated, and the names that were asked of it. */
+  madeModule(specifier: string): MadeModule | null;
+}
+
+export interface MadeModule {
+  readonly text: string;
+  readonly askedNames: readonly string[];
 }
 
 /** Another package that a release's files name. */
@@ -44,6 +52,9 @@ export function needsOf(use: Use, specifiers: Iterable<string>): Need[] {
 export class Release implements Provider {
   readonly version: string;
   selection: FileSelection;
+  /** The same without what was converted. */
+  ownSelection: FileSelection;
+  conversion: Conversion | null = null;
   /** The packages that its script needs but does not require, because they require it. */
   readonly circular = new Set<string>();
   readonly #providers = new Map<string, Provider>();
@@ -56,7 +67,8 @@ export class Release implements Provider {
     public choices: Choices,
   ) {
     this.version = pkg.version;
-    this.selection = selectFiles(pkg, id.product, choices, new Set());
+    this.ownSelection = selectFiles(pkg, id.product, choices, new Set());
+    this.selection = this.ownSelection;
   }
 
   get selectedFiles(): readonly SelectedFile[] {
@@ -65,12 +77,32 @@ export class Release implements Provider {
 
   /** Why its first choice of a module could not be taken, if so. */
   get fault(): string | null {
-    return [...this.#unloadable.values()][0] ?? this.selection.moduleFault;
+    const [unconverted] = this.conversion?.faults.values() ?? [];
+    return unconverted ?? [...this.#unloadable.values()][0] ?? this.selection.moduleFault;
   }
 
   choose(choices: Choices): void {
     this.choices = choices;
-    this.selection = selectFiles(this.pkg, this.id.product, choices, new Set(this.#unloadable.keys()));
+    const { pkg, id, conversion } = this;
+    const unloadable = new Set(this.#unloadable.keys());
+    this.ownSelection = selectFiles(pkg, id.product, choices, unloadable);
+    this.selection = withConversion(pkg, id.product, this.ownSelection, conversion, unloadable);
+  }
+
+  convert(conversion: Conversion): void {
+    this.conversion = conversion;
+    this.choose(this.choices);
+  }
+
+  /** Takes back the modules that it gave up, now that what they import may be converted. */
+  retry(): void {
+    if (!this.selectedFiles.some(isMainModule)) this.#unloadable.clear();
+    this.choose(this.choices);
+  }
+
+  madeModule(specifier: string): MadeModule | null {
+    const path = this.selectedFiles.find(isMainModule)?.modules?.get(specifier)?.entry;
+    return path && this.pkg.made(path) ? { text: this.pkg.text(path), askedNames: this.choices.names } : null;
   }
 
   /** Gives up a module and picks again, so that another build may take its place. */
@@ -106,6 +138,11 @@ export class Release implements Provider {
   provider({ name, use }: Need): Provider | null {
     if (use === 'script' && this.circular.has(name)) return null;
     return this.#providers.get(`${use} ${name}`) ?? null;
+  }
+
+  /** All that it has turned to, also for a module that it then gave up. */
+  get providers(): Provider[] {
+    return [...this.#providers.values()];
   }
 
   provide({ name, use }: Need, provider: Provider): void {

@@ -93,7 +93,10 @@ export function dropUnloadable(releases: readonly Release[]): Release | null {
           const cause = release.pkg.dependency(need.name)?.optional
             ? 'an optional peer that is not installed as a module'
             : 'which has no module build that a browser can load';
-          release.drop(path, `${path} imports ${need.specifiers.join(', ')}, ${cause}`);
+          const provider = release.provider(need);
+          const why = provider instanceof Release && provider.fault ? `: ${provider.fault}` : '';
+          const source = release.conversion?.modules.get(specifier)?.source ?? path;
+          release.drop(path, `${source} imports ${need.specifiers.join(', ')}, ${cause}${why}`);
           return release;
         }
       }

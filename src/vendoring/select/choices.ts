@@ -6,14 +6,39 @@ export interface Choices {
   /** The globs of `--file` and of `--include`. */
   readonly file: readonly string[];
   readonly include: readonly string[];
-  /** The specifiers that other packages import from it, beyond those that it lists in `exports`. */
+  /** The specifiers that a spec named or other packages import, beyond those that it lists in `exports`. */
   readonly imports: readonly string[];
+  /** The exports that other packages import from its CommonJS and that no lexer finds, each as `SPECIFIER NAME`. */
+  readonly names: readonly string[];
+  readonly bundle: boolean;
+  readonly noMaps: boolean;
+  /** Its classic script keeps the product's name, since its module loads only with converted packages. */
+  readonly classic: boolean;
 }
 
-export const NO_CHOICES: Choices = { main: false, module: false, file: [], include: [], imports: [] };
+export const NO_CHOICES: Choices = {
+  main: false,
+  module: false,
+  file: [],
+  include: [],
+  imports: [],
+  names: [],
+  bundle: false,
+  noMaps: false,
+  classic: false,
+};
+
+export function joinName(specifier: string, name: string): string {
+  return `${specifier} ${name}`;
+}
+
+export function splitName(text: string): [specifier: string, name: string] {
+  const [specifier = '', ...rest] = text.split(' ');
+  return [specifier, rest.join(' ')];
+}
 
 export function mergeChoices(a: Choices, b: Partial<Choices>): Choices {
-  const both = (list: 'file' | 'include' | 'imports'): string[] => [
+  const both = (list: 'file' | 'include' | 'imports' | 'names'): string[] => [
     ...new Set([...a[list], ...(b[list] ?? [])]),
   ];
   return {
@@ -22,6 +47,10 @@ export function mergeChoices(a: Choices, b: Partial<Choices>): Choices {
     file: both('file'),
     include: both('include'),
     imports: both('imports').sort(),
+    names: both('names').sort(),
+    bundle: a.bundle || Boolean(b.bundle),
+    noMaps: a.noMaps || Boolean(b.noMaps),
+    classic: a.classic || Boolean(b.classic),
   };
 }
 
@@ -40,5 +69,9 @@ export function readChoices(fields: Readonly<Record<string, unknown>>): Choices 
     file: texts(fields.file),
     include: texts(fields.include),
     imports: texts(fields.imports),
+    names: texts(fields.names),
+    bundle: fields.bundle === true,
+    noMaps: fields.noMaps === true,
+    classic: fields.classic === true,
   };
 }

@@ -17,6 +17,11 @@ export function exportedFile(pkg: NpmPackage, subpath: string, conditions = FOR_
   return fileNamed(pkg, targetOf(pkg, subpath, conditions));
 }
 
+/** Whether `exports` lists subpaths, and nothing for the package's own name. */
+export function hasOnlySubpaths({ manifest: { exports } }: NpmPackage): boolean {
+  return isRecord(exports) && !exports['.'] && Object.keys(exports).some((key) => key.startsWith('./'));
+}
+
 /** `./sub` for the package's `NAME/sub`. */
 export function subpathOf(pkg: NpmPackage, specifier: string): string {
   return `.${specifier.slice(pkg.name.length)}`;
@@ -43,13 +48,17 @@ function moduleFieldOf(manifest: string): unknown {
  * The subpaths of scripts in `exports`. A pattern stands for its files, unless it opens the whole
  * package or has very many: then only for those in `wanted`.
  */
-export function exportedSubpaths(pkg: NpmPackage, wanted: ReadonlySet<string>): string[] {
+export function exportedSubpaths(
+  pkg: NpmPackage,
+  wanted: ReadonlySet<string>,
+  fileOf = (subpath: string): string | null => exportedFile(pkg, subpath),
+): string[] {
   const { exports } = pkg.manifest;
   if (!exports) return [...wanted].filter((path) => kindOfPath(path) === 'js').map((path) => `./${path}`);
   const keys = isRecord(exports) ? Object.keys(exports).filter((key) => key.startsWith('./')) : [];
   return keys.flatMap((key) => {
     if (!key.includes('*')) {
-      const file = key.endsWith('/') ? null : exportedFile(pkg, key);
+      const file = key.endsWith('/') ? null : fileOf(key);
       return file !== null && (wanted.has(file) || !exampleFolderOf(file)) ? key : [];
     }
     const [start = '', end] = targetOf(pkg, key, FOR_BROWSERS)?.replace(/^\.\//, '').split('*') ?? [];

@@ -1,4 +1,5 @@
 import type { NpmPackage } from '../package/npm-package.js';
+import type { Choices } from './choices.js';
 import { exportedSubpaths, subpathFile, subpathOf } from './exports.js';
 import { type ModuleGraph, moduleGraph } from './module-graph.js';
 import { scriptAt } from './script-format.js';
@@ -8,25 +9,24 @@ export type PackageImportMap = Map<string, ModuleGraph>;
 
 /**
  * The import map of a package's main module, with the subpaths that a browser can load.
- * @param own What the module itself stands for: the package's name, or one of `imported` where it has only subpaths.
- * @param imported The specifiers that other packages use.
+ * @param own What the module itself stands for: the package's name, or a subpath where it has only subpaths.
  * @param included The files of `--include`.
  */
 export function mainImportMap(
   pkg: NpmPackage,
   path: string,
   own: string,
-  imported: readonly string[],
+  choices: Choices,
   included: ReadonlySet<string>,
 ): PackageImportMap {
   const map = new Map([[own, moduleGraph(pkg, path)]]);
-  const listed = own === pkg.name ? exportedSubpaths(pkg, included) : [];
-  for (const subpath of [...listed, ...imported.map((specifier) => subpathOf(pkg, specifier))]) {
+  const listed = own === pkg.name || choices.main ? exportedSubpaths(pkg, included) : [];
+  for (const subpath of [...listed, ...choices.imports.map((specifier) => subpathOf(pkg, specifier))]) {
     const file = subpathFile(pkg, subpath);
     if (file === null || !/\.m?js$/i.test(file)) continue;
     // Without imports and exports a file may be a polyfill, which a module can import, or a UMD build, which it cannot.
     const { format, isWrapped } = scriptAt(pkg, file);
-    const graph = format !== 'other' && !isWrapped && moduleGraph(pkg, file, path);
+    const graph = format !== 'other' && !isWrapped && moduleGraph(pkg, file, own === pkg.name ? path : file);
     if (graph && !graph.fault) map.set(pkg.name + subpath.slice(1), graph);
   }
   return map;

@@ -10,7 +10,7 @@ import {
   ofKind,
   twinsOf,
 } from './conventions.js';
-import { exportedFile, subpathFile, subpathOf } from './exports.js';
+import { exportedFile, exportedSubpaths, hasOnlySubpaths, subpathFile, subpathOf } from './exports.js';
 import { knownPackage } from './known-packages.js';
 import { mainStylesheet } from './main-stylesheet.js';
 import { type ModuleGraph, moduleGraph } from './module-graph.js';
@@ -67,15 +67,20 @@ export function mainFiles(pkg: NpmPackage, choices: Choices, unloadable: Readonl
   const script = (choices.main && fileNamed(pkg, knownPackage(pkg)?.script)) || mainScript(pkg);
   const built = choices.module || !script ? mainModule(pkg, unloadable) : null;
   const isLoadable = (path: string): boolean => !unloadable.has(path) && isLoadableModule(pkg, path);
-  // A package of helpers has only subpaths, so one of those that are imported carries its descriptor.
-  const spare = (built && !built.fault ? [] : choices.imports)
+  const classic = script ?? undeclaredScript(pkg);
+  // Where a package has only subpaths, one of them carries its descriptor.
+  const offersAll = choices.main && hasOnlySubpaths(pkg) && (choices.module || !classic);
+  const listed = offersAll
+    ? exportedSubpaths(pkg, new Set()).map((subpath) => pkg.name + subpath.slice(1))
+    : [];
+  const spare = (built && !built.fault ? [] : [...choices.imports, ...listed])
     .map((specifier) => ({ specifier, path: subpathFile(pkg, subpathOf(pkg, specifier)) ?? '' }))
     .find(({ path }) => isLoadable(path));
   const module = spare ? moduleGraph(pkg, spare.path) : built?.fault ? null : built;
-  const globals = withTwin(pkg, script ?? undeclaredScript(pkg), (twin) => isClassic(pkg, twin));
+  const globals = withTwin(pkg, classic, (twin) => isClassic(pkg, twin));
 
   return {
-    scripts: script || !module ? globals : [],
+    scripts: script || !module || choices.classic || (spare && choices.main) ? globals : [],
     globals,
     modules: withTwin(pkg, module?.entry ?? null, isLoadable),
     specifier: spare?.specifier ?? pkg.name,

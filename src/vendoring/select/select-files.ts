@@ -68,7 +68,7 @@ export function selectFiles(
   ];
   const importMapOf = ({ kind, path, name, mainVariant }: Nameable & Name): PackageImportMap | null => {
     if (kind !== 'js' || scriptAt(pkg, path).format !== 'module') return null;
-    if (mainVariant !== undefined) return mainImportMap(pkg, path, main.specifier, choices.imports, included);
+    if (mainVariant !== undefined) return mainImportMap(pkg, path, main.specifier, choices, included);
     return new Map([[name === product ? pkg.name : `${pkg.name}/${path}`, moduleGraph(pkg, path)]]);
   };
   const named = nameFiles(files, product, prefixes).map((file) => ({

@@ -1,0 +1,51 @@
+import type { Descriptor } from '../../descriptor/descriptor.js';
+import { formatReference } from '../../descriptor/reference.js';
+import { shelfKey } from '../base/bases.js';
+import type { ChangeSet } from '../base/change-set.js';
+import type { Dist } from '../base/descriptor-files.js';
+import { formatId, type ProductId } from '../base/product-id.js';
+import { madeFiles, notesIn } from '../base/seal.js';
+import type { NpmPackage } from '../package/npm-package.js';
+import { assetPath } from '../plan/release-files.js';
+import { localFiles } from './local-files.js';
+import { overrideOf } from './overrides.js';
+import { madeFault, typeFault } from './provider-types.js';
+
+/** Sends a descriptor that is about to be written to a CDN. Returns the reason where it has to stay local. */
+export function writeOverride(
+  changes: ChangeSet,
+  id: ProductId,
+  dist: Dist,
+  pkg: NpmPackage,
+  template: string,
+  path: string,
+): string | null {
+  const override = overrideOf(dist.fields as unknown as Descriptor, template, path);
+  const top = `${formatId(id)}/${assetPath(dist.version, '')}`;
+  const read = (file: string): string | null => (pkg.has(file) ? pkg.text(file) : null);
+  const files = localFiles(override, dist.kind, (filepath) => filepath.slice(top.length), read);
+  const fault =
+    madeFault(override.srcurl, override, madeFiles(notesIn(dist.fields))) ??
+    typeFault(override.srcurl, files);
+  if (!fault) changes.writeDescriptor(path, override);
+  return fault;
+}
+
+/** Keeps an override that `cdn` wrote in step with a release that is added again. Else it would hide what is new. */
+export function refreshOverride(changes: ChangeSet, id: ProductId, dist: Dist, pkg: NpmPackage): string[] {
+  const { bases } = changes;
+  const entry = bases
+    .entries(id)
+    .find(
+      (other) =>
+        other.source.override &&
+        other.source.home === bases.homeOf(id) &&
+        other.label === dist.version &&
+        shelfKey(other) === shelfKey(dist),
+    );
+  const template = entry && bases.templateOf(entry);
+  const fault = template && writeOverride(changes, id, dist, pkg, template, entry.source.path);
+  if (!fault) return [];
+  changes.removeDescriptor(entry.source.path);
+  return [`${formatReference({ ...id, ...dist })} is local again, since ${fault}.`];
+}

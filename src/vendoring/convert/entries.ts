@@ -1,0 +1,51 @@
+import { isRecord } from '../../support/schema.js';
+import type { NpmPackage } from '../package/npm-package.js';
+import { browserFile, declared, fileNamed, kindOfPath } from '../select/conventions.js';
+import { exportedFile, exportedSubpaths, subpathFile, subpathOf } from '../select/exports.js';
+import { scriptAt } from '../select/script-format.js';
+
+const AS_MODULE = ['browser', 'module', 'import', 'production'];
+const AS_COMMONJS = ['browser', 'require', 'production'];
+/** Subpaths for other runtimes and for tools. Each would lengthen the import map of every page. */
+const NOT_FOR_PAGES = /[./-](?:node|bun|deno|edge|native|react-server|profiling|test|testing|test-utils)$/;
+
+/** The file that a bundler starts from for the package's name or a subpath of it. Null where that is no code. */
+export function entryFile(pkg: NpmPackage, specifier: string): string | null {
+  const subpath = subpathOf(pkg, specifier);
+  const file = replacedInBrowsers(pkg, subpath === '.' ? mainFile(pkg) : fileOfSubpath(pkg, subpath));
+  if (file === null || kindOfPath(file) !== 'js') return file?.endsWith('.json') ? file : null;
+  const { format, isWrapped } = scriptAt(pkg, file);
+  if (format === 'module' || isWrapped) return file;
+  // Without these words it is a command, an AMD module, or a script whose variables are meant to be global.
+  const text = pkg.text(file);
+  return !text.startsWith('#!') && (text.includes('exports') || text.includes('require(')) ? file : null;
+}
+
+function mainFile(pkg: NpmPackage): string | null {
+  if (pkg.manifest.exports) return fileOfSubpath(pkg, '.');
+  const candidates = [
+    browserFile(pkg, 'module'),
+    browserFile(pkg, 'main'),
+    ...declared(pkg, 'module', 'main'),
+  ];
+  return candidates.find(Boolean) ?? fileNamed(pkg, 'index.js');
+}
+
+function fileOfSubpath(pkg: NpmPackage, subpath: string): string | null {
+  if (!pkg.manifest.exports) return subpathFile(pkg, subpath);
+  return exportedFile(pkg, subpath, AS_MODULE) ?? exportedFile(pkg, subpath, AS_COMMONJS);
+}
+
+function replacedInBrowsers(pkg: NpmPackage, file: string | null): string | null {
+  const { browser } = pkg.manifest;
+  if (file === null || !isRecord(browser)) return file;
+  const key = Object.keys(browser).find((from) => fileNamed(pkg, from) === file);
+  return (key !== undefined && fileNamed(pkg, browser[key])) || file;
+}
+
+/** The specifiers that a package offers to pages without being asked for each. */
+export function listedSpecifiers(pkg: NpmPackage, included: ReadonlySet<string>): string[] {
+  return exportedSubpaths(pkg, included, (subpath) => fileOfSubpath(pkg, subpath))
+    .filter((subpath) => !NOT_FOR_PAGES.test(subpath))
+    .map((subpath) => pkg.name + subpath.slice(1));
+}

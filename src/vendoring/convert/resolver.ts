@@ -1,0 +1,93 @@
+import { posix } from 'node:path';
+import type * as Esbuild from 'esbuild';
+import { packageOf } from '../../support/node-packages.js';
+import { exportTargets } from '../../support/package-exports.js';
+import { isRecord } from '../../support/schema.js';
+import { timingOfRequire } from '../../syntax/js/commonjs.js';
+import { lex } from '../../syntax/js/module.js';
+import type { NpmPackage } from '../package/npm-package.js';
+import { importForRequire, missingModule, REQUIRED_VALUE } from './glue.js';
+import type { Workspace } from './workspace.js';
+
+/** The modules that have no file. esbuild names one `NAMESPACE:PATH`. */
+const VIRTUAL = {
+  required: (path) => `module.exports = require(${JSON.stringify(`imported:${path}`)}).default;`,
+  imported: (path) => importForRequire(path, 'helper:value'),
+  helper: () => REQUIRED_VALUE,
+  missing: missingModule,
+  stylesheet: () => '',
+} satisfies Record<string, (path: string) => string>;
+
+type Namespace = keyof typeof VIRTUAL;
+
+const virtual = (namespace: Namespace, path: string): Esbuild.OnResolveResult => ({ namespace, path });
+
+/** The path of a module that has no file, where it is of this kind. */
+export function virtualPath(namespace: Namespace, input: string): string | null {
+  return input.startsWith(`${namespace}:`) ? input.slice(namespace.length + 1) : null;
+}
+
+/**
+ * Keeps other packages out of the result, so that a page has one copy of each, and its import map says which.
+ * @param entries The files of the package's own specifiers, which its modules may import too.
+ */
+export function resolver(workspace: Workspace, entries: ReadonlyMap<string, string>): Esbuild.Plugin {
+  const { pkg, folder } = workspace;
+  return {
+    name: 'resolver',
+    setup(build) {
+      build.onResolve({ filter: /^(?:imported|helper):/ }, ({ path }) => {
+        const colon = path.indexOf(':');
+        return virtual(path.slice(0, colon) as Namespace, path.slice(colon + 1));
+      });
+      build.onResolve({ filter: /^[^./]/ }, ({ path, kind, importer, namespace }) => {
+        if (namespace === 'imported' || /^(?:https?|data):/.test(path)) return { path, external: true };
+        const specifier = replaced(pkg, path);
+        if (specifier === null) return undefined;
+        const isRequire = kind === 'require-call';
+        if (packageOf(specifier) === pkg.name) {
+          const file = isRequire ? undefined : entries.get(specifier);
+          return file === undefined ? undefined : build.resolve(`./${file}`, { resolveDir: folder, kind });
+        }
+        if (/\.css$/i.test(specifier)) return virtual('stylesheet', specifier);
+        const declared = pkg.dependency(packageOf(specifier));
+        if (!declared) return virtual('missing', specifier);
+        if (!isRequire) return { path: specifier, external: true };
+        const from = workspace.pathOf(importer);
+        const isSpared = declared.optional && from && timingOfRequire(pkg.text(from), path) !== 'start';
+        return virtual(isSpared ? 'missing' : 'required', specifier);
+      });
+      for (const [namespace, contentOf] of Object.entries(VIRTUAL))
+        build.onLoad({ filter: /^/, namespace }, ({ path }) => ({ contents: contentOf(path) }));
+      build.onLoad({ filter: /^/, namespace: 'file' }, ({ path: file }) => {
+        const path = workspace.pathOf(file);
+        // What goes in becomes public.
+        if (path === null) return { errors: [{ text: 'it leads out of the package' }] };
+        const text = /\.m?js$/i.test(path) && !pkg.isCut(path) ? pkg.text(path) : '';
+        return text.includes('import.meta.url') ? { contents: withOwnFolder(text, path) } : undefined;
+      });
+    },
+  };
+}
+
+/** A bare specifier after `imports` and `browser` have had their say. Null where they give a file, or nothing. */
+function replaced({ manifest }: NpmPackage, specifier: string): string | null {
+  const { browser } = manifest;
+  const target = specifier.startsWith('#')
+    ? exportTargets(manifest, specifier, ['browser', 'import', 'require'])[0]
+    : isRecord(browser) && Object.hasOwn(browser, specifier)
+      ? browser[specifier]
+      : specifier;
+  // `buffer/` is how code asks for the package and not for Node's module.
+  return typeof target === 'string' && !target.startsWith('.') ? target.replace(/\/$/, '') : null;
+}
+
+/** Keeps URLs that start from `import.meta.url` right, although the code moves to another folder. */
+function withOwnFolder(text: string, path: string): string {
+  const own = `new URL(${JSON.stringify(`${posix.join('..', posix.dirname(path))}/`)}, import.meta.url).href`;
+  const places = lex(text)?.[0].filter(({ d, s }) => d === -2 && text.startsWith('import.meta.url', s)) ?? [];
+  return places.reduceRight(
+    (code, { s }) => `${code.slice(0, s)}${own}${code.slice(s + 'import.meta.url'.length)}`,
+    text,
+  );
+}

@@ -1,0 +1,42 @@
+import { Release } from '../plan/release.js';
+import { isMainModule } from './conversion.js';
+import { entryFile } from './entries.js';
+
+/** Whether a module is wanted of a release, and its own files do not give all of it. */
+export function fallsShort({ pkg, choices, ownSelection: { selectedFiles, bundle } }: Release): boolean {
+  const hasScript =
+    Boolean(bundle?.js?.length) ||
+    selectedFiles.some(
+      ({ kind, mainVariant, modules }) => kind === 'js' && mainVariant !== undefined && !modules,
+    );
+  if (!choices.module && (!choices.main || hasScript)) return false;
+  const own = selectedFiles.find(isMainModule)?.modules;
+  if (!own || choices.bundle) return true;
+  return [pkg.name, ...choices.imports].some(
+    (specifier) => own.get(specifier)?.readsEnv ?? entryFile(pkg, specifier) !== null,
+  );
+}
+
+/** Whether its module leaves `process.env` to a bundler. */
+export function readsEnv({ selectedFiles }: Release): boolean {
+  return [...(selectedFiles.find(isMainModule)?.modules?.values() ?? [])].some((graph) => graph.readsEnv);
+}
+
+/** Whether its classic script expects the global of a package that has none, as those for React 19 do. */
+export function needsModuleInstead(release: Release): boolean {
+  const { pkg, selection } = release;
+  const script = selection.global?.mainVariant === undefined ? null : selection.global;
+  const lacksGlobal = (script ? release.needs(script) : []).some((need) => {
+    const provider = release.provider(need);
+    return (
+      provider instanceof Release &&
+      !provider.offer('script', []) &&
+      entryFile(provider.pkg, provider.pkg.name) !== null
+    );
+  });
+  return lacksGlobal && entryFile(pkg, pkg.name) !== null;
+}
+
+export function usesModuleInstead(release: Release): boolean {
+  return needsModuleInstead(release) && release.selectedFiles.some(isMainModule);
+}
