@@ -18,7 +18,7 @@ export interface ReleaseUsage {
 export function usageOf(release: Release, scripts: readonly SelectedFile[]): ReleaseUsage {
   const classic = scripts.find(({ modules }) => !modules);
   const lists = scripts.map(({ modules }) => [...(modules?.keys() ?? [])]);
-  const all = lists.flat();
+  const all = lists.flat().filter((specifier) => !specifier.endsWith('/package.json'));
   const named = release.choices.imports.filter((specifier) => all.includes(specifier));
   return {
     global: classic ? globalOf(release, classic) : null,
