@@ -1,8 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Site } from 'assetry';
+import { ResourceServer } from 'assetry/server';
 import { describe, expect, it } from 'vitest';
 import { folderWith } from '../helpers/files.js';
+import { listen } from '../helpers/http.js';
 import { npmPackage, project, umd } from '../helpers/npm-packages.js';
 import { projectWith } from './projects.js';
 
@@ -105,6 +107,8 @@ describe('what a script loads at run time', () => {
       (variant) => Object.keys(site.read(`npm/lib/etc/lib-1${variant}.json.dist`).files).length,
     );
     expect([listed[0], listed[1] + listed[2]]).toEqual([0, 1300]);
+    const origin = await listen(new ResourceServer(new Site({ base: site.base })).handle);
+    expect((await fetch(`${origin}/assets/npm/lib/1.0.0/${icons[999]}`)).status).toBe(200);
     await site.ok('remove', 'npm/lib');
     expect(site.files()).toEqual([]);
   });
@@ -163,6 +167,12 @@ describe('a theme or a plugin', () => {
     });
     expect(warnings).toEqual([expect.stringContaining('npm/lib@1.0.0:rain, npm/lib@1.0.0:snow')]);
   });
+});
+
+it('tells the format of a very long script from its minified twin only where both start alike', async () => {
+  const long = `(function () { ${'call(1);\n/*'.padEnd(1_100_000)}*/ module.exports = 1; })();`;
+  const { site } = await added({ 'dist/other.js': long, 'dist/other.min.js': umd('other'), 'dist/lib.js': 'a();' });
+  expect(Object.values(await site.picks()).sort()).toEqual(['dist/lib.js', 'dist/other.min.js']);
 });
 
 describe('a classic script that reads a global', () => {

@@ -128,8 +128,8 @@ export class RunTimeFiles {
   }
 
   /**
-   * Adds the file that a path names, or else the folder that it starts with. A plugin goes on to load files that no rule finds, so
-   * the folder comes whole. A module's scripts are returned instead, since each lengthens the import map.
+   * Adds the file that a path names, or else the whole folder that it starts with, since a plugin goes on to load
+   * files of its own. A module's scripts are returned instead, since each lengthens the import map.
    */
   #add({ isModule }: Program, folder: string, path: WrittenPath, loads: RunTimeLoads): string[] {
     const { pkg } = this;
@@ -144,7 +144,7 @@ export class RunTimeFiles {
     }
     if (pkg.has(folder)) return [];
     if (!loads.folders.has(folder)) {
-      // No script tag of a classic script's making runs an `.mjs`, so such files are another build's.
+      // Beside a classic script, an `.mjs` belongs to another build.
       const isOther = (file: string): boolean => isScript(file) || (file.endsWith('.mjs') && !isWorker(file));
       const files = filesBelow(pkg, folder).filter((file) => mayLoad(file) && !isOther(file));
       const isMany = files.length > MOST_IN_FOLDER;

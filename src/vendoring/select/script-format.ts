@@ -30,6 +30,7 @@ interface PackageScript {
 type Format = Pick<PackageScript, 'format' | 'isWrapped' | 'named'>;
 
 const START = 16 * 1024;
+const VERY_LONG = 1024 * 1024;
 // Each module has a line in the import map of every page that uses it.
 export const MOST_COMPUTED_MODULES = 400;
 
@@ -58,7 +59,7 @@ function readScript(pkg: NpmPackage, path: string): PackageScript {
   });
   if (syntax?.isModule) return as(unwrapped('module'));
   if (text.startsWith('#!')) return as(unwrapped('other'));
-  const fromStart = formatFromStart(pkg, text, isCut);
+  const fromStart = formatFromStart(pkg, path, text);
   if (fromStart) return as(fromStart);
   const topLevel = isCut ? topLevelOfStart(text) : topLevelOf(text);
   if (topLevel) return as(formatOf(topLevel));
@@ -92,19 +93,28 @@ function computedImports(
 }
 
 /** The format of a long script where its start settles it, since reading a bundle's tokens is most of the cost of adding it. */
-function formatFromStart(pkg: NpmPackage, text: string, isCut: boolean): Format | null {
+function formatFromStart(pkg: NpmPackage, path: string, text: string): Format | null {
   if (text.length <= 2 * START) return null;
   const start = formatOf(topLevelOfStart(text.slice(0, START)));
   // What throws at its start throws whatever follows, unless the loader is a function of its own.
   if (start.format === 'other' && !start.isWrapped)
     return ['function require(', 'function define('].some((own) => text.includes(own)) ? null : start;
-  if (!start.isWrapped) return start.format === 'classic' && !mentionsLoader(text) ? start : null;
+  if (!start.isWrapped) return mentionsLoader(text) ? formatOfTwin(pkg, path) : start;
   // Files that were joined have further wrappers, which may name other packages.
   const named = start.named.map(packageOf);
   const isMentioned = (name: string): boolean => text.includes(`"${name}"`) || text.includes(`'${name}'`);
-  return isCut || pkg.dependencyNames().every((name) => named.includes(name) || !isMentioned(name))
+  return pkg.isCut(path) || pkg.dependencyNames().every((name) => named.includes(name) || !isMentioned(name))
     ? start
     : null;
+}
+
+/** The format of a very long script's minified twin, which is quicker to read, where neither starts with a wrapper. */
+function formatOfTwin(pkg: NpmPackage, path: string): Format | null {
+  const twin = path.replace(/\.js$/, '.min.js');
+  if (pkg.size(path) < VERY_LONG || twin === path || !pkg.has(twin)) return null;
+  const { format, isWrapped, named } = scriptAt(pkg, twin);
+  const startsAlike = !formatOf(topLevelOfStart(pkg.text(twin).slice(0, START))).isWrapped;
+  return format === 'classic' && startsAlike ? { format, isWrapped, named } : null;
 }
 
 function formatOf({ statements, isWhole }: TopLevel): Format {
