@@ -66,26 +66,19 @@ it('renders with React 19, and with libraries that import or require it', async 
   expect(await run(`return (await import('react')).default.version`)).toBe('19.3.1');
 });
 
-const CODE = '<pre><code class="language-python">def f(): pass</code></pre>';
-const KEYWORD = `const keyword = document.querySelector('.hljs-keyword');
-  return [keyword.textContent, getComputedStyle(keyword).fontWeight];`;
-
-it('highlights with highlight.js', async () => {
-  const { run } = await pageWith(fromNpm(), [['highlight.js@11.12.0']], CODE);
-  expect(await run(`(await import('highlight.js')).default.highlightAll(); ${KEYWORD}`)).toEqual([
-    'def',
-    '700',
-  ]);
-});
-
 it('loads only the core of highlight.js and one language, named one after the other', async () => {
   const runs = [['highlight.js@11.12.0/lib/core'], ['highlight.js/lib/languages/python']];
-  const { run } = await pageWith(fromNpm(), runs, CODE);
+  const { run } = await pageWith(
+    fromNpm(),
+    runs,
+    '<pre><code class="language-python">def f(): pass</code></pre>',
+  );
   const found = await run(`
     const { default: hljs } = await import('highlight.js/lib/core');
     hljs.registerLanguage('python', (await import('highlight.js/lib/languages/python')).default);
     if (hljs.listLanguages().length === 1) hljs.highlightAll();
-    ${KEYWORD}`);
+    const keyword = document.querySelector('.hljs-keyword');
+    return [keyword.textContent, getComputedStyle(keyword).fontWeight];`);
   expect(found).toEqual(['def', '700']);
 });
 
@@ -101,6 +94,13 @@ it('formats with date-fns and two locales in three requests and under 2 kB of ta
   expect(months).toEqual(['März', 'mars']);
   expect(requests.filter((url) => url.includes('/assets/'))).toHaveLength(3);
   expect(tags.length).toBeLessThan(2000);
+});
+
+it("lets a CommonJS locale extend moment's module", async () => {
+  const { run } = await pageWith(fromNpm(), [['moment@2.30.1/locale/de']]);
+  const month = await run(`await import('moment/locale/de');
+    return (await import('moment')).default('2020-03-15').locale('de').format('MMMM');`);
+  expect(month).toBe('März');
 });
 
 it('gives each side of an import or a require the form that it expects', async () => {

@@ -75,6 +75,15 @@ export const RUN_TIME_PACKAGES = [
     },
   },
   { add: [['@shoelace-style/shoelace@2.20.1']], csp: {}, ...shoelace },
+  {
+    add: [['highlight.js@11.12.0']],
+    html: '<pre><code class="language-python">def f(): pass</code></pre>',
+    csp: {},
+    async works() {
+      (await import('highlight.js')).default.highlightAll();
+      return style('.hljs-keyword').fontWeight === '700';
+    },
+  },
   { add: [['tinymce@8.11.1']], html: '<textarea>Milk</textarea>', csp: ADDS_SCRIPTS, works: tinymceWorks },
   { add: [['pdfjs-dist@6.5.438']], html: '<canvas></canvas>', csp: {}, works: pdfWorks },
   {

@@ -69,6 +69,14 @@ describe('a CommonJS package', () => {
     project().refuses(['add', folderWith(lib({ 'index.js': code }))], message),
   );
 
+  it('is refused although it exports its package.json', () => {
+    const exports = { '.': './index.js', './package.json': './package.json' };
+    return project().refuses(
+      ['add', folderWith(lib({ 'index.js': 'require("fs");' }, { exports }))],
+      /part of Node/,
+    );
+  });
+
   it('takes in no file from outside the package', () => {
     const secret = JSON.stringify(join(folderWith({ 'secret.json': '1' }), 'secret.json'));
     const folder = folderWith(lib({ 'index.js': `module.exports = require(${secret});` }));
@@ -85,10 +93,23 @@ describe('a CommonJS package', () => {
     expect(stderr).toContain('index.js works out what to require');
   });
 
+  it('warns where packages require each other', async () => {
+    const requiring = (name, other) =>
+      npmPackage(
+        `${name}@1.0.0`,
+        { dependencies: { [other]: '1' } },
+        { 'index.js': `exports.other = require('${other}');` },
+      );
+    const site = await projectWith([requiring('hen', 'egg'), requiring('egg', 'hen')]);
+    expect((await site.ok('add', './node_modules/hen')).stderr).toMatch(/hen@1.0.0: .* requires it in turn/);
+  });
+
   it('gives the install line without esbuild', async () => {
     const files = { 'index.js': 'exports.a = 1;' };
     const line = /Converting lib@1.0.0 .* npm install --save-dev esbuild/;
     await withoutEsbuild().refuses(['add', folderWith(lib(files))], line);
+    const themed = npmPackage('highlight.js@11.0.0', {}, { ...files, 'styles/default.css': 'a{}' });
+    await withoutEsbuild().refuses(['add', folderWith(themed)], /npm install --save-dev esbuild/);
     expect((await withoutEsbuild().add(lib({ ...files, 'lib.css': 'a{}' }))).stderr).toMatch(line);
   });
 

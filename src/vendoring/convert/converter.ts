@@ -11,6 +11,9 @@ import { entryFile, listedSpecifiers } from './entries.js';
 import { fallsShort } from './shortfall.js';
 import { Workspace } from './workspace.js';
 
+/** A dependency with more subpaths is a box of helpers, of which pages need only those that are imported. */
+const MOST_UNASKED = 20;
+
 /** Makes modules of the releases whose own files do not give what is asked. */
 export class Converter {
   /** The releases that were due for conversion when the project had no esbuild. */
@@ -31,9 +34,9 @@ export class Converter {
     const own = ownSelection.selectedFiles.find(isMainModule)?.modules;
     const wanted = [pkg.name, ...choices.imports];
     if (!fallsShort(release)) return;
-    const others = choices.bundle
-      ? []
-      : [...(own?.keys() ?? []), ...listedSpecifiers(pkg, ownSelection.included)];
+    const listed = choices.bundle ? [] : listedSpecifiers(pkg, ownSelection.included);
+    const comeAlong = choices.main || listed.length <= MOST_UNASKED ? listed : [];
+    const others = choices.bundle ? [] : [...(own?.keys() ?? []), ...comeAlong];
     const entries = new Map(
       [pkg.name, ...[...choices.imports, ...others].sort()].flatMap((specifier) => {
         const file = own?.get(specifier)?.entry ?? entryFile(pkg, specifier);

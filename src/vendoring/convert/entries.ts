@@ -21,6 +21,13 @@ export function entryFile(pkg: NpmPackage, specifier: string): string | null {
   return !text.startsWith('#!') && (text.includes('exports') || text.includes('require(')) ? file : null;
 }
 
+/** The file that the package's own CommonJS means by the package. */
+export function requiredMain(pkg: NpmPackage): string | null {
+  return pkg.manifest.exports
+    ? exportedFile(pkg, '.', AS_COMMONJS)
+    : fileNamed(pkg, pkg.field('main') ?? 'index.js');
+}
+
 function mainFile(pkg: NpmPackage): string | null {
   if (pkg.manifest.exports) return fileOfSubpath(pkg, '.');
   const candidates = [
@@ -46,6 +53,8 @@ function replacedInBrowsers(pkg: NpmPackage, file: string | null): string | null
 /** The specifiers that a package offers to pages without being asked for each. */
 export function listedSpecifiers(pkg: NpmPackage, included: ReadonlySet<string>): string[] {
   return exportedSubpaths(pkg, included, (subpath) => fileOfSubpath(pkg, subpath))
-    .filter((subpath) => !NOT_FOR_PAGES.test(subpath))
+    .filter(
+      (subpath) => !NOT_FOR_PAGES.test(subpath) && kindOfPath(fileOfSubpath(pkg, subpath) ?? '') === 'js',
+    )
     .map((subpath) => pkg.name + subpath.slice(1));
 }

@@ -2,6 +2,8 @@ import { AssetryError } from '../../support/errors.js';
 import { postOrder } from '../../support/graph.js';
 import { Release } from '../plan/release.js';
 import type { Choices } from '../select/choices.js';
+import { scriptAt } from '../select/script-format.js';
+import type { SelectedFile } from '../select/select-files.js';
 import { isMainModule } from './conversion.js';
 import type { Converter } from './converter.js';
 import { entryFile } from './entries.js';
@@ -17,15 +19,20 @@ export function requireModules(
   converter: Converter,
   isInherited: boolean,
 ): void {
-  const { pkg, selectedFiles, conversion, choices, fault } = release;
+  const { pkg, selectedFiles, selection, conversion, choices, fault } = release;
   const main = selectedFiles.find(isMainModule);
   const named = (asked.imports ?? []).filter(
     (specifier) => !isInherited || entryFile(pkg, specifier) !== null,
   );
   const lacking = named.find((specifier) => !main?.modules?.has(specifier));
   const isUnjoined = choices.bundle && main !== undefined && !pkg.made(main.path);
+  // A theme that the table of known packages adds is of no use without the code.
+  const isTheme = ({ path, mainVariant }: SelectedFile): boolean =>
+    mainVariant === undefined &&
+    choices.file.length === 0 &&
+    (selection.bundle?.css?.includes(path) ?? false);
   const isEmpty =
-    selectedFiles.length === 0 || (asked.module && !selectedFiles.some(({ modules }) => modules));
+    selectedFiles.every(isTheme) || (asked.module && !selectedFiles.some(({ modules }) => modules));
   const missing = missingEngineOf(release, converter);
   if (missing && (lacking || isUnjoined || isEmpty)) throw missing;
 
@@ -57,6 +64,16 @@ function missingEngineOf(release: Release, { missingEngine }: Converter): Assetr
   return missingEngine.get(release) ?? reached.map((other) => missingEngine.get(other)).find(Boolean);
 }
 
+/** Node lets the second in a circle see the unfinished exports of the first, which modules cannot do. */
+function isInCircle(release: Release): boolean {
+  const required = ({ pkg, conversion, providers }: Release): Release[] => {
+    const source = conversion?.modules.get(pkg.name)?.source;
+    const isCommonJs = source !== undefined && scriptAt(pkg, source).format !== 'module';
+    return isCommonJs ? providers.filter((provider) => provider instanceof Release) : [];
+  };
+  return postOrder(required(release), required).includes(release);
+}
+
 /** What the user has to know of a release that was converted, or should have been. */
 export function conversionWarnings(release: Release, converter: Converter): string[] {
   const { pkg, selectedFiles, conversion, choices } = release;
@@ -76,6 +93,11 @@ export function conversionWarnings(release: Release, converter: Converter): stri
       (specifier) => `${specifier} was left out: ${conversion?.faults.get(specifier) ?? release.fault}.`,
     ),
     ...(used?.warnings ?? []),
+    ...(used && isInCircle(release)
+      ? [
+          'it is CommonJS, and a package that it requires requires it in turn. One of them gets undefined for the other.',
+        ]
+      : []),
     ...(used?.stylesheets ?? [])
       .filter((path) => !isOnPage(path))
       .map(

@@ -6,6 +6,10 @@ import { isRecord } from '../../support/schema.js';
 import { timingOfRequire } from '../../syntax/js/commonjs.js';
 import { lex } from '../../syntax/js/module.js';
 import type { NpmPackage } from '../package/npm-package.js';
+import { fileNamed } from '../select/conventions.js';
+import { moduleGraph } from '../select/module-graph.js';
+import { scriptAt } from '../select/script-format.js';
+import { requiredMain } from './entries.js';
 import { importForRequire, missingModule, REQUIRED_VALUE } from './glue.js';
 import type { Workspace } from './workspace.js';
 
@@ -33,6 +37,7 @@ export function virtualPath(namespace: Namespace, input: string): string | null 
  */
 export function resolver(workspace: Workspace, entries: ReadonlyMap<string, string>): Esbuild.Plugin {
   const { pkg, folder } = workspace;
+  const twin = twinOfModule(pkg, entries.get(pkg.name));
   return {
     name: 'resolver',
     setup(build) {
@@ -40,8 +45,19 @@ export function resolver(workspace: Workspace, entries: ReadonlyMap<string, stri
         const colon = path.indexOf(':');
         return virtual(path.slice(0, colon) as Namespace, path.slice(colon + 1));
       });
+      if (twin !== null) {
+        build.onResolve({ filter: /^/, namespace: 'file' }, ({ path, kind, importer }) => {
+          const relative = posix.join(posix.dirname(workspace.pathOf(importer) ?? ''), path);
+          const isMain =
+            path === pkg.name ||
+            (path.startsWith('.') &&
+              (relative.replace(/\/$/, '') === '.' || fileNamed(pkg, relative) === twin));
+          return kind === 'require-call' && isMain ? virtual('required', pkg.name) : undefined;
+        });
+      }
       build.onResolve({ filter: /^[^./]/ }, ({ path, kind, importer, namespace }) => {
-        if (namespace === 'imported' || /^(?:https?|data):/.test(path)) return { path, external: true };
+        if ((namespace === 'imported' && path !== pkg.name) || /^(?:https?|data):/.test(path))
+          return { path, external: true };
         const specifier = replaced(pkg, path);
         if (specifier === null) return undefined;
         const isRequire = kind === 'require-call';
@@ -68,6 +84,13 @@ export function resolver(workspace: Workspace, entries: ReadonlyMap<string, stri
       });
     },
   };
+}
+
+/** The CommonJS build beside a main module. A plugin that requires it must get the module, or it would extend a second copy. */
+function twinOfModule(pkg: NpmPackage, main: string | undefined): string | null {
+  const twin = requiredMain(pkg);
+  if (twin === null || main === undefined || scriptAt(pkg, main).format !== 'module') return null;
+  return moduleGraph(pkg, main).files.has(twin) ? null : twin;
 }
 
 /** A bare specifier after `imports` and `browser` have had their say. Null where they give a file, or nothing. */

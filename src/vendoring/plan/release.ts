@@ -77,8 +77,10 @@ export class Release implements Provider {
 
   /** Why its first choice of a module could not be taken, if so. */
   get fault(): string | null {
-    const [unconverted] = this.conversion?.faults.values() ?? [];
-    return unconverted ?? [...this.#unloadable.values()][0] ?? this.selection.moduleFault;
+    const unconverted = [this.pkg.name, ...this.choices.imports].map((specifier) =>
+      this.conversion?.faults.get(specifier),
+    );
+    return [...unconverted, ...this.#unloadable.values()].find(Boolean) ?? this.selection.moduleFault;
   }
 
   choose(choices: Choices): void {

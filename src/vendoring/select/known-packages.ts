@@ -23,6 +23,7 @@ export const KNOWN_PACKAGES: readonly KnownPackage[] = [
     js: ['all/global.js', 'themes/classic/global.js'],
     css: ['skeleton.css', 'themes/classic/theme.css', 'themes/classic/palette.css'],
   },
+  { name: 'highlight.js', range: '>=10', css: ['styles/default.css'] },
   { name: 'mathjax', range: '3', script: 'es5/tex-mml-chtml.js' },
   // Its build for HTML takes all its fonts from a CDN, where this one has the common glyphs inside.
   { name: 'mathjax', range: '4', script: 'tex-mml-svg.js' },
