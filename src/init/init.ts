@@ -77,6 +77,8 @@ export async function initProject(
   const engines = missingEngines(pkg, config, files);
   const globs = templateGlobs(files).map((glob) => posix.join(wayFrom(config.root, home), glob));
   const flag = configFlag(wayFrom(process.cwd(), configFile));
+  const addLine = (args: readonly string[]): string =>
+    commandLine([...manager.exec, 'assetry', 'add', ...args, ...flag]);
   const found = files.filter(mayHoldTags).flatMap((file) => tagsIn(join(home, file)));
   return {
     files: written.files,
@@ -86,8 +88,8 @@ export async function initProject(
     ].map(commandLine),
     framework: style.framework,
     code: appCode(style, wayFrom(home, configFile), globs),
-    cdn: replacementsFor(found).map(({ args, ...rest }) => ({
-      command: args && commandLine([...manager.exec, 'assetry', 'add', ...args, ...flag]),
+    cdn: replacementsFor(found).map(({ calls, ...rest }) => ({
+      command: calls.map(addLine).join(' && ') || null,
       ...rest,
     })),
     run: Object.values(scripts).flatMap((name) =>

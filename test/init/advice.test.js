@@ -100,6 +100,7 @@ describe('tags for CDNs', () => {
     ['//cdn.jsdelivr.net/npm/chart.js', 'chart.js'],
     ['http://FASTLY.jsdelivr.net/npm/@popperjs/core@2?v=1#a', '@popperjs/core@2'],
     [`${JSDELIVR}/npm/@hotwired/turbo@8.0.0-beta.2/+esm`, '@hotwired/turbo@8.0.0-beta.2 --module'],
+    [`${JSDELIVR}/npm/kit@1/lib/tabs.js/+esm`, 'kit@1 --module --include lib/tabs.js'],
     [`${JSDELIVR}/npm/preact/hooks/+esm`, 'preact --module'],
     [`${JSDELIVR}/npm/alpinejs@3.x.x/dist/cdn.min.js`, "alpinejs@3.x.x --file 'dist/cdn{,.min}.js'"],
     [`${JSDELIVR}/npm/icons@1/svg/bell.svg`, 'icons@1 --include svg/bell.svg'],
@@ -158,6 +159,21 @@ describe('tags for CDNs', () => {
       'flatpickr@4 --file dist/flatpickr.js --file dist/l10n/de.js',
       'flatpickr@3',
     ]);
+  });
+
+  it('keeps the main file on the page, where another tag needs --file', async () => {
+    const folder = folderWith({
+      'a.html': script('//unpkg.com/kit') + script('//unpkg.com/kit/ext/ws.js'),
+      'kit/package.json': { name: 'kit', version: '1.0.0', license: 'MIT', unpkg: 'main.js' },
+      'kit/main.js': 'var Kit = {};',
+      'kit/ext/ws.js': 'Kit.ws = 1;',
+    });
+    const { cdn, read } = await initIn(folder);
+    for (const line of cdn[0].command.split(' && '))
+      await assetry(folder, line.replace('npx assetry add kit', 'add ./kit').split(' '));
+    expect(JSON.parse(read('assetry.config.json')).bundles).toEqual({
+      kit: { js: ['npm/kit@1', 'npm/kit/ws@1'] },
+    });
   });
 
   it.each([

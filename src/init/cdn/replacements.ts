@@ -14,10 +14,10 @@ export interface CdnTag {
   readonly url: string;
 }
 
-/** One `assetry add`, with the tags that it replaces. */
+/** The tags for one release, and what replaces them. */
 export interface Replacement {
-  /** What follows `assetry add`. Null where no package is known. */
-  readonly args: readonly string[] | null;
+  /** The arguments of each `assetry add`. None where no package is known. */
+  readonly calls: readonly (readonly string[])[];
   readonly tags: readonly CdnTag[];
   readonly notes: readonly string[];
 }
@@ -37,7 +37,7 @@ export function replacementsFor(found: readonly (FoundUrl & CdnTag)[]): Replacem
     const wanted = group.flatMap(({ file, isModule }) => (file ? [{ file, isModule }] : []));
     const tags = [...new Set(group.map(({ tag }) => tag))];
     const notes = [...new Set(group.flatMap(({ note }) => note ?? []))];
-    return { args: wanted.length > 0 ? argumentsFor(wanted) : null, tags, notes };
+    return { calls: wanted.length > 0 ? callsFor(wanted) : [], tags, notes };
   });
 }
 
@@ -45,22 +45,26 @@ function specOf({ name, version }: CdnFile): string {
   return version === '' ? name : `${name}@${version}`;
 }
 
-function argumentsFor(wanted: readonly Wanted[]): string[] {
+function callsFor(wanted: readonly Wanted[]): string[][] {
   const files = wanted.map(({ file }) => file);
-  const globs = (some: readonly CdnFile[]): string[] => [...new Set(some.map(globOf))];
-  const code = files.filter((file) => kindOfPath(file.path) !== null && !file.isConverted);
-  const others = files.filter(
-    ({ path }) => kindOfPath(path) === null && /\/$|\.(?!min$)[a-z]\w*$/i.test(path),
-  );
+  const flags = (flag: string, some: readonly CdnFile[]): string[] =>
+    [...new Set(some.map(globOf))].flatMap((glob) => [flag, glob]);
+  const included = files.filter(isOnlyCopied);
+  const code = files.filter((file) => !included.includes(file));
+  const named = code.filter(({ path, isConverted }) => kindOfPath(path) !== null && !isConverted);
   const asksModule = wanted.some(({ file, isModule }) => file.isConverted || (isModule && isMain(file)));
-  return [
-    specOf(files[0] as CdnFile),
-    ...(asksModule ? ['--module'] : []),
-    // `--file` takes the place of the main files, so with it all are named.
-    ...(code.every(isMain) ? [] : globs(code).flatMap((glob) => ['--file', glob])),
-    ...globs(others).flatMap((glob) => ['--include', glob]),
-    '--save',
-  ];
+  const start = [specOf(files[0] as CdnFile), ...(asksModule ? ['--module'] : [])];
+  const end = [...flags('--include', included), '--save'];
+  if (named.every(isMain)) return [[...start, ...end]];
+  // `--file` takes the place of the main files. Where a URL does not spell those out, a call of their own adds them.
+  return [...(named.length < code.length ? [start] : []), [...start, ...flags('--file', named), ...end]];
+}
+
+/** A folder, an image or a font, or a part of a module, none of which gets a tag. */
+function isOnlyCopied(file: CdnFile): boolean {
+  return kindOfPath(file.path) === null
+    ? /\/$|\.(?!min$)[a-z]\w*$/i.test(file.path)
+    : file.isConverted && !isMain(file);
 }
 
 /** Whether `add` takes the file without being told, as it does `dist/js/bootstrap.bundle.min.js`. */
