@@ -4,7 +4,7 @@ const BINDINGS = {
   express: {
     serve: 'app.use(assets.handle);',
     mount: 'use',
-    page: 'res.locals.page, which every view sees',
+    page: 'res.locals.page',
   },
   fastify: {
     serve: "app.addHook('onRequest', (request, reply, done) => assets.handle(request.raw, reply.raw, done));",
@@ -24,8 +24,7 @@ const PLAIN_SERVER = [
   '  assets.handle(req, res, () => {',
   "    const page = site.page().title('Hello');",
   `    const html = \`<!doctype html><head>\${page.render('head')}</head><h1>Hello</h1>\${page.render('footer')}\`;`,
-  "    res.writeHead(200, { 'Content-Type': 'text/html; charset=utf-8', 'Content-Security-Policy': page.csp() });",
-  '    res.end(html);',
+  "    res.setHeader('Content-Type', 'text/html; charset=utf-8').end(html);",
   '  }),',
   ").listen(Number(process.env.PORT ?? 3000), '127.0.0.1');",
 ];
@@ -57,12 +56,13 @@ export function appCode(
   ].join('\n');
 }
 
+/** The policy is left off, since it would block the tags that the app has today. */
 function mounting(framework: keyof typeof BINDINGS): string[] {
   const { serve, mount, page } = BINDINGS[framework];
   return [
     serve,
-    `// The page is ${page}. The policy blocks scripts and styles that it does not list.`,
-    `app.${mount}(${framework}Pages(site, { csp: true }));`,
+    `// The page is ${page}. Once all your tags come from it, pass { csp: true } too.`,
+    `app.${mount}(${framework}Pages(site));`,
   ];
 }
 

@@ -60,6 +60,7 @@ it('leads from a package.json alone to a working editor', async () => {
   expect(
     await page.evaluate(() => document.querySelector('trix-editor').editor.getDocument().toString()),
   ).toBe('Hello\n');
+  expect(await page.$eval('trix-editor', (node) => getComputedStyle(node).display)).toBe('block');
   expect([...errors, ...failures]).toEqual([]);
 });
 
@@ -116,7 +117,8 @@ describe.each(Object.keys(APPS).flatMap((name) => ['module', 'commonjs'].map((ty
     beforeAll(async () => {
       cwd = project(`${framework}-${type}`, {
         'package.json': { type, dependencies: { [framework]: '*' } },
-        'views/home.njk': "<!doctype html>{{ page.add('site').script('{APP}/a.js') }}<h1>One</h1>",
+        'views/home.njk':
+          "<!doctype html><link rel=icon href=data:,>{{ page.add('site').script('{APP}/a.js') }}<h1>One</h1>",
         'public/a.js': "document.title = 'ran';",
         'site.css': 'h1 { color: rgb(1, 2, 3) }',
       });
