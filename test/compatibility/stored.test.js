@@ -1,4 +1,4 @@
-// site-format-1.json is a site as add, cdn, types, build and publish stored it. It never changes; a new format gets a new sample.
+// Each site-format-N.json is a site as the commands stored it. It never changes; a new format gets a new sample.
 import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { Site } from 'assetry';
@@ -9,7 +9,9 @@ import { assetry } from '../helpers/command.js';
 import { folderWith, integrityOf } from '../helpers/files.js';
 import { elementsOf } from '../helpers/pages.js';
 
-const sample = JSON.parse(readFileSync(join(import.meta.dirname, 'site-format-1.json'), 'utf8'));
+const sampleOf = (format) =>
+  JSON.parse(readFileSync(join(import.meta.dirname, `site-format-${format}.json`), 'utf8'));
+const sample = sampleOf(1);
 const restore = () =>
   folderWith(
     Object.fromEntries(
@@ -69,5 +71,38 @@ describe('a site of format 1', () => {
       written: [],
       removed: ['app/b.js', 'app/b.js.br', 'app/b.js.gz'],
     });
+  });
+});
+
+describe('a site whose build manifest has format 2', () => {
+  const stored = sampleOf(2);
+  const urlOf = (pattern) =>
+    Object.keys(stored)
+      .find((name) => pattern.test(name))
+      .replace('out/', '/build/');
+
+  it('gives its stylesheets, preloads, import map and policy without a new build', async () => {
+    const root = folderWith(stored);
+    expect((await assetry(root, ['validate', '--strict'])).status).toBe(0);
+    const page = Site.load(join(root, 'assetry.config.json')).page({ nonce: 'bm9uY2U=' }).add('app');
+    const { head, footer } = page.toJSON();
+    expect([...head, ...footer].flatMap(({ attributes: { src, href } }) => src ?? href ?? []).sort()).toEqual(
+      [
+        ...[/app-.*css/, /app-.*js/, /base-/, /chunk-/].map(urlOf),
+        ...['index', 'part'].map((name) => `/assets/npm/lib/1.2.3/${name}.js`),
+      ].sort(),
+    );
+    const { imports, integrity } = JSON.parse(head.find(({ text }) => text).text);
+    expect(imports.lib).toBe('/assets/npm/lib/1.2.3/index.js');
+    const chart = urlOf(/chart-.*js/);
+    expect(integrity[chart]).toBe(integrityOf(stored[chart.replace('/build/', 'out/')]));
+    expect(page.csp({ origin: 'https://a.example' }).split(/;? /)).toEqual(
+      expect.arrayContaining([
+        'https://fonts.example/a.css',
+        'https://pay.example',
+        'https://a.example/sw.js',
+        `https://a.example${urlOf(/out.work-/)}`,
+      ]),
+    );
   });
 });

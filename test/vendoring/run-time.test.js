@@ -171,7 +171,11 @@ describe('a theme or a plugin', () => {
 
 it('tells the format of a very long script from its minified twin only where both start alike', async () => {
   const long = `(function () { ${'call(1);\n/*'.padEnd(1_100_000)}*/ module.exports = 1; })();`;
-  const { site } = await added({ 'dist/other.js': long, 'dist/other.min.js': umd('other'), 'dist/lib.js': 'a();' });
+  const { site } = await added({
+    'dist/other.js': long,
+    'dist/other.min.js': umd('other'),
+    'dist/lib.js': 'a();',
+  });
   expect(Object.values(await site.picks()).sort()).toEqual(['dist/lib.js', 'dist/other.min.js']);
 });
 

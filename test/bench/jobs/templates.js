@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { interleave, median, reportRatio, reportValue } from '../measure.js';
 import { bodyOf, load, request, start } from '../serve/harness.js';
 
-const WAYS = ['hand', 'markers', 'injected'];
+const WAYS = ['hand', 'tuned', 'markers', 'injected'];
 
 /** The policy and the page, with the nonce taken out. */
 async function pageOf({ origin }) {
@@ -27,4 +27,5 @@ const rates = await interleave(
 reportValue('tags and nonce by hand, by processor time', median(rates.hand), 'requests/s');
 reportRatio('expressPages with page.render() ÷ by hand', rates.markers, rates.hand, { atLeast: 0.85 });
 reportRatio('expressPages with injected tags ÷ by hand', rates.injected, rates.hand, { atLeast: 0.85 });
+reportRatio('page.render() ÷ by hand with the same tuning of V8', rates.markers, rates.tuned);
 for (const server of servers) server.stop();

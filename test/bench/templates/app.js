@@ -44,12 +44,22 @@ function nonceByHand(_request, response, next) {
   next();
 }
 
-export function appFor(way) {
+/** The binding has V8 keep the response's properties in a hash table, which speeds up Node's own code too. */
+function inHashTable(_request, response, next) {
+  const { locals } = response;
+  Reflect.deleteProperty(response, 'locals');
+  response.locals = locals;
+  next();
+}
+
+export function appFor(name) {
+  const way = name === 'tuned' ? 'hand' : name;
   const app = express();
   const loader = { getSource: (path) => ({ src: TEMPLATES[way], path }) };
   new nunjucks.Environment(loader).express(app);
   app.enable('view cache');
   const site = new Site({ bundles: { app: { js: scripts } } });
+  if (name === 'tuned') app.use(inHashTable);
   app.use(way === 'hand' ? nonceByHand : expressPages(site, { csp: true }));
   let order = 0;
   app.get('/', (_request, response) => response.render('orders.njk', { rows, order: ++order }));
