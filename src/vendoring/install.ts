@@ -12,7 +12,7 @@ import { removeReplacedFiles } from './base/replaced-files.js';
 import { refreshOverride } from './cdn/follow.js';
 import { Converter } from './convert/converter.js';
 import { entryFile } from './convert/entries.js';
-import { conversionWarnings, requireModules } from './convert/outcome.js';
+import { conversionWarnings, requireModules, secondCopyWarnings } from './convert/outcome.js';
 import { usesModuleInstead } from './convert/shortfall.js';
 import type { Spec } from './npm/spec.js';
 import { PackageFetcher } from './package/fetcher.js';
@@ -114,7 +114,9 @@ async function writeReleases(
   );
   const warnings = [
     ...releases.flatMap((release) => [...warningsFor(release), ...conversionWarnings(release, converter)]),
-    ...[...asked.keys()].flatMap(weightWarnings),
+    ...releases.flatMap((release) =>
+      asked.has(release) ? weightWarnings(release) : secondCopyWarnings(release, bases),
+    ),
   ];
   const planned = releases.map((release) =>
     filesOfRelease(release, bases.homeOf(release.id), (text) => warnings.push(text)),

@@ -113,6 +113,26 @@ describe('a CommonJS package', () => {
     expect((await withoutEsbuild().add(lib({ ...files, 'lib.css': 'a{}' }))).stderr).toMatch(line);
   });
 
+  it('is the one copy for all packages of a command, and warns where its classic script was there first', async () => {
+    const peer = { peerDependencies: { host: '^1' } };
+    const packages = [
+      npmPackage('host@1.0.0', {}, { 'index.js': umd('host') }),
+      npmPackage('plugin@1.0.0', peer, { 'index.js': umd('plugin', ['host']) }),
+      npmPackage('app@1.0.0', peer, { 'index.js': 'import "host";' }),
+    ];
+    const specs = ['host', 'plugin', 'app'].map((name) => `./node_modules/${name}`);
+    const { releases } = await (await projectWith(packages)).json('add', ...specs);
+    expect(releases.flatMap(({ bundle }) => bundle.js)).toEqual([
+      'npm/host@1:module',
+      'npm/plugin@1:module',
+      'npm/app@1',
+    ]);
+
+    const site = await projectWith(packages);
+    await site.ok('add', specs[0]);
+    expect((await site.ok('add', specs[2])).stderr).toContain('would be a second copy');
+  });
+
   it('leaves the name to a classic script, and is preferred where that lacks a global', async () => {
     const files = { 'umd/lib.js': umd('lib', ['host']), 'm.js': 'import "host"; export {};' };
     const site = await projectWith([

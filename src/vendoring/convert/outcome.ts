@@ -1,5 +1,8 @@
 import { AssetryError } from '../../support/errors.js';
 import { postOrder } from '../../support/graph.js';
+import type { Bases } from '../base/bases.js';
+import { formatId } from '../base/product-id.js';
+import { installedProviders } from '../plan/installed.js';
 import { Release } from '../plan/release.js';
 import type { Choices } from '../select/choices.js';
 import { scriptAt } from '../select/script-format.js';
@@ -72,6 +75,19 @@ function isInCircle(release: Release): boolean {
     return isCommonJs ? providers.filter((provider) => provider instanceof Release) : [];
   };
   return postOrder(required(release), required).includes(release);
+}
+
+/** For a dependency that was converted although pages may be using its classic script. */
+export function secondCopyWarnings(release: Release, bases: Bases): string[] {
+  const { pkg, id, version } = release;
+  const installed = installedProviders(bases, { name: pkg.name, wanted: version });
+  const isNew =
+    release.madeModule(pkg.name) !== null &&
+    installed.some((before) => before.script && !before.offer('module', [pkg.name]));
+  if (!isNew) return [];
+  return [
+    `${pkg.label}: modules now import it, and its classic script would be a second copy. On their pages, use ${formatId(id)}@${version}:module, and add what extends it with --module.`,
+  ];
 }
 
 /** What the user has to know of a release that was converted, or should have been. */

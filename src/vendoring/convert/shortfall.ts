@@ -22,16 +22,20 @@ export function readsEnv({ selectedFiles }: Release): boolean {
   return [...(selectedFiles.find(isMainModule)?.modules?.values() ?? [])].some((graph) => graph.readsEnv);
 }
 
-/** Whether its classic script expects the global of a package that has none, as those for React 19 do. */
+/**
+ * Whether its classic script expects the global of a package that has none, as React 19, or of a peer that
+ * other packages of the command import as a converted module, which would be a second copy.
+ */
 export function needsModuleInstead(release: Release): boolean {
   const { pkg, selection } = release;
   const script = selection.global?.mainVariant === undefined ? null : selection.global;
   const lacksGlobal = (script ? release.needs(script) : []).some((need) => {
     const provider = release.provider(need);
+    if (!(provider instanceof Release)) return false;
+    if (!provider.offer('script', [])) return entryFile(provider.pkg, provider.pkg.name) !== null;
     return (
-      provider instanceof Release &&
-      !provider.offer('script', []) &&
-      entryFile(provider.pkg, provider.pkg.name) !== null
+      pkg.dependencyNames(['peerDependencies']).includes(need.name) &&
+      provider.madeModule(provider.pkg.name) !== null
     );
   });
   return lacksGlobal && entryFile(pkg, pkg.name) !== null;
