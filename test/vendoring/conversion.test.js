@@ -133,6 +133,17 @@ describe('a CommonJS package', () => {
     expect((await site.ok('add', specs[2])).stderr).toContain('would be a second copy');
   });
 
+  it('is imported by a package whose classic script wants it as an optional global', async () => {
+    const manifest = { peerDependencies: { host: '^1' }, peerDependenciesMeta: { host: { optional: true } } };
+    const site = project();
+    await site.add(npmPackage('host@1.0.0', {}, { 'index.js': 'exports.a = 1;' }));
+    const { releases } = await site.json(
+      'add',
+      folderWith(lib({ 'index.js': umd('lib', ['host']) }, manifest)),
+    );
+    expect(releases[0].bundle).toEqual({ js: ['npm/lib@1:module'] });
+  });
+
   it('leaves the name to a classic script, and is preferred where that lacks a global', async () => {
     const files = { 'umd/lib.js': umd('lib', ['host']), 'm.js': 'import "host"; export {};' };
     const site = await projectWith([

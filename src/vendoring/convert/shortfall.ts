@@ -30,6 +30,7 @@ export function needsModuleInstead(release: Release): boolean {
   const { pkg, selection } = release;
   const script = selection.global?.mainVariant === undefined ? null : selection.global;
   const lacksGlobal = (script ? release.needs(script) : []).some((need) => {
+    if (release.withoutGlobal.has(need.name)) return true;
     const provider = release.provider(need);
     if (!(provider instanceof Release)) return false;
     if (!provider.offer('script', [])) return entryFile(provider.pkg, provider.pkg.name) !== null;

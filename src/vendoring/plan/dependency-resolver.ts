@@ -133,7 +133,11 @@ export class DependencyResolver {
   /** Gives a need its provider where one is at hand, and else says what to download. */
   #meet(dependent: Release, need: Need): PendingDownload | null {
     const declared = dependent.pkg.dependency(need.name);
-    if (!declared || (declared.optional && need.use === 'script')) return null;
+    if (!declared) return null;
+    if (declared.optional && need.use === 'script') {
+      if (this.#lacksGlobal(need.name)) dependent.withoutGlobal.add(need.name);
+      return null;
+    }
     // A path, a repository or a workspace cannot be fetched, but any installed release may stand in for it.
     const fetchable = registrySpec(need.name, need.range ?? declared.range);
     const spec = fetchable ?? { name: need.name, wanted: '*' };
@@ -167,6 +171,14 @@ export class DependencyResolver {
     });
     if (beside) this.#supply(exact, beside);
     return beside || !fetchable ? null : exact;
+  }
+
+  #lacksGlobal(name: string): boolean {
+    const atHand = [
+      ...this.releases.filter(({ pkg }) => pkg.name === name),
+      ...installedProviders(this.bases, { name, wanted: '*' }),
+    ];
+    return atHand.length > 0 && !atHand.some((provider) => provider.offer('script', []));
   }
 
   #supply({ dependent, need, id }: PendingDownload, pkg: NpmPackage): void {

@@ -57,6 +57,8 @@ export class Release implements Provider {
   conversion: Conversion | null = null;
   /** The packages that its script needs but does not require, because they require it. */
   readonly circular = new Set<string>();
+  /** The optional peers that its script names, and that are at hand but have no classic script. */
+  readonly withoutGlobal = new Set<string>();
   readonly #providers = new Map<string, Provider>();
   /** By path, why a module was given up. */
   readonly #unloadable = new Map<string, string>();
