@@ -17,7 +17,9 @@ interface Module {
 export function weightWarnings(release: Release): string[] {
   const { pkg, choices } = release;
   if (choices.bundle) return [];
-  const counts = [pkg.name, ...choices.imports].map((specifier) => ({
+  // A page that takes a loader in place of the main module does not import that.
+  const own = release.selection.bundle?.js && !choices.module ? [] : [pkg.name];
+  const counts = [...own, ...choices.imports].map((specifier) => ({
     specifier,
     count: filesLoaded(release, specifier),
   }));

@@ -96,7 +96,10 @@ export class RunTimeFiles {
   /** Adds what the strings of a program name in its own folder, and the folders that they name further up. */
   #addNamed(program: Program, loads: RunTimeLoads): void {
     const { pkg } = this;
-    const home = posix.dirname(program.entry);
+    // In a joined file, `import.meta.url` still stands for the place that the code came from.
+    const sources = [...program.scripts].flatMap((script) => pkg.made(script)?.from ?? []);
+    const origin = sources.find((path) => kindOfPath(path) === 'js' && scriptAt(pkg, path).signs.findsItself);
+    const home = posix.dirname(origin ?? program.entry);
     const places = [home];
     for (let folder = home; folder !== '.'; places.push(folder)) folder = posix.dirname(folder);
     // The nearest of each name.
