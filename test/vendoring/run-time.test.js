@@ -170,7 +170,7 @@ describe('a theme or a plugin', () => {
 });
 
 it('tells the format of a very long script from its minified twin only where both start alike', async () => {
-  const long = `(function () { ${'call(1);\n/*'.padEnd(1_100_000)}*/ module.exports = 1; })();`;
+  const long = `(function () { function a() { ${'/*'.padEnd(1_100_000)}*/ } module.exports = 1; })();`;
   const { site } = await added({
     'dist/other.js': long,
     'dist/other.min.js': umd('other'),
@@ -195,6 +195,16 @@ describe('a classic script that reads a global', () => {
     ]);
     await site.ok('add', './node_modules/lib');
     expect(site.read('npm/lib/etc/lib-1.json.dist').requires?.js).toEqual(requires);
+  });
+
+  it('takes the range of jQuery from the twin whose names can be read', async () => {
+    const files = { 'dist/lib.js': 'jQuery(cell.type(1));', 'dist/lib.min.js': 'jQuery(c.type(1));' };
+    const site = await projectWith([
+      npmPackage('lib@1.0.0', { dependencies: { jquery: '>=1' } }, files),
+      npmPackage('jquery@4.0.0'),
+    ]);
+    await site.ok('add', './node_modules/lib');
+    expect(site.read('npm/lib/etc/lib-1-min.json.dist').requires.js).toEqual(['npm/jquery@>=1']);
   });
 
   it.each([

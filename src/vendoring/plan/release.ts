@@ -5,6 +5,7 @@ import type { ProductId } from '../base/product-id.js';
 import { type Conversion, isMainModule, withConversion } from '../convert/conversion.js';
 import type { NpmPackage } from '../package/npm-package.js';
 import type { Choices } from '../select/choices.js';
+import { stemOf, twinsOf } from '../select/conventions.js';
 import type { Name } from '../select/naming.js';
 import { scriptDependencies } from '../select/script-dependencies.js';
 import { type FileSelection, type SelectedFile, selectFiles } from '../select/select-files.js';
@@ -133,7 +134,11 @@ export class Release implements Provider {
         [...modules.values()].flatMap(({ foreign }) => [...foreign.keys()]),
       );
     if (kind !== 'js') return [];
-    const { specifiers, jqueryRange } = scriptDependencies(this.pkg, path);
+    const { specifiers } = scriptDependencies(this.pkg, path);
+    // One release of jQuery serves all its scripts, so the main one decides, in the form whose names can be read.
+    const lead = this.selection.global?.path ?? path;
+    const readable = stemOf(lead).isMin ? (twinsOf(this.pkg, lead)[0] ?? lead) : lead;
+    const { jqueryRange } = scriptDependencies(this.pkg, readable);
     return needsOf('script', specifiers).map((need) =>
       need.name === 'jquery' ? { ...need, range: jqueryRange } : need,
     );

@@ -1,3 +1,4 @@
+import satisfies from 'semver/functions/satisfies.js';
 import validVersion from 'semver/functions/valid.js';
 import subset from 'semver/ranges/subset.js';
 import validRange from 'semver/ranges/valid.js';
@@ -26,7 +27,8 @@ export function requirementsOf(release: Release, selected: SelectedFile): Requir
     const specifiers = need.specifiers.filter((specifier) => provider?.offer(need.use, [specifier]));
     const offer = specifiers.length > 0 && provider?.offer(need.use, specifiers);
     if (!provider || !offer) return [];
-    const written = need.range ?? release.pkg.dependency(need.name)?.range ?? '';
+    const narrowed = need.range && satisfies(provider.version, need.range) ? need.range : undefined;
+    const written = narrowed ?? release.pkg.dependency(need.name)?.range ?? '';
     const declared = registrySpec(need.name, written)?.wanted ?? '';
     const range = validRange(declared) === null || declared === '' ? `^${provider.version}` : declared;
     const version = versionFor(range, provider.version);
