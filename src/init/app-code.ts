@@ -19,6 +19,12 @@ const BINDINGS = {
   koa: { serve: 'app.use(assets.koa);', mount: 'use', page: 'ctx.state.page' },
 } as const;
 
+const LOAD_DEV = {
+  module: "await import('assetry/dev')",
+  commonjs: "require('assetry/dev')",
+  compiled: "require('assetry/dev') as typeof import('assetry/dev')",
+};
+
 const PLAIN_SERVER = [
   'createServer((req, res) =>',
   '  assets.handle(req, res, () => {',
@@ -41,7 +47,6 @@ export function appCode(
 ): string {
   const load = (name: string, from: string): string =>
     syntax === 'commonjs' ? `const { ${name} } = require('${from}');` : `import { ${name} } from '${from}';`;
-  const dev = syntax === 'module' ? "await import('assetry/dev')" : "require('assetry/dev')";
   return [
     ...(framework ? [] : [load('createServer', 'node:http')]),
     load('Site', 'assetry'),
@@ -50,7 +55,7 @@ export function appCode(
     '',
     `const site = Site.load(${literal(config)});`,
     "const assets = process.env.NODE_ENV === 'development'",
-    `  ? new (${dev}).DevServer(site, { templates: [${templates.map(literal).join(', ')}] })`,
+    `  ? new (${LOAD_DEV[syntax]}).DevServer(site, { templates: [${templates.map(literal).join(', ')}] })`,
     '  : new ResourceServer(site);',
     ...(framework ? mounting(framework) : PLAIN_SERVER),
   ].join('\n');

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { decode } from '../support/decode-text.js';
 import { entryType } from '../support/paths.js';
-import { scanJsxModule, scanModule } from '../syntax/js/module.js';
+import { scanModule } from '../syntax/js/module.js';
 import { type PackageJson, tableOf } from './package-json.js';
 
 /** Express comes last, since it is often there for a tool or a plugin of one of the others. */
@@ -48,7 +48,6 @@ function syntaxOf({ fields: { type } }: PackageJson, entry: string, text: string
   if (entry.endsWith('.cts')) return 'compiled';
   if (type === 'module' || /\.m[jt]s$/.test(entry)) return 'module';
   if (/\.tsx?$/.test(entry)) return 'compiled';
-  if (!(scanModule(text) ?? scanJsxModule(text))?.isModule) return 'commonjs';
   // Without a "type", Node takes a file with `import` for a module.
-  return type === undefined && entry.endsWith('.js') ? 'module' : 'compiled';
+  return type === undefined && entry.endsWith('.js') && scanModule(text)?.isModule ? 'module' : 'commonjs';
 }

@@ -153,3 +153,24 @@ describe.each(Object.keys(APPS).flatMap((name) => ['module', 'commonjs'].map((ty
     });
   },
 );
+
+it('prints lines that TypeScript accepts, as a module and compiled to CommonJS', async () => {
+  const starts = {
+    fastify: "import Fastify from 'fastify'; const app = Fastify();",
+    hono: "import { Hono } from 'hono'; const app = new Hono();",
+    none: '',
+  };
+  const files = [];
+  for (const [name, first] of Object.entries(starts)) {
+    for (const type of ['module', 'commonjs']) {
+      const cwd = project(`typed-${name}-${type}`, {
+        'package.json': { type, dependencies: { [name]: '*' } },
+        'app.ts': first,
+      });
+      writeFiles(cwd, { 'app.ts': `${first}\n${codeIn(await succeed(assetry(cwd, ['init'])))}` });
+      files.push(join(cwd, 'app.ts'));
+    }
+  }
+  const flags = '--noEmit --strict --skipLibCheck --module nodenext --target es2022 --types node'.split(' ');
+  await succeed(run(join(ROOT, 'node_modules/.bin/tsc'), [...flags, ...files], { cwd: scratch }));
+});

@@ -72,7 +72,7 @@ describe('the lines to paste', () => {
   ])('for %j and %j start with %s, and load DevServer with %s', async (pkg, files, start, load) => {
     const { code } = await init({ 'package.json': pkg, ...files });
     expect(code.split(' ')[0]).toBe(start);
-    expect(code).toContain(`=== 'development'\n  ? new (${load}('assetry/dev')).DevServer(site, `);
+    expect(code).toContain(`=== 'development'\n  ? new (${load}('assetry/dev')`);
   });
 
   it("list the project's templates", async () => {

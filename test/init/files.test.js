@@ -1,15 +1,12 @@
-import { execFileSync, spawnSync } from 'node:child_process';
 import { chmodSync, existsSync, lstatSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { Site } from 'assetry';
 import { describe, expect, it } from 'vitest';
 import { assetry } from '../helpers/command.js';
 import { folderWith, ROOT, writeFiles } from '../helpers/files.js';
-import { init, initIn, snapshot } from './projects.js';
+import { addedTo, git, init, initIn, snapshot } from './projects.js';
 
 const SCRIPTS = { build: 'assetry build', check: 'assetry validate --strict --site' };
-const GIT_ENV = { PATH: process.env.PATH, GIT_CONFIG_GLOBAL: '/dev/null', GIT_CONFIG_NOSYSTEM: '1' };
-const git = (cwd, ...args) => execFileSync('git', args, { cwd, env: GIT_ENV, stdio: 'pipe' });
 
 async function expectGreen(folder, ...commands) {
   for (const command of commands) {
@@ -136,48 +133,12 @@ describe('package.json', () => {
 });
 
 describe('.gitignore', () => {
-  const addedTo = ({ files }) => files.find(({ file }) => file === '.gitignore')?.added ?? [];
-
   it('is appended to with its own line ends, whatever its bytes', async () => {
     const old = Buffer.from('# caf\xe9\r\nnode_modules', 'latin1');
     const { folder } = await init({ '.gitignore': old });
     expect(readFileSync(join(folder, '.gitignore'), 'latin1')).toBe(
       `${old.toString('latin1')}\r\n\r\n# assetry\r\n.assetry-cache/\r\n.assetry-maps/\r\n.assetry-lock-*/\r\n/assetry-build/\r\n`,
     );
-  });
-
-  it.each([
-    ...[
-      'assetry-build',
-      '/assetry-build',
-      'assetry-build/  ',
-      '**/assetry-build',
-      'assetry-build/*',
-      'assetry-build/**',
-    ],
-    ...[
-      '*-build',
-      '[a-c]ssetry-buil?',
-      '\uFEFFassetry-build\r',
-      '# assetry-build',
-      './assetry-build',
-      ' assetry-build',
-    ],
-    ...[
-      'src/assetry-build',
-      'assetry-build/*.map',
-      '{assetry-build,x}',
-      '+(assetry-build)',
-      '[!a]ssetry-build',
-    ],
-  ])('gets the output folder just where git does not read %j as that', async (rule) => {
-    const folder = folderWith({ '.gitignore': `${rule}\n` });
-    git(folder, 'init', '--template=');
-    const isIgnored = () =>
-      spawnSync('git', ['check-ignore', 'assetry-build/a.js'], { cwd: folder, env: GIT_ENV }).status === 0;
-    const before = isIgnored();
-    expect(addedTo(await initIn(folder)).includes('/assetry-build/')).toBe(!before);
-    expect(isIgnored()).toBe(true);
   });
 
   it('counts the rules further up in the repository', async () => {

@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
@@ -26,3 +27,10 @@ export function snapshot(folder) {
       stats.isFile() ? [name, readFileSync(join(folder, name), 'hex'), stats.mtimeMs] : [name],
     );
 }
+
+/** Without the user's own rules. */
+export const GIT_ENV = { PATH: process.env.PATH, GIT_CONFIG_GLOBAL: '/dev/null', GIT_CONFIG_NOSYSTEM: '1' };
+export const git = (cwd, ...args) => execFileSync('git', args, { cwd, env: GIT_ENV, stdio: 'pipe' });
+
+/** The lines that .gitignore gained. */
+export const addedTo = ({ files }) => files.find(({ file }) => file === '.gitignore')?.added ?? [];

@@ -6,6 +6,7 @@ import { type CommonOptions, defineCommand, formatOption } from '../options.js';
 import { paint, plain, print, printError, printJson, printWarning, withProgress } from '../output.js';
 
 const MOST_TAGS = 5;
+const LONGEST_URL = 300;
 
 export function init(program: Command): void {
   defineCommand(program, 'init', 'start a project: write the config, lines for .gitignore and npm scripts', [
@@ -47,7 +48,7 @@ function report({ files, install, framework, code, cdn, run }: InitResult): stri
 /** All but the command is a comment, so that the whole block can go into a shell. */
 function replacement({ command, tags, notes }: InitResult['cdn'][number], index: number): string[] {
   const comments = [
-    ...tags.slice(0, MOST_TAGS).map(({ file, line, url }) => `${file}:${line}: ${url}`),
+    ...tags.slice(0, MOST_TAGS).map(({ file, line, url }) => `${file}:${line}: ${url.slice(0, LONGEST_URL)}`),
     ...(tags.length > MOST_TAGS ? [`and ${tags.length - MOST_TAGS} more, which --format json lists`] : []),
     ...notes,
   ];
