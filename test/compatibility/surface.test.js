@@ -87,7 +87,7 @@ describe('the command', () => {
       const row = readFileSync(join(ROOT, 'docs/commands.md'), 'utf8').match(
         new RegExp(`^\\| \\[\`${name}\\b.*`, 'm'),
       )[0];
-      expect(row.match(/(?<=`--)\w+/g).sort()).toEqual(words(flags));
+      expect(row.match(/(?<=`--)[\w-]+/g).sort()).toEqual(words(flags));
     },
   );
 });
