@@ -78,6 +78,6 @@ function fillOnSend(response: ExpressResponse, page: PageResponse, head: Respons
   response.send = (body, ...rest) => {
     if (!isWholeBody(body)) return send.call(response, body, ...rest);
     const type = typeOf(head) || (typeof body === 'string' ? 'text/html' : 'application/octet-stream');
-    return send.call(response, page.fill(body, head, type));
+    return send.call(response, page.fill(body, head, type), ...rest);
   };
 }

@@ -54,11 +54,13 @@ export function honoPages<Context = { get(name: string): unknown }>(
 }
 
 /** Filled here, a failure is the route's own, so the error page is made while markers still work. */
-function fillOnHtml(context: HonoContext, { view }: PageResponse): WeakSet<Response> {
+function fillOnHtml(context: HonoContext, { view, headers }: PageResponse): WeakSet<Response> {
   const filled = new WeakSet<Response>();
   const { html } = context;
   const fill = (text: string, rest: unknown[]): Response => {
-    const response = html(view.complete(text), ...rest) as Response;
+    const body = view.complete(text);
+    const response = html(body, ...rest) as Response;
+    headers.noteBody(body);
     filled.add(response);
     return response;
   };

@@ -3,6 +3,7 @@ import { Site } from 'assetry';
 import { honoPages } from 'assetry/templates';
 import helmet from 'helmet';
 import { Hono } from 'hono';
+import { etag as honoEtag } from 'hono/etag';
 import { NONCE, secureHeaders } from 'hono/secure-headers';
 import { describe, expect, it } from 'vitest';
 import { frameworks, get, open, reading } from '../helpers/frameworks.js';
@@ -25,7 +26,7 @@ function watchedSite() {
 const documentOf = (page) => `<!doctype html><head></head><body>${page.add('app').render('footer')}</body>`;
 const route = (page) => ({ body: documentOf(page) });
 
-describe.each(frameworks)('%s', (_, { serve, pages, connect, etag, nodeResponse }) => {
+describe.each(frameworks)('%s', (framework, { serve, pages, connect, etag, nodeResponse }) => {
   const policyOf = (directives) => connect(helmet.contentSecurityPolicy({ useDefaults: false, directives }));
   const ownPolicy = () => policyOf({ defaultSrc: "'none'", scriptSrc: "'self'" });
 
@@ -119,6 +120,42 @@ describe.each(frameworks)('%s', (_, { serve, pages, connect, etag, nodeResponse 
     });
   });
 
+  describe("under the site's policy, after a deployment that changes another page's bundle", () => {
+    const other = `sha384-${'YmFy'.repeat(16)}`;
+    const deployed = new Site({
+      bundles: { app: bundles.app, next: { js: [{ src: '/n.js', integrity: other }] } },
+    });
+    async function revalidate(csp, answer, stack) {
+      const [old, origin] = await Promise.all(
+        [new Site({ bundles: { app: bundles.app } }), deployed].map((site) =>
+          serve(site, { csp: { scope: 'site', ...csp } }, answer, stack),
+        ),
+      );
+      const cached = await get(old);
+      const { status, headers } = await get(origin, { headers: { 'if-none-match': cached.headers.etag } });
+      return { status, policy: headers[POLICY], today: (await get(origin)).headers[POLICY] };
+    }
+
+    it.each([
+      ['alone', {}, []],
+      ["merged with helmet's", { merge: true }, [ownPolicy()]],
+    ])("gives an unchanged page today's policy in its 304, %s", async (_, csp, before) => {
+      // The ETag must be that of the filled page, and Fastify runs its hooks in the order of their registration.
+      const stack = framework === 'Fastify' ? { before, after: [etag()] } : { before: [...before, etag()] };
+      const { status, policy, today } = await revalidate(csp, route, stack);
+      expect(today).toContain(other);
+      expect([status, policy]).toEqual([304, today]);
+    });
+
+    it("leaves a page its policy if the app's own ETag may stand for other tags", async () => {
+      const tagged = (page) => ({ ...route(page), headers: { etag: '"v1"' } });
+      expect(await revalidate({}, tagged, { before: [etag()] })).toMatchObject({
+        status: 304,
+        policy: undefined,
+      });
+    });
+  });
+
   it('leaves the policy out of a 304 that the app writes itself', async () => {
     const { site } = watchedSite();
     const origin = await serve(site, { csp: { merge: true } }, (_, res) => void res.writeHead(304).end(), {
@@ -166,6 +203,15 @@ describe("Hono without Node's response", () => {
     const response = await app.request('/');
     const [, nonce] = /nonce="(.*?)"/.exec(await response.text());
     expect(response.headers.get(POLICY)).toBe(`script-src 'nonce-${nonce}'; style-src 'nonce-${nonce}'`);
+  });
+
+  it("puts the site's policy into a 304 that later middleware makes for the same page", async () => {
+    const site = new Site({ bundles: { app: bundles.app } });
+    const app = new Hono().use(honoPages(site, { csp: { scope: 'site' } }), honoEtag());
+    app.get('/', (c) => c.html(documentOf(c.get('page'))));
+    const etag = (await app.request('/')).headers.get('etag');
+    const { status, headers } = await app.request('/', { headers: { 'if-none-match': etag } });
+    expect([status, headers.get(POLICY)]).toEqual([304, site.csp()]);
   });
 
   it('leaves the policy out of a 304 that earlier middleware makes', async () => {

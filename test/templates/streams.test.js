@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { PassThrough, Readable } from 'node:stream';
 import { setImmediate as turn } from 'node:timers/promises';
-import { constants, createGunzip, createGzip, gzipSync } from 'node:zlib';
+import zlib, { constants, createGunzip, createGzip, gzipSync } from 'node:zlib';
 import { Site } from 'assetry';
 import { koaPages } from 'assetry/templates';
 import fc from 'fast-check';
@@ -274,6 +274,42 @@ describe.each(frameworks)('%s', (name, { serve, compress, connect }) => {
     }
   });
 
+  it('passes on a compressed page that has no bytes, as a proxy gets for HEAD or a redirect', async () => {
+    const headers = { 'content-type': HTML, 'content-encoding': 'gzip' };
+    const routes = [
+      () => ({ body: Readable.from(slowly([Buffer.alloc(0)])), headers }),
+      (_, res) => {
+        res.writeHead(200, headers).flushHeaders();
+        res.end();
+      },
+    ];
+    for (const route of routes) {
+      const origin = await serve(site, { csp: true }, route);
+      for (const method of ['HEAD', 'GET'])
+        expect(await get(origin, { method })).toMatchObject({ status: 200, text: '' });
+    }
+    expect(reported()).toEqual([]);
+  });
+
+  it.each(['whole', 'streamed'])(
+    'fills a %s page in Zstandard if Node has that, and else fails',
+    async (way) => {
+      const origin = await serve(site, { csp: true }, (page) => {
+        const bytes = (zlib.zstdCompressSync ?? Buffer.from)(marked(page));
+        const body =
+          way === 'whole' ? bytes : Readable.from(slowly([bytes.subarray(0, 9), bytes.subarray(9)]));
+        return { body, headers: { 'content-encoding': 'zstd' } };
+      });
+      const { status, bytes, nonce } = await get(origin);
+      if (zlib.zstdDecompressSync) expect(String(zlib.zstdDecompressSync(bytes))).toBe(expected(nonce));
+      else
+        expect([status, `${bytes}${reported()}`]).toEqual([
+          500,
+          expect.stringContaining('ERR_UNFILLED_MARKER'),
+        ]);
+    },
+  );
+
   describe('fails with the cause', () => {
     let earlier;
     const FAULTS = {
@@ -363,4 +399,18 @@ it('fills text in the encoding that the app names', async () => {
     });
     expect((await get(origin)).bytes.toString(encoding)).toBe('é<title>Größe</title>');
   }
+});
+
+it("hands on the status that Express 4 takes as send's second argument", async () => {
+  const [, { serve }] = frameworks[0];
+  const likeExpress4 = (_request, response, next) => {
+    const { send } = response;
+    response.send = (body, status = 200) => send.call(response.status(status), body);
+    next();
+  };
+  const route = (page, response) => void response.send(marked(page), 410);
+  const { status, text, nonce } = await get(
+    await serve(site, { csp: true }, route, { before: [likeExpress4] }),
+  );
+  expect([status, text]).toEqual([410, expected(nonce)]);
 });

@@ -1,5 +1,5 @@
 // How tags are written into a body that is compressed, is not UTF-8, or is not HTML.
-import type { Transform } from 'node:stream';
+import { Transform } from 'node:stream';
 import type * as Zlib from 'node:zlib';
 import { quote } from '../../support/errors.js';
 import { lazy } from '../../support/lazy.js';
@@ -44,19 +44,52 @@ const CODINGS = new Map<string, Coding>(
   } satisfies Record<string, Coding>),
 );
 
+/** What Node has from 22.15 on, where middleware comes to prefer it. */
+interface Zstd {
+  zstdDecompressSync(bytes: Buffer): Buffer;
+  zstdCompressSync(bytes: Buffer): Buffer;
+  createZstdDecompress(): Transform;
+  createZstdCompress(options: { flush: number }): Transform;
+  readonly constants: { readonly ZSTD_e_flush: number };
+}
+
+function zstdCoding(): Coding | undefined {
+  if (!('createZstdCompress' in zlib())) return undefined;
+  const zstd = zlib() as unknown as Zstd;
+  return {
+    decode: (bytes) => zstd.zstdDecompressSync(bytes),
+    encode: (bytes) => zstd.zstdCompressSync(bytes),
+    decoder: () => zstd.createZstdDecompress(),
+    encoder: () => zstd.createZstdCompress({ flush: zstd.constants.ZSTD_e_flush }),
+  };
+}
+
 function codingName(head: ResponseHead): string {
   return String(head.get('content-encoding') || 'identity').toLowerCase();
 }
 
 /** The compression of a body, if it has one that can be undone. */
 export function codingOf(head: ResponseHead): Coding | undefined {
-  return CODINGS.get(codingName(head));
+  const name = codingName(head);
+  return name === 'zstd' ? zstdCoding() : CODINGS.get(name);
+}
+
+/** A decoder fails on no bytes at all, which is what a proxy gets for HEAD or a redirect. This stage goes before it. */
+export function neverEmpty(coding: Coding): Transform {
+  let isEmpty = true;
+  return new Transform({
+    transform(chunk: Buffer, _encoding, done) {
+      isEmpty &&= chunk.length === 0;
+      done(null, chunk);
+    },
+    flush: (done) => done(null, isEmpty ? coding.encode(Buffer.alloc(0)) : undefined),
+  });
 }
 
 /** Why no marker could be found in a body's bytes, if so. */
 export function whyUnreadable(head: ResponseHead): string | undefined {
   const name = codingName(head);
-  if (name !== 'identity' && !CODINGS.has(name))
+  if (name !== 'identity' && !codingOf(head))
     return `the body is encoded as ${quote(name)}. Mount the middleware that compresses it before the pages.`;
   return /charset="?utf-?(?:16|32)/i.test(typeOf(head))
     ? 'the body is UTF-16 or UTF-32. Send UTF-8.'

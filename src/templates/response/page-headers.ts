@@ -1,6 +1,7 @@
 import type { PolicyOptions } from '../../page/headers/csp.js';
 import { AssetryError, listOf } from '../../support/errors.js';
 import type { View } from '../view.js';
+import { isDigestOf } from './etag.js';
 import { hasNoBody, isHtml, type ResponseHead, typeOf, valuesOf } from './head.js';
 import { INTEGRITY_POLICY, scriptsWithoutIntegrity } from './integrity-policy.js';
 
@@ -29,6 +30,7 @@ export class PageHeaders {
   #isPage: boolean | undefined;
   #policy: Change | undefined;
   #link: Change | undefined;
+  #body: string | Uint8Array | undefined;
 
   constructor(view: View, settings: HeaderSettings) {
     this.#view = view;
@@ -51,6 +53,11 @@ export class PageHeaders {
   setIfHtml(head: ResponseHead, type = typeOf(head)): void {
     if (isHtml(type)) this.set(head);
     else if (type !== '' && !hasNoBody(head)) this.#isPage = false;
+  }
+
+  /** Keeps a whole body with its tags, to tell whether a 304 stands for just that. */
+  noteBody(body: string | Uint8Array): void {
+    this.#body = body;
   }
 
   /** To be called last, since other middleware may have changed the status or replaced the policy. */
@@ -110,11 +117,25 @@ export class PageHeaders {
 
   /** The headers of a 304 replace those of the cached page, whose tags still have the old nonce. */
   #keepCachedHeaders(head: ResponseHead): void {
+    const isRenewed = this.#renewPolicy(head);
     for (const name of [POLICY, REPORT_ONLY]) {
-      const isOurs = name === this.#name && (this.#policy || this.#settings.csp?.merge);
+      const isOurs = !isRenewed && name === this.#name && (this.#policy || this.#settings.csp?.merge);
       if (isOurs || /'nonce-/i.test(valuesOf(head, name).join())) head.remove(name);
     }
     if (this.#link) head.remove('link');
+  }
+
+  /**
+   * A deployment may change the site's policy and leave a page as it was. The cached page would then block the next
+   * one's bundles for good, so it gets today's policy if its ETag proves that it is today's page.
+   */
+  #renewPolicy(head: ResponseHead): boolean {
+    const { csp } = this.#settings;
+    if (csp?.scope !== 'site' || !this.#body || !isDigestOf(head.get('etag'), this.#body)) return false;
+    // Hono's ETag middleware drops the other headers, and may answer before ours were set.
+    if (this.#policy && !head.get(this.#name)) write(head, this.#name, this.#policy.after);
+    else if (head.get(this.#name) || !(this.#isPage || csp.merge)) this.#setPolicy(head);
+    return true;
   }
 
   #checkIntegrity(): void {

@@ -1,12 +1,12 @@
 import { isUtf8 } from 'node:buffer';
-import { createHash } from 'node:crypto';
 import { Transform } from 'node:stream';
 import { AssetryError, messageOf } from '../../support/errors.js';
 import { isDocument } from '../document.js';
 import { unfilled } from '../markers.js';
 import type { View } from '../view.js';
 import { ChunkFiller } from './chunk-filler.js';
-import { asBuffer, codingOf, escapedFor, whyUnreadable } from './encoding.js';
+import { asBuffer, codingOf, escapedFor, neverEmpty, whyUnreadable } from './encoding.js';
+import { isDigestOf } from './etag.js';
 import { forgetBody, hasNoBody, isFile, isHtml, mayBeHtml, type ResponseHead, typeOf } from './head.js';
 import type { PageHeaders } from './page-headers.js';
 
@@ -67,6 +67,7 @@ export class PageResponse {
       throw error;
     }
     this.#noteWhole();
+    this.headers.noteBody(filled);
     if (filled === body) return body;
     if (head.get('content-length')) head.set('content-length', String(Buffer.byteLength(filled)));
     // Such a tag would stay the same when a deployment changes the page's files.
@@ -120,7 +121,7 @@ export class PageResponse {
       flush: (done) => run(() => filler.end(), done),
     });
     const coding = codingOf(head);
-    return coding ? [coding.decoder(), filling, coding.encoder()] : [filling];
+    return coding ? [neverEmpty(coding), coding.decoder(), filling, coding.encoder()] : [filling];
   }
 
   /** A marker that was not in the body may be in a layout that other middleware puts around it. */
@@ -176,13 +177,4 @@ export class PageResponse {
     }
     return filled.equals(bytes) ? body : (coding?.encode(filled) ?? filled);
   }
-}
-
-/** Whether an ETag is a hash of a body, as the usual middleware makes them. */
-function isDigestOf(etag: unknown, body: string | Uint8Array): boolean {
-  if (typeof etag !== 'string') return false;
-  return ['sha1', 'sha256'].some((algorithm) => {
-    const digest = createHash(algorithm).update(body).digest();
-    return etag.includes(digest.toString('hex')) || etag.includes(digest.toString('base64').slice(0, 24));
-  });
 }
