@@ -38,6 +38,15 @@ export interface ManifestConfig {
   readonly optional?: boolean;
 }
 
+export interface BuildConfig {
+  readonly outDir?: string;
+  readonly url?: string;
+  readonly templates?: OneOrMore<string>;
+  readonly files?: OneOrMore<string>;
+  readonly sourceMaps?: 'public' | 'private' | 'none';
+  readonly serviceWorker?: string | { readonly src: string; readonly url?: string };
+}
+
 /** The content of `assetry.config.json`, as `schemas/config.schema.json` describes it. */
 export interface SiteConfig {
   readonly base?: OneOrMore<string>;
@@ -53,12 +62,5 @@ export interface SiteConfig {
   >;
   readonly manifests?: readonly ManifestConfig[];
   readonly bundles?: Readonly<Record<string, BundleConfig>>;
-  readonly build?: {
-    readonly outDir?: string;
-    readonly url?: string;
-    readonly templates?: OneOrMore<string>;
-    readonly files?: OneOrMore<string>;
-    readonly sourceMaps?: 'public' | 'private' | 'none';
-    readonly serviceWorker?: string | { readonly src: string; readonly url?: string };
-  };
+  readonly build?: BuildConfig;
 }
