@@ -128,6 +128,15 @@ it("swaps a script's stylesheet, a lazy chunk's and a namespace's, also where th
   }
 });
 
+it('swaps an old stylesheet again when the page puts it back, as Turbo does on the way back', async () => {
+  const { page, save } = await open();
+  await page.evaluate('void (window.old = document.querySelector("link[rel=stylesheet]"))');
+  save({ '_colour.scss': '$text: rgb(2, 0, 0);' });
+  await soon(page, 'old.isConnected').toBe(false);
+  await page.evaluate('document.head.append(old)');
+  await soon(page, `[old.isConnected, ${COLOUR}]`).toEqual([false, 'rgb(2, 0, 0)']);
+});
+
 it('updates ten tabs, also after the first has closed, on a mount without file events', async () => {
   failWith('watch', 'ENOSYS', () => true);
   const { page, origin, save } = await open();

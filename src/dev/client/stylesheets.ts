@@ -42,7 +42,11 @@ export class Stylesheets {
         integrity: swap.integrity,
         href: swap.href,
       });
-      next.onload = () => link.remove();
+      next.onload = () => {
+        link.remove();
+        // Turbo puts the same element back when it restores a page.
+        this.#leaving.delete(link);
+      };
       next.onerror = this.#reload;
       link.after(next);
     }
