@@ -45,6 +45,8 @@ class Snapshot {
   readonly states = new Map<Dependency, string>();
   /** Each taken before its file was read. */
   readonly stamps = new Map<Dependency, string>();
+  /** When each was first looked at. */
+  readonly times = new Map<Dependency, number>();
   readonly files = new Map<string, Buffer>();
   readonly made = new Map<string, unknown>();
   readonly gate = sizeGate();
@@ -108,6 +110,7 @@ export class BuildContext {
   #stamp(dependency: Dependency): string {
     const stamp = trustedStamp(dependency);
     this.#snapshot.stamps.set(dependency, stamp);
+    this.#snapshot.times.set(dependency, Date.now());
     return stamp;
   }
 
@@ -189,12 +192,17 @@ export class BuildContext {
 
   /** Records a file that an engine has read. If it was saved meanwhile, nobody knows which state the engine saw. */
   wasRead(path: string): void {
-    const known = this.#snapshot.states.has(`file ${path}`);
-    const state = this.depend(`file ${path}`);
+    const { started, states, times } = this.#snapshot;
+    const dependency: Dependency = `file ${path}`;
+    const state = this.depend(dependency);
     const changed = state === '' ? 0 : (statSync(path, { throwIfNoEntry: false })?.ctimeMs ?? 0);
-    if (changed < this.#snapshot.started + 1 || changed > Date.now() + 1) return;
+    if (changed < started + 1 || changed > Date.now() + 1) return;
     this.preventCaching();
-    if (!known) this.depend(`file ${path}`, SAVED_MEANWHILE);
+    // A state from before the save is outdated by itself.
+    if ((times.get(dependency) ?? changed) + 1 < changed) return;
+    // In the snapshot, so that no later look at the file takes the mark away.
+    states.set(dependency, SAVED_MEANWHILE);
+    this.depend(dependency);
   }
 
   find(pattern: string): string[] {

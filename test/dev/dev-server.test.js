@@ -1,7 +1,9 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { Site } from 'assetry';
 import { DevServer } from 'assetry/dev';
+import { FilterManager, typescript } from 'assetry/pipeline';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { DEV_BUNDLE, developing } from '../helpers/developing.js';
 import { integrityOf, release, under, writeFiles } from '../helpers/files.js';
@@ -49,6 +51,45 @@ describe('a DevServer', () => {
     }
     writeFiles(dev.root, { 'z.css': 'z { top: 0 }' });
     expect(await textOf(dev, '.css')).toContain('z {');
+  });
+
+  it('sees a save that comes between the reading of a module and the end of its build', async () => {
+    let save = null;
+    const plugin = { name: 'save', setup: (build) => build.onEnd(() => save?.()) };
+    const filters = new FilterManager();
+    filters.set('saving', typescript({ plugins: [plugin] }));
+    const dev = developing({ bundle: { js: './main.js', filters: 'saving' }, options: { filters } });
+    save = async () => {
+      save = null;
+      // File times are coarser than the clock.
+      await setTimeout(30);
+      writeFiles(dev.root, { 'word.js': 'export const word = "two";' });
+    };
+    await dev.assets.ready();
+    expect(await textOf(dev, '.js')).toContain('"two"');
+  });
+
+  const paths = { compilerOptions: { paths: { '@/*': ['../lib/*'] } } };
+  it.each([
+    ['./lib', 'lib/index.js', {}],
+    ['@/new', 'lib/new.ts', { 'tsconfig.json': { extends: './base/a.json' }, 'base/a.json': paths }],
+    ['parts/new', 'lib/parts/new.js', { 'jsconfig.json': { compilerOptions: { baseUrl: 'lib' } } }],
+    ['#lib/new.js', 'lib/new.js', { 'package.json': { imports: { '#lib/*': './lib/*' } } }],
+    ['kit', 'node_modules/kit/dist/a.js', { 'node_modules/kit/package.json': { main: 'dist/a.js' } }],
+    [
+      'kit/a',
+      'node_modules/kit/dist/a.js',
+      { 'node_modules/kit/package.json': { exports: { './*': { import: './dist/*.js' } } } },
+    ],
+  ])('ends the error of an import of %s when its file comes', async (specifier, file, files) => {
+    const dev = developing({
+      files: { ...files, 'main.js': `import "${specifier}";` },
+      bundle: { js: './main.js' },
+    });
+    await dev.assets.ready();
+    expect((await stateOf(dev.assets)).errors[0].text).toContain('Could not resolve');
+    writeFiles(dev.root, { [file]: 'log("found");' });
+    expect(await textOf(dev, '.js')).toContain('log("found")');
   });
 
   it('follows the config and the descriptors, and keeps the last config that was valid', async () => {

@@ -188,6 +188,23 @@ describe('a build sees', () => {
   });
 });
 
+it.each([
+  ['a computed import', 'export {}; import("./l/" + name + "/b.js");'],
+  ['an import that may fail', 'export {}; import("./l/2/b.js").catch(log);'],
+  ["a classic script's import", 'import("./l/2/b.js");'],
+])('a build sees a new file for %s', async (_, code) => {
+  const root = projectWith({ 'a.js': code, 'l/1/b.js': 'log("old")' }, { js: './a.js' });
+  await buildIn(root);
+  writeFiles(root, { 'l/2/b.js': 'log("new")' });
+  const { manifest, read, warnings } = await buildIn(root);
+  expect(
+    Object.keys(manifest.files)
+      .map((file) => read(file))
+      .join(),
+  ).toContain('log("new")');
+  expect(warnings).toEqual([]);
+});
+
 describe('a build with the cache', () => {
   const COUNTED = {
     js: './*.js',

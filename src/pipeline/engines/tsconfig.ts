@@ -15,7 +15,16 @@ import { INVALID_CONFIG, readConfigJson } from './config-file.js';
 
 export type CompilerOptions = Readonly<Record<string, unknown>>;
 
+/** Where a name may lead that is no package. The folders are absolute. */
+interface Aliases {
+  readonly baseUrl?: string;
+  readonly paths?: unknown;
+  /** The folder of the config that has `paths`. */
+  readonly pathsFolder?: string;
+}
+
 interface Tsconfig {
+  readonly aliases?: Aliases;
   readonly options: CompilerOptions;
   readonly mistakes: readonly AssetryError[];
 }
@@ -54,6 +63,10 @@ export function compilerOptionsFor(folder: string, context: BuildContext): Compi
  */
 export function followTsconfig(file: string, context: BuildContext): void {
   (/\.(?:[cm]?ts|[jt]sx)$/.test(file) ? compilerOptionsFor : nearestTo)(dirname(file), context);
+}
+
+export function aliasesFor(folder: string, context: BuildContext): Aliases {
+  return nearestTo(folder, context).aliases ?? {};
 }
 
 function nearestTo(folder: string, context: BuildContext): Tsconfig {
@@ -101,7 +114,14 @@ function read(path: string, children: readonly string[], context: BuildContext):
       })
     : [mistake(['compilerOptions'], '"compilerOptions" is not an object. Correct it.')];
   const parts = [...inherited, ...own];
+  const { baseUrl, paths } = isRecord(given) ? given : NONE.options;
   return {
+    aliases: Object.assign(
+      {},
+      ...inherited.map(({ aliases }) => aliases),
+      typeof baseUrl === 'string' && { baseUrl: resolve(dirname(path), baseUrl) },
+      paths !== undefined && { paths, pathsFolder: dirname(path) },
+    ),
     options: Object.assign({}, ...parts.map(({ options }) => options)),
     mistakes: parts.flatMap(({ mistakes }) => mistakes),
   };

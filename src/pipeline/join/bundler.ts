@@ -1,24 +1,25 @@
 import { dirname, join, resolve } from 'node:path';
 import type * as Esbuild from 'esbuild';
 import { readsAsUtf8 } from '../../support/decode-text.js';
-import { foldersUpFrom } from '../../support/node-packages.js';
 import { realPath } from '../../support/paths.js';
 import { fileNameOf } from '../apply-filters.js';
 import type { BuildContext } from '../build-context.js';
 import { type Content, typeOfPath } from '../content.js';
 import { esbuildError, esbuildWarning, unlessRefused } from '../engines/esbuild-messages.js';
-import { followTsconfig } from '../engines/tsconfig.js';
 import type { Filter } from '../filter.js';
 import { type MappedText, withSourceMap } from '../text/mapped-text.js';
 import type { TracedText } from '../text/traced-text.js';
 import { bundledSources } from './bundled-sources.js';
 import { chainTo, importersPlugin } from './importers.js';
+import { followFailedImports, followOpenImports, recordLookups } from './lookups.js';
 import { type GraphSources, sourcesPlugin, standInsPlugin } from './sources-plugin.js';
 import { STOOD_IN_FOR } from './stand-ins.js';
 import { isVirtual, specifierOf, type VirtualModule, virtualName, virtualPlugin } from './virtual-plugin.js';
 
 /** The start of the name of each virtual module that imports listed sources. */
 const ENTRY = virtualName('entry');
+/** esbuild's own have `.css`, so that `./button` would be `button.css` rather than `button/index.js`, or an error. */
+const IMPLIED_EXTENSIONS = ['.tsx', '.ts', '.jsx', '.js', '.json', '.mts', '.mjs'];
 
 /** One call of esbuild. */
 export interface Pass {
@@ -116,6 +117,7 @@ export class Bundler {
       sources.given.get(resolve(root, file))?.traced ?? resolve(root, file);
     const build = (readers: Esbuild.Plugin[], stoodInFor: RegExp) =>
       esbuild.build({
+        resolveExtensions: IMPLIED_EXTENSIONS,
         ...options,
         plugins: [
           virtualPlugin(modules, root),
@@ -142,6 +144,7 @@ export class Bundler {
     if (!result || !this.#suffices(result)) {
       const reader = sourcesPlugin(sources, ENTRY, options, context);
       result = await build([reader], /./).catch(async (error) => {
+        followFailedImports(error, root, context);
         const importers = new Map<string, string>();
         await unlessRefused(build([importersPlugin(importers), reader], /./));
         throw esbuildError(error, find, (file) => chainTo(resolve(root, file), importers, this.listed));
@@ -149,6 +152,9 @@ export class Bundler {
       this.#needsHelp = true;
     }
     const files = this.#record(result.metafile);
+    const folderOf = (input: string): string =>
+      isVirtual(input) ? (modules.get(input)?.folder ?? root) : dirname(this.pathOf(input));
+    followOpenImports(result.metafile, root, folderOf, context);
     for (const warning of result.warnings.filter(isForUser)) context.warn(esbuildWarning(warning, find));
 
     const outputs = new Map(result.outputFiles.map(({ path, contents }) => [path, contents]));
@@ -206,16 +212,4 @@ function isPlainUtf8(file: string, context: BuildContext): boolean {
   if (bytes.includes('sourceMappingURL=')) context.has(`${file}.map`);
   // A byte-order mark would shift the columns of the first line.
   return readsAsUtf8(bytes) && bytes[0] !== 0xef;
-}
-
-/** What decides where an import leads, besides the files that it led to. */
-function recordLookups(files: readonly string[], context: BuildContext): void {
-  const folders = new Set(files.map((file) => dirname(file)));
-  for (const folder of folders) context.depend(`folder ${folder}`);
-  for (const file of files) {
-    followTsconfig(file, context);
-    if (/(?:^|[/\\])index\.\w+$/.test(file)) context.depend(`folder ${dirname(dirname(file))}`);
-  }
-  for (const folder of new Set([...folders].flatMap(foldersUpFrom)))
-    context.has(join(folder, 'package.json'));
 }

@@ -1,0 +1,111 @@
+// esbuild tells which files it read, but not where it looked. The cache, --watch and the DevServer need both.
+import { dirname, join, resolve } from 'node:path';
+import type * as Esbuild from 'esbuild';
+import { foldersUpFrom, packageOf, packagePlaces } from '../../support/node-packages.js';
+import { realPath } from '../../support/paths.js';
+import { isRecord } from '../../support/schema.js';
+import type { BuildContext } from '../build-context.js';
+import { aliasesFor, followTsconfig } from '../engines/tsconfig.js';
+
+const UNRESOLVED = /^Could not resolve (?:\w+\()?"(.*?)"/;
+
+/** What decides where an import leads, besides the files that it led to. */
+export function recordLookups(files: readonly string[], context: BuildContext): void {
+  const folders = new Set(files.map((file) => dirname(file)));
+  for (const folder of folders) context.depend(`folder ${folder}`);
+  for (const file of files) {
+    followTsconfig(file, context);
+    if (/(?:^|[/\\])index\.\w+$/.test(file)) context.depend(`folder ${dirname(dirname(file))}`);
+  }
+  for (const folder of new Set([...folders].flatMap(foldersUpFrom)))
+    context.has(join(folder, 'package.json'));
+}
+
+/**
+ * Records where the imports that led to no file may yet find one. esbuild lists a computed import among them,
+ * as a glob, so this also puts the files that it matched in its place.
+ * @param folderOf Where the imports of an input start.
+ */
+export function followOpenImports(
+  { inputs, outputs }: Esbuild.Metafile,
+  root: string,
+  folderOf: (input: string) => string,
+  context: BuildContext,
+): void {
+  const entries = new Set(Object.values(outputs).map(({ entryPoint }) => entryPoint));
+  let byPath: Map<string, string> | undefined;
+  for (const [input, record] of Object.entries(inputs)) {
+    if (!record.imports.some(({ external }) => external)) continue;
+    record.imports = record.imports.flatMap((imported): typeof record.imports => {
+      const matches = imported.external ? lookFor(imported.path, folderOf(input), context) : null;
+      if (!matches) return [imported];
+      byPath ??= new Map(Object.keys(inputs).map((name) => [resolve(root, name), name]));
+      return matches
+        .flatMap((match) => byPath?.get(realPath(match) ?? match) ?? [])
+        .map((path) => ({ path, kind: entries.has(path) ? 'dynamic-import' : 'require-call' }) as const);
+    });
+  }
+}
+
+/** The same for the imports that made a build fail. */
+export function followFailedImports(error: unknown, root: string, context: BuildContext): void {
+  for (const { text, location } of (error as Partial<Esbuild.BuildFailure>).errors ?? []) {
+    const specifier = UNRESOLVED.exec(text)?.[1];
+    if (specifier && location) lookFor(specifier, dirname(resolve(root, location.file)), context);
+  }
+}
+
+/** Gives the matches of a glob, and null for any other specifier. */
+function lookFor(specifier: string, folder: string, context: BuildContext): string[] | null {
+  if (specifier.startsWith('.') && specifier.includes('*')) return context.find(resolve(folder, specifier));
+  for (const place of placesOf(specifier, folder, context)) {
+    context.depend(`folder ${dirname(place)}`);
+    context.depend(`folder ${place}`);
+  }
+  return null;
+}
+
+/** Where a specifier may lead, before an extension or an index is added. */
+function placesOf(specifier: string, folder: string, context: BuildContext): string[] {
+  if (specifier.startsWith('.')) return [resolve(folder, specifier)];
+  if (/^(?:[/<]|[a-z]+:)/i.test(specifier)) return [];
+  const { baseUrl, paths, pathsFolder } = aliasesFor(folder, context);
+  const name = packageOf(specifier);
+  const inside = `.${specifier.slice(name.length)}`;
+  const packages = specifier.startsWith('#') ? foldersUpFrom(folder) : packagePlaces(name, folder);
+  const inPackage = (place: string): string[] => {
+    if (!context.has(join(place, 'package.json'))) return [];
+    const { imports, exports, browser, module, main } = context.readFields(join(place, 'package.json'));
+    const whole = inside === '.' ? stringsIn([browser, module, main, mainExportOf(exports)]) : [];
+    const targets = specifier.startsWith('#')
+      ? targetsIn(imports, specifier)
+      : [inside, ...whole, ...targetsIn(exports, inside)];
+    return targets.map((target) => resolve(place, target));
+  };
+  return [
+    ...targetsIn(paths, specifier).map((target) => resolve(baseUrl ?? pathsFolder ?? folder, target)),
+    ...(baseUrl === undefined ? [] : [resolve(baseUrl, specifier)]),
+    ...packages.flatMap(inPackage),
+  ];
+}
+
+/** What a table such as `paths` or `exports` may give for a name, under any condition. */
+function targetsIn(table: unknown, name: string): string[] {
+  return Object.entries(isRecord(table) ? table : {}).flatMap(([key, value]) => {
+    const [start = '', end] = key.split('*');
+    if (end === undefined) return key === name ? stringsIn(value) : [];
+    if (!name.startsWith(start) || !name.endsWith(end)) return [];
+    const middle = name.slice(start.length, name.length - end.length);
+    return stringsIn(value).map((target) => target.split('*').join(middle));
+  });
+}
+
+/** `exports` may be a target or conditions, in place of a table. */
+function mainExportOf(exports: unknown): unknown {
+  return isRecord(exports) && Object.keys(exports).some((key) => key.startsWith('.')) ? null : exports;
+}
+
+function stringsIn(value: unknown): string[] {
+  if (typeof value === 'string') return [value];
+  return typeof value === 'object' && value !== null ? Object.values(value).flatMap(stringsIn) : [];
+}
