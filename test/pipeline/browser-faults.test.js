@@ -12,6 +12,8 @@ const FAULTS = [
   ['try { later(() => process.cwd()); } catch {}', 'process.cwd throws'],
   ['log(require(wanted));', 'require() is left'],
   ['log({ __dirname });', '__dirname throws'],
+  ['log(global.CustomEvent);', 'global throws'],
+  ['log(Buffer.from(text));', 'Buffer throws'],
 ];
 const IN_SCRIPTS = [['module.exports = log;', 'module.exports throws']];
 const IN_MODULES = [
@@ -30,6 +32,8 @@ const HARMLESS = `
   log(() => { if (typeof process === "undefined") return; log(); return process.env.A; });
   log(() => { const inNode = typeof process === "object"; log(inNode); return inNode ? process.env.A : 0; });
   if (typeof window === "undefined") log(__dirname);
+  if (typeof Buffer !== "undefined") log(Buffer.from(text));
+  log(typeof global === "object" && global.a, (global) => global.a, job.global.a, SafeBuffer.from(text));
   if (globalThis.process) log(process.env.A);
   if (typeof require === "function") log(require(name));
   try { log(require(name)); } catch {}

@@ -203,6 +203,34 @@ describe('import()', () => {
     expect(load(build.root).page().add('app').render()).toContain(named(build, /^view-/)[0]);
   });
 
+  it.each([
+    ['a module', 'app.js', 'export {};', 'made'],
+    ['a classic script', 'app.js', '', 'made'],
+    ["a module that follows Node's rules", 'app.mjs', '', { __esModule: true, default: 'made' }],
+  ])('of CommonJS gives its names to %s', async (_, name, start, made) => {
+    const files = {
+      'src/package.json': {},
+      [`src/${name}`]: `${start} later.push(async () => {
+        const [plain, compiled] = [await import("./plain.js"), await import("./compiled.js")];
+        log.push(plain.size, plain.default(), compiled.default);
+      });`,
+      'src/plain.js': 'module.exports = Object.assign(() => "called", { size: 2 });',
+      'src/compiled.js': 'exports.__esModule = true; exports.default = "made";',
+    };
+    const build = await buildIn(site(files, { app: { js: `./src/${name}`, filters: 'minify' } }));
+    expect(await runBundles(build, 'app')).toEqual([2, 'called', made]);
+  });
+
+  it("with a computed name gives its matches the bundle's filters", async () => {
+    const files = {
+      'app.js': 'export {}; import("./views/" + name + ".js");',
+      'views/home.js': 'import "./home.css";',
+      'views/home.css': 'p { color: #ff0000 }',
+    };
+    const build = await buildIn(site(files, { app: { js: './app.js', filters: 'minify' } }));
+    expect(holding(build, 'p{color:red}')).toHaveLength(1);
+  });
+
   it('keeps two chunks with the same code apart', async () => {
     const files = {
       'app.js': 'export {}; later.push(() => import("./a/index.js"), () => import("./b/index.js"));',
@@ -257,6 +285,13 @@ describe('imported stylesheets', () => {
   it.each(['scss', 'css'])('name the scripts that lead to a mistake in %s', async (type) => {
     const files = { 'a.js': 'import "./b.js";', 'b.js': `import "./c.${type}";`, [`c.${type}`]: 'a {' };
     expect((await failureOf(built(files, { js: './a.js' }))).message).toMatch(/c\.s?css:1:.*b\.js.*a\.js/s);
+  });
+
+  it('are not what an import without an extension means', async () => {
+    const files = { 'a.js': 'import "./menu";', 'menu.css': 'p { top: 0 }' };
+    expect((await failureOf(built(files, { js: './a.js' }))).message).toContain('Could not resolve "./menu"');
+    const build = await built({ ...files, 'menu/index.js': 'log("menu");' }, { js: './a.js' });
+    expect(build.js[0].text).toContain('log("menu")');
   });
 
   it('give no names', async () => {
@@ -346,6 +381,21 @@ describe('what cannot be followed', () => {
     );
     const { warnings } = await built({ 'a.js': code, ...vendored }, { js: ['acme/lib@1', './a.js'] });
     expect(warnings).toEqual([expect.stringMatching(message)]);
+  });
+
+  it("is a warning where an import has another bundler's query", async () => {
+    const files = {
+      'a.js': `import icon from "./icon.svg?raw";
+        import "./job.js?worker&inline";
+        import note from "./note.txt?raw";
+        import url from "./icon.svg?v=2";
+        log(icon, note, url);`,
+      ...{ 'icon.svg': '<svg/>', 'job.js': 'log(1);', 'note.txt': 'note' },
+    };
+    expect((await built(files, { js: './a.js' })).warnings).toEqual([
+      expect.stringMatching(/a\.js:1:18: "\?raw" has no effect.*type: "text"/),
+      expect.stringMatching(/a\.js:2:16: "\?worker" has no effect.*new Worker/),
+    ]);
   });
 
   it('is no warning where the address is a whole URL, or a comment says so', async () => {

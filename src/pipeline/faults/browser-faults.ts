@@ -85,6 +85,16 @@ const BROWSER_FAULTS: readonly BrowserFault[] = [
         : null;
     },
   },
+  nodeGlobal(
+    'global',
+    ['global.', 'global['],
+    'Write globalThis, or give a filter the option "define": { "global": "globalThis" }',
+  ),
+  nodeGlobal(
+    'Buffer',
+    ['from', 'alloc', 'concat', 'isBuffer', 'byteLength'].map((method) => `Buffer.${method}`),
+    'Use Uint8Array, or set globalThis.Buffer from the package "buffer" before this runs',
+  ),
   {
     signs: ['currentScript'],
     trustsPackage: (source) => !source.includes('currentScript.'),
@@ -116,6 +126,19 @@ export function faultsFor(script: TracedText, isModule: boolean): BrowserFault[]
       ? [{ ...leftRequire([`${standIn.name}(`], standIn.is), declaredWith: standIn.declaredWith }]
       : []),
   ];
+}
+
+function nodeGlobal(name: string, signs: string[], fix: string): BrowserFault {
+  return {
+    signs,
+    globals: [name],
+    trustsPackage: asksFor(name, 'process', 'window', 'self', 'globalThis'),
+    describe: (place) =>
+      place.node.type === 'MemberExpression' &&
+      isGlobal(place.node.object, name, place) &&
+      !isGuarded(place) &&
+      `${name} throws in a browser, since only Node has it. ${fix}.`,
+  };
 }
 
 function leftRequire(signs: string[], isRequire: (callee: AnyNode, place: Place) => boolean): BrowserFault {

@@ -2,6 +2,7 @@ import type * as Esbuild from 'esbuild';
 import { AssetryError } from '../../support/errors.js';
 import type { BuildContext } from '../build-context.js';
 import type { Content } from '../content.js';
+import { warnOfQueries } from '../modules/import-queries.js';
 import { displayName } from '../text/location.js';
 import type { TracedText } from '../text/traced-text.js';
 import { Bundler, entryName } from './bundler.js';
@@ -23,6 +24,7 @@ export async function bundleModules(
   const name = entryName(0);
   const modules = new Map([[name, bundler.entryOf(entries, keepExports)]]);
   const { metafile, files, codeOf } = await bundler.run({ entries: [name], modules, options });
+  warnOfQueries(bundler, metafile, options, context);
 
   const outputs = Object.keys(metafile.outputs);
   const other = outputs.find((output) => !output.startsWith('assetry-entry-0.js'));

@@ -15,6 +15,15 @@ export function afterwards(first: readonly string[], call: string): string {
   return [...first, call].map((step, index) => (index === 0 ? step : `.then(()=>${step})`)).join('');
 }
 
+/**
+ * What follows an `import()` of CommonJS, whose chunk has only `module.exports` as its default export.
+ * It gives what `import * as` would.
+ * @param asNode Whether the default export stays `module.exports` even where that says `__esModule`.
+ */
+export function unwrapCommonJs(asNode: boolean): string {
+  return `.then(({default:e})=>({__proto__:Object(e),...e,default:${asNode ? 'e' : 'e&&e.__esModule?e.default:e'}}))`;
+}
+
 export function loadStyles(
   loader: string,
   styles: readonly (readonly [file: string, integrity: string])[],

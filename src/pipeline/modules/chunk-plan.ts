@@ -41,6 +41,12 @@ export class ChunkPlan {
     return this.#owners.get(output) ?? [];
   }
 
+  isCommonJs(output: string): boolean {
+    const { inputs, outputs } = this.#graph.metafile;
+    const { entryPoint = '', exports = [] } = outputs[output] ?? {};
+    return inputs[entryPoint]?.format === 'cjs' && exports.includes('default');
+  }
+
   /** What it must import ahead of all else: outputs, and external specifiers. */
   leadsOf(output: string): string[] {
     const leads = this.#graph.leads.get(this.#graph.metafile.outputs[output]?.entryPoint ?? '') ?? [];

@@ -1,4 +1,4 @@
-import { posix } from 'node:path';
+import { isAbsolute, posix } from 'node:path';
 import type { BuildOutput } from '../../config/build-manifest.js';
 import type { ReferenceKind } from '../../config/references.js';
 import { AssetryError } from '../../support/errors.js';
@@ -8,11 +8,20 @@ import { applyFilters } from '../apply-filters.js';
 import type { BuildContext } from '../build-context.js';
 import { Content } from '../content.js';
 import { safeName } from '../file-names.js';
+import { shippedFileOf } from '../join/bundled-sources.js';
 import type { PreparedSource } from '../join/prepare-source.js';
 import { isVirtual } from '../join/virtual-plugin.js';
 import { type Edit, edit, withFirstLine } from '../text/splice.js';
 import type { TracedText } from '../text/traced-text.js';
-import { afterwards, loadStyles, lookUpName, nameTable, relativeUrl, STYLE_LOADER } from './browser-code.js';
+import {
+  afterwards,
+  loadStyles,
+  lookUpName,
+  nameTable,
+  relativeUrl,
+  STYLE_LOADER,
+  unwrapCommonJs,
+} from './browser-code.js';
 import type { BuildTarget } from './build-target.js';
 import { ChunkPlan } from './chunk-plan.js';
 import type { ClassicImporter } from './classic-imports.js';
@@ -21,6 +30,7 @@ import { unionOf } from './graph-root.js';
 import { buildImportedStyles } from './imported-styles.js';
 import type { Member, ModuleGraph } from './link-graphs.js';
 import { warnOfComputed } from './link-warnings.js';
+import { isNodeModule } from './module-facts.js';
 import { linkFiles } from './worker.js';
 
 /** What one file refers to, as it is gathered. */
@@ -95,7 +105,8 @@ export class ChunkWriter {
         ...table.map((file) => `import(${relativeUrl(file)})`),
         ...this.#stylesFor(target, [], references),
       ];
-      return { ...link.whole, instead: afterwards(first, `import(${relativeUrl(this.#fileOf(target))})`) };
+      const call = afterwards(first, `import(${relativeUrl(this.#fileOf(target))})`);
+      return { ...link.whole, instead: call + this.#unwrapping(target, code, link) };
     });
     return { source: { ...source, content: source.content.with(edit(code, edits)) }, references };
   }
@@ -174,9 +185,17 @@ export class ChunkWriter {
       refs.lazyImports.push(this.#fileOf(target));
     }
     const first = this.#stylesFor(target, owners, refs);
-    return first.length > 0
-      ? { ...whole, instead: afterwards(first, `import(${address})`) }
+    const last = this.#unwrapping(target, code, link);
+    return first.length > 0 || last
+      ? { ...whole, instead: afterwards(first, `import(${address})`) + last }
       : { start, end, instead: address };
+  }
+
+  #unwrapping(target: string, code: TracedText, link: ScriptLink): string {
+    if (!this.#plan.isCommonJs(target)) return '';
+    const importer = code.trace(link.start)?.source;
+    const path = importer && (shippedFileOf(importer) ?? importer.name);
+    return unwrapCommonJs(path !== undefined && isAbsolute(path) && isNodeModule(path, this.#context));
   }
 
   #external(code: TracedText, link: ScriptLink, owners: readonly Member[], refs: Gathered): [] {

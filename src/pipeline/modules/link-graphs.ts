@@ -12,6 +12,7 @@ import { bypassBarrels } from './barrels.js';
 import type { ClassicImporter } from './classic-imports.js';
 import { filterFor } from './esbuild-filter.js';
 import { type GraphRoot, type MappedImport, mappingFor } from './graph-root.js';
+import { warnOfQueries } from './import-queries.js';
 import { keepOrder, type OrderedGraph } from './keep-order.js';
 import { warnOfSelfImports } from './link-warnings.js';
 import { type MergedSettings, mergeSettings } from './merged-settings.js';
@@ -62,6 +63,7 @@ export async function linkGraphs(roots: readonly GraphRoot[], context: BuildCont
           );
     const { bundler, members, finisherFor } = draft;
     warnOfSelfImports(bundler, draft.bundled.metafile, context);
+    warnOfQueries(bundler, draft.bundled.metafile, draft.pass.options, context);
     const isSplit =
       Object.keys(draft.bundled.metafile.outputs).filter((name) => name.endsWith('.js')).length > 1;
     const [pass, bundled] = isSplit

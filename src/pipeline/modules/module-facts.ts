@@ -15,14 +15,20 @@ export const NO_TOP_LEVEL_AWAIT = { 'top-level-await': false };
 
 /** Whether the nearest `package.json` says `"sideEffects": false`. */
 export function hasNoSideEffects(path: string, context: BuildContext): boolean {
-  return context.once(`side effects in ${dirname(path)}`, () => {
+  return packageFieldsFor(path, context).sideEffects === false;
+}
+
+/** Whether Node takes a file for an ES module. esbuild then gives it Node's view of the CommonJS that it imports. */
+export function isNodeModule(path: string, context: BuildContext): boolean {
+  return /\.[cm][jt]s$/.test(path) ? /\.m.s$/.test(path) : packageFieldsFor(path, context).type === 'module';
+}
+
+function packageFieldsFor(path: string, context: BuildContext): Record<string, unknown> {
+  return context.once(`package of ${dirname(path)}`, () => {
     const file = foldersUpFrom(dirname(path))
       .map((folder) => join(folder, 'package.json'))
       .find((place) => context.has(place));
-    return (
-      file !== undefined &&
-      context.once(`side effects by ${file}`, () => context.readFields(file).sideEffects === false)
-    );
+    return file === undefined ? {} : context.once(`fields of ${file}`, () => context.readFields(file));
   });
 }
 

@@ -91,8 +91,9 @@ function findsPage(test: AnyNode): boolean | null {
 /** @param depth How many variables to follow, as from `if (isNode)` to `isNode = typeof process === "object"`. */
 function looksAround(node: AnyNode, place: Place, depth: number): boolean {
   if (node.end - node.start > LONGEST_CHECK) return false;
-  if (node.type === 'UnaryExpression' && node.operator === 'typeof' && isLoaderName(node.argument, NO_NAMES))
-    return true;
+  if (node.type === 'UnaryExpression' && node.operator === 'typeof') {
+    if (isLoaderName(node.argument, NO_NAMES) || stepsOf(node.argument).at(-1) === 'Buffer') return true;
+  }
   if (node.type === 'BinaryExpression' && findsPage(node) !== null) return true;
   if (node.type === 'MemberExpression')
     return (
