@@ -20,9 +20,12 @@ it.each([false, true])(
       classic: { js: CLASSIC.map((path) => `./node_modules/${path}`), filters: '?minify' },
       modules: { js: './a.js', filters: '?minify' },
     };
-    const root = linkPackages(projectWith({ 'a.js': imports.join('\n') }, null, { bundles }), ...PACKAGES);
-    const { warnings } = await buildIn(root, { debug });
-    // htmx calls eval(), of which esbuild warns.
-    expect(warnings.filter((warning) => !warning.includes('eval'))).toEqual([]);
+    // Each in a site of its own, since jQuery would run twice on a page with both.
+    for (const bundle of Object.values(bundles)) {
+      const root = linkPackages(projectWith({ 'a.js': imports.join('\n') }, bundle), ...PACKAGES);
+      const { warnings } = await buildIn(root, { debug });
+      // htmx calls eval(), of which esbuild warns.
+      expect(warnings.filter((warning) => !warning.includes('eval'))).toEqual([]);
+    }
   },
 );

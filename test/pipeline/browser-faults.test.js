@@ -82,6 +82,16 @@ it.each([false, true])('warns of a require() in each of several chunks, with deb
   expect(warnings.map((warning) => /\w\.cjs:\d/.exec(warning)[0]).sort()).toEqual(['b.cjs:2', 'c.cjs:1']);
 });
 
+it('warns of JSX in a module that has no React', async () => {
+  const warningsOf = async (code) =>
+    (await built({ 'a.jsx': code }, { js: './a.jsx', filters: 'minify' })).warnings;
+  expect(await warningsOf('export {};\nlog(<p />);')).toEqual([
+    expect.stringMatching(/a\.jsx:2:5: .*"react-jsx"/),
+  ]);
+  expect(await warningsOf('export {}; const { React } = window; log(<p />);')).toEqual([]);
+  expect(await warningsOf('log(<p />);')).toEqual([]);
+});
+
 it('warns of a package, and again in a cached build', async () => {
   const files = { 'a.js': 'import "kit";', 'node_modules/kit/index.js': '\nlog(process.env.KIT);' };
   const root = projectWith(files, { js: './a.js' });

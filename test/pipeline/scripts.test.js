@@ -153,6 +153,21 @@ it('makes no short global names for the helpers of decorators', async () => {
   expect(Object.keys(runScripts(js)).filter((name) => !name.startsWith('__'))).toEqual(['log']);
 });
 
+it.each([
+  ['a classic script', '', []],
+  ['a minified script', '', ['minify']],
+  ['a module', 'export {};', ['minify']],
+])('compiles the standard decorators of %s, which no browser runs', async (_, start, filters) => {
+  const code = `${start} { @((_: any, { name }: any) => void log.push(name)) class A { accessor b = 2; } log.push(new A().b); }`;
+  const window = runScripts(
+    (await built({ 'a.ts': code }, { js: './a.ts', filters })).js.map(({ text }) =>
+      start ? `{${text}\n}` : text,
+    ),
+  );
+  expect(window.log).toEqual(['A', 2]);
+  if (!start) expect(Object.keys(window).filter((name) => !name.startsWith('_'))).toEqual(['log']);
+});
+
 it('makes no short global names for the helpers that an older target needs', async () => {
   const filters = [{ name: 'minify', options: { target: 'es2017' } }];
   const { js } = await built({ 'a.js': 'var merged = { ...{ a: 1 }, b: 2 };' }, { js: './a.js', filters });

@@ -96,6 +96,16 @@ const BROWSER_FAULTS: readonly BrowserFault[] = [
     'Use Uint8Array, or set globalThis.Buffer from the package "buffer" before this runs',
   ),
   {
+    signs: ['React.createElement'],
+    globals: ['React'],
+    onlyInModules: true,
+    describe: (place) =>
+      place.node.type === 'MemberExpression' &&
+      propertyOf(place.node) === 'createElement' &&
+      isGlobal(place.node.object, 'React', place) &&
+      'JSX calls React.createElement, but this module has no React. Set "jsx": "react-jsx" in tsconfig.json, or import React. If a script of the page provides it, write const { React } = window.',
+  },
+  {
     signs: ['currentScript'],
     trustsPackage: (source) => !source.includes('currentScript.'),
     onlyInModules: true,

@@ -1,7 +1,7 @@
 import type * as Esbuild from 'esbuild';
 import { folderOf } from '../apply-filters.js';
 import { esbuildError, esbuildWarning } from '../engines/esbuild-messages.js';
-import { type CompilerOptions, compilerOptionsFor } from '../engines/tsconfig.js';
+import { compilerOptionsFor } from '../engines/tsconfig.js';
 import type { Filter, FilterInput } from '../filter.js';
 import { withSourceMap } from '../text/mapped-text.js';
 import { scriptOf, stylesheetOf } from '../text/syntax.js';
@@ -26,6 +26,11 @@ function addsHelpers(options: EngineOptions): boolean {
   return ['target', 'supported', 'keepNames', 'tsconfigRaw'].some((option) => option in options);
 }
 
+/** False is certain. Decorators need helpers too. */
+function mayDecorate(text: string): boolean {
+  return text.includes('class') && (text.includes('@') || text.includes('accessor'));
+}
+
 function esbuildFilter(
   name: string,
   role: 'compile' | 'minify',
@@ -37,9 +42,12 @@ function esbuildFilter(
   return { ...base, esbuild: { role, options }, quick: true };
 }
 
+/** @internal No browser runs decorators or `accessor`, but esbuild's default target leaves them. */
+export const NO_DECORATORS = { decorators: false };
+
 /** @internal Only a browser can load a chunk, so an older `target` must not turn `import()` into `require`. */
-export function keepingImports({ supported }: { readonly supported?: unknown }): Record<string, boolean> {
-  return { 'dynamic-import': true, 'import-meta': true, ...(supported as object) };
+export function browserSyntax({ supported }: { readonly supported?: unknown }): Record<string, boolean> {
+  return { ...NO_DECORATORS, 'dynamic-import': true, 'import-meta': true, ...(supported as object) };
 }
 
 /** @internal */
@@ -56,7 +64,7 @@ export async function transform(
   try {
     const { code, map, warnings } = await esbuild.transform(source.text, {
       ...Object.fromEntries(own),
-      supported: keepingImports(options),
+      supported: browserSyntax(options),
       sourcemap: 'external',
       sourcesContent: false,
       logLevel: 'silent',
@@ -122,10 +130,10 @@ function looksLikeCss(text: TracedText): boolean {
 }
 
 /** @internal One filter that does what `typescript` and then `minify` would, where that gives the same. */
-export function fuse(filters: readonly Filter[], tsconfig: () => CompilerOptions): Filter | null {
+export function fuse(filters: readonly Filter[], texts: readonly string[]): Filter | null {
   const [first, second] = filters.map(({ esbuild }) => esbuild);
   if (filters[0]?.name !== 'typescript' || !first || second?.role !== 'minify') return null;
   const options = { ...first.options, ...second.options };
   const clash = Object.keys(first.options).some((option) => option in second.options);
-  return clash || tsconfig().experimentalDecorators || addsHelpers(options) ? null : typescript(options);
+  return clash || texts.some(mayDecorate) || addsHelpers(options) ? null : typescript(options);
 }

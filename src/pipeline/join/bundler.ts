@@ -7,6 +7,7 @@ import type { BuildContext } from '../build-context.js';
 import { type Content, typeOfPath } from '../content.js';
 import { esbuildError, esbuildWarning, unlessRefused } from '../engines/esbuild-messages.js';
 import type { Filter } from '../filter.js';
+import { NO_DECORATORS } from '../filters/esbuild.js';
 import { type MappedText, withSourceMap } from '../text/mapped-text.js';
 import type { TracedText } from '../text/traced-text.js';
 import { bundledSources } from './bundled-sources.js';
@@ -119,6 +120,7 @@ export class Bundler {
       esbuild.build({
         resolveExtensions: IMPLIED_EXTENSIONS,
         ...options,
+        supported: { ...NO_DECORATORS, ...options.supported },
         plugins: [
           virtualPlugin(modules, root),
           ...plugins,

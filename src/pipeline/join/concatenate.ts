@@ -51,7 +51,12 @@ export async function concatenate(
   }));
   const runs = runsOf(own, ([first], next) => compileAlike(first as PendingSource, next, context));
   const only = runs.length === 1 && own[0]?.filters.length === 1 ? own[0] : null;
-  const fused = only && fuse([...only.filters, ...shared], () => compilerOptionsOf(only, context));
+  const fused =
+    only &&
+    fuse(
+      [...only.filters, ...shared],
+      own.map(({ content }) => content.traced.text),
+    );
   const parts = await mapInTurn(runs, async (run) => {
     const contents = run.map(({ content }) => content);
     const filters = fused ? [fused] : (run[0] as PendingSource).filters;

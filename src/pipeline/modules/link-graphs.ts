@@ -5,7 +5,7 @@ import { groupBy, remember } from '../../support/maps.js';
 import type { BuildContext } from '../build-context.js';
 import { keyOfOptions } from '../cache/filter-key.js';
 import type { Filter } from '../filter.js';
-import { keepingImports } from '../filters/esbuild.js';
+import { browserSyntax } from '../filters/esbuild.js';
 import { type Bundled, Bundler, entryName, type Pass } from '../join/bundler.js';
 import { isVirtual, type VirtualModule, virtualName } from '../join/virtual-plugin.js';
 import { bypassBarrels } from './barrels.js';
@@ -137,7 +137,7 @@ async function draftOf(
   const pass: Pass = {
     entries: [...modules.keys()],
     modules,
-    options: { ...options, supported: keepingImports(options), format: 'esm', splitting: true },
+    options: { ...options, supported: browserSyntax(options), format: 'esm', splitting: true },
     plugins: mappingPlugins(
       placed.flatMap(({ mapped }) => mapped),
       mappedFor,

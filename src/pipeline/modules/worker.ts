@@ -8,7 +8,7 @@ import type { BuildContext } from '../build-context.js';
 import { type Content, familyOf, typeOfPath } from '../content.js';
 import { safeName } from '../file-names.js';
 import type { Filter } from '../filter.js';
-import { keepingImports } from '../filters/esbuild.js';
+import { browserSyntax } from '../filters/esbuild.js';
 import { bundleModules } from '../join/bundle-modules.js';
 import { concatenate } from '../join/concatenate.js';
 import { moduleSettings } from '../join/module-settings.js';
@@ -43,7 +43,7 @@ export async function buildWorker(
     return { content: await concatenate([source], context), references: {} };
 
   const { entries, options, filters } = await moduleSettings([source], pending.filters, context);
-  const how = { ...options, supported: keepingImports(options), format: 'esm' } as const;
+  const how = { ...options, supported: browserSyntax(options), format: 'esm' } as const;
   const { code, files } = await bundleModules(entries, how, { hasStandIns: true }, context);
   const links = scanLinks(code.text) ?? [];
   const inner = { ...scope, way: [...(scope.way ?? []), path] };
