@@ -137,6 +137,14 @@ it('swaps an old stylesheet again when the page puts it back, as Turbo does on t
   await soon(page, `[old.isConnected, ${COLOUR}]`).toEqual([false, 'rgb(2, 0, 0)']);
 });
 
+it("shows nothing where the client's tag comes again with another page's nonce, as under Turbo", async () => {
+  const { page } = await open({ csp: true });
+  await page.evaluate(`for (const src of [document.scripts[0].src, "/other.js"])
+    document.head.append(Object.assign(document.createElement("script"), { src, nonce: "other" }))`);
+  await soon(page, OVERLAY).toContain('/other.js');
+  expect(await page.evaluate(OVERLAY)).not.toContain('client.js');
+});
+
 it('updates ten tabs, also after the first has closed, on a mount without file events', async () => {
   failWith('watch', 'ENOSYS', () => true);
   const { page, origin, save } = await open();

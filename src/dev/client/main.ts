@@ -44,7 +44,7 @@ function run(script: HTMLScriptElement): void {
   };
 
   const refresh = connect(script.src, apply);
-  watchPage(overlay, async () => {
+  watchPage(overlay, script.src, async () => {
     await refresh();
     return latest?.failedRequests.some(({ age }) => age <= performance.now()) ?? false;
   });

@@ -8,8 +8,11 @@ const UNMAPPED =
   /resolve module specifier ["'](.+?)["']|specifier “(.+?)” was a bare|Module name, '(.+?)' does not resolve/;
 const FAILED_IMPORT = /dynamically imported module|Importing a module script failed/;
 
-/** @param serverKnows Whether the server has told of a request of this page that it refused. */
-export function watchPage(overlay: Overlay, serverKnows: () => Promise<boolean>): void {
+/**
+ * @param client The URL of this script. Turbo brings its tag again with another page's nonce, and nothing is lost if that is blocked.
+ * @param serverKnows Whether the server has told of a request of this page that it refused.
+ */
+export function watchPage(overlay: Overlay, client: string, serverKnows: () => Promise<boolean>): void {
   const blocked = new Set<string>();
   /** The URLs that are fetched here, to find out why they failed. */
   const probed = new Set<string>();
@@ -17,6 +20,7 @@ export function watchPage(overlay: Overlay, serverKnows: () => Promise<boolean>)
   document.addEventListener('securitypolicyviolation', (event) => {
     const isOfExtension = /^(?:chrome|moz|safari-web)-extension/.test(event.sourceFile);
     if (isOfExtension || (event.effectiveDirective === 'connect-src' && probed.has(event.blockedURI))) return;
+    if (event.blockedURI === client) return;
     blocked.add(event.blockedURI);
     overlay.add(policyNotice(event));
   });
@@ -48,7 +52,7 @@ export function watchPage(overlay: Overlay, serverKnows: () => Promise<boolean>)
   addEventListener(
     'error',
     ({ target, message }) => {
-      if (target instanceof HTMLScriptElement && target.src)
+      if (target instanceof HTMLScriptElement && target.src && target.src !== client)
         void explain(target.src, target.integrity, target.type === 'module');
       else if (target instanceof HTMLLinkElement && target.relList.contains('stylesheet'))
         void explain(target.href, target.integrity, false);
