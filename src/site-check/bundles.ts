@@ -11,6 +11,7 @@ import { Site } from '../page/site.js';
 import { AssetryError, quote } from '../support/errors.js';
 import { postOrder } from '../support/graph.js';
 import { error, type Problem } from '../support/problem.js';
+import { checkNamespaceFile } from './namespace-files.js';
 import { findingsOfMessage, inConfig } from './places.js';
 import { checkRelative } from './relative-urls.js';
 import type { ServedUrls } from './served-urls.js';
@@ -33,6 +34,7 @@ export function checkBundles(project: Project, urls: ServedUrls): Finding[] {
     seen.add(problem.message);
   }
   const render = renderer(config);
+  const followed = new Set<string>();
   // A fault is reported for the first bundle that has it, and not for all that require that one.
   const required = ({ requires }: Bundle): Bundle[] =>
     requires.flatMap((name) => config.bundles.get(name) ?? []);
@@ -42,7 +44,9 @@ export function checkBundles(project: Project, urls: ServedUrls): Finding[] {
       add(findingsOfMessage(config, error(findingCodeOf(refusal), bundle.at, refusal.message)));
     for (const { attributes } of tags) {
       const url = attributes.src ?? attributes.href;
-      if (typeof url === 'string') report(urls.check(url, bundle.at, attributes.integrity));
+      if (typeof url !== 'string') continue;
+      report(urls.check(url, bundle.at, attributes.integrity));
+      findings.push(...checkNamespaceFile(url, urls, followed));
     }
     const map = importMapIn(tags);
     for (const url of Object.keys(map.integrity)) report(urls.check(url, bundle.at, map.integrity[url]));

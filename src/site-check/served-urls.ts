@@ -28,8 +28,7 @@ export class ServedUrls {
   /** Nothing for a URL that is served, and for one that is the application's or another host's. */
   check(url: string, at: JsonPath, integrity?: unknown): Problem[] {
     const { prefix } = this.#project.config;
-    const onCdn = !isLocalUrl(`${prefix}/`);
-    if (!isLocalUrl(url) && !(onCdn && url.startsWith(`${prefix}/`))) return [];
+    if (!this.#mayBeOurs(url)) return [];
     const path = pathOfUrl(url);
     const rest = below(folderPath(prefix), path);
     const inner = rest === null ? path : `/${rest}`;
@@ -47,6 +46,24 @@ export class ServedUrls {
     if (typeof actual === 'string' || declared.agreesWith(actual)) return [];
     const message = `${quote(url)} is served from ${displayPath(file.path)}, which does not match the tag's integrity, so browsers refuse it. Restore the file, or if the change is meant, write "${actual.text}".`;
     return [error('checksum-mismatch', at, message)];
+  }
+
+  /** Null where the URL is not that of a file in a namespace's folder, or is the build's. */
+  namespaceFileAt(url: string): string | null {
+    const rest = this.#mayBeOurs(url) ? below(folderPath(this.#project.config.prefix), pathOfUrl(url)) : null;
+    if (rest === null) return null;
+    const { namespaces = [], buildUrl = null } = this.#table.site ?? {};
+    const path = `/${rest}`;
+    if (PACKAGE_URL.test(path) && this.#table.isReserved(path)) return null;
+    if (buildUrl && below(buildUrl, path) !== null) return null;
+    return namespaces.some((mount) => below(mount.url, path) !== null)
+      ? (this.#table.at(path)?.path ?? null)
+      : null;
+  }
+
+  #mayBeOurs(url: string): boolean {
+    const { prefix } = this.#project.config;
+    return isLocalUrl(url) || (!isLocalUrl(`${prefix}/`) && url.startsWith(`${prefix}/`));
   }
 
   #missing(url: string, path: string, at: JsonPath): Problem[] {

@@ -172,6 +172,33 @@ describe('a URL', () => {
     expect(await check(writeFiles(root, { 'public/app/gone.png': '' }))).toEqual([]);
   });
 
+  it.each([
+    [undefined, false],
+    ['/static', true],
+    ['https://cdn.example/site', false],
+  ])("that a namespace's file loads must be served, under the prefix %s", async (prefix, fingerprint) => {
+    const sources = {
+      'app/a.css':
+        '@import "parts/b.css"; a { top: url(#x); left: url(data:,); right: url(https://a.example/a.png) }',
+      'app/parts/b.css': '@import "../a.css";\n@import "gone.css";\nb { top: url(../gone.png) }',
+      'app/a.js': 'import "./b.js"; import "lit";',
+      'app/b.js': 'import "./a.js";\nimport "./gone.js";',
+    };
+    const bundle = { css: '{APP}/a.css', js: [{ src: '{APP}/a.js', type: 'module' }] };
+    const namespaces = { APP: { url: '/app', dir: 'app', fingerprint } };
+    const root = projectWith(sources, bundle, { prefix, namespaces });
+    const found = (await check(root)).map(
+      ({ file, line, severity, code }) => `${file}:${line} ${severity} ${code}`,
+    );
+    expect(found.sort()).toEqual([
+      'app/b.js:2 error not-served',
+      'app/parts/b.css:2 error not-served',
+      'app/parts/b.css:3 warning not-served',
+    ]);
+    writeFiles(root, { 'app/gone.js': '', 'app/gone.png': '', 'app/parts/gone.css': '' });
+    expect(await check(root)).toEqual([]);
+  });
+
   it('that no source spells out is reported at its bundle', async () => {
     const root = await builtSite(
       { ...files, 'a.css': 'a { top: url(/app/\\67 one.png) }' },
