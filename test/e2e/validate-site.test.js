@@ -232,8 +232,8 @@ describe('a bundle that cannot be built', () => {
       'css/main.css': '\n\na { top: url(gone.png) }',
     });
     expect(await failuresIn(root)).toEqual([
-      finding('build-failed', 'gone.png', /does not exist/, 'css/main.css'),
       finding('build-failed', 'count = ;', /^Unexpected[^\n|]*$/, 'lib/count.js'),
+      finding('build-failed', 'gone.png', /does not exist/, 'css/main.css'),
     ]);
     expect((await assetry(root, ['validate', '--site'])).stdout).toMatch(
       /^lib\/count\.js:2:22: error: .*\[build-failed\]$/m,
