@@ -1,6 +1,8 @@
 import type { Catalog } from '../../catalog/catalog.js';
 import { type Entry, referenceOf } from '../../catalog/entry.js';
+import { addOnName } from '../../descriptor/add-on-name.js';
 import type { Kind } from '../../descriptor/descriptor.js';
+import { stemOf } from '../../descriptor/file-stem.js';
 import { formatReference, type Reference } from '../../descriptor/reference.js';
 import { compareVersions, fits } from '../../descriptor/version.js';
 import { AssetryError, listOf } from '../../support/errors.js';
@@ -174,8 +176,34 @@ function versionConflict(catalog: Catalog, requests: readonly LibraryRequest[]):
     requests.map((request) => `  ${request.asker} asks for ${formatReference(request.reference)}`),
   );
   const installed = listOf(catalog.releases(kind, { ...reference, variant: answer.variant }));
+  const fixes = new Set(requests.flatMap((request) => addOnFix(catalog, request, requests) ?? []));
   return new AssetryError(
     'ERR_VERSION_CONFLICT',
-    `A page takes one copy of ${answer.vendor}/${answer.product}, and none fits all of these:\n${[...lines].join('\n')}\nInstalled: ${installed}. Make them agree on a version and a variant.`,
+    `A page takes one copy of ${answer.vendor}/${answer.product}, and none fits all of these:\n${[...lines].join('\n')}\nInstalled: ${installed}. ${[...fixes].join(' ') || 'Make them agree on a version and a variant.'}`,
   );
+}
+
+/** A theme, a plugin or a locale that is asked for as a variant also has a name of its own, once `add` has written that. */
+function addOnFix(
+  catalog: Catalog,
+  { kind, reference, answer }: LibraryRequest,
+  all: readonly LibraryRequest[],
+): string | null {
+  const { vendor, product, variant, descriptor } = answer;
+  const others = all.filter((other) => familyOf(other.answer.variant) !== familyOf(variant));
+  if (kind !== 'js' || !descriptor.npm || familyOf(variant) === '' || others.length === 0) return null;
+  const stems = others
+    .filter((other) => other.answer.name === product && familyOf(other.answer.variant) === '')
+    .map((other) => stemOf(other.answer.descriptor.npm?.path ?? product).stem);
+  const prefixes = [product, ...stems].flatMap((stem) => [stem, stem.replace(/\..*/, '')]);
+  const own = addOnName(descriptor.npm.path, prefixes);
+  if (!own || own.name === answer.name) return null;
+
+  const renamed = { ...reference, ...own };
+  const id = `${vendor}/${product}`;
+  const as = [`npm/${descriptor.npm.name}`, descriptor.npm.name.slice(1)].includes(id) ? '' : ` --as ${id}`;
+  const first = catalog.tryFind(kind, renamed)
+    ? 'Ask'
+    : `Run "assetry add ${descriptor.npm.name}@${descriptor.version}${as}" again, and ask`;
+  return `${formatReference(reference)} is a theme, a plugin or a locale, which needs a name of its own. ${first} for it as ${formatReference(renamed)}.`;
 }

@@ -1,24 +1,14 @@
 import { posix } from 'node:path';
 import type { Kind } from '../../descriptor/descriptor.js';
+import { stemOf } from '../../descriptor/file-stem.js';
 import { isRecord } from '../../support/schema.js';
 import type { NpmPackage } from '../package/npm-package.js';
+
+export { stemOf };
 
 const EXAMPLE_FOLDER = /^(?:examples?|demos?|samples?|docs?|tests?|__tests__|spec|benchmarks?|coverage)$/i;
 const TOOLING =
   /^(?:(?:grunt|gulp|jake)file\b.*|package|ender|.+[.-](?:conf|config|profile|test|spec))\.[cm]?js$/i;
-
-/** A path without its extension, and without the mark of a minified file. */
-interface Stem {
-  readonly folder: string;
-  readonly stem: string;
-  readonly isMin: boolean;
-}
-
-export function stemOf(path: string): Stem {
-  const { dir, name } = posix.parse(path);
-  const stem = name.replace(/(?<=.)[._-]min$/i, '');
-  return { folder: dir || '.', stem, isMin: stem !== name };
-}
 
 export function kindOfPath(path: string): Kind | null {
   return /\.[cm]?js$/i.test(path) ? 'js' : /\.css$/i.test(path) ? 'css' : null;

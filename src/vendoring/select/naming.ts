@@ -1,13 +1,9 @@
 import { posix } from 'node:path';
 import type { Kind } from '../../descriptor/descriptor.js';
+import { clean, type Name, stemOf } from '../../descriptor/file-stem.js';
 import { groupBy } from '../../support/maps.js';
-import { stemOf } from './conventions.js';
 
-/** How a file is asked for. */
-export interface Name {
-  readonly name: string;
-  readonly variant: string | null;
-}
+export { clean, type Name };
 
 export interface Nameable {
   readonly kind: Kind;
@@ -26,10 +22,6 @@ export function variantOf(...parts: readonly (string | null | false)[]): string 
       .join('.')
       .replace(/\.(?=(?:m?js|css)$)/i, '-') || null
   );
-}
-
-export function clean(text: string): string {
-  return text.replace(/[^\w.-]+/g, '-').replace(/^[.-]+/, '') || 'file';
 }
 
 /** The same for names that a file system may take for one. */

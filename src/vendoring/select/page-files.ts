@@ -1,6 +1,6 @@
+import { addOnName } from '../../descriptor/add-on-name.js';
 import type { Kind } from '../../descriptor/descriptor.js';
 import type { NpmPackage } from '../package/npm-package.js';
-import { addOnName } from './add-ons.js';
 import type { Choices } from './choices.js';
 import { kindOfPath, stemOf } from './conventions.js';
 import { moduleGraph } from './module-graph.js';

@@ -1,5 +1,4 @@
-import { stemOf } from './conventions.js';
-import { clean, type Name } from './naming.js';
+import { clean, type Name, stemOf } from './file-stem.js';
 
 const ADD_ON =
   /^(?:themes?|skins?|plugins?|add-?ons?|extensions?|locales?(?:-all)?|langs?|languages?|[il]1[08]n|icons|models|modes|components|worker)$/i;
