@@ -113,7 +113,10 @@ async function writeReleases(
       .filter((provider) => provider instanceof Release),
   );
   const warnings = [
-    ...releases.flatMap((release) => [...warningsFor(release), ...conversionWarnings(release, converter)]),
+    ...releases.flatMap((release) => [
+      ...warningsFor(release, [...asked.keys()], bases),
+      ...conversionWarnings(release, converter),
+    ]),
     ...releases.flatMap((release) =>
       asked.has(release) ? weightWarnings(release) : secondCopyWarnings(release, bases),
     ),

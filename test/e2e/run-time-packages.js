@@ -61,6 +61,7 @@ const shoelace = {
 /**
  * `add` has the arguments of each run, and the page gets the bundle that the last one printed. With `csp`, the case
  * also runs under a policy that has these further sources. `warns` is for the only warning besides a licence's.
+ * `first` has the scripts that this warning asks to load first.
  */
 export const RUN_TIME_PACKAGES = [
   {
@@ -132,6 +133,16 @@ export const RUN_TIME_PACKAGES = [
     add: [['prismjs@1.30.0'], ['prismjs@1.30.0', '--file', 'plugins/autoloader/prism-autoloader.min.js']],
     html: '<pre><code class="language-python">def a(): pass</code></pre>',
     works: () => soon(() => $$('.token.keyword')?.textContent === 'def'),
+  },
+  {
+    add: [['jquery@3.7.1'], ['summernote@0.9.1']],
+    first: ['npm/jquery@3'],
+    html: '<main>Hello</main>',
+    warns: /add jquery@3 and load it first/,
+    works: () => {
+      jQuery('main').summernote();
+      return soon(() => style('.note-editor').position === 'relative');
+    },
   },
   {
     add: [['quill@2.0.3']],

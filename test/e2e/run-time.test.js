@@ -42,7 +42,7 @@ function serve({ root, base }, bundle, html, sources) {
 
 it.each(RUN_TIME_PACKAGES.map((given) => [given.add.map((run) => run.join(' ')).join(', then '), given]))(
   'adds %s, whose printed bundle then works in a browser',
-  async (_title, { add, html = '', csp, warns, works }) => {
+  async (_title, { add, html = '', csp, warns, first, works }) => {
     const site = project();
     let result;
     for (const [spec, ...flags] of add) result = await site.json('add', await tarballOf(spec), ...flags);
@@ -50,8 +50,11 @@ it.each(RUN_TIME_PACKAGES.map((given) => [given.add.map((run) => run.join(' ')).
     expect(warnings).toEqual(warns ? [expect.stringMatching(warns)] : []);
     await site.ok('validate', '--strict');
 
+    const { bundle } = result.releases.at(-1);
+    const whole = first ? { ...bundle, js: [...first, ...bundle.js] } : bundle;
+
     for (const sources of csp ? [null, csp] : [null]) {
-      const origin = await serve(site, result.releases.at(-1).bundle, html, sources);
+      const origin = await serve(site, whole, html, sources);
       expect((await fetch(origin)).headers.has('content-security-policy')).toBe(sources !== null);
       const { page, failures, errors } = await visit(origin);
       await page.evaluate(HELPERS);

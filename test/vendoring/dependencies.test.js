@@ -83,3 +83,44 @@ describe("a classic script's dependencies", () => {
     await site.refuses(['add', './node_modules/plugin'], /gone@\^1 is not on the registry/);
   });
 });
+
+describe('a version that does not fit', () => {
+  const script = (manifest, code) => npmPackage('plugin@1.0.0', manifest, { 'dist/plugin.js': code });
+  const warningsOf = async (site, ...names) =>
+    (await site.json('add', ...names.map((name) => `./node_modules/${name}`))).warnings;
+
+  it('is named for a peer, whether the command names it or it is installed', async () => {
+    const site = await projectWith([
+      npmPackage('host@7.0.0'),
+      plugin({ peerDependencies: { host: '~6.1' } }),
+    ]);
+    const warning =
+      'plugin@1.0.0: it needs host@~6.1, so host@7.0.0 does not fit. On its pages, use the bundle of: assetry add "host@~6.1"';
+    expect(await warningsOf(site, 'host', 'plugin')).toEqual([warning]);
+    expect(await warningsOf(site, 'plugin')).toEqual([warning]);
+  });
+
+  it("is named beside the one that came instead, for a core whose global is its scope's name", async () => {
+    const site = await projectWith([
+      npmPackage('@big-top/core@7.0.0'),
+      script({ peerDependencies: { '@big-top/core': '^6' } }, 'BigTop.Plugin = BigTop.make();'),
+    ]);
+    await site.add(npmPackage('@big-top/core@6.1.0'));
+    expect(await warningsOf(site, '@big-top/core', 'plugin')).toEqual([
+      expect.stringMatching(/core@7\.0\.0 does not fit.*assetry add @big-top\/core@6\.1\.0$/),
+    ]);
+    expect(site.read('npm/plugin/etc/plugin-1.json.dist').requires).toEqual({ js: ['big-top/core@6'] });
+    expect(await warningsOf(site, 'plugin')).toEqual([]);
+  });
+
+  it.each([
+    ['in a wrapper', umd('plugin', ['jquery']).replace('return {}', 'return jquery_default().now()')],
+    ['as a global', 'jQuery.fn.a = function (b) { return jQuery.trim(b); };'],
+  ])('is jQuery 4 for an old plugin that does not declare it, and uses it %s', async (_, code) => {
+    const site = await projectWith([npmPackage('jquery@4.0.0'), script({}, code)]);
+    expect(await warningsOf(site, 'plugin')).toEqual([expect.stringContaining('dd jquery@3 and load it')]);
+    expect(await warningsOf(site, 'jquery', 'plugin')).toEqual([
+      expect.stringMatching(/jQuery 4 has removed, so jquery@4\.0\.0 does not fit.*assetry add jquery@3$/),
+    ]);
+  });
+});

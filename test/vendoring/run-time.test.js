@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { Site } from 'assetry';
 import { ResourceServer } from 'assetry/server';
@@ -99,6 +99,24 @@ describe('what a script loads at run time', () => {
     expect(warnings).toEqual([expect.stringContaining('may load https://unpkg.com/lib/job.js')]);
   });
 
+  it.each([
+    ['https://cdn.jsdelivr.net/npm/lib-data@^1/en.json', 'add it too'],
+    ['https://cdn.lib.example/1.0/icons.svg', 'add it too'],
+    ['https://unpkg.com/lib@1.0.0/get.js', "The package's get.js came with it"],
+  ])('warns of %s where one module names it and another fetches it', async (url, fix) => {
+    const files = {
+      'index.js': `import get from './get.js'; get('${url}');`,
+      'get.js': 'export default (url) => fetch(url);',
+    };
+    const { warnings } = await added(files);
+    expect(warnings).toEqual([expect.stringContaining(`may load ${url}, which`)]);
+    expect(warnings[0]).toContain(fix);
+  });
+
+  it('is not taken from a URL in a script that makes no request', async () => {
+    expect((await added({ 'dist/lib.js': 'say("https://unpkg.com/lib/job.js");' })).warnings).toEqual([]);
+  });
+
   it('is listed in further descriptors where one cannot hold it', async () => {
     const folder = `icons/${['a', 'b', 'c'].map((letter) => letter.repeat(250)).join('/')}`;
     const icons = Array.from({ length: 1300 }, (_, index) => `${folder}/${index}.svg`);
@@ -158,6 +176,22 @@ describe('a theme or a plugin', () => {
     expect(tags.match(/(?<=1\.0\.0\/)[^"]+/g)).toEqual(['dist/lib.js', path]);
     expect((await site.ok('tag', alias)).stdout).toContain(path);
     await site.ok('validate', '--strict');
+  });
+
+  it('that is asked for as a variant gets its name, and the command that writes it, from the conflict', async () => {
+    const { site, add } = await added({ 'dist/lib.js': umd('lib'), 'themes/dark/lib.js': 'lib.a = 1;' });
+    await add('--file', 'themes/dark/lib.js');
+    const render = (theme) => () =>
+      new Site({ base: site.base })
+        .page()
+        .add({ js: ['npm/lib@1', theme] })
+        .render('footer');
+    expect(render('npm/lib@1:dark')).toThrow('Ask for it as npm/lib/themes-dark@1.');
+    const etc = join(site.base, 'npm/lib/etc');
+    for (const name of readdirSync(etc)) if (name.startsWith('themes-dark')) rmSync(join(etc, name));
+    expect(render('npm/lib@1:dark')).toThrow(
+      'Run "assetry add lib@1.0.0" again, and ask for it as npm/lib/themes-dark@1.',
+    );
   });
 
   it('is asked for in a warning where no stylesheet is the main one', async () => {

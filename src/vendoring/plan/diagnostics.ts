@@ -1,5 +1,6 @@
 import { formatReference } from '../../descriptor/reference.js';
 import { AssetryError, listOf } from '../../support/errors.js';
+import type { Bases } from '../base/bases.js';
 import { usesModuleInstead } from '../convert/shortfall.js';
 import type { NpmPackage } from '../package/npm-package.js';
 import type { Choices } from '../select/choices.js';
@@ -8,6 +9,7 @@ import { matchGlobs } from '../select/globs.js';
 import { knownPackage } from '../select/known-packages.js';
 import { isBrowserReady } from '../select/main-files.js';
 import { scriptDependencies } from '../select/script-dependencies.js';
+import { misfitsOf } from './misfits.js';
 import type { Release } from './release.js';
 
 // Reading a script is what a refusal costs, and a few candidates show where to look.
@@ -73,8 +75,11 @@ export function leadingScripts({ pkg, selectedFiles, selection, choices }: Relea
   return [...new Map(scripts.map(({ path, name, modules }) => [`${name} ${!modules}`, path])).values()];
 }
 
-/** What the user has to see to, for the main files of a release to work. */
-export function warningsFor(release: Release): string[] {
+/**
+ * What the user has to see to, for the main files of a release to work.
+ * @param asked The releases that the command names.
+ */
+export function warningsFor(release: Release, asked: readonly Release[], bases: Bases): string[] {
   const { pkg, selectedFiles, selection, choices, fault } = release;
   const warnings = selection.unmatched.map(
     (glob) => `${glob}, which was chosen before, matches nothing now.`,
@@ -85,11 +90,15 @@ export function warningsFor(release: Release): string[] {
 
   const main = selectedFiles.find(({ kind, mainVariant }) => kind === 'js' && mainVariant !== undefined);
   const needs = main && !main.modules ? release.needs(main) : [];
+  const misfits = misfitsOf(release, asked, bases);
+  warnings.push(...misfits.values());
+  const jquery = main && !main.modules && release.jqueryRange(main.path) ? 'jquery@3' : 'jquery';
   for (const need of needs) {
     const declared = pkg.dependency(need.name);
+    if (!declared && misfits.has(need.name)) continue;
     if (!declared)
       warnings.push(
-        `its script names ${need.name}, which its package.json does not. If it needs that, add it and load it first.`,
+        `its script names ${need.name}, which its package.json does not. If it needs that, add ${need.name === 'jquery' ? jquery : 'it'} and load it first.`,
       );
     else if (release.circular.has(need.name))
       warnings.push(
@@ -104,15 +113,18 @@ export function warningsFor(release: Release): string[] {
         `its script needs ${need.name}@${declared.range}, of which no classic script was found. Load one first.`,
       );
   }
-  if (main && !main.modules && scriptDependencies(pkg, main.path).assumesJquery)
+  if (main && !main.modules && scriptDependencies(pkg, main.path).assumesJquery && !misfits.has('jquery'))
     warnings.push(
-      'its script uses jQuery, which its package.json does not name. Add jquery and load it first.',
+      `its script uses jQuery, which its package.json does not name. Add ${jquery} and load it first.`,
     );
   // A bundle from the table of known packages is tested to be whole.
   const mayLackPeers = main && !main.modules && !(choices.main && knownPackage(pkg)?.js);
   for (const name of mayLackPeers ? pkg.dependencyNames(['peerDependencies']) : []) {
-    if (!pkg.dependency(name)?.optional && !needs.some((need) => need.name === name))
-      warnings.push(`its script does not name its peer ${name}. If it needs that, add it and load it first.`);
+    const peer = pkg.dependency(name);
+    if (peer && !peer.optional && !misfits.has(name) && !needs.some((need) => need.name === name))
+      warnings.push(
+        `its script does not name its peer ${name}@${peer.range}. If it needs that, add it and load it first.`,
+      );
   }
   const styles = selectedFiles.filter(({ kind }) => kind === 'css');
   const themes = styles.filter(

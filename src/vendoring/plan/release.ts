@@ -135,13 +135,17 @@ export class Release implements Provider {
       );
     if (kind !== 'js') return [];
     const { specifiers } = scriptDependencies(this.pkg, path);
+    return needsOf('script', specifiers).map((need) =>
+      need.name === 'jquery' ? { ...need, range: this.jqueryRange(path) } : need,
+    );
+  }
+
+  /** The releases of jQuery that a classic script works with, where it calls what jQuery 4 has removed. */
+  jqueryRange(path: string): string | undefined {
     // One release of jQuery serves all its scripts, so the main one decides, in the form whose names can be read.
     const lead = this.selection.global?.path ?? path;
     const readable = stemOf(lead).isMin ? (twinsOf(this.pkg, lead)[0] ?? lead) : lead;
-    const { jqueryRange } = scriptDependencies(this.pkg, readable);
-    return needsOf('script', specifiers).map((need) =>
-      need.name === 'jquery' ? { ...need, range: jqueryRange } : need,
-    );
+    return scriptDependencies(this.pkg, readable).jqueryRange;
   }
 
   provider({ name, use }: Need): Provider | null {

@@ -28,3 +28,8 @@ export function matchGlobs(pkg: NpmPackage, globs: readonly string[]): Map<strin
   };
   return new Map(globs.filter((glob) => !glob.startsWith('!')).map((glob) => [glob, matches(glob)]));
 }
+
+/** A glob or a spec as it is typed in any shell. */
+export function shellWord(text: string): string {
+  return /^[\w@./-]+$/.test(text) ? text : `"${text}"`;
+}

@@ -31,6 +31,8 @@ export const KNOWN_PACKAGES: readonly KnownPackage[] = [
   { name: 'pdfjs-dist', range: '>=2', folders: ['cmaps', 'iccs', 'standard_fonts', 'wasm'] },
   { name: 'quill', range: '1 || 2', css: ['dist/quill.snow.css'] },
   { name: 'reveal.js', range: '>=4 <7', css: ['dist/reveal.css', 'dist/theme/black.css'] },
+  // Its main build needs Bootstrap 3, which package.json does not say.
+  { name: 'summernote', range: '0.9', js: ['dist/summernote-lite.js'], css: ['dist/summernote-lite.css'] },
 ];
 
 export function knownPackage({ name, version }: NpmPackage): KnownPackage | undefined {

@@ -1,15 +1,14 @@
 import { posix } from 'node:path';
-import { listOf } from '../../support/errors.js';
-import { pathsWithStep } from '../../syntax/js/written-paths.js';
 import type { NpmPackage } from '../package/npm-package.js';
+import { cdnDoubts } from './cdn-doubts.js';
 import { isSourceFile, kindOfPath, stemOf } from './conventions.js';
+import { shellWord } from './globs.js';
 import { knownPackage } from './known-packages.js';
 import { isClassic } from './main-files.js';
 import { filesBelow, mayLoad } from './path-patterns.js';
 import { isWasm, isWorker, type RunTimeLoads } from './run-time-files.js';
 import { scriptAt } from './script-format.js';
 
-const PUBLIC_CDNS = ['cdn.jsdelivr.net', 'unpkg.com'];
 /** Folders that hold the same code in another format. */
 const OTHER_BUILD = /(?:^|\/)(?:dist|build|lib|min|umd|amd|[cm]js|esm?\d*|node|types|bin|scripts|legacy)$/;
 const MOST_FLAGS = 8;
@@ -66,7 +65,7 @@ export function doubtsAbout(
 
   const flags = (globs: readonly string[]): string =>
     (globs.length > MOST_FLAGS ? foldersOf(globs) : globs)
-      .map((glob) => `--include ${/^[\w@./-]+$/.test(glob) ? glob : `"${glob}"`}`)
+      .map((glob) => `--include ${shellWord(glob)}`)
       .join(' ');
   return [
     ...doubts
@@ -74,7 +73,7 @@ export function doubtsAbout(
       .map(
         ([cause, globs]) => `its script ${cause}. If a page misses a file, add it again with ${flags(globs)}`,
       ),
-    ...cdnDoubts(pkg, scripts),
+    ...cdnDoubts(pkg, scripts, copied),
   ];
 }
 
@@ -98,20 +97,4 @@ function foldersOf(paths: readonly string[]): string[] {
   do folders = [...new Set(folders.map(up))];
   while (folders.length > MOST_FLAGS && folders.some((folder) => folder.includes('/')));
   return folders;
-}
-
-function cdnDoubts(pkg: NpmPackage, scripts: readonly string[]): string[] {
-  const urls = scripts
-    .filter((script) => {
-      const { addsScripts, startsWorker, usesWasm } = scriptAt(pkg, script).signs;
-      return addsScripts || startsWorker || usesWasm;
-    })
-    .map((script) => pkg.text(script))
-    .flatMap((text) => PUBLIC_CDNS.flatMap((host) => pathsWithStep(text, host)))
-    .filter(({ before, path }) => before === 'https://' && /\/./.test(String(path[0])))
-    .map(({ path }) => `https://${path[0]}`);
-  if (urls.length === 0) return [];
-  return [
-    `its script may load ${listOf([...new Set(urls)], 3)}, which nothing checks. To serve that yourself, add it too and set the library's path option.`,
-  ];
 }

@@ -14,7 +14,7 @@ interface ScriptDependencies {
   readonly specifiers: readonly string[];
   /** Whether it cannot do without the global `jQuery`, although package.json does not say so. */
   readonly assumesJquery: boolean;
-  /** Set where the declared range has no end, and the script calls what jQuery 4 has removed. */
+  /** Set where package.json gives no range or one without an end, and the script calls what jQuery 4 has removed. */
   readonly jqueryRange: string | undefined;
 }
 
@@ -63,24 +63,35 @@ function search(pkg: NpmPackage, path: string): ScriptDependencies {
   const declared = [...new Set(pkg.dependencyNames())];
   const candidates = declared.filter((name) => !named.includes(name));
   const isStray = mentionsJquery && ![pkg.name, ...declared, ...named].includes('jquery');
-  const words = new Set([...candidates.flatMap(globalsOf), ...(isStray ? ['jQuery'] : [])]);
-  const isRead = pkg.size(path) <= LARGEST_PLUGIN && (words.size > 0 || named.includes('jquery'));
+  const isRead =
+    pkg.size(path) <= LARGEST_PLUGIN && (candidates.length > 0 || isStray || named.includes('jquery'));
   const text = isRead ? pkg.text(path) : '';
+  // A script that depends on a core, and not as a peer, has it inside and defines that global itself.
+  const peers = pkg.dependencyNames(['peerDependencies']);
+  const globals = new Map(
+    candidates.map((name) => [
+      name,
+      [...globalsOf(name), ...(peers.includes(name) ? scopeGlobals(name, text) : [])],
+    ]),
+  );
+  const words = new Set([...[...globals.values()].flat(), ...(isStray ? ['jQuery'] : [])]);
 
   const uses = globalsUsed(
     text,
     [...words].filter((word) => mayBeGlobal(text, word)),
   );
-  const used = candidates.filter((name) => globalsOf(name).some((word) => uses.has(word)));
+  const used = candidates.filter((name) => globals.get(name)?.some((word) => uses.has(word)));
+  const assumesJquery = isStray && uses.get('jQuery') === 'needed';
   return {
     specifiers: [...inWrapper, ...used],
-    assumesJquery: isStray && uses.get('jQuery') === 'needed',
-    jqueryRange: [...named, ...used].includes('jquery') ? rangeBeforeJquery4(pkg, text) : undefined,
+    assumesJquery,
+    jqueryRange:
+      assumesJquery || [...named, ...used].includes('jquery') ? rangeBeforeJquery4(pkg, text) : undefined,
   };
 }
 
 function rangeBeforeJquery4(pkg: NpmPackage, text: string): string | undefined {
-  const range = validRange(pkg.dependency('jquery')?.range ?? '<0');
+  const range = validRange(pkg.dependency('jquery')?.range ?? '>=1');
   const lowest = range && satisfies('999.0.0', range) ? minVersion(range) : null;
   const isOld = lowest && lowest.major < 4 && GONE_FROM_JQUERY_4.some((name) => callsOnJquery(text, name));
   return isOld ? `>=${lowest.version} <4` : undefined;
@@ -96,6 +107,12 @@ function globalsOf(name: string): string[] {
   return GLOBALS.get(name) ?? spellings;
 }
 
+/** The core of a family takes the scope's name, as `@fullcalendar/core` is `FullCalendar`. Only the script shows its capitals. */
+function scopeGlobals(name: string, text: string): string[] {
+  const scope = /^@([\w-]+)\/core$/.exec(name)?.[1]?.replaceAll('-', '');
+  return scope ? [...new Set(text.match(new RegExp(scope, 'gi')))] : [];
+}
+
 /** A quick test, which spares most scripts the parse: the word stands alone before a `.`, a `(`, a `)` or a `,`. */
 function mayBeGlobal(text: string, word: string): boolean {
   return offsetsOf(word, text).some(
@@ -105,11 +122,15 @@ function mayBeGlobal(text: string, word: string): boolean {
   );
 }
 
-/** Whether a function is called with an argument on `jQuery`, on `$`, or on the letter that a minifier makes of those. */
+/** `jQuery`, `$` or the letter that a minifier makes of those, also as bundlers write it: `jquery_default()`, `$__default["default"]`. */
+const JQUERY_AT_END =
+  /(?:jquery\w*|(?:^|[^\w$.])(?:[$a-z]|\$__default))(?:\(\)|\.default|\[["']default["']\])?$/i;
+
+/** Whether a function is called on jQuery, with an argument where it takes one. */
 function callsOnJquery(text: string, name: string): boolean {
   return offsetsOf(`.${name}(`, text).some(
     (at) =>
-      /(?:^|[^\w$.])(?:jQuery|[$a-zA-Z])$/.test(text.slice(Math.max(0, at - 7), at)) &&
+      JQUERY_AT_END.test(text.slice(Math.max(0, at - 48), at)) &&
       (name === 'now' || text[at + name.length + 2] !== ')'),
   );
 }

@@ -22,6 +22,8 @@ interface PackageScript {
   readonly named: readonly string[];
   readonly readsEnv: boolean;
   readonly mentionsJquery: boolean;
+  /** Spares the search for a CDN's URLs a second reading of most scripts. */
+  readonly mentionsCdn: boolean;
   readonly signs: RunTimeSigns;
   /** The files that a computed `import()` may load, where they are too many to count among `imports`. */
   readonly passedOver: readonly string[];
@@ -53,6 +55,7 @@ function readScript(pkg: NpmPackage, path: string): PackageScript {
     ...found,
     imports: [...(syntax?.imports ?? []), ...imports],
     mentionsJquery: text.includes('jQuery'),
+    mentionsCdn: text.includes('https://cdn') || text.includes('https://unpkg'),
     signs,
     passedOver,
     readsEnv: found.format === 'module' && readsEnv(text),
