@@ -94,6 +94,7 @@ async function call(filter: Filter, content: Content, outer: BuildContext): Prom
   const isHeavy = IN_PROCESS.includes(filter.name);
   const context = isHeavy ? outer.limitedTo(new SizeBudget('compiler')) : outer;
   if (isHeavy) context.count(content.facts.name, content.bytes.length);
+  if (isHeavy) await context.letEsbuildGoOn();
   const { name, path, type } = content.readBy(context).facts;
   const failed = (cause: string, error?: unknown): AssetryError =>
     new AssetryError('ERR_FILTER_FAILED', `${displayName(name)}: the filter ${quote(filter.name)} ${cause}`, {

@@ -1,4 +1,5 @@
 import { readFileSync, statSync } from 'node:fs';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import type { SourceMapMode } from '../config/source-maps.js';
 import { describeDoubt } from '../support/decode-text.js';
 import { AssetryError, messageOf } from '../support/errors.js';
@@ -51,6 +52,8 @@ class Snapshot {
   readonly made = new Map<string, unknown>();
   readonly gate = sizeGate();
   fault: unknown;
+  turn = Promise.resolve();
+  bundling = 0;
 }
 
 /** One piece of work, with a record of all that it looked at. The cache and `--watch` go by that record. */
@@ -179,6 +182,27 @@ export class BuildContext {
   /** Runs a job once there is room for its sources beside those of the others. */
   inRoomFor<Result>(size: number, job: () => Promise<Result>): Promise<Result> {
     return this.#snapshot.gate(size, job);
+  }
+
+  /** To be awaited before work that blocks this thread. esbuild has a process of its own, but waits for our answers. */
+  letEsbuildGoOn(): Promise<void> {
+    const snapshot = this.#snapshot;
+    snapshot.turn = snapshot.turn.then(async () => {
+      await nextTurn();
+      await nextTurn();
+      if (snapshot.bundling > 0) for (let count = 0; count < 3; count++) await sleep(1);
+    });
+    return snapshot.turn;
+  }
+
+  /** Marks the time in which esbuild may have questions. */
+  async whileBundling<Result>(bundling: Promise<Result>): Promise<Result> {
+    this.#snapshot.bundling++;
+    try {
+      return await bundling;
+    } finally {
+      this.#snapshot.bundling--;
+    }
   }
 
   warnOfGuess({ name, decoding }: SourceText): void {

@@ -339,6 +339,25 @@ describe('a file that a script names', () => {
     );
   });
 
+  it.each([
+    [undefined, [expect.stringContaining('wasm-unsafe-eval')]],
+    [{ 'script-src': "'wasm-unsafe-eval'" }, []],
+  ])(
+    'is reported where it is WebAssembly that the policy with %j would not compile',
+    async (csp, expected) => {
+      const { root } = await built(
+        { 'a.js': 'import url from "./a.wasm"; log.push(url);', 'a.wasm': '' },
+        { js: './a.js', csp },
+      );
+      const errors = [];
+      load(root, { onError: ({ message }) => errors.push(message) })
+        .page()
+        .add('app')
+        .csp();
+      expect(errors).toEqual(expected);
+    },
+  );
+
   it('is refused where it is hidden', async () => {
     const error = await failureOf(
       built({ 'a.js': 'log.push(new URL("./.env", import.meta.url))', '.env': 'A=1' }, { js: './a.js' }),

@@ -48,6 +48,7 @@ function ownPolicy(needs: PolicyNeeds, settings: PolicySettings): string {
     const self = known.filter((source) => source === SELF);
     policy.set(name, [...self, ...styleSources(needs, known, byUrl, settings), ...known]);
   }
+  reportWebAssembly(policy, needs, settings);
   return String(policy);
 }
 
@@ -55,6 +56,15 @@ function ownPolicy(needs: PolicyNeeds, settings: PolicySettings): string {
 function admitConnections(policy: Policy, { loads }: PolicyNeeds): void {
   const known = loads.some(({ directive }) => directive === 'connect-src') && policy.inEffect('connect-src');
   if (known && !has(known, SELF)) policy.add('connect-src', [SELF]);
+}
+
+/** Only a keyword admits WebAssembly, and no keyword enters a policy unless the user wrote it. */
+function reportWebAssembly(policy: Policy, { loads }: PolicyNeeds, { report }: PolicySettings): void {
+  const file = loads.find(({ directive }) => directive === 'wasm')?.url;
+  const known = file && policy.inEffect('script-src');
+  if (!known || has(known, "'wasm-unsafe-eval'") || has(known, "'unsafe-eval'")) return;
+  const message = `A script names ${file}, and the policy lets the page compile no WebAssembly. Unless only a worker does that, add "csp": { "script-src": "'wasm-unsafe-eval'" } to the script's bundle.`;
+  report(new AssetryError('ERR_POLICY_INCOMPLETE', message));
 }
 
 function mergedPolicy(text: string, needs: PolicyNeeds, settings: PolicySettings): string {
@@ -80,5 +90,6 @@ function mergedPolicy(text: string, needs: PolicyNeeds, settings: PolicySettings
   };
   extend('script-src', (known) => scriptSources(needs, known, scriptsByUrl, settings));
   extend('style-src', (known) => styleSources(needs, known, allowsInline(known, 'style-src'), settings));
+  reportWebAssembly(policy, needs, settings);
   return String(policy) === before ? text : String(policy);
 }

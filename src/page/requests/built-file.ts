@@ -34,6 +34,9 @@ export function broughtBy(
     needs: [
       ...needs('script-src', 'imports', 'lazyImports'),
       ...needs('style-src', 'styles', 'lazyStyles'),
+      ...namedBy(references, modules, ['assets'])
+        .filter((name) => name.endsWith('.wasm'))
+        .map((url): PolicyNeed => ({ directive: 'wasm', url })),
       ...namedBy(references, modules, ['workers']).map(
         (name): PolicyNeed => ({
           directive: 'worker-src',

@@ -40,7 +40,7 @@ export interface PageFile {
 
 /** Something that a file goes on to load, and that a policy must admit by its URL. */
 export interface PolicyNeed {
-  readonly directive: 'script-src' | 'style-src' | 'worker-src' | 'connect-src';
+  readonly directive: 'script-src' | 'style-src' | 'worker-src' | 'connect-src' | 'wasm';
   readonly url: string;
   /** Whether a script writes a `modulepreload` link for it, which does not inherit that script's nonce. */
   readonly isPreload?: boolean;

@@ -117,30 +117,32 @@ export class Bundler {
     const find = (file: string): TracedText | string =>
       sources.given.get(resolve(root, file))?.traced ?? resolve(root, file);
     const build = (readers: Esbuild.Plugin[], stoodInFor: RegExp) =>
-      esbuild.build({
-        resolveExtensions: IMPLIED_EXTENSIONS,
-        ...options,
-        supported: { ...NO_DECORATORS, ...options.supported },
-        plugins: [
-          virtualPlugin(modules, root),
-          ...plugins,
-          ...readers,
-          ...(options.plugins ?? []),
-          ...standInsPlugin(sources, stoodInFor, options),
-        ],
-        entryPoints: entries.map((name, index) => ({ in: name, out: `assetry-entry-${index}` })),
-        entryNames: '[name]',
-        // As long as the final names, so that the source map holds when they are put in.
-        chunkNames: '[name]-[hash]0000',
-        absWorkingDir: root,
-        outdir: root,
-        bundle: true,
-        sourcemap: 'external',
-        sourcesContent: false,
-        metafile: true,
-        write: false,
-        logLevel: 'silent',
-      });
+      context.whileBundling(
+        esbuild.build({
+          resolveExtensions: IMPLIED_EXTENSIONS,
+          ...options,
+          supported: { ...NO_DECORATORS, ...options.supported },
+          plugins: [
+            virtualPlugin(modules, root),
+            ...plugins,
+            ...readers,
+            ...(options.plugins ?? []),
+            ...standInsPlugin(sources, stoodInFor, options),
+          ],
+          entryPoints: entries.map((name, index) => ({ in: name, out: `assetry-entry-${index}` })),
+          entryNames: '[name]',
+          // As long as the final names, so that the source map holds when they are put in.
+          chunkNames: '[name]-[hash]0000',
+          absWorkingDir: root,
+          outdir: root,
+          bundle: true,
+          sourcemap: 'external',
+          sourcesContent: false,
+          metafile: true,
+          write: false,
+          logLevel: 'silent',
+        }),
+      );
 
     let result = this.#needsHelp ? null : await unlessRefused(build([], STOOD_IN_FOR));
     if (!result || !this.#suffices(result)) {

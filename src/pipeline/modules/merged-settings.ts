@@ -1,9 +1,9 @@
 // Bundles with different filters still share their modules. esbuild has one set of options, so the others apply by file.
-import { isDeepStrictEqual } from 'node:util';
 import type * as Esbuild from 'esbuild';
 import { listOf, quote } from '../../support/errors.js';
 import { folderOf } from '../apply-filters.js';
 import type { BuildContext } from '../build-context.js';
+import { keyOfOptions } from '../cache/filter-key.js';
 import { compilerOptionsFor } from '../engines/tsconfig.js';
 import type { Filter } from '../filter.js';
 import { GRAPH_OPTIONS, transform } from '../filters/esbuild.js';
@@ -29,8 +29,7 @@ export function mergeSettings(roots: readonly GraphRoot[], context: BuildContext
   const valuesOf = (key: string): unknown[] => all.map((options) => options[key]);
   const keys = [...new Set(all.flatMap(Object.keys))];
   const differing = keys.filter(
-    (key) =>
-      !GRAPH_OPTIONS.has(key) && valuesOf(key).some((value) => !isDeepStrictEqual(value, all[0]?.[key])),
+    (key) => !GRAPH_OPTIONS.has(key) && valuesOf(key).some((value) => !isSame(value, all[0]?.[key])),
   );
   const optionsOf = (owners: readonly GraphRoot[], wanted: readonly string[]): Options =>
     Object.fromEntries(
@@ -114,13 +113,17 @@ function merge(values: readonly unknown[]): unknown {
   return isTable(first) ? Object.assign({}, ...given.toReversed()) : first;
 }
 
+function isSame(a: unknown, b: unknown): boolean {
+  return a === b || (keyOfOptions([a]) ?? a) === (keyOfOptions([b]) ?? b);
+}
+
 function isTable(value: unknown): value is Options {
   return typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype;
 }
 
 function contradicts(own: Options, used: Options): boolean {
   return Object.entries(own).some(([key, value]) =>
-    isTable(value) ? contradicts(value, used[key] as Options) : !isDeepStrictEqual(value, used[key]),
+    isTable(value) ? contradicts(value, used[key] as Options) : !isSame(value, used[key]),
   );
 }
 
