@@ -40,6 +40,7 @@ export interface PageFile {
 
 /** Something that a file goes on to load, and that a policy must admit by its URL. */
 export interface PolicyNeed {
+  /** `wasm` is no directive: such a file needs a keyword in `script-src`. */
   readonly directive: 'script-src' | 'style-src' | 'worker-src' | 'connect-src' | 'wasm';
   readonly url: string;
   /** Whether a script writes a `modulepreload` link for it, which does not inherit that script's nonce. */
