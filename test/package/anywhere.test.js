@@ -105,7 +105,7 @@ it('has one copy of each class, whether it is imported or required', async () =>
       const [imported, required] = [await import(name), require(name)];
       return Object.keys({ ...imported, ...required }).filter((key) => imported[key] !== required[key]);
     };
-    Promise.all(['', '/server', '/pipeline', '/templates'].map((path) => differing('assetry' + path)))${PRINT}`;
+    Promise.all(['', '/server', '/pipeline', '/templates', '/dev'].map((path) => differing('assetry' + path)))${PRINT}`;
   expect(await resultsOf(app, process.execPath, '-e', program)).toEqual([[], [], [], []]);
 });
 

@@ -33,6 +33,7 @@ describe.each(Object.keys(sources))('installed from a %s', (source) => {
       'server',
       'pipeline',
       'templates',
+      'dev',
       'schemas/descriptor.schema.json',
       'schemas/config.schema.json',
     ];

@@ -54,11 +54,14 @@ export const link: HTMLLinkElement = rm.requireCSS('acme', 'lib', 'lib', 1).gene
 const nodeTypes = `
 import { createServer } from 'node:http';
 import { Site } from 'assetry';
+import { DevServer } from 'assetry/dev';
 import { AssetCollection, FileAsset, minify } from 'assetry/pipeline';
 import { ResourceServer } from 'assetry/server';
 import { renderView } from 'assetry/templates';
 const site = Site.load();
-createServer(new ResourceServer(site).handle);
+const assets = process.env.NODE_ENV === 'development' ? new DevServer(site) : new ResourceServer(site);
+createServer(assets.handle);
+export const answer: Promise<Response | number> = assets.fetch(new Request('/'), () => 1);
 export const html: string = renderView(site.page(), (page) => page.render());
 export const bytes: Promise<Uint8Array> = new AssetCollection([new FileAsset('a.js')], [minify()]).dump();`;
 

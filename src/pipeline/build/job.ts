@@ -4,7 +4,7 @@ import type { Checksum } from '../../descriptor/checksum.js';
 import type { Asset } from '../assets/asset.js';
 import type { BuildContext } from '../build-context.js';
 import type { Family } from '../content.js';
-import type { MappedImport } from '../modules/graph-root.js';
+import type { MappedImport } from '../modules/mapped-import.js';
 
 /** Sources that get the tags of one key in the manifest. */
 interface AssetGroup {

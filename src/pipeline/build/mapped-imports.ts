@@ -4,7 +4,7 @@ import { type Bundle, type BundleImport, namesIn } from '../../config/bundle.js'
 import type { Config } from '../../config/config.js';
 import { AssetryError } from '../../support/errors.js';
 import { postOrder } from '../../support/graph.js';
-import type { MappedImport } from '../modules/graph-root.js';
+import type { MappedImport } from '../modules/mapped-import.js';
 
 /**
  * A function that gives the specifiers which are in the import map of every page with a bundle. Its

@@ -2,9 +2,9 @@ import { quote } from '../../support/errors.js';
 import type { ScriptLink } from '../../syntax/js/links.js';
 import type { BuildContext } from '../build-context.js';
 import type { TracedText } from '../text/traced-text.js';
-import { mappingFor } from './graph-root.js';
 import type { Member } from './link-graphs.js';
 import { isUrl, warnAt } from './link-warnings.js';
+import { mappingFor } from './mapped-import.js';
 
 /**
  * Warns of an import that is left to the browser, and that the browser would not find.

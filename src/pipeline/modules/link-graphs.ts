@@ -11,10 +11,11 @@ import { isVirtual, type VirtualModule, virtualName } from '../join/virtual-plug
 import { bypassBarrels } from './barrels.js';
 import type { ClassicImporter } from './classic-imports.js';
 import { filterFor } from './esbuild-filter.js';
-import { type GraphRoot, type MappedImport, mappingFor } from './graph-root.js';
+import type { GraphRoot } from './graph-root.js';
 import { warnOfQueries } from './import-queries.js';
 import { keepOrder, type OrderedGraph } from './keep-order.js';
 import { warnOfSelfImports } from './link-warnings.js';
+import { type MappedImport, mappingFor } from './mapped-import.js';
 import { type MergedSettings, mergeSettings } from './merged-settings.js';
 
 /** Bundles that went through esbuild together. No module is in two graphs. */
