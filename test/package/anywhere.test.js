@@ -106,7 +106,7 @@ it('has one copy of each class, whether it is imported or required', async () =>
       return Object.keys({ ...imported, ...required }).filter((key) => imported[key] !== required[key]);
     };
     Promise.all(['', '/server', '/pipeline', '/templates', '/dev'].map((path) => differing('assetry' + path)))${PRINT}`;
-  expect(await resultsOf(app, process.execPath, '-e', program)).toEqual([[], [], [], []]);
+  expect(await resultsOf(app, process.execPath, '-e', program)).toEqual([[], [], [], [], []]);
 });
 
 describe.each(['esm', 'cjs'])('bundled by esbuild as %s', (format) => {
