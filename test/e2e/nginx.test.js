@@ -1,59 +1,17 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { chmodSync, readFileSync, utimesSync } from 'node:fs';
-import { createServer } from 'node:net';
+import { readFileSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { Site } from 'assetry';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { useBrowser } from '../helpers/browser.js';
 import { assetryProcess } from '../helpers/command.js';
 import { LOADED, PAGE_FILES, pageUsing, stateOf } from '../helpers/delivered-page.js';
 import { ask } from '../helpers/delivery.js';
-import { folderWith, ROOT, writeFiles } from '../helpers/files.js';
+import { folderWith, writeFiles } from '../helpers/files.js';
+import { DOCUMENTED, startNginx } from '../helpers/nginx.js';
 import { startServe } from '../helpers/serve-command.js';
 
 const visit = useBrowser();
-const [, DOCUMENTED] = /```nginx\n(.*?)```/s.exec(readFileSync(join(ROOT, 'docs/deploying.md'), 'utf8'));
-
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
-}
-
-/** Starts nginx with a configuration in which only the port and the root are changed, and gives its origin. */
-async function startNginx(root, configuration) {
-  // Started by root, nginx's workers run as another user.
-  chmodSync(root, 0o755);
-  const port = await freePort();
-  const site = configuration
-    .replace('listen 80;', `listen 127.0.0.1:${port};`)
-    .replaceAll('/srv/www', join(root, 'www'));
-  expect(site.match(/listen .*/g)).toEqual([`listen 127.0.0.1:${port};`]);
-  const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
-    (name) => `${name}_temp_path temp;`,
-  );
-  writeFiles(root, {
-    'nginx.conf': `daemon off; pid nginx.pid; events {} http { access_log off; ${temporary.join(' ')}\n${site} }`,
-  });
-  const nginx = spawn(process.env.NGINX ?? 'nginx', ['-p', root, '-c', 'nginx.conf', '-e', 'stderr'], {
-    stdio: 'inherit',
-  });
-  await once(nginx, 'spawn');
-  const ended = once(nginx, 'exit');
-  onTestFinished(() => {
-    nginx.kill();
-    return ended;
-  });
-  const origin = `http://127.0.0.1:${port}`;
-  await expect
-    .poll(async () => (await ask(origin, '/')).headers.server, { timeout: 10_000 })
-    .toMatch(/nginx/);
-  return origin;
-}
 
 /** Publishes, and starts nginx with the documented configuration. */
 async function deployed(...flags) {
