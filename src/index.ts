@@ -10,4 +10,5 @@ export { Site, type SiteOptions } from './page/site.js';
 export { CssResource } from './resource/css-resource.js';
 export { FileResource } from './resource/file-resource.js';
 export { JavaScriptResource } from './resource/javascript-resource.js';
+export type { AssetryErrorCode } from './support/error-codes.js';
 export { AssetryError } from './support/errors.js';

@@ -1,6 +1,7 @@
 import { dirname, resolve } from 'node:path';
 import { requireStripped } from '../catalog/manager-options.js';
 import { isLocalUrl, parseUrl, requirePrefix } from '../descriptor/url.js';
+import type { AssetryErrorCode } from '../support/error-codes.js';
 import { AssetryError } from '../support/errors.js';
 import { type JsonFile, readJsonFile } from '../support/json-file.js';
 import { fileError } from '../support/json-position.js';
@@ -162,7 +163,7 @@ export function checkFields(value: unknown, problems: Problem[]): SiteConfig {
 export function configError(
   config: Pick<Config, 'json'>,
   problems: readonly Problem[],
-  code = 'ERR_INVALID_CONFIG',
+  code: AssetryErrorCode = 'ERR_INVALID_CONFIG',
 ): AssetryError {
   if (config.json) return fileError(code, config.json, problems);
   const lines = problems.map(

@@ -1,11 +1,23 @@
 import { types } from 'node:util';
+import type { AssetryErrorCode, CustomCode } from './error-codes.js';
 
-/** The parent of every error that assetry raises on purpose. `code` is stable; the message is not. */
+/**
+ * The class of every error that assetry throws on purpose or passes to `onError`.
+ * @example
+ * try {
+ *   rm.requireJavaScript('acme', 'lib', 'lib', 1);
+ * } catch (error) {
+ *   if (!(error instanceof AssetryError) || error.code !== 'ERR_RESOURCE_NOT_FOUND') throw error;
+ * }
+ */
 export class AssetryError extends Error {
+  /** `'AssetryError'`, unless a subclass sets another name. */
   override readonly name: string = 'AssetryError';
-  readonly code: string;
+  /** The kind of error, such as `'ERR_NOT_BUILT'`. Test this, since the wording of a message may change. */
+  readonly code: AssetryErrorCode | CustomCode;
 
-  constructor(code: string, message: string, options?: { cause?: unknown }) {
+  /** Makes an error with one of assetry's codes or one of your own. `options.cause` is the error behind it. */
+  constructor(code: AssetryErrorCode | CustomCode, message: string, options?: { cause?: unknown }) {
     super(message, options);
     this.code = code;
   }

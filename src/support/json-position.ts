@@ -1,4 +1,5 @@
 import type { Node } from 'jsonc-parser';
+import type { AssetryErrorCode } from './error-codes.js';
 import { AssetryError, quote } from './errors.js';
 import { type JsonFile, jsonc } from './json-file.js';
 import { partitionPoint } from './partition-point.js';
@@ -58,7 +59,11 @@ export function positionFinder(file: JsonFile): (at: Problem['at']) => Position 
 }
 
 /** One error for a file's problems, a line each, as `file:line:column: message`. */
-export function fileError(code: string, file: JsonFile, problems: readonly Problem[]): AssetryError {
+export function fileError(
+  code: AssetryErrorCode,
+  file: JsonFile,
+  problems: readonly Problem[],
+): AssetryError {
   const find = positionFinder(file);
   const lines = problems.slice(0, 10).map((problem) => {
     const { line, column } = find(problem.at);

@@ -1,5 +1,6 @@
 import type { Checksum } from '../../descriptor/checksum.js';
 import { isLoopbackUrl } from '../../descriptor/url.js';
+import type { AssetryErrorCode } from '../../support/error-codes.js';
 import { AssetryError, codeOf, messageOf } from '../../support/errors.js';
 
 const MAX_MIB = 64;
@@ -22,8 +23,11 @@ export async function download(
   checksum: Checksum | null,
   timeoutMs: number,
 ): Promise<Download> {
-  const refuse = (cause: string, code = 'ERR_DOWNLOAD_FAILED', error?: unknown): AssetryError =>
-    new AssetryError(code, `${address}: ${cause}`, { cause: error });
+  const refuse = (
+    cause: string,
+    code: AssetryErrorCode = 'ERR_DOWNLOAD_FAILED',
+    error?: unknown,
+  ): AssetryError => new AssetryError(code, `${address}: ${cause}`, { cause: error });
   const keepLocal = 'Save the file in the project, and name that.';
   const control = new AbortController();
   const timer = setTimeout(() => control.abort(), timeoutMs);

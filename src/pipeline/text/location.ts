@@ -1,3 +1,4 @@
+import type { AssetryErrorCode } from '../../support/error-codes.js';
 import { AssetryError, codeOf, isFileError } from '../../support/errors.js';
 import { adviceFor } from './advice.js';
 import { excerpt, printable } from './excerpt.js';
@@ -41,7 +42,12 @@ function describe(place: Place | null, message: string): string {
   return [printable(`${locationOf(place)}: ${message}`), ...shown, ...steps].join('\n  ');
 }
 
-export function errorAt(code: string, text: TracedText, offset: number, message: string): AssetryError {
+export function errorAt(
+  code: AssetryErrorCode,
+  text: TracedText,
+  offset: number,
+  message: string,
+): AssetryError {
   return new AssetryError(code, describe(placeAt(text, offset), message));
 }
 

@@ -1,3 +1,4 @@
+import type { AssetryErrorCode } from '../../support/error-codes.js';
 import { AssetryError } from '../../support/errors.js';
 import type { NpmReply } from './client.js';
 
@@ -57,11 +58,11 @@ const FAILURES = [
     cause: 'could not be fetched from the registry',
     fix: 'Check the network, and the registry and proxy in your npm configuration',
   },
-];
+] as const;
 const OTHER = { cause: 'could not be fetched, since npm failed', fix: 'Correct what npm names' };
 
 /** What a failed run of npm means, and what to do about it. */
-export function diagnose(reply: NpmReply): { code?: string; cause: string; fix: string } {
+export function diagnose(reply: NpmReply): { code?: AssetryErrorCode; cause: string; fix: string } {
   return FAILURES.find(({ when }) => when.test(`${reply.code} ${reply.reason}`)) ?? OTHER;
 }
 
