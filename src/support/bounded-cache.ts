@@ -1,20 +1,20 @@
 const LONGEST_KEY = 16_384;
 
-/** A cache that request data cannot grow without end: when it is full, it starts again. */
+/** A cache that request data cannot grow without limit. When it is full, it is emptied. */
 export class BoundedCache<Value> {
-  /** Null for a key that was asked for once. Most of those never come again, so their values are not kept. */
+  /** A key's first use stores null, and its second stores the value. Most keys never come a second time. */
   readonly #values = new Map<string, Value | null>();
   readonly #capacity: number;
   readonly #sizeOf: (value: Value) => number;
   #used = 0;
 
-  /** The capacity and the sizes are rough kilobytes. */
+  /** The capacity and the sizes are estimates in kilobytes. */
   constructor(capacity: number, sizeOf: (value: Value) => number) {
     this.#capacity = capacity;
     this.#sizeOf = sizeOf;
   }
 
-  /** The value under a key, made first if there is none. A value without a key is not kept. */
+  /** The cached value for a key, or else the result of `make`. A null key bypasses the cache. */
   get(key: string | null, make: () => Value): Value {
     if (key === null || key.length > LONGEST_KEY) return make();
     const known = this.#values.get(key);

@@ -1,12 +1,12 @@
 import { decode, readsAsUtf8 } from './decode-text.js';
 import { declaredLabel } from './encodings.js';
 
-/** Of a larger file, only this much is looked at. */
+/** Only this many bytes at the start of a file are checked. */
 export const MAX_CHECKED_BYTES = 4 * 1024 * 1024;
 
 /**
- * A warning for a text file that goes to browsers as it is, and whose text they may misread.
- * @param start The file, or its first bytes where `size` is larger.
+ * A warning if browsers may misread the encoding of a file that is served unchanged. Otherwise null.
+ * @param start The file's bytes, or only the first of them if `size` is larger.
  */
 export function misreadByBrowsers(
   name: string,
@@ -24,9 +24,9 @@ export function misreadByBrowsers(
   return isRead ? null : `${name}:1:1: browsers cannot read this file in ${encoding}. ${fix}`;
 }
 
-/** The first bytes of a file, without a character that the cut may have split. */
+/** Trims the first bytes of a file so that they do not end inside a multi-byte character. */
 export function wholeCharacters(start: Uint8Array, size: number): Uint8Array {
   if (start.length === size || start[0] === 0xff || start[0] === 0xfe) return start;
-  // No encoding has a byte below "0" inside a character.
+  // Apart from UTF-16 and UTF-32, no encoding uses a byte below 0x30 inside a multi-byte character.
   return start.subarray(0, start.findLastIndex((byte) => byte < 0x30) + 1);
 }

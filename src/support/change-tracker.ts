@@ -25,22 +25,22 @@ function settledStamp(path: string): string | null {
 }
 
 /**
- * Notices changes to the files and folders that something was worked out from. It looks when it is
- * asked, so it needs no timer or handle, and works where file events do not (network and container mounts).
+ * Detects changes to the files and folders that a result depends on. It polls only when asked, so it needs no
+ * timer or watcher, and works where file events do not (network and container mounts).
  */
 export class ChangeTracker {
   readonly #tracked = new Map<string, Tracked>();
   #absences = 0;
   #checked = performance.now();
 
-  /** `isUnchanged` compares contents, and is called only when the path's times leave a doubt. */
+  /** `isUnchanged` compares contents. It is called only if the path's stamp has changed or is too new to trust. */
   track(path: string, isUnchanged: () => boolean, key: string = path): void {
     if (!this.#tracked.has(key)) this.#tracked.set(key, { path, isUnchanged, stamp: null });
   }
 
-  /** Follows a file's coming, going and changing. Call it before reading the file. */
+  /** Tracks a file's creation, deletion and content. Call it before reading the file. */
   trackFile(file: string): void {
-    // A file past every limit is refused unread, and its size stands for it here too.
+    // A file this large is refused without being read, so comparing its size is enough.
     const read = (): string | number | null => {
       const size = entryType(file) === 'file' ? statSync(file).size : null;
       return size === null || size > LARGEST_COMPARED ? size : readFileSync(file, 'latin1');
@@ -49,14 +49,14 @@ export class ChangeTracker {
     this.track(file, () => read() === first);
   }
 
-  /** Follows something that was asked for in vain. */
+  /** Tracks a lookup that found nothing. */
   trackAbsence(isStillAbsent: () => boolean): void {
-    // Request data may ask for anything. Past the bound, the next look simply counts as a change.
+    // Request data can cause any number of failed lookups. Past the limit, the next check reports a change.
     const key = `absence ${Math.min(++this.#absences, MOST_ABSENCES)}`;
     this.track('', this.#absences < MOST_ABSENCES ? isStillAbsent : () => false, key);
   }
 
-  /** Whether anything has changed. Looks at the disk at most twice a second, unless it is told to look `now`. */
+  /** Whether anything has changed. Checks the disk at most twice a second, unless `now` is true. */
   hasChanged(now = false): boolean {
     if (!now && performance.now() - this.#checked < INTERVAL_MS) return false;
     for (const tracked of this.#tracked.values()) {
@@ -65,7 +65,7 @@ export class ChangeTracker {
       try {
         if (!tracked.isUnchanged()) return true;
       } catch (error) {
-        // What could be read before, and cannot now, has changed.
+        // The path was readable before, so a failure means that it has changed.
         if (isFileError(error) || error instanceof AssetryError) return true;
         throw error;
       }

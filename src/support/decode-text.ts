@@ -2,13 +2,13 @@ import { isAscii, isUtf8 } from 'node:buffer';
 import { asBuffer, declaredLabel, decodeAs, encodingOf, markedEncoding } from './encodings.js';
 import { quote, unless } from './errors.js';
 
-/** The first place where a text may not be what its author wrote. */
+/** The first place where a text's encoding had to be guessed. */
 export interface Doubt {
   readonly line: number;
   readonly column: number;
   /** What is wrong with the bytes. */
   readonly cause: string;
-  /** What was made of them. */
+  /** How the bytes were decoded instead. */
   readonly reading: string;
 }
 
@@ -21,9 +21,9 @@ export interface DecodedText {
 }
 
 /**
- * The text of a file as editors save it. A byte-order mark decides, else `@charset` or an XML declaration,
- * else it is UTF-8. Bytes that fit none of these are guessed at, and the result has a doubt.
- * @param fallback The label for bytes that are not UTF-8, as from the stylesheet that imports them.
+ * Decodes a text file. Its byte-order mark decides the encoding, then `@charset` or an XML declaration, and the
+ * default is UTF-8. If the bytes do not fit that encoding, the result is a guess and has a `doubt`.
+ * @param fallback The encoding of undeclared bytes that are not UTF-8, such as that of the importing stylesheet.
  */
 export function decode(data: Uint8Array, fallback: string | null = null): DecodedText {
   const bytes = asBuffer(data);
@@ -47,7 +47,7 @@ export function decode(data: Uint8Array, fallback: string | null = null): Decode
   return { ...guessed, doubt: doubtAtNonAscii(guessed.text, cause, reading) };
 }
 
-/** The same for a file's reader, who is warned of a doubt. */
+/** Like `decode`, but returns only the text and warns if the encoding is a guess. */
 export function decodeText(bytes: Uint8Array, name: string, warn: (message: string) => void): string {
   const { text, doubt } = decode(bytes);
   if (doubt) warn(describeDoubt(name, doubt));
@@ -61,7 +61,7 @@ export function describeDoubt(name: string, { line, column, cause, reading }: Do
   return `${name}:${line}:${column}: ${cause}, and ${reading}. ${fix}`;
 }
 
-/** Whether a reader that knows only UTF-8 gets the same text, but for a byte-order mark. */
+/** Whether decoding the bytes as UTF-8 gives the same text as `decode`, apart from a byte-order mark. */
 export function readsAsUtf8(bytes: Uint8Array): boolean {
   if (!isUtf8(bytes) || bytes[0] === 0 || bytes[1] === 0) return false;
   return declaredLabel(bytes) === null || decode(bytes).text === asBuffer(bytes).toString();
@@ -81,7 +81,7 @@ function asDeclared(encoding: string, bytes: Buffer): DecodedText {
   const text = valid ?? decodeAs(encoding, bytes);
   let doubt: Doubt | null = null;
   if (looksLikeUtf8(bytes)) {
-    // Editors convert a file and leave its declaration.
+    // An editor that converts a file to UTF-8 leaves its old declaration in place.
     doubt = doubtAtNonAscii(
       text,
       `this looks like UTF-8, but the file declares ${encoding}`,
@@ -93,13 +93,13 @@ function asDeclared(encoding: string, bytes: Buffer): DecodedText {
   return { text, encoding, isDeclared: true, doubt };
 }
 
-/** One character outside ASCII, in bytes that were read as Latin-1 (RFC 3629, 4). */
+/** A multi-byte UTF-8 sequence, in bytes that were read as Latin-1 (RFC 3629, 4). */
 const SEQUENCE =
   /[\xC2-\xDF][\x80-\xBF]|(?:\xE0[\xA0-\xBF]|\xED[\x80-\x9F]|[\xE1-\xEC\xEE\xEF][\x80-\xBF])[\x80-\xBF]|(?:\xF0[\x90-\xBF]|[\xF1-\xF3][\x80-\xBF]|\xF4[\x80-\x8F])[\x80-\xBF]{2}/g;
-/** In Windows-1252, a word's last letter and the signs after it can make one too, as in „Spaß“ or « café ». */
+/** In Windows-1252, a word's last letter and its punctuation can form such a sequence by chance, as in „Spaß“. */
 const BY_CHANCE = /^[A-Za-z][\xC9-\xE1\xE3-\xEE][\x80-\xBF]+(?![A-Za-z\x80-\xBF\xC2-\xF4])/;
 
-/** Reads as UTF-8 all that is, if the file shows any, and the other bytes as Windows-1252. */
+/** Decodes invalid UTF-8 as Windows-1252. If the file also has real UTF-8 sequences, those are kept. */
 function withStrayBytes(bytes: Buffer, isDeclared: boolean): DecodedText {
   const raw = bytes.toString('latin1');
   const single = decodeAs('windows-1252', bytes);

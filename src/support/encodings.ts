@@ -1,7 +1,7 @@
 import { unless } from './errors.js';
 
-/** CSS looks for its `@charset` in this many bytes. */
-export const DECLARATION_BYTES = 1024;
+/** Browsers look for `@charset` in this many bytes. */
+const DECLARATION_BYTES = 1024;
 
 const MARKS: readonly (readonly [bytes: string, encoding: string])[] = [
   ['\xEF\xBB\xBF', 'utf-8'],
@@ -33,21 +33,21 @@ export function declaredLabel(bytes: Uint8Array): string | null {
 /** The encoding for a label of the Encoding Standard. Null where Node knows none. */
 export function encodingOf(label: string): string | null {
   const encoding = unless(['ERR_ENCODING_NOT_SUPPORTED'], () => new TextDecoder(label).encoding);
-  // A file whose label could be read as ASCII is not UTF-16, whatever it says.
+  // The label was readable as ASCII, so the file cannot be UTF-16.
   return encoding?.startsWith('utf-16') ? 'utf-8' : (encoding ?? null);
 }
 
-/** A text that will be saved as UTF-8, with a declaration that does not say otherwise. */
+/** Changes a text's `@charset` or XML declaration to UTF-8, the encoding that it will be saved in. */
 export function declaringUtf8(text: string): string {
   const [whole, opening, label] = DECLARATION.exec(text.slice(0, DECLARATION_BYTES)) ?? [];
   if (whole === undefined || label?.toLowerCase() === 'utf-8') return text;
   return `${opening}UTF-8${text.slice(whole.length)}`;
 }
 
-/** Decodes all of the bytes. What the encoding does not allow becomes U+FFFD, or with `fatal` an error. */
+/** Decodes bytes in a given encoding. Invalid bytes become U+FFFD, or throw if `fatal` is true. */
 export function decodeAs(encoding: string, bytes: Uint8Array, fatal = false): string {
   if (encoding.startsWith('utf-32')) return decodeUtf32(asBuffer(bytes), encoding === 'utf-32le');
-  // The standard reads GBK with this decoder, and Node does not.
+  // The Encoding Standard decodes GBK as gb18030, but Node does not.
   const decoder = new TextDecoder(encoding === 'gbk' ? 'gb18030' : encoding, { fatal });
   // Outside a stream, Node 20 reads windows-1252 as Latin-1.
   return decoder.decode(bytes, { stream: true }) + decoder.decode();

@@ -1,9 +1,9 @@
-// A second write within a file system's clock tick leaves the times as they were.
+// Some file systems keep times in steps of 2 s, so a second write within that time may not change them.
 const COARSEST_TICK_MS = 2000;
 
 type FileStats = Readonly<Record<'ino' | 'size' | 'mtimeMs' | 'ctimeMs', number>>;
 
-/** A text that changes when the file does. */
+/** A file's stamp: a string that changes when the file does. */
 export function stampOf({ ino, size, mtimeMs, ctimeMs }: FileStats): string {
   return `${ino} ${size} ${mtimeMs} ${ctimeMs}`;
 }

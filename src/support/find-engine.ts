@@ -11,7 +11,7 @@ import { entryType } from './paths.js';
 // Node's own `import.meta.resolve` starts from another folder only behind a flag.
 const importResolver = lazy<typeof ImportResolver>(() => require('import-meta-resolve'));
 
-/** How `require` and `import` say that a name leads nowhere. */
+/** The error codes with which `require` and `import` say that a module was not found. */
 const NOT_THERE = [
   'MODULE_NOT_FOUND',
   'ERR_MODULE_NOT_FOUND',
@@ -20,7 +20,7 @@ const NOT_THERE = [
   'ERR_PACKAGE_IMPORT_NOT_DEFINED',
 ];
 
-// Node goes on running the copy that it loaded, so an upgrade on disk must not relabel its results.
+// Node keeps running the copy that it loaded. So after an upgrade on disk, results must keep the old version.
 const versions = new Map<string, string>();
 
 /** False for a path, and for a name from the `imports` of the project's package.json. */
@@ -35,7 +35,7 @@ export function resolveFrom(name: string, from: URL): string | undefined {
     return required(name);
   } catch (error) {
     if (!NOT_THERE.includes(codeOf(error) ?? '')) throw error;
-    // Asking for a package that is not installed should not cost the loading of a second resolver.
+    // For a package that is not installed, skip the cost of loading the second resolver.
     const isInstalled = required.paths(name)?.some((place) => entryType(join(place, packageOf(name))));
     if (codeOf(error) === 'MODULE_NOT_FOUND' && /^[@\w][^:]*$/.test(name) && !isInstalled) return undefined;
   }
@@ -43,7 +43,7 @@ export function resolveFrom(name: string, from: URL): string | undefined {
 }
 
 /**
- * Null where it is not installed. The project's copy comes first, since assetry itself may be installed elsewhere.
+ * An engine's entry file, or null if it is not installed. The project is searched first, then assetry's own folder.
  * @throws {AssetryError} `ERR_MISSING_ENGINE`
  */
 export function entryOf(name: string, root: string): string | null {
@@ -53,7 +53,7 @@ export function entryOf(name: string, root: string): string | null {
   const refuse = (state: string, cause?: unknown): AssetryError =>
     new AssetryError('ERR_MISSING_ENGINE', `The package ${owner} is installed, but ${state}`, { cause });
   const unusable = (why: string): string =>
-    `Node cannot require it or import it (${why}). Install it again, or another version.`;
+    `Node cannot require it or import it (${why}). Reinstall it, or install another version.`;
   for (const from of [project, new URL(import.meta.url)]) {
     let entry: string | undefined;
     try {
@@ -71,7 +71,7 @@ export function entryOf(name: string, root: string): string | null {
   return null;
 }
 
-/** Empty where it is not installed. Loads nothing. */
+/** An engine's version, found without loading it. Empty if it is not installed. */
 export function engineVersion(name: string, root: string): string {
   const entry = entryOf(name, root);
   if (entry === null) return '';

@@ -1,6 +1,6 @@
 /**
- * The nodes reached from `roots`, each after all that it leads to. A way that comes back on itself is
- * given to `onCycle`, first node repeated last, and not followed. It loops, since a chain may be longer than the stack.
+ * The nodes reachable from `roots`, each after its dependencies. A cycle is passed to `onCycle` as `[a, b, a]`
+ * and is not followed. There is no recursion, since a chain may be deeper than the call stack.
  */
 export function postOrder<Node>(
   roots: Iterable<Node>,
@@ -9,21 +9,21 @@ export function postOrder<Node>(
 ): Node[] {
   const done = new Set<Node>();
   const open = new Set<Node>();
-  const way: Node[] = [];
+  const path: Node[] = [];
   const pending: Iterator<Node>[] = [roots[Symbol.iterator]()];
   for (let branch = pending.at(-1); branch; branch = pending.at(-1)) {
     const step = branch.next();
     if (step.done) {
       pending.pop();
-      if (way.length === 0) break;
-      const node = way.pop() as Node;
+      if (path.length === 0) break;
+      const node = path.pop() as Node;
       open.delete(node);
       done.add(node);
     } else if (open.has(step.value)) {
-      onCycle([...way.slice(way.lastIndexOf(step.value)), step.value]);
+      onCycle([...path.slice(path.lastIndexOf(step.value)), step.value]);
     } else if (!done.has(step.value)) {
       open.add(step.value);
-      way.push(step.value);
+      path.push(step.value);
       pending.push(next(step.value)[Symbol.iterator]());
     }
   }

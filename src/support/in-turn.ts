@@ -1,6 +1,6 @@
 /**
- * Maps a few items at a time, since each may start a program or a download. All that were started
- * end before it fails, and the failure is that of the earliest item, whichever came first in time.
+ * An asynchronous `map` that runs at most `atOnce` calls at a time, since each may start a program or a download.
+ * After a failure it waits for the running calls, then throws the error of the failed item with the lowest index.
  */
 export async function mapInTurn<Item, Result>(
   items: readonly Item[],

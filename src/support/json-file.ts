@@ -22,7 +22,8 @@ export interface JsonFile {
 
 /**
  * Reads JSON as people save it: in any usual encoding, with comments and trailing commas.
- * @param warn Told where the encoding is a guess. That is none of the `problems`, which fail `validate --strict`.
+ * @param warn Called if the encoding is a guess. That is not listed in `problems`, so `validate --strict` still
+ * passes.
  */
 export function readJsonFile(path: string, maxMib: number, warn = reportWarning): JsonFile {
   const refused = (code: string, message: string): JsonFile => {
@@ -47,7 +48,7 @@ export function readJsonFile(path: string, maxMib: number, warn = reportWarning)
   return parseJson(path, text);
 }
 
-// Nearly every file fits, and so needs neither a buffer of its own nor a look at its size.
+// A shared buffer. Nearly every file fits in it, which saves an allocation and an fstat.
 let small: Buffer | undefined;
 
 /** The bytes are valid until the next call. */
@@ -75,7 +76,7 @@ function fill(handle: number, buffer: Buffer): Buffer {
 }
 
 function parseJson(path: string, text: string): JsonFile {
-  // Measured first, because parsing a deep file takes many times its size in memory.
+  // Checked first, because parsing a deeply nested file takes many times its size in memory.
   const tooDeep = firstTooDeep(text);
   if (tooDeep >= 0) {
     const message = `is nested deeper than the limit of ${MAX_DEPTH} levels. Flatten it.`;
@@ -134,7 +135,7 @@ function parseLoosely(path: string, text: string): JsonFile {
       comma = character === ',' ? offset : -1;
     },
     onComment: (offset) => leniency('comment', offset, 'a comment'),
-    // What follows the first error is mostly its echo.
+    // Stops at the first error, since later ones mostly follow from it.
     onError: (code, offset) => {
       mistake = syntaxError(text, code, offset);
       throw mistake;

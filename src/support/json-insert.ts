@@ -1,4 +1,4 @@
-// Adds a field to a JSON file by inserting bytes. None of the file's own change, whatever its encoding.
+// Adds a field to a JSON file by inserting bytes. The existing bytes stay as they are, in any encoding.
 import type { Node } from 'jsonc-parser';
 import { decode } from './decode-text.js';
 import { markedEncoding } from './encodings.js';
@@ -17,7 +17,7 @@ interface Layout {
   readonly step: string;
 }
 
-/** How an encoding writes a character of ASCII: in `width` bytes, of which the one at `low` holds it. */
+/** How an encoding stores an ASCII character: in `width` bytes, with its code in the byte at index `low`. */
 interface Units {
   readonly width: number;
   readonly low: number;
@@ -26,7 +26,7 @@ interface Units {
 /**
  * The file with one more field at the end of an object, laid out like those around it.
  * @param bytes A valid JSON object, which may have comments and trailing commas.
- * @param group The top-level field that holds the object, in lower case. It is added if it is missing.
+ * @param group The lower-case name of the top-level field that holds the object. It is added if it is missing.
  * @param value JSON on one line.
  */
 export function withField(bytes: Buffer, group: string, key: string, value: string): Buffer {
@@ -55,7 +55,7 @@ function unitsOf(bytes: Buffer): Units {
   return { width, low: order === 'be' ? width - 1 : 0 };
 }
 
-/** One character for each unit, so that an offset tells the place in the bytes. Only ASCII matters to the syntax. */
+/** The file with one character per code unit, so that offsets map directly to bytes. JSON's syntax is all ASCII. */
 function outlineOf(bytes: Buffer, { width, low }: Units): string {
   const outline = Buffer.alloc(Math.floor(bytes.length / width));
   for (let at = 0; at < outline.length; at++) {
@@ -80,7 +80,7 @@ function lineStart(text: string, offset: number): number {
   return Math.max(text.lastIndexOf('\n', offset), text.lastIndexOf('\r', offset)) + 1;
 }
 
-/** The indentation of the line that a node starts on. A byte-order mark is none. */
+/** The indentation of the line that a node starts on. Line 1 has none, since spaces there may be a byte-order mark. */
 function indentOf(text: string, { offset }: Node): string {
   const start = lineStart(text, offset);
   return start === 0 ? '' : (/^[ \t]*/.exec(text.slice(start, offset))?.[0] ?? '');
@@ -125,7 +125,7 @@ function appended(
   ];
 }
 
-/** Past the blanks at the end of a line, which so stay on it. */
+/** The end of the line, so that trailing spaces stay before the insertion. */
 function endOfLine(text: string, offset: number, limit: number): number {
   return offset + Math.max(0, text.slice(offset, limit).search(/[\r\n]/));
 }

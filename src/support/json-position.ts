@@ -19,7 +19,7 @@ function parseTree(file: JsonFile): Node | undefined {
 
 const fold = (key: string): string => key.trim().toLowerCase();
 
-/** A function that finds places in one file, in time that does not grow with their number. */
+/** Returns a function that gives a problem's line and column. The file is indexed once for all calls. */
 export function positionFinder(file: JsonFile): (at: Problem['at']) => Position {
   const lineStarts = [0, ...Array.from(file.text.matchAll(/\r\n?|\n/g), (end) => end.index + end[0].length)];
   const tree = parseTree(file);
@@ -38,7 +38,7 @@ export function positionFinder(file: JsonFile): (at: Problem['at']) => Position 
     return index.get(key) ?? index.get(fold(key));
   };
 
-  // A path that leads nowhere, as to a missing field, stands for the last thing that it reaches.
+  // For a path that does not exist, such as a missing field's, the nearest existing parent is used.
   const offsetOf = (path: JsonPath): number => {
     let node = tree;
     let offset = tree?.offset ?? 0;
@@ -75,7 +75,7 @@ export function fileError(
 
 /** The keys that an object has twice, of which JSON.parse silently keeps the last. */
 export function repeatedKeys(file: JsonFile): Problem[] {
-  // Nearly every file is settled by counting, without a syntax tree.
+  // If the text has as many keys as the parsed value, none is repeated, and no syntax tree is needed.
   const plain =
     file.problems.length === 0 && (file.text.match(/"\s*:/g)?.length ?? 0) === countKeys(file.value);
   const problems: Problem[] = [];

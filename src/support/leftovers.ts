@@ -4,14 +4,14 @@ import { unless } from './errors.js';
 import { listFolder } from './paths.js';
 import { isRunning } from './process-tag.js';
 
-// The names that `placeAtomically` gives.
+// Matches the temporary files of `placeAtomically`.
 const TEMPORARY = /^\.assetry-(\d+)-\w*\.tmp$/;
 
 export function isTemporary(name: string): boolean {
   return TEMPORARY.test(name);
 }
 
-/** Removes the temporary files that killed runs left in `top`, and in the folders between it and some paths. */
+/** Removes the temporary files that killed runs left in `top`, and in each folder between `top` and one of `paths`. */
 export function removeLeftovers(top: string, paths: Iterable<string> = []): void {
   const folders = new Set([top]);
   for (const path of paths)
@@ -19,7 +19,7 @@ export function removeLeftovers(top: string, paths: Iterable<string> = []): void
   for (const folder of folders) removeMatching(folder, isAbandoned);
 }
 
-/** Removes a folder's entries by their names. What this user may not list or remove stays. */
+/** Removes the entries of a folder whose names match. Entries that this user may not remove are skipped. */
 export function removeMatching(folder: string, matches: (name: string) => boolean): void {
   for (const name of unless(['ERR_UNREADABLE'], () => listFolder(folder))?.filter(matches) ?? [])
     unless(['EACCES', 'EPERM', 'EROFS'], () => rmSync(join(folder, name), { recursive: true, force: true }));
@@ -27,6 +27,6 @@ export function removeMatching(folder: string, matches: (name: string) => boolea
 
 function isAbandoned(name: string): boolean {
   const pid = Number(TEMPORARY.exec(name)?.[1]);
-  // In a container, every run may have the same id.
+  // In a container, every run may have the same process id.
   return isTemporary(name) && (pid === process.pid || !isRunning(pid));
 }

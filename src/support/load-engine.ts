@@ -14,12 +14,12 @@ const semverSatisfies = lazy<typeof satisfies>(() => require('semver/functions/s
 
 const INSTALLED_TOGETHER = ['tailwindcss', '@tailwindcss/node', '@tailwindcss/oxide'];
 
-/** How `require` refuses a module that `import` can load, such as one with top-level await. */
+/** The error codes with which `require` refuses a module that `import` can load, such as one with top-level await. */
 const NEEDS_IMPORT = ['ERR_REQUIRE_ASYNC_MODULE', 'ERR_REQUIRE_ESM', 'ERR_REQUIRE_ESM_RACE_CONDITION'];
 
 type Namespace = { readonly default?: unknown };
 
-/** Whether a file is code that may change between builds with no change of version. */
+/** Whether a file is the project's own code, which can change between builds without a new version. */
 export function isOwnCode(file: string, root: string): boolean {
   return !(pathWithin(root, file) ?? file).split(/[/\\]/).includes('node_modules');
 }
@@ -46,7 +46,7 @@ function requireEntry(name: string, root: string, user: string): string {
 const unloadable = (name: string, user: string, cause: unknown): AssetryError =>
   missing(name, user, `does not load (${messageOf(cause).split('\n')[0]})`, cause);
 
-/** What an ES module offers in the place of `module.exports`. */
+/** An ES module's default export if it has one. Anything else is returned unchanged. */
 function exportOf(loaded: unknown): unknown {
   return types.isModuleNamespaceObject(loaded) ? ((loaded as Namespace).default ?? loaded) : loaded;
 }
@@ -57,8 +57,8 @@ async function importFile(file: string, query = ''): Promise<unknown> {
 }
 
 /**
- * For callers that cannot wait.
- * @param user What needs it, to begin a sentence: `The filter "sass"`.
+ * Loads an engine, such as Sass or esbuild, synchronously.
+ * @param user What needs the engine, as the subject of the error message: `The filter "sass"`.
  * @throws {AssetryError} `ERR_MISSING_ENGINE`
  */
 export function loadEngine<Engine>(name: string, root: string, user: string): Engine {
@@ -71,7 +71,7 @@ export function loadEngine<Engine>(name: string, root: string, user: string): En
 }
 
 /**
- * Like `loadEngine`, but also for modules with top-level await. The project's own code is loaded as it now is.
+ * Like `loadEngine`, but also for modules with top-level await. The project's own code is reloaded on each call.
  * @throws {AssetryError} `ERR_MISSING_ENGINE`
  */
 export async function importEngine(name: string, root: string, user: string): Promise<unknown> {
@@ -84,21 +84,21 @@ export async function importEngine(name: string, root: string, user: string): Pr
   }
 }
 
-/** Runs a file again, whatever Node remembers of it. */
+/** Loads a file again, bypassing Node's module cache. */
 export async function importAfresh(file: string): Promise<unknown> {
   const load = createRequire(file);
   delete load.cache[file];
   const isModule = /\.m[jt]s$/.test(file) || (/\.[jt]s$/.test(file) && fieldAbove(file, 'type') === 'module');
   const required: unknown = isModule ? undefined : unless(NEEDS_IMPORT, () => load(file));
   if (required !== undefined && !types.isModuleNamespaceObject(required)) return required;
-  // Node never forgets an ES module, but takes each URL for a new one.
+  // An ES module cannot be removed from the cache, but Node treats each URL as a new module.
   return importFile(file, `?${randomUUID()}`);
 }
 
 /**
- * A sentence for each engine that a failed step used and that is older than `peerDependencies` allows.
- * Such an engine is not refused outright, since it may do all that a project needs of it.
- * @param used What the step depended on, each with its state.
+ * A hint for a failed step's error message, naming each engine whose version is outside `peerDependencies`.
+ * Such an engine is not refused beforehand, since it may do all that a project needs.
+ * @param used The step's dependencies, each with its state. An engine's state is its version.
  */
 export function outdatedEngines(used: ReadonlyMap<string, string>): string {
   return Object.entries(assetry().peerDependencies)

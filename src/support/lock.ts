@@ -9,11 +9,12 @@ import { hasEnded, processTag } from './process-tag.js';
 import { type FileChange, finishStaged, removeEmptyFolders, writeStaged } from './staged-write.js';
 import { writeFailed, writing } from './write-atomic.js';
 
-// Each contender makes a lock folder under a name of its own, and has won if it then sees no other that is
-// alive. So clearing a dead lock can never hit a live one, as it could if all used one name. The winner stages
-// its files in that folder: if it stalls and is taken for dead, they go with the lock, and it can change nothing.
+// Each process creates a lock folder with a unique name, and holds the lock if it then sees no other live one.
+// With one shared name, removing a dead lock could remove a live one that had just replaced it.
+// The holder stages its files in its lock folder. If it stalls and is taken for dead, they go with the lock, so
+// it can no longer change anything.
 
-/** `.assetry-lock-PID-SCOPE-RANDOM`. Version 0.1.0 left a file without these parts. */
+/** `.assetry-lock-PID-SCOPE-RANDOM`, or the plain `.assetry-lock` file of version 0.1.0. */
 const LOCK_NAME = /^\.assetry-lock(?:-(\d+-\w+)-\w+)?$/;
 const HEARTBEAT_MS = 1000;
 const EXPIRY_MS = 30_000;
@@ -22,13 +23,13 @@ const EXPIRY_MS = 30_000;
 export interface Lock {
   /** See `writeStaged`. */
   write(changes: readonly FileChange[], verify?: () => void): Promise<void>;
-  /** What a killed holder was removing. Taking the lock has finished that. */
+  /** The paths that a killed holder was removing. Taking the lock has finished their removal. */
   readonly removedEarlier: readonly string[];
 }
 
 /**
- * Runs a job while no other, in any process, holds the folder's lock. Read what the job decides by inside it.
- * The folder is made if need be, and goes again if nothing was written to it.
+ * Runs a job while holding a folder's lock, across processes. Read the files that the job depends on inside it.
+ * A missing folder is created, and is removed again if nothing was written to it.
  * @throws {AssetryError} `ERR_WRITE_FAILED`
  */
 export async function withLock<Result>(
@@ -50,7 +51,7 @@ export async function withLock<Result>(
     return job({ write, removedEarlier: [] });
   }
 
-  // A beat that fails only lets the lock expire, which `write` reports.
+  // A failed heartbeat only lets the lock expire, which `write` reports.
   const heartbeat = setInterval(() => utimes(own, new Date(), new Date(), () => {}), HEARTBEAT_MS).unref();
   const release = (): void => {
     clearInterval(heartbeat);
@@ -73,7 +74,7 @@ export async function withLock<Result>(
   }
 }
 
-/** Waits until `own` is the only live lock, and gives the dead ones. */
+/** Waits until `own` is the only live lock. Returns the dead locks. */
 async function acquire(folder: string, own: string, onWait: (text: string) => void): Promise<string[]> {
   const others = (): string[] =>
     listFolder(folder)
@@ -88,14 +89,14 @@ async function acquire(folder: string, own: string, onWait: (text: string) => vo
       remove(own);
     }
     onWait(`Waiting for another command that writes to ${displayPath(folder)}`);
-    // Random, so that two who have both stepped back do not meet again.
+    // The delay is random, so that two processes that both backed off do not collide again.
     await sleep(10 + Math.random() * 40);
   }
 }
 
 function isDead(path: string): boolean {
   if (hasEnded(LOCK_NAME.exec(basename(path))?.[1] ?? '')) return true;
-  // A process id proves no life: it may be another container's, or have been given out again.
+  // A running process id proves nothing: it may be another container's, or have been reused.
   const stats = lstatSync(path, { throwIfNoEntry: false });
   return !stats || Math.abs(Date.now() - stats.mtimeMs) > EXPIRY_MS;
 }
@@ -120,6 +121,6 @@ function remove(lock: string): void {
 }
 
 function lockLost(folder: string, cause: unknown): AssetryError {
-  const message = `${displayPath(folder)}: this command lost its lock, which was deleted or expired while the command stood still for ${EXPIRY_MS / 1000} seconds. Run it again.`;
+  const message = `${displayPath(folder)}: this command lost its lock. The lock was deleted, or expired because the command was paused for ${EXPIRY_MS / 1000} seconds. Run it again.`;
   return new AssetryError('ERR_WRITE_FAILED', message, { cause });
 }

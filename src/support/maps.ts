@@ -3,7 +3,7 @@ interface MapLike<Key, Value> {
   set(key: Key, value: Value): unknown;
 }
 
-/** The value under a key, made and stored first if there is none. */
+/** The value for a key. If there is none, `make` is called and its result is stored. */
 export function remember<Key, Value>(
   store: MapLike<Key, Value>,
   key: Key,

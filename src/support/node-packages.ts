@@ -9,7 +9,7 @@ export function foldersUpFrom(folder: string): string[] {
   return dirname(folder) === folder ? [folder] : [folder, ...foldersUpFrom(dirname(folder))];
 }
 
-/** Where `package/path` may be installed as seen from a folder, nearest first. A leading `~` is webpack's habit. */
+/** The paths where `package/path` may be installed, nearest to `from` first. webpack's leading `~` is ignored. */
 export function packagePlaces(specifier: string, from: string): string[] {
   if (/^[./\\]/.test(specifier)) return [];
   return foldersUpFrom(from).map((folder) => join(folder, 'node_modules', specifier.replace(/^~/, '')));
@@ -20,7 +20,7 @@ export function packageOf(specifier: string): string {
   return specifier.split('/', specifier.startsWith('@') ? 2 : 1).join('/');
 }
 
-/** A JSON object from a file. Empty where there is none. */
+/** The object in a JSON file. Empty if the file is missing, invalid or holds no object. */
 export function readFields(path: string, warn?: (message: string) => void): Record<string, unknown> {
   const { value } = readJsonFile(path, MAX_MIB, warn);
   return isRecord(value) ? value : {};

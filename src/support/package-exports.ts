@@ -4,13 +4,16 @@ import { lazy } from './lazy.js';
 
 const resolver = lazy<typeof Resolver>(() => require('resolve.exports'));
 
-/** The paths that a package's `exports` offers for `.` or `./sub`, or its `imports` for `#name`. `default` always applies. */
+/**
+ * Resolves `.` or `./sub` through a package's `exports`, or `#name` through its `imports`. `default` always
+ * applies.
+ */
 export function exportTargets(manifest: object, subpath: string, conditions: readonly string[]): string[] {
   const resolve = subpath.startsWith('#') ? resolver().imports : resolver().exports;
   try {
     return resolve(manifest, subpath, { unsafe: true, conditions }) || [];
   } catch (error) {
-    // It has no class for "not exported", and makes a RegExp of each pattern, which may not be a valid one.
+    // resolve.exports has no error class for "not exported". It also compiles each pattern to a RegExp, which may fail.
     if (error instanceof SyntaxError || /^(?:Missing|No known conditions)/.test(messageOf(error))) return [];
     throw error;
   }

@@ -1,4 +1,4 @@
-/** In a list where all items that pass `isBefore` come first, how many of them there are. */
+/** Binary search: the index of the first item that fails `isBefore`. All items that pass must come first. */
 export function partitionPoint<Item>(sorted: ArrayLike<Item>, isBefore: (item: Item) => boolean): number {
   let low = 0;
   for (let high = sorted.length; low < high; ) {

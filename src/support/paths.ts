@@ -21,17 +21,17 @@ export function absolutePath(path: PathLike, from = '.'): string {
   throw new AssetryError('ERR_INVALID_ARGUMENT', `Expected a path or a file: URL, but got ${quote(path)}.`);
 }
 
-/** The way from `folder` to `path` with forward slashes, or null where it leads out. Follows no link. */
+/** `path` relative to `folder`, with forward slashes. Null if it is outside the folder. Symlinks are not resolved. */
 export function pathWithin(folder: string, path: string, rules: PathRules = native): string | null {
-  const way = rules.relative(folder, path);
-  const steps = way.split(rules.sep);
-  return steps[0] === '..' || rules.isAbsolute(way) ? null : steps.join('/');
+  const fromFolder = rules.relative(folder, path);
+  const steps = fromFolder.split(rules.sep);
+  return steps[0] === '..' || rules.isAbsolute(fromFolder) ? null : steps.join('/');
 }
 
 const ABSENT = ['ENOENT', 'ENOTDIR', 'ENAMETOOLONG'];
 const OUT_OF_REACH = [...ABSENT, 'ELOOP', 'EACCES', 'EPERM', 'EINVAL', 'ERR_INVALID_ARG_VALUE'];
 
-/** The path with its links resolved, or null where this process can reach nothing there. */
+/** The path with its symlinks resolved. Null if it is missing or inaccessible. */
 export function realPath(path: string): string | null {
   try {
     return realpathSync.native(path);
@@ -41,7 +41,7 @@ export function realPath(path: string): string | null {
   }
 }
 
-/** What is at a path, through links. Null where this process can reach nothing there. */
+/** What is at a path, following symlinks. Null if it is missing or inaccessible. */
 export function entryType(path: string): 'file' | 'folder' | null {
   try {
     const stats = statSync(path, { throwIfNoEntry: false });
@@ -77,13 +77,13 @@ export function decodePath(text: string): string {
   }
 }
 
-/** A path as a message shows it: from the current folder where it lies inside. */
+/** A path for a message: relative if it is inside the current folder, and otherwise absolute. */
 export function displayPath(path: string): string {
-  const way = pathWithin(process.cwd(), path);
-  return way === null ? path : way || '.';
+  const inside = pathWithin(process.cwd(), path);
+  return inside === null ? path : inside || '.';
 }
 
-/** Whether a text names one visible entry of a folder, on any system. */
+/** Whether a text is a single file or folder name that does not start with a dot. */
 export function isSegment(text: string): boolean {
   return text.length <= 255 && /^[^./\\:\0][^/\\:\0]*$/.test(text);
 }

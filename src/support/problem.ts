@@ -29,7 +29,7 @@ export function invalidates(problem: Problem): boolean {
   return isError(problem) && problem.code !== 'duplicate-field';
 }
 
-/** What `parse` gives, or null after adding its refusal to `problems`. */
+/** The result of `parse`. If it throws an `AssetryError`, adds that to `problems` and returns null. */
 export function attempt<Value>(
   problems: Problem[],
   code: string,

@@ -3,12 +3,12 @@ import { readFileSync, readlinkSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { codeOf, unless } from './errors.js';
 
-/** `PID-SCOPE`, for the name of a file that has to be cleared if this process is killed. */
+/** `PID-SCOPE`. It goes into the name of a file that must be cleaned up if this process is killed. */
 export function processTag(): string {
   return `${process.pid}-${pidScope()}`;
 }
 
-/** Whether the process of a tag is known to have ended. That of another machine or container never is. */
+/** Whether a tag's process is known to have ended. Always false for one on another machine or in another container. */
 export function hasEnded(tag: string): boolean {
   const [pid, scope] = tag.split('-');
   return scope === pidScope() && !isRunning(Number(pid));
@@ -23,7 +23,7 @@ export function isRunning(pid: number): boolean {
   }
 }
 
-/** The same for two processes only if each can look up the other's id. Containers may share a host name. */
+/** Equal for two processes only if they share process ids. The host name is not enough: containers may share it. */
 function pidScope(): string {
   const bootAndNamespace = (): string =>
     readFileSync('/proc/sys/kernel/random/boot_id') + readlinkSync('/proc/self/ns/pid');

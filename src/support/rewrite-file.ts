@@ -14,8 +14,8 @@ import type { FileChange } from './staged-write.js';
 import { writing } from './write-atomic.js';
 
 /**
- * The change that gives a person's file new bytes. A link to it stays a link, and it keeps its permissions and owner.
- * @throws {AssetryError} `ERR_WRITE_FAILED` for a file that is read-only, which a rename would replace all the same.
+ * The change that rewrites a user's file. A symlink to it stays a symlink, and it keeps its permissions and owner.
+ * @throws {AssetryError} `ERR_WRITE_FAILED` for a read-only file, which a rename would otherwise replace.
  */
 export function rewriteFile(path: string, bytes: Buffer): FileChange {
   const target = targetOf(path);
@@ -23,7 +23,7 @@ export function rewriteFile(path: string, bytes: Buffer): FileChange {
   return { path: target, content: (staged) => writeLike(target, staged, bytes) };
 }
 
-/** The file that a link leads to, even if that is still to be made. */
+/** The file that a symlink points to, even if that file does not exist yet. */
 export function targetOf(path: string): string {
   const real = writing(path, () => unless(['ENOENT'], () => realpathSync(path)));
   const link = real ? undefined : unless(['ENOENT'], () => readlinkSync(path));

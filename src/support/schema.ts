@@ -30,8 +30,8 @@ function follow(schema: Schema | undefined, root: Schema): Schema | undefined {
 }
 
 /**
- * A copy of a typed value as the schema spells it: values trimmed, names and keywords in their own
- * letter case, unknown fields left out. What was changed or left out is added to `problems`.
+ * Normalizes a value that a user wrote: trims strings, corrects the letter case of field names and enum values,
+ * and drops unknown fields. Each renamed or unknown field is added to `problems`.
  */
 export function tidy(value: unknown, root: Schema, problems: Problem[], start: Schema = root): unknown {
   const visit = (inner: unknown, given: Schema | undefined, path: JsonPath): unknown => {
@@ -76,7 +76,7 @@ export function tidy(value: unknown, root: Schema, problems: Problem[], start: S
   return visit(value, start, []);
 }
 
-/** Where a tidied value breaks the schema. The field's description serves as the fix. */
+/** The schema violations of a value from `tidy`. Each message ends with the field's description, as its fix. */
 export function schemaErrors(value: unknown, { schema, validate }: CompiledSchema): Problem[] {
   if (validate(value)) return [];
   const failures = (validate.errors ?? []).filter(

@@ -18,11 +18,11 @@ import { placeAtomically, writeFailed, writing } from './write-atomic.js';
 
 export interface FileChange {
   readonly path: string;
-  /** The bytes, or a function that makes the file or link at a given path. Null removes what is there. */
+  /** The bytes, or a function that creates the file or link at a given path. Null removes the path. */
   readonly content: string | Uint8Array | ((path: string) => unknown) | null;
 }
 
-/** A change as the journal holds it: a path from the folder, and the stamps of the old and the new file. */
+/** A change in the journal: the path relative to the folder, and the stamps of the old and the new file. */
 type JournalEntry = [name: string, before: string | null, after: string | null];
 
 const JOURNAL = 'journal.json';
@@ -32,7 +32,7 @@ const FOLDER_STAYS = ['ENOTEMPTY', 'EEXIST', 'ENOENT', 'ENOTDIR', 'EBUSY', 'EACC
 /**
  * Makes all changes inside `folder`, in their order, or none. New files are first written to `stage`, so a
  * full disk changes nothing and a reader never sees part of a file. After a kill, `finishStaged` does the rest.
- * @param verify Runs when all is in place. If it throws, all is undone.
+ * @param verify Runs after the last change. If it throws, all changes are undone.
  * @throws {AssetryError} `ERR_WRITE_FAILED`
  */
 export async function writeStaged(
@@ -55,8 +55,8 @@ export async function writeStaged(
     for (const action of undo.reverse()) writing(folder, action);
     throw error;
   }
-  const thinned = changes.filter(({ content }) => content === null).map(({ path }) => dirname(path));
-  for (const start of new Set(thinned)) removeEmptyFolders(start, folder);
+  const maybeEmpty = changes.filter(({ content }) => content === null).map(({ path }) => dirname(path));
+  for (const start of new Set(maybeEmpty)) removeEmptyFolders(start, folder);
 }
 
 /**
@@ -80,7 +80,7 @@ export function finishStaged(folder: string, stage: string): string[] {
   return removed;
 }
 
-/** Removes a folder and those above it as far as they are empty, up to `kept`, which stays. */
+/** Removes `start` and its parent folders if they are empty. Stops below `kept`. */
 export function removeEmptyFolders(start: string, kept: string): void {
   for (let folder = start; pathWithin(kept, folder); folder = dirname(folder))
     writing(folder, () => unless(FOLDER_STAYS, () => rmdirSync(folder)));
@@ -110,7 +110,7 @@ function apply(path: string, staged: string, removes: boolean, undo: (() => void
   }
 }
 
-/** A second name keeps the old file for an undo, without a moment in which there is none at `path`. */
+/** A hard link keeps the old file for an undo. Unlike a rename, it never leaves `path` missing. */
 function replace(path: string, staged: string, old: string): void {
   try {
     linkSync(path, old);
@@ -127,19 +127,19 @@ function move(from: string, to: string): void {
     renameSync(from, to);
   } catch (error) {
     if (codeOf(error) !== 'EXDEV') throw error;
-    // A subfolder can be a volume of its own, which no rename reaches.
+    // A subfolder may be a separate volume, and a rename cannot cross volumes.
     placeAtomically(to, (copy) => cpSync(from, copy, EXACT_COPY));
     rmSync(from, { recursive: true });
   }
 }
 
-/** What tells one file from another at the same path, and survives a move. Null where there is none. */
+/** A file's size and modification time, which a move does not change. Null if there is no file. */
 function stampAt(path: string): string | null {
   const stats = unless(['ENOTDIR'], () => lstatSync(path, { throwIfNoEntry: false }));
   return stats ? `${stats.size} ${Math.round(stats.mtimeMs)}` : null;
 }
 
-/** Empty where the kill came before the journal was whole, since nothing had been changed by then. */
+/** Empty if the process was killed before it finished the journal. No file had been changed by then. */
 function readJournal(path: string): JournalEntry[] {
   const text = unless(['ENOENT', 'ENOTDIR'], () => readFileSync(path, 'utf8'));
   return text?.endsWith('\n') ? JSON.parse(text) : [];

@@ -3,10 +3,10 @@ import { channel } from 'node:diagnostics_channel';
 const MOST_REMEMBERED = 1000;
 
 const warnings = channel('assetry:warning');
-// Files are read again at each reload, dump and request, and would say the same each time.
+// Files are read again for each reload, dump and request, which would repeat their warnings.
 const emitted = new Set<string>();
 
-/** Gives a warning where no result can carry it: to the command that is running, else as a process warning. */
+/** Reports a warning that no result can carry. The running command prints it, or else it is a process warning. */
 export function reportWarning(message: string): void {
   if (warnings.hasSubscribers) {
     warnings.publish(message);
@@ -17,7 +17,7 @@ export function reportWarning(message: string): void {
   }
 }
 
-/** Runs a job, and hands each warning that is reported meanwhile to `show`, once. */
+/** Runs a job, and passes each distinct warning that is reported meanwhile to `show`. */
 export async function withWarnings(show: (message: string) => void, job: () => Promise<unknown>) {
   const shown = new Set<unknown>();
   const listener = (message: unknown): void => {

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { AssetryError, isFileError, messageOf } from './errors.js';
 import { displayPath } from './paths.js';
 
-/** A file system's refusal as one that names the file and the fix. Any other error stays what it is. */
+/** Wraps a file system error in one that names the file and the fix. Any other error is returned unchanged. */
 export function writeFailed(path: string, cause: unknown): unknown {
   if (!isFileError(cause)) return cause;
   const message = `${displayPath(path)}: cannot write (${messageOf(cause)}). Check the permissions and the free space, then run the command again.`;
@@ -19,9 +19,9 @@ export function writing<Result>(path: string, action: () => Result): Result {
   }
 }
 
-/** Has a file made beside `path` and then renames it, so that a reader sees the old bytes or the new, never a part. */
+/** Calls `make` with a temporary path and renames that to `path`, so that a reader never sees a partial file. */
 export function placeAtomically(path: string, make: (temporary: string) => void): void {
-  // It starts with a dot, so nothing serves or reads what a kill leaves.
+  // The name starts with a dot, so that a file left by a killed process is never served or read.
   const temporary = join(dirname(path), `.assetry-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
   try {
     make(temporary);
