@@ -1,10 +1,10 @@
-/** The offsets of a stretch of text. `end` is the first that is not in it. */
+/** A range of offsets in a text. `end` is exclusive. */
 export interface Span {
   readonly start: number;
   readonly end: number;
 }
 
-/** What keeps a script or stylesheet from being read. */
+/** A syntax error in a script or stylesheet. */
 export interface SyntaxProblem {
   readonly offset: number;
   readonly message: string;

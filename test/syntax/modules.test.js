@@ -52,11 +52,18 @@ it.each([
   ['new URL("./a.png", import.meta.url)', ['./a.png']],
   ["f(new URL(\n  /* the worker */ './a.js',\n  import.meta.url))", ['./a.js']],
   ['x="a"+new URL("a.png",import.meta.url)', ['a.png']],
+  ['new URL(`./a.wasm`,import.meta.url)', ['./a.wasm']],
+  ['new URL("./\\u00e9.png", import.meta.url)', ['./é.png']],
   ['new URL(name, import.meta.url)', []],
   ['new URL("a" + name, import.meta.url)', []],
   ['makeURL("./a.png", import.meta.url)', []],
 ])('%j names the files %j', (code, specifiers) => {
   expect(scanModule(code).imports).toEqual(specifiers.map((specifier) => ({ specifier, how: 'url' })));
+});
+
+it('follows an import() whose specifier a minifier wrote as a template', () => {
+  const { imports } = asAddSeesIt('export default () => [import(`./b.js`), import(`./c` + name)];');
+  expect(imports).toEqual([{ specifier: './b.js', how: 'dynamic' }]);
 });
 
 it.each([

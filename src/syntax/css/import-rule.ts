@@ -1,7 +1,7 @@
 import type { CSSToken } from '@csstools/css-tokenizer';
 import type { Statement } from './stylesheet.js';
 
-/** What an `@import` says. A condition is null where it has none. */
+/** A parsed `@import` rule. `layer`, `supports` and `media` are null where the rule omits them. */
 export interface CssImport {
   readonly url: string;
   /** The offset of the URL. */
@@ -10,7 +10,7 @@ export interface CssImport {
   readonly layer: string | null;
   readonly supports: string | null;
   readonly media: string | null;
-  /** All of them as they were written. */
+  /** The layer, supports and media conditions together, as written. */
   readonly conditions: string;
 }
 
@@ -47,7 +47,7 @@ export function parseImport(css: string, { tokens }: Statement): CssImport | nul
   };
 }
 
-/** The blocks that stand for an import's conditions, outermost first. */
+/** The at-rules that apply an import's conditions to its inlined rules, outermost first. */
 export function blocksOf({ layer, supports, media }: CssImport): string[] {
   return [
     ...(media === null ? [] : [`@media ${media}`]),

@@ -8,7 +8,7 @@ import { tokensOf } from './tokens.js';
  * It spans the quoted string, or the whole `url(…)` where that has no quotes.
  */
 export interface CssLink extends Span {
-  /** With CSS escapes read. */
+  /** With CSS escapes decoded. */
   readonly url: string;
   readonly isImport: boolean;
   readonly quoted: boolean;
@@ -23,14 +23,14 @@ export interface Statement extends Span {
 }
 
 export interface Stylesheet {
-  /** In order, as a browser would find them. Comments, strings and `@namespace` hold none. */
+  /** In source order. A `url()` in a comment, a string or `@namespace` is not a link. */
   readonly links: CssLink[];
   readonly statements: Statement[];
-  /** What would harm a file that it is joined with: the address of a source map, a last stray semicolon. */
+  /** What must be removed before the file is joined with another: source map comments, and stray final semicolons. */
   readonly leftovers: Span[];
   /** The offsets of `url()` values that browsers ignore. */
   readonly badUrls: number[];
-  /** A mistake that would swallow the rules after it. */
+  /** The first syntax error that would swallow the rules after it, such as an unclosed brace. */
   error: SyntaxProblem | null;
 }
 
@@ -43,11 +43,11 @@ const CLOSERS = new Map<string | undefined, string>([
 
 const spanOf = (token: Css.CSSToken): Span => ({ start: token[2], end: token[3] + 1 });
 
-/** Reads a stylesheet's tokens once, for all that vendoring, serving and building must know of it. */
+/** Finds a stylesheet's links, statements and syntax errors in one pass over its tokens. */
 export function scanStylesheet(css: string): Stylesheet {
   const sheet: Stylesheet = { links: [], statements: [], leftovers: [], badUrls: [], error: null };
   const open: Css.CSSToken[] = [];
-  // The tokens of the top-level rule that has begun, up to its block.
+  // The current top-level rule's tokens, up to its block.
   let prelude: Css.CSSToken[] = [];
   // The at-rule, at any depth, whose prelude is being read.
   let atRule: string | null = null;
@@ -80,7 +80,7 @@ export function scanStylesheet(css: string): Stylesheet {
       const isImport = atRule === 'import';
       if (isImport || (atRule === null && (!quoted || takesUrls(open.at(-1)))))
         sheet.links.push({ url: token[4].value.trim(), isImport, quoted, ...spanOf(token) });
-      // Only an import's first link is one; its conditions hold none.
+      // A string or url() in an import's conditions is not a link.
       if (isImport) atRule = 'import conditions';
     }
 
@@ -106,7 +106,10 @@ function takesUrls(bracket: Css.CSSToken | undefined): boolean {
   return bracket?.[0] === 'function-token' && /^(?:url|(?:-\w+-)?image-set)$/i.test(bracket[4].value);
 }
 
-/** The URLs that a stylesheet links to, but for `data:`. Most have none, and then no token is read. */
+/**
+ * The URLs that a stylesheet links to, except `data:` URLs. Most have none, so a quick search comes before the
+ * scan.
+ */
 export function linkedUrls(css: string): string[] {
   const lower = css.toLowerCase();
   const after = (sign: string): string[] => lower.split(sign).slice(1);

@@ -7,9 +7,9 @@ const LONGEST_READ = 65_536;
 const BASE64 = /;base64,[A-Za-z\d+/]+/g;
 
 /**
- * A stylesheet's tokens. The tokenizer takes some thirty bytes for each character of a token, so it gets
- * a placeholder for the data of a long `data:` URL, which is put back afterwards.
- * @param onUnclosed Told where a token starts that the file's end cuts off.
+ * A stylesheet's tokens. The tokenizer needs about 30 bytes of memory for each character of a token. So the data
+ * of a long `data:` URL is swapped for a placeholder, and put back into the token afterwards.
+ * @param onUnclosed Called with the offset of a string, comment or URL that is still open at the end of the file.
  */
 export function* tokensOf(css: string, onUnclosed: (offset: number) => void): Generator<Css.CSSToken> {
   const cuts: { readonly at: number; readonly data: string }[] = [];
@@ -19,7 +19,7 @@ export function* tokensOf(css: string, onUnclosed: (offset: number) => void): Ge
   for (const { index, 0: run } of placeholder ? css.matchAll(BASE64) : []) {
     if (run.length <= LONGEST_READ) continue;
     short += css.slice(done, index + ';base64,'.length);
-    // The last character stays, since it may be the first of a comment.
+    // The last character stays, since it may be the "/" that opens a comment.
     cuts.push({ at: short.length, data: run.slice(';base64,'.length, -1) });
     short += placeholder;
     done = index + run.length - 1;

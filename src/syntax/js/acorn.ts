@@ -7,8 +7,8 @@ const acorn = lazy<typeof Acorn>(() => require('acorn'));
 const lean = lazy(() => leanParser(acorn()));
 
 /**
- * A text's statements, or else the mistake in it.
- * @param keepsTree With false, the statements are only placeholders.
+ * Parses JavaScript into its statements, or returns its syntax error.
+ * @param keepsTree With false, the statements are placeholders, which saves memory.
  */
 export function parse(
   text: string,
@@ -19,13 +19,13 @@ export function parse(
     const parser = keepsTree ? acorn().Parser : lean();
     return { statements: parser.parse(text, { ecmaVersion: 'latest', ...options }).body, error: null };
   } catch (error) {
-    if (!isMistakeInText(error)) throw error;
+    if (!isSyntaxErrorInText(error)) throw error;
     const message = error.message.replace(/ \(\d+:\d+\)$/, '');
     return { statements: null, error: { offset: error.pos, message } };
   }
 }
 
-/** A tree of the statements that are wanted, and of little else. Null where the text has a mistake. */
+/** Parses a script, but keeps only the wanted statements and the control flow. Null after a syntax error. */
 export function parseSparsely(
   text: string,
   sourceType: 'script' | 'module',
@@ -34,21 +34,21 @@ export function parseSparsely(
   try {
     return sparseParser(acorn(), wanted).parse(text, { ecmaVersion: 'latest', sourceType });
   } catch (error) {
-    if (!isMistakeInText(error)) throw error;
+    if (!isSyntaxErrorInText(error)) throw error;
     return null;
   }
 }
 
-/** The tokens up to the first that is not JavaScript's. TypeScript's types are made of the same ones. */
+/** The tokens of JavaScript or TypeScript. They end early at an invalid one. */
 export function* tokensOf(text: string): Generator<Acorn.Token> {
   try {
     yield* acorn().tokenizer(text, { ecmaVersion: 'latest' });
   } catch (error) {
-    if (!isMistakeInText(error)) throw error;
+    if (!isSyntaxErrorInText(error)) throw error;
   }
 }
 
 /** A damaged copy of acorn throws a `SyntaxError` too, but without a position. */
-function isMistakeInText(error: unknown): error is SyntaxError & { pos: number } {
+function isSyntaxErrorInText(error: unknown): error is SyntaxError & { pos: number } {
   return error instanceof SyntaxError && 'pos' in error;
 }

@@ -4,25 +4,28 @@ import { lazy } from '../../support/lazy.js';
 import { stringOf } from './conditions.js';
 import { isGlobal } from './globals.js';
 import { type Place, placesMentioning } from './mentions.js';
-import { stepsOf } from './names.js';
+import { assignmentOf, stepsOf } from './names.js';
 import { topLevelOf } from './top-level.js';
 
 const lexer = lazy<typeof Lexer>(() => require('cjs-module-lexer'));
 
-/** What a file exports by its own statements, and the specifiers of those whose exports it passes on. */
+/** The names that a file exports itself, and the specifiers whose exports it re-exports. */
 export interface Exported {
   readonly names: readonly string[];
   readonly passedOn: readonly string[];
 }
 
-/** All that Node finds in a CommonJS file, and the properties that its top level gives to `module.exports`. */
+/**
+ * The exports that Node detects in a CommonJS file, plus the properties that its top level sets on
+ * `module.exports`.
+ */
 export function commonJsExports(text: string): Exported {
   const { parse } = lexer();
   let found: Lexer.Exports = { exports: [], reexports: [] };
   try {
     found = parse(text);
   } catch (error) {
-    // Its parse errors have `loc`. Node takes such a file for one without names too.
+    // The lexer's parse errors have `loc`. Node also treats such a file as having no named exports.
     if (!(error instanceof Error && 'loc' in error)) throw error;
   }
   return { names: [...found.exports, ...assignedNames(text)], passedOn: found.reexports };
@@ -50,12 +53,7 @@ function assignmentsIn(node: AnyNode): { to: string; value: AnyNode }[] {
   if (node.type === 'ExpressionStatement') return assignmentsIn(node.expression);
   if (node.type === 'SequenceExpression') return node.expressions.flatMap(assignmentsIn);
   if (node.type === 'VariableDeclaration') return node.declarations.flatMap(assignmentsIn);
-  const [target, value] =
-    node.type === 'VariableDeclarator'
-      ? [node.id, node.init]
-      : node.type === 'AssignmentExpression'
-        ? [node.left, node.right]
-        : [];
+  const [target, value] = assignmentOf(node);
   if (!target || !value) return [];
   const inner = value.type === 'AssignmentExpression' ? assignmentsIn(value) : [];
   return [{ to: stepsOf(target).join('.'), value: inner[0]?.value ?? value }, ...inner];
@@ -67,10 +65,10 @@ function keyOf(property: AnyNode): string[] {
   return name === null ? [] : [name];
 }
 
-/** `start` runs whenever the file does, `maybe` on a call or a condition, and `caught` inside a `try`. */
+/** When a `require` runs: `start` as the file loads, `maybe` in a function or a branch, `caught` inside a `try`. */
 export type Timing = 'start' | 'maybe' | 'caught';
 
-/** When a file's most pressing `require` of a specifier runs, once the file is converted. */
+/** When a file requires a specifier. Of several calls, the one that is most certain to run decides. */
 export function timingOfRequire(text: string, specifier: string): Timing {
   const timings = placesMentioning(text, [specifier], false)
     .filter((place) => stringOf(requiredAt(place)) === specifier)
@@ -78,7 +76,10 @@ export function timingOfRequire(text: string, specifier: string): Timing {
   return (['start', 'maybe', 'caught'] as const).find((timing) => timings.includes(timing)) ?? 'maybe';
 }
 
-/** Whether a file has a `require` outside any `try` whose argument starts with no string that a bundler could follow. */
+/**
+ * Whether a file has a `require(name)` that a bundler cannot follow, outside any `try`. It can follow `"./" +
+ * name`.
+ */
 export function hasComputedRequire(text: string): boolean {
   return placesMentioning(text, ['require('], false).some((place) => {
     const argument = requiredAt(place);
@@ -95,8 +96,8 @@ function requiredAt(place: Place): AnyNode | undefined {
     : undefined;
 }
 
-/** The conversion settles these tests, and leaves no `require` in the branch that loses. */
-const SETTLED = ['NODE_ENV', 'typeof module', 'typeof exports'];
+/** The conversion to an ES module evaluates tests of these, so a `require` under one is not conditional. */
+const CONSTANT_TESTS = ['NODE_ENV', 'typeof module', 'typeof exports'];
 
 function timingAt(place: Place, text: string): Timing {
   let timing: Timing = 'start';
@@ -107,7 +108,7 @@ function timingAt(place: Place, text: string): Timing {
     if ('params' in holder && !(outer?.type === 'CallExpression' && outer.callee === holder)) return 'maybe';
     const test = holder.type === 'LogicalExpression' ? holder.left : 'test' in holder ? holder.test : null;
     const written = test && test !== at.node ? text.slice(test.start, test.end) : null;
-    if (written !== null && !SETTLED.some((word) => written.includes(word))) timing = 'maybe';
+    if (written !== null && !CONSTANT_TESTS.some((word) => written.includes(word))) timing = 'maybe';
   }
   return timing;
 }

@@ -1,12 +1,12 @@
 import type { AnyNode } from 'acorn';
 
-/** What Node and module loaders provide, and a page does not. */
+/** The globals that Node and module loaders provide, and a browser does not. */
 const LOADER_NAMES = new Set(['module', 'exports', 'require', 'define', 'process', 'global', '__dirname']);
 
 /** The names that the code around a node has declared. */
 export type DeclaredNames = ReadonlySet<string>;
 
-/** False is certain. True may come from a comment, a string or a longer word. */
+/** A quick check before a parse. A match may be in a comment, a string or a longer word. */
 export function mentionsLoader(text: string): boolean {
   return [...LOADER_NAMES].some((name) => text.includes(name));
 }
@@ -17,7 +17,7 @@ export function isLoaderName(node: AnyNode, scope: DeclaredNames): boolean {
 
 export const not = (holds: boolean | null): boolean | null => (holds === null ? null : !holds);
 
-/** Whether a condition holds in a page that has no module loader; null where that cannot be told. */
+/** The value of a condition in a page that has no module loader. Null if it is unknown. */
 export function holdsInBrowser(node: AnyNode, scope: DeclaredNames): boolean | null {
   if (node.type === 'UnaryExpression' && node.operator === '!')
     return not(holdsInBrowser(node.argument, scope));
@@ -27,7 +27,11 @@ export function holdsInBrowser(node: AnyNode, scope: DeclaredNames): boolean | n
     return sides.includes(decisive) ? decisive : sides.includes(null) ? null : !decisive;
   }
   if (node.type !== 'BinaryExpression') return null;
-  const [left, right] = [textOf(node.left, scope), textOf(node.right, scope)];
+  return compare(textOf(node.left, scope), node.operator, textOf(node.right, scope));
+}
+
+/** The result of comparing two strings. Null if a side or the operator is unknown. */
+export function compare(left: string | null, operator: string, right: string | null): boolean | null {
   if (left === null || right === null) return null;
   // Minifiers write `typeof x !== "undefined"` as `typeof x < "u"`.
   const results: Record<string, boolean> = {
@@ -36,7 +40,7 @@ export function holdsInBrowser(node: AnyNode, scope: DeclaredNames): boolean | n
     '<': left < right,
     '>': left > right,
   };
-  return results[node.operator.slice(0, 2)] ?? null;
+  return results[operator.slice(0, 2)] ?? null;
 }
 
 function textOf(node: AnyNode, scope: DeclaredNames): string | null {

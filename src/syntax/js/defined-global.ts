@@ -1,20 +1,20 @@
 import type { AnyNode, CallExpression } from 'acorn';
 import { tokensOf } from './acorn.js';
-import { stringOf } from './conditions.js';
+import { GLOBAL_OBJECTS } from './globals.js';
 import { childrenOf } from './mentions.js';
+import { assignmentOf, propertyOf } from './names.js';
 import { topLevelOf, topLevelOfStart } from './top-level.js';
 
-const GLOBAL_OBJECTS = ['window', 'self', 'globalThis'];
-/** What a factory usually calls the global object that it was handed. */
-const HANDED_ON = ['root', 'global'];
-/** A wrapper is at the start of a script, and whatever a script publishes itself is mostly at its end. */
+/** The usual parameter names under which a UMD factory receives the global object. */
+const GLOBAL_PARAMETERS = ['root', 'global'];
+/** A UMD wrapper is at the start of a script. A script without one usually sets its global at the end. */
 const WRAPPER_LENGTH = 16 * 1024;
 const END_LENGTH = 1024;
 const MOST_LOOKED_AT = 2000;
 
 /**
- * The global variable that a classic script is used through, or null where its text does not show one. Nothing is run.
- * @param namesakes What the script's package is called, best first. They decide between several variables.
+ * The global variable that a classic script defines for its users, or null if that is unclear. The script is not run.
+ * @param namesakes The names of the script's package, best first. A global with such a name wins over others.
  */
 export function definedGlobal(text: string, namesakes: readonly string[]): string | null {
   const wanted = namesakes.map(simplified);
@@ -30,10 +30,10 @@ export function definedGlobal(text: string, namesakes: readonly string[]): strin
   const statements = start?.statements ?? [];
   const assigned = statements.flatMap((node) => assignedIn(node, new Set([...GLOBAL_OBJECTS, 'this'])));
   const declared = statements.flatMap(declaredBy);
-  // A wrapper whose namespace is called `window` makes each export a global.
+  // A UMD wrapper that exports into `window` itself makes each export a global.
   const published = publishedIn(text, [
     ...GLOBAL_OBJECTS,
-    ...HANDED_ON,
+    ...GLOBAL_PARAMETERS,
     ...(assigned.includes('window') ? ['exports'] : []),
   ]);
   const names = published.map(({ name }) => name);
@@ -48,7 +48,7 @@ export function definedGlobal(text: string, namesakes: readonly string[]): strin
 
 /**
  * The names in `var Name = (() => { … })()`, which is how bundlers write a script without a wrapper.
- * @param isCut Whether the statement goes on beyond what was read, so that the call is not seen.
+ * @param isCut Whether the text was cut off inside this statement, so that the call is missing.
  */
 function resultsIn(node: AnyNode, isCut: boolean): string[] {
   if (node.type !== 'VariableDeclaration') return [];
@@ -61,7 +61,7 @@ function simplified(name: string): string {
   return name.toLowerCase().replace(/[^a-z\d]/g, '');
 }
 
-/** Hooks of the browser and of tools, which are set and not offered. */
+/** Globals that a script sets for the browser or a tool, such as `onload`. They are not its API. */
 function isIncidental(name: string): boolean {
   return (
     /^(?:__|on[a-z]+$|webpack|(?:location|name|process|global|regeneratorRuntime)$)/.test(name) ||
@@ -88,25 +88,19 @@ function isGlobalObject(node: AnyNode | null | undefined, aliases: ReadonlySet<s
 
 /**
  * The properties of the global object that are set as a script loads.
- * @param aliases The names that stand for that object. It gains those that the code gives it.
+ * @param aliases The names that refer to the global object. Aliases found in the code are added to it.
  */
 function assignedIn(start: AnyNode, aliases: Set<string>): string[] {
   const names: string[] = [];
-  // A list, since a chain of operators can be deeper than the call stack.
+  // No recursion, since a chain of operators can be deeper than the call stack.
   const pending = [start];
   for (let node = pending.pop(); node; node = pending.pop()) {
     if ('params' in node || node.type === 'ClassBody') continue;
     if (node.type === 'CallExpression') names.push(...assignedByCall(node, aliases));
-    const [target, value] =
-      node.type === 'AssignmentExpression'
-        ? [node.left, node.right]
-        : node.type === 'VariableDeclarator'
-          ? [node.id, node.init]
-          : [];
+    const [target, value] = assignmentOf(node);
     if (target?.type === 'Identifier' && isGlobalObject(value, aliases)) aliases.add(target.name);
     if (target?.type === 'MemberExpression' && isGlobalObject(target.object, aliases)) {
-      const { computed, property } = target;
-      const name = !computed && property.type === 'Identifier' ? property.name : stringOf(property);
+      const name = propertyOf(target);
       if (name) names.push(name);
     }
     for (const child of childrenOf(node).reverse()) pending.push(child);
@@ -114,7 +108,7 @@ function assignedIn(start: AnyNode, aliases: Set<string>): string[] {
   return names;
 }
 
-/** The same for a function that is called on the spot, also by `.call()`. */
+/** Like `assignedIn`, for a function that is invoked immediately, directly or by `.call()`. */
 function assignedByCall({ callee, arguments: given }: CallExpression, outer: ReadonlySet<string>): string[] {
   const isIndirect = callee.type === 'MemberExpression';
   const called = isIndirect ? callee.object : callee;
@@ -128,7 +122,7 @@ function assignedByCall({ callee, arguments: given }: CallExpression, outer: Rea
   return assignedIn(called.body, aliases);
 }
 
-/** Each `window.NAME =` and the like. Only the tokens there are read, since a bundle has very many. */
+/** Finds assignments such as `window.NAME =`. Only the text at each match is tokenized, since a bundle is large. */
 function publishedIn(text: string, holders: readonly string[]): { name: string; at: number }[] {
   const found: { name: string; at: number }[] = [];
   for (const holder of holders) {
@@ -138,7 +132,7 @@ function publishedIn(text: string, holders: readonly string[]): { name: string; 
       at >= 0 && count < MOST_LOOKED_AT;
       at = before(at - 1), count++
     ) {
-      // With the character before, so that `myself.` and `frame.window.` do not pass.
+      // Skips `myself.` and `frame.window.`.
       if (/[\w$.]/.test(text.charAt(at - 1))) continue;
       const code = text.slice(at, at + 80);
       const [, , name, next] = tokensOf(code);

@@ -2,17 +2,17 @@ import { globalName, isGlobal, isRead } from './globals.js';
 import { type Place, placesMentioning } from './mentions.js';
 import { isWritten, stepsOf } from './names.js';
 
-/** How a script uses a global that it does not provide: `tested` where it also asks whether there is one. */
+/** How a script uses a global that it does not define. It is `tested` if the script checks that it exists. */
 type GlobalUse = 'needed' | 'tested';
 
-/** Those of some globals that a classic script reads, as `jQuery` or as `window.jQuery`. */
+/** Which of the named globals a classic script reads, as `jQuery` or as `window.jQuery`. */
 export function globalsUsed(text: string, names: readonly string[]): Map<string, GlobalUse> {
   const uses = new Map<string, GlobalUse>();
   const provided = new Set<string>();
   for (const place of names.length > 0 ? placesMentioning(text, names, false) : []) {
     const name = nameAt(place, names);
     if (name === null) continue;
-    // `window.L = window.L || {}` only makes room for what it adds.
+    // `window.L = window.L || {}` extends a global, and does not define it.
     if (isWritten(place) && !keepsValue(place, name)) provided.add(name);
     else if (isTest(place)) uses.set(name, 'tested');
     else if (!uses.has(name) && isRead(place)) uses.set(name, 'needed');
@@ -27,7 +27,7 @@ function nameAt(place: Place, names: readonly string[]): string | null {
   if (node.type !== 'MemberExpression' || node.computed || node.property.type !== 'Identifier') return null;
   const { name } = node.property;
   if (!names.includes(name)) return null;
-  // A wrapper is handed the global object under a name of its own, as in `factory(root.jQuery)`.
+  // A UMD wrapper has its own name for the global object, as in `factory(root.jQuery)`.
   const isRoot =
     node.object.type === 'ThisExpression' ||
     (node.object.type === 'Identifier' && ['window', 'root', 'global', 'self'].includes(node.object.name));

@@ -2,7 +2,7 @@ import type { AnyNode } from 'acorn';
 import type { Place } from './mentions.js';
 import { declarationOf, isWritten, stepsOf } from './names.js';
 
-const GLOBAL_OBJECTS = ['window', 'self', 'globalThis'];
+export const GLOBAL_OBJECTS = ['window', 'self', 'globalThis'];
 
 export function isGlobal(node: AnyNode, name: string, place: Place): boolean {
   return node.type === 'Identifier' && node.name === name && !declarationOf(name, place);
@@ -15,7 +15,7 @@ export function globalName(node: AnyNode, place: Place): string | null {
   return (GLOBAL_OBJECTS.includes(first) ? rest : [first, ...rest]).join('.');
 }
 
-/** Whether a name stands for its value, and not for a property or a label. */
+/** Whether an identifier is read as a variable. A property name, an assignment target and `typeof x` are not. */
 export function isRead(place: Place): boolean {
   const { node, parent } = place;
   const holder = (parent as Place).node;
@@ -25,7 +25,7 @@ export function isRead(place: Place): boolean {
   return !isWritten(place);
 }
 
-/** The name of the global that a place provides, as `window.process = {}` does. */
+/** The name of the global that is assigned at a place, as in `window.process = {}`. */
 export function providedAt(place: Place): string | null {
   const { node } = place;
   const isName = node.type === 'Identifier' || node.type === 'MemberExpression';

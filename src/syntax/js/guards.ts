@@ -1,18 +1,18 @@
 import type { AnyNode } from 'acorn';
-import { holdsInBrowser, isLoaderName, stringOf } from './conditions.js';
+import { compare, holdsInBrowser, isLoaderName, stringOf } from './conditions.js';
 import { childrenOf, type Place } from './mentions.js';
 import { declarationOf, stepsOf } from './names.js';
 
-/** A statement that holds none of these cannot show whether something exists. */
+/** A statement that checks its environment has one of these words. */
 export const GUARD_WORDS = ['typeof', '.process', '.require'];
 
 const NO_NAMES: ReadonlySet<string> = new Set();
 const PAGE_GLOBALS = new Set(['window', 'document', 'self', 'navigator']);
 const PROBES = /^(?:\w+\.(?:process|require)\b|import\.meta\.\w+$|document\.currentScript$)/;
-/** A longer expression or function does more than to look at its surroundings. */
+/** An expression or function with more characters than this is not taken for an environment check. */
 const LONGEST_CHECK = 600;
 
-/** Whether code runs only after a look at its surroundings, such as `typeof require`, or inside a `try`. */
+/** Whether code is inside a `try`, or runs only after an environment check such as `typeof require`. */
 export function isGuarded(place: Place): boolean {
   let inFunction = false;
   for (let at = place; at.parent; at = at.parent) {
@@ -61,50 +61,46 @@ function exits(node: AnyNode | undefined): boolean {
   return node?.type === 'ReturnStatement' || node?.type === 'ThrowStatement';
 }
 
-/** Whether a test that has this value may mean that the code is not in a plain page. */
+/** Whether a test that has this value may mean that the code runs outside a browser. */
 function mayRuleOut(start: AnyNode, value: boolean, place: Place): boolean {
   let test = start;
   for (; test.type === 'LogicalExpression'; test = test.left)
     if (mayRuleOut(test.right, value, place)) return true;
   if (test.type === 'UnaryExpression' && test.operator === '!')
     return mayRuleOut(test.argument, !value, place);
-  const holds = holdsInBrowser(test, NO_NAMES) ?? findsPage(test);
-  return holds === null ? looksAround(test, place, 3) : holds !== value;
+  const holds = holdsInBrowser(test, NO_NAMES) ?? valueOfPageCheck(test);
+  return holds === null ? checksEnvironment(test, place, 3) : holds !== value;
 }
 
-/** The value in a page of `typeof window !== "undefined"` and its like. Null for any other test. */
-function findsPage(test: AnyNode): boolean | null {
+/** The value in a browser of a test such as `typeof window !== "undefined"`. Null for any other test. */
+function valueOfPageCheck(test: AnyNode): boolean | null {
   if (test.type !== 'BinaryExpression') return null;
-  const sides = [test.left, test.right];
-  const asks = sides.some(
-    (side) =>
-      side.type === 'UnaryExpression' &&
-      side.operator === 'typeof' &&
-      PAGE_GLOBALS.has(stepsOf(side.argument).join('.')),
-  );
-  const type = stringOf(test.left) ?? stringOf(test.right);
-  if (!asks || type === null) return null;
-  // Minifiers write `!== "undefined"` as `< "u"`.
-  return type === 'u' ? test.operator === '<' : (type === 'object') === test.operator.startsWith('=');
+  const isPageType = (side: AnyNode): boolean =>
+    side.type === 'UnaryExpression' &&
+    side.operator === 'typeof' &&
+    PAGE_GLOBALS.has(stepsOf(side.argument).join('.'));
+  if (isPageType(test.left)) return compare('object', test.operator, stringOf(test.right));
+  return isPageType(test.right) ? compare(stringOf(test.left), test.operator, 'object') : null;
 }
 
 /** @param depth How many variables to follow, as from `if (isNode)` to `isNode = typeof process === "object"`. */
-function looksAround(node: AnyNode, place: Place, depth: number): boolean {
+function checksEnvironment(node: AnyNode, place: Place, depth: number): boolean {
   if (node.end - node.start > LONGEST_CHECK) return false;
   if (node.type === 'UnaryExpression' && node.operator === 'typeof') {
     if (isLoaderName(node.argument, NO_NAMES) || stepsOf(node.argument).at(-1) === 'Buffer') return true;
   }
-  if (node.type === 'BinaryExpression' && findsPage(node) !== null) return true;
+  if (valueOfPageCheck(node) !== null) return true;
   if (node.type === 'MemberExpression')
     return (
       PROBES.test(stepsOf(node).join('.')) ||
-      (node.object.type !== 'MemberExpression' && looksAround(node.object, place, depth))
+      (node.object.type !== 'MemberExpression' && checksEnvironment(node.object, place, depth))
     );
-  if (node.type !== 'Identifier') return childrenOf(node).some((child) => looksAround(child, place, depth));
+  if (node.type !== 'Identifier')
+    return childrenOf(node).some((child) => checksEnvironment(child, place, depth));
   const declaration = depth > 0 ? declarationOf(node.name, place) : null;
   const value =
     declaration?.type === 'VariableDeclarator'
       ? declaration.init
       : declaration?.type === 'FunctionDeclaration' && declaration.body;
-  return value ? looksAround(value, place, depth - 1) : false;
+  return value ? checksEnvironment(value, place, depth - 1) : false;
 }

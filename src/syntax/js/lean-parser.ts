@@ -1,6 +1,6 @@
 import type * as Acorn from 'acorn';
 
-/** What is read of acorn's nodes here. */
+/** The fields of acorn's nodes that this file reads. */
 interface Node {
   type: string;
   start: number;
@@ -24,10 +24,10 @@ interface Internals {
   parseProperty(...given: unknown[]): Node;
 }
 
-/** What may still turn out to be the target of an assignment, or is refused as one by its type. */
+/** acorn needs these nodes later, to check whether they are valid assignment targets. */
 const TARGETS = /^(?:Identifier|(?:Member|Chain|Assignment|Array|Object)Expression)$/;
 
-/** Stands in for acorn's list of a scope's names, which it searches from the start for each new one. */
+/** Replaces acorn's array of a scope's names. acorn searches it for each declaration, which takes quadratic time. */
 class Names extends Set<string> {
   0: string | undefined;
 
@@ -50,10 +50,10 @@ function withQuickScopes(Parser: typeof Acorn.Parser): new (...given: unknown[])
   };
 }
 
-/** These show whether the statements after them run. */
+/** These statements are always kept, since they decide whether other statements run. */
 const CONTROL = /^(?:If|Block|Return|Throw)Statement$/;
 
-/** A parser that puts an empty statement in place of each that is not wanted. */
+/** A parser that replaces each unwanted statement with an empty one. */
 export function sparseParser(
   { Parser }: typeof Acorn,
   wanted: (statement: Acorn.Node) => boolean,
@@ -70,8 +70,8 @@ export function sparseParser(
 }
 
 /**
- * A parser that finds the same mistakes, but lets go of each node that it need not look at again.
- * A whole tree takes some fifty times the room of its text.
+ * A parser that finds the same syntax errors as acorn, but drops each node once it has been checked.
+ * A full syntax tree takes about 50 times the memory of its text.
  */
 export function leanParser({ Parser, tokTypes }: typeof Acorn): typeof Acorn.Parser {
   const statement: Node = { type: 'EmptyStatement', start: 0 };
@@ -103,7 +103,7 @@ export function leanParser({ Parser, tokTypes }: typeof Acorn): typeof Acorn.Par
 
     override parseProperty(...given: unknown[]): Node {
       const node = super.parseProperty(...given);
-      // A second `__proto__` is a mistake.
+      // acorn needs the key to refuse a second `__proto__`.
       return node.value === value && (node.key?.name ?? node.key?.value) !== '__proto__' ? property : node;
     }
   }

@@ -3,15 +3,15 @@ import { partitionPoint } from '../../support/partition-point.js';
 import type { Span } from '../span.js';
 import { parseSparsely } from './acorn.js';
 
-/** A node with the way to it. */
+/** A syntax node with its ancestors. */
 export interface Place {
   readonly node: AnyNode;
   readonly parent: Place | null;
 }
 
 /**
- * The nodes whose text holds one of the words, outermost first. None where the text does not parse.
- * Other statements are let go during the parse, so a large script needs no whole tree.
+ * The nodes whose text contains one of the words, outermost first. Empty if the text does not parse.
+ * Other statements are dropped during the parse, which saves memory on a large script.
  */
 export function placesMentioning(text: string, words: readonly string[], isModule: boolean): Place[] {
   const offsets = words.flatMap((word) => offsetsOf(word, text)).sort((a, b) => a - b);

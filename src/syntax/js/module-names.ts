@@ -2,26 +2,25 @@ import { parse, tokensOf } from './acorn.js';
 import type { Exported } from './commonjs.js';
 import { stringOf } from './conditions.js';
 import { placesMentioning } from './mentions.js';
-import { lex } from './module.js';
+import { lex, STATIC_IMPORT, staticImportsOf } from './module.js';
 import { declarationOf, propertyOf } from './names.js';
 
 /** The names that a module exports, and the specifiers of its `export *`. */
 export function moduleExports(text: string): Exported {
   const [imports = [], exports = []] = lex(text) ?? [];
   const passedOn = imports.flatMap(({ n: specifier, d: dynamicAt, ss: start, s: specifierAt }) => {
-    const labels = dynamicAt === -1 ? [...tokensOf(text.slice(start, specifierAt - 1))] : [];
+    const labels = dynamicAt === STATIC_IMPORT ? [...tokensOf(text.slice(start, specifierAt - 1))] : [];
     return specifier && labels.map(({ type }) => type.label).join(' ') === 'export * name' ? specifier : [];
   });
   return { names: exports.map(({ n }) => n), passedOn };
 }
 
 /**
- * The names that a module takes from a specifier.
- * @param withMembers Also those that it reads from a namespace, which takes a parse.
+ * The names that a module imports from a specifier, without its default import.
+ * @param withMembers Also finds `ns.name` after `import * as ns`, which needs a full parse.
  */
 export function takenNames(text: string, specifier: string, withMembers: boolean): string[] {
-  const found = lex(text)?.[0].filter(({ n, d: dynamicAt }) => n === specifier && dynamicAt === -1) ?? [];
-  return found
+  return staticImportsOf(text, specifier)
     .flatMap(
       ({ ss: start, se: end }) => parse(text.slice(start, end), { sourceType: 'module' }).statements ?? [],
     )

@@ -7,7 +7,7 @@ type Declaration = [name: string, by: AnyNode];
 
 const scopes = new WeakMap<AnyNode, ReadonlyMap<string, AnyNode>>();
 
-/** What declares a name as it is seen from a place. Null for a global. */
+/** The declaration that a name refers to at a place. Null for a global. */
 export function declarationOf(name: string, place: Place): AnyNode | null {
   for (let at: Place | null = place; at; at = at.parent) {
     const { node } = at;
@@ -17,13 +17,13 @@ export function declarationOf(name: string, place: Place): AnyNode | null {
   return null;
 }
 
-/** The name of the property that a member expression reads, where that is written out. */
+/** The property name in `a.b` or `a['b']`. Null if it is computed. */
 export function propertyOf(node: AnyNode | undefined): string | null {
   if (node?.type !== 'MemberExpression') return null;
   return !node.computed && node.property.type === 'Identifier' ? node.property.name : stringOf(node.property);
 }
 
-/** The steps of `a.b['c']` or `import.meta.b`, outermost first. A step that is no plain name is empty. */
+/** The names in a member chain: `a.b['c']` gives `a`, `b` and `c`. A computed part is an empty string. */
 export function stepsOf(start: AnyNode): string[] {
   const steps = [];
   let node = start;
@@ -33,6 +33,12 @@ export function stepsOf(start: AnyNode): string[] {
   }
   if (node.type === 'MetaProperty') return [node.meta.name, node.property.name, ...steps];
   return [node.type === 'Identifier' ? node.name : '', ...steps];
+}
+
+/** The two sides of `a = b` or `var a = b`. Empty for any other node. */
+export function assignmentOf(node: AnyNode): [target?: AnyNode, value?: AnyNode | null] {
+  if (node.type === 'VariableDeclarator') return [node.id, node.init];
+  return node.type === 'AssignmentExpression' ? [node.left, node.right] : [];
 }
 
 /** Whether the value at a place is assigned, changed or deleted. */
@@ -89,7 +95,7 @@ function declaredBy(node: AnyNode): Declaration[] {
   }
 }
 
-/** What a statement declares for the whole function around it. */
+/** The `var` and function declarations in a statement, which are hoisted to the enclosing function. */
 function hoisted(node: AnyNode): Declaration[] {
   if (node.type === 'FunctionDeclaration' || (node.type === 'VariableDeclaration' && node.kind === 'var'))
     return declaredBy(node);

@@ -1,10 +1,10 @@
 import type * as Acorn from 'acorn';
 import { parse, tokensOf } from './acorn.js';
-import { lex } from './module.js';
+import { lex, staticImportsOf } from './module.js';
 
-/** What a module passes on from others. */
+/** What a module re-exports. */
 export interface Reexports {
-  /** By the name that it gives out. */
+  /** By exported name. */
   readonly named: ReadonlyMap<string, { readonly specifier: string; readonly name: string }>;
   /** The specifiers of its `export *`. */
   readonly stars: readonly string[];
@@ -13,7 +13,7 @@ export interface Reexports {
 const nameOf = (node: Acorn.Identifier | Acorn.Literal): string =>
   node.type === 'Identifier' ? node.name : String(node.value);
 
-/** Null for a module that does anything but pass on what others export. */
+/** Null unless the module is a barrel, one that does nothing but re-export. */
 export function reexportsOf(text: string): Reexports | null {
   const { statements } = parse(text, { sourceType: 'module' });
   if (!statements) return null;
@@ -55,15 +55,14 @@ export function reexportsOf(text: string): Reexports | null {
   return { named, stars };
 }
 
-/** The names that a module exports by its own statements. */
+/** The names that a module exports, without those from `export *`. */
 export function exportedNames(text: string): string[] {
   return lex(text)?.[1].map(({ n }) => n) ?? [];
 }
 
-/** The names that a module takes from a specifier, types among them. Null where it may take any. */
+/** The names that a module imports from a specifier, including types. Null if it may use any, as after `import *`. */
 export function importedNames(text: string, specifier: string): string[] | null {
-  const statements =
-    lex(text)?.[0].filter(({ n, d: dynamicAt }) => n === specifier && dynamicAt === -1) ?? [];
+  const statements = staticImportsOf(text, specifier);
   const names: string[] = [];
   for (const { ss: start, s: specifierAt } of statements) {
     const clause = text.slice(start, specifierAt - 1);

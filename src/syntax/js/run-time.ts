@@ -2,20 +2,20 @@ import { scanLinks } from './links.js';
 import { offsetsOf } from './mentions.js';
 import { pathAtStart, type WrittenPath } from './written-paths.js';
 
-/** The signs that a script loads files which no `import` spells out. A sign may come from a comment. */
+/** Signs that a script loads files that it does not import by name. A match in a comment counts too. */
 export interface RunTimeSigns {
-  /** Whether it finds out its own URL, or is a worker, whose relative URLs start there. */
+  /** Whether it looks up its own URL, or is a worker, whose relative URLs resolve against its own. */
   readonly findsItself: boolean;
   readonly addsScripts: boolean;
   readonly startsWorker: boolean;
   readonly usesWasm: boolean;
   /** Whether it calls `import()` with anything but a string. */
   readonly computesImports: boolean;
-  /** The arguments of `import()` and of `new URL(…, import.meta.url)` that are no plain strings. */
+  /** The computed arguments of `import()` and `new URL(…, import.meta.url)`. */
   readonly computed: readonly { readonly how: 'dynamic' | 'url'; readonly path: WrittenPath }[];
 }
 
-/** Scripts also look at their own tag for a nonce or an option, and then no `.src` follows this soon. */
+/** `currentScript` counts only if `.src` follows within this many characters. Scripts also read it for a nonce. */
 const NEAR = 1500;
 
 export function runTimeSigns(text: string): RunTimeSigns {

@@ -2,13 +2,13 @@ import { isSourceMapComment } from '../source-map-comment.js';
 import type { Span, SyntaxProblem } from '../span.js';
 import { parse, tokensOf } from './acorn.js';
 
-/** What a whole parse shows of a JavaScript file. */
+/** What a full parse shows about a JavaScript file. */
 export interface ParsedScript {
   /** True where it is valid only as a module, also through a top-level `await`. */
   readonly isModule: boolean;
   /** True where it has no statement. */
   readonly isEmpty: boolean;
-  /** What is true only of a file on its own: the `#!` line, and the address of its source map. */
+  /** What must be removed before the file is joined with another: the `#!` line and source map comments. */
   readonly leftovers: readonly Span[];
   readonly error: SyntaxProblem | null;
 }
@@ -17,11 +17,11 @@ export function parseScript(text: string): ParsedScript {
   const classic = parseAs('script', text);
   if (!classic.error) return classic;
   const module = parseAs('module', text);
-  // The reading that got further is the one that the author meant.
+  // If both fail, the parse that got further is probably the one that the author meant.
   return !module.error || module.error.offset > classic.error.offset ? module : classic;
 }
 
-/** Up to this length the tree is kept, which places a wrong assignment target more exactly. */
+/** Up to this length the syntax tree is kept, which gives an invalid assignment target a more exact position. */
 const MOST_KEPT = 256 * 1024;
 
 function parseAs(sourceType: 'script' | 'module', text: string): ParsedScript {
@@ -34,7 +34,7 @@ function parseAs(sourceType: 'script' | 'module', text: string): ParsedScript {
   return { isModule, isEmpty: statements?.length === 0, leftovers: error ? [] : leftovers, error };
 }
 
-/** After a string, any other token carries on an expression, of which the string is then a part. */
+/** The tokens that can follow a directive. Any other token makes the string part of an expression. */
 const ENDS_DIRECTIVE = /^(?:[;{]|!\/~|\+\+\/--|(?!in$|instanceof$)[a-z]+)$/;
 
 /** Whether a script or TypeScript file opens with a `"use strict"` directive. */
@@ -50,7 +50,7 @@ export function declaresStrict(text: string): boolean {
   return directive === 'use strict';
 }
 
-/** Whether a script reads `process.env` without asking if there is one, which it leaves to a bundler to replace. */
+/** Whether a script reads `process.env` without checking that it exists, and so expects a bundler to replace it. */
 export function readsEnv(text: string): boolean {
   if (!text.includes('process.env') || text.includes('typeof process')) return false;
   let [before, word] = ['', ''];

@@ -4,18 +4,18 @@ import { parse, tokensOf } from './acorn.js';
 
 /** The code of a classic script that runs as it loads. */
 export interface TopLevel {
-  /** Functions that are not called on the spot have empty bodies here. They are nearly all of a bundle. */
+  /** Only immediately invoked functions keep their bodies. The other bodies are nearly all of a bundle. */
   readonly statements: readonly AnyNode[];
-  /** False where the script is so large that these are only its first. */
+  /** False if the script is so large that only its start was parsed. */
   readonly isWhole: boolean;
 }
 
-// A tree takes many times the room of its text. What a script is shows long before this many characters.
+// A syntax tree takes many times the memory of its text, and a script's format shows well before this length.
 const MOST_PARSED = 512 * 1024;
 
 /** Null where the text is not a classic script. */
 export function topLevelOf(text: string): TopLevel | null {
-  // Tokens alone can mistake a regular expression for a division, so a failure is tried again in full.
+  // The tokenizer can mistake a regular expression for a division, so after a failure the full text is parsed.
   for (const code of [withoutIdleBodies(text), text]) {
     if (code.length > MOST_PARSED) return topLevelOfStart(code.slice(0, MOST_PARSED));
     const { statements } = parse(code);
@@ -24,21 +24,21 @@ export function topLevelOf(text: string): TopLevel | null {
   return null;
 }
 
-/** The same for a script's start, which may end inside the factory of a UMD wrapper. */
+/** Like `topLevelOf`, for the start of a script. The text may end inside the factory of a UMD wrapper. */
 export function topLevelOfStart(text: string): TopLevel {
   const upTo = (end: number) => parse(closeCutText(text.slice(0, end))).statements;
   return { statements: upTo(text.length) ?? upTo(text.lastIndexOf(';') + 2) ?? [], isWhole: false };
 }
 
 /**
- * A text that was cut off, with its brackets closed. The function that it ends in is emptied, else the
- * outermost bracket: `wrap(a, function () { b(` becomes `wrap(a, function () {})`.
+ * Closes the brackets of truncated code so that it parses. The outermost open function body is emptied, or else
+ * the outermost open bracket: `wrap(a, function () { b(` becomes `wrap(a, function () {})`.
  */
 export function closeCutText(text: string): string {
   const { open, lastTokenAt } = matchBrackets(text);
   const body = open.findIndex(({ isBody }) => isBody);
   const kept = open.slice(0, Math.max(body, 0) + 1).reverse();
-  // Without a bracket, the last token goes, since it may be half of one.
+  // If no bracket is open, the last token is dropped, since it may be incomplete.
   const end = kept[0]?.end ?? (text[lastTokenAt] === ';' ? lastTokenAt + 1 : lastTokenAt);
   return text.slice(0, end) + kept.map(({ closer }) => closer).join('');
 }
@@ -63,7 +63,7 @@ const CONTROL_WORDS = new Set(['if', 'for', 'while', 'switch', 'catch', 'with'])
 /** After a function and its closing parentheses, these call it: `(…)`, `.call(…)` and `["call"](…)`. */
 const CALLS = new Set(['(', '.', '[']);
 
-/** Finds the outermost bodies of functions that are not called on the spot, and the brackets that stay open. */
+/** Finds the brackets that stay open, and the idle bodies: those of the outermost functions not invoked immediately. */
 function matchBrackets(text: string): { idleBodies: Span[]; open: Bracket[]; lastTokenAt: number } {
   const idleBodies: Span[] = [];
   const open: Bracket[] = [];

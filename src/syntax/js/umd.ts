@@ -2,9 +2,9 @@ import type { AnyNode, CallExpression } from 'acorn';
 import { type DeclaredNames, holdsInBrowser, isLoaderName, not, stringOf } from './conditions.js';
 import { childrenOf } from './mentions.js';
 
-/** What a script's top level shows of its use of CommonJS and AMD. Nothing is run to learn this. */
+/** How a script's top level uses CommonJS and AMD. The script is not run. */
 interface LoaderUse {
-  /** True where it would throw in a page, or do nothing. */
+  /** True if it would throw or do nothing in a page without a module loader. */
   readonly needsLoader: boolean;
   /** Whether it looks for CommonJS or AMD, as a UMD build does. */
   readonly isWrapped: boolean;
@@ -18,7 +18,7 @@ type Reach = 'surely' | 'maybe' | 'never';
 interface Observed {
   fails: boolean;
   readonly named: Set<string>;
-  /** The names that code which may run mentions, and those that other code does. */
+  /** `live` has the identifiers in code that may run in a page, and `dead` those in code that never does. */
   readonly live: Set<string>;
   readonly dead: Set<string>;
 }
@@ -91,7 +91,7 @@ function visit(node: AnyNode, reach: Reach, scope: DeclaredNames, found: Observe
       visitCall(node, reach, scope, found);
       return;
     default: {
-      // The top level lacks most bodies, so such a function may use anything.
+      // Most function bodies were emptied before the parse, so this function may use any name.
       if (isFunction(node)) {
         if (reach !== 'never' && node.type !== 'FunctionDeclaration') found.live.add(ANYTHING);
         return;
@@ -106,7 +106,7 @@ function namedBy({ callee, arguments: [first, second] }: CallExpression, scope: 
   if (callee.type !== 'Identifier') return [];
   const isLoader = isLoaderName(callee, scope);
   if (callee.name === 'require' && isLoader) return [stringOf(first)].filter((name) => name !== null);
-  // Some wrappers pass in a `define` of their own. So do bundles, but theirs gives each module a name.
+  // Some wrappers pass in their own `define`. Bundles do too, but they name each module, and those calls do not count.
   const list = isLoader && stringOf(first) !== null ? second : first;
   if (callee.name !== 'define' || list?.type !== 'ArrayExpression') return [];
   return list.elements.map(stringOf).filter((name) => name !== null);
@@ -126,7 +126,7 @@ function visitCall(call: CallExpression, reach: Reach, scope: DeclaredNames, fou
   const params = called.params.map((param) => (param.type === 'Identifier' ? param.name : ''));
   const inner: Observed = { ...found, live: new Set(), dead: new Set() };
   visit(called.body, reach, new Set([...scope, ...params, ...declaredBy(called.body)]), inner);
-  // A wrapper that hands its factory only to CommonJS and AMD does nothing in a page.
+  // A wrapper that passes its factory only to CommonJS and AMD does nothing in a page.
   const values = call.arguments.slice(isIndirect ? 1 : 0);
   const isIdle =
     !inner.live.has(ANYTHING) &&

@@ -1,10 +1,10 @@
 import { tokensOf } from './acorn.js';
 import { offsetsOf } from './mentions.js';
 
-/** A path as a script puts it together: texts, and the code of what is computed between them. */
+/** A path that a script builds: its literal strings, and the code of the computed parts between them. */
 export type WrittenPath = readonly (string | { readonly code: string })[];
 
-/** How far a path may reach to either side of a word in it. */
+/** How many characters of a path are read on each side of a name. */
 const LONGEST = 160;
 const QUOTES = ['"', "'", '`'];
 const OPENERS = new Set(['(', '[', '{', '${']);
@@ -36,8 +36,8 @@ export function pathAtStart(code: string): WrittenPath {
 }
 
 /**
- * The paths in which a name is a whole step, each from that step on, with the text before it. Only the tokens
- * around the name are read, which is many times quicker than all, but takes a string in a comment for one in code.
+ * Finds the paths that have `name` as a whole segment. `path` starts at that segment, and `before` precedes it.
+ * For speed, only the text around each match is tokenized, so a string in a comment matches too.
  */
 export function pathsWithStep(text: string, name: string): { before: string; path: WrittenPath }[] {
   return offsetsOf(name, text).flatMap((at) => {
