@@ -11,6 +11,8 @@ export const REFERENCE_KINDS = [
   /** Stylesheets that arrive with a lazy import. */
   'lazyStyles',
   'workers',
+  /** Scripts for `addModule()`. A built one is also in `workers`, since one file can serve as both. */
+  'worklets',
   /** Images, fonts and other files. */
   'assets',
   /** The references, such as `npm/lit@3`, whose modules it leaves to the import map. */

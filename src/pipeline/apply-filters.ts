@@ -96,10 +96,6 @@ async function call(filter: Filter, content: Content, outer: BuildContext): Prom
   if (isHeavy) context.count(content.facts.name, content.bytes.length);
   if (isHeavy) await context.letEsbuildGoOn();
   const { name, path, type } = content.readBy(context).facts;
-  const failed = (cause: string, error?: unknown): AssetryError =>
-    new AssetryError('ERR_FILTER_FAILED', `${displayName(name)}: the filter ${quote(filter.name)} ${cause}`, {
-      cause: error,
-    });
   const input: FilterInput = {
     get text() {
       return content.traced.text;
@@ -122,11 +118,15 @@ async function call(filter: Filter, content: Content, outer: BuildContext): Prom
     const error = context.fault ?? thrown;
     if (error instanceof AssetryError) throw error;
     const hint = 'syscall' in Object(error) ? '' : outdatedEngines(context.dependencies);
-    throw failed(`failed: ${messageOf(error)}${hint}`, error);
+    throw filterFailure(name, filter, `failed: ${messageOf(error)}${hint}`, error);
   }
   if (typeof result === 'string' || result instanceof Uint8Array || typeof result?.text === 'string')
     return result;
-  throw failed('gave no result. Return a string, bytes or { text, map } from its apply().');
+  throw filterFailure(
+    name,
+    filter,
+    'gave no result. Return a string, bytes or { text, map } from its apply().',
+  );
 }
 
 /** The folder that a content's relative paths start from. */
@@ -148,7 +148,7 @@ function contentOf(result: FilterResult, input: Content, filter: Filter, context
   const { text, map } = typeof result === 'string' ? { text: result, map: null } : result;
   if (!map) return input.with(text === input.traced.text ? input.traced : bytesOf(text), facts);
 
-  const parsed: SourceMap = typeof map === 'string' ? JSON.parse(map) : map;
+  const parsed = typeof map === 'string' ? parseMap(map, input, filter) : map;
   const own = fileNameOf(input, context);
   const mapped = withSourceMap(text, parsed, (name, written) => {
     const path = absolutePath(name || own, dirname(own));
@@ -157,6 +157,22 @@ function contentOf(result: FilterResult, input: Content, filter: Filter, context
     return parsed.sources.length === 1 ? input.traced : sourceOf(name, written ?? '');
   });
   return input.with(mapped, facts);
+}
+
+function parseMap(json: string, { facts }: Content, filter: Filter): SourceMap {
+  try {
+    return JSON.parse(json);
+  } catch (error) {
+    if (!(error instanceof SyntaxError)) throw error;
+    const problem =
+      'returned a source map that is not JSON. Return the map as an object or as JSON, or leave it out.';
+    throw filterFailure(facts.name, filter, problem, error);
+  }
+}
+
+function filterFailure(source: string, { name }: Filter, problem: string, cause?: unknown): AssetryError {
+  const message = `${displayName(source)}: the filter ${quote(name)} ${problem}`;
+  return new AssetryError('ERR_FILTER_FAILED', message, { cause });
 }
 
 /** A program gets a source's bytes as they are, and may have converted them, or have misread them as UTF-8. */

@@ -92,6 +92,18 @@ it('warns of JSX in a module that has no React', async () => {
   expect(await warningsOf('log(<p />);')).toEqual([]);
 });
 
+it.each([
+  ['log(L);', [expect.stringMatching(/^app-\w+\.css contains leaflet\.css.*mergeOptions/)]],
+  ['L.Icon.Default.imagePath = "/images/";', []],
+])("warns of Leaflet's default markers unless a script gives their URLs: %j", async (code, expected) => {
+  const files = {
+    'a.js': code,
+    'leaflet.css': '.leaflet-default-icon-path { background-image: url(marker-icon.png) }',
+    'marker-icon.png': '',
+  };
+  expect((await built(files, { js: './a.js', css: './leaflet.css' })).warnings).toEqual(expected);
+});
+
 it('warns of a package, and again in a cached build', async () => {
   const files = { 'a.js': 'import "kit";', 'node_modules/kit/index.js': '\nlog(process.env.KIT);' };
   const root = projectWith(files, { js: './a.js' });

@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { readdirSync, readFileSync, rmSync, statSync, utimesSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, statSync, symlinkSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { build, FilterManager } from 'assetry/pipeline';
 import { describe, expect, it } from 'vitest';
@@ -21,7 +21,31 @@ const coffeeEngine = (version) => ({
 
 describe('a build sees', () => {
   it.each([
+    ['a package', 'kit', 'node_modules/kit', ''],
+    ['a folder', './theme/index.js', 'theme', ''],
+    ['a file', './x', 'x.js', '/index.js'],
+  ])('a link to %s that now points elsewhere', async (_, specifier, link, inside) => {
+    const files = { 'one/index.js': 'log("old")', 'two/index.js': 'log("new")', 'node_modules/.keep': '' };
+    const root = projectWith({ ...files, 'a.js': `import "${specifier}"` }, { js: './a.js' });
+    symlinkSync(join(root, `one${inside}`), join(root, link));
+    expect(await textOf(root)).toContain('"old"');
+    rmSync(join(root, link));
+    symlinkSync(join(root, `two${inside}`), join(root, link));
+    expect(await textOf(root)).toContain('"new"');
+  });
+
+  it.each([
     ['a changed source', { js: './a.ts' }, { 'a.ts': 'log("old")' }, { 'a.ts': 'log("new")' }],
+    [
+      'a nearer copy of a package',
+      { js: './a.js' },
+      {
+        'a.js': 'import "kit"',
+        'node_modules/kit/index.js': 'import "b"',
+        'node_modules/b/index.js': 'log("old")',
+      },
+      { 'node_modules/kit/node_modules/b/index.js': 'log("new")' },
+    ],
     ['a new match of a glob', { js: './*.js' }, { 'a.js': 'log("old")' }, { 'b.js': 'log("new")' }],
     [
       'a changed import',

@@ -221,6 +221,37 @@ describe('import()', () => {
     expect(await runBundles(build, 'app')).toEqual([2, 'called', made]);
   });
 
+  it.each([
+    ['a module', 'export {};', 'minify'],
+    ['a classic script', '', []],
+  ])('gives %s the names that "export *" takes from CommonJS', async (_, start, filters) => {
+    const files = {
+      'app.js': `${start} later.push(async () => {
+        const { size, own, default: main } = await import("./lazy.ts");
+        log.push(size, own, main);
+      });`,
+      'other.js': 'import { own } from "./lazy.ts"; log.push(own);',
+      'lazy.ts': 'export * from "./more.js"; export const own: number = 1; export default log.push("lazy");',
+      'more.js': 'export * from "./old.cjs";',
+      'old.cjs': 'Object.assign(exports, { size: 2 });',
+    };
+    const build = await buildIn(
+      site(files, { app: { js: './app.js', filters }, other: { js: './other.js' } }),
+    );
+    expect(await runBundles(build, 'app', 'other')).toEqual(['lazy', 1, 2, 1, 1]);
+    expect(build.warnings).toEqual([]);
+  });
+
+  it('with a computed name is a warning where it would miss such names', async () => {
+    const files = {
+      'app.js': 'export {}; import("./views/" + name + ".js");',
+      'views/home.js': 'export * from "../old.cjs";',
+      'old.cjs': 'exports.size = 2;',
+    };
+    const { warnings } = await buildIn(site(files, { app: { js: './app.js' } }));
+    expect(warnings).toEqual([expect.stringMatching(/home\.js: .*"export \*"/)]);
+  });
+
   it("with a computed name gives its matches the bundle's filters", async () => {
     const files = {
       'app.js': 'export {}; import("./views/" + name + ".js");',
@@ -357,6 +388,54 @@ describe('a file that a script names', () => {
       expect(errors).toEqual(expected);
     },
   );
+
+  it.each([
+    [
+      'const base = import.meta.url;\nlog(new URL("./x.png", base));',
+      /a\.js:2:13: "\.\/x\.png" is not copied/,
+    ],
+    [
+      'const at = (base) => new URL(`x.png`, base);\nlog(at(import.meta.url));',
+      /a\.js:1:30: "x\.png" is not/,
+    ],
+    ['const { url } = import.meta;\nlog(new URL("./x.png", url));', /a\.js:2:13: /],
+    ['const base = import.meta.url;\nlog(new URL(name, base));', /a\.js:1:14: .*through a variable/],
+    ['log(import.meta.url, a === import.meta.url, new URL("x.png", location), new URL("api", base));', null],
+  ])('is a warning only where import.meta.url reaches it through a variable: %j', async (code, message) => {
+    const { warnings } = await built({ 'a.js': code, 'x.png': '' }, { js: './a.js', filters: 'minify' });
+    expect(warnings).toEqual(message ? [expect.stringMatching(message)] : []);
+  });
+
+  it('is admitted by its URL where it is a worklet, or else reported', async () => {
+    const files = {
+      'a.js':
+        'const url = new URL("./tone.js", import.meta.url); audio.addModule(url); audio.addModule("/b.js");',
+      'tone.js': 'registerProcessor("tone", class {});',
+    };
+    const build = await built(files, { js: './a.js' });
+    const errors = [];
+    const pageOf = () =>
+      load(build.root, { onError: ({ message }) => errors.push(message) })
+        .page({ nonce: 'abcdefghijklmnopqrstuv' })
+        .add('app');
+    const scripts = /script-src [^;]*/.exec(pageOf().csp({ origin: 'https://a.example' }))[0].split(' ');
+    expect(scripts.slice(2).sort()).toEqual([
+      'https://a.example/b.js',
+      `https://a.example/build/${named(build, /^tone-/)}`,
+    ]);
+    expect(errors).toEqual([]);
+    pageOf().csp();
+    expect(errors).toContainEqual(expect.stringMatching(/blocks the worklet "\/build\/tone-.*origin/));
+  });
+
+  it('keeps its globals where it is a classic worker that mentions import() in a comment', async () => {
+    const files = {
+      'a.js': 'new Worker(new URL("./work.js", import.meta.url));',
+      'work.js': '// No import() here.\nvar ready = true;',
+    };
+    const build = await built(files, { js: './a.js' });
+    expect(runScripts(named(build, /^work-/).map(build.read)).ready).toBe(true);
+  });
 
   it('is refused where it is hidden', async () => {
     const error = await failureOf(

@@ -37,6 +37,12 @@ describe('command', () => {
 });
 
 describe("a user's filter", () => {
+  it('is named where its source map is not JSON', async () => {
+    const error = await failureOf(through('a', { name: 'mine', apply: () => ({ text: 'b', map: 'b.map' }) }));
+    expect(error.code).toBe('ERR_FILTER_FAILED');
+    expect(error.message).toMatch(/"mine" returned a source map that is not JSON/);
+  });
+
   it('can be named in the config, and its map is followed', async () => {
     const filters = new FilterManager();
     const map = { sources: ['a.js'], mappings: ';AAAA;AACA' };

@@ -56,7 +56,15 @@ export function scriptSources(
     return [source];
   };
   const hashed = new Set(byUrl ? [] : needs.modules.flatMap(({ url, integrity }) => (integrity ? url : [])));
-  const ofLoad = ({ url, isPreload }: PolicyNeed): string[] => {
+  const ofWorklet = (url: string): string[] => {
+    if (isOpen(url) || has(known, STRICT_DYNAMIC)) return [];
+    const sources = sourceOfLoad(url, context);
+    const message = `The policy blocks the worklet ${quote(url)}: a worklet takes no nonce or hash, so the policy must name its full URL. Pass the site's origin, as in csp: { origin: 'https://example.com' }.`;
+    if (!sources) report(new AssetryError('ERR_POLICY_INCOMPLETE', message));
+    return sources ?? [];
+  };
+  const ofLoad = ({ url, isPreload, isWorklet }: PolicyNeed): string[] => {
+    if (isWorklet) return ofWorklet(url);
     if (isOpen(url) || (nonce !== null && !isPreload && !isRemote(url))) return [];
     const sources = sourceOfLoad(url, context);
     if (!sources && nonce === null && !hashed.has(url)) report(originNeeded(url, byUrl));

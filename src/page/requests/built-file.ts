@@ -24,6 +24,8 @@ export function broughtBy(
       // A built module is admitted by its integrity.
       return directive === 'script-src' ? [] : { directive, url: located(name).url };
     });
+  const ownUrls = (kind: ReferenceKind): string[] =>
+    namedBy(references, modules, [kind]).map((name) => (files.has(name) ? project.ownUrlOf(name) : name));
 
   return {
     styles: namedBy(references, [output], ['styles'])
@@ -37,12 +39,8 @@ export function broughtBy(
       ...namedBy(references, modules, ['assets'])
         .filter((name) => name.endsWith('.wasm'))
         .map((url): PolicyNeed => ({ directive: 'wasm', url })),
-      ...namedBy(references, modules, ['workers']).map(
-        (name): PolicyNeed => ({
-          directive: 'worker-src',
-          url: files.has(name) ? project.ownUrlOf(name) : name,
-        }),
-      ),
+      ...ownUrls('workers').map((url): PolicyNeed => ({ directive: 'worker-src', url })),
+      ...ownUrls('worklets').map((url): PolicyNeed => ({ directive: 'script-src', url, isWorklet: true })),
     ],
     libraries: namedBy(references, modules, ['libraries']),
     specifiers: atOnce.filter((name) => !files.has(name)),

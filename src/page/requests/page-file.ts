@@ -45,6 +45,8 @@ export interface PolicyNeed {
   readonly url: string;
   /** Whether a script writes a `modulepreload` link for it, which does not inherit that script's nonce. */
   readonly isPreload?: boolean;
+  /** Whether it is a worklet. Browsers load one without a nonce or an integrity, so only its URL can admit it. */
+  readonly isWorklet?: boolean;
 }
 
 export function inlineFile(kind: Kind, key: string, label: string, attributes: Attributes): PageFile {

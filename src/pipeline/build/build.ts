@@ -5,6 +5,7 @@ import { type Lock, withLock } from '../../support/lock.js';
 import { absolutePath, entryType, type PathLike } from '../../support/paths.js';
 import { BuildContext } from '../build-context.js';
 import { FilterManager } from '../factory/filter-manager.js';
+import { warnOfLeafletIcons } from '../faults/leaflet-icons.js';
 import { buildCache } from './build-cache.js';
 import { commit } from './commit.js';
 import { bundleJobs, fileJobs, setupOf } from './config-jobs.js';
@@ -108,7 +109,9 @@ export async function buildInMemory(
     ...fileJobs(setup, context),
   ];
 
-  return runJobs(jobs, setup, context);
+  const result = await runJobs(jobs, setup, context);
+  warnOfLeafletIcons(result, context);
+  return result;
 }
 
 async function buildLocked(

@@ -46,12 +46,10 @@ export const URL_FAULTS: readonly BrowserFault[] = [
   {
     signs: ['addModule'],
     describe({ node }) {
-      const url =
-        firstUrlOf(node, /worklet\.addModule$/i) ??
-        firstUrlOf(node, /\.addModule$/)?.match(/.*\.[cm]?[jt]s$/)?.[0] ??
-        null;
+      const url = relativeUrl(workletAt(node));
       return url && `the worklet ${quote(url)} ${FROM_PAGE}. ${BY_URL(url)}.`;
     },
+    loads: ({ node }) => ({ worklets: wholeUrls([workletAt(node)]) }),
   },
   {
     signs: ['import.meta.resolve'],
@@ -71,6 +69,15 @@ function workerAt(place: Place): AnyNode | undefined {
   const isWorker =
     node.type === 'NewExpression' && /^(?:Shared)?Worker$/.test(globalName(node.callee, place) ?? '');
   return isWorker ? node.arguments[0] : undefined;
+}
+
+/** The first argument of a worklet's `addModule()`. Other objects have such a method too, but take no script's URL. */
+function workletAt(node: AnyNode): AnyNode | undefined {
+  if (node.type !== 'CallExpression') return undefined;
+  const [method, owner] = stepsOf(node.callee).reverse();
+  const [first] = node.arguments;
+  if (method !== 'addModule' || owner === undefined) return undefined;
+  return /worklet$/i.test(owner) || /\.[cm]?[jt]s$/.test(stringOf(first) ?? '') ? first : undefined;
 }
 
 function importedScriptsAt(place: Place): AnyNode[] {

@@ -5,13 +5,13 @@ import { GUARD_WORDS } from '../../syntax/js/guards.js';
 import { offsetsOf, placesMentioning } from '../../syntax/js/mentions.js';
 import type { BuildContext } from '../build-context.js';
 import type { Content } from '../content.js';
+import { isInPackage } from '../file-names.js';
 import { shippedFileOf } from '../join/bundled-sources.js';
 import { locationAt } from '../text/location.js';
 import type { SourceText, TracedText } from '../text/traced-text.js';
 import { faultsFor } from './browser-faults.js';
 import type { BrowserFault } from './fault.js';
 
-const IN_PACKAGE = /[/\\]node_modules[/\\]/;
 /** The decoded map of a longer script takes more room than its parse. */
 const MOST_TRACED = 4 * 1024 * 1024;
 
@@ -62,7 +62,7 @@ function untrustedIn(
     const source = traced.trace(offset)?.source;
     return (
       !source ||
-      !remember(trusted, source, () => IN_PACKAGE.test(source.name) && trustsPackage(fileTextOf(source)))
+      !remember(trusted, source, () => isInPackage(source.name) && trustsPackage(fileTextOf(source)))
     );
   };
 }

@@ -12,7 +12,7 @@ import { type MappedText, withSourceMap } from '../text/mapped-text.js';
 import type { TracedText } from '../text/traced-text.js';
 import { bundledSources } from './bundled-sources.js';
 import { chainTo, importersPlugin } from './importers.js';
-import { followFailedImports, followOpenImports, recordLookups } from './lookups.js';
+import { followFailedImports, followOpenImports, recordImportRoutes, recordLookups } from './lookups.js';
 import { type GraphSources, sourcesPlugin, standInsPlugin } from './sources-plugin.js';
 import { STOOD_IN_FOR } from './stand-ins.js';
 import { isVirtual, specifierOf, type VirtualModule, virtualName, virtualPlugin } from './virtual-plugin.js';
@@ -158,6 +158,7 @@ export class Bundler {
     const files = this.#record(result.metafile);
     const folderOf = (input: string): string =>
       isVirtual(input) ? (modules.get(input)?.folder ?? root) : dirname(this.pathOf(input));
+    recordImportRoutes(result.metafile, root, folderOf, context);
     followOpenImports(result.metafile, root, folderOf, context);
     for (const warning of result.warnings.filter(isForUser)) context.warn(esbuildWarning(warning, find));
 

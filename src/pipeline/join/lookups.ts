@@ -1,5 +1,5 @@
 // esbuild tells which files it read, but not where it looked. The cache, --watch and the DevServer need both.
-import { dirname, join, resolve } from 'node:path';
+import { dirname, extname, join, resolve } from 'node:path';
 import type * as Esbuild from 'esbuild';
 import { foldersUpFrom, packageOf, packagePlaces } from '../../support/node-packages.js';
 import { realPath } from '../../support/paths.js';
@@ -19,6 +19,41 @@ export function recordLookups(files: readonly string[], context: BuildContext): 
   }
   for (const folder of new Set([...folders].flatMap(foldersUpFrom)))
     context.has(join(folder, 'package.json'));
+}
+
+/**
+ * Records the symbolic links and `node_modules` folders that imports went through. esbuild reports only real paths, so
+ * without this a build would miss a link that now points elsewhere, as after `pnpm install`, or a nearer copy of a package.
+ * @param folderOf The folder that an input's imports are resolved from.
+ */
+export function recordImportRoutes(
+  { inputs }: Esbuild.Metafile,
+  root: string,
+  folderOf: (input: string) => string,
+  context: BuildContext,
+): void {
+  const exists = (path: string): boolean => context.depend(`link ${path}`) !== '';
+  const searched = new Set<string>();
+  for (const [input, { imports }] of Object.entries(inputs)) {
+    const folder = imports.length > 0 ? folderOf(input) : '';
+    for (const { path, original, external } of imports) {
+      if (external || original === undefined) continue;
+      if (original.startsWith('.')) {
+        const [written, target] = [resolve(folder, original), resolve(root, path)];
+        const ending = extname(target);
+        const stem = written.slice(0, written.length - extname(written).length);
+        if ([written, written + ending, stem + ending, join(written, `index${ending}`)].includes(target))
+          continue;
+        for (const place of [dirname(written), written, written + ending]) exists(place);
+        continue;
+      }
+      const name = packageOf(original);
+      if (searched.has(`${folder}\0${name}`)) continue;
+      searched.add(`${folder}\0${name}`);
+      for (const above of foldersUpFrom(folder))
+        if (exists(join(above, 'node_modules')) && exists(join(above, 'node_modules', name))) break;
+    }
+  }
 }
 
 /**

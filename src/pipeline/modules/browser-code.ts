@@ -24,6 +24,9 @@ export function unwrapCommonJs(asNode: boolean): string {
   return `.then(({default:e})=>({__proto__:Object(e),...e,default:${asNode ? 'e' : 'e&&e.__esModule?e.default:e'}}))`;
 }
 
+/** What follows an `import()` of a wrapper from lazy-namespaces.ts. */
+export const UNWRAP_NAMESPACE = '.then(m=>m.default)';
+
 export function loadStyles(
   loader: string,
   styles: readonly (readonly [file: string, integrity: string])[],

@@ -1,9 +1,7 @@
 import { isAbsolute, posix } from 'node:path';
 import type { BuildOutput } from '../../config/build-manifest.js';
-import type { ReferenceKind } from '../../config/references.js';
-import { AssetryError } from '../../support/errors.js';
 import { remember } from '../../support/maps.js';
-import { type ScriptLink, scanLinks } from '../../syntax/js/links.js';
+import type { ScriptLink } from '../../syntax/js/links.js';
 import { applyFilters } from '../apply-filters.js';
 import type { BuildContext } from '../build-context.js';
 import { Content } from '../content.js';
@@ -20,6 +18,7 @@ import {
   nameTable,
   relativeUrl,
   STYLE_LOADER,
+  UNWRAP_NAMESPACE,
   unwrapCommonJs,
 } from './browser-code.js';
 import type { BuildTarget } from './build-target.js';
@@ -28,16 +27,17 @@ import type { ClassicImporter } from './classic-imports.js';
 import { checkExternal } from './external-imports.js';
 import { unionOf } from './graph-root.js';
 import { buildImportedStyles } from './imported-styles.js';
+import { isNamespaceWrapper } from './lazy-namespaces.js';
 import type { Member, ModuleGraph } from './link-graphs.js';
-import { warnOfComputed } from './link-warnings.js';
+import { requireLinks, warnOfComputed } from './link-warnings.js';
 import { isNodeModule } from './module-facts.js';
 import { linkFiles } from './worker.js';
 
 /** What one file refers to, as it is gathered. */
-type Gathered = Record<ReferenceKind, string[]>;
+type Gathered = Record<'imports' | 'lazyImports' | 'styles' | 'lazyStyles' | 'libraries', string[]>;
 
 function gathered(): Gathered {
-  return { imports: [], lazyImports: [], styles: [], lazyStyles: [], workers: [], assets: [], libraries: [] };
+  return { imports: [], lazyImports: [], styles: [], lazyStyles: [], libraries: [] };
 }
 
 /** Gives esbuild's outputs their final bytes and names. Each is written after the files whose hashes it holds. */
@@ -121,12 +121,7 @@ export class ChunkWriter {
     const { bundler, metafile, finisherFor } = this.#graph;
     const { collector } = this.#target;
     const context = this.#context;
-    const links = scanLinks(code.text);
-    if (!links)
-      throw new AssetryError(
-        'ERR_CANNOT_JOIN',
-        `The imports of the chunk "${stem}" cannot be read. Check the options of its filters.`,
-      );
+    const links = requireLinks(code, `The chunk "${stem}"`);
     const roots = this.#plan.ownersOf(output).map(({ root }) => root);
     const held = Object.keys(metafile.outputs[output]?.inputs ?? {}).filter((input) => !isVirtual(input));
     const inputs = new Set(held.map((input) => bundler.pathOf(input)));
@@ -192,6 +187,7 @@ export class ChunkWriter {
   }
 
   #unwrapping(target: string, code: TracedText, link: ScriptLink): string {
+    if (isNamespaceWrapper(this.#graph.metafile.outputs[target]?.entryPoint ?? '')) return UNWRAP_NAMESPACE;
     if (!this.#plan.isCommonJs(target)) return '';
     const importer = code.trace(link.start)?.source;
     const path = importer && (shippedFileOf(importer) ?? importer.name);

@@ -15,12 +15,18 @@ export interface ClassicImporter {
   readonly proxy: VirtualModule;
 }
 
-export function mayImport({ traced: { text } }: Content): boolean {
+/** A quick test that spares most scripts the lexer. It is also true for a match in a comment or a string. */
+function mayImport({ traced: { text } }: Content): boolean {
   return text.includes('import') && /\bimport\s*[(/]/.test(text);
 }
 
+/** Whether a classic script calls `import()`. Also true where the lexer cannot tell. */
+export function callsImport(content: Content): boolean {
+  return mayImport(content) && (scanLinks(content.traced.text)?.some(({ how }) => how === 'dynamic') ?? true);
+}
+
 /** The calls of `import()` in a classic script. Those that cannot be followed give a warning. */
-export function importCallsIn(content: Content, context: BuildContext): ClassicImporter['calls'] {
+function importCallsIn(content: Content, context: BuildContext): ClassicImporter['calls'] {
   if (!mayImport(content)) return [];
   const links = scanLinks(content.traced.text);
   if (!links)

@@ -5,9 +5,11 @@ import { displayPath, entryType, realPath } from '../../support/paths.js';
 import type { ScriptLink } from '../../syntax/js/links.js';
 import { relativeTarget } from '../../syntax/urls.js';
 import type { BuildContext } from '../build-context.js';
+import { isInPackage } from '../file-names.js';
 import { requirePublishable } from '../filters/link-target.js';
 import { nearFile } from '../find-files.js';
 import type { TracedText } from '../text/traced-text.js';
+import { warnOfIndirectUrls } from './indirect-urls.js';
 import { warnAt, warnOfComputed } from './link-warnings.js';
 
 /** The file that a `new URL(…, import.meta.url)` names. */
@@ -28,6 +30,7 @@ export function filesNamedIn(
   inputs: ReadonlySet<string>,
   context: BuildContext,
 ): NamedFile[] {
+  warnOfIndirectUrls(code, links, context);
   return links.flatMap((link): NamedFile | [] => {
     if (link.how !== 'url') return [];
     if (link.specifier === null) warnOfComputed(code, link, context);
@@ -75,7 +78,7 @@ function holderOf(
 /** @throws {AssetryError} `ERR_UNSAFE_LINK` for a file that a script must not make public. */
 export function requirePublic({ link, path }: NamedFile, code: TracedText, context: BuildContext): void {
   // Packages may be installed above the project, and name their own WebAssembly or data.
-  if (/[/\\]node_modules[/\\]/.test(path) && !basename(path).startsWith('.')) return;
+  if (isInPackage(path) && !basename(path).startsWith('.')) return;
   const asInStylesheet = { ...link, url: link.specifier ?? '', isImport: false, quoted: true };
   requirePublishable(asInStylesheet, { file: path, exists: true, suffix: '' }, code, context);
 }

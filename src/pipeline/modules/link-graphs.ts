@@ -14,6 +14,7 @@ import { filterFor } from './esbuild-filter.js';
 import type { GraphRoot } from './graph-root.js';
 import { warnOfQueries } from './import-queries.js';
 import { keepOrder, type OrderedGraph } from './keep-order.js';
+import { wrapLazyNamespaces } from './lazy-namespaces.js';
 import { warnOfSelfImports } from './link-warnings.js';
 import { type MappedImport, mappingFor } from './mapped-import.js';
 import { type MergedSettings, mergeSettings } from './merged-settings.js';
@@ -67,9 +68,9 @@ export async function linkGraphs(roots: readonly GraphRoot[], context: BuildCont
     warnOfQueries(bundler, draft.bundled.metafile, draft.pass.options, context);
     const isSplit =
       Object.keys(draft.bundled.metafile.outputs).filter((name) => name.endsWith('.js')).length > 1;
-    const [pass, bundled] = isSplit
-      ? await bypassBarrels(bundler, draft.pass, draft.bundled, context)
-      : [draft.pass, draft.bundled];
+    let { pass, bundled } = draft;
+    for (const refine of isSplit ? [wrapLazyNamespaces, bypassBarrels] : [])
+      [pass, bundled] = await refine(bundler, pass, bundled, context);
     const tagged = new Set(
       members.flatMap(({ mapped }) => mapped.flatMap(({ specifier, hasTag }) => (hasTag ? specifier : []))),
     );

@@ -1,6 +1,9 @@
 import type * as Esbuild from 'esbuild';
+import { AssetryError } from '../../support/errors.js';
 import type { ScriptLink } from '../../syntax/js/links.js';
+import { scanLinks } from '../../syntax/js/links.js';
 import type { BuildContext } from '../build-context.js';
+import { isInPackage } from '../file-names.js';
 import type { Bundler } from '../join/bundler.js';
 import { locationAt } from '../text/location.js';
 import type { TracedText } from '../text/traced-text.js';
@@ -10,6 +13,19 @@ const IGNORED = /assetry-ignore|@vite-ignore|webpackIgnore/;
 /** Whether a specifier means the same wherever the script that holds it is served. */
 export function isUrl(specifier: string): boolean {
   return /^(?:\/|(?:https?|data|blob):)/i.test(specifier);
+}
+
+/**
+ * The imports and URLs in bundled code.
+ * @throws {AssetryError} `ERR_CANNOT_JOIN` if the lexer cannot read the code, which would leave its imports broken.
+ */
+export function requireLinks(code: TracedText, name: string): ScriptLink[] {
+  const links = scanLinks(code.text);
+  if (links) return links;
+  throw new AssetryError(
+    'ERR_CANNOT_JOIN',
+    `${name}: the bundled code is not plain JavaScript, so its imports cannot be read. Check the options of its filters, such as "jsx": "preserve".`,
+  );
 }
 
 /** A comment on the line, or on the one before, tells that the author knows better. */
@@ -35,10 +51,10 @@ export function warnOfComputed(
   context: BuildContext,
 ): void {
   const expression = code.text.slice(start, end);
-  const opening = /^["'`](.*)/s.exec(expression)?.[1] ?? '';
+  const opening = '"\'`'.includes(expression.charAt(0)) ? expression.slice(1) : '';
   if (isUrl(opening)) return;
   // A package mostly computes an address from what its user gave it.
-  if (!opening.startsWith('.') && /[/\\]node_modules[/\\]/.test(code.trace(start)?.source.name ?? '')) return;
+  if (!opening.startsWith('.') && isInPackage(code.trace(start)?.source.name ?? '')) return;
   const call = how === 'url' ? 'new URL()' : 'import()';
   const problem = `the build cannot follow this ${call}, since its address is computed, so a relative one would fail. Write each address out, or add the comment /* assetry-ignore */ if it is a whole URL.`;
   warnAt(code, start, problem, context);

@@ -7,6 +7,7 @@ import { foldersUpFrom } from '../../support/node-packages.js';
 import type { BuildContext } from '../build-context.js';
 import { familyOf, typeOfPath } from '../content.js';
 import { unlessRefused } from '../engines/esbuild-messages.js';
+import { isInPackage } from '../file-names.js';
 import type { Bundler } from '../join/bundler.js';
 import { isVirtual } from '../join/virtual-plugin.js';
 
@@ -41,7 +42,7 @@ export function modulesWithEffects(
   const own = Object.entries(metafile.inputs).filter(([input, { imports }]) => {
     const type = typeOfPath(input);
     if (isVirtual(input) || (type !== '' && familyOf(type) !== 'js')) return false;
-    const isFree = input.includes('node_modules/') && hasNoSideEffects(bundler.pathOf(input), context);
+    const isFree = isInPackage(input) && hasNoSideEffects(bundler.pathOf(input), context);
     return !isFree || imports.some(({ external }) => external);
   });
   return new Set(

@@ -1,7 +1,9 @@
 import { parse } from 'node:path';
 import type { References } from '../../config/references.js';
 import { quote } from '../../support/errors.js';
-import { type ScriptLink, scanLinks } from '../../syntax/js/links.js';
+import { globalName } from '../../syntax/js/globals.js';
+import type { ScriptLink } from '../../syntax/js/links.js';
+import { placesMentioning } from '../../syntax/js/mentions.js';
 import { applyFilters } from '../apply-filters.js';
 import { buildStylesheets, fileSource } from '../build/write-joined.js';
 import type { BuildContext } from '../build-context.js';
@@ -13,13 +15,14 @@ import { bundleModules } from '../join/bundle-modules.js';
 import { concatenate } from '../join/concatenate.js';
 import { moduleSettings } from '../join/module-settings.js';
 import { prepareSource } from '../join/prepare-source.js';
+import { displayName } from '../text/location.js';
 import { type Edit, edit, splice } from '../text/splice.js';
 import { scriptOf } from '../text/syntax.js';
 import type { TracedText } from '../text/traced-text.js';
 import type { BuildTarget } from './build-target.js';
-import { mayImport } from './classic-imports.js';
+import { callsImport } from './classic-imports.js';
 import { filesNamedIn, type NamedFile, requirePublic } from './file-urls.js';
-import { isUrl, warnAt, warnOfComputed } from './link-warnings.js';
+import { isUrl, requireLinks, warnAt, warnOfComputed } from './link-warnings.js';
 
 /** How the files that a script names are built. */
 export interface UrlScope extends BuildTarget {
@@ -39,18 +42,19 @@ export async function buildWorker(
 ): Promise<{ content: Content; references: References }> {
   const pending = fileSource(path, 'js', scope.filters, scope.manager, context);
   const source = await prepareSource(pending, context);
-  if (source.kind !== 'module' && !mayImport(source.content))
+  if (source.kind !== 'module' && !callsImport(source.content))
     return { content: await concatenate([source], context), references: {} };
 
   const { entries, options, filters } = await moduleSettings([source], pending.filters, context);
   const how = { ...options, supported: browserSyntax(options), format: 'esm' } as const;
   const { code, files } = await bundleModules(entries, how, { hasStandIns: true }, context);
-  const links = scanLinks(code.text) ?? [];
+  const links = requireLinks(code, displayName(path));
   const inner = { ...scope, way: [...(scope.way ?? []), path] };
   const { edits, references } = await linkFiles(code, links, files, inner, context);
   const imports = links.filter(({ how }) => how === 'static' || how === 'dynamic');
   for (const link of imports) warnOfImport(code, link, context);
-  const own = links
+  // A classic worker has no import.meta. A worklet is always a module, and has no location.
+  const own = (isWorklet(code) ? [] : links)
     .filter((link) => !imports.includes(link))
     .map(({ whole }) => ({ ...whole, instead: 'globalThis.location.href' }));
 
@@ -63,6 +67,18 @@ export async function buildWorker(
     content,
     references: { ...references, imports: imports.flatMap(({ specifier }) => specifier ?? []) },
   };
+}
+
+const WORKLET_GLOBALS = ['registerProcessor', 'registerPaint', 'registerLayout', 'registerAnimator'];
+
+/** A worklet is known by what it registers, since its URL may reach `addModule()` through a variable. */
+function isWorklet({ text }: TracedText): boolean {
+  if (!WORKLET_GLOBALS.some((name) => text.includes(name))) return false;
+  return placesMentioning(text, WORKLET_GLOBALS, true).some(
+    (place) =>
+      place.node.type === 'CallExpression' &&
+      WORKLET_GLOBALS.includes(globalName(place.node.callee, place) ?? ''),
+  );
 }
 
 function warnOfImport(code: TracedText, link: ScriptLink, context: BuildContext): void {
@@ -89,7 +105,7 @@ export async function linkFiles(
   const fromRoot = links.flatMap(({ how, specifier }) =>
     how === 'url' && specifier?.startsWith('/') ? specifier : [],
   );
-  const references = { workers: [] as string[], assets: fromRoot };
+  const references = { workers: [] as string[], worklets: [] as string[], assets: fromRoot };
   for (const named of filesNamedIn(code, links, inputs, context)) {
     const { link, path, suffix } = named;
     const put = (instead: string): number => edits.push({ start: link.start, end: link.end, instead });
@@ -111,6 +127,7 @@ export async function linkFiles(
       const { file } = collector.code(content, safeName(parse(path).name), 'js', context, 0);
       collector.refer(file, inner);
       references.workers.push(file);
+      if (isWorklet(content.traced)) references.worklets.push(file);
       put(way.length > 0 ? JSON.stringify(base + file + suffix) : onOwnOrigin(file + suffix, scope.buildUrl));
     }
   }
