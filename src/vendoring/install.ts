@@ -9,25 +9,27 @@ import { addGitFiles } from './base/git-files.js';
 import { watchOverrides } from './base/override-warnings.js';
 import { formatId, idOfPackage, type ProductId } from './base/product-id.js';
 import { removeReplacedFiles } from './base/replaced-files.js';
-import { refreshOverride } from './cdn/follow.js';
+import { refreshOverride } from './cdn/refresh-override.js';
+import { checkAskedModules } from './convert/check-modules.js';
+import { conversionWarnings, secondCopyWarnings } from './convert/conversion-warnings.js';
 import { Converter } from './convert/converter.js';
 import { entryFile } from './convert/entries.js';
-import { conversionWarnings, requireModules, secondCopyWarnings } from './convert/outcome.js';
-import { usesModuleInstead } from './convert/shortfall.js';
+import { usesModuleInstead } from './convert/when-to-convert.js';
 import type { Spec } from './npm/spec.js';
 import { PackageFetcher } from './package/fetcher.js';
 import type { NpmPackage } from './package/npm-package.js';
 import { TempSpace } from './package/temp-space.js';
+import { checkAskedFiles } from './plan/check-files.js';
 import { DependencyResolver } from './plan/dependency-resolver.js';
-import { requireAsked, warningsFor } from './plan/diagnostics.js';
 import { descriptorsFor } from './plan/extra-descriptors.js';
 import { importedSubpaths } from './plan/installed.js';
 import { Release } from './plan/release.js';
 import { withSharedModules } from './plan/release-bundle.js';
 import { assetPath, filesOfRelease, type ReleaseFiles } from './plan/release-files.js';
 import { type AddedRelease, summaryOf } from './plan/release-summary.js';
+import { warningsFor } from './plan/release-warnings.js';
+import { requestCountWarnings } from './plan/request-count.js';
 import { requirementsOf } from './plan/requirements.js';
-import { weightWarnings } from './plan/weight.js';
 import { type Choices, mergeChoices, NO_CHOICES } from './select/choices.js';
 import { choicesForSubpath } from './select/subpath.js';
 
@@ -91,8 +93,8 @@ export function install(
     await resolver.resolve(roots.map(({ release }) => release));
     const asked = new Map<Release, Choices>();
     for (const { release, choices, isInherited } of roots) {
-      requireModules(release, choices, converter, isInherited ?? false);
-      requireAsked(release, isInherited ? {} : choices);
+      checkAskedModules(release, choices, converter, isInherited ?? false);
+      checkAskedFiles(release, isInherited ? {} : choices);
       const module = choices.module || usesModuleInstead(release);
       asked.set(release, mergeChoices(asked.get(release) ?? NO_CHOICES, { ...choices, module }));
     }
@@ -118,7 +120,7 @@ async function writeReleases(
       ...conversionWarnings(release, converter),
     ]),
     ...releases.flatMap((release) =>
-      asked.has(release) ? weightWarnings(release) : secondCopyWarnings(release, bases),
+      asked.has(release) ? requestCountWarnings(release) : secondCopyWarnings(release, bases),
     ),
   ];
   const planned = releases.map((release) =>
@@ -149,7 +151,7 @@ async function writeReleases(
   }
   onProgress(`Writing ${changes.count} files`);
   const after = bases.reread();
-  await changes.apply(() => requireNone(errorsIn(after.catalog, [...changes.descriptors])));
+  await changes.apply(() => failOnErrors(errorsIn(after.catalog, [...changes.descriptors])));
 
   return {
     releases: planned
@@ -161,7 +163,7 @@ async function writeReleases(
   };
 }
 
-function requireNone(errors: readonly string[]): void {
+function failOnErrors(errors: readonly string[]): void {
   if (errors.length === 0) return;
   const message = `The result would not pass "assetry validate", so nothing was changed.\n${errors.slice(0, 5).join('\n')}`;
   throw new AssetryError('ERR_INVALID_DESCRIPTOR', message);

@@ -7,7 +7,7 @@ import { fits } from '../descriptor/version.js';
 import { AssetryError, listOf } from '../support/errors.js';
 import { displayPath, pathWithin } from '../support/paths.js';
 import { isRecord } from '../support/schema.js';
-import { type Bases, shelfKey, versionsOf } from './base/bases.js';
+import { type Bases, fileKey, versionsOf } from './base/bases.js';
 import type { ChangeSet } from './base/change-set.js';
 import { DescriptorFiles } from './base/descriptor-files.js';
 import { removeGitFiles } from './base/git-files.js';
@@ -45,7 +45,7 @@ export async function removeReleases(
     (selector) => finished(selector).length === 0 || isInFirstBase(bases, selector),
   );
   const selected = selectors.flatMap((selector) => selectInFirstBase(bases, selector));
-  const going = new Set(selected.filter((entry) => !entry.source.override || bases.templateOf(entry)));
+  const going = new Set(selected.filter((entry) => !entry.source.override || bases.cdnTemplateOf(entry)));
   const removed = [...new Set(selected.map(formatRelease))];
   const isRemoved = (entry: Entry): boolean => removed.includes(formatRelease(entry));
 
@@ -138,7 +138,7 @@ function usersOf(
     !staying.some(
       (other) =>
         formatId(other) === formatId(found) &&
-        shelfKey(other) === shelfKey(found) &&
+        fileKey(other) === fileKey(found) &&
         wanted.every((range) => fits(other.descriptor.version, range)),
     );
   const dependents = staying.filter((entry) =>
@@ -150,7 +150,7 @@ function usersOf(
     }),
   );
   const inConfig = references
-    .filter(({ kind, reference }) => loses(bases.answer(kind, reference), reference.version))
+    .filter(({ kind, reference }) => loses(bases.resolve(kind, reference), reference.version))
     .map(({ by, reference }) => `${by} (${formatReference(reference)})`);
   return [...new Set([...dependents.map(formatRelease), ...inConfig])];
 }

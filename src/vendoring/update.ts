@@ -1,11 +1,11 @@
 import type { Entry } from '../catalog/entry.js';
 import { formatReference } from '../descriptor/reference.js';
 import { labelsOf } from '../descriptor/version.js';
-import { type Bases, majorOf, shelfKey } from './base/bases.js';
+import { type Bases, fileKey, majorOf } from './base/bases.js';
 import type { ChangeSet } from './base/change-set.js';
 import { formatId, formatRelease, type ProductId } from './base/product-id.js';
-import { writeOverride } from './cdn/follow.js';
 import { isFreeForOverride } from './cdn/overrides.js';
+import { writeOverride } from './cdn/refresh-override.js';
 import { type InstallOptions, type InstallResult, install } from './install.js';
 import { compareWithRegistry } from './inventory/outdated.js';
 import { type InstalledRelease, newestOfEachMajor, releasesOf } from './inventory/releases.js';
@@ -52,12 +52,12 @@ export async function updatePackages(
 /** Aliases are written last, so one that lags behind shows a killed run that left no journal. */
 function isUnfinished(bases: Bases, id: ProductId, version: string): boolean {
   const dists = bases.dists(id);
-  const shelves = new Set(dists.filter(({ label }) => label === version).map(shelfKey));
+  const fileKeys = new Set(dists.filter(({ label }) => label === version).map(fileKey));
   return dists.some(
     (entry) =>
       labelsOf(version).includes(entry.label) &&
       entry.descriptor.version !== version &&
-      shelves.has(shelfKey(entry)),
+      fileKeys.has(fileKey(entry)),
   );
 }
 
@@ -73,12 +73,12 @@ function carryOverrides(
       (release) => formatId(release) === formatId(id) && majorOf(release.version) === majorOf(dist.version),
     );
     if (!previous || previous.version === dist.version) return;
-    const isSameFile = (entry: Entry): boolean => shelfKey(entry) === shelfKey(dist);
+    const isSameFile = (entry: Entry): boolean => fileKey(entry) === fileKey(dist);
     const isNew = !previous.entries.some(isSameFile);
     const overrides = bases.entries(id).filter(({ source }) => source.override);
     const template = overrides
       .filter((entry) => entry.label === previous.version && (isNew || isSameFile(entry)))
-      .map((entry) => bases.templateOf(entry))
+      .map((entry) => bases.cdnTemplateOf(entry))
       .find(Boolean);
     const isOverridden = overrides.some((entry) => entry.label === dist.version && isSameFile(entry));
     const path = distPath.replace(/\.dist$/, '');

@@ -150,6 +150,19 @@ export const RUN_TIME_PACKAGES = [
     works: () => new Quill('main', { theme: 'snow' }) && style('.ql-toolbar').borderTopStyle === 'solid',
   },
   {
+    add: [['leaflet@1.9.4']],
+    html: '<main></main>',
+    // It derives the URLs of its marker images from one in its stylesheet, which does not name the other two.
+    works() {
+      const map = L.map($$('main')).setView([0, 0], 1);
+      for (const isRetina of [false, true]) {
+        L.Browser.retina = isRetina;
+        L.marker([0, 0]).addTo(map);
+      }
+      return soon(() => [...document.images].map((image) => image.naturalWidth).join() === '41,41,25,50');
+    },
+  },
+  {
     add: [['reveal.js@6.0.2']],
     html: '<div class="reveal"><div class="slides"><section>One</section></div></div>',
     works: async () => (await Reveal.initialize()) && style('.present').color === 'rgb(255, 255, 255)',

@@ -174,11 +174,14 @@ describe('what a person wrote', () => {
     ).toMatchObject({ status: 0, stdout: '' });
   });
 
-  it('keeps a .gitattributes, and says what it lacks', async () => {
-    const site = project({ files: { 'vendor/npm/lib/.gitattributes': '* linguist-vendored\n' } });
-    expect((await site.add(npmPackage('lib@1.0.0'))).stderr).toContain('* -text');
-    expect(readFileSync(join(site.base, 'npm/lib/.gitattributes'), 'utf8')).toBe('* linguist-vendored\n');
-  });
+  it.each(['* linguist-vendored\n', '*.png binary\n', '# * -text\n'])(
+    'keeps the .gitattributes %j, and says what it lacks',
+    async (text) => {
+      const site = project({ files: { 'vendor/npm/lib/.gitattributes': text } });
+      expect((await site.add(npmPackage('lib@1.0.0'))).stderr).toContain('* -text');
+      expect(readFileSync(join(site.base, 'npm/lib/.gitattributes'), 'utf8')).toBe(text);
+    },
+  );
 
   it.each([
     [

@@ -232,6 +232,15 @@ describe('--bundle and --no-maps', () => {
     await site.ok('validate', '--strict');
   });
 
+  it.each([
+    ['a string', 'window.lib=function(u){return"\\n//# sourceMappingURL="+u};'],
+    ['a longer comment', 'window.lib = 1;\n/*\n//@ sourceMappingURL=lib.map\n*/\n'],
+  ])('do not cut a script at a sourceMappingURL inside %s', async (_, code) => {
+    const site = project();
+    await site.add(lib({ 'dist/lib.js': code }), '--no-maps');
+    expect(textOf(site, 'npm/lib/assets/1.0.0/dist/lib.js')).toBe(code);
+  });
+
   it('gives the install line without esbuild', () =>
     withoutEsbuild().refuses(
       ['add', folderWith(heavy('1.0.0')), '--bundle'],

@@ -78,6 +78,20 @@ describe("a classic script's dependencies", () => {
     expect(site.registry.requests).toEqual([]);
   });
 
+  it.each([
+    '(function (h) { h.a = 1; })(\r\n  host\r\n);',
+    'host\n  .extend({});',
+    'var own = host\nown.a = 1;',
+    'class Own extends host {}',
+  ])('include the one whose global it reads in %j', async (code) => {
+    const site = await projectWith([
+      npmPackage('host@1.0.0'),
+      npmPackage('plugin@1.0.0', { dependencies: { host: '^1' } }, { 'dist/plugin.js': code }),
+    ]);
+    await site.ok('add', './node_modules/plugin');
+    expect(site.read('npm/plugin/etc/plugin-1.json.dist').requires).toEqual({ js: ['npm/host@1'] });
+  });
+
   it('fail the whole command when one cannot be had', async () => {
     const site = await projectWith([plugin({ dependencies: { gone: '^1' } }, ['gone'])]);
     await site.refuses(['add', './node_modules/plugin'], /gone@\^1 is not on the registry/);
@@ -111,6 +125,15 @@ describe('a version that does not fit', () => {
     ]);
     expect(site.read('npm/plugin/etc/plugin-1.json.dist').requires).toEqual({ js: ['big-top/core@6'] });
     expect(await warningsOf(site, 'plugin')).toEqual([]);
+  });
+
+  it('is not jQuery 4 where only a comment or a string names what that has removed', async () => {
+    const code = '// No longer calls $.trim(text).\njQuery.fn.a = () => "use $.isArray(b)";';
+    const site = await projectWith([
+      npmPackage('jquery@4.0.0'),
+      script({ peerDependencies: { jquery: '>=1' } }, code),
+    ]);
+    expect(await warningsOf(site, 'jquery', 'plugin')).toEqual([]);
   });
 
   it.each([

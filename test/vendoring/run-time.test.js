@@ -160,6 +160,14 @@ describe("a stylesheet that names files from the site's root", () => {
     expect(warnings.filter((warning) => warning.includes('"/gone.png"'))).toHaveLength(1);
     await site.ok('validate', '--strict');
   });
+
+  it.each(['url(\n  /-/a.png\n)', 'url(/-/a.png)'])('gets the copy also for %j', async (url) => {
+    const { site, bundle } = await added({ 'lib.css': `a{background:${url}}`, 'images/a.png': 'x' });
+    expect(bundle).toEqual({ css: ['npm/lib@1:local'] });
+    expect(readFileSync(join(site.base, ASSETS, 'lib.local.css'), 'utf8')).toBe(
+      'a{background:url("images/a.png")}',
+    );
+  });
 });
 
 describe('a theme or a plugin', () => {

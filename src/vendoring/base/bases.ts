@@ -77,7 +77,7 @@ export class Bases {
   }
 
   /** What a request gets. Null where it fails, which is for `validate` to report. */
-  answer(kind: Kind, reference: Reference, find: 'find' | 'findRequired' = 'find'): Entry | null {
+  resolve(kind: Kind, reference: Reference, find: 'find' | 'findRequired' = 'find'): Entry | null {
     const expected = ['ERR_RESOURCE_NOT_FOUND', 'ERR_INVALID_DESCRIPTOR'];
     return unless(expected, () => this.catalog[find](kind, reference)) ?? null;
   }
@@ -86,7 +86,7 @@ export class Bases {
   requiredBy({ requires }: Entry): { reference: Reference; found: Entry }[] {
     return Object.entries(requires).flatMap(([list, references]) =>
       references.flatMap((reference) => {
-        const found = this.answer(list === 'css' ? 'css' : 'js', reference, 'findRequired');
+        const found = this.resolve(list === 'css' ? 'css' : 'js', reference, 'findRequired');
         return found ? { reference, found } : [];
       }),
     );
@@ -117,7 +117,7 @@ export class Bases {
   }
 
   /** The URL template of an override that `cdn` wrote and nobody has edited or copied; else null. */
-  templateOf(entry: Entry): string | null {
+  cdnTemplateOf(entry: Entry): string | null {
     const { cdn } = this.notesOf(entry);
     const isOurs = entry.source.override && isRelease(entry) && isSealed(this.jsonOf(entry));
     return isOurs && typeof cdn === 'string' ? cdn : null;
@@ -140,6 +140,6 @@ export function versionsOf(entries: readonly Entry[]): string[] {
 }
 
 /** The same for all releases and aliases of one script or stylesheet. */
-export function shelfKey({ kind, name, variant }: Pick<Entry, 'kind' | 'name' | 'variant'>): string {
+export function fileKey({ kind, name, variant }: Pick<Entry, 'kind' | 'name' | 'variant'>): string {
   return `${kind}/${name}/${variant ?? ''}`;
 }

@@ -10,7 +10,7 @@ import { displayPath, entryType } from '../../support/paths.js';
 import type { FileChange } from '../../support/staged-write.js';
 import type { FileData } from '../package/npm-package.js';
 import type { Bases } from './bases.js';
-import { type DescriptorJson, isSealed, readDescriptorFile } from './seal.js';
+import { type DescriptorJson, isSealed, MAX_DESCRIPTOR_BYTES, readDescriptorFile } from './seal.js';
 
 /** What a command means to do to a base. Nothing happens until `apply`, and then all of it or none. */
 export class ChangeSet {
@@ -19,7 +19,7 @@ export class ChangeSet {
   readonly #steps = new Map<string, FileChange['content']>();
   readonly #sizes = new Map<string, number>();
   readonly #considered: string[] = [];
-  readonly #handMade = new Set<string>();
+  readonly #userFiles = new Set<string>();
 
   constructor(
     /** As they were read under the lock. */
@@ -40,8 +40,8 @@ export class ChangeSet {
 
   writeFile(path: string, data: FileData, checksum: Checksum): void {
     this.#considered.push(path);
-    if (hasBytes(path, checksum)) return;
-    if (entryType(path) !== null) this.#handMade.add(path);
+    if (hasChecksum(path, checksum)) return;
+    if (entryType(path) !== null) this.#userFiles.add(path);
     this.#steps.set(path, Buffer.isBuffer(data) ? data : (staged) => copy(data.path, staged));
     this.#sizes.set(path, Buffer.isBuffer(data) ? data.length : data.size);
   }
@@ -52,10 +52,10 @@ export class ChangeSet {
     if (entryType(path) !== null) {
       const json = readDescriptorFile(path);
       if (isDeepStrictEqual(json.value, fields)) return;
-      if (!mayReplace || !isSealed(json)) this.#handMade.add(path);
+      if (!mayReplace || !isSealed(json)) this.#userFiles.add(path);
     }
     const bytes = Buffer.from(`${JSON.stringify(fields, null, 2)}\n`);
-    if (bytes.length > MAX_DESCRIPTOR_MIB * 1024 * 1024) {
+    if (bytes.length > MAX_DESCRIPTOR_BYTES) {
       throw new AssetryError(
         'ERR_PACKAGE_TOO_LARGE',
         `${displayPath(path)} would list so many files that it passes the limit of ${MAX_DESCRIPTOR_MIB} MiB for a descriptor. Pick fewer with --file or --include.`,
@@ -68,22 +68,22 @@ export class ChangeSet {
 
   removeFile(path: string, checksum: Checksum | null): void {
     if (entryType(path) !== 'file') return;
-    if (!checksum || !hasBytes(path, checksum)) this.#handMade.add(path);
+    if (!checksum || !hasChecksum(path, checksum)) this.#userFiles.add(path);
     this.#steps.set(path, null);
   }
 
   removeDescriptor(path: string): void {
-    if (!isSealed(readDescriptorFile(path))) this.#handMade.add(path);
+    if (!isSealed(readDescriptorFile(path))) this.#userFiles.add(path);
     this.#steps.set(path, null);
   }
 
   /** @throws {AssetryError} `ERR_WOULD_OVERWRITE` */
   check(): void {
-    if (this.#handMade.size > 0 && !this.force) {
-      const [it, holds] = this.#handMade.size > 1 ? ['them', 'hold'] : ['it', 'holds'];
+    if (this.#userFiles.size > 0 && !this.force) {
+      const [it, holds] = this.#userFiles.size > 1 ? ['them', 'hold'] : ['it', 'holds'];
       throw new AssetryError(
         'ERR_WOULD_OVERWRITE',
-        `${listOf([...this.#handMade].map(displayPath), 5)} ${holds} what this command did not write, so nothing was changed. Move ${it} away, or add --force to lose ${it}.`,
+        `${listOf([...this.#userFiles].map(displayPath), 5)} ${holds} what this command did not write, so nothing was changed. Move ${it} away, or add --force to lose ${it}.`,
       );
     }
   }
@@ -104,7 +104,7 @@ function copy(from: string, to: string): void {
   chmodSync(to, 0o644);
 }
 
-export function hasBytes(path: string, checksum: Checksum): boolean {
+export function hasChecksum(path: string, checksum: Checksum): boolean {
   return (
     entryType(path) === 'file' && checksum.agreesWith(Checksum.ofFile(path, checksum.algorithm)) === true
   );

@@ -4,7 +4,7 @@ import type { Kind } from '../../descriptor/descriptor.js';
 import { formatFileName, formatStem } from '../../descriptor/file-name.js';
 import { compareVersions, isBranch, labelsOf } from '../../descriptor/version.js';
 import { groupBy } from '../../support/maps.js';
-import { type Bases, isRelease, shelfKey } from './bases.js';
+import { type Bases, fileKey, isRelease } from './bases.js';
 import type { ChangeSet } from './change-set.js';
 import type { ProductId } from './product-id.js';
 import { type DescriptorJson, sealed } from './seal.js';
@@ -19,6 +19,9 @@ export interface Dist {
   readonly fields: DescriptorJson | null;
 }
 
+/** One that is about to be written. */
+export type NewDist = Dist & { readonly fields: DescriptorJson };
+
 /** Plans the changes to one product's `etc/` in the first base, with the aliases that follow from them. */
 export class DescriptorFiles {
   readonly #home: string;
@@ -30,7 +33,7 @@ export class DescriptorFiles {
     bases: Bases,
     id: ProductId,
     readonly changes: ChangeSet,
-    readonly added: readonly (Dist & { readonly fields: DescriptorJson })[] = [],
+    readonly added: readonly NewDist[] = [],
   ) {
     this.#home = bases.homeOf(id);
     const dists = bases.dists(id);
@@ -40,9 +43,7 @@ export class DescriptorFiles {
       version: entry.label,
       fields: isHere(entry) ? (bases.jsonOf(entry).value as DescriptorJson) : null,
     }));
-    this.#present = new Map(
-      dists.filter(isHere).map((entry) => [`${shelfKey(entry)}/${entry.label}`, entry]),
-    );
+    this.#present = new Map(dists.filter(isHere).map((entry) => [`${fileKey(entry)}/${entry.label}`, entry]));
     this.#kindsByName = new Set(
       [...dists, ...added].map(({ kind, name }) => `${kind}/${name.toLowerCase()}`),
     );
@@ -55,7 +56,7 @@ export class DescriptorFiles {
       before?.(dist, path);
       this.changes.writeDescriptor(path, dist.fields);
     }
-    this.#align(this.added, [...this.#installed, ...this.added], new Set());
+    this.#updateAliases(this.added, [...this.#installed, ...this.added], new Set());
   }
 
   /** Moves the aliases off some releases, and then removes those. */
@@ -63,19 +64,19 @@ export class DescriptorFiles {
     const going = [...this.#present.values()].filter(({ descriptor }) => versions.has(descriptor.version));
     const affected = going.map((entry) => ({ ...entry, version: entry.descriptor.version, fields: null }));
     const staying = this.#installed.filter(({ version, fields }) => !fields || !versions.has(version));
-    this.#align(affected, staying, versions);
+    this.#updateAliases(affected, staying, versions);
     for (const entry of going.filter(isRelease)) this.changes.removeDescriptor(entry.source.path);
   }
 
-  #align(affected: readonly Dist[], releases: readonly Dist[], removed: ReadonlySet<string>): void {
-    const shelves = groupBy(releases, shelfKey);
+  #updateAliases(affected: readonly Dist[], releases: readonly Dist[], removed: ReadonlySet<string>): void {
+    const byFile = groupBy(releases, fileKey);
     for (const dist of affected) {
       for (const branch of labelsOf(dist.version).slice(0, -1).filter(isBranch)) {
-        const newest = (shelves.get(shelfKey(dist)) ?? [])
+        const newest = (byFile.get(fileKey(dist)) ?? [])
           .filter(({ version }) => labelsOf(version).includes(branch))
           .sort((a, b) => compareVersions(a.version, b.version))
           .at(-1);
-        const alias = this.#present.get(`${shelfKey(dist)}/${branch}`);
+        const alias = this.#present.get(`${fileKey(dist)}/${branch}`);
         const held = alias?.descriptor.version;
         const isAhead = held !== undefined && compareVersions(held, dist.version) > 0;
         if (removed.size > 0 ? !removed.has(held ?? '') : isAhead) continue;
@@ -92,7 +93,7 @@ export class DescriptorFiles {
     const stem = formatStem({ ...dist, label });
     const needsKind = isShared || /\.(?:js|css)$/i.test(stem);
     return (
-      this.#present.get(`${shelfKey(dist)}/${label}`)?.source.path ??
+      this.#present.get(`${fileKey(dist)}/${label}`)?.source.path ??
       join(this.#home, 'etc', formatFileName({ stem, kind: needsKind ? kind : null, override: false }))
     );
   }

@@ -6,6 +6,8 @@ import { displayPath, entryType } from '../../support/paths.js';
 import type { ChangeSet } from './change-set.js';
 
 const ATTRIBUTES = '.gitattributes';
+/** A line that turns conversion off for all files, such as `* -text`. `*.png binary` is not one. */
+const KEEPS_LINE_ENDS = /^[ \t]*[^#\s]*\*[ \t](?:.*[ \t])?(?:-text|binary)\b/m;
 const FILES = Object.entries({
   [ATTRIBUTES]: '# These files have checksums, so git must not change their line ends.\n* -text\n',
   '.gitignore':
@@ -19,7 +21,7 @@ export function addGitFiles(home: string, changes: ChangeSet): string[] {
       changes.writeFile(join(home, name), content, Checksum.of(content));
   }
   const path = join(home, ATTRIBUTES);
-  if (entryType(path) !== 'file' || /\s(?:-text|binary)\b/.test(decode(readFileSync(path)).text)) return [];
+  if (entryType(path) !== 'file' || KEEPS_LINE_ENDS.test(decode(readFileSync(path)).text)) return [];
   return [
     `${displayPath(path)} lets git change line ends, which breaks checksums. Add the line "* -text" to it.`,
   ];

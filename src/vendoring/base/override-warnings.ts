@@ -1,7 +1,7 @@
 import { formatReference } from '../../descriptor/reference.js';
 import { compareVersions, isBranch, labelsOf } from '../../descriptor/version.js';
 import { displayPath } from '../../support/paths.js';
-import { type Bases, shelfKey } from './bases.js';
+import { type Bases, fileKey } from './bases.js';
 import { formatId, type ProductId } from './product-id.js';
 
 /**
@@ -13,17 +13,17 @@ export function watchOverrides(before: Bases, id: ProductId, version: string): (
     before
       .entries(id)
       .filter(({ source }) => source.override)
-      .map((entry) => [shelfKey(entry), entry]),
+      .map((entry) => [fileKey(entry), entry]),
   );
   const requests = [...overridden.values()].flatMap((entry) =>
     labelsOf(version)
       .filter(isBranch)
-      .map((branch) => ({ branch, earlier: before.answer(entry.kind, { ...entry, version: branch }) })),
+      .map((branch) => ({ branch, earlier: before.resolve(entry.kind, { ...entry, version: branch }) })),
   );
   return (after) => {
     const warnings = new Map<string, string>();
     for (const { branch, earlier } of requests) {
-      const now = earlier?.source.override && after.answer(earlier.kind, { ...earlier, version: branch });
+      const now = earlier?.source.override && after.resolve(earlier.kind, { ...earlier, version: branch });
       if (!now || compareVersions(earlier.descriptor.version, version) >= 0) continue;
       const request = formatReference({ ...earlier, version: branch });
       const file = displayPath(earlier.source.path);

@@ -1,8 +1,8 @@
 import type { Entry } from '../../catalog/entry.js';
 import { pathWithin } from '../../support/paths.js';
 import { isRecord } from '../../support/schema.js';
-import { shelfKey } from './bases.js';
-import { type ChangeSet, hasBytes } from './change-set.js';
+import { fileKey } from './bases.js';
+import { type ChangeSet, hasChecksum } from './change-set.js';
 import type { Dist } from './descriptor-files.js';
 import type { ProductId } from './product-id.js';
 
@@ -13,11 +13,11 @@ import type { ProductId } from './product-id.js';
 export function removeReplacedFiles(changes: ChangeSet, id: ProductId, dists: readonly Dist[]): void {
   const { bases } = changes;
   const home = bases.homeOf(id);
-  const written = new Set(dists.map((dist) => `${shelfKey(dist)}/${dist.version}`));
+  const written = new Set(dists.map((dist) => `${fileKey(dist)}/${dist.version}`));
   const isReplaced = (entry: Entry): boolean =>
     entry.source.home === home &&
-    written.has(`${shelfKey(entry)}/${entry.descriptor.version}`) &&
-    (!entry.source.override || bases.templateOf(entry) !== null);
+    written.has(`${fileKey(entry)}/${entry.descriptor.version}`) &&
+    (!entry.source.override || bases.cdnTemplateOf(entry) !== null);
   const entries = bases.entries(id);
   const staying: { filepath?: unknown; files?: unknown }[] = [
     ...entries.filter((entry) => !isReplaced(entry)).map(({ descriptor }) => descriptor),
@@ -34,7 +34,7 @@ export function removeReplacedFiles(changes: ChangeSet, id: ProductId, dists: re
       if (!filepath || !checksum || done.has(filepath)) continue;
       done.add(filepath);
       const file = bases.productOf(id).folders.locate(filepath, home);
-      if (file && pathWithin(home, file) && hasBytes(file, checksum)) changes.removeFile(file, checksum);
+      if (file && pathWithin(home, file) && hasChecksum(file, checksum)) changes.removeFile(file, checksum);
     }
   }
 }

@@ -36,6 +36,13 @@ export function isSealed({ value, problems }: JsonFile): boolean {
   return problems.length === 0 && isRecord(value) && notes.seal === sealOf(value, notes);
 }
 
+export const MAX_DESCRIPTOR_BYTES = MAX_DESCRIPTOR_MIB * 1024 * 1024;
+
+/** The bytes that a value takes in a descriptor's file. */
+export function jsonSize(value: unknown): number {
+  return Buffer.byteLength(JSON.stringify(value, null, 2));
+}
+
 export function readDescriptorFile(path: string): JsonFile {
   return readJsonFile(path, MAX_DESCRIPTOR_MIB);
 }

@@ -1,11 +1,8 @@
 import { posix } from 'node:path';
-import type * as Css from '@csstools/css-tokenizer';
-import { lazy } from '../../support/lazy.js';
 import { linkedUrls, scanStylesheet } from '../../syntax/css/stylesheet.js';
+import { tokensOf } from '../../syntax/css/tokens.js';
 import { scanModule } from '../../syntax/js/module.js';
 import { relativeTarget } from '../../syntax/urls.js';
-
-const cssTokenizer = lazy<typeof Css>(() => require('@csstools/css-tokenizer'));
 
 /** What a browser loads a file as, which decides the headers that it needs. */
 export type Use = 'script' | 'module' | 'json' | 'stylesheet' | 'import' | 'font' | 'mask' | 'image';
@@ -65,7 +62,7 @@ function stylesheetLinks(css: string): Link[] {
 function propertiesOf(css: string): Map<number, string> {
   const properties = new Map<number, string>();
   let property: string | null = null;
-  for (const token of cssTokenizer().tokenize({ css })) {
+  for (const token of tokensOf(css, () => {})) {
     const type: string = token[0];
     if (['{-token', '}-token', 'semicolon-token'].includes(type)) property = null;
     else if (token[0] === 'ident-token') property ??= token[4].value.toLowerCase();

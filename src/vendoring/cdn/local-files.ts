@@ -4,6 +4,7 @@ import type { PackageFolders } from '../../catalog/package-folders.js';
 import type { Checksum } from '../../descriptor/checksum.js';
 import type { Descriptor } from '../../descriptor/descriptor.js';
 import { decode } from '../../support/decode-text.js';
+import { MAX_TEXT_BYTES } from '../package/limits.js';
 import { type Load, type ReadText, useOfImported } from './loads.js';
 
 /** A descriptor's files, by their paths in the product's folder. */
@@ -14,9 +15,6 @@ export interface LocalFiles {
   readonly mapped: readonly Load[];
   readonly read: ReadText;
 }
-
-// As in `add`, the links of a larger file are not followed, so that memory stays bounded.
-const MAX_TEXT_BYTES = 8 * 1024 * 1024;
 
 /** @param pathOf The path that `read` takes for a filepath; null where it leads out of the product. */
 export function localFiles(

@@ -6,8 +6,8 @@ import { formatFileName, formatStem } from '../../descriptor/file-name.js';
 import { AssetryError } from '../../support/errors.js';
 import { groupBy } from '../../support/maps.js';
 import { displayPath, entryType } from '../../support/paths.js';
-import { isRelease, shelfKey } from '../base/bases.js';
-import { type ChangeSet, hasBytes } from '../base/change-set.js';
+import { fileKey, isRelease } from '../base/bases.js';
+import { type ChangeSet, hasChecksum } from '../base/change-set.js';
 import type { Selector } from '../base/product-id.js';
 import {
   type DescriptorJson,
@@ -19,7 +19,7 @@ import {
 } from '../base/seal.js';
 import { releasesOf } from '../inventory/releases.js';
 import { installedFiles } from './local-files.js';
-import { madeFault, typeFault } from './provider-types.js';
+import { madeFault, typeFault } from './provider-limits.js';
 import { fillTemplate } from './template.js';
 import { verifyOnCdn } from './verify.js';
 
@@ -48,7 +48,7 @@ export function isFreeForOverride(path: string): boolean {
 /** A file from another host must have an integrity, so one that lacks it gets that of the local file. */
 function checksumForCdn({ checksum, file, source }: Entry): Checksum {
   if (checksum?.integrity) return checksum;
-  if (file && (checksum ? hasBytes(file, checksum) : entryType(file) === 'file'))
+  if (file && (checksum ? hasChecksum(file, checksum) : entryType(file) === 'file'))
     return Checksum.ofFile(file);
   throw new AssetryError(
     'ERR_UNSAFE_URL',
@@ -70,10 +70,9 @@ export async function switchToCdn(
   const present = new Map(
     selected
       .filter((entry) => entry.source.override && isRelease(entry) && entry.source.home === home)
-      .map((entry) => [`${shelfKey(entry)}/${entry.label}`, entry.source.path]),
+      .map((entry) => [`${fileKey(entry)}/${entry.label}`, entry.source.path]),
   );
   const { folders } = bases.productOf(selector);
-  const madeOf = (entry: Entry): string[] => madeFiles(bases.notesOf(entry));
   const candidates = releasesOf(selected).flatMap(({ version, entries }) =>
     entries.map((entry) => {
       const stem = formatStem({ ...entry, label: version });
@@ -84,10 +83,11 @@ export async function switchToCdn(
         template,
         displayPath(entry.source.path),
       );
-      const path = present.get(`${shelfKey(entry)}/${version}`) ?? usual;
+      const path = present.get(`${fileKey(entry)}/${version}`) ?? usual;
       const url = fields.srcurl;
       const fault =
-        madeFault(url, entry.descriptor, madeOf(entry)) ?? typeFault(url, installedFiles(entry, folders));
+        madeFault(url, entry.descriptor, madeFiles(bases.notesOf(entry))) ??
+        typeFault(url, installedFiles(entry, folders));
       return { entry, checksum, fields, path, url, fault };
     }),
   );
@@ -97,7 +97,7 @@ export async function switchToCdn(
   const unmoved = candidates.flatMap(({ entry, path, fault }) => {
     if (!fault) return [];
     const earlier = selected.filter(
-      (other) => other.source.override && shelfKey(other) === shelfKey(entry) && other.label === entry.label,
+      (other) => other.source.override && fileKey(other) === fileKey(entry) && other.label === entry.label,
     );
     // An override from an earlier run goes, unless it is all that declares the file.
     const isOurs =
@@ -137,7 +137,7 @@ export async function switchOff(changes: ChangeSet, selector: Selector): Promise
   const { bases } = changes;
   const overrides = bases.select(selector).filter(({ source }) => source.override);
   const ours = overrides.filter(
-    (entry) => bases.templateOf(entry) && entry.source.home === bases.homeOf(selector),
+    (entry) => bases.cdnTemplateOf(entry) && entry.source.home === bases.homeOf(selector),
   );
   for (const { source } of ours) changes.removeDescriptor(source.path);
   await changes.apply();
@@ -151,7 +151,7 @@ export async function switchOff(changes: ChangeSet, selector: Selector): Promise
       .filter((entry) => !ours.includes(entry))
       .map(
         (entry) =>
-          `${displayPath(entry.source.path)} stays, since it ${bases.templateOf(entry) ? 'is not in the first base' : 'was written or edited by hand'}. Delete it yourself to end it.`,
+          `${displayPath(entry.source.path)} stays, since it ${bases.cdnTemplateOf(entry) ? 'is not in the first base' : 'was written or edited by hand'}. Delete it yourself to end it.`,
       ),
   };
 }

@@ -1,10 +1,10 @@
-import { posix } from 'node:path';
 import type { Entry } from '../../catalog/entry.js';
 import type { PackageFolders } from '../../catalog/package-folders.js';
 import type { Checksum } from '../../descriptor/checksum.js';
-import { encodePath, isLoopbackUrl } from '../../descriptor/url.js';
+import { isLoopbackUrl } from '../../descriptor/url.js';
 import { AssetryError } from '../../support/errors.js';
 import { mapInTurn } from '../../support/in-turn.js';
+import { relativeUrl } from '../select/conventions.js';
 import { type CdnRequest, tryDownload } from './download.js';
 import { type Load, linksOf } from './loads.js';
 import { companionsOf, installedFiles } from './local-files.js';
@@ -43,8 +43,7 @@ function firstVisits({ entry, url, checksum }: CdnFile, folders: PackageFolders)
   const chunks = [...(main.use === 'module' ? checksums.keys() : [])]
     .filter((path) => path !== main.path && /\.m?js$/i.test(path))
     .map((path): Load => ({ path, use: 'module' }));
-  const beside = ({ path }: Load): string =>
-    new URL(`./${encodePath(posix.relative(posix.dirname(`/${main.path}`), `/${path}`))}`, url).href;
+  const beside = ({ path }: Load): string => new URL(`./${relativeUrl(main.path, path)}`, url).href;
   const others = main.path ? [...mapped, ...chunks] : [];
   return [visit(main, url), ...others.map((load) => visit(load, beside(load)))];
 }

@@ -17,7 +17,7 @@ export interface Job {
   readonly names: ReadonlyMap<string, readonly string[]>;
 }
 
-export interface MadeFile {
+interface MadeFile {
   readonly text: string;
   /** Of the package's files, and of modules that have none. */
   readonly inputs: readonly string[];

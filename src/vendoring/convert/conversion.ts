@@ -2,7 +2,8 @@ import type { NpmPackage } from '../package/npm-package.js';
 import { NO_CHOICES } from '../select/choices.js';
 import { mainFiles } from '../select/main-files.js';
 import { moduleGraph } from '../select/module-graph.js';
-import type { FileSelection, SelectedFile } from '../select/select-files.js';
+import type { FileSelection } from '../select/select-files.js';
+import { isMainModule, type SelectedFile } from '../select/selected-file.js';
 
 /** The modules that were made of a package. */
 export interface Conversion {
@@ -15,10 +16,6 @@ export interface Conversion {
   /** Its own stylesheets that the code imports. */
   readonly stylesheets: readonly string[];
   readonly warnings: readonly string[];
-}
-
-export function isMainModule({ modules, mainVariant }: SelectedFile): boolean {
-  return modules !== null && mainVariant !== undefined;
 }
 
 /** A selection with the made modules in the place of the package's own, under all the names that those had. */

@@ -5,9 +5,9 @@ import { linkedFile, moduleGraph } from '../select/module-graph.js';
 import { scriptAt } from '../select/script-format.js';
 import { type Built, buildEntries, entryId, type Job } from './build.js';
 import type { Conversion } from './conversion.js';
-import { absencesIn, computedRequires, nodeUsesIn, stylesheetsIn } from './hazards.js';
 import { joinEntries } from './join.js';
 import { virtualPath } from './resolver.js';
+import { computedRequires, missingModulesIn, nodeUsesIn, stylesheetsIn } from './unsupported-code.js';
 
 /**
  * Makes a module for each entry that can start in a page, and adds the files to the package.
@@ -20,7 +20,7 @@ export async function convertPackage(
 ): Promise<Conversion> {
   const { pkg, esbuild } = job.workspace;
   const faults = new Map<string, string>();
-  const apart = await buildSound(job, faults);
+  const apart = await buildLoadable(job, faults);
   const built = apart && joins ? await joinEntries(job, apart) : apart;
   const byFile = <Value>(lookUp: (file: string) => Value | undefined): Map<string, Value> =>
     new Map(
@@ -58,7 +58,7 @@ export async function convertPackage(
   );
   const stylesheets = stylesheetsIn(built).filter((input) => reached.includes(input));
   const foreignStyles = stylesheets.flatMap((input) => virtualPath('stylesheet', input) ?? []);
-  const absent = absencesIn(pkg, apart).filter(({ reaches }) =>
+  const absent = missingModulesIn(pkg, apart).filter(({ reaches }) =>
     reaches.some((file) => wantedFiles.includes(file)),
   );
   const loaded = new Set(wantedModules.flatMap(({ path }) => [...moduleGraph(pkg, path).files]));
@@ -84,7 +84,7 @@ export async function convertPackage(
 }
 
 /** Builds the entries that esbuild takes and that can start, and notes for each other why not. */
-async function buildSound(job: Job, faults: Map<string, string>): Promise<Built | null> {
+async function buildLoadable(job: Job, faults: Map<string, string>): Promise<Built | null> {
   for (;;) {
     const files = [...new Set(job.entries.values())].filter((file) => !faults.has(file));
     if (files.length === 0) return null;
@@ -98,7 +98,7 @@ async function buildSound(job: Job, faults: Map<string, string>): Promise<Built 
       if (faults.size === known) for (const file of files) faults.set(file, built);
       continue;
     }
-    for (const { cause, stops } of absencesIn(job.workspace.pkg, built))
+    for (const { cause, stops } of missingModulesIn(job.workspace.pkg, built))
       for (const file of stops) if (!faults.has(file)) faults.set(file, cause);
     if (faults.size === known) return built;
   }

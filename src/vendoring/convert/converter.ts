@@ -5,14 +5,14 @@ import { groupBy, remember } from '../../support/maps.js';
 import type { TempSpace } from '../package/temp-space.js';
 import type { Release } from '../plan/release.js';
 import { splitName } from '../select/choices.js';
-import { isMainModule } from './conversion.js';
+import { isMainModule } from '../select/selected-file.js';
 import { convertPackage } from './convert-package.js';
 import { entryFile, listedSpecifiers } from './entries.js';
-import { fallsShort } from './shortfall.js';
+import { needsConversion } from './when-to-convert.js';
 import { Workspace } from './workspace.js';
 
 /** A dependency with more subpaths is a box of helpers, of which pages need only those that are imported. */
-const MOST_UNASKED = 20;
+const MOST_SUBPATHS_OF_DEPENDENCY = 20;
 
 /** Makes modules of the releases whose own files do not give what is asked. */
 export class Converter {
@@ -33,9 +33,9 @@ export class Converter {
     const { pkg, choices, ownSelection } = release;
     const own = ownSelection.selectedFiles.find(isMainModule)?.modules;
     const wanted = [pkg.name, ...choices.imports];
-    if (!fallsShort(release)) return;
+    if (!needsConversion(release)) return;
     const listed = choices.bundle ? [] : listedSpecifiers(pkg, ownSelection.included);
-    const comeAlong = choices.main || listed.length <= MOST_UNASKED ? listed : [];
+    const comeAlong = choices.main || listed.length <= MOST_SUBPATHS_OF_DEPENDENCY ? listed : [];
     const others = choices.bundle ? [] : [...(own?.keys() ?? []), ...comeAlong];
     const entries = new Map(
       [pkg.name, ...[...choices.imports, ...others].sort()].flatMap((specifier) => {

@@ -1,10 +1,15 @@
-import { isRecord } from '../../support/schema.js';
 import type { NpmPackage } from '../package/npm-package.js';
-import { browserFile, declared, fileNamed, kindOfPath } from '../select/conventions.js';
-import { exportedFile, exportedSubpaths, subpathFile, subpathOf } from '../select/exports.js';
+import { browserFile, browserReplacement, declared, fileNamed, kindOfPath } from '../select/conventions.js';
+import {
+  exportedFile,
+  exportedSubpaths,
+  FOR_BUNDLERS,
+  specifierOf,
+  subpathFile,
+  subpathOf,
+} from '../select/exports.js';
 import { scriptAt } from '../select/script-format.js';
 
-const AS_MODULE = ['browser', 'module', 'import', 'production'];
 const AS_COMMONJS = ['browser', 'require', 'production'];
 /** Subpaths for other runtimes and for tools. Each would lengthen the import map of every page. */
 const NOT_FOR_PAGES = /[./-](?:node|bun|deno|edge|native|react-server|profiling|test|testing|test-utils)$/;
@@ -12,7 +17,8 @@ const NOT_FOR_PAGES = /[./-](?:node|bun|deno|edge|native|react-server|profiling|
 /** The file that a bundler starts from for the package's name or a subpath of it. Null where that is no code. */
 export function entryFile(pkg: NpmPackage, specifier: string): string | null {
   const subpath = subpathOf(pkg, specifier);
-  const file = replacedInBrowsers(pkg, subpath === '.' ? mainFile(pkg) : fileOfSubpath(pkg, subpath));
+  const usual = subpath === '.' ? mainFile(pkg) : fileOfSubpath(pkg, subpath);
+  const file = browserReplacement(pkg, usual) ?? usual;
   if (file === null || kindOfPath(file) !== 'js') return file?.endsWith('.json') ? file : null;
   const { format, isWrapped } = scriptAt(pkg, file);
   if (format === 'module' || isWrapped) return file;
@@ -40,14 +46,7 @@ function mainFile(pkg: NpmPackage): string | null {
 
 function fileOfSubpath(pkg: NpmPackage, subpath: string): string | null {
   if (!pkg.manifest.exports) return subpathFile(pkg, subpath);
-  return exportedFile(pkg, subpath, AS_MODULE) ?? exportedFile(pkg, subpath, AS_COMMONJS);
-}
-
-function replacedInBrowsers(pkg: NpmPackage, file: string | null): string | null {
-  const { browser } = pkg.manifest;
-  if (file === null || !isRecord(browser)) return file;
-  const key = Object.keys(browser).find((from) => fileNamed(pkg, from) === file);
-  return (key !== undefined && fileNamed(pkg, browser[key])) || file;
+  return exportedFile(pkg, subpath, FOR_BUNDLERS) ?? exportedFile(pkg, subpath, AS_COMMONJS);
 }
 
 /** The specifiers that a package offers to pages without being asked for each. */
@@ -56,5 +55,5 @@ export function listedSpecifiers(pkg: NpmPackage, included: ReadonlySet<string>)
     .filter(
       (subpath) => !NOT_FOR_PAGES.test(subpath) && kindOfPath(fileOfSubpath(pkg, subpath) ?? '') === 'js',
     )
-    .map((subpath) => pkg.name + subpath.slice(1));
+    .map((subpath) => specifierOf(pkg, subpath));
 }

@@ -4,7 +4,7 @@ import { packageOf } from '../../support/node-packages.js';
 import { exportTargets } from '../../support/package-exports.js';
 import { isRecord } from '../../support/schema.js';
 import { timingOfRequire } from '../../syntax/js/commonjs.js';
-import { lex } from '../../syntax/js/module.js';
+import { scanLinks } from '../../syntax/js/links.js';
 import type { NpmPackage } from '../package/npm-package.js';
 import { fileNamed } from '../select/conventions.js';
 import { moduleGraph } from '../select/module-graph.js';
@@ -108,9 +108,7 @@ function replaced({ manifest }: NpmPackage, specifier: string): string | null {
 /** Keeps URLs that start from `import.meta.url` right, although the code moves to another folder. */
 function withOwnFolder(text: string, path: string): string {
   const own = `new URL(${JSON.stringify(`${posix.join('..', posix.dirname(path))}/`)}, import.meta.url).href`;
-  const places = lex(text)?.[0].filter(({ d, s }) => d === -2 && text.startsWith('import.meta.url', s)) ?? [];
-  return places.reduceRight(
-    (code, { s }) => `${code.slice(0, s)}${own}${code.slice(s + 'import.meta.url'.length)}`,
-    text,
-  );
+  return (scanLinks(text) ?? [])
+    .filter(({ how }) => how === 'url' || how === 'meta')
+    .reduceRight((code, { whole }) => code.slice(0, whole.start) + own + code.slice(whole.end), text);
 }

@@ -20,15 +20,15 @@ export function listFiles(bases: Bases, prefix: string): ListedFile[] {
   return releasesOf(bases.allEntries()).flatMap(({ vendor, product, version, entries }) =>
     entries.flatMap(({ kind, name, variant }) => {
       const request = { vendor, product, name, version, variant };
-      const answer = bases.answer(kind, request);
-      if (!answer) return [];
-      const url = withPrefix(answer.url, prefix);
+      const entry = bases.resolve(kind, request);
+      if (!entry) return [];
+      const url = withPrefix(entry.url, prefix);
       return {
         kind,
         ...request,
         reference: formatReference(request),
         url,
-        overridden: answer.source.override,
+        overridden: entry.source.override,
       };
     }),
   );

@@ -2,7 +2,7 @@ import { asSemver, compareVersions } from '../../descriptor/version.js';
 import type { AssetryError } from '../../support/errors.js';
 import { majorOf } from '../base/bases.js';
 import { formatId, type ProductId } from '../base/product-id.js';
-import { pickVersions } from '../npm/picks.js';
+import { pickVersions } from '../npm/pick-versions.js';
 import { formatSpec } from '../npm/spec.js';
 import { TempSpace } from '../package/temp-space.js';
 import { type InstalledRelease, newestOfEachMajor } from './releases.js';

@@ -1,7 +1,7 @@
 import type { Entry } from '../../catalog/entry.js';
 import { compareVersions } from '../../descriptor/version.js';
 import { groupBy } from '../../support/maps.js';
-import { isRelease, majorOf, shelfKey } from '../base/bases.js';
+import { fileKey, isRelease, majorOf } from '../base/bases.js';
 import { formatId, formatRelease, type ProductId } from '../base/product-id.js';
 
 /** One release of a product, with a descriptor for each of its scripts and stylesheets. */
@@ -23,16 +23,16 @@ export function releasesOf(entries: readonly Entry[]): InstalledRelease[] {
   return [...groupBy(entries, formatRelease).values()]
     .map((own) => {
       const { vendor, product, descriptor } = own[0] as Entry;
-      const shelves = groupBy(
+      const byFile = groupBy(
         own.toSorted((a, b) => standing(a) - standing(b)),
-        shelfKey,
+        fileKey,
       );
       return {
         vendor,
         product,
         version: descriptor.version,
         npm: own.find((entry) => entry.descriptor.npm)?.descriptor.npm?.name ?? null,
-        entries: [...shelves.values()]
+        entries: [...byFile.values()]
           .map(([best]) => best as Entry)
           .sort((a, b) => byText(place(a), place(b))),
       };

@@ -8,7 +8,7 @@ import { removeLeftovers } from '../../support/leftovers.js';
 import { withLock } from '../../support/lock.js';
 import { groupBy } from '../../support/maps.js';
 import { displayPath, entryType, realPath } from '../../support/paths.js';
-import { type Bases, shelfKey, versionsOf } from '../base/bases.js';
+import { type Bases, fileKey, versionsOf } from '../base/bases.js';
 import { formatId } from '../base/product-id.js';
 import { releasesOf } from './releases.js';
 
@@ -19,11 +19,11 @@ const HEADER = '// Written by "assetry types". Run it again when the installed p
 export function declarationsOf(bases: Bases): string {
   const entries = releasesOf(bases.allEntries()).flatMap((release) => release.entries);
   const rows = (kind: Kind): string => {
-    const shelves = groupBy(
+    const byFile = groupBy(
       entries.filter((entry) => entry.kind === kind),
-      (entry) => `${formatId(entry)}/${shelfKey(entry)}`,
+      (entry) => `${formatId(entry)}/${fileKey(entry)}`,
     );
-    const lines = [...shelves.values()].map((own) => {
+    const lines = [...byFile.values()].map((own) => {
       const { vendor, product, name, variant } = own[0] as (typeof own)[number];
       const union = (...texts: string[]): string => texts.map((text) => JSON.stringify(text)).join(' | ');
       const version = union(...new Set(versionsOf(own).flatMap(labelsOf)));

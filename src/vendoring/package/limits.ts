@@ -1,6 +1,8 @@
 import { AssetryError } from '../../support/errors.js';
 
 export const MAX_BYTES = 1024 ** 3;
+/** A larger script or stylesheet is not read whole, so that memory stays bounded. */
+export const MAX_TEXT_BYTES = 8 * 1024 * 1024;
 const MAX_FILES = 100_000;
 
 export function tooLarge(origin: string, limit = '1 GiB'): AssetryError {

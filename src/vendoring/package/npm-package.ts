@@ -11,6 +11,7 @@ import { isSegment } from '../../support/paths.js';
 import { isRecord } from '../../support/schema.js';
 import { reportWarning } from '../../support/warnings.js';
 import { isPackageName } from '../npm/spec.js';
+import { MAX_TEXT_BYTES } from './limits.js';
 
 /** A file's bytes, or the place on disk where they are. */
 export type FileData = Buffer | { readonly path: string; readonly size: number };
@@ -29,13 +30,8 @@ interface DeclaredDependency {
   readonly optional: boolean;
 }
 
-/** Of a larger file only the two ends are looked at, so that memory stays bounded whatever its size. */
-const MAX_TEXT_BYTES = 8 * 1024 * 1024;
+/** How much is read from each end of a file that is larger than `MAX_TEXT_BYTES`. */
 const END_BYTES = 256 * 1024;
-
-function sizeOf(content: FileData): number {
-  return Buffer.isBuffer(content) ? content.length : content.size;
-}
 
 /** One release of an npm package, wherever it came from. Paths have forward slashes and no leading `./`. */
 export class NpmPackage {
@@ -156,12 +152,13 @@ export class NpmPackage {
   }
 
   size(path: string): number {
-    return sizeOf(this.content(path));
+    const content = this.content(path);
+    return Buffer.isBuffer(content) ? content.length : content.size;
   }
 
   /** Whether `text` gives only the start of the file. */
   isCut(path: string): boolean {
-    return sizeOf(this.content(path)) > MAX_TEXT_BYTES;
+    return this.size(path) > MAX_TEXT_BYTES;
   }
 
   text(path: string): string {
@@ -171,7 +168,7 @@ export class NpmPackage {
   /** A warning where browsers may misread the text of a script or stylesheet. */
   encodingWarning(path: string, isModule: boolean): string | null {
     const bytes = this.#read(path, 0, MAX_CHECKED_BYTES);
-    return misreadByBrowsers(`${this.label}: ${path}`, bytes, isModule, sizeOf(this.content(path)));
+    return misreadByBrowsers(`${this.label}: ${path}`, bytes, isModule, this.size(path));
   }
 
   #start(path: string): Buffer {
@@ -179,7 +176,7 @@ export class NpmPackage {
   }
 
   tail(path: string, length = END_BYTES): string {
-    const bytes = this.#read(path, Math.max(0, sizeOf(this.content(path)) - length), length);
+    const bytes = this.#read(path, Math.max(0, this.size(path) - length), length);
     const encoding = markedEncoding(this.#read(path, 0, 4));
     return encoding?.startsWith('utf-16') ? new TextDecoder(encoding).decode(bytes) : bytes.toString();
   }

@@ -6,7 +6,7 @@ import type { Bases } from '../base/bases.js';
 import { formatId, idOfPackage, type ProductId } from '../base/product-id.js';
 import type { Converter } from '../convert/converter.js';
 import { missingNames } from '../convert/missing-names.js';
-import { fallsShort, needsModuleInstead, readsEnv } from '../convert/shortfall.js';
+import { needsConversion, needsModuleInstead, readsEnv } from '../convert/when-to-convert.js';
 import { type RegistrySpec, registrySpec } from '../npm/spec.js';
 import type { PackageFetcher } from '../package/fetcher.js';
 import type { NpmPackage } from '../package/npm-package.js';
@@ -67,7 +67,7 @@ export class DependencyResolver {
       for (const release of this.releases) {
         const isAsked = asked.includes(release);
         if (isAsked && needsModuleInstead(release)) this.include(release.pkg, release.id, { module: true });
-        if ((isAsked || readsEnv(release)) && fallsShort(release)) this.#allowConversion(release);
+        if ((isAsked || readsEnv(release)) && needsConversion(release)) this.#allowConversion(release);
         this.#findMissingNames(release);
       }
     }
@@ -116,7 +116,7 @@ export class DependencyResolver {
       for (const dependent of level) {
         if (this.#convertible.has(dependent)) await this.converter.convert(dependent);
         for (const need of dependent.selectedFiles.flatMap((selected) => dependent.needs(selected))) {
-          const download = this.#meet(dependent, need);
+          const download = this.#findProvider(dependent, need);
           if (!download) continue;
           // One release of a package at a time, since it may serve the others that wait for one.
           const first = downloads.get(download.spec.name) ?? download;
@@ -131,7 +131,7 @@ export class DependencyResolver {
   }
 
   /** Gives a need its provider where one is at hand, and else says what to download. */
-  #meet(dependent: Release, need: Need): PendingDownload | null {
+  #findProvider(dependent: Release, need: Need): PendingDownload | null {
     const declared = dependent.pkg.dependency(need.name);
     if (!declared) return null;
     if (declared.optional && need.use === 'script') {

@@ -1,41 +1,34 @@
-import { MAX_DESCRIPTOR_MIB } from '../../descriptor/parse.js';
-import type { Dist } from '../base/descriptor-files.js';
-import { type DescriptorJson, notesIn, sealed } from '../base/seal.js';
+import type { NewDist } from '../base/descriptor-files.js';
+import { type DescriptorJson, jsonSize, MAX_DESCRIPTOR_BYTES, sealed } from '../base/seal.js';
 import { kindOfPath } from '../select/conventions.js';
 import { type Name, variantOf } from '../select/naming.js';
-
-type Written = Dist & { readonly fields: DescriptorJson };
-
-const MOST_BYTES = MAX_DESCRIPTOR_MIB * 1024 * 1024;
-
-const sizeOf = (value: unknown): number => Buffer.byteLength(JSON.stringify(value, null, 2));
 
 /**
  * The descriptors to write for a file: its own, and one under its alias. Where its companions are too many for
  * one, the variants `files1`, `files2` and so on list the rest, which no page then has to read.
  */
-export function descriptorsFor(dist: Written, alias: Name | undefined): Written[] {
-  const [own, ...parts] = spread(dist) as [Written, ...Written[]];
+export function descriptorsFor(dist: NewDist, alias: Name | undefined): NewDist[] {
+  const [own, ...parts] = splitFileList(dist) as [NewDist, ...NewDist[]];
   const copy = alias && { ...own, ...alias, fields: sealed({ ...own.fields, name: alias.name }) };
   return [...parts, own, ...(copy ? [copy] : [])];
 }
 
-function spread(dist: Written): Written[] {
+function splitFileList(dist: NewDist): NewDist[] {
   const files = Object.entries((dist.fields.files ?? {}) as Record<string, string>);
   // No line of the list is that long, so most descriptors need not be measured.
-  if (files.length < 200 || sizeOf(dist.fields) < MOST_BYTES) return [dist];
+  if (files.length < 200 || jsonSize(dist.fields) < MAX_DESCRIPTOR_BYTES) return [dist];
   const listing = (entries: readonly (readonly [string, string])[]): DescriptorJson =>
-    sealed({ ...dist.fields, files: Object.fromEntries(entries) }, notesIn(dist.fields));
+    sealed({ ...dist.fields, files: Object.fromEntries(entries) });
   // A page takes the integrity of modules, and the URLs of workers, from the descriptor that it uses.
   const stays = ([filepath]: readonly [string, string]): boolean =>
     kindOfPath(filepath) === 'js' && (dist.fields.type === 'module' || /worker[^/]*$/i.test(filepath));
 
   const { imports: _, staticImports: __, ...plain } = dist.fields;
-  const room = MOST_BYTES - sizeOf({ ...plain, files: {} }) - 1024;
+  const room = MAX_DESCRIPTOR_BYTES - jsonSize({ ...plain, files: {} }) - 1024;
   const parts: [string, string][][] = [];
   let left = 0;
   for (const entry of files.filter((entry) => !stays(entry))) {
-    const size = sizeOf(entry);
+    const size = jsonSize(entry);
     if (size > left) {
       parts.push([]);
       left = room;

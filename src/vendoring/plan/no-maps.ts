@@ -2,9 +2,13 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { markedEncoding } from '../../support/encodings.js';
 import { sourceMapUrlOf } from '../../syntax/source-map-comment.js';
-import { hasBytes } from '../base/change-set.js';
+import { hasChecksum } from '../base/change-set.js';
 import type { NpmPackage } from '../package/npm-package.js';
 import { kindOfPath } from '../select/conventions.js';
+
+// With a quote in it, or a `*/` after a `//`, the text is the end of a string or of a longer comment.
+// Cutting it off would leave that unclosed.
+const WHOLE_COMMENT = /^\/(?:\/[^"'`*]*|\*[^"'`]*)$/;
 
 /**
  * A file's companions without source maps. The comments that name them go too, so that no browser asks for one.
@@ -22,7 +26,7 @@ export function withoutMaps(
     const bytes = withoutComment(Buffer.isBuffer(content) ? content : readFileSync(content.path));
     if (!bytes) continue;
     // Browsers keep a release's files for good, and would block the copy that they have under a new checksum.
-    if (!hasBytes(join(folder, file), pkg.checksum(file))) pkg.rewrite(file, bytes);
+    if (!hasChecksum(join(folder, file), pkg.checksum(file))) pkg.rewrite(file, bytes);
     else
       warn(
         `${pkg.label}: its files still name their maps, which developer tools will miss, since visitors may have them cached. The next release is added without those comments.`,
@@ -36,5 +40,5 @@ function withoutComment(bytes: Buffer): Buffer | null {
   const start = bytes.lastIndexOf(' sourceMappingURL=') - '//#'.length;
   if (start < 0 || markedEncoding(bytes)?.startsWith('utf-16')) return null;
   const comment = bytes.toString('latin1', start);
-  return /^\/[/*]/.test(comment) && sourceMapUrlOf(comment) !== null ? bytes.subarray(0, start) : null;
+  return WHOLE_COMMENT.test(comment) && sourceMapUrlOf(comment) !== null ? bytes.subarray(0, start) : null;
 }

@@ -3,7 +3,8 @@ import { postOrder } from '../../support/graph.js';
 import { groupBy } from '../../support/maps.js';
 import type { Choices } from '../select/choices.js';
 import { matchGlobs } from '../select/globs.js';
-import type { SelectedFile } from '../select/select-files.js';
+import type { SelectedFile } from '../select/selected-file.js';
+import { isMain } from '../select/selected-file.js';
 import { type Provider, Release } from './release.js';
 
 const FIELDS = ['css', 'js', 'imports'] as const;
@@ -30,11 +31,11 @@ export function bundleOf(
     imports: scripts.filter((file) => isOnlyMapped(file, release, asked)),
   };
   // Who picks files, or asks for the module, has chosen for themselves.
-  const own = asked.module ? { css: selection.bundle?.css } : selection.bundle;
-  const steered: { readonly [Name in Field]?: readonly string[] | undefined } =
-    (asked.file.length === 0 && own) || {};
+  const own = asked.module ? { css: selection.bundle.css } : selection.bundle;
+  const overruled: { readonly [Name in Field]?: readonly string[] | undefined } =
+    asked.file.length === 0 ? own : {};
   const named = (field: Field): SelectedFile[] | undefined =>
-    steered[field]?.flatMap((path) => selectedFiles.filter((file) => file.path === path));
+    overruled[field]?.flatMap((path) => selectedFiles.filter((file) => file.path === path));
   const lists = FIELDS.map((field) => {
     const files = (named(field) ?? usual[field]).map((file) =>
       minified(file.replacement ?? file, selectedFiles),
@@ -68,14 +69,14 @@ export function withSharedModules(asked: ReadonlyMap<Release, Choices>): Map<Rel
 /** The main file of a kind, then those that a `--file` singles out. A glob with many matches offers a choice. */
 function filesFor(kind: Kind, { pkg, selectedFiles }: Release, asked: Choices): SelectedFile[] {
   const files = selectedFiles.filter((file) => file.kind === kind);
-  const mains = files.filter(({ mainVariant }) => mainVariant !== undefined);
+  const mains = files.filter(isMain);
   const main = mains.find(({ modules }) => (modules !== null) === asked.module) ?? mains[0];
   const matches = [...matchGlobs(pkg, asked.file).values()].map((paths) =>
     files.filter(({ path }) => paths.includes(path)),
   );
   const picked = matches.flatMap((found) => (groupBy(found, twinKeyOf).size === 1 ? found.slice(0, 1) : []));
   const chosen = [...(main && !picked.some(({ name }) => name === main.name) ? [main] : []), ...picked];
-  const hasMain = selectedFiles.some(({ mainVariant }) => mainVariant !== undefined);
+  const hasMain = selectedFiles.some(isMain);
   if (chosen.length === 0) return hasMain ? [] : files.slice(0, 1);
   // A page takes one variant of a script, and a plugin comes after what it extends.
   return [...groupBy(chosen, (file) => (kind === 'js' ? file.name : twinKeyOf(file))).values()]

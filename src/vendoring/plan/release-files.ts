@@ -1,22 +1,22 @@
 import { join } from 'node:path';
 import { encodePath } from '../../descriptor/url.js';
 import { quote } from '../../support/errors.js';
-import type { Dist } from '../base/descriptor-files.js';
+import type { NewDist } from '../base/descriptor-files.js';
 import { formatId } from '../base/product-id.js';
-import { type DescriptorJson, sealed } from '../base/seal.js';
+import { sealed } from '../base/seal.js';
 import { storeChoices } from '../select/choices.js';
 import { Companions } from '../select/companions.js';
 import { isLicenceFile, stemOf } from '../select/conventions.js';
-import type { SelectedFile } from '../select/select-files.js';
-import { leadingScripts } from './diagnostics.js';
+import { matchGlobs } from '../select/globs.js';
+import type { SelectedFile } from '../select/selected-file.js';
+import { isMain } from '../select/selected-file.js';
 import { licenceOf } from './licence.js';
 import { withoutMaps } from './no-maps.js';
 import type { Release } from './release.js';
 import { requirementsOf } from './requirements.js';
 import { staticImportsOf } from './static-imports.js';
 
-interface NewDescriptor extends Dist {
-  readonly fields: DescriptorJson;
+interface NewDescriptor extends NewDist {
   readonly selected: SelectedFile;
   readonly requires: readonly string[];
 }
@@ -50,10 +50,10 @@ export function filesOfRelease(release: Release, home: string, warn: (text: stri
 
   const companions = new Companions(pkg, selectedFiles, warn);
   const paths = new Set<string>();
-  const hasMain = selectedFiles.some(({ mainVariant }) => mainVariant !== undefined);
+  const hasMain = selectedFiles.some(isMain);
   const dists = selectedFiles.map((selected): NewDescriptor => {
     const { kind, name, variant, path, modules } = selected;
-    const listsIncluded = hasMain ? selected.mainVariant !== undefined : selected === selectedFiles[0];
+    const listsIncluded = hasMain ? isMain(selected) : selected === selectedFiles[0];
     const found = companions.of(selected, listsIncluded ? selection.included : []);
     const files = release.choices.noMaps
       ? withoutMaps(pkg, path, found, join(home, assetPath(version, '')), warn)
@@ -100,6 +100,18 @@ export function filesOfRelease(release: Release, home: string, warn: (text: stri
     const all = { ...fields, ...(modules && staticImportsOf(pkg, modules, filepathOf, fields)) };
     return { kind, name, variant, version, fields: sealed(all, notes), selected, requires };
   });
-  for (const path of leadingScripts(release)) companions.warnOfDoubts(path, paths);
+  for (const path of leadingScripts(release)) companions.warnOfMissedFiles(path, paths);
   return { release, licence: licence.expression, dists, paths };
+}
+
+/** The scripts that a page is likely to load: the main ones, and those of a bundle or of `--file`. One of two twins. */
+function leadingScripts({ pkg, selectedFiles, selection, choices }: Release): string[] {
+  const named = new Set([
+    ...(selection.bundle.js ?? []),
+    ...[...matchGlobs(pkg, choices.file).values()].flat(),
+  ]);
+  const scripts = selectedFiles.filter(
+    ({ kind, path, mainVariant }) => kind === 'js' && (mainVariant !== undefined || named.has(path)),
+  );
+  return [...new Map(scripts.map(({ path, name, modules }) => [`${name} ${!modules}`, path])).values()];
 }

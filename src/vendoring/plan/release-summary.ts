@@ -4,7 +4,8 @@ import { labelsOf } from '../../descriptor/version.js';
 import type { Bases } from '../base/bases.js';
 import type { ProductId } from '../base/product-id.js';
 import type { Choices } from '../select/choices.js';
-import type { SelectedFile } from '../select/select-files.js';
+import type { SelectedFile } from '../select/selected-file.js';
+import { isMain } from '../select/selected-file.js';
 import { bundleOf, type ReleaseBundle } from './release-bundle.js';
 import type { ReleaseFiles } from './release-files.js';
 import { type ReleaseUsage, usageOf } from './release-usage.js';
@@ -44,7 +45,7 @@ export function summaryOf(
   const referenceTo = ({ kind, name, variant }: SelectedFile): string => {
     const request = { ...id, name, variant };
     const getsIt = (label: string): boolean =>
-      after.answer(kind, { ...request, version: label })?.descriptor.version === version;
+      after.resolve(kind, { ...request, version: label })?.descriptor.version === version;
     return formatReference({ ...request, version: labelsOf(version).find(getsIt) ?? version });
   };
   const files = dists.map(({ kind, name, variant, selected, requires }) => ({
@@ -52,7 +53,7 @@ export function summaryOf(
     name,
     variant,
     reference: referenceTo(selected),
-    main: selected.mainVariant !== undefined,
+    main: isMain(selected),
     module: selected.modules !== null,
     requires,
   }));

@@ -1,7 +1,8 @@
 import { definedGlobal } from '../../syntax/js/defined-global.js';
 import { namesOf, stemOf, twinsOf } from '../select/conventions.js';
 import { mainFiles } from '../select/main-files.js';
-import type { SelectedFile } from '../select/select-files.js';
+import type { SelectedFile } from '../select/selected-file.js';
+import { isMainModule } from '../select/selected-file.js';
 import type { Release } from './release.js';
 
 /** How a page's own code gets at a release once its bundle is on the page. */
@@ -38,7 +39,6 @@ function globalOf({ pkg }: Release, { path }: SelectedFile): string | null {
 }
 
 function hasModuleBuild({ pkg, choices, selectedFiles }: Release): boolean {
-  if (choices.module)
-    return selectedFiles.some(({ modules, mainVariant }) => modules && mainVariant !== undefined);
+  if (choices.module) return selectedFiles.some(isMainModule);
   return mainFiles(pkg, { ...choices, module: true }, new Set()).modules.length > 0;
 }

@@ -2,13 +2,14 @@ import type { Entry } from '../../catalog/entry.js';
 import { groupBy } from '../../support/maps.js';
 import { packageOf } from '../../support/node-packages.js';
 import type { ProductId } from '../base/product-id.js';
-import { type Conversion, isMainModule, withConversion } from '../convert/conversion.js';
+import { type Conversion, withConversion } from '../convert/conversion.js';
 import type { NpmPackage } from '../package/npm-package.js';
 import type { Choices } from '../select/choices.js';
 import { stemOf, twinsOf } from '../select/conventions.js';
 import type { Name } from '../select/naming.js';
 import { scriptDependencies } from '../select/script-dependencies.js';
-import { type FileSelection, type SelectedFile, selectFiles } from '../select/select-files.js';
+import { type FileSelection, selectFiles } from '../select/select-files.js';
+import { isMainModule, type SelectedFile } from '../select/selected-file.js';
 
 /** How one package uses another: through its global variable, or by importing it. */
 export type Use = 'script' | 'module';
@@ -25,7 +26,7 @@ export interface Provider {
   madeModule(specifier: string): MadeModule | null;
 }
 
-export interface MadeModule {
+interface MadeModule {
   readonly text: string;
   readonly askedNames: readonly string[];
 }

@@ -10,7 +10,7 @@ import { type Bases, majorOf } from '../base/bases.js';
 import { formatId } from '../base/product-id.js';
 import { registrySpec } from '../npm/spec.js';
 import type { ModuleGraph } from '../select/module-graph.js';
-import type { SelectedFile } from '../select/select-files.js';
+import type { SelectedFile } from '../select/selected-file.js';
 import { type Need, needsOf, type Provider, Release } from './release.js';
 
 /** A need that is met. */
@@ -31,13 +31,13 @@ export function requirementsOf(release: Release, selected: SelectedFile): Requir
     const written = narrowed ?? release.pkg.dependency(need.name)?.range ?? '';
     const declared = registrySpec(need.name, written)?.wanted ?? '';
     const range = validRange(declared) === null || declared === '' ? `^${provider.version}` : declared;
-    const version = versionFor(range, provider.version);
+    const version = referenceVersion(range, provider.version);
     return { provider, range, reference: formatReference({ ...provider.id, ...offer, version }) };
   });
 }
 
 /** The branch, where that says as much as the range does from the chosen release on; else the range. */
-function versionFor(range: string, chosen: string): string {
+function referenceVersion(range: string, chosen: string): string {
   const branch = labelsOf(chosen)
     .filter(isBranch)
     .find((label) => subset(range, label) && subset(`>=${chosen} ${label}`, range));

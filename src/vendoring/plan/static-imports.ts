@@ -1,12 +1,12 @@
 import type { Descriptor } from '../../descriptor/descriptor.js';
-import { MAX_DESCRIPTOR_MIB } from '../../descriptor/parse.js';
+import { jsonSize, MAX_DESCRIPTOR_BYTES } from '../base/seal.js';
 import type { NpmPackage } from '../package/npm-package.js';
 import { kindOfPath } from '../select/conventions.js';
 import type { PackageImportMap } from '../select/import-map.js';
 import { scriptAt } from '../select/script-format.js';
 
 // A descriptor's notes, and what an override adds, need room too.
-const MOST_BYTES = 0.9 * MAX_DESCRIPTOR_MIB * 1024 * 1024;
+const MOST_BYTES = 0.9 * MAX_DESCRIPTOR_BYTES;
 
 /**
  * The field from which a page preloads without reading a module. Empty where none imports anything at once.
@@ -28,10 +28,9 @@ export function staticImportsOf(
         .map(({ specifier }) => specifier);
       return specifiers.length > 0 ? [[filepathOf(path), [...new Set(specifiers)]] as const] : [];
     });
-  const sizeOf = (value: unknown): number => Buffer.byteLength(JSON.stringify(value, null, 2));
-  let size = sizeOf(fields);
+  let size = jsonSize(fields);
   const fitting = entries.filter((entry) => {
-    size += sizeOf([entry]);
+    size += jsonSize([entry]);
     return size <= MOST_BYTES;
   });
   return fitting.length > 0 ? { staticImports: Object.fromEntries(fitting) } : {};

@@ -11,10 +11,10 @@ import { knownPackage } from './known-packages.js';
 import { linkedFile, moduleGraph } from './module-graph.js';
 import { filesBelow, mayLoad } from './path-patterns.js';
 import { fileForRootUrl, isFromRoot } from './root-urls.js';
-import { doubtsAbout } from './run-time-doubts.js';
 import { isWorker, RunTimeFiles, type RunTimeLoads } from './run-time-files.js';
+import { runTimeWarnings } from './run-time-warnings.js';
 import { scriptAt } from './script-format.js';
-import type { SelectedFile } from './select-files.js';
+import type { SelectedFile } from './selected-file.js';
 
 const MEDIA = /\.(?:woff2?|[ot]tf|eot|svg|png|jpe?g|gif|webp|avif|ico|cur|bmp)$/i;
 // Listing a large folder in each of a package's many stylesheets would multiply its descriptors' size.
@@ -63,11 +63,11 @@ export class Companions {
   }
 
   /** Warns where a script that was asked about may load more than these files of the release. */
-  warnOfDoubts(script: string, copied: ReadonlySet<string>): void {
+  warnOfMissedFiles(script: string, copied: ReadonlySet<string>): void {
     const found = this.#loads.get(script);
     if (!found) return;
-    for (const doubt of doubtsAbout(this.pkg, found.scripts, found.loads, copied))
-      this.warn(`${this.pkg.label}: ${doubt}`);
+    for (const warning of runTimeWarnings(this.pkg, found.scripts, found.loads, copied))
+      this.warn(`${this.pkg.label}: ${warning}`);
   }
 
   #loadedBy(path: string, imported: readonly string[], isMain: boolean): string[] {

@@ -1,6 +1,7 @@
 import { posix } from 'node:path';
 import type { Kind } from '../../descriptor/descriptor.js';
 import { stemOf } from '../../descriptor/file-stem.js';
+import { encodePath } from '../../descriptor/url.js';
 import { isRecord } from '../../support/schema.js';
 import type { NpmPackage } from '../package/npm-package.js';
 
@@ -80,8 +81,14 @@ export function declared(pkg: NpmPackage, ...fields: string[]): Candidates {
 export function browserFile(pkg: NpmPackage, field: string): string | null {
   const { browser } = pkg.manifest;
   if (!isRecord(browser)) return field === 'main' ? fileNamed(pkg, browser) : null;
-  const replaced = fileNamed(pkg, pkg.field(field) ?? 'index.js');
-  const key = Object.keys(browser).find((from) => replaced !== null && fileNamed(pkg, from) === replaced);
+  return browserReplacement(pkg, fileNamed(pkg, pkg.field(field) ?? 'index.js'));
+}
+
+/** The file that the table in the `browser` field puts in the place of another, or null. */
+export function browserReplacement(pkg: NpmPackage, file: string | null): string | null {
+  const { browser } = pkg.manifest;
+  if (file === null || !isRecord(browser)) return null;
+  const key = Object.keys(browser).find((from) => fileNamed(pkg, from) === file);
   return key === undefined ? null : fileNamed(pkg, browser[key]);
 }
 
@@ -119,4 +126,9 @@ export function twinsOf(pkg: NpmPackage, path: string): string[] {
 export function nearestFile(from: string, paths: readonly string[]): string {
   const distance = (path: string): number => posix.relative(`/${from}`, `/${path}`).split('/').length;
   return paths.toSorted((a, b) => distance(a) - distance(b))[0] as string;
+}
+
+/** The relative URL that leads from one file of a package to another. */
+export function relativeUrl(from: string, to: string): string {
+  return encodePath(posix.relative(posix.dirname(`/${from}`), `/${to}`));
 }

@@ -5,6 +5,7 @@ import type { NpmPackage } from '../package/npm-package.js';
 import { exampleFolderOf, fileNamed, isIncidental, kindOfPath } from './conventions.js';
 
 const FOR_BROWSERS = ['browser', 'import'];
+export const FOR_BUNDLERS = ['browser', 'module', 'import', 'production'];
 // Every page that uses a module carries its whole import map.
 const MOST_MATCHES = 200;
 
@@ -25,6 +26,11 @@ export function hasOnlySubpaths({ manifest: { exports } }: NpmPackage): boolean 
 /** `./sub` for the package's `NAME/sub`. */
 export function subpathOf(pkg: NpmPackage, specifier: string): string {
   return `.${specifier.slice(pkg.name.length)}`;
+}
+
+/** `NAME/sub` for the package's `./sub`. */
+export function specifierOf(pkg: NpmPackage, subpath: string): string {
+  return pkg.name + subpath.slice(1);
 }
 
 /** The file that a subpath stands for. Without `exports`, every file is public. */

@@ -1,6 +1,6 @@
 import type { NpmPackage } from '../package/npm-package.js';
 import type { Choices } from './choices.js';
-import { exportedSubpaths, subpathFile, subpathOf } from './exports.js';
+import { exportedSubpaths, specifierOf, subpathFile, subpathOf } from './exports.js';
 import { type ModuleGraph, moduleGraph } from './module-graph.js';
 import { scriptAt } from './script-format.js';
 
@@ -27,7 +27,7 @@ export function mainImportMap(
     // Without imports and exports a file may be a polyfill, which a module can import, or a UMD build, which it cannot.
     const { format, isWrapped } = scriptAt(pkg, file);
     const graph = format !== 'other' && !isWrapped && moduleGraph(pkg, file, own === pkg.name ? path : file);
-    if (graph && !graph.fault) map.set(pkg.name + subpath.slice(1), graph);
+    if (graph && !graph.fault) map.set(specifierOf(pkg, subpath), graph);
   }
   return map;
 }

@@ -10,7 +10,15 @@ import {
   ofKind,
   twinsOf,
 } from './conventions.js';
-import { exportedFile, exportedSubpaths, hasOnlySubpaths, subpathFile, subpathOf } from './exports.js';
+import {
+  exportedFile,
+  exportedSubpaths,
+  FOR_BUNDLERS,
+  hasOnlySubpaths,
+  specifierOf,
+  subpathFile,
+  subpathOf,
+} from './exports.js';
 import { knownPackage } from './known-packages.js';
 import { mainStylesheet } from './main-stylesheet.js';
 import { type ModuleGraph, moduleGraph } from './module-graph.js';
@@ -71,7 +79,7 @@ export function mainFiles(pkg: NpmPackage, choices: Choices, unloadable: Readonl
   // Where a package has only subpaths, one of them carries its descriptor.
   const offersAll = choices.main && hasOnlySubpaths(pkg) && (choices.module || !classic);
   const listed = offersAll
-    ? exportedSubpaths(pkg, new Set()).map((subpath) => pkg.name + subpath.slice(1))
+    ? exportedSubpaths(pkg, new Set()).map((subpath) => specifierOf(pkg, subpath))
     : [];
   const spare = (built && !built.fault ? [] : [...choices.imports, ...listed])
     .map((specifier) => ({ specifier, path: subpathFile(pkg, subpathOf(pkg, specifier)) ?? '' }))
@@ -136,7 +144,7 @@ function mainModule(pkg: NpmPackage, unloadable: ReadonlySet<string>): ModuleGra
   const candidates = [
     exportedFile(pkg, '.'),
     browserFile(pkg, 'module'),
-    exportedFile(pkg, '.', ['browser', 'module', 'import', 'production']),
+    exportedFile(pkg, '.', FOR_BUNDLERS),
     ...declared(pkg, 'module', 'jsnext:main', 'jsdelivr', 'unpkg'),
     browserFile(pkg, 'main'),
     fileNamed(pkg, pkg.field('main') ?? 'index.js'),

@@ -7,6 +7,7 @@ import { moduleGraph } from './module-graph.js';
 import { RunTimeFiles } from './run-time-files.js';
 import { scriptAt } from './script-format.js';
 import type { SelectedFile } from './selected-file.js';
+import { isMain, isMainScript } from './selected-file.js';
 
 /** The paths of a bundle. A list is left out where the main files will do. */
 export type BundlePaths = { readonly [Field in Kind | 'imports']?: readonly string[] };
@@ -25,7 +26,7 @@ export function pageBundle(pkg: NpmPackage, choices: Choices, files: readonly Se
 /** Without a main stylesheet, the one whose name holds the package's, as `acme-frontend.css` does for `@acme/frontend`. */
 function onlyStylesheet(pkg: NpmPackage, files: readonly SelectedFile[]): string[] | undefined {
   const all = files.filter(({ kind }) => kind === 'css');
-  if (all.some(({ mainVariant }) => mainVariant !== undefined)) return undefined;
+  if (all.some(isMain)) return undefined;
   const [own = ''] = namesOf(pkg).slice(1);
   const called = all.map(({ path }) => path).filter((path) => stemOf(path).stem.toLowerCase().endsWith(own));
   return new Set(called.map((path) => stemOf(path).stem)).size === 1 ? called.slice(0, 1) : undefined;
@@ -36,7 +37,7 @@ function onlyStylesheet(pkg: NpmPackage, files: readonly SelectedFile[]): string
  * Its main module is for bundlers, and defines all of them or none.
  */
 function loaderBundle(pkg: NpmPackage, files: readonly SelectedFile[]): BundlePaths {
-  const main = files.find(({ kind, mainVariant }) => kind === 'js' && mainVariant !== undefined);
+  const main = files.find(isMainScript);
   const [loader] = ofKind('js', declared(pkg, 'jsdelivr', 'unpkg'));
   if (!main?.modules || !loader || scriptAt(pkg, loader).format !== 'module') return {};
   if (stemOf(loader).stem === stemOf(main.path).stem) return {};

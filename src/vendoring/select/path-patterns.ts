@@ -16,6 +16,11 @@ export function filesBelow({ paths }: NpmPackage, folder: string): readonly stri
   return paths.slice(from(`${folder}/`), from(`${folder}0`));
 }
 
+/** The file or folder right inside `folder` that a path lies in: `a/b` for `a` and `a/b/c.js`. */
+export function childOf(folder: string, path: string): string {
+  return path.split('/', folder === '.' ? 1 : folder.split('/').length + 1).join('/');
+}
+
 /** Whether a script might ask for a file while it runs. */
 export function mayLoad(path: string): boolean {
   return !isPage(path) && !FOR_DEVELOPERS.test(path) && !isIncidental(path);

@@ -1,10 +1,9 @@
 import { posix } from 'node:path';
-import { encodePath } from '../../descriptor/url.js';
 import { remember } from '../../support/maps.js';
-import { cssString, scanStylesheet } from '../../syntax/css/stylesheet.js';
+import { cssString, linkedUrls, scanStylesheet } from '../../syntax/css/stylesheet.js';
 import { relativeTarget } from '../../syntax/urls.js';
 import type { NpmPackage } from '../package/npm-package.js';
-import { exampleFolderOf, isPage, kindOfPath, nearestFile, stemOf } from './conventions.js';
+import { exampleFolderOf, isPage, kindOfPath, nearestFile, relativeUrl, stemOf } from './conventions.js';
 import { linkedFile } from './module-graph.js';
 
 /** The word in the name and the variant of a stylesheet whose URLs were rewritten. */
@@ -48,15 +47,16 @@ export function localStylesheet(pkg: NpmPackage, path: string): string | null {
 
 function rewrite(pkg: NpmPackage, path: string): string | null {
   const css = pkg.text(path);
-  if (!['(/', '"/', "'/", '( /', '@import'].some((sign) => mayLink(css, sign))) return null;
+  const mayChange = (url: string): boolean =>
+    isFromRoot(url) || kindOfPath(linkedFile(pkg, path, url) ?? '') === 'css';
+  if (!linkedUrls(css).some(mayChange)) return null;
   const { links, leftovers } = scanStylesheet(css);
   const edits = links.flatMap(({ url, quoted, isImport, start, end }) => {
     const fromRoot = isFromRoot(url) ? fileForRootUrl(pkg, path, url) : null;
     const file = fromRoot ?? linkedFile(pkg, path, url);
     const target = (isImport && file && kindOfPath(file) === 'css' && localStylesheet(pkg, file)) || fromRoot;
     if (!target) return [];
-    const way = encodePath(posix.relative(`/${posix.dirname(path)}`, `/${target}`));
-    const text = cssString(way + (/[?#].*/s.exec(url)?.[0] ?? ''));
+    const text = cssString(relativeUrl(path, target) + (/[?#].*/s.exec(url)?.[0] ?? ''));
     return { start, end, text: quoted ? text : `url(${text})` };
   });
   if (edits.length === 0) return null;
@@ -71,11 +71,4 @@ function rewrite(pkg: NpmPackage, path: string): string | null {
   const copy = posix.join(folder, `${stem}.${LOCAL}${isMin ? '.min' : ''}.css`);
   pkg.make(copy, /\P{ASCII}/u.test(text) ? `\uFEFF${text}` : text, { by: 'assetry', from: [path] });
   return copy;
-}
-
-/** A slash after a quote or a bracket starts a URL from the root, unless it is one of `//`, `/*` and `/>`. */
-function mayLink(css: string, sign: string): boolean {
-  for (let at = css.indexOf(sign); at >= 0; at = css.indexOf(sign, at + 1))
-    if (sign === '@import' || /[\w@~.%]/.test(css[at + sign.length] ?? '')) return true;
-  return false;
 }

@@ -4,7 +4,7 @@ import { pathsWithStep, type WrittenPath } from '../../syntax/js/written-paths.j
 import type { NpmPackage } from '../package/npm-package.js';
 import { isSourceFile, kindOfPath, nearestFile, stemOf, twinsOf } from './conventions.js';
 import { moduleGraph } from './module-graph.js';
-import { filesBelow, filesMatching, mayLoad } from './path-patterns.js';
+import { childOf, filesBelow, filesMatching, mayLoad } from './path-patterns.js';
 import { MOST_COMPUTED_MODULES, scriptAt } from './script-format.js';
 
 /** What a script loads while it runs, beyond its imports. */
@@ -14,7 +14,7 @@ export interface RunTimeLoads {
   /** The contents of the folders that it names. */
   readonly folders: Map<string, readonly string[]>;
   /** Files that it may load, but that are too many to take unasked. */
-  readonly passedOver: Set<string>;
+  readonly tooMany: Set<string>;
 }
 
 /** A script with all that it imports. */
@@ -50,15 +50,14 @@ export class RunTimeFiles {
   /** @param imported All that the entry imports. */
   of(entry: string, imported: Iterable<string>): RunTimeLoads {
     const { pkg } = this;
-    const loads: RunTimeLoads = { files: new Set(), folders: new Map(), passedOver: new Set() };
+    const loads: RunTimeLoads = { files: new Set(), folders: new Map(), tooMany: new Set() };
     // A Map's loop also meets what is added during it.
     const programs = new Map([[entry, imported]]);
     for (const [start, files] of programs) {
       const scripts = new Set([start, ...files].filter((file) => kindOfPath(file) === 'js'));
       const program = { entry: start, scripts, isModule: scriptAt(pkg, start).format === 'module' };
       if (this.#shows(program, 'findsItself')) this.#addNamed(program, loads);
-      for (const script of scripts)
-        for (const file of scriptAt(pkg, script).passedOver) loads.passedOver.add(file);
+      for (const script of scripts) for (const file of scriptAt(pkg, script).tooMany) loads.tooMany.add(file);
       for (const helper of this.#helpersOf(program)) {
         const own = isWorker(helper) ? remember(programs, helper, () => moduleGraph(pkg, helper).files) : [];
         for (const file of [helper, ...own]) loads.files.add(file);
@@ -123,7 +122,7 @@ export class RunTimeFiles {
           if (isWord && !pkg.has(target) && !(isNear && scriptAt(pkg, script).signs.addsScripts)) continue;
           const modules = this.#add(program, target, path, loads);
           if (!importsLater) continue;
-          if (modules.length > MOST_COMPUTED_MODULES) for (const file of modules) loads.passedOver.add(file);
+          if (modules.length > MOST_COMPUTED_MODULES) for (const file of modules) loads.tooMany.add(file);
           else for (const file of modules) this.#addModule(program, file, loads);
         }
       }
@@ -152,7 +151,7 @@ export class RunTimeFiles {
       const files = filesBelow(pkg, folder).filter((file) => mayLoad(file) && !isOther(file));
       const isMany = files.length > MOST_IN_FOLDER;
       loads.folders.set(folder, isMany ? [] : files);
-      if (isMany) for (const file of files) loads.passedOver.add(file);
+      if (isMany) for (const file of files) loads.tooMany.add(file);
     }
     return isModule ? filesMatching(pkg, base, path).filter(isScript) : [];
   }
@@ -169,14 +168,13 @@ export class RunTimeFiles {
   /** The files and folders right inside a folder that a script may load, and that are not served anyway. */
   #childrenOf(folder: string): string[] {
     return remember(this.#children, folder, () => {
-      const depth = folder === '.' ? 1 : folder.split('/').length + 1;
       const files = filesBelow(this.pkg, folder).filter(
         (path) =>
           mayLoad(path) &&
           !this.selected.has(path) &&
           !isSourceFile(path.slice(folder === '.' ? 0 : folder.length + 1)),
       );
-      return [...new Set(files.map((path) => path.split('/', depth).join('/')))];
+      return [...new Set(files.map((path) => childOf(folder, path)))];
     });
   }
 }

@@ -1,11 +1,9 @@
-import satisfies from 'semver/functions/satisfies.js';
-import minVersion from 'semver/ranges/min-version.js';
-import validRange from 'semver/ranges/valid.js';
 import { remember } from '../../support/maps.js';
 import { packageOf } from '../../support/node-packages.js';
 import { globalsUsed } from '../../syntax/js/global-use.js';
 import { offsetsOf } from '../../syntax/js/mentions.js';
 import type { NpmPackage } from '../package/npm-package.js';
+import { rangeBeforeJquery4 } from './jquery-range.js';
 import { scriptAt } from './script-format.js';
 
 /** The other packages that a classic script uses. */
@@ -31,18 +29,6 @@ const GLOBALS = new Map([
   ['knockout', ['ko']],
   ['codemirror', ['CodeMirror']],
 ]);
-const GONE_FROM_JQUERY_4 = [
-  'camelCase',
-  'isArray',
-  'isFunction',
-  'isNumeric',
-  'isWindow',
-  'nodeName',
-  'now',
-  'parseJSON',
-  'trim',
-  'type',
-];
 // A larger script is a bundle that has its dependencies inside, and parsing it would be most of the cost of adding it.
 const LARGEST_PLUGIN = 512 * 1024;
 
@@ -62,9 +48,10 @@ function search(pkg: NpmPackage, path: string): ScriptDependencies {
   const named = inWrapper.map(packageOf);
   const declared = [...new Set(pkg.dependencyNames())];
   const candidates = declared.filter((name) => !named.includes(name));
-  const isStray = mentionsJquery && ![pkg.name, ...declared, ...named].includes('jquery');
+  const mayAssumeJquery = mentionsJquery && ![pkg.name, ...declared, ...named].includes('jquery');
   const isRead =
-    pkg.size(path) <= LARGEST_PLUGIN && (candidates.length > 0 || isStray || named.includes('jquery'));
+    pkg.size(path) <= LARGEST_PLUGIN &&
+    (candidates.length > 0 || mayAssumeJquery || named.includes('jquery'));
   const text = isRead ? pkg.text(path) : '';
   // A script that depends on a core, and not as a peer, has it inside and defines that global itself.
   const peers = pkg.dependencyNames(['peerDependencies']);
@@ -74,27 +61,20 @@ function search(pkg: NpmPackage, path: string): ScriptDependencies {
       [...globalsOf(name), ...(peers.includes(name) ? scopeGlobals(name, text) : [])],
     ]),
   );
-  const words = new Set([...[...globals.values()].flat(), ...(isStray ? ['jQuery'] : [])]);
+  const words = new Set([...[...globals.values()].flat(), ...(mayAssumeJquery ? ['jQuery'] : [])]);
 
   const uses = globalsUsed(
     text,
     [...words].filter((word) => mayBeGlobal(text, word)),
   );
   const used = candidates.filter((name) => globals.get(name)?.some((word) => uses.has(word)));
-  const assumesJquery = isStray && uses.get('jQuery') === 'needed';
+  const assumesJquery = mayAssumeJquery && uses.get('jQuery') === 'needed';
   return {
     specifiers: [...inWrapper, ...used],
     assumesJquery,
     jqueryRange:
       assumesJquery || [...named, ...used].includes('jquery') ? rangeBeforeJquery4(pkg, text) : undefined,
   };
-}
-
-function rangeBeforeJquery4(pkg: NpmPackage, text: string): string | undefined {
-  const range = validRange(pkg.dependency('jquery')?.range ?? '>=1');
-  const lowest = range && satisfies('999.0.0', range) ? minVersion(range) : null;
-  const isOld = lowest && lowest.major < 4 && GONE_FROM_JQUERY_4.some((name) => callsOnJquery(text, name));
-  return isOld ? `>=${lowest.version} <4` : undefined;
 }
 
 /** For `video.js`: `video`, `Video`, `VIDEO`, `videojs` and so on. */
@@ -113,24 +93,9 @@ function scopeGlobals(name: string, text: string): string[] {
   return scope ? [...new Set(text.match(new RegExp(scope, 'gi')))] : [];
 }
 
-/** A quick test, which spares most scripts the parse: the word stands alone before a `.`, a `(`, a `)` or a `,`. */
+/** Whether the word stands alone somewhere. Where it does not, the script need not be parsed. */
 function mayBeGlobal(text: string, word: string): boolean {
   return offsetsOf(word, text).some(
-    (at) =>
-      !/[\w$"'/-]/.test(text[at - 1] ?? '') &&
-      /^\s?[.(),;|[]/.test(text.slice(at + word.length, at + word.length + 2)),
-  );
-}
-
-/** `jQuery`, `$` or the letter that a minifier makes of those, also as bundlers write it: `jquery_default()`, `$__default["default"]`. */
-const JQUERY_AT_END =
-  /(?:jquery\w*|(?:^|[^\w$.])(?:[$a-z]|\$__default))(?:\(\)|\.default|\[["']default["']\])?$/i;
-
-/** Whether a function is called on jQuery, with an argument where it takes one. */
-function callsOnJquery(text: string, name: string): boolean {
-  return offsetsOf(`.${name}(`, text).some(
-    (at) =>
-      JQUERY_AT_END.test(text.slice(Math.max(0, at - 48), at)) &&
-      (name === 'now' || text[at + name.length + 2] !== ')'),
+    (at) => !/[\w$"']/.test(text.charAt(at - 1) + text.charAt(at + word.length)),
   );
 }

@@ -1,5 +1,4 @@
 import { posix } from 'node:path';
-import { encodePath } from '../../descriptor/url.js';
 import { remember } from '../../support/maps.js';
 import { packageOf } from '../../support/node-packages.js';
 import { mentionsLoader } from '../../syntax/js/conditions.js';
@@ -9,7 +8,7 @@ import { parseScript, readsEnv } from '../../syntax/js/script.js';
 import { type TopLevel, topLevelOf, topLevelOfStart } from '../../syntax/js/top-level.js';
 import { loaderUseOf } from '../../syntax/js/umd.js';
 import type { NpmPackage } from '../package/npm-package.js';
-import { kindOfPath } from './conventions.js';
+import { kindOfPath, relativeUrl } from './conventions.js';
 import { filesMatching } from './path-patterns.js';
 
 /** What the content of a package's script says of it. */
@@ -26,7 +25,7 @@ interface PackageScript {
   readonly mentionsCdn: boolean;
   readonly signs: RunTimeSigns;
   /** The files that a computed `import()` may load, where they are too many to count among `imports`. */
-  readonly passedOver: readonly string[];
+  readonly tooMany: readonly string[];
 }
 
 type Format = Pick<PackageScript, 'format' | 'isWrapped' | 'named'>;
@@ -50,14 +49,14 @@ function readScript(pkg: NpmPackage, path: string): PackageScript {
   const isCut = pkg.isCut(path);
   const syntax = isCut ? scanModuleEnds(text, pkg.tail(path)) : scanModule(text);
   const signs = runTimeSigns(text);
-  const { imports, passedOver } = computedImports(pkg, path, signs);
+  const { imports, tooMany } = computedImports(pkg, path, signs);
   const as = (found: Format): PackageScript => ({
     ...found,
     imports: [...(syntax?.imports ?? []), ...imports],
     mentionsJquery: text.includes('jQuery'),
     mentionsCdn: text.includes('https://cdn') || text.includes('https://unpkg'),
     signs,
-    passedOver,
+    tooMany,
     readsEnv: found.format === 'module' && readsEnv(text),
   });
   if (syntax?.isModule) return as(unwrapped('module'));
@@ -76,7 +75,7 @@ function computedImports(
   pkg: NpmPackage,
   from: string,
   { computed }: RunTimeSigns,
-): Pick<PackageScript, 'imports' | 'passedOver'> {
+): Pick<PackageScript, 'imports' | 'tooMany'> {
   const folder = posix.dirname(from);
   const found = computed.map(({ how, path }) => {
     const texts = path.filter((piece) => typeof piece === 'string').join('');
@@ -86,12 +85,11 @@ function computedImports(
     const isMany = files.filter((file) => kindOfPath(file) === 'js').length > MOST_COMPUTED_MODULES;
     return { how, files, isMany };
   });
-  const specifierOf = (file: string): string => `./${encodePath(posix.relative(`/${folder}`, `/${file}`))}`;
   return {
     imports: found.flatMap(({ how, files, isMany }) =>
-      isMany ? [] : files.map((file) => ({ specifier: specifierOf(file), how })),
+      isMany ? [] : files.map((file) => ({ specifier: `./${relativeUrl(from, file)}`, how })),
     ),
-    passedOver: found.flatMap(({ files, isMany }) => (isMany ? files : [])),
+    tooMany: found.flatMap(({ files, isMany }) => (isMany ? files : [])),
   };
 }
 

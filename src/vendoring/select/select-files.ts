@@ -9,18 +9,17 @@ import { isBrowserReady, isClassic, type MainFiles, mainFiles, withTwin } from '
 import { styleFoldersBeside, themes } from './main-stylesheet.js';
 import { moduleGraph } from './module-graph.js';
 import { type Name, type Nameable, nameFiles } from './naming.js';
+import type { BundlePaths } from './page-bundle.js';
 import { withPageFiles } from './page-files.js';
 import { scriptAt } from './script-format.js';
 import type { SelectedFile } from './selected-file.js';
-
-export type { SelectedFile };
 
 export interface FileSelection {
   readonly selectedFiles: readonly SelectedFile[];
   /** The script that another package's wrapper means when it names this one. */
   readonly global: SelectedFile | null;
   /** The paths of selected files that a page needs, in order, where those are not the main ones. A list replaces the usual one. */
-  readonly bundle?: { readonly [Field in Kind | 'imports']?: readonly string[] } | undefined;
+  readonly bundle: BundlePaths;
   /** The files of `--include`. */
   readonly included: ReadonlySet<string>;
   /** The globs that give nothing, each with its flag. */

@@ -10,3 +10,16 @@ export interface SelectedFile extends Name, Nameable {
   /** The generated file that a page takes in its place. */
   readonly replacement?: SelectedFile;
 }
+
+/** Whether the file is a main script or stylesheet, which is named after the product. */
+export function isMain(file: SelectedFile): boolean {
+  return file.mainVariant !== undefined;
+}
+
+export function isMainScript(file: SelectedFile): boolean {
+  return isMain(file) && file.kind === 'js';
+}
+
+export function isMainModule(file: SelectedFile): boolean {
+  return isMain(file) && file.modules !== null;
+}

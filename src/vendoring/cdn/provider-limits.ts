@@ -10,10 +10,11 @@ const PROVIDER_TYPES = [
   { name: 'unpkg', host: /^(?:www\.)?unpkg\.com$/, scripts: ['.js', '.mjs', '.cjs'] },
 ];
 
+const providerAt = (url: string) => PROVIDER_TYPES.find(({ host }) => host.test(new URL(url).hostname));
+
 /** Why a host that mirrors npm lacks a descriptor's files, or null. @param made The filepaths of its generated ones. */
 export function madeFault(url: string, { filepath }: Descriptor, made: readonly string[]): string | null {
-  const { hostname } = new URL(url);
-  const provider = PROVIDER_TYPES.find(({ host }) => host.test(hostname));
+  const provider = providerAt(url);
   const file = made.find((other) => other === filepath) ?? made[0];
   if (!provider || file === undefined) return null;
   return `${posix.basename(file)} was made by "assetry add", and ${provider.name} has only the package's own files`;
@@ -21,8 +22,7 @@ export function madeFault(url: string, { filepath }: Descriptor, made: readonly 
 
 /** Why browsers would refuse a file at this URL, or one that it loads, as far as is known of the host. Else null. */
 export function typeFault(url: string, { main, mapped, read }: LocalFiles): string | null {
-  const { hostname, pathname } = new URL(url);
-  const provider = PROVIDER_TYPES.find(({ host }) => host.test(hostname));
+  const provider = providerAt(url);
   if (!provider) return null;
   const { name, scripts } = provider;
   const extensions: Partial<Record<Use, readonly string[]>> = {
@@ -33,7 +33,7 @@ export function typeFault(url: string, { main, mapped, read }: LocalFiles): stri
   };
   const loads = new Map([main, ...mapped].map((load) => [load.path, load]));
   for (const load of loads.values()) {
-    const file = posix.basename(load === main ? pathOfUrl(pathname) : load.path);
+    const file = posix.basename(load === main ? pathOfUrl(new URL(url).pathname) : load.path);
     if (extensions[load.use]?.includes(posix.extname(file).toLowerCase()) === false)
       return `${name} serves ${file}${load === main ? '' : ', which it loads,'} with a type that browsers refuse`;
     for (const link of linksOf(load, read))

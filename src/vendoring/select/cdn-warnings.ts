@@ -14,7 +14,7 @@ const ASSET = /\.(?:m?js|css|json|wasm|svg|woff2?)$/;
  * A warning where a script names files on a CDN, and has a way to load them.
  * @param scripts The script, then all that it imports: one may hold the URL, and another the request.
  */
-export function cdnDoubts(
+export function cdnWarnings(
   pkg: NpmPackage,
   scripts: readonly string[],
   copied: ReadonlySet<string>,

@@ -3,6 +3,7 @@ import validRange from 'semver/ranges/valid.js';
 import { listOf } from '../../support/errors.js';
 import type { Bases } from '../base/bases.js';
 import { shellWord } from '../select/globs.js';
+import { isMainScript } from '../select/selected-file.js';
 import { installedProviders } from './installed.js';
 import type { Release } from './release.js';
 
@@ -10,9 +11,13 @@ import type { Release } from './release.js';
  * By package, a warning where a release cannot work with the version that a page is likely to have:
  * the one that the command names, or for a peer else the one that is installed.
  */
-export function misfitsOf(release: Release, asked: readonly Release[], bases: Bases): Map<string, string> {
+export function versionConflicts(
+  release: Release,
+  asked: readonly Release[],
+  bases: Bases,
+): Map<string, string> {
   const { pkg, selectedFiles } = release;
-  const mains = selectedFiles.filter(({ kind, mainVariant }) => kind === 'js' && mainVariant !== undefined);
+  const mains = selectedFiles.filter(isMainScript);
   const needs = mains.flatMap((file) => release.needs(file));
   const script = mains.find(({ modules }) => !modules);
   const oldJquery = script && release.jqueryRange(script.path);

@@ -1,6 +1,6 @@
 import type { Descriptor } from '../../descriptor/descriptor.js';
 import { formatReference } from '../../descriptor/reference.js';
-import { shelfKey } from '../base/bases.js';
+import { fileKey } from '../base/bases.js';
 import type { ChangeSet } from '../base/change-set.js';
 import type { Dist } from '../base/descriptor-files.js';
 import { formatId, type ProductId } from '../base/product-id.js';
@@ -9,7 +9,7 @@ import type { NpmPackage } from '../package/npm-package.js';
 import { assetPath } from '../plan/release-files.js';
 import { localFiles } from './local-files.js';
 import { overrideOf } from './overrides.js';
-import { madeFault, typeFault } from './provider-types.js';
+import { madeFault, typeFault } from './provider-limits.js';
 
 /** Sends a descriptor that is about to be written to a CDN. Returns the reason where it has to stay local. */
 export function writeOverride(
@@ -41,9 +41,9 @@ export function refreshOverride(changes: ChangeSet, id: ProductId, dist: Dist, p
         other.source.override &&
         other.source.home === bases.homeOf(id) &&
         other.label === dist.version &&
-        shelfKey(other) === shelfKey(dist),
+        fileKey(other) === fileKey(dist),
     );
-  const template = entry && bases.templateOf(entry);
+  const template = entry && bases.cdnTemplateOf(entry);
   const fault = template && writeOverride(changes, id, dist, pkg, template, entry.source.path);
   if (!fault) return [];
   changes.removeDescriptor(entry.source.path);

@@ -1,9 +1,9 @@
 import { postOrder } from '../../support/graph.js';
 import { remember } from '../../support/maps.js';
 import { packageOf } from '../../support/node-packages.js';
-import { isMainModule } from '../convert/conversion.js';
 import { linkedFile } from '../select/module-graph.js';
 import { scriptAt } from '../select/script-format.js';
+import { isMainModule } from '../select/selected-file.js';
 import { Release } from './release.js';
 
 const MOST_FILES = 30;
@@ -14,11 +14,11 @@ interface Module {
 }
 
 /** Suggests `--bundle` where an entry that was asked for costs many requests. */
-export function weightWarnings(release: Release): string[] {
+export function requestCountWarnings(release: Release): string[] {
   const { pkg, choices } = release;
   if (choices.bundle) return [];
   // A page that takes a loader in place of the main module does not import that.
-  const own = release.selection.bundle?.js && !choices.module ? [] : [pkg.name];
+  const own = release.selection.bundle.js && !choices.module ? [] : [pkg.name];
   const counts = [...own, ...choices.imports].map((specifier) => ({
     specifier,
     count: filesLoaded(release, specifier),

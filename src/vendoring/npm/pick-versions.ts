@@ -9,7 +9,7 @@ import { aliasOf, findSettings, runInScratchProject, type SettingsFiles } from '
 import { EVERY_VERSION, formatSpec, isPackageName, type RegistrySpec } from './spec.js';
 
 /** What `npm install` would take now. */
-export interface Picks {
+interface Picks {
   /** By `formatSpec`. A spec for which npm would take nothing is missing. */
   readonly versions: Map<string, string>;
   /** By package, why the registry told nothing of it. */

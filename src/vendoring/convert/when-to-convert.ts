@@ -1,14 +1,11 @@
 import { Release } from '../plan/release.js';
-import { isMainModule } from './conversion.js';
+import { isMainModule, isMainScript } from '../select/selected-file.js';
 import { entryFile } from './entries.js';
 
 /** Whether a module is wanted of a release, and its own files do not give all of it. */
-export function fallsShort({ pkg, choices, ownSelection: { selectedFiles, bundle } }: Release): boolean {
+export function needsConversion({ pkg, choices, ownSelection: { selectedFiles, bundle } }: Release): boolean {
   const hasScript =
-    Boolean(bundle?.js?.length) ||
-    selectedFiles.some(
-      ({ kind, mainVariant, modules }) => kind === 'js' && mainVariant !== undefined && !modules,
-    );
+    Boolean(bundle.js?.length) || selectedFiles.some((file) => isMainScript(file) && !file.modules);
   if (!choices.module && (!choices.main || hasScript)) return false;
   const own = selectedFiles.find(isMainModule)?.modules;
   if (!own || choices.bundle) return true;

@@ -1,11 +1,11 @@
 import { posix } from 'node:path';
 import type { NpmPackage } from '../package/npm-package.js';
-import { cdnDoubts } from './cdn-doubts.js';
+import { cdnWarnings } from './cdn-warnings.js';
 import { isSourceFile, kindOfPath, stemOf } from './conventions.js';
 import { shellWord } from './globs.js';
 import { knownPackage } from './known-packages.js';
 import { isClassic } from './main-files.js';
-import { filesBelow, mayLoad } from './path-patterns.js';
+import { childOf, filesBelow, mayLoad } from './path-patterns.js';
 import { isWasm, isWorker, type RunTimeLoads } from './run-time-files.js';
 import { scriptAt } from './script-format.js';
 
@@ -17,7 +17,7 @@ const MOST_FLAGS = 8;
  * What a script may load at run time that no rule could find, each with the flags that settle it.
  * @param scripts The script, then all that it imports.
  */
-export function doubtsAbout(
+export function runTimeWarnings(
   pkg: NpmPackage,
   scripts: readonly string[],
   loads: RunTimeLoads,
@@ -31,22 +31,22 @@ export function doubtsAbout(
   const unlessCopied = (paths: readonly string[]): string[] =>
     paths.some((path) => copied.has(path)) ? [] : paths.filter(isLeft);
 
-  const doubts: [cause: string, globs: string[]][] = [
-    ['may load files that are too many to copy unasked', foldersOf([...loads.passedOver].filter(isLeft))],
+  const suspects: [cause: string, globs: string[]][] = [
+    ['may load files that are too many to copy unasked', foldersOf([...loads.tooMany].filter(isLeft))],
   ];
   if (shows('startsWorker')) {
     const workers = unlessCopied(filesBelow(pkg, home).filter(isWorker));
-    doubts.push([
+    suspects.push([
       'starts a worker that it does not name',
       workers.filter((path) => !inOtherBuild(home, path)),
     ]);
   }
   if (shows('usesWasm'))
-    doubts.push(['loads WebAssembly that it does not name', unlessCopied(pkg.paths.filter(isWasm))]);
+    suspects.push(['loads WebAssembly that it does not name', unlessCopied(pkg.paths.filter(isWasm))]);
   const row = knownPackage(pkg);
   if ((shows('addsScripts') || shows('computesImports')) && row?.script !== scripts[0]) {
     if (home !== '.' && isModuleLoader(pkg, scripts))
-      doubts.push(['is a module loader', filesBelow(pkg, home).some(isLeft) ? [home] : []]);
+      suspects.push(['is a module loader', filesBelow(pkg, home).some(isLeft) ? [home] : []]);
     else if (shows('findsItself')) {
       const below = filesBelow(pkg, home).filter(
         (path) => kindOfPath(path) === 'js' && posix.dirname(path) !== home && !inOtherBuild(home, path),
@@ -59,7 +59,7 @@ export function doubtsAbout(
           .filesIn(home)
           .some((path) => isLeft(path) && !stemOf(path).stem.startsWith(stem) && isClassic(pkg, path));
       const beside = hasPlugins ? [posix.join(home, '*.js')] : [];
-      doubts.push(['loads scripts whose paths it computes', [...new Set(folders), ...beside]]);
+      suspects.push(['loads scripts whose paths it computes', [...new Set(folders), ...beside]]);
     }
   }
 
@@ -68,17 +68,13 @@ export function doubtsAbout(
       .map((glob) => `--include ${shellWord(glob)}`)
       .join(' ');
   return [
-    ...doubts
+    ...suspects
       .filter(([, globs]) => globs.length > 0)
       .map(
         ([cause, globs]) => `its script ${cause}. If a page misses a file, add it again with ${flags(globs)}`,
       ),
-    ...cdnDoubts(pkg, scripts, copied),
+    ...cdnWarnings(pkg, scripts, copied),
   ];
-}
-
-function childOf(folder: string, path: string): string {
-  return path.split('/', folder === '.' ? 1 : folder.split('/').length + 1).join('/');
 }
 
 function inOtherBuild(home: string, path: string): boolean {

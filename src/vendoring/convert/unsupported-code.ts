@@ -16,7 +16,7 @@ const NODE_GLOBALS = ['process', 'Buffer', '__dirname', '__filename', 'setImmedi
 const DYNAMIC_REQUIRE = 'Dynamic require of "';
 
 /** A module that is not to be had in a page. */
-export interface Absence {
+interface MissingModule {
   /** Such as `index.js needs "fs", which is part of Node`. */
   readonly cause: string;
   /** The entries that cannot start without it, and all that may come to ask for it. */
@@ -24,7 +24,7 @@ export interface Absence {
   readonly reaches: readonly string[];
 }
 
-export function absencesIn(pkg: NpmPackage, { inputs, entries }: Built): Absence[] {
+export function missingModulesIn(pkg: NpmPackage, { inputs, entries }: Built): MissingModule[] {
   const edges = Object.entries(inputs).flatMap(([from, { imports }]) =>
     imports.map((item) => ({ ...item, from })),
   );

@@ -1,0 +1,65 @@
+import { postOrder } from '../../support/graph.js';
+import type { Bases } from '../base/bases.js';
+import { formatId } from '../base/product-id.js';
+import { installedProviders } from '../plan/installed.js';
+import { Release } from '../plan/release.js';
+import { scriptAt } from '../select/script-format.js';
+import { isMain, isMainModule } from '../select/selected-file.js';
+import type { Converter } from './converter.js';
+import { entryFile } from './entries.js';
+
+/** Node lets the second in a circle see the unfinished exports of the first, which modules cannot do. */
+function isInCircle(release: Release): boolean {
+  const required = ({ pkg, conversion, providers }: Release): Release[] => {
+    const source = conversion?.modules.get(pkg.name)?.source;
+    const isCommonJs = source !== undefined && scriptAt(pkg, source).format !== 'module';
+    return isCommonJs ? providers.filter((provider) => provider instanceof Release) : [];
+  };
+  return postOrder(required(release), required).includes(release);
+}
+
+/** For a dependency that was converted although pages may be using its classic script. */
+export function secondCopyWarnings(release: Release, bases: Bases): string[] {
+  const { pkg, id, version } = release;
+  const installed = installedProviders(bases, { name: pkg.name, wanted: version });
+  const isNew =
+    release.madeModule(pkg.name) !== null &&
+    installed.some((before) => before.script && !before.offer('module', [pkg.name]));
+  if (!isNew) return [];
+  return [
+    `${pkg.label}: modules now import it, and its classic script would be a second copy. On their pages, use ${formatId(id)}@${version}:module, and add what extends it with --module.`,
+  ];
+}
+
+/** What the user has to know of a release that was converted, or should have been. */
+export function conversionWarnings(release: Release, converter: Converter): string[] {
+  const { pkg, selectedFiles, conversion, choices } = release;
+  const main = selectedFiles.find(isMainModule);
+  const missing = converter.missingEngine.get(release);
+  if (missing) return [missing.message];
+  if (!main) return [];
+  const lost = [...(choices.main && entryFile(pkg, pkg.name) ? [pkg.name] : []), ...choices.imports].filter(
+    (specifier) =>
+      !main.modules?.has(specifier) && (conversion?.faults.has(specifier) || specifier === pkg.name),
+  );
+  const isOnPage = (path: string): boolean =>
+    selectedFiles.some((file) => file.path === path && isMain(file));
+  const used = pkg.made(main.path) ? conversion : null;
+  return [
+    ...lost.map(
+      (specifier) => `${specifier} was left out: ${conversion?.faults.get(specifier) ?? release.fault}.`,
+    ),
+    ...(used?.warnings ?? []),
+    ...(used && isInCircle(release)
+      ? [
+          'it is CommonJS, and a package that it requires requires it in turn. One of them gets undefined for the other.',
+        ]
+      : []),
+    ...(used?.stylesheets ?? [])
+      .filter((path) => !isOnPage(path))
+      .map(
+        (path) =>
+          `its code imports the stylesheet ${path}. Add that with --file ${path}, and put it on the page.`,
+      ),
+  ].map((text) => `${pkg.label}: ${text}`);
+}
