@@ -11,10 +11,12 @@ import { Site } from '../page/site.js';
 import { AssetryError, quote } from '../support/errors.js';
 import { postOrder } from '../support/graph.js';
 import { error, type Problem } from '../support/problem.js';
-import { checkNamespaceFile } from './namespace-files.js';
 import { findingsOfMessage, inConfig } from './places.js';
 import { checkRelative } from './relative-urls.js';
+import { ServedFiles } from './served-files.js';
+import { isBare, isMapped } from './served-links.js';
 import type { ServedUrls } from './served-urls.js';
+import { useOf } from './wrong-type.js';
 
 /** That each bundle can be a page's only one, and that browsers can load all that its tags name. */
 export function checkBundles(project: Project, urls: ServedUrls): Finding[] {
@@ -34,7 +36,7 @@ export function checkBundles(project: Project, urls: ServedUrls): Finding[] {
     seen.add(problem.message);
   }
   const render = renderer(config);
-  const followed = new Set<string>();
+  const files = new ServedFiles(config, urls);
   // A fault is reported for the first bundle that has it, and not for all that require that one.
   const required = ({ requires }: Bundle): Bundle[] =>
     requires.flatMap((name) => config.bundles.get(name) ?? []);
@@ -42,15 +44,22 @@ export function checkBundles(project: Project, urls: ServedUrls): Finding[] {
     const { tags, isBuilt, errors } = render(bundle.name as string);
     for (const refusal of errors)
       add(findingsOfMessage(config, error(findingCodeOf(refusal), bundle.at, refusal.message)));
-    for (const { attributes } of tags) {
+    const map = importMapIn(tags);
+    const mapped = Object.keys(map.imports);
+    for (const tag of tags) {
+      const { attributes } = tag;
       const url = attributes.src ?? attributes.href;
       if (typeof url !== 'string') continue;
       report(urls.check(url, bundle.at, attributes.integrity));
-      findings.push(...checkNamespaceFile(url, urls, followed));
+      const use = useOf(tag);
+      if (!use) continue;
+      const entry = [...bundle.js, ...bundle.css].find(({ source }) => source.text === tag.id);
+      const load = { url, use, at: entry?.at ?? bundle.at };
+      report(files.checkTag(load));
+      findings.push(...files.checkContent(load, bundle.name as string, mapped));
     }
-    const map = importMapIn(tags);
     for (const url of Object.keys(map.integrity)) report(urls.check(url, bundle.at, map.integrity[url]));
-    if (isBuilt) report(checkSpecifiers(bundle, Object.keys(map.imports), project));
+    if (isBuilt) report(checkSpecifiers(bundle, mapped, project));
   }
   return findings;
 }
@@ -124,22 +133,16 @@ function checkSpecifiers(bundle: Bundle, mapped: readonly string[], project: Pro
   const manifest = runs.length > 0 && project.buildManifest();
   if (!manifest) return [];
   const kinds = ['imports', 'lazyImports'] as const;
-  const isMapped = (name: string): boolean =>
-    mapped.some((key) => key === name || (key.endsWith('/') && name.startsWith(key)));
 
   return runs.flatMap(({ key, at }) => {
     const modules = (manifest.outputs.get(key) ?? []).flatMap(({ file }) =>
       reachedFrom(manifest.references, file, kinds),
     );
     return namedBy(manifest.references, modules, kinds)
-      .filter((name) => !manifest.files.has(name) && isBare(name) && !isMapped(name))
+      .filter((name) => !manifest.files.has(name) && isBare(name) && !isMapped(name, mapped))
       .map((name) => {
         const message = `the bundle ${quote(bundle.name)} imports ${quote(name)}, which is not in its page's import map. Add that module to the bundle's "imports", or to a bundle that it requires.`;
         return error('unmapped-import', at, message);
       });
   });
-}
-
-function isBare(specifier: string): boolean {
-  return !/^\.{0,2}\//.test(specifier) && !URL.canParse(specifier);
 }

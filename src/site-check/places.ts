@@ -2,6 +2,7 @@ import { isAbsolute } from 'node:path';
 import { findingAbout, findingsIn } from '../check/findings.js';
 import type { Finding } from '../check/report.js';
 import type { Config } from '../config/config.js';
+import type { SourceText } from '../pipeline/text/traced-text.js';
 import { displayPath } from '../support/paths.js';
 import type { Problem } from '../support/problem.js';
 
@@ -9,6 +10,11 @@ const LOCATED = /^(.+?):(\d+):(\d+): (.*)$/s;
 
 export function inConfig({ json, root }: Config, problem: Problem): Finding[] {
   return json ? findingsIn(json, [problem]) : [findingAbout(root, problem.code, problem.message)];
+}
+
+export function inSource(source: SourceText, offset: number, { severity, code, message }: Problem): Finding {
+  const { line, column } = source.positionAt(offset);
+  return { file: displayPath(source.name), line: line + 1, column: column + 1, severity, code, message };
 }
 
 /**

@@ -11,6 +11,7 @@ import { displayPath } from '../support/paths.js';
 import type { JsonPath, Problem } from '../support/problem.js';
 import { inConfig } from './places.js';
 import type { ServedUrls } from './served-urls.js';
+import { checkShippedFiles } from './shipped-files.js';
 import { placesOfOutputs } from './staleness.js';
 
 interface Built {
@@ -29,13 +30,19 @@ export function checkReferences(
   const { files, references } = built;
   const kinds = REFERENCE_KINDS.filter((kind) => kind !== 'libraries');
   const faults = new Map<string, { problem: Problem; file: string }>();
+  const unknown: { url: string; file: string }[] = [];
   for (const file of references.keys()) {
     for (const written of namedBy(references, [file], kinds)) {
       if (files.has(written) || faults.has(written)) continue;
       const [problem] = urls.check(askedFor(written, file, config), ['build']);
       if (problem) faults.set(written, { problem, file });
+      else if (file.endsWith('.css') && !urls.unbuiltFileAt(written)) unknown.push({ url: written, file });
     }
   }
+  const stylesheets = sourcesRead(context).filter((path) => familyOf(typeOfPath(path)) === 'css');
+  for (const { link, problem } of checkShippedFiles(unknown, stylesheets, config, 'built'))
+    faults.set(link.url, { problem, file: link.file });
+
   return [...faults].flatMap(([written, { problem, file }]) => {
     const { severity, code, message } = problem;
     const places = placesOf(written, context);
@@ -66,15 +73,19 @@ function askedFor(written: string, file: string, { prefix, build }: Config): str
   return isLocalUrl(holder) ? pathname : href;
 }
 
-/** The record has no lines, so these are the first places where the sources spell a URL out. */
-function placesOf(url: string, context: BuildContext): Pick<Finding, 'file' | 'line' | 'column'>[] {
-  const paths = [...context.dependencies]
+function sourcesRead(context: BuildContext): string[] {
+  return [...context.dependencies]
     .filter(([dependency, state]) => dependency.startsWith('file ') && state !== '')
     .map(([dependency]) => subjectOf(dependency))
     .filter(
       (path) => path.endsWith('.webmanifest') || ['js', 'css'].includes(familyOf(typeOfPath(path)) ?? ''),
-    );
-  return paths.sort().flatMap((path) => {
+    )
+    .sort();
+}
+
+/** The record has no lines, so these are the first places where the sources spell a URL out. */
+function placesOf(url: string, context: BuildContext): Pick<Finding, 'file' | 'line' | 'column'>[] {
+  return sourcesRead(context).flatMap((path) => {
     const source = context.once(`text of ${path}`, () => sourceOf(path, context.read(path)));
     const offsets = ['()', '""', "''", '``', '  '].map(([open, close]) =>
       source.text.indexOf(open + url + close),

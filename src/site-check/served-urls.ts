@@ -4,7 +4,7 @@ import type { Project } from '../config/project.js';
 import { Checksum } from '../descriptor/checksum.js';
 import { isLocalUrl, pathOfUrl } from '../descriptor/url.js';
 import { nearFile } from '../pipeline/find-files.js';
-import { below } from '../server/urls/public-file.js';
+import { below, type PublicFile } from '../server/urls/public-file.js';
 import { PublicUrls } from '../server/urls/public-urls.js';
 import { folderPath } from '../server/urls/site-folders.js';
 import { quote } from '../support/errors.js';
@@ -48,17 +48,15 @@ export class ServedUrls {
     return [error('checksum-mismatch', at, message)];
   }
 
-  /** Null where the URL is not that of a file in a namespace's folder, or is the build's. */
-  namespaceFileAt(url: string): string | null {
+  /** Null where assetry serves no file at the URL, or one of the build's. */
+  unbuiltFileAt(url: string): PublicFile | null {
     const rest = this.#mayBeOurs(url) ? below(folderPath(this.#project.config.prefix), pathOfUrl(url)) : null;
     if (rest === null) return null;
-    const { namespaces = [], buildUrl = null } = this.#table.site ?? {};
     const path = `/${rest}`;
-    if (PACKAGE_URL.test(path) && this.#table.isReserved(path)) return null;
-    if (buildUrl && below(buildUrl, path) !== null) return null;
-    return namespaces.some((mount) => below(mount.url, path) !== null)
-      ? (this.#table.at(path)?.path ?? null)
-      : null;
+    const file = this.#table.at(path);
+    const buildUrl = this.#table.site?.buildUrl ?? null;
+    const name = buildUrl === null ? null : below(buildUrl, path);
+    return name !== null && this.#table.site?.build.find(name) ? null : file;
   }
 
   #mayBeOurs(url: string): boolean {

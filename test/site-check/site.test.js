@@ -181,7 +181,7 @@ describe('a URL', () => {
       'app/a.css':
         '@import "parts/b.css"; a { top: url(#x); left: url(data:,); right: url(https://a.example/a.png) }',
       'app/parts/b.css': '@import "../a.css";\n@import "gone.css";\nb { top: url(../gone.png) }',
-      'app/a.js': 'import "./b.js"; import "lit";',
+      'app/a.js': 'import "./b.js"; import("lit");',
       'app/b.js': 'import "./a.js";\nimport "./gone.js";',
     };
     const bundle = { css: '{APP}/a.css', js: [{ src: '{APP}/a.js', type: 'module' }] };

@@ -1,0 +1,68 @@
+import { basename, dirname, join, relative, sep } from 'node:path';
+import type { Config } from '../config/config.js';
+import { isLocalUrl, pathOfUrl } from '../descriptor/url.js';
+import { below } from '../server/urls/public-file.js';
+import { folderPath } from '../server/urls/site-folders.js';
+import { quote } from '../support/errors.js';
+import { foldersUpFrom } from '../support/node-packages.js';
+import { entryType, realPath } from '../support/paths.js';
+import { type Problem, warning } from '../support/problem.js';
+
+/**
+ * A URL from the site's root is usually the application's own business. But where the package of a stylesheet ships a
+ * file at that very path, the package counts on the site to serve it, as govuk-frontend does for its fonts.
+ *
+ * @param links Those for which assetry has no file.
+ * @param stylesheets The files that they may come from.
+ * @returns A warning for the first link into each top folder.
+ */
+export function checkShippedFiles<Link extends { readonly url: string }>(
+  links: readonly Link[],
+  stylesheets: readonly string[],
+  config: Config,
+  how: 'built' | 'served',
+): { link: Link; problem: Problem }[] {
+  const unclaimed = links.filter(({ url }) => isLocalUrl(url) && !isClaimed(pathOfUrl(url), config));
+  if (unclaimed.length === 0) return [];
+  const folders = [...new Set(stylesheets.flatMap((file) => packageFoldersAbove(file, config)))];
+  const byTop = new Map<string, { link: Link; problem: Problem }>();
+  for (const link of unclaimed) {
+    const path = pathOfUrl(link.url);
+    const [, top = '', ...rest] = path.split('/');
+    if (rest.length === 0 || byTop.has(top)) continue;
+    const folder = folders.find((one) => entryType(join(one, path)) === 'file');
+    if (folder === undefined) continue;
+    const dir = relative(config.root, join(folder, top)).replaceAll(sep, '/');
+    const message = `assetry does not serve ${quote(link.url)}, which is a file of the package, in ${dir}. ${fixFor(top, dir, config, how)} If your application serves /${top}/ itself, say so with a namespace that has no "dir": { "url": "/${top}" }.`;
+    byTop.set(top, { link, problem: warning('not-served', [], message) });
+  }
+  return [...byTop.values()];
+}
+
+function fixFor(top: string, dir: string, { prefix }: Config, how: 'built' | 'served'): string {
+  const installed = /^.*node_modules\/(.+)$/s.exec(dir)?.[1];
+  const fixes = [
+    how === 'built' &&
+      installed &&
+      `If the package has a variable for that path, set it to "${installed}/", and the build copies the files.`,
+    how === 'served' && !installed && 'Use the variant "local" or "local.min" if "assetry add" wrote one.',
+    // Under a prefix, a namespace's files are at other URLs than the stylesheet names.
+    prefix === '' && `The namespace { "url": "/${top}", "dir": ${quote(dir)} } serves them as they are.`,
+  ];
+  return fixes.filter(Boolean).join(' ') || 'Serve that folder from your application.';
+}
+
+/** Whether the config says who serves a path. A namespace at the root says nothing of one path. */
+function isClaimed(path: string, { namespaces, build }: Config): boolean {
+  return [build.url, ...[...namespaces.values()].map(({ url }) => url)].some(
+    (url) => url !== '' && isLocalUrl(url) && below(folderPath(url), path) !== null,
+  );
+}
+
+/** The folders above a file that are part of a package, in `node_modules` or in a base. */
+function packageFoldersAbove(file: string, { bases }: Config): string[] {
+  const folders = foldersUpFrom(dirname(file));
+  const ends = bases.flatMap((base) => [base, realPath(base)]);
+  const end = folders.findIndex((folder) => basename(folder) === 'node_modules' || ends.includes(folder));
+  return folders.slice(0, Math.max(end, 0));
+}
