@@ -53,6 +53,18 @@ describe.each([
     expect(await rulesIn(root)).toEqual(['a', 'b', 'c', 'd', 'e', 'unlisted', 'field', 'plain']);
   });
 
+  it('by a path that starts with node_modules, from any folder', async () => {
+    const root = project([`./styles/part.${type}`], {
+      [`styles/part.${type}`]: imports('node_modules/kit/dist/a'),
+      ...packageAt(
+        'node_modules/kit',
+        { exports: { './dist/a': `./b.${type}` } },
+        { [`dist/a.${type}`]: rule('a'), [`b.${type}`]: rule('b') },
+      ),
+    });
+    expect(await rulesIn(root)).toEqual(['a']);
+  });
+
   it('at the version that each importer has, and follows what decided that', async () => {
     const root = project(['pkg:tones', 'kit'], {
       ...tones('node_modules/tones', 'one'),

@@ -20,10 +20,11 @@ export interface PackageRules {
 
 /** Packages that were written for bundlers offer their stylesheets under these. */
 const BUNDLER_CONDITIONS = ['browser', 'import', 'require'];
+const MODULES = 'node_modules/';
 
 /**
- * The file that `kit/tones`, `~kit/tones` or `pkg:kit/tones` means in a file in the folder `from`.
- * All that decides it is recorded.
+ * The file that `kit/tones`, `~kit/tones`, `pkg:kit/tones` or `node_modules/kit/tones` means in a file in the folder
+ * `from`. All that decides it is recorded.
  */
 export function findInPackages(
   specifier: string,
@@ -33,6 +34,11 @@ export function findInPackages(
 ): string | undefined {
   const path = specifier.replace(/^(?:~|pkg:)/, '');
   if (!/^[^./\\#]/.test(path)) return undefined;
+  // The docs of many packages spell out this folder, for a compiler that looks in the project's. It is a plain path.
+  if (path.startsWith(MODULES))
+    return firstFound(moduleFolders(from, context), (modules) =>
+      rules.fileAt(join(modules, path.slice(MODULES.length))),
+    );
   const name = packageOf(path);
   for (const modules of moduleFolders(from, context)) {
     const folder = join(modules, name);
