@@ -131,10 +131,14 @@ export class Project {
   requireNamespaceFile(namespace: Namespace, path: string): string {
     const file = this.namespaceFile(namespace, path);
     if (file !== null) return file;
-    const place = displayPath(join(namespace.dir === null ? '' : this.inRelease(namespace.dir), path));
+    const place = join(namespace.dir === null ? '' : this.inRelease(namespace.dir), path);
+    const fix =
+      entryType(place) === 'folder'
+        ? `Name a file in it. For the URL of the namespace itself, call url(${quote(`{${namespace.name}}`)}).`
+        : 'Create it, or correct the source.';
     throw new AssetryError(
       'ERR_RESOURCE_NOT_FOUND',
-      `${quote(`{${namespace.name}}/${path}`)} stands for ${place}, which is not a file inside the namespace's folder. Create it, or correct the source.`,
+      `${quote(`{${namespace.name}}/${path}`)} stands for ${displayPath(place)}, which is not a file inside the namespace's folder. ${fix}`,
     );
   }
 }

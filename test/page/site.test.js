@@ -32,6 +32,18 @@ describe('sources', () => {
   });
 
   it.each([
+    ['/s', '/app', '/s/app'],
+    ['https://cdn.example/s', '/', 'https://cdn.example/s'],
+    ['', '/', ''],
+  ])('gives the URL of a whole namespace, under the prefix "%s" at %s', (prefix, url, expected) => {
+    const namespaces = { APP: { url, dir: 'public' } };
+    const site = siteWith({ prefix, namespaces }, { files: { 'public/img/a.png': '' } });
+    expect(site.url('{APP}')).toBe(expected);
+    for (const folder of ['{APP}/', '{APP}/img']) expect(() => site.url(folder)).toThrow('url("{APP}")');
+    expect(thrownBy(() => site.page().script('{APP}')).code).toBe('ERR_RESOURCE_NOT_FOUND');
+  });
+
+  it.each([
     ['/a.png#x', '/a.png?v=r+1#x'],
     ['/a.js?v=2', '/a.js?v=2'],
     ['/a-5d8020ef9b.min.js', '/a-5d8020ef9b.min.js'],

@@ -7,9 +7,10 @@ import type { Config } from '../../config/config.js';
 import { Locator, tagKindOf } from '../../config/locator.js';
 import { splitNamespace } from '../../config/namespaces.js';
 import type { Development, Project } from '../../config/project.js';
-import { parseSource } from '../../config/source.js';
+import { parseSource, type Source } from '../../config/source.js';
 import type { Kind } from '../../descriptor/descriptor.js';
 import { formatReference, type Reference } from '../../descriptor/reference.js';
+import { withPrefix } from '../../descriptor/url.js';
 import { CssResource } from '../../resource/css-resource.js';
 import type { FileResource } from '../../resource/file-resource.js';
 import { JavaScriptResource } from '../../resource/javascript-resource.js';
@@ -141,6 +142,11 @@ export class SourceResolver {
         `${quote(source.text)} is a bundle, which has no URL of its own. Use page.urls().`,
       );
     }
+    if (source.type === 'namespace' && isWholeNamespace(source))
+      return {
+        url: withPrefix(`${source.namespace.url}/`, this.catalog.prefix).slice(0, -1),
+        integrity: null,
+      };
     if (source.type !== 'reference') return this.#locator.source(source, revision);
     const { reference } = source;
     const entry =
@@ -157,4 +163,17 @@ export class SourceResolver {
     if (resource.getSrcAttribute() === null) resource.toString();
     return withAttributes(fileAt(kind, location, this.#locator, resource), attributes);
   }
+}
+
+/**
+ * `{APP}` alone stands for its folder, for a library that adds the names of files itself. `{APP}/` does not, since that
+ * is what a template makes of a name that is missing.
+ */
+function isWholeNamespace({
+  namespace,
+  path,
+  suffix,
+  text,
+}: Extract<Source, { type: 'namespace' }>): boolean {
+  return namespace.dir !== null && path === '' && suffix === '' && !text.endsWith('/');
 }
