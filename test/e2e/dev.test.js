@@ -223,6 +223,14 @@ describe.each(Object.keys(BROWSERS))('in %s, the overlay shows', (browser) => {
     await shown(dev, 'checksum', 'kit.js', 'does not match its checksum');
   });
 
+  it.each(['import "./a.js";', 'export {};', 'import.meta.url;', 'await 1;'])(
+    'a module in a classic tag: %s',
+    async (code) => {
+      const add = (page) => page.inlineScript(code);
+      await shown(await open({ browser, add }), 'classic', '"type": "module"');
+    },
+  );
+
   it('a specifier that the import map lacks', async () => {
     const add = (page) => page.inlineScript('import "lit";', { attributes: { type: 'module' } });
     await shown(await open({ browser, add }), 'specifier', 'assetry add lit --module');

@@ -6,6 +6,8 @@ import { policyNotice } from './policy-fix.js';
 /** As Chromium, Firefox and Safari say it. */
 const UNMAPPED =
   /resolve module specifier ["'](.+?)["']|specifier “(.+?)” was a bare|Module name, '(.+?)' does not resolve/;
+const NOT_A_MODULE =
+  /outside a module|Unexpected (?:token|keyword) 'export'|may only appear (?:at top level of|in) a module|await is only valid in .* modules/;
 const FAILED_IMPORT = /dynamically imported module|Importing a module script failed/;
 
 /**
@@ -51,11 +53,12 @@ export function watchPage(overlay: Overlay, client: string, serverKnows: () => P
   addEventListener('unhandledrejection', ({ reason }) => onThrown(String(reason?.message)));
   addEventListener(
     'error',
-    ({ target, message }) => {
+    ({ target, message, filename }) => {
       if (target instanceof HTMLScriptElement && target.src && target.src !== client)
         void explain(target.src, target.integrity, target.type === 'module');
       else if (target instanceof HTMLLinkElement && target.relList.contains('stylesheet'))
         void explain(target.href, target.integrity, false);
+      else if (NOT_A_MODULE.test(message)) overlay.add(classicTagNotice(filename, message));
       else if (message) onThrown(message);
     },
     true,
@@ -85,6 +88,13 @@ async function diagnose(url: string, integrity: string): Promise<Notice | null> 
   return {
     title: 'A file fails its integrity check',
     text: `${url} does not have the bytes that ${integrity} declares, so the browser refused it.\n\nRestore the file, or if the change is meant, declare its new checksum. "npx assetry validate --site" checks the site's own files, and "npx assetry cdn --verify" those on a CDN.`,
+  };
+}
+
+function classicTagNotice(url: string, message: string): Notice {
+  return {
+    title: 'A module is loaded as a classic script',
+    text: `The browser ran nothing of a script in ${url}:\n\n  ${message}\n\nIn a bundle, write its entry as { "src": "…", "type": "module" }. To page.script() or page.inlineScript(), pass { type: 'module' }.`,
   };
 }
 
