@@ -25,8 +25,10 @@ const PATIENTLY = { timeout: 60_000 };
  * @param site.start The arguments of `node` that start the app, or `{ development, production }`.
  * @param site.edit A save in development: in `file`, `from` becomes `to`, and then `shown(page)` must be true.
  * @param site.check Gets `{ page, origin, requests, stage, browser }` with the home page open, and asserts that it works.
+ * @param site.deployment A new version while tabs are open. `edits` make it, `before(tab)` runs on the old version with
+ *   the home page open, and `after(tab)` gets the same tab once the new version is live.
  */
-export function describeJourney(name, { add = [], start, edit, check }) {
+export function describeJourney(name, { add = [], start, edit, check, deployment }) {
   const browsers = Object.entries({ Chromium: useBrowser(), Firefox: useFirefox() });
   const root = makeFolder();
   const [source, project, release] = [
@@ -53,7 +55,9 @@ export function describeJourney(name, { add = [], start, edit, check }) {
       const app = await startApp(project, start.development ?? start, 'development', port, origin);
       const tab = await openTab(visit, origin);
       await check({ ...tab, origin, stage: 'development', browser });
-      expect([...tab.failures, ...tab.errors]).toEqual([]);
+      // Leaving a page cuts its event stream.
+      const failures = tab.failures.filter((url) => !url.endsWith('/@assetry/events'));
+      expect([...failures, ...tab.errors]).toEqual([]);
 
       await tab.page.goto(origin);
       expect(await edit.shown(tab.page)).toBe(false);
@@ -95,10 +99,32 @@ export function describeJourney(name, { add = [], start, edit, check }) {
       ).toEqual([]);
       expect(await tab.page.evaluate(runsInjectedScript)).toBe(false);
     });
+
+    if (!deployment) return;
+    it('keeps open tabs working through a deployment', { timeout: 600_000 }, async () => {
+      const [port, appPort] = [await freePort(), await freePort()];
+      const origin = `http://127.0.0.1:${port}`;
+      const startFrom = (folder) =>
+        startApp(folder, start.production ?? start, 'production', appPort, origin);
+      const old = await startFrom(release);
+      await startNginx(root, DOCUMENTED, { port, app: `http://127.0.0.1:${appPort}` });
+      const tabs = [];
+      for (const [, visit] of browsers) tabs.push(await openTab(visit, origin));
+      for (const tab of tabs) await deployment.before(tab);
+
+      for (const each of deployment.edits) save(join(project, each.file), each);
+      await succeed(project, 'npm', ['run', 'build']);
+      await assetry('publish', join(root, 'www/static'));
+      await old.stop();
+      const app = await startFrom(project);
+      for (const tab of tabs) await deployment.after(tab);
+      expect(tabs.flatMap((tab) => [...tab.failures, ...tab.errors])).toEqual([]);
+      expect(app.stderr).toBe('');
+    });
   });
 }
 
-/** Starts the app until the test ends, and gives what it writes to `stderr`. */
+/** Starts the app until the test ends or `stop()` is called, and gives what it writes to `stderr`. */
 async function startApp(cwd, args, stage, port, origin) {
   const env = { ...process.env, NODE_ENV: stage, PORT: port, ORIGIN: origin };
   const child = spawn(process.execPath, args, { cwd, env, stdio: ['ignore', 'ignore', 'pipe'] });
@@ -107,10 +133,11 @@ async function startApp(cwd, args, stage, port, origin) {
     app.stderr += text;
   });
   const ended = once(child, 'exit');
-  onTestFinished(() => {
+  app.stop = () => {
     child.kill();
     return ended;
-  });
+  };
+  onTestFinished(app.stop);
   const status = () =>
     ask(`http://127.0.0.1:${port}`, '/').then(
       (response) => response.status === 200 || app.stderr,

@@ -1,0 +1,3 @@
+import { Application } from '@hotwired/stimulus';
+
+export const stimulus = Application.start();
