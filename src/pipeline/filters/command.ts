@@ -73,7 +73,7 @@ export function command(
 /** The project's installed programs come first, as in an npm script. */
 function locate(program: string, root: string): string {
   if (/[/\\]/.test(program)) return resolve(root, program);
-  // What npm installs on Windows needs a shell, so only real programs count there.
+  // On Windows, npm's .cmd scripts need a shell, so only executables are searched for.
   const endings = process.platform === 'win32' ? ['.exe', '.com'] : [''];
   const folders = [join(root, 'node_modules', '.bin'), ...(process.env.PATH ?? '').split(delimiter)];
   const places = folders.flatMap((folder) =>
@@ -81,6 +81,9 @@ function locate(program: string, root: string): string {
   );
   return places.find((place) => entryType(place) === 'file') ?? program;
 }
+
+/** `setTimeout` fires at once for a longer delay, such as Infinity. */
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 interface RunOptions {
   readonly name: string;
@@ -99,15 +102,18 @@ function run(
     const child = spawn(path, words, { cwd: root, windowsHide: true });
     const [output, complaints]: [Buffer[], Buffer[]] = [[], []];
     const fail = (cause: string): void => reject(new Error(`${quote(name)} ${cause}`));
-    const timer = setTimeout(() => {
-      child.kill('SIGKILL');
-      // What the program started may still hold the pipes open.
-      for (const stream of child.stdio) stream?.destroy();
-      fail(`did not end within ${timeout} ms. Raise the option "timeout", or check that it reads stdin.`);
-    }, timeout);
+    const timer = setTimeout(
+      () => {
+        child.kill('SIGKILL');
+        // The program's own child processes may still hold the pipes open.
+        for (const stream of child.stdio) stream?.destroy();
+        fail(`did not end within ${timeout} ms. Raise the option "timeout", or check that it reads stdin.`);
+      },
+      Math.min(timeout, LONGEST_TIMER_MS),
+    );
     child.stdout.on('data', (chunk) => output.push(chunk));
     child.stderr.on('data', (chunk) => complaints.push(chunk));
-    // A program may end without reading all; its exit status tells how it went.
+    // A program may exit without reading all its input. Its exit status decides whether it failed.
     child.stdin.on('error', () => {}).end(input);
     child.on('error', (error) => {
       clearTimeout(timer);

@@ -1,4 +1,5 @@
 import { extname, resolve } from 'node:path';
+import { isOwnCode } from '../../support/load-engine.js';
 import { cssString } from '../../syntax/css/stylesheet.js';
 import { fileNameOf } from '../apply-filters.js';
 import { isRemote } from '../assets/http-asset.js';
@@ -76,11 +77,11 @@ function rulesFor(ending: string, context: BuildContext): PackageRules & { endin
   };
 }
 
-/** Less's own would not tell which files it looked for in vain, reads only UTF-8, and fetches URLs without limits. */
+/** Replaces Less's file manager, which reports no failed lookups, reads only UTF-8 and fetches URLs without limits. */
 function fileManager(paths: readonly string[], trail: ImportTrail, context: BuildContext): object {
   const nameOf = oneNamePerFile(context);
   const load = (name: string, folder: string, { ext, rawBuffer }: EngineOptions): object => {
-    // The browser fetches it, as it does for any other stylesheet.
+    // A remote import is left for the browser to fetch.
     if (isRemote(name) && !rawBuffer)
       return { filename: name, contents: `@import (css) url(${cssString(name)});` };
     const rules = rulesFor(typeof ext === 'string' ? ext : '', context);
@@ -88,6 +89,8 @@ function fileManager(paths: readonly string[], trail: ImportTrail, context: Buil
     const local = (base: string): string | undefined => fileAt(resolve(base, name), rules.ending, context);
     const found = firstFound([from, ...paths], local) ?? findInPackages(name, from, rules, context);
     if (!found) return { error: { type: 'File', message: `"${name}" was not found` } };
+    // The project's own plugin may read any file, so it runs in each build.
+    if (ext === '.js' && isOwnCode(found, context.root)) context.preventCaching();
     if (rawBuffer) return { filename: found, contents: context.read(found) };
     const source = context.readSource(nameOf(found));
     trail.add(source, name, from);

@@ -9,9 +9,8 @@ import { compileError } from '../text/location.js';
 import type { SourceMap } from '../text/mapped-text.js';
 import { importedAt, type Place, placeAtLine, placeIn } from '../text/place.js';
 import { sourceOf, type TracedText } from '../text/traced-text.js';
-import { withDecodedReads } from './engine-reads.js';
 import { type EngineOptions, filterBase } from './options.js';
-import { packageEvaluator, type StylusParts } from './stylus-imports.js';
+import { packageEvaluator, type StylusParts, withDecodedReads } from './stylus-imports.js';
 
 export interface StylusOptions extends EngineOptions {
   /** More folders to import from. `node_modules` is always searched. */
@@ -21,7 +20,7 @@ export interface StylusOptions extends EngineOptions {
 type Stylus = StylusParts &
   ((text: string, options: EngineOptions) => { render(): string; sourcemap: SourceMap });
 
-/** An import that Stylus has followed: the file that it led to, and where it stands. */
+/** An import that Stylus has resolved: the imported file, and the file and line of the rule. */
 interface Followed {
   readonly path: string;
   readonly filename: string;
@@ -65,18 +64,17 @@ export function stylus(options: StylusOptions = {}): Filter {
         for (const file of files) context.wasRead(file);
         for (const folder of [...own, ...[filename, ...files].map((file) => dirname(file))])
           context.depend(`folder ${folder}`);
-        // Stylus does not tell what these functions read, nor which folders a glob went through.
         const texts = [
           text,
           ...files.map((file) => (context.has(file) ? decode(context.read(file)).text : '')),
         ];
-        if (texts.some(readsUnseen)) context.preventCaching();
+        if (texts.some(hasUnreportedReads)) context.preventCaching();
       }
     },
   };
 }
 
-/** Gives a place in any file of a compilation, with the imports that first led to it. */
+/** Returns a function that finds a place in any file of a compilation, with its chain of importers. */
 function placeFinder(entry: string, text: TracedText, imports: readonly Followed[], context: BuildContext) {
   return function placeOf(name: string, line: number, column: number, among = imports): Place | null {
     if (name === entry) return placeAtLine(text, line - 1, column - 1);
@@ -88,7 +86,8 @@ function placeFinder(entry: string, text: TracedText, imports: readonly Followed
   };
 }
 
-function readsUnseen(text: string): boolean {
+/** Stylus does not report which files these functions read, or which folders a glob searched. */
+function hasUnreportedReads(text: string): boolean {
   const globs = (line: string): boolean =>
     (line.includes('@import') || line.includes('@require')) && isGlob(line);
   return (
