@@ -31,7 +31,7 @@ describe('a PostCSS config', () => {
     ['.postcssrc.json', '{\n"plugins": {} "a" }', /:2:15: is not valid JSON: comma expected/],
     ['.postcssrc.json', '', /:1:1: is empty/],
     ['.postcssrc', '{ "plugins": ', /:1:\d+: is not valid JSON/],
-    ['.postcssrc.json', '["mark"]', /: gives no PostCSS config/],
+    ['.postcssrc.json', '["mark"]', /: the PostCSS config is not an object/],
     [
       '.postcssrc.json',
       '{ "plugin": ["mark"] }',
@@ -39,11 +39,11 @@ describe('a PostCSS config', () => {
     ],
     ['.postcssrc.json', '{ "mark": {} }', /: PostCSS has no setting "mark"/],
     ['.postcssrc.json', '{ "plugins": "mark" }', /: "plugins" is neither a list nor an object/],
-    ['.postcssrc.json', '{ "plugins": [{ "mark": {} }] }', /: lists number 1, which is no PostCSS plugin/],
-    ['package.json', '{ "postcss": "^8" }', /: gives no PostCSS config/],
+    ['.postcssrc.json', '{ "plugins": [{ "mark": {} }] }', /: lists number 1, which is not a PostCSS plugin/],
+    ['package.json', '{ "postcss": "^8" }', /: the PostCSS config is not an object/],
     ['postcss.config.cjs', 'module.exports = {', /: does not run \(Unexpected end of input\)/],
     ['postcss.config.cjs', 'module.exports = () => { throw Error("no") }', /: does not run \(no\)/],
-    ['postcss.config.cjs', 'module.exports = () => {}', /: gives no PostCSS config/],
+    ['postcss.config.cjs', 'module.exports = () => {}', /: the PostCSS config is not an object/],
   ])('in %s is refused for %s', async (name, text, message) => {
     const error = await failureOf(built({ ...MARK, [name]: text }, STYLES));
     expect(error.code).toBe('ERR_INVALID_CONFIG');
@@ -63,7 +63,9 @@ describe('a PostCSS config', () => {
     const { warnings, css } = await built({ ...MARK, ...files }, STYLES);
     expect(css[0].text).toContain('.plain');
     expect(warnings).toEqual([
-      expect.stringMatching(/package\.json: its PostCSS config is ignored for \.postcssrc\.json/),
+      expect.stringMatching(
+        /package\.json: its PostCSS config is ignored, because \.postcssrc\.json is used/,
+      ),
       expect.stringMatching(/no setting "sintax". Did you mean "syntax"/),
     ]);
   });
@@ -94,7 +96,7 @@ describe('a plugin', () => {
 
   it.each([
     ['p/b', installed('./lib/a.js'), /p is installed, but offers no "p\/b"/],
-    ['p', installed('./lib/a.js', 'export const a = 1'), /lists "p", which is no PostCSS plugin/],
+    ['p', installed('./lib/a.js', 'export const a = 1'), /lists "p", which is not a PostCSS plugin/],
     ['p', installed('./lib/a.js', 'await 0; throw Error("no")'), /package p, which does not load \(no\)/],
     ['./gone.js', {}, /needs "\.\/gone\.js", which is not found from .*Correct the name/],
   ])('%s that cannot be used is not called "not installed"', async (name, files, message) => {

@@ -57,9 +57,9 @@ export class AssetCache extends Asset {
     return this.#asset.sources(context, additionalFilter);
   }
 
-  /** @internal In a collection, each leaf is cached as far as its own filters go. */
-  async leaves(context: BuildContext, way: readonly Asset[]): Promise<Leaf[]> {
-    return (await this.#asset.leaves(context, way)).map((leaf) => ({
+  /** @internal Inside a collection, each leaf is cached separately, after its own filters. */
+  async leaves(context: BuildContext, ancestors: readonly Asset[]): Promise<Leaf[]> {
+    return (await this.#asset.leaves(context, ancestors)).map((leaf) => ({
       identity: leaf.identity,
       type: '',
       filters: [],
@@ -85,7 +85,7 @@ export class AssetCache extends Asset {
     context: BuildContext,
     make: (context: BuildContext) => Promise<Content | null>,
   ): Promise<Content | null> {
-    // Files keep one entry through their edits. Texts have nothing but their content to tell them apart.
+    // A file is keyed by its name, so an edit replaces its entry. Other content can only be keyed by its hash.
     const names = sources.map(({ content: { facts, untouched, bytes }, filters }) => [
       untouched ? facts.name : digestOf(bytes),
       filters.map(identityOf),

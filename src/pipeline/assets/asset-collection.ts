@@ -14,9 +14,9 @@ import { StringAsset } from './string-asset.js';
 /** Assets that are dumped as one file. Its filters apply to each of its leaves, after their own. */
 export class AssetCollection extends Asset {
   readonly #assets: Asset[] = [];
-  /** @internal True where a factory made it in debug mode, so that a writer also writes its leaves. */
+  /** @internal True if a factory made it in debug mode. An `AssetWriter` then also writes each leaf. */
   debug = false;
-  /** @internal Set by a factory, whose assets get the compilers that their extensions call for. */
+  /** @internal Set by a factory. Each leaf then gets the compiler for its extension, such as Sass for `.scss`. */
   compilers: FilterManager | null = null;
 
   constructor(assets: Iterable<Asset> = [], filters: Iterable<Filter> = [], sourceRoot?: PathLike | null) {
@@ -55,16 +55,16 @@ export class AssetCollection extends Asset {
   }
 
   /** @internal */
-  async leaves(context: BuildContext, way: readonly Asset[]): Promise<Leaf[]> {
-    // On its second round, so that a cycle of references is found first and shown by their names.
-    if (way.indexOf(this) !== way.lastIndexOf(this)) {
+  async leaves(context: BuildContext, ancestors: readonly Asset[]): Promise<Leaf[]> {
+    // Throws only on the second time around, so that a cycle of references is reported first, with their names.
+    if (ancestors.indexOf(this) !== ancestors.lastIndexOf(this)) {
       throw new AssetryError(
         'ERR_DEPENDENCY_CYCLE',
-        'A collection holds itself, directly or through others. Remove it from one of them.',
+        'An AssetCollection contains itself, directly or through other collections. Remove it from one of them.',
       );
     }
     const members = this.replaced ? [new StringAsset(this.replaced)] : await this.members(context);
-    const inner = [...way, this];
+    const inner = [...ancestors, this];
     const leaves = new Map<unknown, Leaf>();
     for (const member of members) {
       for (const leaf of await member.leaves(context, inner))
@@ -80,7 +80,7 @@ export class AssetCollection extends Asset {
 
   /** @internal */
   combine(sources: readonly PendingSource[], context: BuildContext): Promise<Content | null> {
-    // A text without a name is taken to be what its neighbours are, or what the target will be.
+    // A source without a type, such as a string, takes that of the other sources, or else that of the target path.
     const types = [
       ...sources.map(({ content }) => content.facts.type),
       typeOfPath(this.getTargetPath() ?? ''),
@@ -101,6 +101,6 @@ export class AssetCollection extends Asset {
 export function requireAsset(asset: Asset): Asset {
   if (asset instanceof Asset) return asset;
   const given =
-    (asset as unknown) instanceof Promise ? 'a promise. Await it' : `${quote(asset)}. Wrap it in one`;
+    (asset as unknown) instanceof Promise ? 'a promise. Await it' : `${quote(asset)}. Wrap it in an asset`;
   throw new AssetryError('ERR_INVALID_ARGUMENT', `Expected an asset such as a FileAsset, but got ${given}.`);
 }

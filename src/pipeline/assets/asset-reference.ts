@@ -36,12 +36,12 @@ export class AssetReference extends AssetCollection {
   }
 
   /** @internal */
-  override leaves(context: BuildContext, way: readonly Asset[]): Promise<Leaf[]> {
-    const references = way.filter((asset) => asset instanceof AssetReference);
+  override leaves(context: BuildContext, ancestors: readonly Asset[]): Promise<Leaf[]> {
+    const references = ancestors.filter((asset) => asset instanceof AssetReference);
     const first = references.findIndex(
       (other) => other.#name === this.#name && other.#manager === this.#manager,
     );
-    if (first < 0) return super.leaves(context, way);
+    if (first < 0) return super.leaves(context, ancestors);
     throw referenceCycle([...references.slice(first), this].map((reference) => reference.#name));
   }
 }

@@ -7,15 +7,15 @@ import { bytesOf, type Content, familyOf } from '../content.js';
 import type { Filter } from '../filter.js';
 import type { PendingSource } from '../join/prepare-source.js';
 
-/** @internal One source, with its own filters and those of all that hold it. */
+/** @internal One source of an asset, with its own filters and those of the collections around it. */
 export interface Leaf {
   /** Equal for leaves that are the same source. */
   readonly identity: unknown;
-  /** Of what `read` gives. Empty where that is not known beforehand. */
+  /** The type of the content that `read` returns. Empty if it is not known in advance. */
   readonly type: string;
   readonly filters: readonly Filter[];
   read(context: BuildContext): Content | Promise<Content>;
-  /** The leaf as an asset of its own, with these filters in place of those above. */
+  /** The leaf as a separate asset, with the given filters instead of `filters`. */
   copy(filters: readonly Filter[]): Asset;
 }
 
@@ -27,7 +27,7 @@ export abstract class Asset {
   #replaced: Buffer | null = null;
   readonly #sourceRoot: string | null;
   readonly #sourcePath: string | null;
-  /** @internal Where engines and the paths in options are looked for. Null for the current folder. */
+  /** @internal The folder from which engines and the paths in options are resolved. Null for the current folder. */
   projectRoot: string | null = null;
 
   /** @internal */
@@ -37,8 +37,8 @@ export abstract class Asset {
     this.#sourcePath = sourcePath;
   }
 
-  /** @internal `way` holds the assets that led here. */
-  abstract leaves(context: BuildContext, way: readonly Asset[]): Leaf[] | Promise<Leaf[]>;
+  /** @internal `ancestors` are the assets that contain this one, for finding cycles. */
+  abstract leaves(context: BuildContext, ancestors: readonly Asset[]): Leaf[] | Promise<Leaf[]>;
 
   /** @internal Filters the sources into one content. Null where there are none. */
   abstract combine(sources: readonly PendingSource[], context: BuildContext): Promise<Content | null>;
@@ -69,7 +69,7 @@ export abstract class Asset {
     const context = this.context();
     const sources = await this.sources(context);
     const lines = sources.flatMap(({ content }) => {
-      // One content can have only one encoding.
+      // Joined sources must share one encoding, so they are converted to UTF-8.
       const isText = ['js', 'css'].includes(familyOf(content.facts.type) ?? '');
       const converts = sources.length > 1 && isText && !readsAsUtf8(content.bytes);
       return [Buffer.from('\n'), converts ? bytesOf(content.readBy(context).traced.text) : content.bytes];
@@ -122,7 +122,7 @@ export abstract class Asset {
     this.#targetPath = path === null ? null : path.replaceAll('\\', '/');
   }
 
-  /** @internal What `setContent` gave. */
+  /** @internal The content from `setContent`. */
   get replaced(): Buffer | null {
     return this.#replaced;
   }

@@ -15,7 +15,7 @@ export interface Download {
 }
 
 /**
- * Fetches a remote source within the limits. The time limit covers redirects and the whole body.
+ * Fetches a remote source, with limits on its size, redirects and time. The timeout covers the whole download.
  * @throws {AssetryError} `ERR_DOWNLOAD_FAILED`, `ERR_CHECKSUM_MISMATCH` or `ERR_UNSAFE_URL`
  */
 export async function download(
@@ -28,7 +28,7 @@ export async function download(
     code: AssetryErrorCode = 'ERR_DOWNLOAD_FAILED',
     error?: unknown,
   ): AssetryError => new AssetryError(code, `${address}: ${cause}`, { cause: error });
-  const keepLocal = 'Save the file in the project, and name that.';
+  const keepLocal = 'Download the file into the project, and use its path instead.';
   const control = new AbortController();
   const timer = setTimeout(() => control.abort(), timeoutMs);
 
@@ -37,7 +37,7 @@ export async function download(
       url.protocol === 'https:' || (url.protocol === 'http:' && (checksum || isLoopbackUrl(url.href)));
     if (!trusted)
       throw refuse(
-        `${url.href} could be changed on its way. Use https, or give an integrity.`,
+        `${url.href} is not secure, so the file could be changed in transit. Use https, or set "integrity".`,
         'ERR_UNSAFE_URL',
       );
     const response = await fetch(url, { redirect: 'manual', signal: control.signal });
@@ -45,7 +45,9 @@ export async function download(
     if (location === null || ![301, 302, 303, 307, 308].includes(response.status)) return response;
     await response.body?.cancel();
     if (redirects === MAX_REDIRECTS)
-      throw refuse(`redirects more than the limit of ${MAX_REDIRECTS} times. Name its final address.`);
+      throw refuse(
+        `redirects more than the limit of ${MAX_REDIRECTS} times. Use the URL that it redirects to.`,
+      );
     return follow(new URL(location, url), redirects + 1);
   };
 
@@ -66,7 +68,7 @@ export async function download(
     const bytes = Buffer.concat(chunks);
     if (checksum && !checksum.matches(bytes)) {
       throw refuse(
-        `its bytes do not have the integrity ${checksum.integrity}. Find out why the file changed before you give a new one.`,
+        `the downloaded file does not match the integrity ${checksum.integrity}. Find out why it changed before you update the integrity.`,
         'ERR_CHECKSUM_MISMATCH',
       );
     }

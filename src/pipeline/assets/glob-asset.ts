@@ -8,7 +8,7 @@ import type { Asset } from './asset.js';
 import { AssetCollection } from './asset-collection.js';
 import { FileAsset } from './file-asset.js';
 
-/** Sass partials and type declarations are there for other files to import. */
+/** Sass partials and type declarations are only imported by other files, so a glob skips them if it matches more. */
 const ONLY_IMPORTED = /^_.*\.s[ac]ss$|\.d\.[cm]?ts$/i;
 
 /** The files that globs match at the time of each dump, sorted within each glob. */

@@ -24,7 +24,7 @@ export class HttpAsset extends SourceAsset {
   readonly #url: URL;
   readonly #options: HttpAssetOptions;
   readonly #checksum: Checksum | null;
-  /** Of the last download. */
+  /** The charset from the last download's `Content-Type`. */
   #charset: string | null = null;
 
   constructor(url: string | { readonly href: string }, options?: HttpAssetOptions);
@@ -43,14 +43,14 @@ export class HttpAsset extends SourceAsset {
     const url = new URL(parseUrl(text).replace(/^\/\//, 'https://'));
     const [filters, options] = Symbol.iterator in second ? [second, third] : [[], second];
     super(filters, url.origin, url.pathname.slice(1));
-    // A checksum given in any other way would be passed over, and protect nothing.
+    // A checksum under any other name would be ignored, and protect nothing.
     if (
       typeof options !== 'object' ||
       Object.keys(options).some((key) => !/^(?:integrity|timeout)$/.test(key))
     )
       throw new AssetryError(
         'ERR_INVALID_ARGUMENT',
-        'The options of an HttpAsset are { integrity, timeout }.',
+        'An HttpAsset takes only the options { integrity, timeout }. Correct or remove the others.',
       );
     const { integrity } = parseAttributes({ integrity: options.integrity });
     this.#url = url;

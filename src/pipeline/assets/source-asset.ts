@@ -7,7 +7,7 @@ import { Asset, type Leaf } from './asset.js';
 
 /** An asset with one source. */
 export abstract class SourceAsset extends Asset {
-  /** @internal True where `fetch` gives what is on disk at its path. */
+  /** @internal True if `fetch` returns the file at the asset's path, unchanged. */
   protected readonly isFile: boolean = false;
 
   /** @internal */

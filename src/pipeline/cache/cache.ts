@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { isFileError } from '../../support/errors.js';
 import { absolutePath, entryType, type PathLike } from '../../support/paths.js';
 import { writeAtomically } from '../../support/write-atomic.js';
-import { digestOf } from './digest.js';
+import { hexDigestOf } from './digest.js';
 
 /** Where results are kept. A `Map` will do. */
 export interface Cache {
@@ -47,6 +47,6 @@ export class FilesystemCache implements Cache {
   }
 
   #file(key: string): string {
-    return join(this.#folder, Buffer.from(digestOf(key), 'base64').toString('hex', 0, 20));
+    return join(this.#folder, hexDigestOf(key, 40));
   }
 }

@@ -14,17 +14,20 @@ interface CacheEntry<Stored> {
 }
 
 interface CachedWork<Result, Stored> {
-  /** Names the work. A new result takes the place of the last, so the cache does not grow with each edit. */
+  /**
+   * Identifies the work. A new result replaces the last one of that name, so the cache does not grow with each
+   * edit.
+   */
   readonly name: string;
-  /** All that the result depends on and that the context will not record. */
+  /** Everything that the result depends on, apart from what the context records. */
   readonly inputs: unknown;
   make(context: BuildContext): Promise<Result>;
   store(result: Result): Stored;
-  /** Null where the stored form is no longer enough. */
+  /** Null if the result cannot be restored and must be made again. */
   restore(stored: Stored): Result | null;
 }
 
-/** The last result if nothing that went into it has changed, else a new one. */
+/** Returns the cached result if its inputs and dependencies are unchanged. Otherwise makes and stores a new one. */
 export async function cached<Result, Stored>(
   cache: Cache,
   context: BuildContext,
@@ -47,7 +50,7 @@ export async function cached<Result, Stored>(
     if (result !== null) {
       for (const [on, state] of entry.dependencies) context.depend(on, state);
       for (const warning of entry.warnings) context.warn(warning);
-      // A file that was too new for a stamp, or was only touched, need not be read again next time.
+      // Stores the current stamps, so that a file that was too new or was only touched need not be hashed next time.
       if (entry.dependencies.some(([on, , stamp]) => context.stampOf(on) !== stamp))
         await save(entry.dependencies, entry);
       return result;
@@ -60,7 +63,7 @@ export async function cached<Result, Stored>(
   return result;
 }
 
-/** A damaged entry counts as none. */
+/** An entry starts with its own hash. A damaged one is a cache miss. */
 function unpack<Stored>(value: string | null | undefined): CacheEntry<Stored> | null {
   const text = value?.slice(value.indexOf('\n') + 1) ?? '';
   return value?.startsWith(`${digestOf(text)}\n`) ? JSON.parse(text) : null;

@@ -11,21 +11,21 @@ interface Oxide {
   Scanner: new (options: { sources: unknown }) => { scan(): string[] };
 }
 
-/** The words in a site's files that may be Tailwind classes. `sources` is JSON. */
+/** The words in a site's files that may be Tailwind classes. `sources` is the scanner's list of sources, as JSON. */
 export function scanClasses(sources: string, root: string): string[] {
   const { Scanner } = loadEngine<Oxide>('@tailwindcss/oxide', root, 'The filter "tailwind"');
   return new Scanner({ sources: JSON.parse(sources) }).scan().sort();
 }
 
-/** All that a result can depend on. Each gives a text that changes when its subject does. */
+/** The kinds of dependency. Each function returns a state: a string that changes when the dependency does. */
 const STATES = {
   file: (path) => (entryType(path) === 'file' ? digestOf(readFileSync(path)) : ''),
-  // A new file can take over an import. Names without an extension are folders, which cannot.
+  // A new file can change what an import resolves to. Names without an extension are taken for folders, and skipped.
   folder: (path) => digestOf(String(listFolder(path).filter((name) => name.indexOf('.') > 0))),
-  // Where a path really leads decides which packages a file there sees.
+  // A folder's real path decides which packages its files can import.
   link: (path) => realPath(path) ?? '',
   glob: (pattern) => digestOf(findFiles(pattern).join('\0')),
-  // A program may be far too large to read for each build.
+  // A program may be too large to hash in each build.
   program: (path) => stampOf(statSync(path)),
   engine: engineVersion,
   variable: (name) => digestOf(process.env[name] ?? ''),
@@ -34,14 +34,14 @@ const STATES = {
 
 type DependencyKind = keyof typeof STATES;
 
-/** A kind and its subject, with a space between. */
+/** A kind and its subject, such as `file /site/a.scss` or `engine sass`. */
 export type Dependency = `${DependencyKind} ${string}`;
 
 export function subjectOf(dependency: Dependency): string {
   return dependency.slice(dependency.indexOf(' ') + 1);
 }
 
-/** Empty where the subject is missing or cannot be read. The step that needs it says so. */
+/** Empty if the subject is missing or unreadable. The step that needs it reports the error. */
 export function currentState(dependency: Dependency, root: string): string {
   const kind = dependency.slice(0, dependency.indexOf(' ')) as DependencyKind;
   try {
@@ -56,10 +56,10 @@ export function isUnreadable(error: unknown): boolean {
   return isFileError(error) || codeOf(error) === 'ERR_FS_FILE_TOO_LARGE';
 }
 
-// Where times have fractions of a second, the clock behind them ticks at least every 16 ms.
+// File systems that keep fractions of a second update their clock at least every 16 ms.
 const FINE_TICK_MS = 50;
 
-/** A file's stamp, if any later write is certain to change it. Else empty. */
+/** A file's stamp, or an empty string if the file is so new that another write might not change the stamp. */
 export function trustedStamp(dependency: Dependency): string {
   try {
     const stats =

@@ -4,14 +4,14 @@ import type { Filter } from '../filter.js';
 
 const instances = new WeakMap<Filter, string>();
 
-/** A filter that gives no key may hide anything in a closure, so it is equal only to itself. */
+/** A filter's part of a cache key. One without a `cacheKey` may have hidden state, so it matches only itself. */
 export function identityOf(filter: Filter): string {
   return filter.cacheKey === undefined
     ? remember(instances, filter, randomUUID)
     : `${filter.name} ${filter.cacheKey}`;
 }
 
-/** Options as a cache key. Undefined where they hold what JSON would lose, such as a function. */
+/** Options as a cache key. Undefined if they contain a value that JSON would lose, such as a function. */
 export function keyOfOptions(options: unknown): string | undefined {
   return isPlain(options, 32) ? JSON.stringify(options) : undefined;
 }

@@ -18,13 +18,13 @@ export function followBrowserslist(stylesheet: string, context: BuildContext): v
     for (const file of CONFIG_FILES.map((name) => join(folder, name)))
       if (context.has(file) && /#[^\n]*\r[^\r\n]/.test(String(context.read(file))))
         context.warn(
-          `${displayPath(file)}: Browserslist ends a comment only at LF, and this file has CR. Save it with LF.`,
+          `${displayPath(file)}: this file has CR line endings, so Browserslist reads the lines after a comment as part of it. Save it with LF line endings.`,
         );
   }
   for (const name of VARIABLES) context.depend(`variable ${name}`);
   for (const path of PATH_VARIABLES.map((name) => process.env[name])) if (path) context.has(resolve(path));
 
-  // It reads each config once in a process, so a second build would store the old result for the new config.
+  // Browserslist caches each config for the life of the process, so a second build would use the old one.
   context.once('browserslist', () => {
     for (const [file, module] of Object.entries(createRequire(stylesheet).cache))
       if (/[/\\]browserslist[/\\]index\.js$/.test(file)) module?.exports.clearCaches?.();
@@ -32,7 +32,7 @@ export function followBrowserslist(stylesheet: string, context: BuildContext): v
   });
 }
 
-/** Browserslist's complaint with the place of its config, which it does not name. Null for any other error. */
+/** Adds the config's path to a Browserslist error, which does not name it. Null for any other error. */
 export function browserslistError(
   cause: unknown,
   stylesheet: string,

@@ -5,17 +5,17 @@ import { compileError, locationOf } from '../text/location.js';
 import { type Place, placeAtLine, type Step } from '../text/place.js';
 import type { TracedText } from '../text/traced-text.js';
 
-/** What our own plugin throws is no mistake in a source, and is passed on as it is. */
+/** The name of assetry's esbuild plugin. Its errors are rethrown unchanged, since they are not errors in a source. */
 export const PLUGIN_NAME = 'assetry';
 
-/** A file that esbuild names: its traced text where it was handed over, else its path. */
+/** Finds a file that esbuild names. Returns its text if assetry supplied that, and otherwise its path. */
 type FileFinder = (file: string) => TracedText | string;
 
-/** The absolute paths of what imports a file that esbuild names, nearest first, ending at a listed source. */
+/** The absolute paths of a file's importers, from the nearest one to the bundle's own source. */
 type ImporterFinder = (file: string) => readonly string[];
 
 function placeOf({ file, line, column, lineText }: Esbuild.Location, find: FileFinder): Place | null {
-  // esbuild counts bytes.
+  // esbuild counts columns in bytes.
   const characters = Buffer.from(lineText).toString('utf8', 0, column).length;
   const text = find(file);
   return typeof text === 'string'
@@ -27,7 +27,7 @@ export function esbuildWarning({ location, text }: Esbuild.Message, find: FileFi
   return location ? `${locationOf(placeOf(location, find))}: ${text}` : text;
 }
 
-/** Null where esbuild refuses the sources or its options, for callers whose next step will say why. */
+/** Null if esbuild reports errors in the sources or options. For callers whose next step reports the same errors. */
 export async function unlessRefused<Result>(build: Promise<Result>): Promise<Result | null> {
   try {
     return await build;

@@ -1,4 +1,4 @@
-// What an image file says about its look beyond its pixels, where sharp does not tell or would not keep it.
+// Detects what affects an image's appearance besides its pixels, where sharp would not report or keep it.
 
 interface Chunk {
   readonly type: string;
@@ -8,7 +8,7 @@ interface Chunk {
 
 const PNG_SIGNATURE_BYTES = 8;
 const COLOUR_CHUNKS = ['iCCP', 'sRGB', 'gAMA', 'cHRM', 'cICP', 'mDCV', 'cLLI'];
-/** The marks of a second picture in a JPEG, by which an HDR screen brightens the first. */
+/** These mark a gain map: a second picture in a JPEG that brightens the first on an HDR screen. */
 const GAIN_MAP_MARKS = ['hdrgm:', 'urn:iso:std:iso:ts:21496', 'HDRGainMap'];
 /** Animation, rotation, mirroring, cropping, pixel shape and a gain map. */
 const AVIF_MARKS = ['avis', 'irot', 'imir', 'clap', 'pasp', 'tmap'];
@@ -27,7 +27,7 @@ function pngChunks(png: Buffer): Chunk[] {
 export function withColourOf(original: Buffer, png: Buffer): Buffer {
   const isColour = ({ type }: Chunk): boolean => COLOUR_CHUNKS.includes(type);
   const before = pngChunks(original);
-  // Browsers ignore those that follow the palette or the pixels.
+  // Browsers ignore colour chunks that come after the palette or the pixels.
   const pixels = before.findIndex(({ type }) => type === 'PLTE' || type === 'IDAT');
   const chunks = pngChunks(png).filter((chunk) => !isColour(chunk));
   chunks.splice(1, 0, ...before.slice(0, pixels).filter(isColour));
@@ -65,7 +65,7 @@ function setsOwnSize(exif: Buffer, width: number): boolean {
   return shown !== width && Math.abs((width * 72) / dotsPerInch - shown) < 1;
 }
 
-/** Whether it is more than one still picture of 8 bits, in sRGB or with a colour profile. */
+/** Whether it is anything but a plain still picture of 8 bits, in sRGB or with a colour profile. */
 export function isSpecialAvif(avif: Buffer): boolean {
   const boxes = withoutPixels(avif);
   const after = (type: string, length: number): Buffer[] =>
@@ -82,7 +82,7 @@ export function isSpecialAvif(avif: Buffer): boolean {
   );
 }
 
-/** All boxes but `mdat`, whose bytes may spell anything. */
+/** All boxes except `mdat`, whose pixel data could match a mark by chance. */
 function withoutPixels(avif: Buffer): Buffer {
   const boxes: Buffer[] = [];
   for (let at = 0; at + 8 <= avif.length; ) {

@@ -11,7 +11,7 @@ import { formatLocation } from '../text/location.js';
 import { configError, INVALID_CONFIG, readConfigJson } from './config-file.js';
 
 export interface PostcssConfig {
-  /** Where it was written. Null for the options of the filter. */
+  /** The config file. Null if the config comes from the filter's options. */
   readonly file: string | null;
   readonly fields: Readonly<Record<string, unknown>>;
 }
@@ -27,7 +27,7 @@ interface Jiti {
   createJiti?(from: string, options: object): { import(file: string): Promise<unknown> };
 }
 
-/** All the names that postcss-load-config knows, but for package.json. The first that exists is used. */
+/** The file names that postcss-load-config knows, except package.json. The first that exists is used. */
 const FILES = [
   ...['js', 'mjs', 'cjs'].map((ending) => `postcss.config.${ending}`),
   '.postcssrc.json',
@@ -36,7 +36,7 @@ const FILES = [
   ...['ts', 'mts', 'cts'].map((ending) => `postcss.config.${ending}`),
 ];
 
-/** `from`, `to` and `map` are for the pipeline to decide. */
+/** `from`, `to` and `map` are allowed but ignored, since the pipeline sets them. */
 const FIELDS = ['plugins', 'parser', 'syntax', 'stringifier', 'from', 'to', 'map', '$schema'];
 
 const READERS: readonly (readonly [name: RegExp, read: Reader])[] = [
@@ -49,7 +49,7 @@ const READERS: readonly (readonly [name: RegExp, read: Reader])[] = [
 
 /**
  * The config in the project's root, or null where it has none.
- * @param source The stylesheet, for a config that is a function.
+ * @param source The stylesheet's path, which is passed to a config that is a function.
  * @throws {AssetryError} `ERR_INVALID_CONFIG` or `ERR_MISSING_ENGINE`
  */
 export async function postcssConfig(source: string, context: BuildContext): Promise<PostcssConfig | null> {
@@ -60,7 +60,9 @@ export async function postcssConfig(source: string, context: BuildContext): Prom
   ];
   if (file === undefined) return null;
   for (const other of others)
-    context.warn(`${displayPath(other)}: its PostCSS config is ignored for ${basename(file)}. Keep one.`);
+    context.warn(
+      `${displayPath(other)}: its PostCSS config is ignored, because ${basename(file)} is used instead. Keep only one.`,
+    );
 
   const read = READERS.find(([name]) => name.test(basename(file)))?.[1] ?? readJsonOrYaml;
   const written = await read(file, context);
@@ -76,7 +78,10 @@ export async function postcssConfig(source: string, context: BuildContext): Prom
 
 function checked(fields: unknown, file: string, context: BuildContext): PostcssConfig['fields'] {
   if (!isRecord(fields))
-    throw configError(file, 'gives no PostCSS config. Give an object with "plugins", or delete it.');
+    throw configError(
+      file,
+      'the PostCSS config is not an object. Make it an object with "plugins", or delete it.',
+    );
   const { plugins } = fields;
   if (plugins && typeof plugins !== 'object')
     throw configError(file, '"plugins" is neither a list nor an object. Correct it.');
@@ -129,7 +134,7 @@ async function readTypeScript(file: string, context: BuildContext): Promise<unkn
   );
 }
 
-/** Code may read anything, so it runs in each build. */
+/** A config that is code may read any file or variable, so its results are not cached. */
 async function runCode(file: string, context: BuildContext, load: () => unknown): Promise<unknown> {
   context.preventCaching();
   return context.once(`config ${file}`, () =>

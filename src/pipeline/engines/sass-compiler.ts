@@ -7,12 +7,12 @@ import type { BuildContext } from '../build-context.js';
 export type SassEngine = typeof Sass;
 type Options = Sass.StringOptions<'sync'>;
 
-/** The name of the package that compiles. The project's own comes before one that lies beside assetry. */
+/** Chooses between `sass-embedded` and `sass`. One installed in the project wins over one installed beside assetry. */
 export function sassPackage({ functions, importers = [] }: Options, context: BuildContext): string {
-  // Each package refuses the values and the NodePackageImporter of the other.
-  const mayBeTied =
+  // Custom functions and a NodePackageImporter work only with the package that they came from, usually `sass`.
+  const prefersSass =
     functions !== undefined || importers.some((one) => !('load' in one || 'findFileUrl' in one));
-  const names = mayBeTied ? ['sass', 'sass-embedded'] : ['sass-embedded', 'sass'];
+  const names = prefersSass ? ['sass', 'sass-embedded'] : ['sass-embedded', 'sass'];
   const inProject = (name: string): boolean =>
     packagePlaces(name, context.root).some((place) => context.has(`${place}/package.json`));
   return names.find(inProject) ?? names.find((name) => context.depend(`engine ${name}`) !== '') ?? 'sass';
@@ -33,14 +33,14 @@ const IDLE_MS = 10_000;
 const compilers = new WeakMap<SassEngine, SharedCompiler>();
 
 /**
- * The process of `sass-embedded`, which takes far longer to start than a stylesheet to compile. All
- * compilations share it. Between them it does not keep Node alive, and it ends with Node or after a pause.
+ * One `sass-embedded` process for all compilations, since starting it takes far longer than compiling a stylesheet.
+ * While idle it does not keep Node alive. It ends with Node, or after `IDLE_MS` without work.
  */
 class SharedCompiler {
   readonly #engine: SassEngine;
   readonly #started: Promise<Sass.AsyncCompiler>;
   #child: ChildProcess | undefined;
-  /** Each rejects a compilation that is under way. */
+  /** The reject functions of the running compilations. */
   readonly #running = new Set<(error: Error) => void>();
   #timer: NodeJS.Timeout | undefined;
 
@@ -48,7 +48,7 @@ class SharedCompiler {
     this.#engine = engine;
     compilers.set(engine, this);
     this.#started = engine.initAsyncCompiler().then((compiler) => {
-      // It is not in the documented API. Without it, the process ends as soon as it is idle.
+      // `process` is undocumented. If it is missing, the compiler is disposed of as soon as it is idle.
       this.#child = (compiler as { process?: ChildProcess }).process;
       this.#child?.on('error', (error) => this.#fail(error));
       this.#child?.stdin?.on('error', (error) => this.#fail(error));
@@ -70,7 +70,7 @@ class SharedCompiler {
         this.#started.then((compiler) => compiler.compileStringAsync(text, options)).then(resolve, reject);
       });
     } catch (error) {
-      // After anything but a mistake in a stylesheet, its state is unknown.
+      // After any error other than one in a stylesheet, the process may be broken.
       if (!(error instanceof this.#engine.Exception)) this.#retire();
       throw error;
     } finally {
@@ -84,7 +84,7 @@ class SharedCompiler {
       this.#retire();
       return (await this.#started).dispose();
     }
-    // The compiler ends when its input does.
+    // The compiler exits when its stdin is closed.
     const end = (): void => {
       this.#retire();
       this.#child?.stdin?.end();

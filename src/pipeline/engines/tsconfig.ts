@@ -15,7 +15,7 @@ import { INVALID_CONFIG, readConfigJson } from './config-file.js';
 
 export type CompilerOptions = Readonly<Record<string, unknown>>;
 
-/** Where a name may lead that is no package. The folders are absolute. */
+/** A tsconfig's import aliases. The folders are absolute. */
 interface Aliases {
   readonly baseUrl?: string;
   readonly paths?: unknown;
@@ -29,7 +29,7 @@ interface Tsconfig {
   readonly mistakes: readonly AssetryError[];
 }
 
-/** Options that change esbuild's output. It passes over a value of another type without a word. */
+/** The options that change esbuild's output. esbuild silently ignores a value of the wrong type. */
 const TYPES: Readonly<Record<string, 'boolean' | 'string'>> = {
   experimentalDecorators: 'boolean',
   preserveValueImports: 'boolean',
@@ -58,7 +58,7 @@ export function compilerOptionsFor(folder: string, context: BuildContext): Compi
 }
 
 /**
- * For a file in a module graph, where esbuild reads the config itself. Records it, and checks it if it is compiled by it.
+ * Records the tsconfig of a bundled file, which esbuild reads itself. For TypeScript and JSX, also checks it.
  * @throws {AssetryError} `ERR_INVALID_CONFIG`
  */
 export function followTsconfig(file: string, context: BuildContext): void {
@@ -79,7 +79,7 @@ function nearestTo(folder: string, context: BuildContext): Tsconfig {
   });
 }
 
-/** @param children The real paths of the files that led here. */
+/** @param children The real paths of the configs that extend this one, for finding cycles. */
 function read(path: string, children: readonly string[], context: BuildContext): Tsconfig {
   const file = readConfigJson(path, context);
   const mistake = (at: JsonPath, message: string): Tsconfig => ({
@@ -90,7 +90,7 @@ function read(path: string, children: readonly string[], context: BuildContext):
     return isBlank(file) ? NONE : { options: {}, mistakes: [fileError(INVALID_CONFIG, file, file.problems)] };
   if (!isRecord(file.value)) return mistake([], 'is not an object. Write { "compilerOptions": { … } }.');
 
-  const way = [...children, realPath(path) ?? path];
+  const chain = [...children, realPath(path) ?? path];
   const inherited = [file.value.extends ?? []].flat().map((name) => {
     if (typeof name !== 'string') return mistake(['extends'], '"extends" is not a path. Correct it.');
     const parent = parentNamed(name, path, context);
@@ -98,14 +98,14 @@ function read(path: string, children: readonly string[], context: BuildContext):
       const fix = isPackageName(name) ? `, or run: npm install --save-dev ${packageOf(name)}` : '.';
       return mistake(['extends'], `extends ${quote(name)}, which is not found. Correct the name${fix}`);
     }
-    return way.includes(realPath(parent) ?? parent)
+    return chain.includes(realPath(parent) ?? parent)
       ? mistake(['extends'], `extends ${quote(name)}, which leads back to this file. Remove one "extends".`)
-      : read(parent, way, context);
+      : read(parent, chain, context);
   });
   const given = file.value.compilerOptions ?? {};
   const own = isRecord(given)
     ? Object.entries(given).map(([key, value]): Tsconfig => {
-        // With these, esbuild would add "use strict", and no TypeScript could share a file with a plain script.
+        // With these, esbuild would add "use strict", and TypeScript could not be joined with a non-strict script.
         if (key === 'strict' || key === 'alwaysStrict') return NONE;
         const type = Object.hasOwn(TYPES, key) && value !== null ? TYPES[key] : typeof value;
         return typeof value === type
@@ -140,7 +140,7 @@ function parentNamed(name: string, child: string, context: BuildContext): string
   const beside = existing([resolve(dirname(child), name.replaceAll('\\', '/'))]);
   if (beside !== undefined || !isPackageName(name)) return beside;
 
-  // pnpm keeps what a package depends on beside its real folder.
+  // pnpm keeps a package's dependencies beside its real folder.
   const real = realPath(child) ?? child;
   for (const place of packagePlaces(packageOf(name), dirname(real))) {
     const { exports, tsconfig } = context.readFields(join(place, 'package.json'));

@@ -8,7 +8,7 @@ import { AssetReference } from '../assets/asset-reference.js';
 import { FileAsset } from '../assets/file-asset.js';
 import { GlobAsset } from '../assets/glob-asset.js';
 import { HttpAsset, isRemote } from '../assets/http-asset.js';
-import { digestOf } from '../cache/digest.js';
+import { hexDigestOf } from '../cache/digest.js';
 import { familyOf, typeOfPath } from '../content.js';
 import { isGlob } from '../find-files.js';
 import { invalidArgument, requireMethod } from '../require-argument.js';
@@ -136,9 +136,7 @@ export class AssetFactory {
 
 function targetOf(inputs: readonly string[], filters: readonly string[], options: AssetOptions): string {
   const { output = 'assets/*' } = options;
-  const name =
-    options.name ??
-    Buffer.from(digestOf(JSON.stringify([inputs, filters, output])), 'base64').toString('hex', 0, 4);
+  const name = options.name ?? hexDigestOf(JSON.stringify([inputs, filters, output]), 8);
   const target = output.replaceAll('*', () => name);
   if (posix.extname(target) !== '') return target;
   const type = inputs.map(typeOfPath).find((found) => /^\w+$/.test(found));

@@ -7,7 +7,7 @@ import { requireAsset } from '../assets/asset-collection.js';
 export interface AssetSource {
   get(name: string): Asset | Promise<Asset>;
   getNames(): string[];
-  /** @internal The asset, if it exists by now. */
+  /** @internal The asset, if it has been created already. */
   peek?(name: string): Asset | undefined;
 }
 

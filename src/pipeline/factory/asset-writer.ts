@@ -9,7 +9,7 @@ import { requireMethod } from '../require-argument.js';
 import type { AssetSource } from './asset-manager.js';
 
 /**
- * @internal A target path without its leading `/` or `./`.
+ * @internal Checks that a target path stays inside the output folder, and removes its leading `/` or `./`.
  * @throws {AssetryError} `ERR_INVALID_TARGET`
  */
 export function requireTarget(path: string): string {
@@ -17,7 +17,7 @@ export function requireTarget(path: string): string {
   if (inside.split('/').every(isSegment)) return inside;
   throw new AssetryError(
     'ERR_INVALID_TARGET',
-    `The output ${quote(path)} is not a visible file inside the output folder. Write it as "css/all.css".`,
+    `The output ${quote(path)} must be a file inside the output folder, and no name in its path may start with a dot. Write a path such as "css/all.css".`,
   );
 }
 

@@ -2,7 +2,7 @@ import { typeNamed } from '../content.js';
 import type { Filter } from '../filter.js';
 import type { FilterManager } from './filter-manager.js';
 
-/** The filter that an extension calls for. */
+/** The default filter for each extension. */
 const COMPILERS = new Map(
   Object.entries({
     ts: 'typescript',
@@ -23,7 +23,7 @@ export function namesType(filter: Filter, type: string): boolean {
   return filter.accepts?.some((known) => typeNamed(known) === type) ?? false;
 }
 
-/** What turns a type into JavaScript or CSS: one of the filters that were asked for, else the usual one. */
+/** The filter that compiles a type to JavaScript or CSS: one from `asked` if it can, else the type's default. */
 export function compilerFor(
   type: string,
   asked: readonly Filter[],

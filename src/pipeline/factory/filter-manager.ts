@@ -27,18 +27,18 @@ export class FilterManager {
     return [...new Set([...this.#own.keys(), ...BUILT_IN.keys()])];
   }
 
-  /** @internal Of the filters that were set. */
+  /** @internal The name and cache identity of each filter that was added with `set`. */
   identities(): string[][] {
     return [...this.#own].map(([name, filter]) => [name, identityOf(filter)]);
   }
 
-  /** @internal The same name and options give the same object, so that a source goes through it once. */
+  /** @internal The same name and options return the same object, so that a filter listed twice runs once. */
   configured(name: string, options: Readonly<Record<string, unknown>>): Filter {
     const own = this.#own.get(name);
     if (own && Object.keys(options).length > 0) {
       throw new AssetryError(
         'ERR_INVALID_FILTER',
-        `The filter ${quote(name)} was made in code, and takes no options here. Give them where it is made.`,
+        `The filter ${quote(name)} was added with FilterManager.set(), so it takes no options here. Pass them where you create it.`,
       );
     }
     if (own) return own;

@@ -5,9 +5,9 @@ export interface Formula {
   readonly inputs: readonly string[];
   readonly filters?: readonly string[];
   readonly options?: AssetOptions;
-  /** @internal What a template's tag adds, for `build`. */
+  /** @internal Set if the formula comes from a template's tag. `build` uses it. */
   readonly tag?: {
-    /** Where the manifest lists its outputs. */
+    /** The key of its outputs in the manifest. */
     readonly key: string;
     readonly family: 'js' | 'css' | 'image';
     /** Whether its sources are joined. The default is that they are, except in debug mode. */

@@ -67,7 +67,7 @@ export class LazyAssetManager implements AssetSource {
   async get(name: string): Promise<Asset> {
     if (this.#assets.has(name)) return this.#assets.get(name);
     const { inputs, filters, options } = this.getFormula(name);
-    // A worker may dump the asset while it is made, and in a cycle would then wait for itself.
+    // Cycles are checked first: a worker may dump the asset while it is being made, and would then wait for itself.
     postOrder(
       [name],
       (from) => (this.#formulae.get(from)?.inputs ?? []).flatMap((input) => /^@(.+)/.exec(input)?.[1] ?? []),

@@ -16,7 +16,7 @@ export class TemplateResource implements FormulaResource {
   constructor(folder: PathLike, name: string);
   constructor(path: PathLike, name?: string) {
     if (typeof path !== 'string' && typeof path?.href !== 'string')
-      throw invalidArgument(path, "the template's path, or its folder and its name,");
+      throw invalidArgument(path, "a template's path (or its folder and its name)");
     this.path = typeof name === 'string' ? join(absolutePath(path), name) : absolutePath(path);
   }
 

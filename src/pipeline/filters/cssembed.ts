@@ -26,7 +26,7 @@ export function cssembed(options: CssembedOptions = {}): Filter {
       const edits = stylesheetOf(css).links.flatMap((link) => {
         const local = !link.isImport && remoteTarget(css, link.start, link.url, content) === null;
         const target = local ? targetOf(link, content, context) : null;
-        // Browsers do not all find a fragment in a data URL.
+        // Not all browsers support a fragment in a data: URL.
         if (!target || target.suffix.includes('#')) return [];
         requirePublishable(link, target, css, context);
         const mime = mimeOfFile(target.file);

@@ -34,7 +34,7 @@ export function cssimport(options: Readonly<Record<string, never>> = {}): Filter
 }
 
 const MAX_DEPTH = 100;
-// Files with layers are taken each time, so a few that import each other twice would never end.
+// A file with layers is inlined at every import, so a few files that each import the next twice grow exponentially.
 const MAX_IMPORTS = 20_000;
 
 interface Inlined {
@@ -43,9 +43,9 @@ interface Inlined {
 }
 
 class Importer {
-  // Files whose rules are in already, with their conditions. Layers rank by first mention, so theirs repeat.
+  // The files inlined so far, with their conditions. Files with layers are left out: a layer's first mention ranks it.
   readonly #placed = new Set<string>();
-  // A file that is imported many times is decoded and scanned once, and what it imports is looked for once.
+  // A file that is imported many times is decoded and scanned once, and its imports are resolved once.
   readonly #targets = new Map<Statement, string>();
   readonly #sources = new Map<string, SourceText>();
   readonly #nameOf: (file: string) => string;
@@ -58,11 +58,11 @@ class Importer {
     this.#nameOf = oneNamePerFile(context);
   }
 
-  /** Goes from the last import to the first, since of a file's copies only the last decides the cascade. */
-  inline(css: TracedText, way: readonly string[], conditions: readonly string[]): Inlined {
+  /** Works from the last import to the first. If a file is imported twice, only the last copy decides the cascade. */
+  inline(css: TracedText, ancestors: readonly string[], conditions: readonly string[]): Inlined {
     const imports = requireValidStylesheet(css).statements.filter(({ name }) => name === 'import');
     const done = new Map(
-      imports.reverse().map((statement) => [statement, this.#follow(css, statement, way, conditions)]),
+      imports.reverse().map((statement) => [statement, this.#follow(css, statement, ancestors, conditions)]),
     );
     const preamble: Preamble = { imports: [], namespaces: [] };
     const body = withoutPreamble(css, preamble, (statement) => done.get(statement) as Replacement);
@@ -72,7 +72,7 @@ class Importer {
   #follow(
     css: TracedText,
     statement: Statement,
-    way: readonly string[],
+    ancestors: readonly string[],
     outer: readonly string[],
   ): Replacement {
     const rule = parseImport(css.text, statement);
@@ -88,7 +88,7 @@ class Importer {
     const target = remote === null ? relativeTarget(rule.url.replace(/^pkg:/, '~')) : null;
     if (!target) {
       if (conditions.length > 1) {
-        const message = `${quote(rule.url)} cannot be inlined, and one @import cannot have the conditions of several. Import it from the entry file.`;
+        const message = `${quote(rule.url)} cannot be inlined, and its @import is nested in imports whose conditions cannot be combined. Import it from the entry file.`;
         throw errorAt('ERR_CANNOT_JOIN', css, statement.start, message);
       }
       const instead = `@import ${[cssString(remote ?? rule.url), ...conditions].join(' ')};\n`;
@@ -99,14 +99,14 @@ class Importer {
 
     const file = remember(this.#targets, statement, () => this.#locate(target.path, css, rule));
     const key = JSON.stringify([file, conditions]);
-    if (way.includes(file) || this.#placed.has(key)) return { imports: [], namespaces: [], parts: [] };
-    if (way.length > MAX_DEPTH || ++this.#count > MAX_IMPORTS) {
-      const limit = way.length > MAX_DEPTH ? `${MAX_DEPTH} levels` : `${MAX_IMPORTS} files`;
+    if (ancestors.includes(file) || this.#placed.has(key)) return { imports: [], namespaces: [], parts: [] };
+    if (ancestors.length > MAX_DEPTH || ++this.#count > MAX_IMPORTS) {
+      const limit = ancestors.length > MAX_DEPTH ? `${MAX_DEPTH} levels` : `${MAX_IMPORTS} files`;
       throw errorAt(
         'ERR_CANNOT_JOIN',
         css,
         rule.at,
-        `imports go past the limit of ${limit}. List the files as sources instead.`,
+        `the @import rules exceed the limit of ${limit}. List the files as sources instead.`,
       );
     }
     const encoding = this.#encodingOf(css.trace(statement.start)?.source);
@@ -114,7 +114,7 @@ class Importer {
       remember(this.#sources, `${encoding} ${file}`, () =>
         withChain(this.context.readSource(file, encoding), () => importedAt(placeAt(css, statement.start))),
       ),
-      [...way, file],
+      [...ancestors, file],
       conditions,
     );
     if (!body.text.includes('@layer') && !conditions.some((text) => text.includes('layer')))
@@ -124,7 +124,7 @@ class Importer {
     return { ...preamble, parts };
   }
 
-  /** What the importing file declares. A browser reads in it a stylesheet that declares nothing (CSS Syntax, 3.2). */
+  /** The importing file's declared encoding. Browsers use it for an import that declares none (CSS Syntax, 3.2). */
   #encodingOf(importer: SourceText | undefined): string | null {
     const { isDeclared, encoding = '' } = importer?.decoding ?? {};
     return isDeclared && !encoding.startsWith('utf-') ? encoding : null;

@@ -8,7 +8,7 @@ import { scriptOf, stylesheetOf } from '../text/syntax.js';
 import type { TracedText } from '../text/traced-text.js';
 import { type EngineOptions, filterBase, invalidFilter } from './options.js';
 
-/** @internal These mean something only where imports are followed. */
+/** @internal The esbuild options that apply only when bundling. */
 export const GRAPH_OPTIONS = new Set([
   'external',
   'alias',
@@ -18,15 +18,15 @@ export const GRAPH_OPTIONS = new Set([
   'plugins',
   'inject',
 ]);
-/** The pipeline decides these. */
+/** The options that the pipeline sets itself. */
 const RESERVED = ['bundle', 'format', 'outfile', 'outdir', 'sourcemap', 'splitting', 'entryPoints', 'write'];
 
-/** A helper that is added while minifying gets a short name, which as a global may be another script's. */
+/** Whether esbuild may add helper functions. Minified, their short global names could clash with another script's. */
 function addsHelpers(options: EngineOptions): boolean {
   return ['target', 'supported', 'keepNames', 'tsconfigRaw'].some((option) => option in options);
 }
 
-/** False is certain. Decorators need helpers too. */
+/** A quick check for decorators, which need helper functions too. It may give a false positive. */
 function mayDecorate(text: string): boolean {
   return text.includes('class') && (text.includes('@') || text.includes('accessor'));
 }
@@ -42,10 +42,10 @@ function esbuildFilter(
   return { ...base, esbuild: { role, options }, quick: true };
 }
 
-/** @internal No browser runs decorators or `accessor`, but esbuild's default target leaves them. */
+/** @internal No browser runs decorators or `accessor`, but esbuild's default target does not compile them. */
 export const NO_DECORATORS = { decorators: false };
 
-/** @internal Only a browser can load a chunk, so an older `target` must not turn `import()` into `require`. */
+/** @internal Chunks are loaded by `import()`, so an older `target` must not turn that into `require`. */
 export function browserSyntax({ supported }: { readonly supported?: unknown }): Record<string, boolean> {
   return { ...NO_DECORATORS, 'dynamic-import': true, 'import-meta': true, ...(supported as object) };
 }
@@ -129,7 +129,7 @@ function looksLikeCss(text: TracedText): boolean {
   return scriptOf(text).error !== null && stylesheetOf(text).error === null;
 }
 
-/** @internal One filter that does what `typescript` and then `minify` would, where that gives the same. */
+/** @internal Merges `typescript` and `minify` into one esbuild pass. Null if that could change the result. */
 export function fuse(filters: readonly Filter[], texts: readonly string[]): Filter | null {
   const [first, second] = filters.map(({ esbuild }) => esbuild);
   if (filters[0]?.name !== 'typescript' || !first || second?.role !== 'minify') return null;

@@ -1,4 +1,4 @@
-import { posix, resolve } from 'node:path';
+import { basename, posix, resolve } from 'node:path';
 import type Handlebars from 'handlebars';
 import { pathWithin } from '../../support/paths.js';
 import { fileNameOf } from '../apply-filters.js';
@@ -18,14 +18,17 @@ interface Failure extends Error {
   readonly column?: number;
 }
 
-/** The parser gives no column, but shows the 20 characters before it, without line ends, above a row of dashes. */
+/**
+ * Finds a parse error's offset. Handlebars gives no column, but its message shows the 20 characters before the
+ * error.
+ */
 function offsetShown(lines: readonly string[], text: string, from: number): number {
   const at = lines.findIndex((line) => /^-*\^$/.test(line));
   const before = lines[at - 1]?.slice(0, (lines[at]?.length ?? 0) - 1);
   for (let offset = from; before !== undefined && offset <= text.length; offset++) {
     const past = text.slice(Math.max(0, offset - 20), offset).replaceAll('\n', '');
     if (before !== (offset > 20 ? `...${past}` : past)) continue;
-    // A tag that is never closed is best seen from where it opens.
+    // An unclosed tag is reported where it opens.
     return text.includes('}}', offset) ? offset : Math.max(from, text.lastIndexOf('{{', offset));
   }
   return from;
@@ -46,10 +49,9 @@ export function handlebars(options: HandlebarsOptions = {}): Filter {
     async apply({ text, content, context }) {
       const engine = await context.engine<typeof Handlebars>('handlebars', 'The filter "handlebars"');
       const file = fileNameOf(content, context);
-      const way =
-        (root === undefined ? null : pathWithin(resolve(context.root, root), file)) ??
-        pathWithin(resolve(file, '..'), file);
-      const { dir, name } = posix.parse(way ?? '');
+      const relative =
+        (root === undefined ? null : pathWithin(resolve(context.root, root), file)) ?? basename(file);
+      const { dir, name } = posix.parse(relative);
       const { traced } = content;
       try {
         const template = `Handlebars.template(${engine.precompile(text, { ...others })})`;

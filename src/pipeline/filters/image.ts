@@ -20,7 +20,7 @@ interface Format {
 /** By the format that sharp finds in the bytes. */
 const FORMATS: Readonly<Record<string, Format>> = {
   jpeg: {
-    // The orientation goes with the other metadata, so it is applied to the pixels.
+    // The orientation is removed with the other metadata, so the pixels are rotated instead.
     encode: (picture, quality = 85) => picture.rotate().jpeg({ quality, mozjpeg: true }),
     isSpecial: (bytes, { exif, width }) => isSpecialJpeg(bytes, exif, width),
   },
@@ -52,7 +52,7 @@ export function image(options: ImageOptions = {}): Filter {
     accepts: ['png', 'jpg', 'webp', 'avif', 'gif'],
     async apply({ bytes, context }) {
       const sharp = await context.engine<typeof Sharp>('sharp', 'The filter "image"');
-      // The pixels are never converted, so the profile that described them still does.
+      // The colours are not converted, so the original profile still applies.
       const open = (file: Buffer): Picture => sharp(file, { animated: true, ignoreIcc: true });
       const before = await open(bytes).metadata();
       const format = FORMATS[before.format];
@@ -64,7 +64,7 @@ export function image(options: ImageOptions = {}): Filter {
       const result = before.format === 'png' ? withColourOf(bytes, encoded) : encoded;
       if (result.length >= bytes.length || !describesAlike(before, await open(result).metadata()))
         return bytes;
-      // sharp makes a palette anew for each frame, which may not hold all of its colours.
+      // sharp makes a new palette for each frame of a GIF, which may lose colours.
       const keepsPixels = before.format !== 'gif' || (await hasSamePixels(open(bytes), open(result)));
       return keepsPixels ? result : bytes;
     },
@@ -72,13 +72,13 @@ export function image(options: ImageOptions = {}): Filter {
 }
 
 function isPlain({ format, depth, space, orientation = 1 }: Metadata): boolean {
-  // All browsers turn a JPEG. For other formats they differ, and only the file itself suits them all.
+  // All browsers apply a JPEG's orientation. For other formats they differ, so a rotated file is left as it is.
   return (
     depth === 'uchar' && (space === 'srgb' || space === 'b-w') && (orientation === 1 || format === 'jpeg')
   );
 }
 
-/** Whether the profile and the timing came through. */
+/** Whether the colour profile and the animation's timing are unchanged. */
 function describesAlike(before: Metadata, after: Metadata): boolean {
   const facts = ({ icc, space, pages = 1, delay, loop }: Metadata): string =>
     // A profile for grey does not apply to colours.

@@ -2,7 +2,7 @@ import { dirname } from 'node:path';
 import { importedAt, type Place, placeAt, withChain } from '../text/place.js';
 import type { SourceText, TracedText } from '../text/traced-text.js';
 
-/** The texts of one compilation, for engines that tell only the folder of the file that imports. */
+/** Tracks which file imported which, for error messages. Less and Tailwind report only the importer's folder. */
 export class ImportTrail {
   /** In the order of loading, the entry first. */
   readonly texts = new Map<string, TracedText>();
@@ -23,7 +23,7 @@ export class ImportTrail {
           name,
           texts.filter(([file]) => dirname(file) === folder),
         );
-        // A name that is computed stands in no file.
+        // A computed name is not found in any file.
         return place
           ? importedAt(place)
           : texts.slice(0, 1).map(([file]) => ({ how: 'reached from', name: file }));

@@ -17,14 +17,14 @@ import type { Edit } from '../text/splice.js';
 import type { Origin, TracedText } from '../text/traced-text.js';
 import { findInPackages, firstFound } from './package-files.js';
 
-/** The address that a link in a remote stylesheet stands for. Null in a local one. */
+/** The absolute URL of a relative link in a remote stylesheet. Null in a local stylesheet. */
 export function remoteTarget(css: TracedText, offset: number, url: string, entry: Content): string | null {
   const holder = css.trace(offset)?.source.name ?? entry.facts.name;
   if (!isRemote(holder) || url === '' || url.startsWith('#') || URL.canParse(url)) return null;
   return URL.canParse(url, holder) ? new URL(url, holder).href : null;
 }
 
-const spells = (text: string, path: string): boolean =>
+const containsPath = (text: string, path: string): boolean =>
   ['(', '"', "'"].some((opening) => text.includes(opening + path));
 
 function hasUrlOnLine({ source, offset }: Origin): boolean {
@@ -34,19 +34,19 @@ function hasUrlOnLine({ source, offset }: Origin): boolean {
     .includes('url(');
 }
 
-/** The stylesheet that spells out a path, for when a function, map or mixin hid it from the source map. */
-function writerOf(path: string, entry: Content, context: BuildContext): string | undefined {
+/** Finds the stylesheet that contains a path. The source map misses it if the path went through a function or mixin. */
+function fileContaining(path: string, entry: Content, context: BuildContext): string | undefined {
   const read = [...context.dependencies]
     .filter(([dependency, state]) => state !== '' && /^file .*\.(?:s[ac]ss|less|styl)$/.test(dependency))
     .map(([dependency]) => dependency.slice('file '.length))
     .sort();
   const { name } = entry.facts;
   return [...read.filter((file) => file === name), ...read].find((file) =>
-    spells(decode(context.read(file)).text, path),
+    containsPath(decode(context.read(file)).text, path),
   );
 }
 
-/** The folders that a relative path may start from: that of the file that holds it, else that of the entry. */
+/** The folders to resolve a relative path from, best first: that of the file it was written in, then the entry's. */
 export function startFolders(
   path: string,
   css: TracedText,
@@ -54,17 +54,17 @@ export function startFolders(
   entry: Content,
   context: BuildContext,
 ): string[] {
-  // A compiler may trace a value to the variable that held it, and its line to the rule that used it.
+  // A source map may trace a value to the variable that held it, and the start of its line to the rule that used it.
   const lineStart = offset - css.positionAt(offset).column;
   const indent = css.text.slice(lineStart, Math.min(offset, lineStart + 200)).search(/\S|$/);
   const traced = [css.trace(offset), css.trace(lineStart + indent)].flatMap((origin) =>
     origin && isAbsolute(origin.source.name) ? origin : [],
   );
-  const writer = traced.find(({ source }) => spells(source.text, path));
-  // A line that computes its path still holds its url(), whichever other file spells the same path.
+  const writer = traced.find(({ source }) => containsPath(source.text, path));
+  // If the path is computed, the file with the url() wins over another file that happens to contain the path.
   const likely = writer
     ? [writer.source.name]
-    : [traced.find(hasUrlOnLine)?.source.name, writerOf(path, entry, context)];
+    : [traced.find(hasUrlOnLine)?.source.name, fileContaining(path, entry, context)];
   const holders = [...likely, ...traced.map(({ source }) => source.name)].flatMap((file) =>
     file ? dirname(file) : [],
   );
@@ -97,10 +97,10 @@ export function missingFile(css: TracedText, offset: number, url: string, file: 
   const ownFix = (): string =>
     isFolder ? ' Name a file in it.' : nearFile(file) || ' Add the file, or correct the path.';
   const fix = owner
-    ? ` This is in the package ${owner}. Check the paths that you give it, and install what it needs, or another version of it.`
+    ? ` This is in the package ${owner}. Check the path variables that you set for it. Or install its dependencies, or another version of it.`
     : ownFix();
   if (!owner && /^(?:pkg:|[~@])/.test(url)) {
-    const message = `${quote(url)} is in no installed package. Correct the name, or install its package with npm.`;
+    const message = `${quote(url)} was not found in any installed package. Correct the name, or install its package with npm.`;
     return errorAt('ERR_ASSET_NOT_FOUND', css, offset, message);
   }
   const problem = `${isFolder ? 'is a folder' : 'does not exist'}.${fix}`;
@@ -112,7 +112,10 @@ export function missingFile(css: TracedText, offset: number, url: string, file: 
   );
 }
 
-/** A stylesheet, which may be someone else's, must not make just any file public. */
+/**
+ * Refuses a link to a hidden file or one outside the project, except media. A package's CSS must not publish
+ * secrets.
+ */
 export function requirePublishable(
   link: CssLink,
   { file, exists }: LinkTarget,
@@ -129,7 +132,7 @@ export function requirePublishable(
     'ERR_UNSAFE_LINK',
     css,
     link.start,
-    `${quote(link.url)} would make ${displayPath(real)} public, which is ${hidden ? 'hidden' : 'outside the project'} and no image or font. Remove the link, or move the file.`,
+    `${quote(link.url)} would make ${displayPath(real)} public, but that file is ${hidden ? 'hidden' : 'outside the project'} and is not an image or font. Remove the link, or move the file.`,
   );
 }
 

@@ -27,8 +27,8 @@ export function invalidFilter(name: string, cause: string): AssetryError {
 }
 
 /**
- * The name and cache key of a built-in filter. Checks its options, which come from JSON as well as from typed code.
- * @param others Whether options that are not listed go to the engine, or are mistakes.
+ * Checks a built-in filter's options, which may come from JSON, and returns its name and cache key.
+ * @param others Whether options that are not in `forms` go to the engine or are refused.
  */
 export function filterBase(
   name: string,

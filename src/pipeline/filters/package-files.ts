@@ -10,11 +10,11 @@ export interface PackageRules {
   readonly conditions: readonly string[];
   /** The fields of package.json that may name the main file, best first. */
   readonly fields: readonly string[];
-  /** Whether `exports` or a field may lead to this file. They lead to scripts too. */
+  /** Whether a file from `exports` or a main field suits this language. They also name scripts. */
   isUsable(file: string): boolean;
-  /** The paths that an import of a path may mean, which `exports` may list in its place. */
+  /** The file names that an import may stand for, such as `a.css` for `a`. `exports` may list any of them. */
   spellings(path: string): readonly string[];
-  /** The file that an import of an absolute path means. */
+  /** Resolves an import of an absolute path. */
   fileAt(path: string): string | undefined;
 }
 
@@ -23,8 +23,8 @@ const BUNDLER_CONDITIONS = ['browser', 'import', 'require'];
 const MODULES = 'node_modules/';
 
 /**
- * The file that `kit/tones`, `~kit/tones`, `pkg:kit/tones` or `node_modules/kit/tones` means in a file in the folder
- * `from`. All that decides it is recorded.
+ * Resolves `kit/tones`, `~kit/tones`, `pkg:kit/tones` or `node_modules/kit/tones` for a file in the folder `from`.
+ * Each lookup is recorded as a dependency.
  */
 export function findInPackages(
   specifier: string,
@@ -34,7 +34,7 @@ export function findInPackages(
 ): string | undefined {
   const path = specifier.replace(/^(?:~|pkg:)/, '');
   if (!/^[^./\\#]/.test(path)) return undefined;
-  // The docs of many packages spell out this folder, for a compiler that looks in the project's. It is a plain path.
+  // The docs of many packages write imports this way. It is a plain path, so `exports` does not apply.
   if (path.startsWith(MODULES))
     return firstFound(moduleFolders(from, context), (modules) =>
       rules.fileAt(join(modules, path.slice(MODULES.length))),
@@ -42,7 +42,7 @@ export function findInPackages(
   const name = packageOf(path);
   for (const modules of moduleFolders(from, context)) {
     const folder = join(modules, name);
-    // The nearest copy is the one that was asked for. One further up may be another version.
+    // The search stops at the nearest copy of the package, since one further up may be another version.
     if (context.has(join(folder, 'package.json')))
       return fileInPackage(folder, path.slice(name.length + 1), rules, context);
     const file = rules.fileAt(join(modules, path));
@@ -52,8 +52,8 @@ export function findInPackages(
 }
 
 /**
- * Each `node_modules` to search, nearest first. Node starts from the real folder, beside which pnpm keeps a
- * package's dependencies. Those above the link follow, where a linked package finds its peers.
+ * The `node_modules` folders to search, nearest first. Those above the real path come first, as in Node: pnpm keeps
+ * a package's dependencies there. Those above the symlink follow, so that a linked package finds its peers.
  */
 function moduleFolders(from: string, context: BuildContext): string[] {
   const real = context.depend(`link ${from}`);
@@ -62,7 +62,10 @@ function moduleFolders(from: string, context: BuildContext): string[] {
   return [...folders].filter((folder) => context.depend(`link ${folder}`) !== '');
 }
 
-/** A link above the project must not get into the names in messages and source maps. */
+/**
+ * A real path, written through the root's own path. A symlink above the project must not change names in source
+ * maps.
+ */
 function seenFromRoot(real: string, root: string): string {
   const path = resolve(root, relative(realPath(root) ?? root, real));
   return realPath(path) === real ? path : real;
@@ -88,7 +91,7 @@ function fileInPackage(
       if (file !== undefined) return file;
     }
   }
-  // As in Sass, `exports` hides no file. Many packages list only their scripts there.
+  // As in Sass, a file that `exports` omits can still be imported. Many packages list only their scripts there.
   const place = join(folder, subpath);
   const fields = subpath === '' ? manifest : context.readFields(join(place, 'package.json'));
   const main = (field: string): string | undefined => {
@@ -98,7 +101,7 @@ function fileInPackage(
   return firstFound(rules.fields, main) ?? rules.fileAt(place);
 }
 
-/** The first answer, without asking further. */
+/** The first result of `find` that is defined. Later items are not tried. */
 export function firstFound<Item>(
   items: Iterable<Item>,
   find: (item: Item) => string | undefined,
@@ -111,8 +114,8 @@ export function firstFound<Item>(
 }
 
 /**
- * Gives one path for all ways to a package's file: the first. pnpm and workspaces link a package from
- * several places, and a compiler would take each path for another module.
+ * Returns a function that maps every path of a package's file to the first one seen. pnpm and workspaces link a
+ * package from several places, and a compiler would treat each path as a separate module.
  */
 export function oneNamePerFile(context: BuildContext): (file: string) => string {
   const names = new Map<string, string>();

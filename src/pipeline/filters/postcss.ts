@@ -26,7 +26,7 @@ export interface PostcssOptions {
 }
 
 const USER = 'The filter "postcss"';
-/** They change with the packages that plugins use in their turn, such as the data on browsers. */
+/** A lock file changes with the plugins' own dependencies, such as caniuse-lite. */
 const LOCK_FILES = ['package-lock.json', 'pnpm-lock.yaml', 'yarn.lock', 'bun.lock'];
 
 /** Runs PostCSS plugins. */
@@ -92,7 +92,7 @@ async function pluginsOf(config: PostcssConfig, context: BuildContext): Promise<
     if (!name || settings === false) continue;
     let plugin = typeof name === 'string' ? await moduleNamed(name, context) : defaultOf(name);
     const label = typeof name === 'string' ? quote(name) : `number ${plugins.length + 1}`;
-    // A function that is given as it is may be the plugin itself, and PostCSS can tell.
+    // A function without options may be the plugin itself or its factory. PostCSS tells them apart.
     if (typeof plugin === 'function' && (typeof name === 'string' || isRecord(settings))) {
       try {
         plugin = plugin(settings === true ? undefined : (settings ?? undefined));
@@ -105,7 +105,7 @@ async function pluginsOf(config: PostcssConfig, context: BuildContext): Promise<
       }
     }
     if (!isPlugin(plugin))
-      throw refusal(config, `lists ${label}, which is no PostCSS plugin. Correct or remove it.`);
+      throw refusal(config, `lists ${label}, which is not a PostCSS plugin. Correct or remove it.`);
     plugins.push(plugin);
   }
   return plugins;
@@ -136,7 +136,7 @@ async function moduleNamed(name: string, context: BuildContext): Promise<unknown
   return defaultOf(await context.engine(name, USER));
 }
 
-/** A CommonJS file that was compiled from an ES module has its export one level down. */
+/** A CommonJS file that was compiled from an ES module has its export under `default`. */
 function defaultOf(loaded: unknown): unknown {
   return (loaded as { default?: unknown } | null)?.default ?? loaded;
 }

@@ -28,7 +28,7 @@ function placeOf(name: string, line: number, column: number, sources: SassSource
   return source ? placeIn(source, line, column) : { name, line, column, chain: [] };
 }
 
-/** The stack names a file from the compiler's current folder, which for `sass-embedded` is its own. */
+/** Finds the file of a stack frame. Its path is relative to the compiler's working folder, which may not be ours. */
 function fileOfFrame(name: string, { file, imported }: SassSources): string {
   const files = [file, ...imported.keys()];
   const exact = name.startsWith('file:') ? fileURLToPath(name) : resolve(name);
@@ -48,7 +48,7 @@ function chainOf({ sassStack }: Sass.Exception, sources: SassSources): Step[] {
   });
 }
 
-/** Sass's exception as an error with the source line and the way there. */
+/** Turns a Sass exception into an error with the source line and the chain of imports and calls. */
 export function sassError(
   error: Sass.Exception,
   sources: SassSources,
@@ -61,7 +61,7 @@ export function sassError(
   const advice =
     owner && Number.parseInt(engine.version, 10) >= 2 && !isMissingImport(complaint)
       ? `This is in the package ${owner}, which may be written for Sass 1, and ${engine.name} ${engine.version} is installed. ` +
-        `If your own values are not the cause, use a release of the package that supports it, or run: npm install --save-dev ${engine.name}@1`
+        `If your own variables are not the cause, use a release of the package that supports this Sass, or run: npm install --save-dev ${engine.name}@1`
       : undefined;
   // A script may have imported the entry.
   const chain = [...chainOf(error, sources), ...(placeAtLine(sources.entry, 0, 0)?.chain ?? [])];

@@ -19,11 +19,11 @@ interface SassImporters {
   readonly library: Sass.Importer<'sync'>;
   /** What they have loaded, by path. */
   readonly sources: ReadonlyMap<string, SourceText>;
-  /** Warns of each import that means another package in another file, for a Sass that asks only once for each URL. */
+  /** Sass before 1.75 resolves each URL only once. This warns if another file should get a different package for it. */
   warnOfSharedUrls(entryText: string): void;
 }
 
-/** The importers of one compilation. Sass's own would not tell which files they looked for in vain, and read only UTF-8. */
+/** The importers of one compilation. Sass's own report no failed lookups, and read only UTF-8. */
 export function sassImporters(
   entry: string,
   loadPaths: readonly string[],
@@ -34,7 +34,7 @@ export function sassImporters(
   const importer = (
     find: (url: string, asker: Sass.CanonicalizeContext) => string | undefined,
   ): Sass.Importer<'sync'> => ({
-    // Only so does Sass tell which file holds a `pkg:` URL.
+    // Without this, Sass does not say which file contains a `pkg:` URL.
     nonCanonicalScheme: 'pkg',
     canonicalize: (url, asker) =>
       inSassWords(() => {
@@ -76,7 +76,7 @@ export function sassImporters(
         const own = ['"', "'"].some((mark) => text.includes(mark + path + mark)) ? find(dirname(name)) : file;
         if (own === undefined || sources.has(nameOf(own))) continue;
         context.warn(
-          `${displayPath(name)}: ${quote(path)} means ${displayPath(own)} here, but Sass before 1.75 takes ${displayPath(file)} everywhere. Install a later Sass.`,
+          `${displayPath(name)}: ${quote(path)} should resolve to ${displayPath(own)} here, but Sass before 1.75 uses ${displayPath(file)} for every file. Install a later Sass.`,
         );
       }
     }
@@ -84,7 +84,7 @@ export function sassImporters(
   return { relative: importer(() => undefined), library, sources, warnOfSharedUrls };
 }
 
-/** Both packages show a thrown string as it is. */
+/** Rethrows assetry's errors as strings, which both Sass packages show unchanged. */
 function inSassWords<Result>(action: () => Result): Result {
   try {
     return action();
@@ -96,7 +96,8 @@ function inSassWords<Result>(action: () => Result): Result {
 function fileAt(path: string, fromImport: boolean, context: BuildContext): string | undefined {
   return firstFound(candidates(path, fromImport), (names) => {
     const [found, second] = names.filter((name) => context.has(name));
-    if (found && second) throw `Both ${displayPath(found)} and ${displayPath(second)} fit. Rename one`;
+    if (found && second)
+      throw `Both ${displayPath(found)} and ${displayPath(second)} match this import. Rename one`;
     return found;
   });
 }

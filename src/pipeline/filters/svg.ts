@@ -4,7 +4,7 @@ import { compileError } from '../text/location.js';
 import { placeAtLine } from '../text/place.js';
 import { type EngineOptions, filterBase } from './options.js';
 
-// A URL's fragment may name any element, so those that look unused from inside the file must stay.
+// A URL's fragment may refer to any element, so elements that look unused inside the file must stay.
 const KEEP_TARGETS: Svgo.PluginConfig = {
   name: 'preset-default',
   params: { overrides: { cleanupIds: false, removeUselessDefs: false, removeHiddenElems: false } },

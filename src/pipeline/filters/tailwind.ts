@@ -40,7 +40,7 @@ export function tailwind(options: TailwindOptions = {}): Filter {
           onDependency: (path) => wasReadAsUtf8(path, 'Tailwind', context),
           customCssResolver: async (id, base) => findStylesheet(id, base),
         });
-        // Tailwind's flag for a stylesheet that holds its utilities. Others need no search.
+        // 16 is Tailwind's flag for a stylesheet with utilities. Without it, no classes need to be found.
         const classes = compiler.features & 16 ? findClasses(compiler) : [];
         const css = compiler.build(classes);
         // Early releases of 4.1 make no source map.
@@ -55,7 +55,7 @@ export function tailwind(options: TailwindOptions = {}): Filter {
         throw compileError(placeOf(complaint, trail), complaint, error);
       }
 
-      /** What this does not find is left to Tailwind. */
+      /** Tailwind resolves an import itself if this finds nothing. */
       function findStylesheet(id: string, base: string): string | undefined {
         const rules = cssRules(context);
         // As in Tailwind, a package comes first. A stylesheet may itself be called tailwindcss.css.
@@ -75,7 +75,7 @@ export function tailwind(options: TailwindOptions = {}): Filter {
         const searched = JSON.stringify([
           ...(automatic === 'none' ? [] : [{ ...automatic, negated: false }]),
           ...sources,
-          // Or each build would find the words of the last.
+          // Otherwise each build would find classes in the previous build's output.
           ...(outDir ? [{ base: outDir, pattern: '**/*', negated: true }] : []),
         ]);
         context.depend('engine @tailwindcss/oxide');
@@ -87,7 +87,10 @@ export function tailwind(options: TailwindOptions = {}): Filter {
   };
 }
 
-/** Tailwind gives no position, but quotes what it stumbled on, or ends with it. */
+/**
+ * Tailwind's errors have no position, so this searches the sources for the word that the message quotes or ends
+ * with.
+ */
 function placeOf(complaint: string, { texts }: ImportTrail): Place | null {
   const quoted = (/[`']([^`']+)[`']/.exec(complaint) ?? /: (\S+)$/.exec(complaint))?.[1] ?? '';
   const all = [...texts.values()];

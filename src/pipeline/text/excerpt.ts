@@ -1,6 +1,6 @@
 const WIDTH = 100;
 
-/** What a terminal would obey, and the marks that turn the direction of text around. */
+/** Terminal control characters, and the marks that change the direction of text. */
 const CONTROL = /[\p{Cc}\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/gu;
 /** East Asian characters and emoji, which take two cells. */
 const WIDE =
@@ -8,14 +8,14 @@ const WIDE =
 
 /** A text from a source as one line that is safe to print. */
 export function printable(text: string): string {
-  // With the `u` flag, only a surrogate that a cut has left alone is in this class.
+  // With the `u` flag, \p{Cs} matches only a lone surrogate, which cutting a line can leave.
   return text
     .replace(/[\t\n]/g, ' ')
     .replace(CONTROL, '\uFFFD')
     .replace(/\p{Cs}/gu, '\uFFFD');
 }
 
-/** A source line with its number, and below it a mark at the column. Both count from 1. A long line is cut around the mark. */
+/** A numbered source line, and a caret under the column. Both count from 1. A long line is cut around the caret. */
 export function excerpt(text: string, line: number, column: number): string[] {
   const at = Math.max(0, Math.min(column - 1, text.length));
   const start = Math.max(0, Math.min(at - WIDTH / 2, text.length - WIDTH));

@@ -19,21 +19,16 @@ export function locationOf(place: Place | null): string {
   return place ? formatLocation(place.name, place.line, place.column) : 'generated code';
 }
 
-/** Where the text at an offset was written. */
+/** The `file:line:column` in the original source of an offset in a text. */
 export function locationAt(text: TracedText, offset: number): string {
   return locationOf(placeAt(text, offset));
-}
-
-/** The same for a line and column of the text, which count from 0. */
-export function locationAtLine(text: TracedText, line: number, column: number): string {
-  return locationAt(text, text.offsetAt(line, column));
 }
 
 function describeStep({ how, name, line, column = 1 }: Step): string {
   return printable(`${how} ${line === undefined ? displayName(name) : formatLocation(name, line, column)}`);
 }
 
-/** A first line of `file:line:column: message`. The source line and the chain follow, indented. */
+/** `file:line:column: message`, followed by the source line and the chain of importers, indented. */
 function describe(place: Place | null, message: string): string {
   const shown = place?.lineText === undefined ? [] : excerpt(place.lineText, place.line, place.column);
   const steps = (place?.chain ?? []).map(describeStep);
@@ -51,15 +46,18 @@ export function errorAt(
   return new AssetryError(code, describe(placeAt(text, offset), message));
 }
 
-/** For engines that complain with a plain `Error`: false for a bug in their code, or a fault of the system. */
+/**
+ * Whether an engine's error is about its input. False for a bug in the engine, such as a TypeError, or a system
+ * failure.
+ */
 export function isComplaint(error: unknown): error is Error {
   const isPlain = ['Error', 'CssSyntaxError'].includes((error as Error | null)?.name ?? '');
   return isPlain && (codeOf(error) === undefined || isFileError(error));
 }
 
 /**
- * A compiler's complaint. It ends with a fix, as the compiler's own words may not.
- * @param where A location that is only a text gives no source line.
+ * The error for a compiler's message. It ends with a fix, which the compiler's own message may lack.
+ * @param where With a string instead of a `Place`, no source line is shown.
  */
 export function compileError(
   where: Place | string | null,

@@ -14,9 +14,9 @@ export interface SourceMap {
   readonly names?: readonly string[];
 }
 
-/** The map of one step, with the texts that went into it. */
+/** The source map of one build step, with the step's input texts. */
 export interface StepMap {
-  /** Undefined for text that nobody wrote, such as what stands between joined files. */
+  /** Undefined for generated text, such as the separator between joined files. */
   readonly inputs: readonly (TracedText | undefined)[];
   readonly names: readonly string[];
   readonly mappings: string | Codec.SourceMapMappings;
@@ -29,7 +29,7 @@ interface InputPosition {
   readonly column: number;
 }
 
-/** A text that a step made from others. Its map is worked out only when something asks. */
+/** The output of a build step. Its source map is computed on first use. */
 export class MappedText extends TracedText {
   readonly stepMap: () => StepMap;
   #lines: Codec.SourceMapMappings | undefined;
@@ -45,7 +45,7 @@ export class MappedText extends TracedText {
     return input?.trace(input.offsetAt(line, column)) ?? null;
   }
 
-  /** Where the last segment up to a position leads. */
+  /** Maps a position to the step's input, through the last segment at or before it. */
   inputAt(line: number, column: number): InputPosition {
     const { inputs, mappings } = this.stepMap();
     this.#lines ??= typeof mappings === 'string' ? codec().decode(mappings) : mappings;
@@ -55,7 +55,7 @@ export class MappedText extends TracedText {
     while (!segment && back < line) segment = this.#lines[line - ++back]?.at(-1);
     if (!segment || segment.length === 1) return { input: undefined, line, column };
     const input = inputs[segment[1]];
-    // In a copy, only text that was replaced has a name. All other is as far from its segment as it was before.
+    // In a CopiedText, a segment with a name marks replaced text. Copied text keeps its distance from the segment.
     if (!(this instanceof CopiedText) || segment.length === 5)
       return { input, line: segment[2], column: segment[3] };
     return { input, line: segment[2] + back, column: back > 0 ? column : segment[3] + column - segment[0] };
@@ -65,15 +65,15 @@ export class MappedText extends TracedText {
 /** A text that was only cut and joined. Its map has a segment for each line and each cut. */
 export class CopiedText extends MappedText {}
 
-/** Whether a compiler made a text, whose map then has a segment for each word. */
+/** Whether a text came from a compiler. Its map then has a segment for each token. */
 export function isCompiled(text: TracedText): text is MappedText {
   return text instanceof MappedText && !(text instanceof CopiedText);
 }
 
-/** The text that one of a map's sources stands for. */
+/** Finds the text for an entry of a map's `sources`. */
 export type SourceFinder = (name: string, content: string | null) => TracedText;
 
-/** What a filter made, with the map that it gave. */
+/** A filter's output together with the source map that the filter returned. */
 export function withSourceMap(text: string, map: SourceMap, findSource: SourceFinder): MappedText {
   return new MappedText(text, () => ({
     inputs: map.sources.map((name, index) => findSource(name ?? '', map.sourcesContent?.[index] ?? null)),

@@ -2,9 +2,9 @@ import { isAbsolute } from 'node:path';
 import { displayPath } from '../../support/paths.js';
 import type { SourceText, TracedText } from './traced-text.js';
 
-/** A file on the way from an error back to the user's own source. */
+/** A link in the chain of imports or calls that leads from an error back to the user's own source. */
 export interface Step {
-  /** `reached from` leaves open whether other files lie between. */
+  /** With `reached from`, there may be other files in between. */
   readonly how: 'imported by' | 'called from' | 'reached from';
   readonly name: string;
   readonly line?: number;
@@ -27,13 +27,13 @@ export function displayName(name: string): string {
   return isAbsolute(name) ? displayPath(name) : name;
 }
 
-/** Notes how a source came into the build, for the errors that any later step finds in it. */
+/** Records which files imported a source, so that a later error in it can list them. */
 export function withChain(source: SourceText, chain: () => readonly Step[]): SourceText {
   chains.set(source, chain);
   return source;
 }
 
-/** The same, where only the listed source is known. */
+/** Like `withChain`, when only the entry file is known. */
 export function reachedFrom(name: string, source: SourceText): SourceText {
   return withChain(source, () => [{ how: 'reached from', name }]);
 }
@@ -45,7 +45,7 @@ export function importedAt(place: Place | null): Step[] {
   return [{ how: 'imported by', name, line, column }, ...chain];
 }
 
-/** A line and column as an engine reports them for a source. */
+/** The place at a line and column of a source. Both count from 1. */
 export function placeIn(source: SourceText, line: number, column: number): Place {
   const lineText = source.text
     .slice(source.offsetAt(line - 1, 0), source.offsetAt(line, 0))
@@ -54,8 +54,8 @@ export function placeIn(source: SourceText, line: number, column: number): Place
 }
 
 /**
- * Where the text at an offset was written. Text that a step added counts as the end of what precedes it.
- * Null where nobody wrote any of that.
+ * Traces an offset back to its original source. Generated text gets the place of the source text before it.
+ * Null if there is none.
  */
 export function placeAt(text: TracedText, offset: number): Place | null {
   let origin = text.trace(offset);
@@ -65,7 +65,7 @@ export function placeAt(text: TracedText, offset: number): Place | null {
   return placeIn(origin.source, line + 1, column + 1);
 }
 
-/** The same for a line and column of the text, which count from 0. */
+/** Like `placeAt`, for a line and column that count from 0. */
 export function placeAtLine(text: TracedText, line: number, column: number): Place | null {
   return placeAt(text, text.offsetAt(line, column));
 }

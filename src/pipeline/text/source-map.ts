@@ -11,17 +11,17 @@ const remapping = lazy<typeof Remapping>(() => require('@jridgewell/remapping'))
 
 type DecodedMap = StepMap & { readonly mappings: SourceMapMappings };
 
-/** Languages that only a filter of the user's compiles, or that are listed as plain scripts or stylesheets. */
+/** Extensions of code that has no built-in filter. */
 const OTHER_CODE = new Set(['es', 'es6', 'jsm', 'vue', 'svelte', 'pcss', 'postcss', 'sss', 'stylus']);
 
 export interface MapOptions {
-  /** The name of the output, for a map that no comment leads to. */
+  /** The output's name, for a map that no `sourceMappingURL` comment points to. */
   readonly file?: string;
-  /** False leaves out the text of all that is not code. Most of a JSON file may never reach the output. */
+  /** With false, only code gets `sourcesContent`. A JSON file may hold much that never reaches the output. */
   readonly withData: boolean;
 }
 
-/** The map from a text to what was written, through all steps between. It holds the sources. */
+/** The source map from a text back to its original sources, through all build steps. It includes their content. */
 export function writeSourceMap(
   text: TracedText,
   nameOf: (source: SourceText) => string,
@@ -42,12 +42,12 @@ export function writeSourceMap(
 function isCode({ name }: SourceText): boolean {
   const isFile = isAbsolute(name);
   const type = typeOfPath(!isFile && URL.canParse(name) ? new URL(name).pathname : name);
-  // A label or a URL may have no extension, and is then what its list says.
+  // A label or URL without an extension was listed as a script or stylesheet, so it is code.
   if (type === '') return !isFile;
   return familyOf(type) === 'js' || familyOf(type) === 'css' || OTHER_CODE.has(type);
 }
 
-/** Each word and sign of a text, mapped to itself. */
+/** An identity map with a segment for each word and punctuation mark. */
 function mapOfWords(input: TracedText): DecodedMap {
   const mappings: SourceMapMappings = input.text
     .split(LINE_END)
@@ -59,7 +59,7 @@ function mapOfWords(input: TracedText): DecodedMap {
 
 const leadsToSources = ({ inputs }: StepMap): boolean => inputs.every((input) => input instanceof SourceText);
 
-/** A map whose inputs are all sources. */
+/** Composes a step's map with those of the earlier steps, until all its inputs are original sources. */
 function compose(last: StepMap): StepMap {
   if (leadsToSources(last)) return last;
   const top = pastCopies(last);
@@ -83,8 +83,8 @@ function compose(last: StepMap): StepMap {
 }
 
 /**
- * A map that leads past cutting and joining, to sources and to what compilers made. remapping keeps a
- * column only where a map has a segment, and a segment for each word of each copy doubles the time of a build.
+ * Rewrites a map to skip the steps that only cut and join. remapping could do this only if those steps' maps had a
+ * segment for each word, which would double the time of a build.
  */
 function pastCopies({ inputs, names, mappings }: StepMap): DecodedMap {
   const lines = typeof mappings === 'string' ? codec().decode(mappings) : mappings;

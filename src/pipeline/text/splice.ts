@@ -6,10 +6,10 @@ import { TracedText } from './traced-text.js';
 
 const magic = lazy<typeof Magic>(() => require('magic-string'));
 
-/** The name is what tells replaced text from copied text in the map. */
+/** Gives a replacement's segment a name. `MappedText` tells replaced text from copied text by that. */
 const REPLACED = { storeName: true };
 
-/** A stretch of a text. With `instead`, that is written in its place. */
+/** A range of a text. If `instead` is given, it replaces the range. */
 interface Slice extends Span {
   readonly of: TracedText;
   readonly instead?: string;
@@ -21,7 +21,7 @@ export interface Edit extends Span {
   readonly instead: string;
 }
 
-/** The parts one after the other. Each still leads to where it came from. */
+/** Concatenates the parts. Each can still be traced to its source. */
 export function splice(parts: readonly Part[]): TracedText {
   if (parts.length === 1 && parts[0] instanceof TracedText) return parts[0];
   return new CopiedText(parts.map(textOf).join(''), () => {
@@ -35,7 +35,7 @@ export function splice(parts: readonly Part[]): TracedText {
   });
 }
 
-/** A text with stretches replaced. They must not overlap. */
+/** Replaces ranges of a text. They must not overlap. */
 export function edit(input: TracedText, edits: readonly Edit[]): TracedText {
   if (edits.length === 0) return input;
   const keepsPlaces = edits.every(
@@ -44,13 +44,13 @@ export function edit(input: TracedText, edits: readonly Edit[]): TracedText {
   );
   const editor = new (magic().MagicString)(input.text);
   for (const { start, end, instead } of edits) editor.update(start, end, instead, REPLACED);
-  // Composing a second map would take longer than all else that is done for a chunk.
+  // No position has moved, so the map is reused. Composing a second one would be the slowest step for a chunk.
   if (keepsPlaces && isCompiled(input)) return new MappedText(editor.toString(), input.stepMap);
   const makeMap = () => ({ inputs: [input], names: [], mappings: editor.generateDecodedMap().mappings });
   return new CopiedText(editor.toString(), makeMap);
 }
 
-/** A line that nobody wrote, and then a text. */
+/** Puts a generated line before a text. */
 export function withFirstLine(line: string, input: TracedText): TracedText {
   if (!isCompiled(input)) return splice([`${line}\n`, input]);
   return new MappedText(`${line}\n${input.text}`, () => {
@@ -68,7 +68,7 @@ function textOf(part: Part): string {
 function editorOf(part: Part): { input?: TracedText; content: Magic.MagicString } {
   const { MagicString } = magic();
   if (part instanceof TracedText) return { input: part, content: new MagicString(part.text) };
-  // The line ends between a thousand imports need no map, and would each cost a pass over their file.
+  // Whitespace is not mapped. Each slice costs a pass over its file, and there may be a thousand between imports.
   if (typeof part === 'string' || part.start === part.end || textOf(part).trim() === '')
     return { content: new MagicString(textOf(part)) };
   const { of: input, start, end, instead } = part;

@@ -6,7 +6,7 @@ import { compileError } from './location.js';
 import { placeAt } from './place.js';
 import type { TracedText } from './traced-text.js';
 
-// Several steps ask about the same text, which is read once for all of them.
+// Several steps need the syntax of the same text, so it is parsed once.
 const stylesheets = new WeakMap<TracedText, Stylesheet>();
 const scripts = new WeakMap<TracedText, ParsedScript>();
 

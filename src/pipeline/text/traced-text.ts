@@ -4,19 +4,19 @@ import { partitionPoint } from '../../support/partition-point.js';
 
 export const LINE_END = /\r\n?|[\n\u2028\u2029]/g;
 
-/** A position in a text as its author wrote it. */
+/** A position in an original source. */
 export interface Origin {
   readonly source: SourceText;
   readonly offset: number;
 }
 
-/** A text that knows where each part of it came from. Messages, source maps and `url()` all ask it. */
+/** A text whose offsets can be traced to their sources, for messages, source maps and relative `url()` values. */
 export abstract class TracedText {
   #lineStarts: Int32Array | undefined;
 
   constructor(readonly text: string) {}
 
-  /** Null for text that nobody wrote. */
+  /** Null for generated text. */
   abstract trace(offset: number): Origin | null;
 
   /** Lines and columns count from 0 here. */
@@ -40,12 +40,12 @@ export abstract class TracedText {
   }
 }
 
-/** A text as it was written. `name` is an absolute path, a URL, or a label where there is neither. */
+/** An original source. `name` is an absolute path, a URL, or else a label. */
 export class SourceText extends TracedText {
   constructor(
     readonly name: string,
     text: string,
-    /** How it was read, where it was bytes. */
+    /** How it was decoded, if it was read as bytes. */
     readonly decoding?: Omit<DecodedText, 'text'>,
   ) {
     super(text);
@@ -57,9 +57,9 @@ export class SourceText extends TracedText {
 }
 
 /**
- * Line ends become `\n`, as CSS and JavaScript read them anyway, so that every checkout builds the same bytes.
- * All that is made of the text is saved as UTF-8, so a declaration of another encoding changes to that.
- * @param fallback The label for bytes that neither are UTF-8 nor name their encoding.
+ * Decodes a source. CRLF becomes LF, which means the same in CSS and JavaScript, so that every checkout builds
+ * the same bytes. An encoding declaration is changed to UTF-8, since all output is saved in that.
+ * @param fallback The encoding of undeclared bytes that are not UTF-8.
  */
 export function sourceOf(name: string, data: Uint8Array | string, fallback?: string | null): SourceText {
   const tidy = (text: string): string => declaringUtf8(text).replaceAll('\r\n', '\n');
