@@ -5,6 +5,7 @@ import helmet from 'helmet';
 import { Hono } from 'hono';
 import { etag as honoEtag } from 'hono/etag';
 import { NONCE, secureHeaders } from 'hono/secure-headers';
+import onHeaders from 'on-headers';
 import { describe, expect, it } from 'vitest';
 import { frameworks, get, open, reading } from '../helpers/frameworks.js';
 
@@ -45,6 +46,43 @@ describe.each(frameworks)('%s', (framework, { serve, pages, connect, etag, nodeR
     for (const { headers } of [await get(origin), await get(origin)])
       expect(headers[POLICY]).toBe("default-src 'none';script-src 'self'");
     expect(errors).toEqual([expect.stringMatching(/^ERR_POLICY_NOT_SENT .*merge: true/)]);
+  });
+
+  describe.each(['before', 'after'])('a policy that on-headers sets, mounted %s it', (place) => {
+    async function answer(csp, method) {
+      const { site, errors } = watchedSite();
+      const late = connect((_, res, next) => {
+        onHeaders(res, () => res[method]('Content-Security-Policy', "script-src 'self'"));
+        next();
+      });
+      return { errors, ...(await get(await serve(site, { csp }, route, { [place]: [late] }))) };
+    }
+
+    it.each(['setHeader', 'appendHeader'])('with %s gains the nonce in a merge', async (method) => {
+      const { headers, nonce, errors } = await answer({ merge: true }, method);
+      expect([headers[POLICY].split(', ').at(-1), errors]).toEqual([
+        expect.stringContaining(`script-src 'self' 'nonce-${nonce}'`),
+        [],
+      ]);
+    });
+
+    it("is reported where it replaces the page's", async () => {
+      const { headers, errors } = await answer(true, 'setHeader');
+      expect([headers[POLICY], ...errors]).toEqual([
+        "script-src 'self'",
+        expect.stringMatching(/^ERR_POLICY_NOT_SENT .*merge: true/),
+      ]);
+    });
+  });
+
+  it("says once, without the option csp, that helmet's policy blocks the page's inline script", async () => {
+    const { site, errors } = watchedSite();
+    const origin = await serve(site, {}, (page) => route(page.inlineScript('a()')), {
+      before: [ownPolicy()],
+    });
+    for (const { headers } of [await get(origin), await get(origin)])
+      expect(headers[POLICY]).toBe("default-src 'none';script-src 'self'");
+    expect(errors).toEqual([expect.stringMatching(/^ERR_POLICY_NOT_SENT .*an inline script.*merge: true/)]);
   });
 
   it("says nothing of the framework's own page for a path that it does not know", async () => {
@@ -191,6 +229,34 @@ describe.each(frameworks)('%s', (framework, { serve, pages, connect, etag, nodeR
     expect(errors).toEqual([
       expect.stringMatching(/^ERR_ALREADY_RENDERED .*without script-src https:..pay.example.v3.js, so/),
     ]);
+  });
+});
+
+describe("without the option csp, the app's own policy", () => {
+  const inline = (page) => page.inlineScript('a()');
+  const remote = (page) => page.script('https://cdn.example/a.js', { integrity });
+  // printf 'a()' | openssl sha256 -binary | base64
+  const hash = "'sha256-qVpDBgj7bpq5hMAcGp3AOc79J3Y1Z4HvySTwKrWDoy4='";
+
+  it.each([
+    ["default-src 'self'", inline, 'an inline script'],
+    ["script-src 'unsafe-inline' 'nonce-b3RoZXI='", inline, 'an inline script'],
+    ["img-src 'self', script-src-elem 'self'", inline, 'an inline script'],
+    ["script-src 'self'", remote, 'the script https://cdn.example/a.js'],
+    ["script-src 'self'", (page) => page.json({ a: 1 }).script('/a.js'), null],
+    ["script-src 'unsafe-inline'", inline, null],
+    ["script-src 'nonce-bm9uY2U='", (page) => remote(inline(page)), null],
+    [`script-src ${hash}`, inline, null],
+    [`script-src '${integrity}'`, remote, null],
+    ['script-src cdn.example', remote, null],
+    ["frame-ancestors 'none'", inline, null],
+  ])('%s is judged for the page %#', async (policy, add, blocked) => {
+    const { site, errors } = watchedSite();
+    const app = new Hono()
+      .use(honoPages(site, { nonce: () => 'bm9uY2U=' }))
+      .get('/', (c) => c.html(`<!doctype html>${add(c.get('page')).render()}`, 200, { [POLICY]: policy }));
+    await (await app.request('/')).text();
+    expect(errors).toEqual(blocked ? [expect.stringContaining(`does not admit ${blocked}`)] : []);
   });
 });
 

@@ -53,6 +53,25 @@ export function applyWriteHead(response: ServerResponse, [status, second, third]
   }
 }
 
+/** Calls `listener` after each Content-Security-Policy that is set from now on, but for those that it sets itself. */
+export function onPolicySet(response: ServerResponse, listener: () => void): void {
+  let isListening = true;
+  for (const method of ['setHeader', 'appendHeader'] as const) {
+    const below = response[method] as (name: string, value: unknown) => ServerResponse;
+    response[method] = (name: string, value: unknown) => {
+      const result = below.call(response, name, value);
+      if (!isListening || !/^content-security-policy/i.test(name)) return result;
+      isListening = false;
+      try {
+        listener();
+      } finally {
+        isListening = true;
+      }
+      return result;
+    };
+  }
+}
+
 interface WriteCall {
   readonly chunk: unknown;
   readonly encoding: BufferEncoding | undefined;

@@ -3,7 +3,7 @@ import { pipeline, type Transform } from 'node:stream';
 import type { ChunkFiller } from './chunk-filler.js';
 import { codingOf } from './encoding.js';
 import type { ResponseHead } from './head.js';
-import { applyWriteHead, NodeHead, parseWrite, sinkFor, toBuffer } from './node-calls.js';
+import { applyWriteHead, NodeHead, onPolicySet, parseWrite, sinkFor, toBuffer } from './node-calls.js';
 import type { PageResponse } from './page-response.js';
 import { isWholeBody } from './streams.js';
 
@@ -61,7 +61,10 @@ export class NodeResponse {
     // An event stream, for example, whose length must not be promised if a marker can still come.
     if (this.#headers === 'open' && !this.#page.isFilled) this.#startStream();
     this.#headers = 'released';
-    this.#page.headers.review(this.head);
+    const review = (): void => this.#page.headers.review(this.head);
+    review();
+    // Middleware ahead of the binding may wrap writeHead, as on-headers does, and set a policy after our last look.
+    if (this.#below.writeHead !== Object.getPrototypeOf(response).writeHead) onPolicySet(response, review);
     return this.#below.writeHead.call(response, response.statusCode);
   }
 

@@ -1,6 +1,7 @@
 import type { PolicyOptions } from '../../page/headers/csp.js';
 import { AssetryError, listOf } from '../../support/errors.js';
 import type { View } from '../view.js';
+import { blockedScript } from './blocked-script.js';
 import { isDigestOf } from './etag.js';
 import { hasNoBody, isHtml, type ResponseHead, typeOf, valuesOf } from './head.js';
 import { INTEGRITY_POLICY, scriptsWithoutIntegrity } from './integrity-policy.js';
@@ -30,6 +31,7 @@ export class PageHeaders {
   #isPage: boolean | undefined;
   #policy: Change | undefined;
   #link: Change | undefined;
+  #checkedPolicies = '';
   #body: string | Uint8Array | undefined;
 
   constructor(view: View, settings: HeaderSettings) {
@@ -43,6 +45,7 @@ export class PageHeaders {
     if (hasNoBody(head)) return;
     this.#isPage = true;
     this.#setPolicy(head);
+    this.#checkOtherPolicy(head);
     if (this.#settings.link) this.#setLink(head);
     if (!this.#settings.integrityPolicy) return;
     if (!head.get('integrity-policy')) head.set('integrity-policy', INTEGRITY_POLICY);
@@ -64,8 +67,31 @@ export class PageHeaders {
   review(head: ResponseHead): void {
     if (this.#isPage === false) return;
     if (head.status() === 304) this.#keepCachedHeaders(head);
-    else if (this.#policy && head.get(this.#name) && !isInPlace(this.#policy, valuesOf(head, this.#name)))
-      this.#setPolicy(head);
+    else if (this.#isOverruled(valuesOf(head, this.#name))) this.#setPolicy(head);
+    else if (this.#isPage) this.#checkOtherPolicy(head);
+  }
+
+  /** Whether a policy has taken the place of ours, or has come beside it and is yet to be merged with. */
+  #isOverruled(present: readonly string[]): boolean {
+    if (!this.#policy || present.length === 0) return false;
+    const hasMore = present.length > this.#policy.after.length;
+    return !isInPlace(this.#policy, present) || (hasMore && this.#settings.csp?.merge === true);
+  }
+
+  /** Without the option `csp`, nothing else would tell that a policy such as helmet's blocks the page's scripts. */
+  #checkOtherPolicy(head: ResponseHead): void {
+    if (this.#settings.csp || head.status() >= 300) return;
+    const policies = valuesOf(head, POLICY).join();
+    if (policies === this.#checkedPolicies) return;
+    this.#checkedPolicies = policies;
+    const script = this.#view.printing(() => blockedScript(this.#view.real, policies));
+    if (!script) return;
+    this.#settings.reportOnce(
+      new AssetryError(
+        'ERR_POLICY_NOT_SENT',
+        `The response's Content-Security-Policy, such as helmet's, does not admit ${script} of the page. Pass { csp: { merge: true } } to the binding, as in expressPages(site, …), to add the page's needs to that policy.`,
+      ),
+    );
   }
 
   /** At the end of a stream, tells of what was added too late for the headers. */
