@@ -71,6 +71,14 @@ describe('compilers', () => {
     expect(css[0].text.match(/top/g)).toHaveLength(1);
   });
 
+  it("Sass's first deprecation of a kind gives the filter that silences it", async () => {
+    const files = { 'a.scss': '@import "b";\n@import "c";', '_b.scss': 'b { top: 0 }', '_c.scss': '' };
+    const { warnings } = await built(files, { css: './a.scss' });
+    const filters = warnings.flatMap((text) => /\{.*\}/.exec(text) ?? []).map((json) => JSON.parse(json));
+    expect([warnings.length, filters.length]).toEqual([2, 1]);
+    expect((await built(files, { css: './a.scss', filters })).warnings).toEqual([]);
+  });
+
   it('jsx reads .js files where it is asked for, in modules too', async () => {
     const files = {
       'a.js': 'log.push(<a />)',

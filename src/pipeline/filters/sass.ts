@@ -36,16 +36,22 @@ export function sass(options: SassOptions = {}): Filter {
         warnOfSharedUrls,
       } = sassImporters(file, folders, context);
       const sources = { file, entry: content.traced, imported };
+      const advised = new Set<string>();
       try {
         const { css, sourceMap } = await compileSass(engine, text, {
           quietDeps: true,
           logger: {
-            warn(message, { span, deprecation }) {
+            warn(message, warning) {
+              const { span, deprecation } = warning;
               // A package's deprecations are not the user's to fix, by whatever path it was imported.
               if (deprecation && span?.url?.pathname.includes('/node_modules/')) return;
               if (message.includes('repetitive deprecation warnings omitted')) return;
               const place = span ? locationOf(placeOfSpan(span, sources)) : displayPath(file);
-              context.warn(`${place}: ${message.split('\n')[0]}`);
+              // Sass names the kind from 1.74 on.
+              const kind = warning.deprecation ? warning.deprecationType?.id : undefined;
+              const advice = kind && !advised.has(kind) ? howToSilence(kind) : '';
+              if (kind) advised.add(kind);
+              context.warn(`${place}: ${message.split('\n')[0]}${advice}`);
             },
           },
           ...others,
@@ -63,4 +69,10 @@ export function sass(options: SassOptions = {}): Filter {
       }
     },
   };
+}
+
+/** A warning fails `validate --strict`, and some cannot be avoided: Bootstrap 5 can be loaded in parts only with `@import`. */
+function howToSilence(kind: string): string {
+  const filter = `{ "name": "sass", "options": { "silenceDeprecations": ["${kind}"] } }`;
+  return ` To keep the code as it is without this warning, add ${filter} to the bundle's "filters".`;
 }
