@@ -3,7 +3,7 @@ import { AssetryError } from '../../support/errors.js';
 import { type PolicyContext, scriptSources, styleSources, workerSources } from './admit.js';
 import { Policy } from './policy.js';
 import type { PolicyNeeds } from './policy-needs.js';
-import { allowsInline, has, isNonceOrHash, NONE, SELF, UNSAFE_INLINE } from './sources.js';
+import { allowsInline, has, isByUrl, isNonceOrHash, NONE, SELF, UNSAFE_INLINE } from './sources.js';
 import { admitsAnyWorker, widenOther, widenOwn } from './widen.js';
 
 export interface PolicySettings extends PolicyContext {
@@ -49,6 +49,7 @@ function ownPolicy(needs: PolicyNeeds, settings: PolicySettings): string {
     policy.set(name, [...self, ...styleSources(needs, known, byUrl, settings), ...known]);
   }
   reportWebAssembly(policy, needs, settings);
+  reportDataUrls(policy, needs, settings);
   return String(policy);
 }
 
@@ -65,6 +66,22 @@ function reportWebAssembly(policy: Policy, { loads }: PolicyNeeds, { report }: P
   if (!known || has(known, "'wasm-unsafe-eval'") || has(known, "'unsafe-eval'")) return;
   const message = `A script names ${file}, and the policy lets the page compile no WebAssembly. Unless only a worker does that, add "csp": { "script-src": "'wasm-unsafe-eval'" } to the script's bundle.`;
   report(new AssetryError('ERR_POLICY_INCOMPLETE', message));
+}
+
+/** Bootstrap draws the icons of its form controls from `data:` URLs, and without them the page only looks a little wrong. */
+function reportDataUrls(policy: Policy, needs: PolicyNeeds, { report }: PolicySettings): void {
+  for (const [name, what] of [
+    ['img-src', 'images'],
+    ['font-src', 'fonts'],
+  ] as const) {
+    const known = policy.inEffect(name);
+    const found =
+      known && !has(known, 'data:') && needs.dataUrls().find(({ directive }) => directive === name);
+    if (!found) continue;
+    const sources = JSON.stringify([...known.filter(isByUrl), 'data:']);
+    const message = `The stylesheet ${found.stylesheet} has ${what} in data: URLs, which the policy blocks. Add "${name}": ${sources} to "extra" in the policy's options.`;
+    report(new AssetryError('ERR_POLICY_INCOMPLETE', message));
+  }
 }
 
 function mergedPolicy(text: string, needs: PolicyNeeds, settings: PolicySettings): string {
@@ -91,5 +108,6 @@ function mergedPolicy(text: string, needs: PolicyNeeds, settings: PolicySettings
   extend('script-src', (known) => scriptSources(needs, known, scriptsByUrl, settings));
   extend('style-src', (known) => styleSources(needs, known, allowsInline(known, 'style-src'), settings));
   reportWebAssembly(policy, needs, settings);
+  reportDataUrls(policy, needs, settings);
   return String(policy) === before ? text : String(policy);
 }

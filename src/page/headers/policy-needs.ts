@@ -7,6 +7,7 @@ import { runsAsCode } from '../render/head-tags.js';
 import { isImportMap, modulesOfMap } from '../render/own-import-map.js';
 import type { PagePlan } from '../render/page-plan.js';
 import { attributeOf, hasRel, type PageTag, RANK } from '../render/page-tag.js';
+import type { DataUrl } from '../requests/file-loads.js';
 import type { PolicyNeed } from '../requests/page-file.js';
 import type { SourceResolver } from '../requests/source-resolver.js';
 
@@ -20,6 +21,8 @@ export interface PolicyNeeds {
   readonly styles: readonly string[];
   /** What the files go on to load. */
   readonly loads: readonly PolicyNeed[];
+  /** The `data:` URLs in the stylesheets. Finding them reads the files, which few policies call for. */
+  readonly dataUrls: () => readonly DataUrl[];
   /** The sources for inline code. */
   readonly scriptHashes: readonly string[];
   readonly styleHashes: readonly string[];
@@ -105,6 +108,8 @@ export function needsOf(
     loads: loads.filter(
       ({ directive, url, isPreload }) => directive !== 'script-src' || isPreload || !isKnown.has(url),
     ),
+    dataUrls: () =>
+      plan.graph.flatMap(({ file, entry }) => (file ? sources.loads.dataUrlsOf(file, entry) : [])),
     scriptHashes: [],
     styleHashes: [],
     bundles: plan.bundlePolicies.map(({ directives }) => directives),
@@ -120,6 +125,7 @@ export function joinNeeds(all: readonly PolicyNeeds[]): PolicyNeeds {
     modules: files(all.flatMap(({ modules }) => modules)),
     styles: all.flatMap(({ styles }) => styles),
     loads: [...new Set(all.flatMap(({ loads }) => loads))],
+    dataUrls: () => all.flatMap(({ dataUrls }) => dataUrls()),
     scriptHashes: all.flatMap(({ scriptHashes }) => scriptHashes),
     styleHashes: all.flatMap(({ styleHashes }) => styleHashes),
     bundles: all.flatMap(({ bundles }) => bundles),

@@ -29,6 +29,12 @@ interface Load extends PolicyNeed {
   readonly path: string | null;
 }
 
+/** A stylesheet that has an image or a font in a `data:` URL. */
+export interface DataUrl {
+  readonly directive: 'img-src' | 'font-src';
+  readonly stylesheet: string;
+}
+
 const SCRIPT = /\.[cm]?js$/i;
 const OWN_SITE = 'https://site.invalid';
 
@@ -40,6 +46,7 @@ export class FileLoads {
   readonly #project: Project;
   readonly #catalog: Catalog;
   readonly #links = new Map<string, readonly Link[]>();
+  readonly #dataUrls = new Map<string, readonly DataUrl['directive'][]>();
   readonly #ofEntries = new Map<Entry, readonly PolicyNeed[]>();
 
   constructor(project: Project, catalog: Catalog) {
@@ -51,8 +58,7 @@ export class FileLoads {
     if (file.isInline || file.isRecorded) return file.needs;
     if (entry && file.key === `${file.kind} ${file.origin}`) return [...file.needs, ...this.ofEntry(entry)];
     const url = String(file.attributes.src ?? file.attributes.href);
-    // The key has the file's own name, where the URL may have a hashed one.
-    const path = file.path ?? this.#servedAt(file.key.slice(file.kind.length + 1));
+    const path = this.#pathOf(file);
     return [...file.needs, ...this.#reachedFrom([{ directive: directiveOf(file), url, path }], true)];
   }
 
@@ -83,6 +89,19 @@ export class FileLoads {
         .filter((load) => !urls.has(load.url));
       return [...reached, ...workers, ...this.#reachedFrom(workers)];
     });
+  }
+
+  dataUrlsOf(file: PageFile, entry: Entry | null): DataUrl[] {
+    if (file.kind !== 'css' || file.isInline) return [];
+    const path = entry ? (entry.file ?? this.#catalog.distBehind(entry)?.file) : this.#pathOf(file);
+    if (!path) return [];
+    const directives = remember(this.#dataUrls, path, () => dataDirectives(this.#read(path, !entry)));
+    return directives.map((directive) => ({ directive, stylesheet: String(file.attributes.href) }));
+  }
+
+  #pathOf(file: PageFile): string | null {
+    // The key has the file's own name, where the URL may have a hashed one.
+    return file.path ?? this.#servedAt(file.key.slice(file.kind.length + 1));
   }
 
   /**
@@ -152,6 +171,15 @@ function stylesheetLinks(css: string): Link[] {
   // Most have no import, and then no token is read.
   if (!/@(?:import|[a-z]*\\)/i.test(css)) return [];
   return scanStylesheet(css).links.flatMap(({ url, isImport }) => (isImport ? { url } : []));
+}
+
+function dataDirectives(css: string): DataUrl['directive'][] {
+  if (!/data:/i.test(css)) return [];
+  const directives = scanStylesheet(css).links.flatMap(({ url }): DataUrl['directive'][] => {
+    if (/^data:image\//i.test(url)) return ['img-src'];
+    return /^data:[^;,]*font/i.test(url) ? ['font-src'] : [];
+  });
+  return [...new Set(directives)];
 }
 
 function scriptLinks(code: string): Link[] {
