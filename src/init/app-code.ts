@@ -19,6 +19,22 @@ const BINDINGS = {
   koa: { serve: 'app.use(assets.koa);', mount: 'use', page: 'ctx.state.page' },
 } as const;
 
+// Where the app has no policy, even a merge sends ours, which would block the tags that the app has today.
+const POLICIES = {
+  none: {
+    options: '',
+    advice: 'Once all your tags come from it, pass { csp: true } for a Content Security Policy.',
+  },
+  listed: {
+    options: '',
+    advice: "If helmet sends a policy, pass { csp: { merge: true } }, so that it admits the page's scripts.",
+  },
+  default: {
+    options: ', { csp: { merge: true } }',
+    advice: "The merge makes helmet's policy admit the page's scripts.",
+  },
+};
+
 const LOAD_DEV = {
   module: "await import('assetry/dev')",
   commonjs: "require('assetry/dev')",
@@ -41,7 +57,7 @@ const PLAIN_SERVER = [
  * @param templates Globs from the config's folder.
  */
 export function appCode(
-  { framework, syntax }: AppStyle,
+  { framework, syntax, helmet }: AppStyle,
   config: string,
   templates: readonly string[],
 ): string {
@@ -57,17 +73,18 @@ export function appCode(
     "const assets = process.env.NODE_ENV === 'development'",
     `  ? new (${LOAD_DEV[syntax]}).DevServer(site, { templates: [${templates.map(literal).join(', ')}] })`,
     '  : new ResourceServer(site);',
-    ...(framework ? mounting(framework) : PLAIN_SERVER),
+    ...(framework ? mounting(framework, helmet) : PLAIN_SERVER),
   ].join('\n');
 }
 
-/** The policy is left off, since it would block the tags that the app has today. */
-function mounting(framework: keyof typeof BINDINGS): string[] {
+function mounting(framework: keyof typeof BINDINGS, helmet: AppStyle['helmet']): string[] {
   const { serve, mount, page } = BINDINGS[framework];
+  const { options, advice } = POLICIES[helmet ?? 'none'];
   return [
     serve,
-    `// The page is ${page}. Once all your tags come from it, pass { csp: true } too.`,
-    `app.${mount}(${framework}Pages(site));`,
+    `// Each request gets a page, as ${page}.`,
+    `// ${advice}`,
+    `app.${mount}(${framework}Pages(site${options}));`,
   ];
 }
 

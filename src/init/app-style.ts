@@ -7,6 +7,7 @@ import { type PackageJson, tableOf } from './package-json.js';
 
 /** Express comes last, since it is often there for a tool or a plugin of one of the others. */
 const FRAMEWORKS = ['fastify', 'hono', 'koa', 'express'] as const;
+const HELMETS = ['helmet', '@fastify/helmet', 'koa-helmet'];
 const USUAL_ENTRIES = ['', 'src/'].flatMap((folder) =>
   ['server', 'app', 'index', 'main'].flatMap((name) =>
     ['js', 'mjs', 'cjs', 'ts', 'tsx', 'mts', 'cts'].map((extension) => `${folder}${name}.${extension}`),
@@ -18,6 +19,8 @@ export interface AppStyle {
   readonly framework: (typeof FRAMEWORKS)[number] | null;
   /** `compiled` is TypeScript that becomes CommonJS: it has `import`, but no top-level `await`. */
   readonly syntax: 'module' | 'commonjs' | 'compiled';
+  /** `default` where the app mounts helmet with no options, and so is sure to have a policy. */
+  readonly helmet: 'default' | 'listed' | null;
 }
 
 export function appStyleOf(pkg: PackageJson): AppStyle {
@@ -27,7 +30,16 @@ export function appStyleOf(pkg: PackageJson): AppStyle {
     FRAMEWORKS.filter((name) => tableOf(pkg, field).has(name)),
   );
   const used = listed.find((name) => text.includes(`'${name}'`) || text.includes(`"${name}"`));
-  return { framework: used ?? listed[0] ?? null, syntax: syntaxOf(pkg, entry, text) };
+  return {
+    framework: used ?? listed[0] ?? null,
+    syntax: syntaxOf(pkg, entry, text),
+    helmet: helmetOf(pkg, text),
+  };
+}
+
+function helmetOf(pkg: PackageJson, text: string): AppStyle['helmet'] {
+  if (!HELMETS.some((name) => tableOf(pkg, 'dependencies').has(name))) return null;
+  return /^\s*(?:await )?\w+\.(?:use\(helmet\(\)\)|register\(helmet\))/m.test(text) ? 'default' : 'listed';
 }
 
 /** The file that starts the app. */

@@ -33,7 +33,16 @@ export function missingEngines(pkg: PackageJson, config: Config, files: readonly
     .filter(({ other }) => !other || !hasPackage(pkg, other))
     .flatMap(({ packages }) => packages);
   // Beside TypeScript and JSX, esbuild joins modules and minifies, so every site that builds needs it.
-  return ['esbuild', ...needed].filter((name) => !hasPackage(pkg, name));
+  return ['esbuild', ...needed]
+    .filter((name) => !hasPackage(pkg, name))
+    .map((name) => (name === 'sass' && needsSass1(pkg) ? 'sass@1' : name));
+}
+
+/** Bootstrap 4 and 5 call functions that Sass 2 has removed. */
+function needsSass1(pkg: PackageJson): boolean {
+  return ['dependencies', 'devDependencies'].some((field) =>
+    /^[~^]?[45]\b/.test(tableOf(pkg, field).get('bootstrap') ?? ''),
+  );
 }
 
 /** Whether the project lists a package or has it installed. A copy beside a global assetry would be missing in CI. */

@@ -1,4 +1,5 @@
 import { readFileSync, statSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { dirname, join, posix } from 'node:path';
 import { type Config, readConfig, requireValid } from '../config/config.js';
 import { decode } from '../support/decode-text.js';
@@ -11,6 +12,7 @@ import { type AppStyle, appStyleOf } from './app-style.js';
 import { findCdnUrls } from './cdn/find-urls.js';
 import { type CdnTag, replacementsFor } from './cdn/replacements.js';
 import { hasPackage, missingEngines } from './engines.js';
+import { type FirstSteps, firstSteps } from './first-steps.js';
 import { gitignoreEdit } from './gitignore.js';
 import { rulesFor } from './ignore-rules.js';
 import {
@@ -51,6 +53,14 @@ export interface InitResult {
   readonly warnings: readonly string[];
 }
 
+/** What only the text for people has. */
+export interface InitAdvice {
+  /** The tarball that an install line names, if the project lacks assetry. */
+  readonly tarball: string | null;
+  /** Null once the config has bundles. */
+  readonly steps: (FirstSteps & { readonly config: string; readonly add: string }) | null;
+}
+
 interface Written extends Pick<InitResult, 'files' | 'warnings'> {
   readonly config: Config;
   readonly pkg: PackageJson;
@@ -66,7 +76,7 @@ export async function initProject(
   configFile: string,
   bases: readonly string[],
   onWait: (text: string) => void,
-): Promise<InitResult> {
+): Promise<InitResult & { readonly advice: InitAdvice }> {
   const home = projectFolder(configFile, process.cwd());
   const written = await withLock(home, (lock) => writeFiles(lock, home, configFile, bases), onWait);
   const { config, pkg, scripts } = written;
@@ -80,10 +90,16 @@ export async function initProject(
   const addLine = (args: readonly string[]): string =>
     commandLine([...manager.exec, 'assetry', 'add', ...args, ...flag]);
   const found = files.filter(mayHoldTags).flatMap((file) => tagsIn(join(home, file)));
+  const tarball = hasPackage(pkg, 'assetry') ? null : ownTarball();
+  const steps = {
+    ...firstSteps(pkg, config, files),
+    config: displayPath(configFile),
+    add: addLine(['NAME', '--save']),
+  };
   return {
     files: written.files,
     install: [
-      ...(hasPackage(pkg, 'assetry') ? [] : [installWords(manager, pkg, ['assetry'], { dev: false })]),
+      ...(tarball ? [installWords(manager, pkg, [tarball], { dev: false })] : []),
       ...(engines.length > 0 ? [installWords(manager, pkg, engines, { dev: true })] : []),
     ].map(commandLine),
     framework: style.framework,
@@ -96,7 +112,14 @@ export async function initProject(
       name === null ? [] : commandLine([manager.name, 'run', name]),
     ),
     warnings: written.warnings,
+    advice: { tarball, steps: config.bundles.size === 0 ? steps : null },
   };
+}
+
+/** assetry is not on npm, where its name would install nothing, or someone else's package. */
+function ownTarball(): string {
+  const { version } = createRequire(import.meta.url)('assetry/package.json') as { version: string };
+  return `./assetry-${version}.tgz`;
 }
 
 async function writeFiles(

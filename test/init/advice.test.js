@@ -1,9 +1,12 @@
 import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { assetry } from '../helpers/command.js';
-import { folderWith } from '../helpers/files.js';
+import { folderWith, ROOT, writeFiles } from '../helpers/files.js';
 import { init, initIn } from './projects.js';
+
+const printed = async (files) => (await assetry(folderWith(files), ['init'])).stdout;
 
 describe('the install line', () => {
   const pkg = { dependencies: { assetry: '*' } };
@@ -12,6 +15,10 @@ describe('the install line', () => {
     [{}, 'npm install --save-dev esbuild sass'],
     [{ 'pnpm-lock.yaml': '', 'package-lock.json': '' }, 'pnpm add --save-dev esbuild sass'],
     [{ 'pnpm-workspace.yaml': 'packages:\n  - a\n' }, 'pnpm add --save-dev -w esbuild sass'],
+    [
+      { 'package.json': { ...pkg, devDependencies: { bootstrap: '^5.3.9' } } },
+      'npm install --save-dev esbuild sass@1',
+    ],
     [{ 'yarn.lock': '' }, 'yarn add --dev esbuild sass'],
     [{ 'yarn.lock': '', 'package.json': { ...pkg, workspaces: ['a'] } }, 'yarn add --dev -W esbuild sass'],
     [
@@ -32,6 +39,12 @@ describe('the install line', () => {
     expect(install).toEqual([line]);
   });
 
+  it('names the tarball of assetry, which is not on npm', async () => {
+    const { version } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+    expect((await init()).install[0]).toBe(`npm install ./assetry-${version}.tgz`);
+    expect(await printed({})).toContain(`not on npm, so copy assetry-${version}.tgz here first`);
+  });
+
   it('is absent where nothing is missing', async () => {
     const files = {
       'package.json': { ...pkg, devDependencies: { esbuild: '*' } },
@@ -43,7 +56,7 @@ describe('the install line', () => {
   it("follows the workspace's lock file, else the package manager that runs it", async () => {
     const env = { npm_config_user_agent: 'yarn/1.22.22 npm/? node/v20.19.0' };
     const top = folderWith({ 'pnpm-lock.yaml': '', 'web/package.json': {} });
-    expect((await initIn(join(top, 'web'), [], env)).install[0]).toBe('pnpm add assetry');
+    expect((await initIn(join(top, 'web'), [], env)).install[0]).toMatch(/^pnpm add \.\/assetry-/);
     expect((await initIn(folderWith({ '.git/HEAD': '' }), [], env)).run).toEqual([
       'yarn run build',
       'yarn run check',
@@ -75,6 +88,19 @@ describe('the lines to paste', () => {
     expect(code).toContain(`=== 'development'\n  ? new (${load}('assetry/dev')`);
   });
 
+  it.each([
+    ['app.use(helmet());', 'expressPages(site, { csp: { merge: true } })'],
+    ['app.use(helmet({ contentSecurityPolicy: false }));', 'expressPages(site)'],
+    ['// app.use(helmet());', 'expressPages(site)'],
+  ])('for an app with %s mount %s', async (line, call) => {
+    const { code } = await init({
+      'package.json': { dependencies: { express: '*', helmet: '*' } },
+      'app.js': line,
+    });
+    expect(code.split('\n').at(-1)).toBe(`app.use(${call});`);
+    expect(code).toContain('{ csp: { merge: true } }');
+  });
+
   it("list the project's templates", async () => {
     const files = [
       'src/views/a/b.pug',
@@ -86,6 +112,29 @@ describe('the lines to paste', () => {
     ];
     const { code } = await init(Object.fromEntries(files.map((name) => [name, ''])));
     expect(code).toContain(String.raw`templates: ['*.html', 'it\'s \\(old\\)/**/*.njk', 'src/views/**']`);
+  });
+});
+
+describe('the first steps', () => {
+  it.each([
+    [{ pug: '*' }, {}, "= page.render('head')"],
+    [{ pug: '*' }, { 'views/a.ejs': '' }, "<%= page.render('head') %>"],
+    [{ nunjucks: '*' }, { 'views/a.html': '' }, "{{ page.render('head') }}"],
+    [{}, { 'views/a.hbs': '' }, '{{page.render "head"}}'],
+    [{}, {}, "page.render('head')"],
+  ])('for %j and %j have %s', async (engines, files, line) => {
+    const text = await printed({ 'package.json': { dependencies: { express: '*', ...engines } }, ...files });
+    expect(text).toContain(`\n  ${line}\n`);
+  });
+
+  it("give a bundle that builds the project's stylesheet, and end once the config has one", async () => {
+    const folder = folderWith({ 'css/main.css': 'a { top: 0 }', 'css/other.css': '' });
+    const { stdout } = await assetry(folder, ['init']);
+    const bundles = JSON.parse(`{${/^ {2}"site".*/m.exec(stdout)[0]}}`);
+    expect(bundles.site.css).toEqual(['./css/main.css']);
+    writeFiles(folder, { 'assetry.config.json': { bundles } });
+    expect(await assetry(folder, ['build', '--debug'])).toMatchObject({ status: 0 });
+    expect((await assetry(folder, ['init'])).stdout).not.toContain('"bundles"');
   });
 });
 

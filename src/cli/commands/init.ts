@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { CONFIG_FILE } from '../../config/config.js';
-import type { InitResult } from '../../init/init.js';
+import type { InitAdvice, InitResult } from '../../init/init.js';
 import { type CommonOptions, defineCommand, formatOption } from '../options.js';
 import { paint, plain, print, printError, printJson, printWarning, withProgress } from '../output.js';
 
@@ -16,15 +16,18 @@ export function init(program: Command): void {
     .action(async ({ config = CONFIG_FILE, base = [], format }: CommonOptions & { format: string }) => {
       const { initProject } = await import('../../init/init.js');
       const bases = base.map((folder) => resolve(folder));
-      const result = await withProgress((show) => initProject(resolve(config), bases, show));
+      const { advice, ...result } = await withProgress((show) => initProject(resolve(config), bases, show));
       for (const warning of result.warnings) printWarning(warning);
       if (format === 'json') return printJson(result);
       if (result.files.length === 0) printError('The project is set up, so nothing was changed.');
-      print(report(result));
+      print(report(result, advice));
     });
 }
 
-function report({ files, install, framework, code, cdn, run }: InitResult): string {
+function report(
+  { files, install, framework, code, cdn, run }: InitResult,
+  { tarball, steps }: InitAdvice,
+): string {
   const written = files.map(({ file, created, added }) =>
     oneLine(`${created ? 'Created' : 'Added to'} ${file}${added.length > 0 ? `: ${added.join(', ')}` : ''}`),
   );
@@ -33,8 +36,14 @@ function report({ files, install, framework, code, cdn, run }: InitResult): stri
     : 'package.json lists none of express, fastify, hono and koa. This is a server without a framework:';
   return [
     written.join('\n'),
-    section('Install what is missing:', install),
+    section(
+      tarball
+        ? `Install what is missing. assetry is not on npm, so copy ${tarball.slice(2)} here first, or use its git URL:`
+        : 'Install what is missing:',
+      install,
+    ),
     section(where, code.split('\n')),
+    ...(steps ? firstTags(steps, framework !== null) : []),
     section(
       'Replace the tags for CDNs. Run each command, and put page.add(NAME) in the place of its tags:',
       cdn.flatMap(replacement),
@@ -43,6 +52,24 @@ function report({ files, install, framework, code, cdn, run }: InitResult): stri
   ]
     .filter(Boolean)
     .join('\n\n');
+}
+
+function firstTags(
+  { config, bundle, add, layout }: NonNullable<InitAdvice['steps']>,
+  hasViews: boolean,
+): string[] {
+  return [
+    section(`Name your own stylesheets and scripts in the "bundles" of ${oneLine(config)}:`, [bundle]),
+    section('Copy a library from npm into the project, and give it a bundle of its own. Commit the copy:', [
+      add,
+    ]),
+    hasViews
+      ? section(
+          'In your layout, ask for a bundle, and print the tags at the end of <head> and of <body>:',
+          layout,
+        )
+      : section('Ask for a bundle before the page is printed:', ["page.add('site');"]),
+  ];
 }
 
 /** All but the command is a comment, so that the whole block can go into a shell. */

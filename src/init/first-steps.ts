@@ -1,0 +1,59 @@
+// What a project without bundles has yet to write, so that a page gets its first tags.
+import { posix } from 'node:path';
+import type { Config } from '../config/config.js';
+import { type PackageJson, tableOf } from './package-json.js';
+import { wayFrom } from './places.js';
+
+export interface FirstSteps {
+  /** An entry for the config's `bundles`. */
+  readonly bundle: string;
+  /** The lines for a layout, in the project's template language. */
+  readonly layout: readonly string[];
+}
+
+interface Language {
+  readonly files: RegExp;
+  readonly packages: readonly string[];
+  call(method: string, argument: string): string;
+}
+
+const LANGUAGES: readonly Language[] = [
+  {
+    files: /\.(?:pug|jade)$/i,
+    packages: ['pug'],
+    call: (method, argument) => `= page.${method}('${argument}')`,
+  },
+  { files: /\.ejs$/i, packages: ['ejs'], call: (method, argument) => `<%= page.${method}('${argument}') %>` },
+  {
+    files: /\.(?:njk|nunjucks|twig)$/i,
+    packages: ['nunjucks', 'twig'],
+    call: (method, argument) => `{{ page.${method}('${argument}') }}`,
+  },
+  // The package alone may be there for mail, or for templates that run in the browser.
+  {
+    files: /\.(?:hbs|handlebars)$/i,
+    packages: ['express-handlebars', 'hbs'],
+    call: (method, argument) => `{{page.${method} "${argument}"}}`,
+  },
+];
+
+/** Not a partial, and not a library's minified copy. */
+const ENTRY_STYLESHEET = /(?:^|\/)(?:main|site|app|index|styles?)\.(?:s[ac]ss|less|styl|css)$/i;
+
+/** @param files The project's files, from the folder of package.json. */
+export function firstSteps(pkg: PackageJson, config: Config, files: readonly string[]): FirstSteps {
+  const listed = tableOf(pkg, 'dependencies');
+  const language =
+    LANGUAGES.find((one) => files.some((file) => one.files.test(file))) ??
+    LANGUAGES.find(({ packages }) => packages.some((name) => listed.has(name)));
+  const call = language?.call ?? ((method: string, argument: string) => `page.${method}('${argument}')`);
+
+  // Where both are there, the CSS is most likely compiled from the other.
+  const stylesheets = files.filter((file) => ENTRY_STYLESHEET.test(file));
+  const own = stylesheets.find((file) => !file.endsWith('.css')) ?? stylesheets[0];
+  const css = `./${own ? posix.join(wayFrom(config.root, pkg.folder), own) : 'styles/site.css'}`;
+  return {
+    bundle: `"site": { "css": [${JSON.stringify(css)}], "js": [], "filters": ["?minify"] }`,
+    layout: [call('add', 'site'), call('render', 'head'), call('render', 'footer')],
+  };
+}
