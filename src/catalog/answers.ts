@@ -10,7 +10,7 @@ function levelAt(level: Level, key: unknown): Level {
   return next;
 }
 
-/** Resources by the arguments that asked for them, in nested maps: joining a key would cost more than the lookup. */
+/** Caches resources by the lookup's arguments. It nests maps, since joining a key would cost more than the lookup. */
 export class Hits<Value> {
   readonly #root: Level = new Map();
   #count = 0;
@@ -36,7 +36,7 @@ export class Hits<Value> {
     variant: unknown,
     value: Value,
   ): void {
-    // There is no end to the ranges that find something, and request data may reach a lookup.
+    // Any number of ranges can match one release, and they may come from requests, so the cache needs a limit.
     if (++this.#count > MOST_HITS) {
       this.#root.clear();
       this.#count = 1;
@@ -50,7 +50,7 @@ export interface Miss<Failure> {
   reported: boolean;
 }
 
-/** The latest failed requests, so that each is worked out and reported once. */
+/** Caches the latest failed lookups, so that each is resolved and reported only once. */
 export class Misses<Failure> {
   readonly #known = new Map<string, Miss<Failure>>();
 

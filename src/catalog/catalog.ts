@@ -15,8 +15,8 @@ import { releasesOn, resolve } from './resolve.js';
 import type { SearchPath } from './search-path.js';
 
 /**
- * What is installed, as far as it has been asked about. It only ever learns: to forget, the manager
- * makes a new one, so whatever is worked out from a catalog holds for as long as it is the manager's.
+ * The installed products, read from disk on demand and then cached. Nothing in it is ever invalidated:
+ * the manager makes a new catalog to reload, so other caches stay right by using the catalog as their key.
  */
 export class Catalog extends ProductIndex {
   readonly packageFiles: PackageFiles;
@@ -35,7 +35,7 @@ export class Catalog extends ProductIndex {
     this.packageFiles = new PackageFiles(this, this.checksums, prefix, exposure);
   }
 
-  /** The descriptor that answers, or null where none does. Throws where an invalid one is reached. */
+  /** The descriptor for a reference, or null if none matches. Throws if the match is invalid. */
   tryFind(kind: Kind, { vendor, product, name, version, variant }: Reference): Entry | null {
     const shelf = this.product(vendor, product)?.shelf(kind, name, variant);
     const reading = shelf && version.length <= MAX_VERSION_LENGTH ? resolve(shelf, version) : null;
@@ -62,7 +62,7 @@ export class Catalog extends ProductIndex {
     throw notFound(kind, reference, advice);
   }
 
-  /** What an item of a descriptor's `requires` stands for: without a variant, `min` if there is one. */
+  /** Resolves an item of a descriptor's `requires`. Without a variant, it prefers `min`. */
   findRequired(kind: Kind, reference: Reference): Entry {
     return (
       (reference.variant ? null : this.tryFind(kind, { ...reference, variant: 'min' })) ??
@@ -123,7 +123,7 @@ export class Catalog extends ProductIndex {
     return resource;
   }
 
-  /** The descriptor of a resource that this catalog made. */
+  /** The descriptor behind a resource, or null if another catalog made the resource. */
   entryOf(resource: FileResource): Entry | null {
     return this.#entries.get(resource) ?? null;
   }

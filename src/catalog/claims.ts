@@ -14,14 +14,14 @@ export interface Claim {
   readonly entry: Entry;
 }
 
-/** The way from a descriptor's own file to another file of its package, which holds for their URLs too. */
+/** The relative path from a descriptor's own file to another file of its package. It applies to their URLs too. */
 export function wayFromMainFile(entry: Entry, folders: PackageFolders, filepath: string): string | null {
   const main = folders.innerPath(entry.descriptor.filepath ?? '');
   const other = folders.innerPath(filepath);
   return main === null || other === null ? null : posix.relative(posix.dirname(`/${main}`), `/${other}`);
 }
 
-/** None for a descriptor on a CDN, or one without a file. */
+/** The local URLs of a descriptor's file and companions. There are none if it is on a CDN, or has no file. */
 export function claimsOf(entry: Entry, folders: PackageFolders): Claim[] {
   if (!isLocalUrl(entry.url) || entry.file === null) return [];
   const path = pathOfUrl(entry.url);

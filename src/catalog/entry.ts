@@ -20,7 +20,7 @@ export interface Entry extends CheckedDescriptor {
   readonly file: string | null;
 }
 
-/** What reading a descriptor's file gave. */
+/** The result of reading a descriptor's file, valid or not. */
 export interface Reading extends Omit<ParsedDescriptor, 'checked'> {
   readonly source: DescriptorFile;
   readonly json: JsonFile;
@@ -34,11 +34,11 @@ export function referenceOf(entry: Entry): string {
   return formatReference({ ...entry, version: entry.descriptor.version });
 }
 
-/** @throws {AssetryError} `ERR_INVALID_SOURCE` where the answer to a reference adds nothing to an import map. */
+/** @throws {AssetryError} `ERR_INVALID_SOURCE` if the descriptor has nothing to put into an import map. */
 export function requireImports({ descriptor }: Entry, asked: Reference): void {
   if (descriptor.imports) return;
   throw new AssetryError(
     'ERR_INVALID_SOURCE',
-    `${quote(formatReference(asked))} has no "imports", so there is nothing to map. Name the module's variant, or install it with "assetry add --module".`,
+    `${quote(formatReference(asked))} cannot go into the import map, because its descriptor has no "imports". Ask for the variant that is a module, or install one with "assetry add --module".`,
   );
 }

@@ -5,7 +5,7 @@ import { remember } from '../support/maps.js';
 import { displayPath } from '../support/paths.js';
 import type { Product } from './product.js';
 
-/** The checksums that tags give to files which are not asked for through a descriptor. */
+/** The checksums for the tags of files that are named by path, not through a descriptor. */
 export class FileChecksums {
   readonly #tracker: ChangeTracker | null;
   readonly #computed = new Map<string, Checksum>();
@@ -15,13 +15,13 @@ export class FileChecksums {
     this.#tracker = tracker;
   }
 
-  /** The one that a descriptor of the product gives the file, if browsers can check it; else a computed one. */
+  /** The checksum that one of the product's descriptors declares, if browsers can check it. Otherwise it is computed. */
   inPackage(product: Product, file: string): Checksum {
     const declared = remember(this.#declared, product, () => product.checksumsByFile()).get(file);
     return declared?.integrity ? declared : this.compute(file);
   }
 
-  /** From the file's bytes. From now on it counts as declared. */
+  /** Hashes the file once. From then on the server holds the file to that checksum, since tags may have it. */
   compute(file: string): Checksum {
     return remember(this.#computed, file, () => {
       try {
@@ -39,7 +39,7 @@ export class FileChecksums {
     });
   }
 
-  /** What `compute` has given for a file, and so what tags may hold. */
+  /** The checksum that `compute` has returned for a file, if any. */
   computed(file: string): Checksum | null {
     return this.#computed.get(file) ?? null;
   }

@@ -15,7 +15,7 @@ export function unknownPackage(id: string, installed: readonly string[]): string
   return `No package ${quote(id)} is installed.${hint}`;
 }
 
-/** What the product does have, as near to the request as it gets. */
+/** Describes what the product has that comes closest to the request. */
 export function whatIsInstalled(product: Product, kind: Kind, { name, variant }: Reference): string {
   const distinct = (texts: string[]): string[] => [...new Set(texts)];
   const all = product.entries();

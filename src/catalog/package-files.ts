@@ -28,14 +28,14 @@ export interface Exposure {
   readonly named: readonly string[];
 }
 
-/** `vendor/package/path` from a `vendor://` URL, or null where it is not one or has a hidden or empty step. */
+/** `vendor/package/path` from a `vendor://` URL, or null where it is not one or has a hidden or empty segment. */
 function parseVendorUrl(url: string): string | null {
   const [, vendor, name, written] = /^vendor:\/\/([^/]+)\/([^/]+)\/(.+)$/is.exec(url) ?? [];
   const path = `${vendor?.toLowerCase()}/${name?.toLowerCase()}/${relativeTarget(written ?? '')?.path ?? ''}`;
   return written !== undefined && path.split('/').every(isSegment) ? path : null;
 }
 
-/** The files of packages that no descriptor has to name, by `vendor/package/path`, and which of them are public. */
+/** Finds a package's files by `vendor/package/path`, without a descriptor, and says which of them are public. */
 export class PackageFiles {
   readonly #products: ProductIndex;
   readonly #checksums: FileChecksums;
@@ -60,7 +60,7 @@ export class PackageFiles {
     if (steps.length === 0 || !steps.every(isSegment)) return null;
     const folders = this.#products.product(vendor, name)?.folders;
     const file = folders?.find(steps.join('/'));
-    // Where a link leads counts as much as how it is named.
+    // A link with a harmless name must not reveal a private file, so both paths are checked.
     const real = file && folders?.realInnerPath(file);
     const isPrivate = (inner: string): boolean => /(?:^|\/)\.|^etc\/[^/]*\.json(?:\.dist)?$/i.test(inner);
     return file && real && !isPrivate(real) && !isPrivate(steps.join('/')) ? file : null;
@@ -72,7 +72,7 @@ export class PackageFiles {
     return this.isExposed(path) ? `/vendor/${path}` : null;
   }
 
-  /** Whether a file is public under `/vendor/`. One in `assets/` may be too: an exposed stylesheet looks for it there. */
+  /** Whether a file is public under `/vendor/`. That can include a file in `assets/`, if an exposed stylesheet names it. */
   isExposed(path: string): boolean {
     this.#matches ??= this.#globs.length > 0 ? globMatcher(this.#globs) : () => false;
     return this.#matches(path) || this.named().has(path);
@@ -106,7 +106,10 @@ export class PackageFiles {
     const missing = (advice: string): AssetryError =>
       new AssetryError('ERR_RESOURCE_NOT_FOUND', `No file matches ${quote(url)}. ${advice}`);
     const path = parseVendorUrl(url);
-    if (path === null) throw missing('Write vendor://VENDOR/PACKAGE/PATH, where no step starts with a dot.');
+    if (path === null)
+      throw missing(
+        'Write vendor://VENDOR/PACKAGE/PATH. No folder or file in the path may start with a dot.',
+      );
     return remember(this.#resources, path, () => {
       const [vendor = '', name = ''] = path.split('/');
       const product = this.#products.product(vendor, name);
@@ -149,7 +152,7 @@ export class PackageFiles {
       if (isFileError(error)) return [];
       throw error;
     }
-    // Whoever serves or publishes the stylesheet warns of a guess.
+    // A guessed encoding needs no warning here: the server and `publish` give one.
     return linkedUrls(decode(bytes).text)
       .flatMap((url) => relativeTarget(url) ?? [])
       .map((target) => posix.join(posix.dirname(path), target.path))
@@ -157,7 +160,7 @@ export class PackageFiles {
   }
 }
 
-/** A glob as people write it, in the form of the paths that it is matched against. */
+/** Normalises a glob to the form `vendor/package/path`, however it was written. */
 function tidyGlob(glob: string): string {
   return glob
     .trim()
@@ -166,7 +169,7 @@ function tidyGlob(glob: string): string {
     .replace(/^!?[\w.-]+\/(?:[\w.-]+\/)?/, (id) => id.toLowerCase());
 }
 
-/** A glob that starts with `!` takes files out again. Given to picomatch in the list, it would match all the others. */
+/** A glob that starts with `!` excludes files. It goes into `ignore`, since in the list it would match all other files. */
 function globMatcher(globs: readonly string[]): (path: string) => boolean {
   const ignore = globs.filter((glob) => glob.startsWith('!')).map((glob) => glob.slice(1));
   return matcher()(

@@ -4,14 +4,14 @@ import { PinnedPaths } from './pinned-paths.js';
 import { Product } from './product.js';
 import { asNamed, packageIds, placesOf, type SearchPath } from './search-path.js';
 
-// Listing throws where a place is forbidden. To pass over it would let a later base answer for an override.
+// `listFolder` throws if access is denied. Skipping such a folder could silently skip the override in it.
 const isFolder = (place: string): boolean => entryType(place) === 'folder' || listFolder(place).length > 0;
 
 /** The products on a search path, each found when it is first asked for. */
 export class ProductIndex {
   /** Null without `watch`. Tracking a file here makes its change replace the catalog. */
   readonly tracker: ChangeTracker | null;
-  /** Where a path of the site led when this catalog was made, or when it was first asked for. */
+  /** Resolves the links in a path once, and gives the same result for the life of this catalog. */
   readonly pin: (path: string) => string;
   readonly #products = new Map<string, Product>();
   #ids: readonly string[] | undefined;

@@ -18,7 +18,7 @@ import type { Shelf, Slot } from './resolve.js';
 /** One product's descriptors across the search path. Each is read when it is first needed, and once. */
 export class Product {
   readonly folders: PackageFolders;
-  /** Every descriptor's file, also one that a file of the same name in an earlier base hides. */
+  /** Every descriptor's file, including those that an earlier base hides with a file of the same name. */
   readonly allFiles: readonly DescriptorFile[];
   readonly #byStem = new Map<string, DescriptorFile[]>();
   readonly #stems: readonly string[];
@@ -89,7 +89,7 @@ export class Product {
     return checksums;
   }
 
-  /** Where a descriptor's filepath is, as it was when first asked. Aliases and variants name the same files again and again. */
+  /** The absolute path of a descriptor's filepath. It is cached, since aliases and variants name the same files. */
   locate(filepath: string, { home }: DescriptorFile): string | null {
     return remember(this.#places, `${home}\0${filepath}`, () => this.folders.locate(filepath, home));
   }
@@ -110,7 +110,7 @@ export class Product {
       const label = labelIn(stem, name, variant);
       if (label !== null) stems.set(label, this.#byStem.get(stem) ?? []);
     }
-    // An invalid file takes part unless it plainly describes something else.
+    // An invalid file counts as a match unless it plainly describes something else, so that the lookup fails on it.
     const takesPart = (reading: Reading, label: string): boolean =>
       (reading.kind ?? kind) === kind &&
       (!reading.parts || (reading.parts.name === name && reading.parts.label === label));
@@ -160,7 +160,7 @@ export class Product {
     const entry = valid
       ? Object.assign(checked, { vendor: this.vendor, product: this.name, source, file })
       : null;
-    // A stray override must reach the requests for the files that it was meant to replace.
+    // An override with the wrong content must fail the lookups that it was meant for, so its file name decides.
     return Object.assign(
       parsed,
       { source, json, file, problems, entry },
@@ -168,7 +168,7 @@ export class Product {
     );
   }
 
-  /** The problem of an override that describes something else than any `.dist` of its name does. */
+  /** Reports an override whose kind, name or version differs from the `.dist` that it replaces. */
   #strayOverride(source: DescriptorFile, { kind, parts }: Pick<Reading, 'kind' | 'parts'>): Problem | null {
     const replaced = (this.#byStem.get(source.stem) ?? [])
       .filter((file) => !file.override && (!source.kind || (file.kind ?? source.kind) === source.kind))

@@ -7,7 +7,7 @@ import {
   parseRange,
 } from '../descriptor/version.js';
 
-/** The files that carry one version in their names. */
+/** The override and the `.dist` that have one version in their file names. */
 export interface Slot<File> {
   readonly override: File | null;
   readonly dist: File | null;
@@ -23,8 +23,8 @@ export interface Shelf<File> {
 }
 
 /**
- * The file that answers a request for a release, a branch or a range. An invalid file that the
- * request reaches is the answer too, so that nothing falls back past it.
+ * The descriptor for a release (3.3.1), a branch (3 or 3.3) or a range. If the search meets an invalid
+ * descriptor, it returns that one, so that the lookup fails instead of falling back to another.
  */
 export function resolve<File>(shelf: Shelf<File>, wanted: string): File | null {
   const file = resolveLabel(shelf, wanted);
@@ -51,7 +51,7 @@ function resolveLabel<File>(shelf: Shelf<File>, wanted: string): File | null {
   const labels = labelsOf(release);
   const chain = labels.slice(labels.indexOf(wanted)).map((label) => shelf.slot(label));
   const override = chain.find((slot) => slot.override)?.override;
-  // An alias that was passed over for being older than the release must not answer for it.
+  // An outdated alias on the chain names an older release, so it is skipped.
   return (
     override ??
     chain.find(({ dist }) => dist && (shelf.releaseOf(dist) ?? release) === release)?.dist ??
@@ -59,7 +59,7 @@ function resolveLabel<File>(shelf: Shelf<File>, wanted: string): File | null {
   );
 }
 
-/** The file that carries `wanted`, else the one found by stepping down: 3 → 3.3 → 3.3.1. */
+/** The file with `wanted` in its name, or else the highest found by stepping down: 3 → 3.3 → 3.3.1. */
 function pickNamed<File>(shelf: Shelf<File>, wanted: string): File | null {
   const [own] = filesOf(shelf.slot(wanted));
   if (own || !numbersOf(wanted)) return own ?? null;
@@ -74,7 +74,7 @@ function pickNamed<File>(shelf: Shelf<File>, wanted: string): File | null {
   return null;
 }
 
-/** A wider alias whose release lies in `wanted`; else an invalid one, which might have said so. */
+/** For 3.3, the alias 3 if its release is a 3.3. Failing that an invalid alias, since its release might have been. */
 function pickWiderAlias<File>(shelf: Shelf<File>, wanted: string): File | null {
   let invalid: File | null = null;
   for (const label of labelsOf(wanted).slice(0, -1).reverse()) {
@@ -101,7 +101,7 @@ function resolveRange<File>(
   const candidates = shelf.labels.flatMap((label) => {
     if (!isBranch(label)) return numbersOf(label) || (prereleases && isPrerelease(label)) ? [label] : [];
     const releases = filesOf(shelf.slot(label)).map((file) => shelf.releaseOf(file));
-    // An invalid alias hides its release, unless other files show what the branch holds.
+    // The release of an invalid alias is unknown. If no other file is in its branch, it stands for the whole branch.
     const alone = !shelf.labels.some((other) => other.startsWith(`${label}.`));
     return releases.flatMap((release) => release ?? (alone ? label : []));
   });
@@ -112,7 +112,7 @@ function resolveRange<File>(
   return null;
 }
 
-/** The valid releases on a shelf, lowest first, those known only through an alias among them. */
+/** The valid releases on a shelf, lowest first. Includes those that only an alias names. */
 export function releasesOn<File>(shelf: Shelf<File>): string[] {
   const files = shelf.labels.flatMap((label) => filesOf(shelf.slot(label)));
   return highestFirst(files.flatMap((file) => shelf.releaseOf(file) ?? [])).reverse();

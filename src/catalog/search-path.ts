@@ -6,11 +6,11 @@ import { absolutePath, entryType, isSegment, listFolder, type PathLike } from '.
 export interface SearchPath {
   readonly bases: readonly string[];
   readonly packages: ReadonlyMap<string, string>;
-  /** Only for a running site: the paths whose links are resolved at once, and stay so for the catalog's life. */
+  /** For a running site: the paths whose links are resolved once, when the catalog is made. */
   readonly pinned?: readonly string[];
 }
 
-/** Gives the folder to read in place of one that was named. */
+/** Maps a configured folder to the one that is read, which differs where links are resolved. */
 type Pin = (path: string) => string;
 
 export const asNamed: Pin = (path) => path;
@@ -63,7 +63,7 @@ export function placesOf(
 }
 
 export interface ProductFolder {
-  /** In the letter case of the folders, although only lower case can be asked for. */
+  /** As the folder is spelt. Lookups find only folders in lower case. */
   readonly vendor: string;
   readonly product: string;
   readonly folder: string;

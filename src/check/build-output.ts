@@ -7,7 +7,7 @@ import { FileHashes } from './file-hashes.js';
 
 const AT = ['build', 'outDir'];
 
-/** That the last build, if there is one, still has the bytes that its tags will declare. */
+/** Checks that the last build's files, if there are any, still match their integrity. */
 export function* checkBuildOutput(outDir: string): Iterable<Problem> {
   const hashes = new FileHashes();
   try {

@@ -17,7 +17,7 @@ import type { Target } from './scope.js';
 
 export const DESCRIPTOR_RULES: readonly Rule[] = [fields, files, siblings, urls, reserved, requires];
 
-/** Asks each rule about each descriptor of the targets. */
+/** Runs each rule on each descriptor of the targets. */
 export function checkDescriptors(
   catalog: Catalog,
   targets: readonly Target[],
@@ -36,7 +36,7 @@ export function checkDescriptors(
       : new Product(target.vendor.toLowerCase(), target.product.toLowerCase(), [target.folder], null);
     if (!target.named && product.isForeign()) continue;
     if (id !== id.toLowerCase()) {
-      const message = `no request finds these descriptors, since vendor and product are asked for in lower case. Rename the folders to ${id.toLowerCase()}.`;
+      const message = `lookups cannot find these descriptors, because vendor and product folders must be in lower case. Rename the folders to ${id.toLowerCase()}.`;
       findings.push([findingAbout(join(target.folder, 'etc'), 'folder-case', message)]);
     }
     for (const file of product.allFiles) {

@@ -18,7 +18,7 @@ export class FileHashes {
     });
   }
 
-  /** Whether two declared files are known to hold other bytes. */
+  /** Whether two declared files are known to differ. */
   differ(a: Declared, b: Declared): boolean {
     const declared = a.checksum && b.checksum ? a.checksum.agreesWith(b.checksum) : null;
     if (declared !== null) return !declared;

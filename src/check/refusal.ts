@@ -10,7 +10,7 @@ export function findingCodeOf({ code }: AssetryError): string {
   return FINDING_CODES[code] ?? code.slice('ERR_'.length).toLowerCase().replaceAll('_', '-');
 }
 
-/** What `action` refuses, as a problem at a place. */
+/** Runs `action`, and turns an AssetryError that it throws into a problem at that place. */
 export function refusalOf(at: JsonPath, action: () => unknown): Problem[] {
   try {
     action();

@@ -10,5 +10,5 @@ export interface RuleContext {
   readonly hashes: FileHashes;
 }
 
-/** Made once for a run, so that it can keep what it works out, and then asked about each descriptor. */
+/** Called once a run, so that it can cache. The function that it returns checks one descriptor. */
 export type Rule = (run: RuleContext) => (reading: Reading, product: Product) => Iterable<Problem>;

@@ -11,7 +11,7 @@ import type { Finding } from './report.js';
 export interface Target extends ProductFolder {
   /** Set where a single file was named. */
   readonly file?: string;
-  /** False where it was only met in a base, and so may belong to someone else. */
+  /** False if it was only found inside a base. Its `etc/` may then hold another tool's files. */
   readonly named: boolean;
 }
 
@@ -25,7 +25,7 @@ function holdsDescriptors(etc: string): boolean {
   return listFolder(etc).some(parseFileName);
 }
 
-/** Tells bases, products, `etc` folders and files apart. Without paths, all that is configured is meant. */
+/** Works out whether each path is a base, a product, an `etc` folder or a file. No paths means all that is configured. */
 export function scopeOf(paths: readonly string[], configured: SearchPath): ValidationScope {
   const bases = new Set<string>();
   const packages = new Map(configured.packages);
@@ -58,7 +58,7 @@ export function scopeOf(paths: readonly string[], configured: SearchPath): Valid
           findingAbout(
             path,
             'not-a-descriptor',
-            'is not where a descriptor is. Put it at BASE/VENDOR/PRODUCT/etc/NAME-VERSION[-VARIANT].json[.dist].',
+            'is not a descriptor, judging by its path. A descriptor must be at BASE/VENDOR/PRODUCT/etc/NAME-VERSION[-VARIANT].json[.dist].',
           ),
         );
     } else if (basename(path) === 'etc' && holdsDescriptors(path)) {
@@ -75,7 +75,7 @@ export function scopeOf(paths: readonly string[], configured: SearchPath): Valid
   return { searchPath: { bases: [...extra, ...configured.bases], packages }, targets, findings };
 }
 
-/** A package's own repository lies anywhere, so its `vendor/product` comes from its manifest. */
+/** A package's own repository can be in any folder, so its `vendor/product` comes from package.json or composer.json. */
 function publishedName(folder: string): string | null {
   for (const manifest of ['package.json', 'composer.json']) {
     const { value } = readJsonFile(join(folder, manifest), 1);

@@ -28,7 +28,7 @@ export interface BuildInputs {
   readonly sources: Readonly<Record<string, string>>;
 }
 
-/** `manifest.json` as it is stored. Fields that a reader does not know are passed over. */
+/** `manifest.json` as it is stored. A reader ignores the fields that it does not know. */
 export interface StoredBuildManifest {
   readonly format: typeof BUILD_FORMAT;
   /** Every public file by its path in the output folder, with its integrity. */
@@ -46,7 +46,7 @@ export interface BuildManifest {
   readonly outputs: ReadonlyMap<string, readonly BuildOutput[]>;
   readonly references: ReferenceRecord;
   readonly format: number;
-  /** False also where format 1 does not say. */
+  /** Always false for format 1, which does not record it. */
   readonly debug: boolean;
   readonly inputs: BuildInputs | null;
 }
@@ -105,7 +105,7 @@ export function readBuildManifest(outDir: string): BuildManifest | null {
     }
     for (const [file, named] of Object.entries(storedReferences)) {
       if (isReferences(named)) references.set(file, named);
-      else damaged(['references', file], `${quote(file)} has no lists of what it loads`);
+      else damaged(['references', file], `${quote(file)} must have lists of the files that it loads`);
     }
   }
   if (problems.length > 0) throw fileError('ERR_INVALID_MANIFEST', json, problems);
@@ -123,7 +123,7 @@ function isReferences(value: unknown): value is References {
   return isRecord(value) && REFERENCE_KINDS.every((kind) => isList(value[kind] ?? []));
 }
 
-/** Whether a file is a manifest that `build` wrote: a whole one, or one that was cut short or damaged further on. */
+/** Whether `build` wrote this file. A damaged one counts if it starts as ours do, so that a build can replace it. */
 export function isOwnManifest(path: string): boolean {
   const { value, text, problems } = readJsonFile(path, MAX_CONFIG_MIB);
   if (isRecord(value))

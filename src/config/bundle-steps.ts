@@ -13,7 +13,7 @@ export interface BuiltSource {
   readonly at: JsonPath;
 }
 
-/** `./` sources that stand next to each other with the same attributes, and so are joined. */
+/** Consecutive `./` sources with the same attributes and section, which the build joins. */
 export interface BuiltRun extends Omit<BundleEntry, 'source'> {
   /** Where the build manifest lists its outputs. It changes with the sources, so an old build is noticed. */
   readonly key: string;
@@ -31,7 +31,7 @@ export function unknownBundle(name: string, names: Iterable<string>, asker?: str
 
 /**
  * A bundle's list with each `@name` replaced by that bundle's sources and the `./` sources grouped.
- * The build and the page both go by this, so they agree.
+ * The build and the page both use this, so they agree on what is joined.
  * @throws {AssetryError} `ERR_UNKNOWN_BUNDLE` or `ERR_DEPENDENCY_CYCLE`
  */
 export function stepsOf(

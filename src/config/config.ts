@@ -25,25 +25,25 @@ export const MAX_CONFIG_MIB = 32;
 
 export interface BuildSettings {
   readonly outDir: string;
-  /** Without a last slash. */
+  /** Without a trailing slash. */
   readonly url: string;
   /** Globs from the root. */
   readonly templates: readonly string[];
   readonly files: readonly string[];
   /** Null where the config does not say, which makes them public. */
   readonly sourceMaps: SourceMapMode | null;
-  /** Stands for `outDir` among the private maps, whose paths are those of their outputs' URLs. */
+  /** The folder for private source maps. Their paths mirror the outputs' URLs, as error trackers expect. */
   readonly mapsDir: string;
   readonly serviceWorker: ServiceWorkerSettings | null;
 }
 
 export interface ManifestSettings extends ManifestConfig {
-  /** Without a last slash. */
+  /** Without a trailing slash. */
   readonly baseUrl: string;
   readonly at: JsonPath;
 }
 
-/** A config with its defaults filled in and its paths made absolute. What was wrong in it is left out. */
+/** A config with its defaults filled in and its paths made absolute. Invalid parts are left out, and listed in `problems`. */
 export interface Config {
   readonly root: string;
   /** Null for a config that was given as an object. */
@@ -141,7 +141,7 @@ export function parseConfig(value: unknown, root: string, json: JsonFile | null 
   };
 }
 
-/** The tidied fields without those that break the schema, so that one run can go on past a mistake. */
+/** Normalises the fields and drops those that break the schema, so that `validate` can report the other mistakes too. */
 export function checkFields(value: unknown, problems: Problem[]): SiteConfig {
   const fields = tidy(value, compiled().schema, problems);
   const failures = schemaErrors(fields, compiled());
@@ -173,7 +173,7 @@ export function configError(
   return new AssetryError(code, lines.join('\n'));
 }
 
-/** The error to report for fields that were passed over, or null. A mistyped "requires" must not go without a word. */
+/** The error to report for ignored fields, or null. A misspelt "requires" must not go unnoticed. */
 export function ignoredFields(config: Config): AssetryError | null {
   const ignored = config.problems.filter(
     ({ code }) => code === 'unknown-field' || code === 'duplicate-field',
@@ -181,7 +181,7 @@ export function ignoredFields(config: Config): AssetryError | null {
   return ignored.length > 0 ? configError(config, ignored) : null;
 }
 
-/** What `action` gives. Its refusal comes out with the place in the config that led to it. */
+/** Runs `action`, and adds the place in the config to any AssetryError that it throws. */
 export function atPlace<Value>(config: Pick<Config, 'json'>, at: JsonPath, action: () => Value): Value {
   try {
     return action();

@@ -15,7 +15,7 @@ const NAMES = [
 const BARE_KEYWORD = /^(?:self|none|strict-dynamic|(?:wasm-)?unsafe-[a-z]+|(?:nonce|sha\d{3})-[\w+/=-]+)$/i;
 
 /**
- * Checks the sources that a user gave. None of them can end its directive or its policy.
+ * Checks the sources that a user gave. A ";" or "," is refused, since it would start another directive or policy.
  * @throws {AssetryError} `ERR_INVALID_ARGUMENT`
  */
 export function parseDirectives(given: CspSources | undefined): Directives {
@@ -30,7 +30,7 @@ export function parseDirectives(given: CspSources | undefined): Directives {
     if (bad !== undefined) {
       throw new AssetryError(
         'ERR_INVALID_ARGUMENT',
-        `${quote(bad)} cannot stand in a policy. Give each directive's name, and its sources one by one.`,
+        `${quote(bad)} is not valid in a policy. Write each directive as a key, with a list of its sources: { 'img-src': ['https://a.example'] }.`,
       );
     }
     directives.set(name, [...(directives.get(name) ?? []), ...sources]);
@@ -38,7 +38,7 @@ export function parseDirectives(given: CspSources | undefined): Directives {
   return directives;
 }
 
-/** The likely typos, which a browser would pass over. */
+/** Describes the likely typos, which a browser would silently ignore. */
 export function typosIn(directives: Directives): string[] {
   return [...directives].flatMap(([name, sources]) => {
     const hint = NAMES.includes(name) ? '' : didYouMean(name, NAMES);

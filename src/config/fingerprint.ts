@@ -1,4 +1,4 @@
-/** A path with a content hash in its last name: `js/app.min.js` gives `js/app.min-5d8020ef9b12.js`. */
+/** Puts a content hash into a file's name: `js/app.min.js` gives `js/app.min-5d8020ef9b12.js`. */
 export function withFingerprint(path: string, hash: string): string {
   return path.replace(/(?:\.[^./]+)?$/, (extension) => `-${hash}${extension}`);
 }

@@ -50,7 +50,7 @@ const READERS: Readonly<
   vite: (all, urlOf) => new ViteManifest(all, urlOf),
 };
 
-/** The same as `readManifest`, from the catalog's release. Under `watch`, a change replaces the catalog. */
+/** `readManifest` for a running site: it follows links as the catalog pinned them, and has the file watched. */
 export function loadManifest(settings: ManifestSettings, config: Config, catalog: Catalog): Manifest | null {
   if (!settings.file) return readManifest(settings, config);
   const file = catalog.pin(settings.file);

@@ -20,7 +20,7 @@ export interface ViteOutput {
   readonly kind: Kind | null;
   /** The attributes that a script needs in order to run. */
   readonly attributes: Readonly<Record<string, string | boolean>>;
-  /** What it needs beside itself. */
+  /** The other files that it loads. */
   graph(): {
     readonly css: (MappedFile & Pick<Mapping, 'keepsName'>)[];
     readonly preloads: MappedFile[];

@@ -2,7 +2,7 @@ import { isLocalUrl, pathOfUrl } from '../descriptor/url.js';
 
 export interface Namespace {
   readonly name: string;
-  /** Without a last slash. */
+  /** Without a trailing slash. */
   readonly url: string;
   /** Absolute. */
   readonly dir: string | null;
@@ -26,7 +26,7 @@ export function servedIn(namespaces: Namespaces, url: string): { namespace: Name
 
 /**
  * The namespace's name that a source starts with, and the rest of the source. The name need not be a known one.
- * Beside `{APP}`, there are Assetter's spellings: `[APP]`, `|APP|`, and a name with its own mark, such as `%APP`.
+ * Besides `{APP}`, it reads the PHP library Assetter's spellings: `[APP]`, `|APP|`, and names such as `%APP`.
  */
 export function splitNamespace(namespaces: Namespaces, text: string): [name: string, rest: string] | null {
   const [, braced, afterBraces = ''] = /^\{([^{}]*)\}(.*)$/s.exec(text) ?? [];

@@ -27,7 +27,7 @@ export type References = { readonly [Kind in ReferenceKind]?: readonly string[] 
 /** By the path of a file in the output folder. A file that loads nothing is left out. */
 export type ReferenceRecord = ReadonlyMap<string, References>;
 
-/** A file and all that it reaches in these ways, each after what it names. */
+/** A file and all that it loads through these kinds of reference, dependencies first. */
 export function reachedFrom(
   record: ReferenceRecord,
   file: string,
@@ -36,7 +36,7 @@ export function reachedFrom(
   return postOrder([file], (name) => namedBy(record, [name], kinds));
 }
 
-/** What these files name in these ways, each once. */
+/** What these files load directly through these kinds of reference, without repeats. */
 export function namedBy(
   record: ReferenceRecord,
   files: readonly string[],

@@ -2,7 +2,7 @@ import { sep } from 'node:path';
 
 export type SourceMapMode = 'public' | 'private' | 'none';
 
-/** Beside the config. It is hidden, so that no folder which holds it makes it public. */
+/** Beside the config. Its name starts with a dot, so a namespace that contains it never serves it. */
 export const PRIVATE_MAPS = '.assetry-maps';
 
 /** Whether a real path lies among the private maps, of this project or another. */

@@ -48,7 +48,7 @@ export function parseSource(written: string, namespaces: Namespaces, baseUrl?: s
     const path = decodePath(rest);
     if (path.split(/[/\\]/).some((step) => step.startsWith('.'))) {
       throw refuse(
-        'has a step that starts with a dot, which is never served. Name a plain path inside the namespace.',
+        'has a folder or file name that starts with a dot, which is never served. Name a plain path inside the namespace.',
       );
     }
     return { text, type: 'namespace', namespace, path, suffix };

@@ -7,15 +7,15 @@ const ONE_WORD = /^(?:[A-Z]?[a-z_-]*|[A-Z_-]*)\d*$/;
 const MIN_OUTSIDE_WORDS = 4;
 const WORD = /[A-Z]?[a-z]{3,}|[A-Z][a-z]{2}/g;
 
-/** The last name of a path without its extension. */
+/** A file's name without its folder, extension and query. */
 export function stemOf(path: string): string {
   return posix.parse(path.replace(/\?.*/s, '')).name;
 }
 
 /**
  * The files whose names hold a hash. Vite's manifest does not say which do, and `date-selector.js` has the shape of
- * `[name]-[hash].js`. So a hash is what is left beside the name that the file was made from, if that does not read
- * as words and no other name has it too. A doubt counts as no hash, which only costs a revalidation.
+ * `[name]-[hash].js`. So we take away the source's name, and call the rest a hash if it does not read as words
+ * and no other file has it. In doubt it is no hash, which only costs the browser a revalidation.
  * @param files The names that each file may have been made from.
  */
 export function hashedFiles(files: ReadonlyMap<string, readonly string[]>): Set<string> {
@@ -33,7 +33,7 @@ function hashIn(stem: string, names: readonly string[]): string | null {
     .filter((known) => stem.startsWith(known) && /[-._]/.test(stem.charAt(known.length)))
     .sort((a, b) => b.length - a.length);
   const rest = name === undefined ? stem : stem.slice(name.length + 1).replace(/^legacy(?:[-.]|$)/, '');
-  // Vite's own pattern, in which little else than a hash can stand.
+  // Vite's default pattern, where eight characters are almost surely a hash.
   if (name !== undefined && /^[\w-]{8}$/.test(rest))
     return HEX.test(rest) || !ONE_WORD.test(rest) ? rest : null;
   const parts = [...rest.split('.'), /[-_]([\w-]{8})$/.exec(rest)?.[1] ?? '', ...rest.split(/[-._]/)];

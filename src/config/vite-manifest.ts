@@ -61,7 +61,7 @@ export class ViteManifest implements ManifestReader {
     const mapping = { ...this.#fileOf(chunk), takesRevision: false, keepsName, vite };
     // `a.js?worker` must not take the place of `a.js`.
     const isVariant = key.includes('?') && Object.hasOwn(this.#all, key.replace(/\?.*/s, ''));
-    // Vite's own server has a source at the root, so a page may name it there too.
+    // Vite's development server serves sources from the root, so a page may use that URL too.
     return [[...(isVariant ? [] : [this.#urlOf(key)]), `/${encodePath(key)}`], mapping];
   }
 
@@ -137,7 +137,7 @@ export class ViteManifest implements ManifestReader {
   }
 }
 
-/** None where the key stands for a source of that name: an entry, or an asset that a script has the URL of. */
+/** The one stylesheet of `cssCodeSplit: false`. Empty if `style.css` is a real source: an entry, or a script's asset. */
 function joinedStyles({ file, isEntry }: ManifestJson, chunks: readonly ManifestJson[]): string[] {
   const isSplit = chunks.some(
     (chunk) => listOf(chunk, 'css').length > 0 || listOf(chunk, 'assets').includes(String(file)),

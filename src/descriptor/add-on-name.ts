@@ -4,9 +4,9 @@ const ADD_ON =
   /^(?:themes?|skins?|plugins?|add-?ons?|extensions?|locales?(?:-all)?|langs?|languages?|[il]1[08]n|icons|models|modes|components|worker)$/i;
 
 /**
- * The name of a theme, a plugin or a locale, which goes on a page beside the main file and so is no variant of it.
- * `themes/classic/global.js` is `themes-classic`, and `NAME.theme.dark.js` is `theme.dark`. Null for any other
- * file, and for one whose own name tells it apart, as that of `themes/dark.js` does.
+ * Names a theme, a plugin or a locale. A page loads it together with the main file, so it cannot be a variant of that.
+ * `themes/classic/global.js` is `themes-classic`, and `NAME.theme.dark.js` is `theme.dark`. Returns null for any
+ * other file, and for one such as `themes/dark.js`, whose own name is distinct enough.
  * @param prefixes The stems that stand for the product.
  * @param isAlways Whether to give the name also where the file's own would do.
  */

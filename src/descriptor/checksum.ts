@@ -35,7 +35,7 @@ export interface Hasher {
   finish(): Checksum;
 }
 
-/** The digest of a file: one that was declared, or one worked out from bytes. */
+/** The digest of a file: one that was declared, or one computed from bytes. */
 export class Checksum {
   /** The strongest algorithm given, which is the one that a browser goes by. */
   readonly algorithm: string;
@@ -117,7 +117,7 @@ export class Checksum {
   }
 }
 
-/** One hash in any spelling that we take, as `algorithm-base64`. */
+/** Checks one hash, in hex or base64, and returns it as `algorithm-base64`. */
 function checkHash(word: string): string {
   const refuse = (cause: string): AssetryError =>
     new AssetryError('ERR_INVALID_CHECKSUM', `checksum ${quote(word)} ${cause}`);

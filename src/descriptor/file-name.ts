@@ -1,7 +1,7 @@
 import type { Kind } from './descriptor.js';
 import { labelsOf } from './version.js';
 
-/** What a descriptor's file name says without the descriptor. */
+/** What can be told from a descriptor's file name, without reading the file. */
 export interface FileName {
   /** `NAME-VERSION[-VARIANT]`. */
   readonly stem: string;
@@ -34,7 +34,7 @@ export function formatFileName({ stem, kind, override }: FileName): string {
   return `${stem}${kind ? `.${kind}` : ''}.json${override ? '' : '.dist'}`;
 }
 
-/** Splits a stem where the descriptor's own name and version say; null where they contradict it. */
+/** Splits a stem, using the descriptor's `name` and `version` to find the parts. Null if they contradict it. */
 export function splitStem(stem: string, name: string, version: string): StemParts | null {
   if (!startsWithName(stem, name)) return null;
   const rest = stem.slice(name.length + 1);
@@ -47,7 +47,7 @@ export function startsWithName(stem: string, name: string): boolean {
   return stem.toLowerCase().startsWith(`${name.toLowerCase()}-`);
 }
 
-/** What a stem would have as its version if it had this name and variant. */
+/** The version in a stem that has this name and variant, or null if it has others. */
 export function labelIn(stem: string, name: string, variant: string | null): string | null {
   const ending = variant ? `-${variant}` : '';
   if (!stem.startsWith(`${name}-`) || !stem.endsWith(ending)) return null;

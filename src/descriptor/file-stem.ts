@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 
-/** How a file is asked for. */
+/** The name and variant by which a file is looked up. */
 export interface Name {
   readonly name: string;
   readonly variant: string | null;
@@ -19,7 +19,7 @@ export function stemOf(path: string): Stem {
   return { folder: dir || '.', stem, isMin: stem !== name };
 }
 
-/** Some text as a name or a variant. */
+/** Replaces the characters that a name or a variant may not have. */
 export function clean(text: string): string {
   return text.replace(/[^\w.-]+/g, '-').replace(/^[.-]+/, '') || 'file';
 }

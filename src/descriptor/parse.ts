@@ -33,7 +33,7 @@ export interface ParsedDescriptor extends Values {
   readonly checked: CheckedDescriptor | null;
   /** The fields that passed the schema, so that one run of `validate` can go on past a mistake. */
   readonly fields: Partial<Descriptor>;
-  /** These two are known even of many invalid descriptors, and tell which requests reach them. */
+  /** `kind` and `parts` are often known even of an invalid descriptor. They decide which lookups fail on it. */
   readonly kind: Kind | null;
   readonly parts: StemParts | null;
   readonly problems: readonly Problem[];

@@ -1,7 +1,7 @@
 import { AssetryError, quote } from '../support/errors.js';
 import { MAX_VERSION_LENGTH } from './version.js';
 
-/** What is asked for, apart from its kind. */
+/** A parsed `vendor/product[/name]@version[:variant]`. It may stand for a script or a stylesheet. */
 export interface Reference {
   readonly vendor: string;
   readonly product: string;

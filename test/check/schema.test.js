@@ -170,11 +170,11 @@ describe('a $ref', () => {
 describe('a schema', () => {
   it.each([
     ['{\n"required": [', ':2 syntax'],
-    ['[]', ':1 invalid-schema: is no JSON Schema'],
+    ['[]', ':1 invalid-schema: is not a JSON Schema'],
     ['{ "required": ["a"],\n"required": [] }', ':2 duplicate-field'],
     [
       { $schema: 'http://json-schema.org/draft-04/schema#' },
-      ':2 invalid-schema: "http://json-schema.org/draft-04/schema#" is no draft',
+      ':2 invalid-schema: "http://json-schema.org/draft-04/schema#" is not a draft',
     ],
     [
       { required: 'checksum' },
@@ -197,7 +197,7 @@ describe('a schema', () => {
     ],
     [
       field('name', { $ref: 'gone.json' }),
-      ':4 invalid-schema: the "$ref" "gone.json" leads to gone.json, which is no file',
+      ':4 invalid-schema: the "$ref" "gone.json" leads to gone.json, which is not a file',
     ],
     [
       field('name', { $ref: '#/$defs/gone' }),

@@ -17,7 +17,7 @@ export function isUncovered({
   return Boolean(async || defer || type === 'module');
 }
 
-/** For a config with `fallback`: that it can stand in for each override on a CDN. */
+/** With `fallback` in the config, checks that each override on a CDN can fall back. */
 export const fallback: Rule =
   () =>
   ({ entry }) =>

@@ -8,7 +8,7 @@ import type { Rule } from '../rule.js';
 
 const CHECKSUM_CODES = new Set(['invalid-checksum', 'mistyped-checksum']);
 
-/** What can be told from a descriptor alone. */
+/** Checks a descriptor's fields, without reading any other file. */
 export const fields: Rule = () =>
   function* ({
     json,

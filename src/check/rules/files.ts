@@ -8,7 +8,7 @@ import type { Rule } from '../rule.js';
 
 const LARGEST_TEXT = 64 * 1024 * 1024;
 
-/** That the files which a descriptor names are there and have the declared bytes. */
+/** Checks that the files which a descriptor names exist and match their checksums. */
 export const files: Rule = ({ hashes }) => {
   const lineEnds = new Map<string, boolean>();
 
@@ -41,7 +41,7 @@ export const files: Rule = ({ hashes }) => {
     if (!checksum || !actual || checksum.agreesWith(actual)) return [];
     const advice = remember(lineEnds, `${checksum.text} ${file}`, () => onlyLineEndsDiffer(file, checksum))
       ? 'Only its line ends differ, as after a git checkout on Windows. Add "* -text" to a .gitattributes in the product\'s folder, and check the file out again.'
-      : `Restore the file, or if the change is meant, write "${actual.algorithm}:${actual.hex}".`;
+      : `Restore the file, or if you changed it on purpose, set the checksum to "${actual.algorithm}:${actual.hex}".`;
     return [
       error(
         'checksum-mismatch',
@@ -63,7 +63,7 @@ export const files: Rule = ({ hashes }) => {
         .map(([specifier, filepath]) => ({ filepath, declared: null, at: ['imports', specifier] })),
     ];
     for (const { filepath, declared, at } of others) {
-      // A path that leads out as it is written has made the descriptor invalid already.
+      // A path that plainly leads out of the product was reported when the descriptor was read.
       if (product.folders.innerPath(filepath) === null) continue;
       const place = product.locate(filepath, source);
       if (place) yield* check(filepath, place, declared, at);

@@ -8,7 +8,7 @@ import type { Rule } from '../rule.js';
 
 type List = keyof Reading['requires'];
 
-/** That each item of `requires` finds something, and that none leads back to its descriptor. */
+/** Checks that each item of `requires` is installed, and that none leads back to its descriptor. */
 export const requires: Rule = ({ catalog }) => {
   const answers = new Map<string, Entry | AssetryError>();
   const find = (list: List, reference: Reference): Entry | AssetryError =>
@@ -44,7 +44,7 @@ export const requires: Rule = ({ catalog }) => {
       for (const [index, reference] of reading.requires[list].entries()) {
         const found = find(list, reference);
         if (!(found instanceof AssetryError)) continue;
-        const message = `requires ${formatReference(reference)}, which cannot be had. Install it, or correct the reference. ${found.message.split('\n')[0]}`;
+        const message = `requires ${formatReference(reference)}, which cannot be found. Install it, or correct the reference. ${found.message.split('\n')[0]}`;
         yield error('requires-not-found', ['requires', list, index], message);
       }
     }

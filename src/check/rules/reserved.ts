@@ -4,10 +4,10 @@ import { error } from '../../support/problem.js';
 import type { Rule } from '../rule.js';
 
 export function reservedMessage(url: string, id: string): string {
-  return `the URL ${quote(url)} claims a place in /assets/${id}/, which is reserved for the assets/ folder of that package. Choose another URL.`;
+  return `the URL ${quote(url)} is inside /assets/${id}/, which is reserved for the assets/ folder of that package. Choose another URL.`;
 }
 
-/** That a URL under `/assets/VENDOR/PACKAGE/` is that of the package's own file there. */
+/** Checks that a URL under `/assets/VENDOR/PACKAGE/` belongs to that package's own file in `assets/`. */
 export const reserved: Rule = ({ catalog }) =>
   function* ({ entry }, { folders }) {
     if (!entry?.url.includes('assets')) return;

@@ -8,7 +8,7 @@ import { warning } from '../../support/problem.js';
 import type { Rule } from '../rule.js';
 
 interface Siblings {
-  /** The `.dist` that carries a label, else an alias of that release. */
+  /** By version: the `.dist` with that version in its file name, or else an alias of that release. */
   readonly dists: Map<string, Entry>;
   /** The highest release of a branch. */
   readonly newest: Map<string, string>;
@@ -43,7 +43,7 @@ function isSame(a: Entry, b: Entry, product: Product): boolean {
   );
 }
 
-/** That aliases are in step with their releases, and overrides with the `.dist` files that they replace. */
+/** Checks that aliases match their releases, and overrides the `.dist` files that they replace. */
 export const siblings: Rule = ({ hashes }) => {
   const known = new Map<Product, Siblings>();
   return function* ({ entry }, product) {
@@ -71,7 +71,7 @@ export const siblings: Rule = ({ hashes }) => {
       yield warning(
         'override-checksum',
         ['checksum'],
-        `the checksum is not that of ${name}, for the same version. Unless other bytes are meant, copy it from there.`,
+        `the checksum differs from that of ${name}, although the version is the same. Copy it from there, unless the file is meant to differ.`,
       );
     } else if (!entry.source.override && !isSame(entry, release, product)) {
       const ours: Record<string, unknown> = { ...entry.descriptor };

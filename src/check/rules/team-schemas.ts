@@ -5,7 +5,7 @@ import { isRecord, type Schema, tidy } from '../../support/schema.js';
 import type { Finding } from '../report.js';
 import type { Rule } from '../rule.js';
 import { type Complaint, complaintOf, subjectAt } from '../schema/complaints.js';
-import { SchemaFile, stepsOf } from '../schema/schema-file.js';
+import { pathOfPointer, SchemaFile } from '../schema/schema-file.js';
 import { TeamSchema } from '../schema/team-schema.js';
 
 const WHOLE = 'the descriptor';
@@ -44,7 +44,7 @@ function violations(schema: TeamSchema, fields: unknown): Problem[] {
   });
 }
 
-/** A complaint for each failure. Those inside a choice become part of the choice's own. */
+/** A complaint for each failure. Failures inside an `anyOf` or `oneOf` are merged into its complaint. */
 function explain(
   failures: readonly ErrorObject[],
   schema: TeamSchema,
@@ -64,7 +64,7 @@ function explain(
       complaints.push({ ...complaintOf(failure, fields, WHOLE), failure });
       continue;
     }
-    const at = stepsOf(failure.instancePath, fields);
+    const at = pathOfPointer(failure.instancePath, fields);
     const reasons = branches.map((inner) =>
       explain(inner, schema, fields)
         .map(({ text }) => text)

@@ -7,7 +7,7 @@ import { error, type Problem } from '../../support/problem.js';
 import type { Declared } from '../file-hashes.js';
 import type { Rule } from '../rule.js';
 
-/** That no local URL is claimed for two different files. */
+/** Checks that no local URL is claimed for two different files. */
 export const urls: Rule = ({ catalog, hashes }) => {
   const declared = ({ checksum, companion, entry }: Claim): Declared => {
     const product = catalog.product(entry.vendor, entry.product);
@@ -41,7 +41,7 @@ export const urls: Rule = ({ catalog, hashes }) => {
     for (const claim of claims) {
       const rival = sorts.find(([first]) => first !== claim && clash(claim, first as Claim))?.[0];
       if (!rival) continue;
-      const message = `the URL ${quote(claim.path)} is also claimed, for other bytes, by ${displayPath(rival.entry.source.path)}. Give one of them another srcurl.`;
+      const message = `the URL ${quote(claim.path)} is also claimed for a different file, by ${displayPath(rival.entry.source.path)}. Give one of them another srcurl.`;
       const at = claim.companion === null ? ['srcurl'] : ['files', claim.companion];
       remember(problems, claim.entry, () => []).push(error('url-conflict', at, message));
     }

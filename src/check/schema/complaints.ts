@@ -1,7 +1,7 @@
 import type { ErrorObject } from 'ajv';
 import { listOf, quote } from '../../support/errors.js';
 import { fieldName, type JsonPath } from '../../support/problem.js';
-import { stepsOf } from './schema-file.js';
+import { pathOfPointer } from './schema-file.js';
 
 const COMPARISONS: Readonly<Record<string, string>> = {
   '<': 'less than',
@@ -65,7 +65,7 @@ export function subjectAt(at: JsonPath, whole: string): string {
 /** One of ajv's errors in plain words. `whole` names the value that was checked. */
 export function complaintOf(failure: ErrorObject, value: unknown, whole: string): Complaint {
   const { keyword, params, data, propertyName, instancePath, message } = failure;
-  const path = stepsOf(instancePath, value);
+  const path = pathOfPointer(instancePath, value);
   const about = (field: string | undefined, text: string, fix: string): Complaint => {
     const at = field === undefined ? path : [...path, field];
     return { at, text: `${subjectAt(at, whole)} ${text}`, fix };

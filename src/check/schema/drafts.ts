@@ -28,7 +28,7 @@ const DRAFTS: readonly Draft[] = [
 
 const addFormats = lazy<(ajv: Ajv) => void>(() => require('ajv-formats'));
 
-/** They check nothing. Editors read most of them, and ajv follows `$anchor` without listing it. */
+/** These keywords check nothing. Editors read most of them, and ajv follows `$anchor` without listing it. */
 const ANNOTATIONS = [
   '$anchor',
   'errorMessage',

@@ -14,11 +14,11 @@ function mistake(at: JsonPath, message: string): Problem[] {
 export function mistakesIn({ json, schema, parts, declaredDraft }: SchemaFile, draft: Draft): Problem[] {
   if (json.value === undefined) return json.problems.filter(isError);
   if (!isRecord(json.value) && typeof json.value !== 'boolean')
-    return mistake([], 'is no JSON Schema. Write an object, such as { "required": ["checksum"] }.');
+    return mistake([], 'is not a JSON Schema. Write an object, such as { "required": ["checksum"] }.');
   if (!draftOf(declaredDraft))
     return mistake(
       ['$schema'],
-      `${quote(declaredDraft)} is no draft that assetry reads. Use one of ${listOf(DRAFT_URIS)}.`,
+      `${quote(declaredDraft)} is not a draft that assetry reads. Use one of ${listOf(DRAFT_URIS)}.`,
     );
 
   const failures = draft.failuresOf(schema);
@@ -38,8 +38,8 @@ export function mistakesIn({ json, schema, parts, declaredDraft }: SchemaFile, d
 }
 
 function mistakesInPart({ at, value }: SchemaPart): Problem[] {
-  // Such a schema answers with a promise, which would pass for a yes.
-  if (value.$async) return mistake([...at, '$async'], '"$async" is no part of JSON Schema. Remove it.');
+  // ajv would return a promise for such a schema, which is truthy, so every descriptor would pass.
+  if (value.$async) return mistake([...at, '$async'], '"$async" is not part of JSON Schema. Remove it.');
   if (at.at(-1) === 'patternProperties')
     return Object.keys(value).flatMap((key) => checkPattern([...at, key], key));
   return typeof value.pattern === 'string' ? checkPattern([...at, 'pattern'], value.pattern) : [];

@@ -8,7 +8,7 @@ import type { JsonPath } from '../../support/problem.js';
 import { isRecord } from '../../support/schema.js';
 
 const MAX_SCHEMA_MIB = 1;
-/** In node_modules, on a CDN or by the package's name. */
+/** Matches assetry's own schema, in node_modules, on a CDN or by the package's name. */
 const OWN_SCHEMA = /\/assetry(?:(?:@|%40)[^/]+)?\/schemas\/descriptor\.schema\.json$/;
 /** Their values are data, where a key such as `$ref` means nothing. */
 const DATA_KEYWORDS = ['const', 'enum', 'default', 'examples'];
@@ -53,7 +53,7 @@ export class SchemaFile {
     return new SchemaFile({ path: 'assetry/schemas/descriptor.schema.json', text: '', value, problems: [] });
   }
 
-  /** The file that a URL stands for, if this one refers to it. What lies beside its `$id` lies beside its file. */
+  /** The local file for a `$ref` in this one. A URL that is relative to the `$id` is taken as relative to the file. */
   pathOf(url: string): string | null {
     if (!URL.canParse(url)) return null;
     const [target, own] = [new URL(url), new URL(this.id)];
@@ -80,7 +80,7 @@ export class SchemaFile {
 }
 
 /** The steps of a JSON Pointer into a value. */
-export function stepsOf(pointer: string, value: unknown): JsonPath {
+export function pathOfPointer(pointer: string, value: unknown): JsonPath {
   let found = value;
   return pointer
     .split('/')

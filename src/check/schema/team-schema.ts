@@ -56,7 +56,7 @@ export class TeamSchema {
     return this.#parts().find(({ value }) => value === schema);
   }
 
-  /** How a value fails the schema that stands at some steps below a part. */
+  /** How a value fails the subschema at `steps` inside a part. */
   failuresBelow({ file, at }: SchemaPart, steps: JsonPath, value: unknown): ErrorObject[] {
     const validate = this.#ajv.getSchema(urlOf(file, [...at, ...steps]));
     return validate && !validate(value) ? (validate.errors ?? []) : [];
@@ -92,7 +92,7 @@ export class TeamSchema {
     return problems.length === 0;
   }
 
-  /** The file that a `$ref` lacks, or null after saying why there is none. */
+  /** Finds the file that a `$ref` names. If there is none, it records why and returns null. */
   #find({ missingRef, missingSchema: url, message }: MissingRefError): [string, SchemaFile] | null {
     const written = /^can't resolve reference (.*) from id /s.exec(message)?.[1] ?? missingRef;
     const asking = this.#parts().filter(({ value }) => value.$ref === written);
@@ -113,8 +113,8 @@ export class TeamSchema {
     if (file) return [url, file];
     return refuse(
       path === null
-        ? 'is no local file, and assetry fetches nothing. Save that schema beside this one, and refer to it by its path.'
-        : `leads to ${displayPath(path)}, which is no file. Correct the path.`,
+        ? 'is not a local file, and assetry fetches nothing. Save that schema beside this one, and refer to it by its path.'
+        : `leads to ${displayPath(path)}, which is not a file. Correct the path.`,
     );
   }
 
