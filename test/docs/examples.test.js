@@ -5,22 +5,23 @@ import { pathToFileURL } from 'node:url';
 import sharp from 'sharp';
 import { afterAll, beforeAll, describe, expect, inject, it } from 'vitest';
 import { assetry, CLI, run } from '../helpers/command.js';
+import { blocksOf } from '../helpers/doc-blocks.js';
 import { makeFolder, ROOT, removeFolder, writeFiles } from '../helpers/files.js';
 import { startRegistry } from '../helpers/npm-registry.js';
 import { PACKAGES } from './packages.js';
 
 const pages = [
   'README.md',
-  ...readdirSync(join(ROOT, 'docs'))
-    .filter((name) => name.endsWith('.md'))
-    .map((name) => `docs/${name}`),
+  ...['docs', 'docs/recipes'].flatMap((folder) =>
+    readdirSync(join(ROOT, folder))
+      .filter((name) => name.endsWith('.md'))
+      .map((name) => `${folder}/${name}`),
+  ),
 ];
 const textOf = (page) => readFileSync(join(ROOT, page), 'utf8');
-const blocksOf = (page) =>
-  Array.from(
-    textOf(page).matchAll(/^```(\w+)(?: file=(\S+))?( run)?\n(.*?)^```$/gms),
-    ([, language, file, runs, code]) => ({ language, file, runs, code }),
-  );
+// These install packages that the checkout lacks, so test/e2e/ runs them.
+const needsRealInstall = (page) => page === 'docs/tutorial.md' || page.startsWith('docs/recipes/');
+const squeezed = (text) => text.replace(/\s+/g, ' ').trim();
 
 // The checkout's packages stand in for `npm install`, which test/package runs for real.
 const scratch = makeFolder({
@@ -83,7 +84,7 @@ afterAll(() => removeFolder(scratch));
 describe.each(pages)('%s', (page) => {
   const blocks = blocksOf(page);
 
-  if (blocks.some(({ language }) => ['js', 'sh', 'json'].includes(language))) {
+  if (!needsRealInstall(page) && blocks.some(({ language }) => ['js', 'sh', 'json'].includes(language))) {
     it('has examples that run', async () => {
       const cwd = writeFiles(join(scratch, page), { 'node_modules/assetry': { link: ROOT } });
       if (!['README.md', 'docs/vendoring.md'].includes(page))
@@ -93,15 +94,22 @@ describe.each(pages)('%s', (page) => {
       const env = await settings();
       const start = (program, ...args) =>
         run(program, args, { cwd, env: { ...env, NODE_OPTIONS: `--import ${preload}` } });
+      let printed;
       const succeed = async (code, running) => {
         const { status, stdout, stderr } = await running;
+        printed = stdout;
         expect(status, `${code}\n${stdout}${stderr}`).toBe(0);
         expect(stderr, code).not.toContain('AssetryError');
         // A page's own server must also have had a page to show.
         if (code.includes('page')) expect(stdout, code).not.toMatch(/^visited: (?!200 200)/m);
       };
 
-      for (const { language, file, runs, code } of blocks) {
+      for (const { language, file, shows, runs, isOutput, code } of blocks) {
+        if (isOutput) expect(squeezed(printed)).toBe(squeezed(code));
+        if (shows) {
+          expect(JSON.parse(readFileSync(join(cwd, shows), 'utf8'))).toMatchObject(JSON.parse(code));
+          continue;
+        }
         const name =
           file ?? { js: 'example.mjs', json: 'assetry.config.json', twig: 'views/example.twig' }[language];
         if (name) writeFiles(cwd, { [name]: code });
@@ -137,12 +145,12 @@ describe.each(pages)('%s', (page) => {
   });
 });
 
-it('lists every error code', () => {
-  const sources = readdirSync(join(ROOT, 'src'), { recursive: true }).filter((name) => name.endsWith('.ts'));
-  const codes = new Set(
-    sources.flatMap((name) => textOf(join('src', name)).match(/(?<=AssetryError\(\s*')ERR_[A-Z_]+/g) ?? []),
-  );
-  const docs = pages.map(textOf).join();
-  expect(codes.size).toBeGreaterThan(20);
-  expect([...codes].filter((code) => !docs.includes(`\`${code}\``))).toEqual([]);
+it('lists every error code on one page', () => {
+  const listed = textOf('docs/errors.md').match(/(?<=^\|[^|]*`)ERR_[A-Z_]+/gm);
+  const known = textOf('src/support/error-codes.ts').match(/(?<=')ERR_[A-Z_]+/g);
+  expect(listed.sort()).toEqual(known.sort());
+});
+
+it('links to every page from the README', () => {
+  expect(pages.slice(1).filter((page) => !textOf('README.md').includes(`](${page})`))).toEqual([]);
 });

@@ -165,9 +165,9 @@ describe('other runtimes', () => {
   const example = makeFolder();
   afterAll(() => removeFolder(example));
   beforeAll(async () => {
-    const readme = readFileSync(join(ROOT, 'README.md'), 'utf8');
-    const [, command] = /^npx assetry (.*)$/m.exec(readme);
-    const [, code] = /^```js file=server\.mjs.*?\n(.*?)^```$/ms.exec(readme);
+    const docs = readFileSync(join(ROOT, 'docs/serving.md'), 'utf8');
+    const [, command] = /`npx assetry (add .*?)`/.exec(docs);
+    const [, code] = /^```js file=server\.mjs.*?\n(.*?)^```$/ms.exec(docs);
     // Only the port differs: the system picks a free one, and the example prints it.
     const listening = "listen(0, '127.0.0.1', function () { console.log(String(this.address().port)); })";
     expect(code).toContain("listen(8080, '127.0.0.1')");
@@ -186,7 +186,7 @@ describe('other runtimes', () => {
       ['run', '--allow-read', '--allow-env', '--allow-net=127.0.0.1'],
     ],
   ])('%s', (_, version, program, args) => {
-    it("serves the README's first example", async () => {
+    it("serves the docs' node:http example", async () => {
       expect(await succeed(example, program, '--version')).toMatch(version);
       const server = spawn(program, [...args, 'server.mjs'], {
         cwd: example,
