@@ -17,7 +17,7 @@ export interface AddOptions {
   readonly maps?: boolean;
 }
 
-/** How a spec fails that was meant as a repository. */
+/** The errors that `USER/REPOSITORY` gives when it is mistaken for a package and its subpath. */
 const NOT_A_SUBPATH = ['ERR_PACKAGE_NOT_FOUND', 'ERR_INVALID_SPEC', 'ERR_NPM_MISSING', 'ERR_REGISTRY'];
 
 /** Adds packages to the first base. */
@@ -31,7 +31,7 @@ export async function addPackages(
   const bundle = options.bundle ?? false;
   const module = options.module || bundle;
   const choices = { main: file.length === 0, module, file, include, bundle, noMaps: options.maps === false };
-  // Specs of one release share an object, and so one download.
+  // Specs that name the same release share one object, so it is downloaded once.
   const releases = new Map<string, RegistrySpec>();
   const requests = specs.map((spec) => {
     if ('path' in spec) return { spec, id: options.as, choices };
@@ -49,7 +49,9 @@ export async function addPackages(
   }
 }
 
-/** A subpath without a version goes with the release that the command names, or else with the one that is there. */
+/**
+ * The version for a subpath. If it has none, it takes that of another spec in the command, or else the installed one.
+ */
 function versionFor({ name, wanted }: SubpathSpec, specs: readonly Spec[], bases: Bases): string {
   if (wanted !== '*') return wanted;
   const named = specs.filter((spec): spec is RegistrySpec => 'name' in spec && spec.name === name);
@@ -57,7 +59,7 @@ function versionFor({ name, wanted }: SubpathSpec, specs: readonly Spec[], bases
   return beside?.wanted ?? installedProviders(bases, { name, wanted })[0]?.version ?? wanted;
 }
 
-/** Only the registry can tell `react-dom/client` from GitHub's `USER/REPOSITORY`. */
+/** `react-dom/client` looks like GitHub's `USER/REPOSITORY`, so the hint waits until the lookup has failed. */
 function withRepositoryHint(error: unknown, specs: readonly Spec[]): unknown {
   if (!(error instanceof AssetryError && NOT_A_SUBPATH.includes(error.code))) return error;
   const suspect = specs.find(

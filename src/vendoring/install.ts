@@ -35,11 +35,11 @@ import { choicesForSubpath } from './select/subpath.js';
 
 interface InstallRequest {
   readonly spec: Spec;
-  /** Undefined for the product that the package's name gives. */
+  /** Undefined to derive the product from the package's name. */
   readonly id: ProductId | undefined;
   readonly choices: Partial<Choices>;
   readonly subpath?: string | undefined;
-  /** Whether the choices were made for an earlier release, so that one which no longer applies is no error. */
+  /** Whether `update` took the choices from an earlier release. A choice that no longer applies is then no error. */
   readonly isInherited?: boolean;
 }
 
@@ -51,18 +51,18 @@ export interface InstallResult {
 }
 
 export interface InstallOptions {
-  /** The project, whose esbuild converts packages. */
+  /** The project's folder, from which esbuild is loaded. */
   readonly root: string;
   readonly onProgress: (text: string) => void;
   /** The errors that `validate` finds in some descriptors. */
   readonly errorsIn: (catalog: Catalog, descriptors: readonly string[]) => readonly string[];
-  /** Whether the versions were just read from the registry, so that npm's cache may lack them. */
+  /** Makes npm ask the registry, since its cache may not know the versions yet. */
   readonly isFresh?: boolean;
-  /** May add to the changes, ahead of each `.dist` of an exact release. */
+  /** Runs before each `.dist` of an exact release is planned, and may add changes of its own. */
   readonly beforeDescriptor?: (id: ProductId, dist: Dist, path: string, pkg: NpmPackage) => void;
 }
 
-/** Puts packages, and those that they need, into the first base: all of them or none. */
+/** Adds packages and their dependencies to the first base. If one fails, nothing is written. */
 export function install(
   changes: ChangeSet,
   requests: readonly InstallRequest[],
@@ -76,7 +76,7 @@ export function install(
     const roots = requests.map(({ id, choices: given, subpath, isInherited }, index) => {
       const pkg = packages[index] as NpmPackage;
       const choices = subpath === undefined ? given : choicesForSubpath(pkg, subpath, given);
-      // A subpath is used with the package's stylesheet, and a bundle must keep what installed packages import.
+      // `--bundle` must keep the subpaths that installed packages import.
       const imports = [
         ...(choices.imports ?? []),
         ...(choices.bundle ? importedSubpaths(changes.bases, pkg.name) : []).filter((specifier) =>
@@ -85,6 +85,7 @@ export function install(
       ];
       const release = resolver.include(pkg, id ?? idOfPackage(pkg.name), {
         ...choices,
+        // Asking for a subpath still brings the main files, for the package's stylesheet.
         main: Boolean(given.main),
         imports,
       });
@@ -128,7 +129,7 @@ async function writeReleases(
   );
   const watchers = releases.map(({ id, version }) => watchOverrides(bases, id, version));
 
-  // What is needed comes before what needs it, and files before descriptors, so that a kill leaves a usable base.
+  // Dependencies are written first, and files before their descriptors, so a killed run leaves a usable base.
   for (const own of groupBy(planned, ({ release }) => formatId(release.id)).values()) {
     const { id } = (own[0] as ReleaseFiles).release;
     const home = bases.homeOf(id);

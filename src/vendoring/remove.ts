@@ -13,9 +13,9 @@ import { DescriptorFiles } from './base/descriptor-files.js';
 import { removeGitFiles } from './base/git-files.js';
 import { formatId, formatRelease, type Selector, selects } from './base/product-id.js';
 
-/** A request that must go on finding something. */
+/** A reference in the config, which must still resolve after the removal. */
 export interface ConfigReference {
-  /** Who makes it, for messages. */
+  /** Where the config has it, for messages. */
   readonly by: string;
   readonly kind: Kind;
   readonly reference: Reference;
@@ -24,14 +24,14 @@ export interface ConfigReference {
 interface Removal {
   /** `vendor/product@version`. */
   readonly removed: readonly string[];
-  /** What only these required. It stays, since pages may use it. */
+  /** Dependencies that nothing else requires. They stay, since pages may use them directly. */
   readonly unneeded: readonly string[];
   readonly warnings: readonly string[];
 }
 
 /**
- * Takes releases out of the first base.
- * @param references Those of the config; the descriptors' own are found here.
+ * Removes releases from the first base.
+ * @param references The config's references. Those in descriptors are found here.
  * @throws {AssetryError} `ERR_IN_USE`, `ERR_WOULD_OVERWRITE` or `ERR_RESOURCE_NOT_FOUND`
  */
 export async function removeReleases(
@@ -60,10 +60,10 @@ export async function removeReleases(
       users.length > 0
         ? `is required by ${listOf(users, 5)}. Remove those first`
         : `is named by the override ${files}. Delete it or run "assetry cdn ${formatRelease(overrides[0] as Entry)} --off" first`;
-    throw new AssetryError('ERR_IN_USE', `${listOf(removed)} ${cause}, or add --force.`);
+    throw new AssetryError('ERR_IN_USE', `${listOf(removed)} ${cause}, or pass --force.`);
   }
 
-  // Descriptors go before their files, so that a kill leaves none that names a missing file.
+  // Descriptors are removed before their files, so a killed run leaves none that names a missing file.
   const products = [...new Map(selectors.map((selector) => [formatId(selector), selector])).values()];
   for (const id of products) {
     const own = [...going].filter((entry) => formatId(entry) === formatId(id));
@@ -84,7 +84,7 @@ export async function removeReleases(
       .filter((entry) => !going.has(entry))
       .map(
         ({ source }) =>
-          `${displayPath(source.path)} stays, with the files that it names. Delete it yourself to end it.`,
+          `${displayPath(source.path)} stays, with the files that it names. Delete it if you no longer need it.`,
       ),
   ];
   const requiredBy = (entries: readonly Entry[]): string[] =>
@@ -100,7 +100,7 @@ export async function removeReleases(
   };
 }
 
-/** The selected releases that a killed run was removing, so that running it again is no error. */
+/** The selected releases that a killed run was removing. Running the command again must not fail on them. */
 function removedEarlier({ bases, lock }: ChangeSet, selector: Selector): string[] {
   const assets = join(bases.homeOf(selector), 'assets');
   return [...new Set(lock.removedEarlier.flatMap((path) => pathWithin(assets, path)?.split('/')[0] ?? []))]
@@ -121,11 +121,11 @@ function selectInFirstBase(bases: Bases, selector: Selector): Entry[] {
     return all.filter(({ source }) => source.home === bases.homeOf(selector));
   throw new AssetryError(
     'ERR_RESOURCE_NOT_FOUND',
-    `${formatId(selector)} has no such release in the first base, ${displayPath(bases.base)}, only ${displayPath((all[0] as Entry).source.path)} and the like. Name their base with --base, or delete an override yourself.`,
+    `${formatId(selector)} has no such release in the first base, ${displayPath(bases.base)}. It is declared by ${displayPath((all[0] as Entry).source.path)}. Pass --base with that file's base, or delete the file if it is an override.`,
   );
 }
 
-/** Those whose request finds a release that goes, and would find no other that fits. */
+/** The releases and config entries that require a removed release, and that no remaining release satisfies. */
 function usersOf(
   bases: Bases,
   references: readonly ConfigReference[],
@@ -143,7 +143,7 @@ function usersOf(
     );
   const dependents = staying.filter((entry) =>
     bases.requiredBy(entry).some(({ reference, found }) => {
-      // A reference names only the branch, where the package itself may want more: ^2.11 and not just 2.
+      // A reference may say just `2` where the package needs `^2.11`, so the stored range must fit too.
       const { ranges } = bases.notesOf(entry);
       const range = isRecord(ranges) ? ranges[formatId(found)] : null;
       return loses(found, reference.version, typeof range === 'string' ? range : reference.version);

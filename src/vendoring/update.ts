@@ -12,7 +12,7 @@ import { type InstalledRelease, newestOfEachMajor, releasesOf } from './inventor
 import { storedChoices } from './plan/installed.js';
 import { storeChoices } from './select/choices.js';
 
-/** Adds the newest release of each installed major of some products, or of all, beside what is there. */
+/** Adds the newest release of each installed major, and keeps the old ones. With no `ids`, updates all products. */
 export async function updatePackages(
   changes: ChangeSet,
   ids: readonly ProductId[],
@@ -49,7 +49,7 @@ export async function updatePackages(
   return { ...result, warnings: [...warnings, ...result.warnings] };
 }
 
-/** Aliases are written last, so one that lags behind shows a killed run that left no journal. */
+/** Aliases are written last. One that still names an older release means that a run was killed without a journal. */
 function isUnfinished(bases: Bases, id: ProductId, version: string): boolean {
   const dists = bases.dists(id);
   const fileKeys = new Set(dists.filter(({ label }) => label === version).map(fileKey));
@@ -61,7 +61,7 @@ function isUnfinished(bases: Bases, id: ProductId, version: string): boolean {
   );
 }
 
-/** Gives a new release's file the CDN of the file that it follows. A file that is new takes that of the others. */
+/** Sends each file of a new release to the CDN that its predecessor used. A new file uses the CDN of the others. */
 function carryOverrides(
   changes: ChangeSet,
   earlier: readonly InstalledRelease[],

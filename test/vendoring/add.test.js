@@ -186,7 +186,7 @@ describe('what a person wrote', () => {
   it.each([
     [
       '1.0.0',
-      /npm\/lib@1:min now gets the local 1.1.0 and leaves the override .*lib-1.0.0-min.json behind/,
+      /npm\/lib@1:min now gets the local 1.1.0 and no longer uses the override .*lib-1.0.0-min.json\./,
       '1.1.0',
     ],
     ['1', /npm\/lib@1:min stays pinned to 1.0.0 by the override .*lib-1-min.json/, '1.0.0'],

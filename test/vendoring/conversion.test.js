@@ -90,7 +90,7 @@ describe('a CommonJS package', () => {
       lib({ 'index.js': code, 'look.css': 'a{}' }, { browser: { net: false } }),
     );
     expect(stderr.match(/needs "\w+"/g)).toEqual(['needs "fs"']);
-    expect(stderr).toContain('index.js works out what to require');
+    expect(stderr).toContain('index.js calls require() with a computed name');
   });
 
   it('warns where packages require each other', async () => {
@@ -179,7 +179,7 @@ describe('a subpath', () => {
     const site = await projectWith([], lib({ 'core.js': 'export {};' }));
     await site.refuses(
       ['add', 'lib/cor.js'],
-      /no subpath "cor.js". Did you mean "core.js"[\s\S]*git repository is refused/,
+      /no subpath "cor.js". Did you mean "core.js"[\s\S]*git repository, build it yourself/,
     );
   });
 

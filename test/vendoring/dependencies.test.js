@@ -29,7 +29,7 @@ describe("a classic script's dependencies", () => {
       plugin(manifest, ['exports', '@acme/core/sub', 'host', 'extra', 'stray']),
       ...published,
     );
-    expect((await site.ok('add', 'plugin')).stderr).toContain('names stray');
+    expect((await site.ok('add', 'plugin')).stderr).toContain('refers to stray');
     expect(site.read('npm/plugin/etc/plugin-1.json.dist').requires).toEqual({
       js: ['acme/core@2', 'npm/host@>=1 <3'],
     });
@@ -109,7 +109,7 @@ describe('a version that does not fit', () => {
       plugin({ peerDependencies: { host: '~6.1' } }),
     ]);
     const warning =
-      'plugin@1.0.0: it needs host@~6.1, so host@7.0.0 does not fit. On its pages, use the bundle of: assetry add "host@~6.1"';
+      'plugin@1.0.0: it needs host@~6.1, so host@7.0.0 does not fit. On pages that load it, use the bundle that this command prints: assetry add "host@~6.1"';
     expect(await warningsOf(site, 'host', 'plugin')).toEqual([warning]);
     expect(await warningsOf(site, 'plugin')).toEqual([warning]);
   });

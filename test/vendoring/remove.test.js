@@ -63,7 +63,7 @@ it('deletes nothing that a person wrote', async () => {
   const site = await projectWith(['1.0.0'], under('vendor', release()));
   await site.refuses(['remove', 'acme/lib'], /did not write/);
   site.write({ 'npm/lib/assets/1.0.0/notes.txt': 'mine', 'npm/lib/assets/1.0.0/dist/lib.js': 'patched' });
-  await site.refuses(['remove', 'npm/lib'], /dist\/lib.js holds what this command did not write/);
+  await site.refuses(['remove', 'npm/lib'], /dist\/lib.js has content that this command did not write/);
   await site.ok('remove', 'npm/lib', '--force');
   expect(site.files('npm')).toEqual(['lib/assets/1.0.0/notes.txt']);
 });

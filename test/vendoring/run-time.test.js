@@ -102,14 +102,14 @@ describe('what a script loads at run time', () => {
   it.each([
     ['https://cdn.jsdelivr.net/npm/lib-data@^1/en.json', 'add it too'],
     ['https://cdn.lib.example/1.0/icons.svg', 'add it too'],
-    ['https://unpkg.com/lib@1.0.0/get.js', "The package's get.js came with it"],
+    ['https://unpkg.com/lib@1.0.0/get.js', "The package's get.js was copied too"],
   ])('warns of %s where one module names it and another fetches it', async (url, fix) => {
     const files = {
       'index.js': `import get from './get.js'; get('${url}');`,
       'get.js': 'export default (url) => fetch(url);',
     };
     const { warnings } = await added(files);
-    expect(warnings).toEqual([expect.stringContaining(`may load ${url}, which`)]);
+    expect(warnings).toEqual([expect.stringContaining(`may load ${url}, without an integrity check`)]);
     expect(warnings[0]).toContain(fix);
   });
 

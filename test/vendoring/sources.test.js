@@ -63,7 +63,7 @@ describe("a package's scripts", () => {
     'lib@git+ssh://git@127.0.0.1/lib.git',
     'lib@someone/lib',
   ])('would run for %s, so it is refused', (spec) =>
-    project({ env: { PATH: folderWith() } }).refuses(['add', spec], /git repository is refused/),
+    project({ env: { PATH: folderWith() } }).refuses(['add', spec], /git repository, build it yourself/),
   );
 });
 

@@ -51,7 +51,7 @@ it("carries over the overrides that cdn wrote, and leaves a person's behind with
     '/assets/npm/lib/1.1.0/dist/lib.js',
   ]);
   expect(stderr.trim().split('\n')).toEqual([
-    expect.stringMatching(/leaves the override .*lib-1.0.0.json behind/),
+    expect.stringMatching(/no longer uses the override .*lib-1.0.0.json\./),
   ]);
   expect(site.read('npm/lib/etc/lib-1.0.0.json')).toEqual(edited);
   await site.ok('validate', '--strict');

@@ -13,16 +13,16 @@ import { displayPath, entryType } from '../../support/paths.js';
 import { formatId, type ProductId, type Selector, selects } from './product-id.js';
 import { type DescriptorJson, isSealed, notesIn } from './seal.js';
 
-/** Where packages are: the bases, the first of which is written to, and those that are placed singly. */
+/** The bases, and the packages that have a folder of their own. Commands write to the first base. */
 interface BasePaths {
   readonly bases: readonly [string, ...string[]];
   readonly packages: Readonly<Record<string, string>>;
 }
 
-/** The bases as they are when they are first read. */
+/** A view of the bases that reads each file once. Call `reread` to see changes. */
 export class Bases {
   readonly catalog: Catalog;
-  /** The one that is written to. */
+  /** The first base, which commands write to. */
   readonly base: string;
   #all: readonly Entry[] | undefined;
 
@@ -76,13 +76,13 @@ export class Bases {
       .map(({ source }) => `${displayPath(source.path)} is invalid. Run "assetry validate" to see why.`);
   }
 
-  /** What a request gets. Null where it fails, which is for `validate` to report. */
+  /** The descriptor that a reference resolves to. Null if it does not resolve, which `validate` reports. */
   resolve(kind: Kind, reference: Reference, find: 'find' | 'findRequired' = 'find'): Entry | null {
     const expected = ['ERR_RESOURCE_NOT_FOUND', 'ERR_INVALID_DESCRIPTOR'];
     return unless(expected, () => this.catalog[find](kind, reference)) ?? null;
   }
 
-  /** The items of a descriptor's `requires` that find something. */
+  /** The references in a descriptor's `requires` that resolve, each with its result. */
   requiredBy({ requires }: Entry): { reference: Reference; found: Entry }[] {
     return Object.entries(requires).flatMap(([list, references]) =>
       references.flatMap((reference) => {
@@ -92,7 +92,10 @@ export class Bases {
     );
   }
 
-  /** The descriptors of the releases that a selector means. @throws {AssetryError} `ERR_RESOURCE_NOT_FOUND` */
+  /**
+   * The descriptors of the selected releases.
+   * @throws {AssetryError} `ERR_RESOURCE_NOT_FOUND`
+   */
   select(selector: Selector): Entry[] {
     const all = this.entries(selector);
     const chosen = all.filter(({ descriptor }) => selects(selector, descriptor.version));
@@ -116,7 +119,7 @@ export class Bases {
     return notesIn(this.jsonOf(entry).value);
   }
 
-  /** The URL template of an override that `cdn` wrote and nobody has edited or copied; else null. */
+  /** The URL template of an override that `cdn` wrote. Null for any other file, or if someone edited or copied it. */
   cdnTemplateOf(entry: Entry): string | null {
     const { cdn } = this.notesOf(entry);
     const isOurs = entry.source.override && isRelease(entry) && isSealed(this.jsonOf(entry));
@@ -124,12 +127,12 @@ export class Bases {
   }
 }
 
-/** Whether a descriptor carries its exact release in its name, as opposed to an alias. */
+/** Whether a descriptor's file is named for its exact release, as `lib-3.3.1` is. `lib-3` is an alias. */
 export function isRelease({ label, descriptor }: Entry): boolean {
   return label === descriptor.version;
 }
 
-/** Also of a prerelease. A version such as `r128` is its own. */
+/** `3` for `3.3.1` and for `3.0.0-beta`. A version such as `r128` is its own major. */
 export function majorOf(version: string): string {
   return /^\d+/.exec(version)?.[0] ?? version;
 }
@@ -139,7 +142,7 @@ export function versionsOf(entries: readonly Entry[]): string[] {
   return [...new Set(entries.map(({ descriptor }) => descriptor.version))].sort(compareVersions);
 }
 
-/** The same for all releases and aliases of one script or stylesheet. */
+/** Identifies one script or stylesheet of a product across all its releases and aliases. */
 export function fileKey({ kind, name, variant }: Pick<Entry, 'kind' | 'name' | 'variant'>): string {
   return `${kind}/${name}/${variant ?? ''}`;
 }

@@ -12,7 +12,7 @@ import type { FileData } from '../package/npm-package.js';
 import type { Bases } from './bases.js';
 import { type DescriptorJson, isSealed, MAX_DESCRIPTOR_BYTES, readDescriptorFile } from './seal.js';
 
-/** What a command means to do to a base. Nothing happens until `apply`, and then all of it or none. */
+/** The planned changes to a base. Nothing is written until `apply`, which writes all of them or none. */
 export class ChangeSet {
   /** The descriptors that are to be written. */
   readonly descriptors = new Set<string>();
@@ -22,10 +22,10 @@ export class ChangeSet {
   readonly #userFiles = new Set<string>();
 
   constructor(
-    /** As they were read under the lock. */
+    /** The bases as they were read under the lock. */
     readonly bases: Bases,
     readonly lock: Lock,
-    /** Overwrites and removes what a person wrote. */
+    /** Whether files that the user wrote or edited may be overwritten and removed. */
     readonly force: boolean,
   ) {}
 
@@ -46,7 +46,7 @@ export class ChangeSet {
     this.#sizes.set(path, Buffer.isBuffer(data) ? data.length : data.size);
   }
 
-  /** @param mayReplace Whether an unedited file of a command's that is there may go. */
+  /** @param mayReplace Whether to overwrite a descriptor that a command wrote and nobody has edited. */
   writeDescriptor(path: string, fields: DescriptorJson, mayReplace = true): void {
     this.#considered.push(path);
     if (entryType(path) !== null) {
@@ -58,7 +58,7 @@ export class ChangeSet {
     if (bytes.length > MAX_DESCRIPTOR_BYTES) {
       throw new AssetryError(
         'ERR_PACKAGE_TOO_LARGE',
-        `${displayPath(path)} would list so many files that it passes the limit of ${MAX_DESCRIPTOR_MIB} MiB for a descriptor. Pick fewer with --file or --include.`,
+        `${displayPath(path)} would list so many files that it exceeds the limit of ${MAX_DESCRIPTOR_MIB} MiB for a descriptor. Pick fewer with --file or --include.`,
       );
     }
     this.#steps.set(path, bytes);
@@ -80,15 +80,18 @@ export class ChangeSet {
   /** @throws {AssetryError} `ERR_WOULD_OVERWRITE` */
   check(): void {
     if (this.#userFiles.size > 0 && !this.force) {
-      const [it, holds] = this.#userFiles.size > 1 ? ['them', 'hold'] : ['it', 'holds'];
+      const [it, has] = this.#userFiles.size > 1 ? ['them', 'have'] : ['it', 'has'];
       throw new AssetryError(
         'ERR_WOULD_OVERWRITE',
-        `${listOf([...this.#userFiles].map(displayPath), 5)} ${holds} what this command did not write, so nothing was changed. Move ${it} away, or add --force to lose ${it}.`,
+        `${listOf([...this.#userFiles].map(displayPath), 5)} ${has} content that this command did not write, so nothing was changed. Move ${it}, or pass --force to discard ${it}.`,
       );
     }
   }
 
-  /** Takes the steps in the order in which they were given. @throws {AssetryError} `ERR_WOULD_OVERWRITE` or `ERR_WRITE_FAILED` */
+  /**
+   * Writes the changes in the order in which they were planned.
+   * @throws {AssetryError} `ERR_WOULD_OVERWRITE` or `ERR_WRITE_FAILED`
+   */
   apply(verify?: () => void): Promise<void> {
     this.check();
     removeLeftovers(dirname(this.bases.base), [...this.#steps.keys(), ...this.#considered]);

@@ -15,14 +15,14 @@ export interface Dist {
   readonly name: string;
   readonly variant: string | null;
   readonly version: string;
-  /** Null for one in another base. */
+  /** Null if the descriptor is in another base. */
   readonly fields: DescriptorJson | null;
 }
 
-/** One that is about to be written. */
+/** A descriptor that is about to be written. */
 export type NewDist = Dist & { readonly fields: DescriptorJson };
 
-/** Plans the changes to one product's `etc/` in the first base, with the aliases that follow from them. */
+/** Plans the changes to one product's `etc/` in the first base, and keeps its aliases up to date. */
 export class DescriptorFiles {
   readonly #home: string;
   readonly #installed: readonly Dist[];
@@ -59,7 +59,7 @@ export class DescriptorFiles {
     this.#updateAliases(this.added, [...this.#installed, ...this.added], new Set());
   }
 
-  /** Moves the aliases off some releases, and then removes those. */
+  /** Removes some releases, after pointing their aliases at the newest that remain. */
   remove(versions: ReadonlySet<string>): void {
     const going = [...this.#present.values()].filter(({ descriptor }) => versions.has(descriptor.version));
     const affected = going.map((entry) => ({ ...entry, version: entry.descriptor.version, fields: null }));
@@ -86,7 +86,7 @@ export class DescriptorFiles {
     }
   }
 
-  /** A file that is there keeps its name, since overrides go by it. */
+  /** An existing descriptor keeps its file name, since overrides are matched to it by name. */
   #pathOf(dist: Dist, label: string): string {
     const { kind, name } = dist;
     const isShared = this.#kindsByName.has(`${kind === 'js' ? 'css' : 'js'}/${name.toLowerCase()}`);

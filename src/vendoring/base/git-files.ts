@@ -14,7 +14,10 @@ const FILES = Object.entries({
     '# A rule such as "dist" further up must not keep these files out of git.\n!/assets/**\n!/etc/*.json.dist\n',
 }).map(([name, text]) => ({ name, content: Buffer.from(text) }));
 
-/** Has git keep a product's files as they are. Returns a warning where a `.gitattributes` that is there does not do the job. */
+/**
+ * Adds the files that stop git from changing or ignoring a product's files. Returns a warning if an existing
+ * `.gitattributes` lets git change line ends.
+ */
 export function addGitFiles(home: string, changes: ChangeSet): string[] {
   for (const { name, content } of FILES) {
     if (entryType(join(home, name)) !== 'file')

@@ -5,8 +5,8 @@ import { type Bases, fileKey } from './bases.js';
 import { formatId, type ProductId } from './product-id.js';
 
 /**
- * Call it before a release is added. The function that it returns tells, from the bases afterwards,
- * which requests have left an override behind and which stay pinned by one.
+ * Call this before adding a release, and call its result afterwards. That returns a warning for each override that the
+ * new release bypasses, and for each that keeps requests on an older release.
  */
 export function watchOverrides(before: Bases, id: ProductId, version: string): (after: Bases) => string[] {
   const overridden = new Map(
@@ -29,7 +29,7 @@ export function watchOverrides(before: Bases, id: ProductId, version: string): (
       const file = displayPath(earlier.source.path);
       if (warnings.has(file)) continue;
       const pinned = `${request} stays pinned to ${earlier.descriptor.version} by the override ${file}. Update or delete it to get ${version}.`;
-      const left = `${request} now gets the local ${now.descriptor.version} and leaves the override ${file} behind. Write one for it, or run "assetry cdn ${formatId(id)}@${version}".`;
+      const left = `${request} now gets the local ${now.descriptor.version} and no longer uses the override ${file}. Write an override for the new release, or run "assetry cdn ${formatId(id)}@${version}".`;
       if (now.source.path === earlier.source.path) warnings.set(file, pinned);
       else if (!now.source.override) warnings.set(file, left);
     }

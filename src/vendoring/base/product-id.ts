@@ -7,7 +7,7 @@ export interface ProductId {
   readonly product: string;
 }
 
-/** A product, and the releases of it that are meant: all of them without a version. */
+/** A product and a version or range. A null version selects all its releases. */
 export interface Selector extends ProductId {
   readonly version: string | null;
 }

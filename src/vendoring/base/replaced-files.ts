@@ -7,8 +7,8 @@ import type { Dist } from './descriptor-files.js';
 import type { ProductId } from './product-id.js';
 
 /**
- * Removes the files that only the earlier form of some descriptors named, such as maps and modules that are joined now.
- * No command would find them later. One that a person edited stays.
+ * Removes the files that rewritten descriptors no longer list, such as maps after `--no-maps` or modules after
+ * `--bundle`. No later command could find them. A file that the user edited stays.
  */
 export function removeReplacedFiles(changes: ChangeSet, id: ProductId, dists: readonly Dist[]): void {
   const { bases } = changes;

@@ -7,7 +7,7 @@ const FIELD = 'x-assetry';
 
 export type DescriptorJson = Readonly<Record<string, unknown>>;
 
-/** What a command noted in a descriptor that it wrote. Empty for any other. */
+/** The `x-assetry` field, where commands keep their notes. Empty for a descriptor that has none. */
 export function notesIn(value: unknown): DescriptorJson {
   return isRecord(value) && isRecord(value[FIELD]) ? value[FIELD] : {};
 }
@@ -17,7 +17,7 @@ export function madeFiles({ made }: DescriptorJson): string[] {
   return isRecord(made) ? Object.keys(made) : [];
 }
 
-// Of the values with their keys sorted, so that a formatter or a checkout with CRLF does not count as an edit.
+// Hashes the values with sorted keys, so that reformatting or a checkout with CRLF does not count as an edit.
 function sealOf(fields: DescriptorJson, { seal: _, ...notes }: DescriptorJson): string {
   const sorted = (_key: string, value: unknown): unknown =>
     isRecord(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value;
@@ -25,7 +25,7 @@ function sealOf(fields: DescriptorJson, { seal: _, ...notes }: DescriptorJson): 
   return createHash('sha256').update(text).digest('hex').slice(0, 16);
 }
 
-/** A descriptor with a command's notes, and a seal by which a later command tells that nobody has edited it. */
+/** Adds a command's notes and a seal: a hash that shows later commands whether the descriptor was edited. */
 export function sealed(fields: DescriptorJson, notes: DescriptorJson = notesIn(fields)): DescriptorJson {
   return { ...fields, [FIELD]: { ...notes, seal: sealOf(fields, notes) } };
 }

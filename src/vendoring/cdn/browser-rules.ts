@@ -3,14 +3,14 @@ import { isLoopbackUrl } from '../../descriptor/url.js';
 import { quote } from '../../support/errors.js';
 import type { Load, Use } from './loads.js';
 
-// The Fetch standard's checks of a response to a page of another site. Each gives the fault, or null.
+// The checks that the Fetch standard applies to a cross-origin response. Each returns the fault, or null.
 
-/** A stylesheet's imports and images are loaded without CORS. All else has an integrity, or always needs it. */
+/** A stylesheet's imports and images load without CORS. Everything else needs it, by its type or for its integrity. */
 export function usesCors(use: Use): boolean {
   return use !== 'import' && use !== 'image';
 }
 
-/** @param origin That of the request. */
+/** @param origin The request's `Origin` header. */
 export function corsFault(headers: Headers, origin: string, withCredentials: boolean): string | null {
   const allowed = headers.get('access-control-allow-origin');
   if (withCredentials)
@@ -23,7 +23,7 @@ export function corsFault(headers: Headers, origin: string, withCredentials: boo
     : `has the CORS header "Access-Control-Allow-Origin" with ${quote(allowed)}, and not with "*"`;
 }
 
-/** It counts only for a request without CORS. */
+/** Browsers apply this header only to requests without CORS. */
 export function resourcePolicyFault(headers: Headers): string | null {
   const policy = headers.get('cross-origin-resource-policy');
   return policy === 'same-origin' || policy === 'same-site'
@@ -45,7 +45,7 @@ type Accepts = (type: string, isStrict: boolean, path: string) => boolean;
 const isStylesheet: Accepts = (type, isStrict) => type === 'text/css' || (type === '' && !isStrict);
 // Browsers tell an image by its bytes, except for SVG.
 const isImage: Accepts = (type, _, path) => !/\.svg$/i.test(path) || type === 'image/svg+xml';
-// What browsers keep from a page of another site that did not ask with CORS.
+// The types that browsers block in a cross-origin response without CORS (opaque response blocking).
 const NEVER_SNIFFED = /^(?:application\/(?:pdf|zip|(?:x-)?gzip|x-protobuf)|text\/(?:csv|event-stream))$/;
 const DOCUMENT = /^text\/(?:html|plain)$|^(?!image\/).*[/+](?:json|xml)$/;
 
@@ -63,10 +63,10 @@ const ACCEPTS: Record<Use, Accepts> = {
 };
 
 export function contentTypeFault(headers: Headers, { use, path }: Load): string | null {
-  // Of several types the last counts, and of several options the first.
+  // If a header is repeated, browsers use the last `Content-Type` and the first `X-Content-Type-Options`.
   const types = (headers.get('content-type') ?? '').split(',').map(mimeEssence);
   const type = types.findLast((text) => /^[^\s/*"]+\/[^\s/"]+$/.test(text)) ?? '';
   const isStrict = /^nosniff\s*(?:,|$)/i.test(headers.get('x-content-type-options') ?? '');
   if (ACCEPTS[use](type, isStrict, path)) return null;
-  return `is served ${type ? `as ${type}` : 'without a Content-Type'}${isStrict ? ' with "nosniff"' : ''}, which browsers refuse for it`;
+  return `is served ${type ? `as ${type}` : 'without a Content-Type'}${isStrict ? ' with "nosniff"' : ''}, which browsers refuse for this kind of file`;
 }

@@ -59,7 +59,7 @@ async function follow(request: CdnRequest, signal: AbortSignal): Promise<Outcome
       return (await bodyMatches(response, request.checksum))
         ? { finalUrl: address.href }
         : { fault: `${way}has other bytes than the checksum declares` };
-    // A browser no longer names the page once one host has sent it on to another.
+    // After a redirect to another origin, browsers send `Origin: null`.
     if (next.origin !== address.origin) origin = 'null';
     address = next;
   }

@@ -9,7 +9,7 @@ export type Use = 'script' | 'module' | 'json' | 'stylesheet' | 'import' | 'font
 
 /** One file of a package that a browser loads. */
 export interface Load {
-  /** In the package. */
+  /** Its path in the package. */
   readonly path: string;
   readonly use: Use;
 }
@@ -17,7 +17,7 @@ export interface Load {
 /** The text of a package's file, or null where it has none. */
 export type ReadText = (path: string) => string | null;
 
-/** The files that a browser goes on to load from the same host, each with the URL as it is written. */
+/** The files that this one makes a browser load from the same host, each with its URL as written. */
 export function linksOf({ path, use }: Load, read: ReadText): (Load & { readonly url: string })[] {
   const find = LINK_FINDERS[use];
   return (find?.(read(path) ?? '') ?? []).flatMap((link) => {
@@ -35,14 +35,14 @@ const LINK_FINDERS: Partial<Record<Use, (text: string) => Link[]>> = {
   import: stylesheetLinks,
 };
 
-/** A bare specifier goes through the import map, and what becomes of a `new URL()` is up to the script. */
+/** Only relative imports count. A bare specifier goes through the import map, and a `new URL()` may never be loaded. */
 function scriptLinks(text: string): Link[] {
   return (scanModule(text)?.imports ?? [])
     .filter(({ specifier, how }) => how !== 'url' && /^\.\.?\//.test(specifier))
     .map(({ specifier: url, how }) => ({ url, use: how === 'static' ? 'module' : useOfImported(url) }));
 }
 
-/** An import with attributes loads data, and the lexer does not tell them for a dynamic one. */
+/** Goes by the extension, since the lexer does not report the attributes of a dynamic import. */
 export function useOfImported(url: string): Use {
   const extension = posix.extname(relativeTarget(url)?.path ?? url).toLowerCase();
   return extension === '.json' ? 'json' : extension === '.css' ? 'stylesheet' : 'module';
@@ -58,7 +58,7 @@ function stylesheetLinks(css: string): Link[] {
   });
 }
 
-/** By the offset of each URL and string, the first word of the declaration that it stands in. */
+/** Maps the offset of each URL and string to the property whose value it is in. */
 function propertiesOf(css: string): Map<number, string> {
   const properties = new Map<number, string>();
   let property: string | null = null;

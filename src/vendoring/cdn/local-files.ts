@@ -9,14 +9,14 @@ import { type Load, type ReadText, useOfImported } from './loads.js';
 
 /** A descriptor's files, by their paths in the product's folder. */
 export interface LocalFiles {
-  /** Its own file, whose path is empty where it has none. */
+  /** The descriptor's own file. The path is empty if it has no `filepath`. */
   readonly main: Load;
   /** What its `imports` put in the import map. */
   readonly mapped: readonly Load[];
   readonly read: ReadText;
 }
 
-/** @param pathOf The path that `read` takes for a filepath; null where it leads out of the product. */
+/** @param pathOf Turns a filepath into a path for `read`, or into null if it leads out of the product. */
 export function localFiles(
   { filepath = '', type, imports = {} }: Descriptor,
   kind: Entry['kind'],

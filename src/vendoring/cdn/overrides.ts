@@ -38,21 +38,24 @@ export function overrideOf(
   return sealed({ ...descriptor, srcurl }, { cdn: template }) as DescriptorJson & Descriptor;
 }
 
-/** Whether a path is free, or holds an override that `cdn` wrote. A copy of a `.dist` is sealed too, but is a person's. */
+/**
+ * Whether a path is unused, or holds an override that `cdn` wrote. The seal alone does not show that, since the user's
+ * own copy of a `.dist` has one too.
+ */
 export function isFreeForOverride(path: string): boolean {
   if (entryType(path) === null) return true;
   const json = readDescriptorFile(path);
   return isSealed(json) && 'cdn' in notesIn(json.value);
 }
 
-/** A file from another host must have an integrity, so one that lacks it gets that of the local file. */
+/** A file on another host needs an integrity. If the descriptor has none, it is computed from the local file. */
 function checksumForCdn({ checksum, file, source }: Entry): Checksum {
   if (checksum?.integrity) return checksum;
   if (file && (checksum ? hasChecksum(file, checksum) : entryType(file) === 'file'))
     return Checksum.ofFile(file);
   throw new AssetryError(
     'ERR_UNSAFE_URL',
-    `${displayPath(source.path)} has no checksum that browsers check, and no sound file to work one out from. Add "checksum": "sha384:HEX" to it.`,
+    `${displayPath(source.path)} has no checksum that browsers check, and its local file is missing or has changed. Add "checksum": "sha384:HEX" to the descriptor.`,
   );
 }
 
@@ -99,7 +102,7 @@ export async function switchToCdn(
     const earlier = selected.filter(
       (other) => other.source.override && fileKey(other) === fileKey(entry) && other.label === entry.label,
     );
-    // An override from an earlier run goes, unless it is all that declares the file.
+    // An override from an earlier run is removed, unless it is the file's only descriptor.
     const isOurs =
       earlier.some(({ source }) => source.path === path) && !entry.source.override && isFreeForOverride(path);
     if (isOurs) changes.removeDescriptor(path);
@@ -114,7 +117,7 @@ export async function switchToCdn(
     .filter(([, same]) => new Set(same.map(({ checksum }) => checksum.text)).size > 1)
     .map(
       ([url]) =>
-        `${url} stands for several different files, so browsers will block all but one. Put {version} and {path} in the template.`,
+        `${url} is the URL of several different files, so browsers will block all but one. Put {version} and {path} in the template.`,
     );
   const ahead = selected
     .filter((entry) => entry.source.override && !isRelease(entry))
@@ -151,7 +154,7 @@ export async function switchOff(changes: ChangeSet, selector: Selector): Promise
       .filter((entry) => !ours.includes(entry))
       .map(
         (entry) =>
-          `${displayPath(entry.source.path)} stays, since it ${bases.cdnTemplateOf(entry) ? 'is not in the first base' : 'was written or edited by hand'}. Delete it yourself to end it.`,
+          `${displayPath(entry.source.path)} stays, since it ${bases.cdnTemplateOf(entry) ? 'is not in the first base' : 'was written or edited by hand'}. Delete it if you no longer need it.`,
       ),
   };
 }

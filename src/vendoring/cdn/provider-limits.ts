@@ -12,7 +12,10 @@ const PROVIDER_TYPES = [
 
 const providerAt = (url: string) => PROVIDER_TYPES.find(({ host }) => host.test(new URL(url).hostname));
 
-/** Why a host that mirrors npm lacks a descriptor's files, or null. @param made The filepaths of its generated ones. */
+/**
+ * Why a mirror of npm cannot serve a descriptor's files, or null if it can.
+ * @param made The filepaths of the descriptor's generated files.
+ */
 export function madeFault(url: string, { filepath }: Descriptor, made: readonly string[]): string | null {
   const provider = providerAt(url);
   const file = made.find((other) => other === filepath) ?? made[0];
@@ -20,7 +23,7 @@ export function madeFault(url: string, { filepath }: Descriptor, made: readonly 
   return `${posix.basename(file)} was made by "assetry add", and ${provider.name} has only the package's own files`;
 }
 
-/** Why browsers would refuse a file at this URL, or one that it loads, as far as is known of the host. Else null. */
+/** Why browsers would refuse the type that a known CDN gives this file, or one that it loads. Null otherwise. */
 export function typeFault(url: string, { main, mapped, read }: LocalFiles): string | null {
   const provider = providerAt(url);
   if (!provider) return null;

@@ -11,7 +11,7 @@ import { localFiles } from './local-files.js';
 import { overrideOf } from './overrides.js';
 import { madeFault, typeFault } from './provider-limits.js';
 
-/** Sends a descriptor that is about to be written to a CDN. Returns the reason where it has to stay local. */
+/** Plans the override that sends a new descriptor's file to a CDN. If the file must stay local, returns the reason. */
 export function writeOverride(
   changes: ChangeSet,
   id: ProductId,
@@ -31,7 +31,7 @@ export function writeOverride(
   return fault;
 }
 
-/** Keeps an override that `cdn` wrote in step with a release that is added again. Else it would hide what is new. */
+/** Rewrites the override that `cdn` wrote when its release is added again. The old one would hide the changes. */
 export function refreshOverride(changes: ChangeSet, id: ProductId, dist: Dist, pkg: NpmPackage): string[] {
   const { bases } = changes;
   const entry = bases

@@ -17,7 +17,7 @@ interface CdnFile {
 }
 
 interface Visit extends CdnRequest {
-  /** What a browser loads next, once the file has come from a URL. */
+  /** The files that a browser loads next, given the URL that this one came from after redirects. */
   readonly next: (finalUrl: string) => Visit[];
 }
 
@@ -31,7 +31,7 @@ function firstVisits({ entry, url, checksum }: CdnFile, folders: PackageFolders)
     ...load,
     url: address,
     checksum: checksums.get(load.path),
-    // A module's imports take its credentials, and what a stylesheet names does not.
+    // A module's imports inherit its credentials mode. The files that a stylesheet names do not.
     withCredentials:
       entry.descriptor.crossorigin === 'use-credentials' && (load === main || entry.kind === 'js'),
     next: (finalUrl) =>
@@ -49,7 +49,7 @@ function firstVisits({ entry, url, checksum }: CdnFile, folders: PackageFolders)
 }
 
 /**
- * Loads the files as a browser would, with all that they load in turn, and gives warnings.
+ * Downloads the files as a browser would, with everything that they load, and returns warnings.
  * @throws {AssetryError} `ERR_CDN_MISMATCH`, with the URLs that fail.
  */
 export async function verifyOnCdn(

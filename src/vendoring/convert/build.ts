@@ -3,15 +3,15 @@ import { DEFINED, type EntryModule, entryModule } from './entry-module.js';
 import { resolver } from './resolver.js';
 import type { Workspace } from './workspace.js';
 
-/** Where made modules go, beside the package's own folders. */
+/** The folder for generated modules, beside the package's own folders. */
 export const MADE_FOLDER = 'assetry-made';
 
 const INLINED = ['.svg', '.png', '.jpg', '.jpeg', '.gif', '.webp', '.avif'];
 
-/** What one conversion is of. */
+/** The input of one conversion. */
 export interface Job {
   readonly workspace: Workspace;
-  /** By specifier. Several may have one file. */
+  /** The package's file for each specifier. Several specifiers may share a file. */
   readonly entries: ReadonlyMap<string, string>;
   /** By specifier, the names that other packages import. */
   readonly names: ReadonlyMap<string, readonly string[]>;
@@ -19,7 +19,7 @@ export interface Job {
 
 interface MadeFile {
   readonly text: string;
-  /** Of the package's files, and of modules that have none. */
+  /** The package's files and the virtual modules that went into it. */
   readonly inputs: readonly string[];
 }
 
@@ -31,15 +31,15 @@ export interface BuiltEntry {
 
 export interface Built {
   readonly files: ReadonlyMap<string, MadeFile>;
-  /** By the package's file that each stands for. */
+  /** Keyed by the package's file that each was built from. */
   readonly entries: ReadonlyMap<string, BuiltEntry>;
   readonly inputs: Esbuild.Metafile['inputs'];
 }
 
-/** How code names the module that stands for one of the package's files. */
+/** The id of the virtual module that wraps one of the package's files. */
 export const entryId = (file: string): string => `entry:${file}`;
 
-/** The start of a made file's name: `client` for `react-dom/client`. */
+/** The start of a generated file's name: `client` for `react-dom/client`. */
 export function stemFor({ entries }: Job, file: string): string {
   const [specifier = ''] = [...entries].find(([, other]) => other === file) ?? [];
   return specifier
@@ -49,10 +49,10 @@ export function stemFor({ entries }: Job, file: string): string {
 }
 
 /**
- * Makes minified modules that share chunks. Their names hold a hash, since a later run for more subpaths
- * gives other bytes, and browsers keep the files of a release for good.
- * @param replaced Code to take the place of some entries. It can import the usual ones by `entryId`.
- * @returns The reason, where esbuild refuses the package's code.
+ * Builds minified modules that share chunks. Their names include a hash, because adding a subpath later changes their
+ * bytes, and browsers cache a release's files for good.
+ * @param replaced Code to build in place of some entries. It can import the original entries by `entryId`.
+ * @returns The built files, or the reason if esbuild rejects the package's code.
  */
 export async function buildEntries(
   job: Job,
@@ -139,7 +139,7 @@ export async function buildEntries(
 function reasonOf(error: unknown): string {
   const [first] = (error as Partial<Esbuild.BuildFailure>).errors ?? [];
   if (!first) throw error;
-  // What a plugin throws is a fault of ours, unless it is esbuild's own refusal of a file.
+  // An error from a plugin is a bug of ours and is rethrown, unless it wraps esbuild's own rejection of a file.
   if (first.detail !== undefined) return reasonOf(first.detail);
   const { location, text } = first;
   return `esbuild refuses ${location?.file.includes(':') === false ? `${location.file}:${location.line}` : 'it'}: ${text}`;

@@ -8,8 +8,8 @@ import type { Converter } from './converter.js';
 import { entryFile } from './entries.js';
 
 /**
- * Checks that a release has the modules that were asked of it.
- * @param isInherited Whether the choices were an earlier release's, so that a subpath may have gone.
+ * Checks that a release has the modules that were asked for.
+ * @param isInherited Whether the choices come from an earlier release. A subpath that has gone is then no error.
  * @throws {AssetryError} `ERR_MISSING_ENGINE` or `ERR_NOTHING_FOR_BROWSERS`
  */
 export function checkAskedModules(
@@ -25,7 +25,7 @@ export function checkAskedModules(
   );
   const lacking = named.find((specifier) => !main?.modules?.has(specifier));
   const isUnjoined = choices.bundle && main !== undefined && !pkg.made(main.path);
-  // A theme that the table of known packages adds is of no use without the code.
+  // A theme from the table of known packages is useless without the package's code, so it does not count.
   const isTheme = ({ path, mainVariant }: SelectedFile): boolean =>
     mainVariant === undefined && choices.file.length === 0 && (selection.bundle.css?.includes(path) ?? false);
   const isEmpty =
@@ -40,7 +40,7 @@ export function checkAskedModules(
     throw refuse(
       `has no ${lacking} that a browser can load`,
       why,
-      'Add what it lacks, or name another subpath.',
+      'Add the packages that it needs, or name another subpath.',
     );
   }
   if (isUnjoined) throw refuse('cannot be joined', fault, 'Add it without --bundle.');
@@ -53,7 +53,7 @@ function unmetImport({ conversion, pkg }: Release, specifier: string): string | 
   return `${source} imports a package that has no module for browsers${optional.length > 0 ? `, or one of the optional ${optional.join(', ')}` : ''}`;
 }
 
-/** That of the release, or of a package that it tried to import. */
+/** The error for a missing esbuild, if the release or one of its dependencies needed converting. */
 function missingEngineOf(release: Release, { missingEngine }: Converter): AssetryError | undefined {
   const reached = postOrder([release], (next) =>
     next.providers.filter((provider) => provider instanceof Release),

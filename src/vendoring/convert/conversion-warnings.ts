@@ -8,7 +8,10 @@ import { isMain, isMainModule } from '../select/selected-file.js';
 import type { Converter } from './converter.js';
 import { entryFile } from './entries.js';
 
-/** Node lets the second in a circle see the unfinished exports of the first, which modules cannot do. */
+/**
+ * Whether CommonJS packages require each other. Node gives one the unfinished exports of the other, which modules
+ * cannot do.
+ */
 function isInCircle(release: Release): boolean {
   const required = ({ pkg, conversion, providers }: Release): Release[] => {
     const source = conversion?.modules.get(pkg.name)?.source;
@@ -18,7 +21,7 @@ function isInCircle(release: Release): boolean {
   return postOrder(required(release), required).includes(release);
 }
 
-/** For a dependency that was converted although pages may be using its classic script. */
+/** Warns when a dependency gets a converted module, although pages may already load its classic script. */
 export function secondCopyWarnings(release: Release, bases: Bases): string[] {
   const { pkg, id, version } = release;
   const installed = installedProviders(bases, { name: pkg.name, wanted: version });
@@ -27,11 +30,11 @@ export function secondCopyWarnings(release: Release, bases: Bases): string[] {
     installed.some((before) => before.script && !before.offer('module', [pkg.name]));
   if (!isNew) return [];
   return [
-    `${pkg.label}: modules now import it, and its classic script would be a second copy. On their pages, use ${formatId(id)}@${version}:module, and add what extends it with --module.`,
+    `${pkg.label}: other packages now import it as a module, so its classic script would be a second copy. On pages that load them, use ${formatId(id)}@${version}:module, and add its plugins with --module.`,
   ];
 }
 
-/** What the user has to know of a release that was converted, or should have been. */
+/** The warnings for a release that was converted, or should have been. */
 export function conversionWarnings(release: Release, converter: Converter): string[] {
   const { pkg, selectedFiles, conversion, choices } = release;
   const main = selectedFiles.find(isMainModule);
@@ -59,7 +62,7 @@ export function conversionWarnings(release: Release, converter: Converter): stri
       .filter((path) => !isOnPage(path))
       .map(
         (path) =>
-          `its code imports the stylesheet ${path}. Add that with --file ${path}, and put it on the page.`,
+          `its code imports the stylesheet ${path}. Add the package again with --file ${path}, and put the stylesheet on the page.`,
       ),
   ].map((text) => `${pkg.label}: ${text}`);
 }

@@ -5,11 +5,11 @@ import { moduleGraph } from '../select/module-graph.js';
 import type { FileSelection } from '../select/select-files.js';
 import { isMainModule, type SelectedFile } from '../select/selected-file.js';
 
-/** The modules that were made of a package. */
+/** The result of converting a package to modules. */
 export interface Conversion {
   /** By specifier, the package's own name first. */
   readonly modules: ReadonlyMap<string, { readonly path: string; readonly source: string }>;
-  /** By specifier, why one that was wanted is not among them. */
+  /** By specifier, why a module could not be generated. */
   readonly faults: ReadonlyMap<string, string>;
   /** The package's files that the code finds by their URLs. */
   readonly linked: readonly string[];
@@ -18,7 +18,7 @@ export interface Conversion {
   readonly warnings: readonly string[];
 }
 
-/** A selection with the made modules in the place of the package's own, under all the names that those had. */
+/** Replaces the package's own main modules with the generated ones, which keep their names and variants. */
 export function withConversion(
   pkg: NpmPackage,
   product: string,
@@ -37,7 +37,7 @@ export function withConversion(
   const { selectedFiles } = selection;
   const files = selectedFiles.map((file) => (isMainModule(file) ? { ...file, ...made() } : file));
   if (!selectedFiles.some(isMainModule)) {
-    // A classic script has the product's name also while only the module is asked for.
+    // The plain name is reserved for the classic script, even if only the module was asked for.
     const isTaken =
       selectedFiles.some(
         ({ kind, name, variant }) => kind === 'js' && name === product && variant === null,

@@ -10,8 +10,8 @@ import { virtualPath } from './resolver.js';
 import { computedRequires, missingModulesIn, nodeUsesIn, stylesheetsIn } from './unsupported-code.js';
 
 /**
- * Makes a module for each entry that can start in a page, and adds the files to the package.
- * @param wanted The specifiers to warn about. The others only come along.
+ * Generates a module for each entry that can run in a browser, and adds the files to the package.
+ * @param wanted The specifiers that were asked for. Only these get warnings.
  */
 export async function convertPackage(
   job: Job,
@@ -69,21 +69,22 @@ export async function convertPackage(
     linked: linkedFrom(job, built),
     stylesheets: stylesheets.filter((input) => pkg.has(input)),
     warnings: [
-      ...absent.map(({ cause }) => `${cause}. What uses that throws in a page.`),
+      ...absent.map(({ cause }) => `${cause}. Code that uses it will throw in a browser.`),
       ...(uses.length > 0
-        ? [`its code uses Node's ${listOf(uses)}, which a page lacks. What reaches that code throws.`]
+        ? [`its code uses Node's ${listOf(uses)}, which browsers lack. That code will throw if it runs.`]
         : []),
       ...computedRequires(pkg, built, reached).map(
-        (path) => `${path} works out what to require as it runs. That throws in a page.`,
+        (path) => `${path} calls require() with a computed name. That call will throw in a browser.`,
       ),
       ...foreignStyles.map(
-        (specifier) => `its code imports the stylesheet ${specifier}. Add that, and put it on the page.`,
+        (specifier) =>
+          `its code imports the stylesheet ${specifier}. Add that stylesheet too, and put it on the page.`,
       ),
     ],
   };
 }
 
-/** Builds the entries that esbuild takes and that can start, and notes for each other why not. */
+/** Builds the entries that esbuild accepts and that can run. Records in `faults` why each other one was dropped. */
 async function buildLoadable(job: Job, faults: Map<string, string>): Promise<Built | null> {
   for (;;) {
     const files = [...new Set(job.entries.values())].filter((file) => !faults.has(file));

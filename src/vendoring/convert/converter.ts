@@ -11,15 +11,15 @@ import { entryFile, listedSpecifiers } from './entries.js';
 import { needsConversion } from './when-to-convert.js';
 import { Workspace } from './workspace.js';
 
-/** A dependency with more subpaths is a box of helpers, of which pages need only those that are imported. */
+/** A dependency with more subpaths is a collection of helpers. Only those that are imported are converted. */
 const MOST_SUBPATHS_OF_DEPENDENCY = 20;
 
-/** Makes modules of the releases whose own files do not give what is asked. */
+/** Converts releases to modules when their own files cannot give what was asked for. */
 export class Converter {
-  /** The releases that were due for conversion when the project had no esbuild. */
+  /** The releases that need converting, but could not be because esbuild is missing. */
   readonly missingEngine = new Map<Release, AssetryError>();
   readonly #workspaces = new Map<Release, Workspace>();
-  /** What each release was last converted for. */
+  /** The entries and options of each release's last conversion, so that it is not repeated. */
   readonly #done = new Map<Release, string>();
 
   /** @param root The project, whose esbuild is used. */

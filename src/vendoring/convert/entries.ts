@@ -22,12 +22,12 @@ export function entryFile(pkg: NpmPackage, specifier: string): string | null {
   if (file === null || kindOfPath(file) !== 'js') return file?.endsWith('.json') ? file : null;
   const { format, isWrapped } = scriptAt(pkg, file);
   if (format === 'module' || isWrapped) return file;
-  // Without these words it is a command, an AMD module, or a script whose variables are meant to be global.
+  // A file without these words is a command-line tool, an AMD module, or a script that defines globals.
   const text = pkg.text(file);
   return !text.startsWith('#!') && (text.includes('exports') || text.includes('require(')) ? file : null;
 }
 
-/** The file that the package's own CommonJS means by the package. */
+/** The file that `require` gives for the package's own name. */
 export function requiredMain(pkg: NpmPackage): string | null {
   return pkg.manifest.exports
     ? exportedFile(pkg, '.', AS_COMMONJS)
@@ -49,7 +49,7 @@ function fileOfSubpath(pkg: NpmPackage, subpath: string): string | null {
   return exportedFile(pkg, subpath, FOR_BUNDLERS) ?? exportedFile(pkg, subpath, AS_COMMONJS);
 }
 
-/** The specifiers that a package offers to pages without being asked for each. */
+/** The specifiers in `exports` that are meant for browsers. They are converted without being asked for. */
 export function listedSpecifiers(pkg: NpmPackage, included: ReadonlySet<string>): string[] {
   return exportedSubpaths(pkg, included, (subpath) => fileOfSubpath(pkg, subpath))
     .filter(

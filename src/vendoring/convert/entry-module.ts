@@ -7,7 +7,7 @@ import { scriptAt } from '../select/script-format.js';
 import { exportAll, exportAs, wrapCommonJs } from './glue.js';
 import type { Workspace } from './workspace.js';
 
-/** What a bundler gives a package in the place of Node's globals. */
+/** The values that bundlers substitute for Node's globals. */
 export const DEFINED = {
   'process.env.NODE_ENV': '"production"',
   'process.env': '{"NODE_ENV":"production"}',
@@ -17,14 +17,14 @@ export const DEFINED = {
   'define.amd': 'false',
 };
 
-/** The module that stands for one of a package's files in the import map. */
+/** The module that wraps one of a package's files. The import map points at it. */
 export interface EntryModule {
   readonly code: string;
-  /** The other packages whose exports it passes on. esbuild keeps an `export *` of one only in an entry. */
+  /** The other packages that it re-exports. esbuild keeps an `export *` of an external package only in an entry. */
   readonly stars: readonly string[];
 }
 
-/** @param moreNames Those that other packages import, and that a lexer may not find. */
+/** @param moreNames Exports that other packages import, and that the lexer may not find. */
 export async function entryModule(
   workspace: Workspace,
   build: Esbuild.PluginBuild,
@@ -52,7 +52,7 @@ export async function entryModule(
     }
   }
   const from = `./${entry}`;
-  // `export *` passes on nothing of a CommonJS file, but esbuild finds its exports by name.
+  // `export *` re-exports nothing from a CommonJS file, so those exports are listed by name.
   const byName = [...files].every(isModule) ? [...names].filter((name) => name === 'default') : [...names];
   const code = isModule(entry)
     ? exportAll([from]) +
@@ -64,7 +64,10 @@ export async function entryModule(
   return { code: code + exportAll([...stars]), stars: [...stars] };
 }
 
-/** Of two files that `NODE_ENV` chooses between, the lexer alone would take the last. */
+/**
+ * The exports of a CommonJS file in production. If `NODE_ENV` selects between two files, the lexer alone would take the
+ * last.
+ */
 async function inProduction({ esbuild }: Workspace, text: string): Promise<Exported> {
   const written = commonJsExports(text);
   if (!text.includes('NODE_ENV') || !text.includes('require(')) return written;

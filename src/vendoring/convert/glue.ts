@@ -15,7 +15,7 @@ export function exportAs(specifier: string, names: readonly (readonly [from: str
   return `export{${list.join(',')}}from${literal(specifier)};`;
 }
 
-/** A module for a CommonJS file. As in bundlers, one that was compiled from a module gets its `default` back. */
+/** Wraps a CommonJS file as a module. As in bundlers, a file with `__esModule` keeps its own `default` export. */
 export function wrapCommonJs(specifier: string, names: readonly string[]): string {
   const own = names.filter((name) => !['default', '__esModule', WHOLE_EXPORT].includes(name));
   return `const whole = require(${literal(specifier)});
@@ -25,9 +25,11 @@ export default whole && whole.__esModule && 'default' in whole ? whole.default :
 }
 
 /**
- * What `require` gives for another package's module. That is decided in the page, since the other package may be
- * replaced by a later release. Code may expect a module's `default` itself, or an object that has it, so the result
- * serves as both. `export *` passes on the whole export of a third package, which its `default` gives away.
+ * The code that turns another package's module into the result of `require`. It runs in the browser, since a later
+ * release of that package may have other exports.
+ * Converted CommonJS gives its `module.exports`. The test of `default` rules out one that `export *` only passed on
+ * from a third package. Any other module gives a value that acts both as its `default` and as its namespace, since
+ * callers expect either.
  */
 export const REQUIRED_VALUE = `export default (namespace) => {
   const main = namespace.default, whole = namespace[${literal(WHOLE_EXPORT)}];
@@ -47,7 +49,7 @@ export function importForRequire(specifier: string, helper: string): string {
   return `import * as namespace from ${literal(specifier)}; import valueOf from ${literal(helper)}; export default valueOf(namespace);`;
 }
 
-/** Fails when it is reached, as Node does, so that a `catch` around an optional `require` works. */
+/** Throws only when it is required, as in Node, so that a `catch` around an optional `require` works. */
 export function missingModule(specifier: string): string {
   const message = `Cannot find module '${specifier}'`;
   return `module.exports = {}; throw Object.assign(new Error(${literal(message)}), { code: 'MODULE_NOT_FOUND' });`;

@@ -11,12 +11,12 @@ import {
 } from './build.js';
 import { exportAll, exportAs } from './glue.js';
 
-/** A main entry with more code of its own stays apart, so that a page which uses only subpaths need not load it. */
+/** A main entry that is larger stays a file of its own, so a page that uses only subpaths need not load it. */
 const MOST_JOINED_BYTES = 256 * 1024;
 
 /**
- * Puts the code of all entries into the first, where esbuild alone would make a chunk for each set of entries
- * that shares some. The others become a line that passes on their exports from there.
+ * For `--bundle`: puts the code of all entries into the first, and makes the others re-export from it. esbuild alone
+ * would make a chunk for each set of entries that share code.
  */
 export async function joinEntries(job: Job, apart: Built): Promise<Built | string> {
   const all = [...apart.entries.keys()];
@@ -25,7 +25,7 @@ export async function joinEntries(job: Job, apart: Built): Promise<Built | strin
   const isHeavy = (file: string): boolean =>
     file === main && (apart.files.get(entryOf(file).path)?.text.length ?? 0) > MOST_JOINED_BYTES;
   const [carrier, ...guests] = all.filter((file) => !isHeavy(file));
-  // Two entries are three files at most.
+  // Two entries make three files at most, which is not worth joining.
   if (all.length <= 2 || carrier === undefined) return apart;
 
   const namesOf = (file: string): (readonly [string, string])[] =>

@@ -6,8 +6,8 @@ import { scriptAt } from '../select/script-format.js';
 import { WHOLE_EXPORT } from './glue.js';
 
 /**
- * The names that a release imports from a converted CommonJS package and that no lexer found there, as in
- * `import { debounce } from 'lodash'`. A browser runs none of a module that imports a missing name.
+ * The names that a release imports from a converted CommonJS package, but that the lexer did not find there, as in
+ * `import { debounce } from 'lodash'`. Browsers refuse to run a module that imports a missing name.
  */
 export function missingNames(dependent: Release, need: Need): string[] {
   const { pkg, selectedFiles } = dependent;
@@ -16,7 +16,8 @@ export function missingNames(dependent: Release, need: Need): string[] {
     const made = provider?.madeModule(specifier);
     const exported = made ? moduleExports(made.text) : null;
     if (!made || !exported?.names.includes(WHOLE_EXPORT) || exported.passedOn.length > 0) return [];
-    // Where the lexer found names, a member that it did not find is a probe for another release's.
+    // `namespace.member` counts only if the lexer found no exports at all. Otherwise, an unknown member is probably a
+    // feature test for another version.
     const isOpaque = exported.names.every(
       (name) =>
         ['default', WHOLE_EXPORT].includes(name) || made.askedNames.includes(joinName(specifier, name)),

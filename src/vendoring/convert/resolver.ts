@@ -13,7 +13,7 @@ import { requiredMain } from './entries.js';
 import { importForRequire, missingModule, REQUIRED_VALUE } from './glue.js';
 import type { Workspace } from './workspace.js';
 
-/** The modules that have no file. esbuild names one `NAMESPACE:PATH`. */
+/** The virtual modules, by namespace. esbuild's metafile names each as `NAMESPACE:PATH`. */
 const VIRTUAL = {
   required: (path) => `module.exports = require(${JSON.stringify(`imported:${path}`)}).default;`,
   imported: (path) => importForRequire(path, 'helper:value'),
@@ -26,13 +26,13 @@ type Namespace = keyof typeof VIRTUAL;
 
 const virtual = (namespace: Namespace, path: string): Esbuild.OnResolveResult => ({ namespace, path });
 
-/** The path of a module that has no file, where it is of this kind. */
+/** The path of a virtual module, or null if it is not in this namespace. */
 export function virtualPath(namespace: Namespace, input: string): string | null {
   return input.startsWith(`${namespace}:`) ? input.slice(namespace.length + 1) : null;
 }
 
 /**
- * Keeps other packages out of the result, so that a page has one copy of each, and its import map says which.
+ * Leaves imports of other packages external, so that a page loads one copy of each, through its import map.
  * @param entries The files of the package's own specifiers, which its modules may import too.
  */
 export function resolver(workspace: Workspace, entries: ReadonlyMap<string, string>): Esbuild.Plugin {
@@ -77,7 +77,7 @@ export function resolver(workspace: Workspace, entries: ReadonlyMap<string, stri
         build.onLoad({ filter: /^/, namespace }, ({ path }) => ({ contents: contentOf(path) }));
       build.onLoad({ filter: /^/, namespace: 'file' }, ({ path: file }) => {
         const path = workspace.pathOf(file);
-        // What goes in becomes public.
+        // The output is served to the public, so it must not include a file from outside the package.
         if (path === null) return { errors: [{ text: 'it leads out of the package' }] };
         const text = /\.m?js$/i.test(path) && !pkg.isCut(path) ? pkg.text(path) : '';
         return text.includes('import.meta.url') ? { contents: withOwnFolder(text, path) } : undefined;
@@ -86,14 +86,17 @@ export function resolver(workspace: Workspace, entries: ReadonlyMap<string, stri
   };
 }
 
-/** The CommonJS build beside a main module. A plugin that requires it must get the module, or it would extend a second copy. */
+/**
+ * The CommonJS build of a package whose main file is a module. A plugin that requires that build must get the module,
+ * or it would extend a second copy.
+ */
 function twinOfModule(pkg: NpmPackage, main: string | undefined): string | null {
   const twin = requiredMain(pkg);
   if (twin === null || main === undefined || scriptAt(pkg, main).format !== 'module') return null;
   return moduleGraph(pkg, main).files.has(twin) ? null : twin;
 }
 
-/** A bare specifier after `imports` and `browser` have had their say. Null where they give a file, or nothing. */
+/** Applies package.json's `imports` and `browser` to a bare specifier. Null if they map it to a file, or to nothing. */
 function replaced({ manifest }: NpmPackage, specifier: string): string | null {
   const { browser } = manifest;
   const target = specifier.startsWith('#')

@@ -12,14 +12,17 @@ import { type Built, entryId } from './build.js';
 import { virtualPath } from './resolver.js';
 
 const NODE_GLOBALS = ['process', 'Buffer', '__dirname', '__filename', 'setImmediate'];
-/** What esbuild's stand-in for `require` throws. A mere `typeof require` brings that in too. */
+/**
+ * The message in esbuild's stand-in for `require`. A mere `typeof require` also adds that stand-in, so it proves
+ * nothing.
+ */
 const DYNAMIC_REQUIRE = 'Dynamic require of "';
 
-/** A module that is not to be had in a page. */
+/** An import that cannot be resolved in a browser. */
 interface MissingModule {
   /** Such as `index.js needs "fs", which is part of Node`. */
   readonly cause: string;
-  /** The entries that cannot start without it, and all that may come to ask for it. */
+  /** `stops` has the entries that cannot start without it. `reaches` also has those that may load it later. */
   readonly stops: readonly string[];
   readonly reaches: readonly string[];
 }
@@ -56,7 +59,7 @@ export function missingModulesIn(pkg: NpmPackage, { inputs, entries }: Built): M
   });
 }
 
-/** What made code expects of Node without asking whether it is there. */
+/** The Node globals that generated code uses without first testing that they exist. */
 export function nodeUsesIn(text: string): string[] {
   const mentioned = NODE_GLOBALS.filter((name) => text.includes(name) && !text.includes(`typeof ${name}`));
   const places = mentioned.length > 0 ? placesMentioning(text, [...mentioned, ...GUARD_WORDS], true) : [];
@@ -65,7 +68,7 @@ export function nodeUsesIn(text: string): string[] {
   );
 }
 
-/** The files that `require` a name which they work out as they run. */
+/** The files that call `require` with a computed name. */
 export function computedRequires(pkg: NpmPackage, { files }: Built, inputs: readonly string[]): string[] {
   if (![...files.values()].some(({ text }) => text.includes(DYNAMIC_REQUIRE))) return [];
   return inputs.filter((path) => pkg.has(path) && hasComputedRequire(pkg.text(path)));

@@ -2,7 +2,7 @@ import { Release } from '../plan/release.js';
 import { isMainModule, isMainScript } from '../select/selected-file.js';
 import { entryFile } from './entries.js';
 
-/** Whether a module is wanted of a release, and its own files do not give all of it. */
+/** Whether a module is wanted, and the package's own files cannot provide every specifier. */
 export function needsConversion({ pkg, choices, ownSelection: { selectedFiles, bundle } }: Release): boolean {
   const hasScript =
     Boolean(bundle.js?.length) || selectedFiles.some((file) => isMainScript(file) && !file.modules);
@@ -14,14 +14,15 @@ export function needsConversion({ pkg, choices, ownSelection: { selectedFiles, b
   );
 }
 
-/** Whether its module leaves `process.env` to a bundler. */
+/** Whether the release's main module expects a bundler to replace `process.env`. */
 export function readsEnv({ selectedFiles }: Release): boolean {
   return [...(selectedFiles.find(isMainModule)?.modules?.values() ?? [])].some((graph) => graph.readsEnv);
 }
 
 /**
- * Whether its classic script expects the global of a package that has none, as React 19, or of a peer that
- * other packages of the command import as a converted module, which would be a second copy.
+ * Whether a release must be loaded as a module although it has a classic script. That is so if the script needs the
+ * global of a package that has none, such as React 19. It is also so if other packages import the script's peer as a
+ * converted module, since the peer's script would be a second copy.
  */
 export function needsModuleInstead(release: Release): boolean {
   const { pkg, selection } = release;

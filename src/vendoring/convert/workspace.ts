@@ -9,8 +9,8 @@ import type { TempSpace } from '../package/temp-space.js';
 const NEVER_IMPORTED = /\.(?:d\.[cm]?ts|map|md|flow)$/i;
 
 /**
- * A package alone in a temporary folder, where esbuild resolves its files by its own rules.
- * Nothing of the project is in reach there, so the result is the same wherever it is made.
+ * A copy of one package in a temporary folder, for esbuild to resolve files in. The project's own files are out of
+ * reach there, so the result is the same on every machine.
  */
 export class Workspace {
   /** The package's top, which all of esbuild's paths start from. */

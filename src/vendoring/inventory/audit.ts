@@ -15,13 +15,13 @@ interface AuditFinding extends Advisory, ProductId {
 }
 
 export interface AuditReport {
-  /** `vendor/product@version` of the releases that the registry answered for, and of the others. */
+  /** The releases that were and were not audited, as `vendor/product@version`. */
   readonly checked: readonly string[];
   readonly notChecked: readonly string[];
   readonly findings: readonly AuditFinding[];
-  /** How many more lie below the level. */
+  /** The number of advisories that are less severe than the level. */
   readonly belowLevel: number;
-  /** Why what should have been checked was not. */
+  /** What prevented a release from being audited. */
   readonly errors: readonly string[];
 }
 

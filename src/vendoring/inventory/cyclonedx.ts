@@ -19,7 +19,7 @@ function hashesOf(checksum: Checksum | null): object {
   return alg ? { hashes: [{ alg, content: checksum.hex }] } : {};
 }
 
-/** The schema takes only strict URLs, and descriptors hold whatever a person typed. */
+/** The CycloneDX schema accepts only strictly valid URLs, and a descriptor may hold anything. */
 function strictUrl(url: string | null): string | null {
   if (url === null || !/^https?:\/\/[\w.:-]+(?:[/?#]|$)/.test(url) || !URL.canParse(url)) return null;
   const { href } = new URL(url);

@@ -15,7 +15,7 @@ interface ListedFile extends ProductId {
   readonly overridden: boolean;
 }
 
-/** Each script and stylesheet of each release, as a request for that release gets it. */
+/** Each script and stylesheet of each release, with overrides applied. */
 export function listFiles(bases: Bases, prefix: string): ListedFile[] {
   return releasesOf(bases.allEntries()).flatMap(({ vendor, product, version, entries }) =>
     entries.flatMap(({ kind, name, variant }) => {

@@ -10,7 +10,7 @@ import type { ProductId } from '../base/product-id.js';
 import { isLicenceFile } from '../select/conventions.js';
 import { type InstalledRelease, releasesOf } from './releases.js';
 
-/** What has to be said of a release that a site ships. */
+/** The licence notice for one release. */
 export interface Notice extends ProductId {
   readonly version: string;
   readonly package: string | null;
@@ -18,7 +18,7 @@ export interface Notice extends ProductId {
   /** The package's SPDX expression, else the names of its licences. */
   readonly expression: string;
   readonly license: Descriptor['license'];
-  /** Of its licence files. */
+  /** The text of its licence files. */
   readonly text: string | null;
 }
 
@@ -46,7 +46,7 @@ export function noticeOf(bases: Bases, release: InstalledRelease): Notice {
   };
 }
 
-/** Those among the companions, else those at the top of the product's folder. */
+/** The licence files that its descriptors list, or else those at the top of the product's folder. */
 function licenceFiles(bases: Bases, release: InstalledRelease): string[] {
   const { folders } = bases.productOf(release);
   const located = (filepaths: readonly string[]): string[] =>

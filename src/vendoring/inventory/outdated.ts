@@ -7,11 +7,11 @@ import { formatSpec } from '../npm/spec.js';
 import { TempSpace } from '../package/temp-space.js';
 import { type InstalledRelease, newestOfEachMajor } from './releases.js';
 
-/** How the highest installed release of a major stands to the registry. */
+/** The highest installed release of one major, compared with the registry. */
 interface VersionStatus extends ProductId {
   readonly package: string;
   readonly version: string;
-  /** What npm would update it to within its major; the installed one where that is nothing newer. */
+  /** The version that npm would update it to within its major. Equals `version` if there is none newer. */
   readonly newest: string;
   /** What `npm install NAME` would take. */
   readonly latest: string | null;
@@ -20,12 +20,12 @@ interface VersionStatus extends ProductId {
 
 interface Comparison {
   readonly statuses: readonly VersionStatus[];
-  /** By package, why the registry told nothing of it. */
+  /** The error for each package that could not be looked up. */
   readonly failures: ReadonlyMap<string, AssetryError>;
   readonly warnings: readonly string[];
 }
 
-/** From a release to the end of its major. */
+/** `>=3.3.1 <4` for `3.3.1`. */
 function rangeFrom(version: string): string {
   const major = Number.parseInt(majorOf(version), 10) || 0;
   return `>=${asSemver(version) ?? major} <${major + 1}`;
@@ -59,7 +59,7 @@ export async function compareWithRegistry(
     const picked = versions.get(formatSpec(own)) ?? version;
     const newest = isAfter(picked, version) ? picked : version;
     const latest = versions.get(formatSpec(any)) ?? null;
-    // An older major that is kept beside the latest is there on purpose.
+    // Only the highest installed major can be behind `latest`. An older one beside it is kept on purpose.
     const lacksLatest =
       highest.get(formatId({ vendor, product })) === version && isAfter(latest ?? version, version);
     const behind = newest !== version || lacksLatest;

@@ -9,11 +9,14 @@ export interface InstalledRelease extends ProductId {
   readonly version: string;
   /** The npm package that it came from. */
   readonly npm: string | null;
-  /** The package's own descriptors where there are any, main files first. */
+  /** Main files come first. An override is listed only for a file that has no `.dist`. */
   readonly entries: readonly Entry[];
 }
 
-/** By product, then lowest first. A release that only an alias or an override names is among them. */
+/**
+ * Groups descriptors into releases, sorted by product and version. Includes a release that only an alias or an override
+ * declares.
+ */
 export function releasesOf(entries: readonly Entry[]): InstalledRelease[] {
   const standing = (entry: Entry): number => Number(entry.source.override) * 2 + Number(!isRelease(entry));
   const place = (entry: Entry): string =>

@@ -1,4 +1,4 @@
-/** npm's, lowest first. */
+/** npm's severities, lowest first. */
 export const SEVERITIES: readonly string[] = ['info', 'low', 'moderate', 'high', 'critical'];
 
 /** A severity that npm does not define counts at every level. */

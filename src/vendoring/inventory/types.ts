@@ -12,7 +12,7 @@ import { type Bases, fileKey, versionsOf } from '../base/bases.js';
 import { formatId } from '../base/product-id.js';
 import { releasesOf } from './releases.js';
 
-// Later versions know their own file by this line.
+// Later versions of assetry recognise the file by this line, so it must not change.
 const HEADER = '// Written by "assetry types". Run it again when the installed packages change.';
 
 /** The declarations that fill in the `Installed` interface. */
@@ -52,8 +52,8 @@ export function isCurrent(file: string, declarations: string): boolean {
 }
 
 /**
- * Brings the file up to date, and tells whether it had to.
- * @param declare Is called under the lock, so that the last run to write is the last to have read.
+ * Updates the file, and returns whether it changed.
+ * @param declare Runs under the lock, so that a slower run cannot write stale declarations.
  * @throws {AssetryError} `ERR_WOULD_OVERWRITE` or `ERR_WRITE_FAILED`
  */
 export function writeDeclarations(
@@ -65,7 +65,7 @@ export function writeDeclarations(
   return withLock(dirname(path), async (lock) => {
     const [content, present] = [await declare(), textAt(path)];
     if (present?.trim() && !present.startsWith(HEADER) && !force) {
-      const message = `${displayPath(file)} was not written by "assetry types". Name another file with --out, or add --force to lose it.`;
+      const message = `${displayPath(file)} was not written by "assetry types". Name another file with --out, or pass --force to overwrite it.`;
       throw new AssetryError('ERR_WOULD_OVERWRITE', message);
     }
     removeLeftovers(dirname(path));

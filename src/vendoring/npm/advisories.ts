@@ -9,7 +9,7 @@ export interface Advisory {
   readonly severity: string;
   readonly title: string;
   readonly url: string | null;
-  /** The versions that it is about. */
+  /** The affected versions. */
   readonly range: string;
 }
 
@@ -26,12 +26,12 @@ export async function advisoriesFor(
   versions: readonly PackageVersion[],
   temp: TempSpace,
 ): Promise<Advisory[]> {
-  // Under "offline", npm would not ask at all and report no advisories.
+  // With "offline" set, npm would skip the request and report no advisories.
   const args = ['audit', '--loglevel=silly', '--package-lock', '--package-lock-only', '--offline=false'];
   const specs = versions.map(({ name, version }) => ({ name, wanted: version }));
   const reply = await runInScratchProject(args, specs, await findSettings(), temp);
   const { json, reason, stderr } = reply;
-  // npm also reports none for an answer that is JSON but no table of advisories, and only its log tells.
+  // If the registry sends JSON that is not a table of advisories, npm reports none. Only its log shows that.
   const isOdd =
     /audit report (?:null|false|true|[\d[])/.test(stderr) && isRecord(json) && 'vulnerabilities' in json;
   if (isOdd || !isRecord(json) || !isRecord(json.vulnerabilities)) {
@@ -39,7 +39,7 @@ export async function advisoriesFor(
     const fix = isUnsupported
       ? 'Check that the registry in your npm configuration supports "npm audit"'
       : diagnose(reply).fix;
-    const message = `npm gave no advisories (${isOdd ? "the registry's answer is not a table of them" : reason}). ${fix}.`;
+    const message = `npm gave no advisories (${isOdd ? "the registry's answer is not a table of advisories" : reason}). ${fix}.`;
     throw new AssetryError('ERR_REGISTRY', message);
   }
   const text = (value: unknown): string | null => (typeof value === 'string' && value ? value : null);

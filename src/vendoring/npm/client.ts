@@ -11,7 +11,7 @@ export interface NpmReply {
   readonly stderr: string;
   /** Undefined where it printed no JSON. */
   readonly json: unknown;
-  /** npm's own code, such as `E404`, and its words, for a run that failed. */
+  /** For a failed run, npm's error code, such as `E404`, and its message. */
   readonly code: string;
   readonly reason: string;
 }
@@ -25,14 +25,14 @@ const FLAGS = [
   // In global mode, npm would skip the project's settings.
   '--global=false',
   '--location=project',
-  // Else every command refuses a project whose `devEngines` name another tool. In those run here it does no more.
+  // Without it, npm refuses a project whose `devEngines` name another tool. It has no other effect on these commands.
   '--force',
   // npm's own pauses between retries add up to over a minute, which looks like a hang without a network.
   '--fetch-retry-mintimeout=250',
   '--fetch-retry-maxtimeout=2000',
 ];
 
-// `npm run` passes these on. They mean nothing where nothing is installed, and some commands refuse them.
+// `npm run` passes these on. They only matter to an install, and some of npm's commands refuse them.
 const UNWANTED_VARIABLE = /^npm_config_(?:workspaces?|allow[_-]scripts)$/i;
 
 const MAX_REASON_LENGTH = 600;
@@ -60,7 +60,7 @@ export function runNpm(args: readonly string[]): Promise<NpmReply> {
     const options = { env, maxBuffer: Number.POSITIVE_INFINITY };
     const child = execFile(program, [...first, ...FLAGS, ...args], options, (cause, stdout, stderr) => {
       process.off('exit', stop);
-      // A run that ended badly has a status or a signal, and one that never started has a system's code.
+      // A failed run has an exit status or a signal. Only one that never started has a code such as `ENOENT`.
       if (!codeOf(cause)) return resolve(readReply(cause === null, stdout, stderr));
       const message = `npm cannot be run (${messageOf(cause)}). Install it, or add a tarball or a folder instead.`;
       reject(new AssetryError('ERR_NPM_MISSING', message, { cause }));

@@ -2,7 +2,7 @@ import type { AssetryErrorCode } from '../../support/error-codes.js';
 import { AssetryError } from '../../support/errors.js';
 import type { NpmReply } from './client.js';
 
-/** The first row applies whose pattern fits npm's code and words, joined by a space. */
+/** The first matching row applies. Each pattern is tested against npm's code, a space and its message. */
 const FAILURES = [
   { when: /^E404 /, code: 'ERR_PACKAGE_NOT_FOUND', cause: 'is not on the registry', fix: 'Check the name' },
   {
@@ -15,13 +15,13 @@ const FAILURES = [
     when: /^(?:ETARGET|ENOVERSIONS) /,
     code: 'ERR_PACKAGE_NOT_FOUND',
     cause: 'matches no published version that npm would install',
-    fix: '"npm view" lists those that there are, and "before" or "min-release-age" may rule them out',
+    fix: 'List its versions with "npm view", and check "before" and "min-release-age" in your npm configuration',
   },
   {
     when: /^EINTEGRITY /,
     code: 'ERR_CHECKSUM_MISMATCH',
     cause: 'does not match the integrity that the registry gives for it',
-    fix: 'Try again, and if it stays so, tell whoever runs the registry',
+    fix: 'Try again, and if it still fails, tell whoever runs the registry',
   },
   {
     when: /^(?:E401|ENEEDAUTH|EOTP) /,
@@ -40,7 +40,7 @@ const FAILURES = [
   },
   {
     when: /^E(?:5\d\d|408|429) /,
-    cause: 'could not be fetched, since the registry reports a fault',
+    cause: 'could not be fetched, since the registry reports an error',
     fix: 'Try again later',
   },
   {
@@ -59,7 +59,7 @@ const FAILURES = [
     fix: 'Check the network, and the registry and proxy in your npm configuration',
   },
 ] as const;
-const OTHER = { cause: 'could not be fetched, since npm failed', fix: 'Correct what npm names' };
+const OTHER = { cause: 'could not be fetched, since npm failed', fix: 'Fix the problem that npm reports' };
 
 /** What a failed run of npm means, and what to do about it. */
 export function diagnose(reply: NpmReply): { code?: AssetryErrorCode; cause: string; fix: string } {

@@ -10,9 +10,9 @@ import { EVERY_VERSION, formatSpec, isPackageName, type RegistrySpec } from './s
 
 /** What `npm install` would take now. */
 interface Picks {
-  /** By `formatSpec`. A spec for which npm would take nothing is missing. */
+  /** Keyed by `formatSpec`. A spec that npm cannot satisfy has no entry. */
   readonly versions: Map<string, string>;
-  /** By package, why the registry told nothing of it. */
+  /** The error for each package that could not be looked up. */
   readonly failures: Map<string, AssetryError>;
   readonly warnings: Set<string>;
 }
@@ -20,8 +20,8 @@ interface Picks {
 const NPM_RUNS = 4;
 
 /**
- * Lets `npm outdated` choose, so that all its rules and settings apply: tags, deprecation, engines, age.
- * One run answers for all packages. Only a failure takes more, to find whose it is.
+ * Lets `npm outdated` choose, so that all npm's rules and settings apply: tags, deprecation, engines, age. One run
+ * covers all packages. If it fails, each package gets a run of its own, to find which one failed.
  */
 export async function pickVersions(specs: readonly RegistrySpec[], temp: TempSpace): Promise<Picks> {
   const picks: Picks = { versions: new Map(), failures: new Map(), warnings: new Set() };
@@ -33,7 +33,7 @@ export async function pickVersions(specs: readonly RegistrySpec[], temp: TempSpa
   const names = all.filter(isPackageName);
   if (names.length === 0) return picks;
 
-  // With its usual cache, npm would pass off an old answer when the registry gives none.
+  // An empty cache, since npm would silently use a stale answer when the registry cannot be reached.
   let cache = [`--cache=${temp.newFolder()}`];
   const outdated = async (asked: readonly string[], settings: SettingsFiles): Promise<NpmReply | null> => {
     const own = specs.filter(({ name }) => asked.includes(name));
@@ -53,7 +53,7 @@ export async function pickVersions(specs: readonly RegistrySpec[], temp: TempSpa
     const explain = async (name: string): Promise<void> => {
       let reply = failure && names.length > 1 ? await outdated([name], settings) : failure;
       if (isPicked(name)) return;
-      // npm leaves out in silence what the registry lacks or refuses, as it does what is too new.
+      // `npm outdated` silently omits a package that is missing, refused or too new. `npm view` says which.
       if (!reply || reply.code === 'ENOVERSIONS')
         reply = await runNpm(['view', ...cache, '--', `${name}@${EVERY_VERSION}`, 'version']);
       if (!reply.ok) picks.failures.set(name, registryError(name, reply));
@@ -75,7 +75,7 @@ export async function pickVersions(specs: readonly RegistrySpec[], temp: TempSpa
   return picks;
 }
 
-/** False for a run that failed. Its status does not tell, since npm also exits with 1 for what is outdated. */
+/** Returns false if the run failed. The exit status cannot tell, since npm also exits with 1 for outdated packages. */
 function readPicks({ json }: NpmReply, specs: readonly RegistrySpec[], versions: Picks['versions']): boolean {
   if (!isRecord(json) || 'error' in json) return false;
   const rows = new Map(Object.entries(json).map(([key, row]) => [key.split(':')[0], row]));

@@ -13,7 +13,7 @@ import { EVERY_VERSION, formatSpec, type RegistrySpec } from './spec.js';
 
 /**
  * Downloads packages of different names in one run of npm, which picks each version and checks its integrity.
- * @param isFresh Whether the versions were just read from the registry, so that npm's cache may lack them.
+ * @param isFresh Makes npm ask the registry, since its cache may not know the versions yet.
  */
 export async function download(
   specs: readonly RegistrySpec[],

@@ -7,7 +7,7 @@ import { type NpmReply, runNpm } from './client.js';
 import { diagnose } from './failure.js';
 import type { RegistrySpec } from './spec.js';
 
-/** The files of npm's settings that it no longer finds once `--prefix` names another project. */
+/** The user's npmrc files that npm no longer finds once `--prefix` names another project. */
 export interface SettingsFiles {
   readonly project: string | undefined;
   readonly global: string | undefined;
@@ -19,18 +19,18 @@ const MASK = '***';
 /** @throws {AssetryError} `ERR_REGISTRY` where npm cannot read its settings. */
 export async function findSettings(): Promise<SettingsFiles> {
   const here = process.cwd();
-  // `npx` and `npm run` pass on what they found, which holds unless a script has changed the folder.
+  // `npx` and `npm run` pass on the paths that they found. Those are right unless a script has changed folder.
   const { npm_config_local_prefix: top, npm_config_globalconfig: inherited } = process.env;
   if (top && inherited && realPath(top) === realPath(here))
     return { project: join(top, '.npmrc'), global: inherited };
 
-  // `npm config` would refuse to run in a workspace. The log names npm's own file, the project's unless
-  // that is the user's, the user's, and the global one.
+  // `npm config` refuses to run in a workspace, so the paths come from npm's log. It lists the built-in file, the
+  // project's (unless that is also the user's), the user's and the global one.
   const reply = await runNpm(['--version', '--loglevel=silly']);
   const files = Array.from(reply.stderr.matchAll(/ config load:file:(.+)$/gm), ([, file]) => file);
   if (!reply.ok || files.length < 3) {
     const message = reply.ok
-      ? 'npm does not tell where its settings are. Update it to 10.8 or later.'
+      ? 'npm does not report where its settings are. Update it to 10.8 or later.'
       : `npm cannot read its settings (${reply.reason}). ${diagnose(reply).fix}.`;
     throw new AssetryError('ERR_REGISTRY', message);
   }
@@ -39,7 +39,7 @@ export async function findSettings(): Promise<SettingsFiles> {
     const message = `npm hides a part of the path of its settings, ${global}. Run this command through npx, in the project's top folder.`;
     throw new AssetryError('ERR_REGISTRY', message);
   }
-  // The project is this folder or one above it, so its depth says which, whatever is masked.
+  // npm may have masked part of the path. The project is this folder or one above it, so its depth identifies it.
   const folders = here.split(sep).slice(0, (project ?? '').split(sep).length - 1);
   return { project: project && [...folders, '.npmrc'].join(sep), global: inherited || global };
 }
@@ -50,8 +50,8 @@ export function aliasOf(index: number): string {
 }
 
 /**
- * Runs a command of npm on a project that depends on just these specs, and has the settings of the user's.
- * The working folder stays, since npm reads relative paths in its settings from there.
+ * Runs npm on a temporary project that depends on just these specs and has the user's settings. The working folder does
+ * not change, since npm resolves relative paths in its settings against it.
  */
 export function runInScratchProject(
   args: readonly string[],
@@ -74,7 +74,7 @@ export function runInScratchProject(
     writeFileSync(join(folder, 'package-lock.json'), JSON.stringify(lock));
   }
   if (settings.project && entryType(settings.project) === 'file') {
-    // It has no workspaces to choose from, and no flag takes such a choice back.
+    // The scratch project has no workspaces, and no flag can unset a `workspace` setting.
     const text = readFileSync(settings.project, 'utf8').replace(/^\s*workspace(?:\[\])?\s*=.*$/gm, '');
     writeFileSync(join(folder, '.npmrc'), text);
   }

@@ -14,14 +14,14 @@ export interface RegistrySpec {
 /** `NAME@VERSION/SUBPATH`, as in the URL of a CDN. */
 export interface SubpathSpec extends RegistrySpec {
   readonly subpath: string;
-  /** The text as it was written, where that may as well be GitHub's `USER/REPOSITORY`. */
+  /** The spec as it was typed, if it could also be GitHub's `USER/REPOSITORY`. */
   readonly shorthand: string | null;
 }
 
 /** What `add` is given: a package on the registry, or the absolute path of a tarball or folder. */
 export type Spec = RegistrySpec | SubpathSpec | { readonly path: string };
 
-/** A range that `npm view` does not take for the default tag, as it does `*`. */
+/** Matches all versions. `npm view` would read `*` as the default tag. */
 export const EVERY_VERSION = '>=0.0.0-0';
 
 export function formatSpec({ name, wanted }: RegistrySpec): string {
@@ -29,7 +29,7 @@ export function formatSpec({ name, wanted }: RegistrySpec): string {
 }
 
 export const NO_REPOSITORY =
-  "is neither a folder here nor a package's name, and a git repository is refused, since preparing one runs its scripts. Build it yourself and add the folder, or write a scoped package as @SCOPE/NAME.";
+  "is neither a folder here nor a package's name. If it is a git repository, build it yourself and add the folder: assetry refuses one, since npm would run its scripts. If it is a scoped package, write @SCOPE/NAME.";
 
 const TARBALL = /\.(?:tgz|tar\.gz|tar)$/i;
 const PATH = /^(?:\.|[/\\]|~[/\\]|[a-z]:[/\\]|file:)/i;
@@ -52,7 +52,7 @@ export function registrySpec(name: string, wanted: string): RegistrySpec | null 
   return isPackageName(name) && isVersion && !TARBALL.test(text) ? { name, wanted: text } : null;
 }
 
-/** A bare name is `*` to npm, and not `latest`: it goes by the `tag` setting, and avoids a deprecated release. */
+/** A bare name means `*`, not `latest`. npm then follows its `tag` setting and avoids deprecated releases. */
 function splitName(text: string): [name: string, wanted: string] {
   const at = text.indexOf('@', 1);
   return at < 0 ? [text, '*'] : [text.slice(0, at), text.slice(at + 1) || '*'];
@@ -74,7 +74,7 @@ export function parseSpec(written: string): Spec {
   const text = written.trim();
   const refuse = (cause: string): AssetryError =>
     new AssetryError('ERR_INVALID_SPEC', `${quote(text)} ${cause}`);
-  if (text.includes('\0')) throw refuse('holds a control character. Remove it.');
+  if (text.includes('\0')) throw refuse('contains a control character. Remove it.');
   if (PATH.test(text)) {
     const path = text.replace(/^file:(?!\/\/\/)/i, '').replace(/^~(?=[/\\])/, () => homedir());
     try {
@@ -95,7 +95,9 @@ export function parseSpec(written: string): Spec {
   if (/(?:^|@)https?:\/\/.*\.(?:tgz|tar\.gz)$/i.test(text))
     throw refuse('is a URL, which has no integrity to check. Download the tarball, and add that file.');
   if (text.startsWith('npm/'))
-    throw refuse(`is a product's name, and add takes npm's. Did you mean ${quote(text.slice(4))}?`);
+    throw refuse(
+      `is a product's name, but add takes the name of the npm package. Did you mean ${quote(text.slice(4))}?`,
+    );
   const withSubpath = subpathSpec(text);
   if (withSubpath) return withSubpath;
   if (/(?:^|@)(?:git|ssh:|https?:|gist:|bitbucket:).*[:/]|^[^@]+\/|.@[^@]+\//i.test(text)) {

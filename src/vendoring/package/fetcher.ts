@@ -18,7 +18,7 @@ export class PackageFetcher {
     readonly isFresh: boolean,
   ) {}
 
-  /** In the order of the specs. */
+  /** Returns the packages in the order of the specs. */
   async get(specs: readonly Spec[]): Promise<NpmPackage[]> {
     const found = new Map<Spec, NpmPackage>();
     for (const spec of specs) if ('path' in spec) found.set(spec, await this.#read(spec.path));
@@ -35,7 +35,7 @@ export class PackageFetcher {
     return specs.map((spec) => found.get(spec) as NpmPackage);
   }
 
-  /** The copy of a dependency that is installed beside a package's folder, so that no network is needed. */
+  /** Finds a dependency in the `node_modules` around a package's folder, which saves a download. */
   beside(dependent: NpmPackage, declaredAs: string, { name, wanted }: RegistrySpec): NpmPackage | null {
     const places = dependent.folder ? packagePlaces(declaredAs, dependent.folder) : [];
     const folder = places.find((place) => entryType(join(place, 'package.json')) === 'file');

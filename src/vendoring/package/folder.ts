@@ -5,7 +5,7 @@ import { limitCounter } from './limits.js';
 import { type FileData, NpmPackage } from './npm-package.js';
 
 /**
- * Reads a package's folder as it is, since npm would run its `prepare` script to pack it.
+ * Reads a package's folder directly, since `npm pack` would run its `prepare` script.
  * @throws {AssetryError} `ERR_INVALID_PACKAGE` or `ERR_PACKAGE_TOO_LARGE`
  */
 export function readFolder(folder: string): NpmPackage {

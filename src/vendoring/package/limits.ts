@@ -8,7 +8,7 @@ const MAX_FILES = 100_000;
 export function tooLarge(origin: string, limit = '1 GiB'): AssetryError {
   return new AssetryError(
     'ERR_PACKAGE_TOO_LARGE',
-    `${origin} is past the limit of ${limit} for an unpacked package. Copy its package.json and the files that you need to a folder, and add that.`,
+    `${origin} exceeds the limit of ${limit} for an unpacked package. Copy its package.json and the files that you need to a folder, and add that.`,
   );
 }
 

@@ -16,7 +16,7 @@ import { MAX_TEXT_BYTES } from './limits.js';
 /** A file's bytes, or the place on disk where they are. */
 export type FileData = Buffer | { readonly path: string; readonly size: number };
 
-/** How a file that the package does not ship came to be. */
+/** The origin of a generated file. Descriptors store it in `x-assetry.made`. */
 export interface Made {
   /** The tool, with its version where that decides the bytes: `assetry`, `esbuild@0.25.0`. */
   readonly by: string;
@@ -86,7 +86,7 @@ export class NpmPackage {
     return `${this.name}@${this.version}`;
   }
 
-  /** A field of package.json, where it is a text. */
+  /** A field of package.json, if it is a string that is not empty. */
   field(name: string): string | null {
     const value = this.manifest[name];
     return typeof value === 'string' && value.trim() ? value.trim() : null;
@@ -105,7 +105,7 @@ export class NpmPackage {
     return typeof range === 'string' ? { range, optional: isOptionalPeer || spare !== undefined } : null;
   }
 
-  /** The packages that one field of package.json lists, or else all that it depends on. */
+  /** The names of the packages that these fields of package.json list. */
   dependencyNames(fields = ['dependencies', 'peerDependencies']): string[] {
     return fields
       .map((field) => this.manifest[field])
@@ -122,7 +122,7 @@ export class NpmPackage {
    */
   make(path: string, content: Buffer | string, made: Made): void {
     if (this.has(path) && !this.#made.has(path)) {
-      const message = `${this.label} has a file ${path}, where a generated one has to go. Add a copy of the package without it.`;
+      const message = `${this.label} has a file ${path}, and assetry needs that path for a generated file. Copy the package, delete that file, and add the copy.`;
       throw new AssetryError('ERR_INVALID_PACKAGE', message);
     }
     this.#files.set(path, Buffer.from(content));
@@ -130,7 +130,7 @@ export class NpmPackage {
     this.#checksums.delete(path);
   }
 
-  /** Puts other bytes at a file's own path. It then counts as generated. */
+  /** Replaces a file's content. The file then counts as generated. */
   rewrite(path: string, content: Buffer): void {
     const made = this.made(path) ?? { by: 'assetry', from: [path] };
     this.#made.set(path, made);

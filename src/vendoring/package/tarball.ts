@@ -14,11 +14,11 @@ import type { TempSpace } from './temp-space.js';
 const tar = lazy<typeof Tar>(() => require('tar'));
 
 const FILE_TYPES = new Set(['File', 'OldFile', 'ContiguousFile']);
-// Headers and padding take room too, but an archive of nothing else must still end.
+// Allows for headers and padding, but still stops an endless archive that has nothing else.
 const MAX_ARCHIVE_BYTES = MAX_BYTES * 1.25;
 
 /**
- * Reads an npm tarball in one pass. Links in it are passed over, as npm does.
+ * Reads an npm tarball in one pass. It skips links, as npm does.
  * @throws {AssetryError} `ERR_INVALID_PACKAGE`, `ERR_UNSAFE_ARCHIVE` or `ERR_PACKAGE_TOO_LARGE`
  */
 export async function readTarball(
@@ -57,7 +57,7 @@ export async function readTarball(
   return new NpmPackage(files, origin);
 }
 
-/** Inflated here and not by tar, so that it runs beside the parsing and never gets far ahead of it. */
+/** Decompresses here and not in tar, so that it runs in parallel with the parser and cannot get far ahead of it. */
 function openArchive(file: string): Readable {
   const fd = openSync(file, 'r');
   const magic = Buffer.alloc(2);

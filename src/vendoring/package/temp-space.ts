@@ -18,7 +18,7 @@ export class TempSpace {
   #names = 0;
   #memory = MEMORY_BYTES;
 
-  /** Runs a job with a space that goes when the job or the process ends, or after a kill with the next job. */
+  /** Runs a job, and deletes its files when the job or the process ends. The next job deletes those of a killed run. */
   static async during<Result>(job: (temp: TempSpace) => Promise<Result>): Promise<Result> {
     removeMatching(tmpdir(), isAbandoned);
     const temp = new TempSpace();
@@ -34,14 +34,14 @@ export class TempSpace {
     }
   }
 
-  /** Whether so many more bytes may stay in memory. */
+  /** Reserves memory. Returns false if there is not enough left, and the caller must then use a file. */
   reserve(bytes: number): boolean {
     if (bytes > this.#memory) return false;
     this.#memory -= bytes;
     return true;
   }
 
-  /** A free path. It is a number, so that no name from an archive ever reaches the disk here. */
+  /** An unused path. Its name is a number, so no name from an archive reaches the disk here. */
   newPath(): string {
     this.#folder ??= writing(tmpdir(), () => mkdtempSync(join(tmpdir(), `assetry-${processTag()}-`)));
     return join(this.#folder, String(this.#names++));

@@ -5,7 +5,7 @@ import { isIncidental, kindOfPath } from '../select/conventions.js';
 import { isBrowserReady } from '../select/main-files.js';
 import type { Release } from './release.js';
 
-// Reading a script is what a refusal costs, and a few candidates show where to look.
+// Parsing scripts is slow, and a few candidates are enough for the error message.
 const MOST_EXAMINED = 300;
 const MOST_BYTES_EXAMINED = 4 * 1024 * 1024;
 
@@ -26,7 +26,7 @@ function candidatesIn(pkg: NpmPackage): string[] {
 }
 
 /**
- * Checks that a release has what was asked of it.
+ * Checks that a release has the files that were asked for.
  * @throws {AssetryError} `ERR_NOTHING_FOR_BROWSERS`
  */
 export function checkAskedFiles(release: Release, asked: Partial<Choices>): void {
@@ -39,7 +39,7 @@ export function checkAskedFiles(release: Release, asked: Partial<Choices>): void
   const why = fault ? ` (${fault})` : '';
   let cause: string;
   if (unmatched?.startsWith('--include')) {
-    const message = `${pkg.label} has no file that matches ${unmatched}. Write the glob from the package's top; HTML pages never match.`;
+    const message = `${pkg.label} has no file that matches ${unmatched}. Write the glob relative to the package's root. HTML pages never match.`;
     throw new AssetryError('ERR_NOTHING_FOR_BROWSERS', message);
   } else if (unmatched) cause = `has no script or stylesheet for browsers that matches ${unmatched}`;
   else if (asked.module && !selectedFiles.some(({ modules }) => modules))

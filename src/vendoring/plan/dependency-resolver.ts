@@ -15,7 +15,7 @@ import { installedProviders, storedChoices } from './installed.js';
 import { type Need, Release } from './release.js';
 import { breakCycles, dropUnloadable } from './requirements.js';
 
-/** A need that takes a package which is not at hand. */
+/** A dependency that has to be fetched. */
 interface PendingDownload {
   readonly dependent: Release;
   readonly need: Need;
@@ -23,11 +23,11 @@ interface PendingDownload {
   readonly id: ProductId;
 }
 
-/** The releases that a command is about to add: those that were asked for, and all that they need. */
+/** Works out the releases to add: those that were asked for, and their dependencies. */
 export class DependencyResolver {
   readonly #releases = new Map<string, Release>();
   readonly #unresolved = new Set<Release>();
-  /** Those that may be converted, as may all that they import. */
+  /** The releases that may be converted. What they import may be converted too. */
   readonly #convertible = new Set<Release>();
   /** The exports that converted packages have turned out to lack. */
   readonly #missingNames = new Set<string>();
@@ -42,7 +42,7 @@ export class DependencyResolver {
     return [...this.#releases.values()];
   }
 
-  /** Plans a release, with these choices on top of all that were made for it before. */
+  /** Plans a release. The choices are merged with all earlier ones for it. */
   include(pkg: NpmPackage, id: ProductId, choices: Partial<Choices>): Release {
     this.#checkOwner(pkg, id);
     const key = `${formatId(id)}@${pkg.version}`;
@@ -57,8 +57,8 @@ export class DependencyResolver {
   }
 
   /**
-   * Finds a provider for each need, and gives up the modules for which there is none. Conversion comes
-   * second, so that a package whose own files work is served as it was published.
+   * Finds a provider for each need, and drops the modules whose imports have none. Conversion is tried only after that,
+   * so a package whose own files work is served as published.
    * @param asked The releases that the command names.
    */
   async resolve(asked: readonly Release[]): Promise<void> {
@@ -107,7 +107,7 @@ export class DependencyResolver {
     }
   }
 
-  /** Level by level, so that each level takes one run of npm. */
+  /** Resolves breadth first, so that each level of dependencies takes one run of npm. */
   async #findProviders(): Promise<void> {
     while (this.#unresolved.size > 0) {
       const level = [...this.#unresolved];
@@ -118,7 +118,7 @@ export class DependencyResolver {
         for (const need of dependent.selectedFiles.flatMap((selected) => dependent.needs(selected))) {
           const download = this.#findProvider(dependent, need);
           if (!download) continue;
-          // One release of a package at a time, since it may serve the others that wait for one.
+          // Download one release of a package at a time, since it may also satisfy the other dependents.
           const first = downloads.get(download.spec.name) ?? download;
           downloads.set(download.spec.name, first);
           if (first !== download) this.#unresolved.add(dependent);
@@ -130,7 +130,7 @@ export class DependencyResolver {
     }
   }
 
-  /** Gives a need its provider where one is at hand, and else says what to download. */
+  /** Satisfies a need with a planned, installed or local release. If there is none, returns what to download. */
   #findProvider(dependent: Release, need: Need): PendingDownload | null {
     const declared = dependent.pkg.dependency(need.name);
     if (!declared) return null;
@@ -138,7 +138,7 @@ export class DependencyResolver {
       if (this.#lacksGlobal(need.name)) dependent.withoutGlobal.add(need.name);
       return null;
     }
-    // A path, a repository or a workspace cannot be fetched, but any installed release may stand in for it.
+    // A dependency on a path, a repository or a workspace cannot be fetched, so any installed release satisfies it.
     const fetchable = registrySpec(need.name, need.range ?? declared.range);
     const spec = fetchable ?? { name: need.name, wanted: '*' };
     const range = validRange(spec.wanted) === null ? '*' : spec.wanted;
@@ -160,7 +160,8 @@ export class DependencyResolver {
     if (ready) dependent.provide(need, ready);
     if (ready || declared.optional) return null;
 
-    // A release that is there but lacks this build gets it, so that a page never holds two.
+    // If an installed release fits but lacks this build, the build is added to it, so that a page never loads two
+    // releases.
     const [partial] = installed;
     const exact = partial
       ? { ...download, id: partial.id, spec: { ...spec, wanted: partial.version } }
@@ -183,7 +184,8 @@ export class DependencyResolver {
 
   #supply({ dependent, need, id }: PendingDownload, pkg: NpmPackage): void {
     const { bundle, noMaps } = dependent.choices;
-    // A package that is there already stays as it was chosen, and a peer is the page's own to import from.
+    // Only a new dependency inherits `--no-maps` and `--bundle`. A peer is never bundled, since the page imports it
+    // too.
     const isNew = this.bases.entries(id).length === 0;
     const isPrivate = dependent.pkg.dependencyNames(['dependencies']).includes(need.name);
     const release = this.include(pkg, id, {
@@ -210,7 +212,7 @@ export class DependencyResolver {
     if (other === undefined) return;
     throw new AssetryError(
       'ERR_PRODUCT_TAKEN',
-      `${formatId(id)} holds the package ${other}, so ${name} cannot go there. Add it with --as VENDOR/PRODUCT.`,
+      `${formatId(id)} already holds the package ${other}, so ${name} cannot go there. Add it with --as VENDOR/PRODUCT.`,
     );
   }
 }

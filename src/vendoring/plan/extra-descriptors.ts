@@ -4,8 +4,8 @@ import { kindOfPath } from '../select/conventions.js';
 import { type Name, variantOf } from '../select/naming.js';
 
 /**
- * The descriptors to write for a file: its own, and one under its alias. Where its companions are too many for
- * one, the variants `files1`, `files2` and so on list the rest, which no page then has to read.
+ * The descriptors to write for a file: its own, and a copy under its alias. If its companions do not fit in one
+ * descriptor, the variants `files1`, `files2` and so on list the rest. Pages never read those.
  */
 export function descriptorsFor(dist: NewDist, alias: Name | undefined): NewDist[] {
   const [own, ...parts] = splitFileList(dist) as [NewDist, ...NewDist[]];
@@ -15,11 +15,11 @@ export function descriptorsFor(dist: NewDist, alias: Name | undefined): NewDist[
 
 function splitFileList(dist: NewDist): NewDist[] {
   const files = Object.entries((dist.fields.files ?? {}) as Record<string, string>);
-  // No line of the list is that long, so most descriptors need not be measured.
+  // Fewer files cannot reach the limit, so most descriptors need not be measured.
   if (files.length < 200 || jsonSize(dist.fields) < MAX_DESCRIPTOR_BYTES) return [dist];
   const listing = (entries: readonly (readonly [string, string])[]): DescriptorJson =>
     sealed({ ...dist.fields, files: Object.fromEntries(entries) });
-  // A page takes the integrity of modules, and the URLs of workers, from the descriptor that it uses.
+  // Modules and workers stay in the main descriptor, since pages read their integrity and URLs from it.
   const stays = ([filepath]: readonly [string, string]): boolean =>
     kindOfPath(filepath) === 'js' && (dist.fields.type === 'module' || /worker[^/]*$/i.test(filepath));
 

@@ -12,7 +12,10 @@ import { type Choices, mergeChoices, NO_CHOICES, readChoices } from '../select/c
 import { kindOfPath } from '../select/conventions.js';
 import type { Provider } from './release.js';
 
-/** What was asked of a release. It takes over the aliases of the earlier ones in its major, and so what is imported from them. */
+/**
+ * The choices that are stored for a release. It also inherits `imports` and `names` from earlier releases of its major,
+ * since it takes over their aliases and so their importers.
+ */
 export function storedChoices(bases: Bases, id: ProductId, version: string): Choices {
   let all = NO_CHOICES;
   for (const entry of bases.dists(id)) {
@@ -25,7 +28,7 @@ export function storedChoices(bases: Bases, id: ProductId, version: string): Cho
   return all;
 }
 
-/** The installed releases of a package that fit, under whatever product, highest first. */
+/** The installed releases of an npm package that satisfy a range, under any product's name, highest first. */
 export function installedProviders(bases: Bases, { name, wanted }: RegistrySpec): Provider[] {
   const usual = formatId(idOfPackage(name));
   const entries = bases

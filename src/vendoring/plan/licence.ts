@@ -15,7 +15,7 @@ export interface Licence {
   readonly list: Descriptor['license'];
 }
 
-/** The licences in an SPDX expression, or null where it is not one of known licences. */
+/** The licence ids in an SPDX expression. Null if it is malformed or has an unknown id. */
 export function spdxIds(expression: string): string[] | null {
   const idsIn = (node: parseExpression.Info): string[] =>
     'license' in node ? [node.license] : [...idsIn(node.left), ...idsIn(node.right)];

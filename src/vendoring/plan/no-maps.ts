@@ -11,7 +11,8 @@ import { kindOfPath } from '../select/conventions.js';
 const WHOLE_COMMENT = /^\/(?:\/[^"'`*]*|\*[^"'`]*)$/;
 
 /**
- * A file's companions without source maps. The comments that name them go too, so that no browser asks for one.
+ * Returns a file's companions without the source maps. Also strips `sourceMappingURL` comments, so that no browser asks
+ * for a map.
  * @param folder Where the release's files are installed.
  */
 export function withoutMaps(
@@ -25,11 +26,11 @@ export function withoutMaps(
     const content = pkg.content(file);
     const bytes = withoutComment(Buffer.isBuffer(content) ? content : readFileSync(content.path));
     if (!bytes) continue;
-    // Browsers keep a release's files for good, and would block the copy that they have under a new checksum.
+    // An installed file must not change: browsers cache it for good, and would block their copy under a new checksum.
     if (!hasChecksum(join(folder, file), pkg.checksum(file))) pkg.rewrite(file, bytes);
     else
       warn(
-        `${pkg.label}: its files still name their maps, which developer tools will miss, since visitors may have them cached. The next release is added without those comments.`,
+        `${pkg.label}: its files keep their sourceMappingURL comments, since visitors may have cached them. Developer tools will report the missing maps until you add the next release.`,
       );
   }
   return companions.filter((file) => !/\.map$/i.test(file));

@@ -15,8 +15,8 @@ type Field = (typeof FIELDS)[number];
 export type ReleaseBundle = { readonly [Name in Field]?: readonly string[] };
 
 /**
- * The bundle that puts a release on a page. Its selection's `bundle` overrules what the files themselves suggest.
- * @param asked What this command asked for, without what earlier ones or other packages did.
+ * The bundle that puts a release on a page. The lists in `selection.bundle` take precedence over the main files.
+ * @param asked Only this command's choices, without those of earlier commands or of dependents.
  */
 export function bundleOf(
   release: Release,
@@ -30,7 +30,7 @@ export function bundleOf(
     js: scripts.filter((file) => !isOnlyMapped(file, release, asked)),
     imports: scripts.filter((file) => isOnlyMapped(file, release, asked)),
   };
-  // Who picks files, or asks for the module, has chosen for themselves.
+  // `--file` overrides the suggested lists, and `--module` overrides those of scripts.
   const own = asked.module ? { css: selection.bundle.css } : selection.bundle;
   const overruled: { readonly [Name in Field]?: readonly string[] | undefined } =
     asked.file.length === 0 ? own : {};
@@ -46,8 +46,8 @@ export function bundleOf(
 }
 
 /**
- * Takes the module of each release that another one's bundle imports. With its classic script, a page that has both
- * bundles would run two copies of it.
+ * Switches a release to its module if another release's bundle imports it. With its classic script, a page that has
+ * both bundles would run two copies.
  */
 export function withSharedModules(asked: ReadonlyMap<Release, Choices>): Map<Release, Choices> {
   const providersOf = (release: Release, files: readonly SelectedFile[]): Provider[] =>
@@ -66,7 +66,7 @@ export function withSharedModules(asked: ReadonlyMap<Release, Choices>): Map<Rel
   );
 }
 
-/** The main file of a kind, then those that a `--file` singles out. A glob with many matches offers a choice. */
+/** The main file of a kind, then each file that a `--file` matches alone. A glob with several matches adds none. */
 function filesFor(kind: Kind, { pkg, selectedFiles }: Release, asked: Choices): SelectedFile[] {
   const files = selectedFiles.filter((file) => file.kind === kind);
   const mains = files.filter(isMain);
@@ -84,7 +84,7 @@ function filesFor(kind: Kind, { pkg, selectedFiles }: Release, asked: Choices): 
     .sort((a, b) => Number(b.name === main?.name) - Number(a.name === main?.name));
 }
 
-/** Whether a tag would only make the page load a module that it may never import. */
+/** Whether a module belongs only in the import map, because a tag would load it on pages that never import it. */
 function isOnlyMapped({ modules, mainVariant }: SelectedFile, { pkg }: Release, asked: Choices): boolean {
   if (!modules) return false;
   if (mainVariant !== undefined && !asked.main && asked.imports.length > 0) return true;
@@ -94,7 +94,7 @@ function isOnlyMapped({ modules, mainVariant }: SelectedFile, { pkg }: Release, 
 /** The ending of a variant that is minified. Vue and its plugins say `prod`. */
 const MINIFIED = /(?:^|\.)(?:min|prod(?:uction)?(?:\.min)?)$/;
 
-/** The same for a file and its minified twin. */
+/** A key that a file shares with its minified twin. */
 function twinKeyOf({ kind, name, variant, modules }: SelectedFile): string {
   return [kind, name, variant?.replace(MINIFIED, ''), modules !== null].join('/');
 }

@@ -104,7 +104,10 @@ export function filesOfRelease(release: Release, home: string, warn: (text: stri
   return { release, licence: licence.expression, dists, paths };
 }
 
-/** The scripts that a page is likely to load: the main ones, and those of a bundle or of `--file`. One of two twins. */
+/**
+ * The scripts that a page is likely to load: the main ones, and those of the bundle or of `--file`. Of a script and its
+ * minified twin, only one is listed.
+ */
 function leadingScripts({ pkg, selectedFiles, selection, choices }: Release): string[] {
   const named = new Set([
     ...(selection.bundle.js ?? []),

@@ -24,7 +24,7 @@ export interface AddedFile {
 export interface AddedRelease extends ProductId, Partial<ReleaseUsage> {
   readonly version: string;
   readonly license: string;
-  /** False for one that came because another needs it. */
+  /** False for a release that was added only as a dependency. */
   readonly asked: boolean;
   readonly bundle?: ReleaseBundle;
   readonly files: readonly AddedFile[];
@@ -41,7 +41,7 @@ export function summaryOf(
   after: Bases,
 ): AddedRelease {
   const { id, version, selectedFiles } = release;
-  // Beside a newer release, the major would get that one.
+  // Uses the shortest version that resolves to this release. `@3` would not if a newer 3.x is installed.
   const referenceTo = ({ kind, name, variant }: SelectedFile): string => {
     const request = { ...id, name, variant };
     const getsIt = (label: string): boolean =>

@@ -5,9 +5,9 @@ import type { SelectedFile } from '../select/selected-file.js';
 import { isMainModule } from '../select/selected-file.js';
 import type { Release } from './release.js';
 
-/** How a page's own code gets at a release once its bundle is on the page. */
+/** How a page's own code uses a release once its bundle is on the page. */
 export interface ReleaseUsage {
-  /** The variable that its classic script defines, where the text shows that. */
+  /** The global that its classic script defines, if that can be detected. */
   readonly global: string | null;
   /** What its modules are imported as, the main ones first. */
   readonly specifiers: readonly string[];
@@ -15,7 +15,7 @@ export interface ReleaseUsage {
   readonly offersModule: boolean;
 }
 
-/** @param scripts Those of its bundle. */
+/** @param scripts The scripts of its bundle. */
 export function usageOf(release: Release, scripts: readonly SelectedFile[]): ReleaseUsage {
   const classic = scripts.find(({ modules }) => !modules);
   const lists = scripts.map(({ modules }) => [...(modules?.keys() ?? [])]);
@@ -29,7 +29,7 @@ export function usageOf(release: Release, scripts: readonly SelectedFile[]): Rel
 }
 
 function globalOf({ pkg }: Release, { path }: SelectedFile): string | null {
-  // A minifier renames `window` where it is a parameter.
+  // The unminified twin is tried first, since a minifier renames a parameter called `window`.
   const twins = stemOf(path).isMin ? twinsOf(pkg, path).slice(0, 1) : [];
   for (const file of [...twins, path]) {
     const name = definedGlobal(pkg.text(file), [stemOf(path).stem, ...namesOf(pkg)]);

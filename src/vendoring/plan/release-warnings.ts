@@ -9,13 +9,13 @@ import type { Release } from './release.js';
 import { versionConflicts } from './version-conflicts.js';
 
 /**
- * What the user has to see to, for the main files of a release to work.
+ * Warnings about what the user must still do for a release's main files to work.
  * @param asked The releases that the command names.
  */
 export function warningsFor(release: Release, asked: readonly Release[], bases: Bases): string[] {
   const { pkg, selectedFiles, selection, choices, fault } = release;
   const warnings = selection.unmatched.map(
-    (glob) => `${glob}, which was chosen before, matches nothing now.`,
+    (glob) => `${glob}, which an earlier "assetry add" was given, matches nothing now.`,
   );
   const isMissed = choices.module || choices.file.length > 0 || !selection.global;
   if (fault && isMissed && !selectedFiles.some(({ modules }) => modules))
@@ -31,7 +31,7 @@ export function warningsFor(release: Release, asked: readonly Release[], bases: 
     if (!declared && conflicts.has(need.name)) continue;
     if (!declared)
       warnings.push(
-        `its script names ${need.name}, which its package.json does not. If it needs that, add ${need.name === 'jquery' ? jquery : 'it'} and load it first.`,
+        `its script refers to ${need.name}, which its package.json does not declare. If the script needs it, add ${need.name === 'jquery' ? jquery : 'it'} and load it first.`,
       );
     else if (release.circular.has(need.name))
       warnings.push(
@@ -43,20 +43,20 @@ export function warningsFor(release: Release, asked: readonly Release[], bases: 
       !usesModuleInstead(release)
     )
       warnings.push(
-        `its script needs ${need.name}@${declared.range}, of which no classic script was found. Load one first.`,
+        `its script needs ${need.name}@${declared.range}, but no classic script of that package was found. Load one before this script.`,
       );
   }
   if (main && !main.modules && scriptDependencies(pkg, main.path).assumesJquery && !conflicts.has('jquery'))
     warnings.push(
-      `its script uses jQuery, which its package.json does not name. Add ${jquery} and load it first.`,
+      `its script uses jQuery, which its package.json does not declare. Add ${jquery} and load it first.`,
     );
-  // A bundle from the table of known packages is tested to be whole.
+  // A bundle from the table of known packages is tested, so it lacks no peer.
   const mayLackPeers = main && !main.modules && !(choices.main && knownPackage(pkg)?.js);
   for (const name of mayLackPeers ? pkg.dependencyNames(['peerDependencies']) : []) {
     const peer = pkg.dependency(name);
     if (peer && !peer.optional && !conflicts.has(name) && !needs.some((need) => need.name === name))
       warnings.push(
-        `its script does not name its peer ${name}@${peer.range}. If it needs that, add it and load it first.`,
+        `its script does not seem to use its peer ${name}@${peer.range}. If it does, add that package and load it first.`,
       );
   }
   const styles = selectedFiles.filter(({ kind }) => kind === 'css');
@@ -73,7 +73,7 @@ export function warningsFor(release: Release, asked: readonly Release[], bases: 
     );
   if (selectedFiles.some(({ modules }) => [...(modules?.values() ?? [])][0]?.readsEnv))
     warnings.push(
-      'its module reads process.env, which a page lacks. Define globalThis.process = { env: {} } before it runs.',
+      'its module reads process.env, which browsers lack. Define globalThis.process = { env: {} } before it runs.',
     );
   return warnings.map((text) => `${pkg.label}: ${text}`);
 }

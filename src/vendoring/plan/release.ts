@@ -20,9 +20,11 @@ export interface Provider {
   readonly version: string;
   /** The descriptor of its classic script, where that is installed already. */
   readonly script?: Entry | undefined;
-  /** What to require for a use, or null where it does not have that with all these specifiers. */
+  /** The name and variant to require for this use. Null if it has no such build, or lacks one of the specifiers. */
   offer(use: Use, specifiers: readonly string[]): Name | null;
-  /** The code that a specifier stands for, where that was generated, and the names that were asked of it. */
+  /**
+   * The generated module for a specifier, with the exports that other packages asked for. Null if it is not generated.
+   */
   madeModule(specifier: string): MadeModule | null;
 }
 
@@ -31,17 +33,17 @@ interface MadeModule {
   readonly askedNames: readonly string[];
 }
 
-/** Another package that a release's files name. */
+/** Another package that a release's files use. */
 export interface Need {
   /** As the dependent's package.json spells it. */
   readonly name: string;
   readonly use: Use;
   readonly specifiers: readonly string[];
-  /** The releases that the script works with, where those are fewer than package.json admits. */
+  /** The versions that the script really works with, if package.json allows more. */
   readonly range?: string | undefined;
 }
 
-/** Specifiers as one need for each package. */
+/** Groups specifiers into one need for each package. */
 export function needsOf(use: Use, specifiers: Iterable<string>): Need[] {
   return [...groupBy(new Set(specifiers), packageOf)].map(([name, own]) => ({
     name,
@@ -54,15 +56,15 @@ export function needsOf(use: Use, specifiers: Iterable<string>): Need[] {
 export class Release implements Provider {
   readonly version: string;
   selection: FileSelection;
-  /** The same without what was converted. */
+  /** The selection of the package's own files, before any conversion. */
   ownSelection: FileSelection;
   conversion: Conversion | null = null;
-  /** The packages that its script needs but does not require, because they require it. */
+  /** The packages that its script needs but that are left out of `requires`, because they require it in turn. */
   readonly circular = new Set<string>();
-  /** The optional peers that its script names, and that are at hand but have no classic script. */
+  /** The optional peers that its script uses, and that are installed or planned but have no classic script. */
   readonly withoutGlobal = new Set<string>();
   readonly #providers = new Map<string, Provider>();
-  /** By path, why a module was given up. */
+  /** By path, why a module was dropped. */
   readonly #unloadable = new Map<string, string>();
 
   constructor(
@@ -79,7 +81,7 @@ export class Release implements Provider {
     return this.selection.selectedFiles;
   }
 
-  /** Why its first choice of a module could not be taken, if so. */
+  /** Why its preferred module cannot be used, or null. */
   get fault(): string | null {
     const unconverted = [this.pkg.name, ...this.choices.imports].map((specifier) =>
       this.conversion?.faults.get(specifier),
@@ -100,7 +102,7 @@ export class Release implements Provider {
     this.choose(this.choices);
   }
 
-  /** Takes back the modules that it gave up, now that what they import may be converted. */
+  /** Tries the dropped modules again, now that their imports may be converted. */
   retry(): void {
     if (!this.selectedFiles.some(isMainModule)) this.#unloadable.clear();
     this.choose(this.choices);
@@ -111,7 +113,7 @@ export class Release implements Provider {
     return path && this.pkg.made(path) ? { text: this.pkg.text(path), askedNames: this.choices.names } : null;
   }
 
-  /** Gives up a module and picks again, so that another build may take its place. */
+  /** Drops a module and selects the files again, so that another build can take its place. */
   drop(path: string, fault: string): void {
     this.#unloadable.set(path, fault);
     this.choose(this.choices);
@@ -127,7 +129,7 @@ export class Release implements Provider {
       : null;
   }
 
-  /** What a file names of other packages, whether or not package.json declares them. */
+  /** The other packages that a file uses, whether or not package.json declares them. */
   needs({ kind, path, modules }: SelectedFile): Need[] {
     if (modules)
       return needsOf(
@@ -141,9 +143,9 @@ export class Release implements Provider {
     );
   }
 
-  /** The releases of jQuery that a classic script works with, where it calls what jQuery 4 has removed. */
+  /** The versions of jQuery that a classic script works with, if it calls a function that jQuery 4 has removed. */
   jqueryRange(path: string): string | undefined {
-    // One release of jQuery serves all its scripts, so the main one decides, in the form whose names can be read.
+    // All its scripts share one jQuery, so the main script decides. The unminified twin has the clearer names.
     const lead = this.selection.global?.path ?? path;
     const readable = stemOf(lead).isMin ? (twinsOf(this.pkg, lead)[0] ?? lead) : lead;
     return scriptDependencies(this.pkg, readable).jqueryRange;
@@ -154,7 +156,7 @@ export class Release implements Provider {
     return this.#providers.get(`${use} ${name}`) ?? null;
   }
 
-  /** All that it has turned to, also for a module that it then gave up. */
+  /** All its providers, including those of modules that were dropped later. */
   get providers(): Provider[] {
     return [...this.#providers.values()];
   }

@@ -17,7 +17,7 @@ interface Module {
 export function requestCountWarnings(release: Release): string[] {
   const { pkg, choices } = release;
   if (choices.bundle) return [];
-  // A page that takes a loader in place of the main module does not import that.
+  // If the bundle has a loader in place of the main module, pages do not import the main module.
   const own = release.selection.bundle.js && !choices.module ? [] : [pkg.name];
   const counts = [...own, ...choices.imports].map((specifier) => ({
     specifier,
@@ -30,7 +30,7 @@ export function requestCountWarnings(release: Release): string[] {
   ];
 }
 
-/** Those that load at once, also of the other packages that are being added. */
+/** Counts the files that an entry imports statically, including those of the other packages being added. */
 function filesLoaded(root: Release, entry: string): number {
   const known = new Map<string, Module>();
   const moduleAt = (release: Release, path: string | null | undefined): Module[] =>

@@ -13,7 +13,7 @@ import type { ModuleGraph } from '../select/module-graph.js';
 import type { SelectedFile } from '../select/selected-file.js';
 import { type Need, needsOf, type Provider, Release } from './release.js';
 
-/** A need that is met. */
+/** A need that has a provider. */
 interface Requirement {
   readonly provider: Provider;
   readonly reference: string;
@@ -36,7 +36,10 @@ export function requirementsOf(release: Release, selected: SelectedFile): Requir
   });
 }
 
-/** The branch, where that says as much as the range does from the chosen release on; else the range. */
+/**
+ * The version to write in a reference. That is a branch such as `3` if it matches the same releases as the range from
+ * the chosen one upwards. Otherwise it is the range itself.
+ */
 function referenceVersion(range: string, chosen: string): string {
   const branch = labelsOf(chosen)
     .filter(isBranch)
@@ -44,7 +47,7 @@ function referenceVersion(range: string, chosen: string): string {
   return branch ?? validVersion(range, true) ?? range.replace(/\s+/g, ' ');
 }
 
-/** Drops each requirement that would lead a classic script back to itself, since no order of tags meets those. */
+/** Drops each requirement that closes a cycle of classic scripts, since no order of tags could satisfy it. */
 export function breakCycles(bases: Bases, releases: readonly Release[]): void {
   type Script = Release | Entry;
   const mainNeeds = (release: Release): Need[] =>
@@ -61,7 +64,8 @@ export function breakCycles(bases: Bases, releases: readonly Release[]): void {
       ? `${formatId(script.id)}@${majorOf(script.version)}`
       : `${formatId(script)}@${majorOf(script.descriptor.version)}`;
 
-  // Dependencies come later in the list and give way first, so that what was asked for still brings them all.
+  // Dependencies come later in the list. They lose their requirement first, so the package that was asked for still
+  // loads them all.
   for (const release of releases.toReversed()) {
     for (const need of mainNeeds(release)) {
       const reached = postOrder(scriptOf(release.provider(need)), loadedFirst);
@@ -70,20 +74,20 @@ export function breakCycles(bases: Bases, releases: readonly Release[]): void {
   }
 }
 
-/** The first package that a module cannot start without and that has nothing to give it. */
+/** The first package that a module needs at start-up and that has no module to offer. */
 function unmetNeed(release: Release, { foreign }: ModuleGraph): Need | undefined {
   const vital = [...foreign].filter(([, isVital]) => isVital).map(([specifier]) => specifier);
   return needsOf('module', vital).find((need) => !release.provider(need)?.offer('module', need.specifiers));
 }
 
 /**
- * Drops the subpaths that import what no browser could load, until none is left that does. It stops
- * at the first whole module that has to go, and returns its release, which has then picked again.
+ * Drops the subpaths whose imports no browser could load, and repeats until none is left. If a whole module has to go,
+ * it stops and returns that release, which has selected its files again and must be resolved again.
  */
 export function dropUnloadable(releases: readonly Release[]): Release | null {
   for (let changed = true; changed; ) {
     changed = false;
-    // Dependencies come later in the list, and their second choice may still save those before them.
+    // Dependencies go first, since another build of one may still satisfy its dependents.
     for (const release of releases.toReversed()) {
       for (const { path, modules } of release.selectedFiles) {
         for (const [index, [specifier, graph]] of [...(modules ?? [])].entries()) {

@@ -9,8 +9,9 @@ import { scriptAt } from '../select/script-format.js';
 const MOST_BYTES = 0.9 * MAX_DESCRIPTOR_BYTES;
 
 /**
- * The field from which a page preloads without reading a module. Empty where none imports anything at once.
- * @param fields The descriptor's other fields. Where it would get too large to read, the last modules are left out.
+ * The `staticImports` field, which lets a page preload modules without reading them. Empty if no module has a static
+ * import.
+ * @param fields The descriptor's other fields. Modules that would take it over the size limit are left out.
  */
 export function staticImportsOf(
   pkg: NpmPackage,
@@ -22,7 +23,7 @@ export function staticImportsOf(
   const entries = [...paths]
     .filter((path) => kindOfPath(path) === 'js')
     .flatMap((path) => {
-      // JSON and CSS, which are `typed`, would be preloaded as scripts and refused.
+      // Imports of JSON and CSS (`typed`) are left out: browsers would preload them as scripts and refuse them.
       const specifiers = scriptAt(pkg, path)
         .imports.filter(({ how, specifier }) => how === 'static' && !specifier.startsWith('data:'))
         .map(({ specifier }) => specifier);

@@ -8,8 +8,8 @@ import { installedProviders } from './installed.js';
 import type { Release } from './release.js';
 
 /**
- * By package, a warning where a release cannot work with the version that a page is likely to have:
- * the one that the command names, or for a peer else the one that is installed.
+ * A warning for each dependency whose version on the page is likely to be outside the release's range. That version is
+ * the one that the command names or, for a peer, the installed one.
  */
 export function versionConflicts(
   release: Release,
@@ -42,11 +42,13 @@ export function versionConflicts(
     const fitting = own.flatMap((need) => release.provider(need) ?? []).find(fits);
     const spec = `${name}@${fitting?.version ?? (narrowed ? '3' : range)}`;
     const flag = own.length > 0 && own.every(({ use }) => use === 'module') ? ' --module' : '';
-    const cause = narrowed ? 'its script calls what jQuery 4 has removed' : `it needs ${name}@${range}`;
+    const cause = narrowed
+      ? 'its script calls a function that jQuery 4 has removed'
+      : `it needs ${name}@${range}`;
     const unfit = listOf(atHand.map(({ version }) => `${name}@${version}`));
     warnings.set(
       name,
-      `${cause}, so ${unfit} does not fit. On its pages, use the bundle of: assetry add ${shellWord(spec)}${flag}`,
+      `${cause}, so ${unfit} does not fit. On pages that load it, use the bundle that this command prints: assetry add ${shellWord(spec)}${flag}`,
     );
   }
   return warnings;

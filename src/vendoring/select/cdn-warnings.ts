@@ -11,8 +11,8 @@ const REQUESTS = ['fetch(', 'XMLHttpRequest'];
 const ASSET = /\.(?:m?js|css|json|wasm|svg|woff2?)$/;
 
 /**
- * A warning where a script names files on a CDN, and has a way to load them.
- * @param scripts The script, then all that it imports: one may hold the URL, and another the request.
+ * A warning if a script has URLs of files on a CDN, and code that could load them.
+ * @param scripts The script and all that it imports. One file may have the URL, and another make the request.
  */
 export function cdnWarnings(
   pkg: NpmPackage,
@@ -21,15 +21,15 @@ export function cdnWarnings(
 ): string[] {
   const naming = scripts.filter((script) => scriptAt(pkg, script).mentionsCdn);
   const all = [...new Set(naming.flatMap((script) => cdnUrlsIn(pkg.text(script))))];
-  // The start of a computed URL says nothing beside a whole one.
+  // A URL that ends in `/` is the start of a computed one. It is shown only if there is no complete URL.
   const urls = all.filter((url) => !url.endsWith('/') || !all.some((other) => ASSET.test(other)));
   if (urls.length === 0 || !scripts.some((script) => makesRequests(pkg, script))) return [];
 
   const own = urls.map((url) => url.split(`/${pkg.label}/`)[1] ?? '');
   const fix = own.every((path) => copied.has(path))
-    ? `The package's ${listOf([...new Set(own)], 3)} came with it: set the library's path option to your copy.`
-    : "To serve that yourself, add it too and set the library's path option.";
-  return [`its script may load ${listOf(urls, 3)}, which nothing checks. ${fix}`];
+    ? `The package's ${listOf([...new Set(own)], 3)} was copied too: set the library's path option to your copy.`
+    : "To serve those files yourself, add them too and set the library's path option.";
+  return [`its script may load ${listOf(urls, 3)}, without an integrity check. ${fix}`];
 }
 
 function makesRequests(pkg: NpmPackage, script: string): boolean {

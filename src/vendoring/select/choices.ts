@@ -1,4 +1,4 @@
-/** What was asked of a release. Adding it again only ever adds to this. */
+/** What was asked of a release. Descriptors store these, and adding the release again merges new choices into them. */
 export interface Choices {
   /** The main script and stylesheet, with the files beside them. */
   readonly main: boolean;
@@ -6,13 +6,13 @@ export interface Choices {
   /** The globs of `--file` and of `--include`. */
   readonly file: readonly string[];
   readonly include: readonly string[];
-  /** The specifiers that a spec named or other packages import, beyond those that it lists in `exports`. */
+  /** The subpaths that the command named or that other packages import, as specifiers such as `react-dom/client`. */
   readonly imports: readonly string[];
-  /** The exports that other packages import from its CommonJS and that no lexer finds, each as `SPECIFIER NAME`. */
+  /** The CommonJS exports that other packages import but the lexer cannot find, each as `SPECIFIER NAME`. */
   readonly names: readonly string[];
   readonly bundle: boolean;
   readonly noMaps: boolean;
-  /** Its classic script keeps the product's name, since its module loads only with converted packages. */
+  /** Keeps the plain name for the classic script, because the module loads only if other packages are converted. */
   readonly classic: boolean;
 }
 

@@ -20,7 +20,7 @@ const MEDIA = /\.(?:woff2?|[ot]tf|eot|svg|png|jpe?g|gif|webp|avif|ico|cur|bmp)$/
 // Listing a large folder in each of a package's many stylesheets would multiply its descriptors' size.
 const MOST_REPEATED = 64;
 
-/** Finds the files that go with a package's selected files. */
+/** Finds the companions of a package's selected files: chunks, fonts, images, workers, source maps and licences. */
 export class Companions {
   readonly #links = new Map<string, string[]>();
   readonly #checked = new Set<string>();
@@ -37,7 +37,7 @@ export class Companions {
     this.#runTime = new RunTimeFiles(pkg, new Set(selected.map(({ path }) => path)));
   }
 
-  /** Sorted, and without the selected file itself. Ask for main files first: they get the large folders. */
+  /** A file's companions, sorted. Call it for main files first: only the first file to use a large folder lists it. */
   of({ kind, path, modules, mainVariant }: SelectedFile, included: Iterable<string>): string[] {
     const { pkg } = this;
     const graphs = modules ? [...modules.values()] : kind === 'js' ? this.#chunksOf(path) : [];
@@ -62,7 +62,7 @@ export class Companions {
     return [...files].sort();
   }
 
-  /** Warns where a script that was asked about may load more than these files of the release. */
+  /** Warns if a script may load files that were not copied. Call `of` for the script first. */
   warnOfMissedFiles(script: string, copied: ReadonlySet<string>): void {
     const found = this.#loads.get(script);
     if (!found) return;
@@ -115,7 +115,10 @@ export class Companions {
     });
   }
 
-  /** Scripts load images that no stylesheet names. Where the folder also holds code, only its media count. */
+  /**
+   * Scripts load images that no stylesheet names, such as Leaflet's marker shadow, so the whole folder is copied. From
+   * a folder that also has code, only images and fonts are.
+   */
   #wholeFolder(folder: string): string[] {
     const own = this.pkg.filesIn(folder);
     if (folder === '.' || own.some(kindOfPath)) return own.filter((file) => MEDIA.test(file));

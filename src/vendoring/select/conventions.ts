@@ -15,7 +15,7 @@ export function kindOfPath(path: string): Kind | null {
   return /\.[cm]?js$/i.test(path) ? 'js' : /\.css$/i.test(path) ? 'css' : null;
 }
 
-/** A page would run in the site's origin, where nothing checks it. */
+/** HTML is never copied, since its scripts would run unchecked in the site's origin. */
 export function isPage(path: string): boolean {
   return /\.(?:[sx]?html?|xht)$/i.test(path);
 }
@@ -36,7 +36,7 @@ export function exampleFolderOf(path: string): string | null {
   );
 }
 
-/** Whether a file is for working on the package, and not part of what it offers. */
+/** Whether a file is an example, a test, documentation or a tool's config. */
 export function isIncidental(path: string): boolean {
   return exampleFolderOf(path) !== null || TOOLING.test(posix.basename(path));
 }
@@ -77,7 +77,7 @@ export function declared(pkg: NpmPackage, ...fields: string[]): Candidates {
   return fields.map((field) => fileNamed(pkg, pkg.field(field)));
 }
 
-/** The `browser` field: a file, or a table of the files that replace others. */
+/** The file that the `browser` field gives in place of `main` or `module`. That field is a path or a table. */
 export function browserFile(pkg: NpmPackage, field: string): string | null {
   const { browser } = pkg.manifest;
   if (!isRecord(browser)) return field === 'main' ? fileNamed(pkg, browser) : null;
@@ -122,7 +122,7 @@ export function twinsOf(pkg: NpmPackage, path: string): string[] {
   );
 }
 
-/** Of files with one name, that which the fewest steps lead to. */
+/** The path that is the fewest folders away from `from`. */
 export function nearestFile(from: string, paths: readonly string[]): string {
   const distance = (path: string): number => posix.relative(`/${from}`, `/${path}`).split('/').length;
   return paths.toSorted((a, b) => distance(a) - distance(b))[0] as string;

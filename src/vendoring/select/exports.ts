@@ -51,8 +51,8 @@ function moduleFieldOf(manifest: string): unknown {
 }
 
 /**
- * The subpaths of scripts in `exports`. A pattern stands for its files, unless it opens the whole
- * package or has very many: then only for those in `wanted`.
+ * The subpaths in `exports`, with patterns expanded. A pattern that exposes the whole package, or matches very many
+ * files, is expanded only to the files in `wanted`.
  */
 export function exportedSubpaths(
   pkg: NpmPackage,

@@ -5,7 +5,7 @@ import { exampleFolderOf, isPage } from './conventions.js';
 
 const matcher = lazy<typeof picomatch>(() => require('picomatch'));
 
-/** A glob as it is stored: from the package's top, with forward slashes. */
+/** Normalises a glob for storing: relative to the package's root, with forward slashes. */
 export function tidyGlob(glob: string): string {
   return glob
     .trim()
@@ -15,8 +15,8 @@ export function tidyGlob(glob: string): string {
 }
 
 /**
- * The files that each glob matches, without those that a `!glob` takes out. A folder stands for all
- * in it. Pages never match, and examples only where the glob spells out their folder.
+ * The files that each glob matches, except those that a `!glob` excludes. A folder matches everything in it. HTML pages
+ * never match. Examples and tests match only if the glob names their folder.
  */
 export function matchGlobs(pkg: NpmPackage, globs: readonly string[]): Map<string, string[]> {
   const ignore = globs.filter((glob) => glob.startsWith('!')).map((glob) => glob.slice(1));
@@ -29,7 +29,7 @@ export function matchGlobs(pkg: NpmPackage, globs: readonly string[]): Map<strin
   return new Map(globs.filter((glob) => !glob.startsWith('!')).map((glob) => [glob, matches(glob)]));
 }
 
-/** A glob or a spec as it is typed in any shell. */
+/** Quotes a glob or a spec, if needed, for a command that the user will copy. */
 export function shellWord(text: string): string {
   return /^[\w@./-]+$/.test(text) ? text : `"${text}"`;
 }

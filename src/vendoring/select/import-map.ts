@@ -4,12 +4,12 @@ import { exportedSubpaths, specifierOf, subpathFile, subpathOf } from './exports
 import { type ModuleGraph, moduleGraph } from './module-graph.js';
 import { scriptAt } from './script-format.js';
 
-/** What a module adds to an import map, by specifier. Its own comes first. */
+/** What a module adds to an import map, by specifier. The module's own specifier comes first. */
 export type PackageImportMap = Map<string, ModuleGraph>;
 
 /**
  * The import map of a package's main module, with the subpaths that a browser can load.
- * @param own What the module itself stands for: the package's name, or a subpath where it has only subpaths.
+ * @param own The module's own specifier: the package's name, or a subpath if the package has only subpaths.
  * @param included The files of `--include`.
  */
 export function mainImportMap(
@@ -24,7 +24,7 @@ export function mainImportMap(
   for (const subpath of [...listed, ...choices.imports.map((specifier) => subpathOf(pkg, specifier))]) {
     const file = subpathFile(pkg, subpath);
     if (file === null || !/\.m?js$/i.test(file)) continue;
-    // Without imports and exports a file may be a polyfill, which a module can import, or a UMD build, which it cannot.
+    // A file without imports or exports may be a polyfill, which can be imported. A UMD build cannot.
     const { format, isWrapped } = scriptAt(pkg, file);
     const graph = format !== 'other' && !isWrapped && moduleGraph(pkg, file, own === pkg.name ? path : file);
     if (graph && !graph.fault) map.set(specifierOf(pkg, subpath), graph);

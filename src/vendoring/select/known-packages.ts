@@ -1,7 +1,7 @@
 import satisfies from 'semver/functions/satisfies.js';
 import type { NpmPackage } from '../package/npm-package.js';
 
-/** What a package needs that its files do not tell. A path that a release lacks is passed over. */
+/** What a package needs that cannot be detected from its files. A path that a release lacks is ignored. */
 interface KnownPackage {
   readonly name: string;
   readonly range: string;
@@ -14,7 +14,7 @@ interface KnownPackage {
   readonly folders?: readonly string[];
 }
 
-// A row is for what no rule can know. Each has a case in test/e2e/run-time-packages.js.
+// Add a row only for what no general rule can detect. Each row has a case in test/e2e/run-time-packages.js.
 export const KNOWN_PACKAGES: readonly KnownPackage[] = [
   { name: '@shoelace-style/shoelace', range: '^2.5.0', css: ['cdn/themes/light.css'] },
   {
@@ -25,7 +25,7 @@ export const KNOWN_PACKAGES: readonly KnownPackage[] = [
   },
   { name: 'highlight.js', range: '>=10', css: ['styles/default.css'] },
   { name: 'mathjax', range: '3', script: 'es5/tex-mml-chtml.js' },
-  // Its build for HTML takes all its fonts from a CDN, where this one has the common glyphs inside.
+  // The HTML build loads all its fonts from a CDN. The SVG build has the common glyphs built in.
   { name: 'mathjax', range: '4', script: 'tex-mml-svg.js' },
   { name: 'monaco-editor', range: '>=0.20 <1', script: 'min/vs/loader.js', folders: ['min/vs'] },
   { name: 'pdfjs-dist', range: '>=2', folders: ['cmaps', 'iccs', 'standard_fonts', 'wasm'] },

@@ -58,10 +58,13 @@ function guessed(pkg: NpmPackage, endings: readonly string[]): string[] {
   return filesCalled(pkg, 'js', SCRIPT_FOLDERS, stems);
 }
 
-/** A package's main files, each with its twin. */
+/** A package's main files, each with its minified or unminified twin. */
 export interface MainFiles {
   readonly scripts: readonly string[];
-  /** The classic build, also where it is undeclared and so leaves the product's name to a module. */
+  /**
+   * The classic build. Unlike `scripts`, it also has one that package.json does not declare, even if a module is the
+   * main file.
+   */
   readonly globals: readonly string[];
   readonly modules: readonly string[];
   /** What the module is imported as, and all that it loads. */
@@ -76,7 +79,7 @@ export function mainFiles(pkg: NpmPackage, choices: Choices, unloadable: Readonl
   const built = choices.module || !script ? mainModule(pkg, unloadable) : null;
   const isLoadable = (path: string): boolean => !unloadable.has(path) && isLoadableModule(pkg, path);
   const classic = script ?? undeclaredScript(pkg);
-  // Where a package has only subpaths, one of them carries its descriptor.
+  // If a package exports only subpaths, the first loadable one serves as its main module.
   const offersAll = choices.main && hasOnlySubpaths(pkg) && (choices.module || !classic);
   const listed = offersAll
     ? exportedSubpaths(pkg, new Set()).map((subpath) => specifierOf(pkg, subpath))
@@ -123,7 +126,7 @@ function mainScript(pkg: NpmPackage): string | null {
   return ofKind('js', candidates).find((path) => isClassic(pkg, path)) ?? null;
 }
 
-/** A classic build that only its name, or a less usual field, gives away. */
+/** A classic build that is found only by its file name, or by a less common field of package.json. */
 function undeclaredScript(pkg: NpmPackage): string | null {
   const candidates = [
     ...declared(pkg, 'umd:main', 'umd', 'cdn'),
@@ -139,7 +142,7 @@ function undeclaredScript(pkg: NpmPackage): string | null {
   return ofKind('js', candidates).find((path) => isClassic(pkg, path)) ?? null;
 }
 
-/** The first module build that runs without a bundler; failing that, the one that comes nearest. */
+/** The first module build that runs without a bundler. If there is none, the one with the least wrong with it. */
 function mainModule(pkg: NpmPackage, unloadable: ReadonlySet<string>): ModuleGraph | null {
   const candidates = [
     exportedFile(pkg, '.'),

@@ -46,7 +46,7 @@ export function mainStylesheet(pkg: NpmPackage, script: string | null): string |
   return ofKind('css', candidates)[0] ?? null;
 }
 
-/** Stylesheets of the package's name in other folders, as themes are laid out. */
+/** The stylesheets that are named after the package, in any folder. Themes are often laid out that way. */
 export function themes(pkg: NpmPackage): string[] {
   const names = namesOf(pkg).slice(0, 2);
   const all = pkg.paths.filter(

@@ -11,7 +11,7 @@ import { scriptAt } from './script-format.js';
 /** All that a browser loads for one module. */
 export interface ModuleGraph {
   readonly entry: string;
-  /** The entry among them. */
+  /** Includes the entry. */
   readonly files: ReadonlySet<string>;
   /** The bare specifiers by which these files import the package's own. */
   readonly imports: ReadonlyMap<string, string>;
@@ -44,7 +44,7 @@ export function moduleGraph(pkg: NpmPackage, entry: string, main = entry): Modul
     return packageOf(specifier) === pkg.name ? subpathFile(pkg, subpathOf(pkg, specifier)) : null;
   };
 
-  // What is loaded on demand comes second, and nothing in it keeps the module from starting.
+  // Files that load on demand are visited second. A fault in one of them does not stop the module from starting.
   const eager = [entry];
   const onDemand: string[] = [];
   for (const pending of [eager, onDemand]) {

@@ -10,12 +10,12 @@ export interface Nameable {
   readonly path: string;
   /** The variant of a main file, which takes the product's name. Undefined for any other. */
   readonly mainVariant: string | null | undefined;
-  /** The variant of another file that is called just like the product. */
+  /** The variant to give a file that is not a main one but has the product's name. */
   readonly namesake?: string | undefined;
 }
 
 export function variantOf(...parts: readonly (string | null | false)[]): string | null {
-  // A reference that ends like a file's name would be read as a URL.
+  // A reference that ends in `.js` or `.css` would be read as a URL, so that dot becomes a dash.
   return (
     parts
       .filter(Boolean)
@@ -24,7 +24,7 @@ export function variantOf(...parts: readonly (string | null | false)[]): string 
   );
 }
 
-/** The same for names that a file system may take for one. */
+/** Ignores letter case, as some file systems do. */
 export function keyOf(kind: Kind, name: string, variant: string | null): string {
   return `${kind}/${name}/${variant ?? ''}`.toLowerCase();
 }

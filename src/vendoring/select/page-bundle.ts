@@ -9,10 +9,10 @@ import { scriptAt } from './script-format.js';
 import type { SelectedFile } from './selected-file.js';
 import { isMain, isMainScript } from './selected-file.js';
 
-/** The paths of a bundle. A list is left out where the main files will do. */
+/** The paths of a bundle's files. A list is absent if the main files are enough. */
 export type BundlePaths = { readonly [Field in Kind | 'imports']?: readonly string[] };
 
-/** What a page needs of a package in place of its main files, by its row among the known packages or else by rule. */
+/** The files that a page needs in place of the main ones, from the table of known packages or else by general rules. */
 export function pageBundle(pkg: NpmPackage, choices: Choices, files: readonly SelectedFile[]): BundlePaths {
   if (!choices.main) return {};
   const row = knownPackage(pkg);
@@ -23,7 +23,10 @@ export function pageBundle(pkg: NpmPackage, choices: Choices, files: readonly Se
   return { ...(js ? { js } : loaderBundle(pkg, files)), ...(css && { css }) };
 }
 
-/** Without a main stylesheet, the one whose name holds the package's, as `acme-frontend.css` does for `@acme/frontend`. */
+/**
+ * If there is no main stylesheet, the only one whose name ends in the package's: `acme-frontend.css` for
+ * `@acme/frontend`.
+ */
 function onlyStylesheet(pkg: NpmPackage, files: readonly SelectedFile[]): string[] | undefined {
   const all = files.filter(({ kind }) => kind === 'css');
   if (all.some(isMain)) return undefined;
@@ -33,8 +36,8 @@ function onlyStylesheet(pkg: NpmPackage, files: readonly SelectedFile[]): string
 }
 
 /**
- * A library of custom elements names a loader for CDNs, which imports each element when a page first has it.
- * Its main module is for bundlers, and defines all of them or none.
+ * A library of custom elements may declare a loader for CDNs, which imports each element when it first appears. A page
+ * needs that loader: the main module is for bundlers, and defines all elements or none.
  */
 function loaderBundle(pkg: NpmPackage, files: readonly SelectedFile[]): BundlePaths {
   const main = files.find(isMainScript);

@@ -11,8 +11,8 @@ import { scriptAt } from './script-format.js';
 import type { SelectedFile } from './selected-file.js';
 
 /**
- * Completes the files of a release with what a page needs besides: the other files of its bundle,
- * names of their own for themes and plugins, and stylesheets whose URLs lead into the package.
+ * Adds what else a page needs: the other files of the bundle, separate names for themes and plugins, and copies of
+ * stylesheets whose root-relative URLs had to be rewritten.
  * @param prefixes The stems that stand for the product.
  */
 export function withPageFiles(

@@ -4,7 +4,7 @@ import type { WrittenPath } from '../../syntax/js/written-paths.js';
 import type { NpmPackage } from '../package/npm-package.js';
 import { isIncidental, isPage } from './conventions.js';
 
-/** What only a compiler, an editor or a reader opens. Source maps come with the files that name them. */
+/** Files that only tools and people read. Source maps are copied with the files that name them. */
 const FOR_DEVELOPERS =
   /\.(?:[cm]?tsx?|jsx|flow|coffee|s[ac]ss|less|styl|md|map|njk|php|zip|t?gz)$|(?:^|\/)(?:package|bower|composer)\.json$/i;
 
@@ -27,8 +27,8 @@ export function mayLoad(path: string): boolean {
 }
 
 /**
- * The files that a path can stand for, read from a folder. A computed part stands for a piece of one step, the
- * same each time that its code is, and at the end for all that follows.
+ * The files that a partly computed path can name, relative to a folder. A computed part matches any text without a
+ * slash, or any text at all if it comes last. An expression that appears twice must match the same text twice.
  */
 export function filesMatching(pkg: NpmPackage, folder: string, [first, ...rest]: WrittenPath): string[] {
   if (typeof first !== 'string') return [];
@@ -42,7 +42,7 @@ export function filesMatching(pkg: NpmPackage, folder: string, [first, ...rest]:
       if (query !== undefined) break;
     } else if (index === rest.length) pattern += /\\\.\w+$/.test(pattern) ? '' : '.*';
     else if (codes.includes(piece.code)) pattern += `(?:\\${codes.indexOf(piece.code) + 1})`;
-    // Two wildcards in a row would only multiply the ways to fail.
+    // Two wildcards in a row match nothing more than one does, and make the pattern backtrack.
     else if (!pattern.endsWith('*)')) {
       codes.push(piece.code);
       pattern += '([^/]*)';

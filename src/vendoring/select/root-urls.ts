@@ -16,8 +16,8 @@ export function isFromRoot(url: string): boolean {
 }
 
 /**
- * The file of the package that a URL from the site's root means: the one whose path has the longest end in
- * common with it, and of those the nearest to the stylesheet. `/assets/a.woff` may be `dist/assets/a.woff`.
+ * The package's file that a root-relative URL means: `/assets/a.woff` may be `dist/assets/a.woff`. The path with the
+ * longest common ending wins, and then the one nearest to the stylesheet.
  */
 export function fileForRootUrl(pkg: NpmPackage, from: string, url: string): string | null {
   const steps = relativeTarget(url.slice(1))?.path.split('/') ?? [];
@@ -32,13 +32,13 @@ export function fileForRootUrl(pkg: NpmPackage, from: string, url: string): stri
 }
 
 /**
- * Makes a copy of a stylesheet in which URLs from the site's root lead into the package, since a package is served
- * only under its own path. Returns the copy's path, or null where neither it nor what it imports has such a URL.
+ * Generates a copy of a stylesheet whose root-relative URLs point into the package, since a package is served only
+ * under its own path. Returns the copy's path, or null if neither the stylesheet nor its imports have such a URL.
  */
 export function localStylesheet(pkg: NpmPackage, path: string): string | null {
   const copies = remember(rewritten, pkg, () => new Map());
   if (!copies.has(path)) {
-    // Stylesheets may import each other.
+    // Set first, so that stylesheets which import each other do not recurse for ever.
     copies.set(path, null);
     copies.set(path, pkg.isCut(path) ? null : rewrite(pkg, path));
   }
@@ -61,7 +61,7 @@ function rewrite(pkg: NpmPackage, path: string): string | null {
   });
   if (edits.length === 0) return null;
 
-  // The source map no longer fits, and the copy is UTF-8 whatever the original was.
+  // The source map no longer matches, so its comment goes. A byte-order mark declares the copy as UTF-8.
   const all = [...edits, ...leftovers.map((span) => ({ ...span, text: '' }))].sort(
     (a, b) => a.start - b.start,
   );

@@ -13,7 +13,7 @@ export interface RunTimeLoads {
   readonly files: Set<string>;
   /** The contents of the folders that it names. */
   readonly folders: Map<string, readonly string[]>;
-  /** Files that it may load, but that are too many to take unasked. */
+  /** Files that it may load, but that are too many to copy without `--include`. */
   readonly tooMany: Set<string>;
 }
 
@@ -51,7 +51,7 @@ export class RunTimeFiles {
   of(entry: string, imported: Iterable<string>): RunTimeLoads {
     const { pkg } = this;
     const loads: RunTimeLoads = { files: new Set(), folders: new Map(), tooMany: new Set() };
-    // A Map's loop also meets what is added during it.
+    // The loop also visits the workers that are added to the map while it runs.
     const programs = new Map([[entry, imported]]);
     for (const [start, files] of programs) {
       const scripts = new Set([start, ...files].filter((file) => kindOfPath(file) === 'js'));
@@ -70,7 +70,10 @@ export class RunTimeFiles {
     return [...scripts].some((script) => scriptAt(this.pkg, script).signs[sign]);
   }
 
-  /** The workers and WebAssembly that a program names, and the workers beside it, since a page may pass their URL. */
+  /**
+   * The workers and WebAssembly that a program names. Workers in its folder count too, since a page may pass it their
+   * URL.
+   */
   #helpersOf(program: Program): string[] {
     const { pkg } = this;
     if (this.#helpers.size === 0) return [];
@@ -92,7 +95,10 @@ export class RunTimeFiles {
       .filter((path) => !program.scripts.has(path) && mayLoad(path));
   }
 
-  /** Adds what the strings of a program name in its own folder, and the folders that they name further up. */
+  /**
+   * Adds the files and folders that a program's strings name in its own folder, and the folders that they name further
+   * up.
+   */
   #addNamed(program: Program, loads: RunTimeLoads): void {
     const { pkg } = this;
     // In a joined file, `import.meta.url` still stands for the place that the code came from.
@@ -101,7 +107,7 @@ export class RunTimeFiles {
     const home = posix.dirname(origin ?? program.entry);
     const places = [home];
     for (let folder = home; folder !== '.'; places.push(folder)) folder = posix.dirname(folder);
-    // The nearest of each name.
+    // If a name occurs at several levels, the one nearest to the script wins.
     const targets = new Map(
       places
         .toReversed()
@@ -130,8 +136,8 @@ export class RunTimeFiles {
   }
 
   /**
-   * Adds the file that a path names, or else the whole folder that it starts with, since a plugin goes on to load
-   * files of its own. A module's scripts are returned instead, since each lengthens the import map.
+   * Adds the file that a path names. If there is none, adds the whole folder that the path starts with, since a plugin
+   * there loads files of its own. A module's scripts are returned and not added, since each lengthens the import map.
    */
   #add({ isModule }: Program, folder: string, path: WrittenPath, loads: RunTimeLoads): string[] {
     const { pkg } = this;
@@ -156,7 +162,7 @@ export class RunTimeFiles {
     return isModule ? filesMatching(pkg, base, path).filter(isScript) : [];
   }
 
-  /** A module that is imported later shares the program's state, and so knows where its entry is. */
+  /** A module that is imported later can learn the entry's URL from the program, so its strings are searched too. */
   #addModule({ scripts }: Program, path: string, loads: RunTimeLoads): void {
     if (scripts.has(path) || scriptAt(this.pkg, path).format === 'other') return;
     for (const file of moduleGraph(this.pkg, path).files) {

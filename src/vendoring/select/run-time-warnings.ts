@@ -14,7 +14,7 @@ const OTHER_BUILD = /(?:^|\/)(?:dist|build|lib|min|umd|amd|[cm]js|esm?\d*|node|t
 const MOST_FLAGS = 8;
 
 /**
- * What a script may load at run time that no rule could find, each with the flags that settle it.
+ * Warnings about files that a script may load at run time but that were not copied, each with the flags that copy them.
  * @param scripts The script, then all that it imports.
  */
 export function runTimeWarnings(
@@ -27,22 +27,25 @@ export function runTimeWarnings(
   const signs = scripts.map((script) => scriptAt(pkg, script).signs);
   const shows = (sign: keyof (typeof signs)[number]): boolean => signs.some((own) => own[sign]);
   const isLeft = (path: string): boolean => !copied.has(path) && mayLoad(path) && !isSourceFile(path);
-  // Where one is copied, the others are taken for builds of the same.
+  // If one of the files was copied, the others are assumed to be other builds of it.
   const unlessCopied = (paths: readonly string[]): string[] =>
     paths.some((path) => copied.has(path)) ? [] : paths.filter(isLeft);
 
   const suspects: [cause: string, globs: string[]][] = [
-    ['may load files that are too many to copy unasked', foldersOf([...loads.tooMany].filter(isLeft))],
+    ['may load more files than are copied by default', foldersOf([...loads.tooMany].filter(isLeft))],
   ];
   if (shows('startsWorker')) {
     const workers = unlessCopied(filesBelow(pkg, home).filter(isWorker));
     suspects.push([
-      'starts a worker that it does not name',
+      'starts a worker whose file could not be determined',
       workers.filter((path) => !inOtherBuild(home, path)),
     ]);
   }
   if (shows('usesWasm'))
-    suspects.push(['loads WebAssembly that it does not name', unlessCopied(pkg.paths.filter(isWasm))]);
+    suspects.push([
+      'loads WebAssembly whose file could not be determined',
+      unlessCopied(pkg.paths.filter(isWasm)),
+    ]);
   const row = knownPackage(pkg);
   if ((shows('addsScripts') || shows('computesImports')) && row?.script !== scripts[0]) {
     if (home !== '.' && isModuleLoader(pkg, scripts))
@@ -71,7 +74,8 @@ export function runTimeWarnings(
     ...suspects
       .filter(([, globs]) => globs.length > 0)
       .map(
-        ([cause, globs]) => `its script ${cause}. If a page misses a file, add it again with ${flags(globs)}`,
+        ([cause, globs]) =>
+          `its script ${cause}. If a page cannot find a file, add the package again with ${flags(globs)}`,
       ),
     ...cdnWarnings(pkg, scripts, copied),
   ];
@@ -81,12 +85,12 @@ function inOtherBuild(home: string, path: string): boolean {
   return OTHER_BUILD.test(childOf(home, path));
 }
 
-/** An AMD loader takes its base from the page, and the names of its files from other files. */
+/** An AMD loader gets its base URL from the page and its file names from other files, so its own text names none. */
 function isModuleLoader(pkg: NpmPackage, [entry = '']: readonly string[]): boolean {
   return /(?:^|\/)(?:loader|require)(?:\.min)?\.js$/.test(entry) && pkg.text(entry).includes('.amd');
 }
 
-/** The few folders that hold some files. A file at the package's top stands for itself. */
+/** A few folders that together hold these files. A file at the package's root is listed itself. */
 function foldersOf(paths: readonly string[]): string[] {
   let folders = [...paths];
   const up = (path: string): string => (path.includes('/') ? posix.dirname(path) : path);

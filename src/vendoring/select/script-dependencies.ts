@@ -12,7 +12,7 @@ interface ScriptDependencies {
   readonly specifiers: readonly string[];
   /** Whether it cannot do without the global `jQuery`, although package.json does not say so. */
   readonly assumesJquery: boolean;
-  /** Set where package.json gives no range or one without an end, and the script calls what jQuery 4 has removed. */
+  /** Set if the script calls a function that jQuery 4 has removed, and package.json sets no upper limit. */
   readonly jqueryRange: string | undefined;
 }
 
@@ -53,7 +53,7 @@ function search(pkg: NpmPackage, path: string): ScriptDependencies {
     pkg.size(path) <= LARGEST_PLUGIN &&
     (candidates.length > 0 || mayAssumeJquery || named.includes('jquery'));
   const text = isRead ? pkg.text(path) : '';
-  // A script that depends on a core, and not as a peer, has it inside and defines that global itself.
+  // A core that is a plain dependency is bundled into the script, which defines the global itself. So only peers count.
   const peers = pkg.dependencyNames(['peerDependencies']);
   const globals = new Map(
     candidates.map((name) => [
@@ -87,7 +87,10 @@ function globalsOf(name: string): string[] {
   return GLOBALS.get(name) ?? spellings;
 }
 
-/** The core of a family takes the scope's name, as `@fullcalendar/core` is `FullCalendar`. Only the script shows its capitals. */
+/**
+ * A scope's `core` package may name its global after the scope: `@fullcalendar/core` is `FullCalendar`. This finds the
+ * spellings that the script has. The parser then decides whether one is a global.
+ */
 function scopeGlobals(name: string, text: string): string[] {
   const scope = /^@([\w-]+)\/core$/.exec(name)?.[1]?.replaceAll('-', '');
   return scope ? [...new Set(text.match(new RegExp(scope, 'gi')))] : [];

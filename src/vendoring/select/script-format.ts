@@ -21,7 +21,7 @@ interface PackageScript {
   readonly named: readonly string[];
   readonly readsEnv: boolean;
   readonly mentionsJquery: boolean;
-  /** Spares the search for a CDN's URLs a second reading of most scripts. */
+  /** Lets the search for CDN URLs skip most scripts without reading them again. */
   readonly mentionsCdn: boolean;
   readonly signs: RunTimeSigns;
   /** The files that a computed `import()` may load, where they are too many to count among `imports`. */
@@ -40,7 +40,7 @@ const known = new WeakMap<NpmPackage, Map<string, PackageScript>>();
 
 export function scriptAt(pkg: NpmPackage, path: string): PackageScript {
   const scripts = remember(known, pkg, () => new Map());
-  // A slice of a string keeps all of it alive, and a clone does not.
+  // A substring keeps the whole source text in memory. A clone does not.
   return remember(scripts, path, () => structuredClone(readScript(pkg, path)));
 }
 
@@ -65,7 +65,7 @@ function readScript(pkg: NpmPackage, path: string): PackageScript {
   if (fromStart) return as(fromStart);
   const topLevel = isCut ? topLevelOfStart(text) : topLevelOf(text);
   if (topLevel) return as(formatOf(topLevel));
-  // A top-level `await` makes a module too, which is of use only where its imports are known.
+  // A top-level `await` also makes it a module. It is usable only if the lexer could read its imports.
   const { isModule, error } = parseScript(text);
   return as(unwrapped(syntax && isModule && !error ? 'module' : 'other'));
 }
@@ -93,15 +93,17 @@ function computedImports(
   };
 }
 
-/** The format of a long script where its start settles it, since reading a bundle's tokens is most of the cost of adding it. */
+/**
+ * The format of a long script, if its start decides that. Tokenising a whole bundle would be most of the time of `add`.
+ */
 function formatFromStart(pkg: NpmPackage, path: string, text: string): Format | null {
   if (text.length <= 2 * START) return null;
   const start = formatOf(topLevelOfStart(text.slice(0, START)));
-  // What throws at its start throws whatever follows, unless the loader is a function of its own.
+  // A script that needs a loader at its start fails whatever follows, unless it defines that loader itself.
   if (start.format === 'other' && !start.isWrapped)
     return ['function require(', 'function define('].some((own) => text.includes(own)) ? null : start;
   if (!start.isWrapped) return mentionsLoader(text) ? formatOfTwin(pkg, path) : start;
-  // Files that were joined have further wrappers, which may name other packages.
+  // A concatenated file has further wrappers, which may name other packages.
   const named = start.named.map(packageOf);
   const isMentioned = (name: string): boolean => text.includes(`"${name}"`) || text.includes(`'${name}'`);
   return pkg.isCut(path) || pkg.dependencyNames().every((name) => named.includes(name) || !isMentioned(name))
@@ -109,7 +111,10 @@ function formatFromStart(pkg: NpmPackage, path: string, text: string): Format | 
     : null;
 }
 
-/** The format of a very long script's minified twin, which is quicker to read, where neither starts with a wrapper. */
+/**
+ * Takes a very long script's format from its minified twin, which is quicker to read. Only if neither starts with a
+ * wrapper.
+ */
 function formatOfTwin(pkg: NpmPackage, path: string): Format | null {
   const twin = path.replace(/\.js$/, '.min.js');
   if (pkg.size(path) < VERY_LONG || twin === path || !pkg.has(twin)) return null;

@@ -18,11 +18,11 @@ export interface FileSelection {
   readonly selectedFiles: readonly SelectedFile[];
   /** The script that another package's wrapper means when it names this one. */
   readonly global: SelectedFile | null;
-  /** The paths of selected files that a page needs, in order, where those are not the main ones. A list replaces the usual one. */
+  /** The files that a page needs, in order, if those are not the main ones. */
   readonly bundle: BundlePaths;
   /** The files of `--include`. */
   readonly included: ReadonlySet<string>;
-  /** The globs that give nothing, each with its flag. */
+  /** The globs that match nothing, each with its flag. */
   readonly unmatched: readonly string[];
   /** Why a browser cannot load the module build, where that was wanted. */
   readonly moduleFault: string | null;
@@ -59,7 +59,8 @@ export function selectFiles(
     namesake: main.scripts.length === 0 && main.globals.includes(path) ? 'classic' : undefined,
   }));
   const stems = [...codeOf(main), ...main.stylesheets].map((path) => stemOf(path).stem);
-  // The first word of `tabs.umd` stands for the product too, but not that of a plugin called `host.tabs`.
+  // For a main file `tabs.umd.js`, `tabs` is a prefix too. For a plugin whose package is called `host.tabs`, `host` is
+  // not.
   const names = namesOf(pkg).slice(0, 4);
   const prefixes = [
     ...names,
@@ -97,7 +98,7 @@ function usualFiles(pkg: NpmPackage, main: MainFiles): string[] {
   const { globals, chunks, stylesheets } = main;
   const code = codeOf(main);
   const first = [...code, ...stylesheets, ...globals, ...themes(pkg)];
-  // The other builds beside such a script are large, and --file picks them.
+  // The other builds beside a known package's script are large, so they are copied only with `--file`.
   if (main.scripts[0] === knownPackage(pkg)?.script && main.scripts.length > 0) return first;
   const filesIn = (folders: readonly string[]): string[] =>
     [...new Set(folders)]
@@ -115,7 +116,8 @@ function usualFiles(pkg: NpmPackage, main: MainFiles): string[] {
 
 /**
  * The variants of the files that take the product's name.
- * @param picked The files of each `--file`. Where a package has no main file of a kind, the first single one is that.
+ * @param picked The files of each `--file`. If the package has no main file of a kind, the first that a glob matches
+ * alone becomes it.
  */
 function mainVariants(
   pkg: NpmPackage,

@@ -5,7 +5,7 @@ import type { Name, Nameable } from './naming.js';
 export interface SelectedFile extends Name, Nameable {
   /** Null for all but a module. */
   readonly modules: PackageImportMap | null;
-  /** A second way to ask for it, which is not offered. */
+  /** A second name that also resolves to the file. Commands do not print it. */
   readonly alias?: Name | undefined;
   /** The generated file that a page takes in its place. */
   readonly replacement?: SelectedFile;

@@ -8,8 +8,8 @@ import { exportedSubpaths, subpathFile } from './exports.js';
 import { isBrowserReady, isClassic, mainFiles } from './main-files.js';
 
 /**
- * What a spec's subpath asks of a package. Most are modules to map. A stylesheet, a plugin of a classic script
- * that is named by its whole path, and a file that `exports` hides are picked as with `--file`.
+ * The choices that a spec's subpath stands for. Most subpaths are modules for the import map. These are picked as with
+ * `--file` instead: a stylesheet, a classic plugin named by its full path, and a file that `exports` hides.
  * @throws {AssetryError} `ERR_INVALID_SPEC`
  */
 export function choicesForSubpath(
