@@ -2,11 +2,14 @@
 import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { Site } from 'assetry';
+import { ResourceServer } from 'assetry/server';
 import { setupNunjucks } from 'assetry/templates';
 import nunjucks from 'nunjucks';
 import { describe, expect, it } from 'vitest';
 import { assetry } from '../helpers/command.js';
 import { folderWith, integrityOf } from '../helpers/files.js';
+import { npmPackage, project, umd } from '../helpers/npm-packages.js';
+import { startRegistry } from '../helpers/npm-registry.js';
 import { elementsOf } from '../helpers/pages.js';
 
 const sampleOf = (format) =>
@@ -104,5 +107,107 @@ describe('a site whose build manifest has format 2', () => {
         `https://a.example${urlOf(/out.work-/)}`,
       ]),
     );
+  });
+});
+
+// The sample is what `add kit kit/extra --bundle --no-maps` and `add widget --module` wrote for these at 1.0.0.
+const packagesAt = (version) => [
+  npmPackage(`tools@${version}`, {}, { 'index.js': 'module.exports = (() => ({ size: 2 }))();' }),
+  npmPackage(
+    `kit@${version}`,
+    { exports: { '.': './index.js', './*': './*.js' }, dependencies: { tools: '^1.0.0' } },
+    {
+      'index.js': 'export * from "./part.js";',
+      'part.js': 'import { size } from "tools"; export const part = size;',
+      'extra.js': 'import { part } from "./part.js"; export const extra = part + 1;',
+      'kit.css': 'a{background:url(/images/a.svg)}\n/*# sourceMappingURL=kit.css.map */\n',
+      'kit.css.map': '{}',
+      'images/a.svg': '<svg/>',
+    },
+  ),
+  npmPackage(
+    `widget@${version}`,
+    { module: 'index.js', dependencies: { legacy: '^1.0.0' } },
+    { 'index.js': 'export { run } from "legacy";', 'dist/widget.umd.js': umd('widget') },
+  ),
+  npmPackage(`legacy@${version}`, {}, { 'index.js': 'exports.run = () => 1;' }),
+];
+
+describe('a base with generated files', () => {
+  const stored = sampleOf(3);
+  const BUNDLE = { css: 'npm/kit@1:local', js: ['npm/kit@1', 'npm/widget@1:module'] };
+  const KIT = 'npm/kit/assets/1.0.0';
+  const made = (stem) =>
+    Object.keys(stored)
+      .find((name) => name.includes(`/assetry-made/${stem}-`))
+      .slice('vendor/'.length);
+  const urlOf = (filepath) => `/assets/${filepath.replace('/assets/', '/')}`;
+  const choicesIn = (site) =>
+    ['kit/etc/kit-1.js', 'tools/etc/tools-1', 'widget/etc/widget-1-module'].map((name) => {
+      const { version, 'x-assetry': notes } = site.read(`npm/${name}.json.dist`);
+      const { seal: _, made: __, ranges: ___, ...choices } = notes;
+      return { version, ...choices };
+    });
+  const choicesAt = (version) => [
+    { version, main: true, module: true, imports: ['kit/extra'], bundle: true, noMaps: true },
+    { version, module: true, names: ['tools size'], bundle: true, noMaps: true },
+    { version, main: true, module: true, classic: true },
+  ];
+
+  it('is valid, and its descriptors still count as unedited', async () => {
+    const site = project({ files: stored });
+    await site.ok('validate', '--strict');
+    await site.ok('remove', 'npm/kit', 'npm/tools', 'npm/widget', 'npm/legacy');
+    expect(existsSync(join(site.base, 'npm'))).toBe(false);
+  });
+
+  it('serves its generated files, and preloads from "staticImports"', async () => {
+    const site = new Site({ base: project({ files: stored }).base });
+    const { head, footer } = site.page().add(BUNDLE).toJSON();
+    const tags = [...head, ...footer].map(({ attributes }) => attributes);
+    expect(tags.filter(({ rel }) => rel === 'modulepreload').map(({ href }) => href)).toEqual(
+      expect.arrayContaining(['chunk', 'tools', 'legacy'].map((stem) => urlOf(made(stem)))),
+    );
+    const { imports, integrity } = JSON.parse(head.find(({ text }) => text).text);
+    expect(imports).toEqual({
+      kit: urlOf(made('kit')),
+      'kit/extra': urlOf(made('extra')),
+      tools: urlOf(made('tools')),
+      legacy: urlOf(made('legacy')),
+      widget: '/assets/npm/widget/1.0.0/index.js',
+    });
+
+    const server = new ResourceServer(site);
+    for (const { href, integrity: hash } of tags) if (href) integrity[href] = hash;
+    for (const filepath of [...['kit', 'extra', 'chunk', 'tools'].map(made), `${KIT}/kit.local.css`]) {
+      const response = await server.fetch(new Request(`http://127.0.0.1${urlOf(filepath)}`));
+      expect(await response.text()).toBe(stored[`vendor/${filepath}`]);
+      expect(integrity[urlOf(filepath)]).toBe(integrityOf(stored[`vendor/${filepath}`]));
+    }
+  });
+
+  it('keeps what "made" lists off a mirror of npm', async () => {
+    const { stderr } = await project({ files: stored }).ok('cdn', 'npm/kit', '--provider', 'unpkg');
+    expect(stderr.match(/stays local, since \S+ was made/g)).toHaveLength(3);
+  });
+
+  it('is updated with the choices that it stored', async () => {
+    const registry = await startRegistry(...packagesAt('1.0.0'), ...packagesAt('1.1.0'));
+    const site = project({ files: stored, env: registry.standInEnv });
+    expect(choicesIn(site)).toEqual(choicesAt('1.0.0'));
+    await site.ok('update');
+    expect(choicesIn(site)).toEqual(choicesAt('1.1.0'));
+
+    // What `add` writes now has the stored fields, in the stored shape.
+    const { imports, staticImports, 'x-assetry': notes } = site.read('npm/kit/etc/kit-1.js.json.dist');
+    expect(staticImports[imports['kit/extra']]).toEqual([expect.stringMatching(/^\.\/chunk-/)]);
+    expect(notes.made[imports['kit/extra']]).toEqual({
+      by: expect.stringMatching(/^esbuild@\d/),
+      from: ['extra.js'],
+    });
+    expect(site.read('npm/kit/etc/kit-1-local.css.json.dist')['x-assetry'].made).toEqual({
+      'npm/kit/assets/1.1.0/kit.local.css': { by: 'assetry', from: ['kit.css'] },
+    });
+    await site.ok('validate', '--strict');
   });
 });
