@@ -127,6 +127,8 @@ function run(
       const said = Buffer.concat(complaints).toString().trim().slice(0, 4000);
       if (status !== 0) return fail(`ended with ${signal ?? `status ${status}`}${said ? `:\n${said}` : '.'}`);
       if (said) warn(said);
+      if (output.length === 0 && input.length > 0)
+        warn(`${quote(name)} printed nothing, so the result is empty. Check that it writes to stdout.`);
       succeed(Buffer.concat(output));
     });
   });

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import type * as Sass from 'sass';
 import { displayPath } from '../../support/paths.js';
 import { fileNameOf } from '../apply-filters.js';
@@ -38,7 +38,7 @@ export function sass(options: SassOptions = {}): Filter {
       const sources = { file, entry: content.traced, imported };
       const advised = new Set<string>();
       try {
-        const { css, sourceMap } = await compileSass(engine, text, {
+        const { css, sourceMap, loadedUrls } = await compileSass(engine, text, {
           quietDeps: true,
           logger: {
             warn(message, warning) {
@@ -61,6 +61,9 @@ export function sass(options: SassOptions = {}): Filter {
           importers: [...importers, library],
           sourceMap: true,
         });
+        // Sass itself reads the files that a custom importer finds.
+        for (const path of loadedUrls.flatMap((url) => (url.protocol === 'file:' ? fileURLToPath(url) : [])))
+          if (path !== file && !imported.has(path)) context.wasRead(path);
         if (/^1\.7[0-4]\./.test(version)) warnOfSharedUrls(text);
         return { text: `${css.replace(/^\uFEFF/, '')}\n`, map: sourceMap };
       } catch (error) {
