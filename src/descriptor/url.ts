@@ -77,3 +77,8 @@ export function pathOfUrl(url: string): string {
   if (/^(?:\/[\w@-][\w.@-]*)+$/.test(url)) return url;
   return decodePath(new URL(url, 'https://site.invalid').pathname);
 }
+
+/** Whether a URL starts with `http://`, `https://` or `//`. */
+export function isRemote(url: string): boolean {
+  return /^(?:https?:)?\/\//i.test(url);
+}

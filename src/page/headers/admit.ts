@@ -1,9 +1,11 @@
 // Which sources a directive must gain, so that it admits what a page needs.
+
 import type { MappedFile } from '../../config/mapping.js';
+import { isRemote } from '../../descriptor/url.js';
 import { AssetryError, quote } from '../../support/errors.js';
 import type { PolicyNeed } from '../requests/page-file.js';
 import type { PolicyNeeds } from './policy-needs.js';
-import { admitsUrl, has, isRemote, SELF, STRICT_DYNAMIC, sourceOf } from './sources.js';
+import { admitsUrl, has, SELF, STRICT_DYNAMIC, sourceOf } from './sources.js';
 
 export interface PolicyContext {
   /** As a source: `'nonce-…'`. */

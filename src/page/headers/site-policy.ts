@@ -1,3 +1,4 @@
+import { isRemote } from '../../descriptor/url.js';
 import { AssetryError, listOf } from '../../support/errors.js';
 import type { PagePlan } from '../render/page-plan.js';
 import { elementsOf } from '../render/page-tag.js';
@@ -6,7 +7,7 @@ import type { SourceResolver } from '../requests/source-resolver.js';
 import type { PolicySettings } from './compose.js';
 import { inlineHashesOf, joinNeeds, needsOf, type PolicyNeeds } from './policy-needs.js';
 import { fitSiteNeeds } from './policy-size.js';
-import { admitsUrl, isRemote } from './sources.js';
+import { admitsUrl } from './sources.js';
 
 export function notSiteWide(message: string): AssetryError {
   return new AssetryError('ERR_NOT_SITE_WIDE', message);

@@ -1,5 +1,5 @@
 // The sources of a policy, as Content Security Policy Level 3 defines them.
-import { isLocalUrl } from '../../descriptor/url.js';
+import { isLocalUrl, isRemote } from '../../descriptor/url.js';
 import { AssetryError, quote } from '../../support/errors.js';
 import { percentEncoded, urlForHeader } from './header-text.js';
 
@@ -10,10 +10,6 @@ export const STRICT_DYNAMIC = "'strict-dynamic'";
 
 const HOST_SOURCE = /^(?:([a-z][a-z\d+.-]*:)\/\/)?(\*|(?:\*\.)?[a-z\d.-]+)(?::(\d+|\*))?(\/.*)?$/i;
 const DEFAULT_PORTS: Readonly<Record<string, string>> = { 'http:': '80', 'https:': '443' };
-
-export function isRemote(url: string): boolean {
-  return /^(?:https?:)?\/\//i.test(url);
-}
 
 export function has(sources: readonly string[], keyword: string): boolean {
   return sources.some((source) => source.toLowerCase() === keyword);

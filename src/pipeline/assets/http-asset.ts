@@ -1,6 +1,6 @@
 import { parseAttributes } from '../../config/attributes.js';
 import { Checksum } from '../../descriptor/checksum.js';
-import { parseUrl } from '../../descriptor/url.js';
+import { isRemote, parseUrl } from '../../descriptor/url.js';
 import { AssetryError, quote } from '../../support/errors.js';
 import type { BuildContext } from '../build-context.js';
 import { type ContentFacts, typeOfPath } from '../content.js';
@@ -13,10 +13,6 @@ export interface HttpAssetOptions {
   readonly integrity?: string;
   /** In milliseconds. The default is 30,000. */
   readonly timeout?: number;
-}
-
-export function isRemote(source: string): boolean {
-  return /^(?:https?:)?\/\//i.test(source);
 }
 
 /** A file on another server, fetched each time that it is dumped. */

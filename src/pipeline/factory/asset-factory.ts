@@ -1,5 +1,6 @@
 import { posix } from 'node:path';
 import { asList } from '../../config/bundle.js';
+import { isRemote } from '../../descriptor/url.js';
 import { AssetryError, quote } from '../../support/errors.js';
 import { absolutePath, entryType, type PathLike } from '../../support/paths.js';
 import type { Asset } from '../assets/asset.js';
@@ -7,7 +8,7 @@ import { AssetCollection, requireAsset } from '../assets/asset-collection.js';
 import { AssetReference } from '../assets/asset-reference.js';
 import { FileAsset } from '../assets/file-asset.js';
 import { GlobAsset } from '../assets/glob-asset.js';
-import { HttpAsset, isRemote } from '../assets/http-asset.js';
+import { HttpAsset } from '../assets/http-asset.js';
 import { hexDigestOf } from '../cache/digest.js';
 import { familyOf, typeOfPath } from '../content.js';
 import { isGlob } from '../find-files.js';

@@ -1,8 +1,8 @@
 import { extname, resolve } from 'node:path';
+import { isRemote } from '../../descriptor/url.js';
 import { isOwnCode } from '../../support/load-engine.js';
 import { cssString } from '../../syntax/css/stylesheet.js';
 import { fileNameOf } from '../apply-filters.js';
-import { isRemote } from '../assets/http-asset.js';
 import type { BuildContext } from '../build-context.js';
 import type { Filter } from '../filter.js';
 import { compileError } from '../text/location.js';

@@ -1,4 +1,5 @@
 import { basename, dirname, isAbsolute, resolve } from 'node:path';
+import { isRemote } from '../../descriptor/url.js';
 import { mimeOfFile } from '../../resource/make-resource.js';
 import { decode } from '../../support/decode-text.js';
 import { quote } from '../../support/errors.js';
@@ -6,7 +7,6 @@ import { displayPath, entryType, pathWithin, realPath } from '../../support/path
 import { type CssLink, cssString } from '../../syntax/css/stylesheet.js';
 import { relativeTarget } from '../../syntax/urls.js';
 import { folderOf } from '../apply-filters.js';
-import { isRemote } from '../assets/http-asset.js';
 import type { BuildContext } from '../build-context.js';
 import type { Content } from '../content.js';
 import { nearFile } from '../find-files.js';

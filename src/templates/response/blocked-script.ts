@@ -1,7 +1,8 @@
+import { isRemote } from '../../descriptor/url.js';
 import type { Tag } from '../../markup/tag.js';
 import { Policy } from '../../page/headers/policy.js';
 import { inlineHashesOf } from '../../page/headers/policy-needs.js';
-import { admitsUrl, allowsInline, isRemote } from '../../page/headers/sources.js';
+import { admitsUrl, allowsInline } from '../../page/headers/sources.js';
 import type { Page } from '../../page/page.js';
 import { attributeOf, elementsOf } from '../../page/render/page-tag.js';
 
