@@ -100,8 +100,8 @@ describe('what a script loads at run time', () => {
   });
 
   it.each([
-    ['https://cdn.jsdelivr.net/npm/lib-data@^1/en.json', 'add it too'],
-    ['https://cdn.lib.example/1.0/icons.svg', 'add it too'],
+    ['https://cdn.jsdelivr.net/npm/lib-data@^1/en.json', 'add them too'],
+    ['https://cdn.lib.example/1.0/icons.svg', 'add them too'],
     ['https://unpkg.com/lib@1.0.0/get.js', "The package's get.js was copied too"],
   ])('warns of %s where one module names it and another fetches it', async (url, fix) => {
     const files = {
