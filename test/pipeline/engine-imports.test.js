@@ -54,8 +54,9 @@ it('lets a command run without a time limit', async () => {
   expect(String(await new StringAsset('', [filter]).dump())).toBe('done\n');
 });
 
-it('warns of a command that prints nothing', async () => {
+it('warns of a command that prints nothing, unless its source has only comments', async () => {
   const filters = [{ name: 'command', options: { command: [process.execPath, '-e', '0'] } }];
-  const { warnings } = await built({ 'a.js': 'log(1)' }, { js: './a.js', filters });
+  const files = { 'a.js': 'log(1)', 'b.js': '// Later.', 'c.css': '/* Later. */\n' };
+  const { warnings } = await built(files, { js: './*.js', css: './c.css', filters });
   expect(warnings).toEqual([expect.stringMatching(/a\.js: .* printed nothing, so the result is empty/)]);
 });

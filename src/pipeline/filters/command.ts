@@ -3,7 +3,10 @@ import { delimiter, join, resolve } from 'node:path';
 import { asList } from '../../config/bundle.js';
 import { codeOf, quote } from '../../support/errors.js';
 import { entryType } from '../../support/paths.js';
+import { tokensOf } from '../../syntax/css/tokens.js';
+import type { Content } from '../content.js';
 import type { Filter } from '../filter.js';
+import { scriptOf } from '../text/syntax.js';
 import { filterBase, invalidFilter } from './options.js';
 
 export interface CommandOptions {
@@ -57,7 +60,7 @@ export function command(
     ...base,
     accepts,
     produces,
-    apply({ bytes, root, context, warn }) {
+    async apply({ bytes, content, root, context, warn }) {
       const path = locate(program, root);
       context.depend('variable PATH');
       context.depend(`program ${path}`);
@@ -65,9 +68,18 @@ export function command(
       for (const glob of asList(dependencies))
         for (const file of context.find(resolve(root, glob))) context.has(file);
       if (!cache) context.preventCaching();
-      return run(path, words, bytes, { name: program, root, timeout, warn });
+      const output = await run(path, words, bytes, { name: program, root, timeout, warn });
+      if (output.length === 0 && !isOnlyComments(content))
+        warn(`${quote(program)} printed nothing, so the result is empty. Check that it writes to stdout.`);
+      return output;
     },
   };
+}
+
+/** A minifier rightly prints nothing for such a source. */
+function isOnlyComments({ facts, traced }: Content): boolean {
+  if (facts.type !== 'css') return scriptOf(traced).isEmpty;
+  return [...tokensOf(traced.text, () => {})].every(([type]) => /^(?:comment|whitespace|EOF)/.test(type));
 }
 
 /** The project's installed programs come first, as in an npm script. */
@@ -127,8 +139,6 @@ function run(
       const said = Buffer.concat(complaints).toString().trim().slice(0, 4000);
       if (status !== 0) return fail(`ended with ${signal ?? `status ${status}`}${said ? `:\n${said}` : '.'}`);
       if (said) warn(said);
-      if (output.length === 0 && input.length > 0)
-        warn(`${quote(name)} printed nothing, so the result is empty. Check that it writes to stdout.`);
       succeed(Buffer.concat(output));
     });
   });
