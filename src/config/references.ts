@@ -27,6 +27,11 @@ export type References = { readonly [Kind in ReferenceKind]?: readonly string[] 
 /** By the path of a file in the output folder. A file that loads nothing is left out. */
 export type ReferenceRecord = ReadonlyMap<string, References>;
 
+/** Whether a URL starts at the root or with `http(s):`, so that it means the same in any built file. */
+export function isRootOrHttpUrl(url: string): boolean {
+  return /^(?:\/|https?:)/i.test(url);
+}
+
 /** A file and all that it loads through these kinds of reference, dependencies first. */
 export function reachedFrom(
   record: ReferenceRecord,

@@ -151,7 +151,9 @@ describe('a collection', () => {
     const root = folderWith({ 'a.js': '"use strict"; var a', 'b.js': 'b = 1' });
     const error = await failureOf(new GlobAsset(join(root, '*')).dump());
     expect(error.code).toBe('ERR_CANNOT_JOIN');
-    expect(error.message).toMatch(/b\.js cannot share a file with .*a\.js: only one of them is strict/);
+    expect(error.message).toMatch(
+      /b\.js cannot share a file with .*a\.js: only one of them has "use strict"/,
+    );
   });
 
   it('rewrites links for its target path', async () => {

@@ -4,7 +4,7 @@ import { buildIn, built, projectWith } from '../helpers/building.js';
 const FAULTS = [
   ['new Worker("./w.js");', 'the worker "./w.js"'],
   ['new window.SharedWorker(`w.js`);', 'the worker "w.js"'],
-  ['importScripts("/a.js", "b.js");', '"b.js" of importScripts()'],
+  ['importScripts("/a.js", "b.js");', 'importScripts() loads "b.js"'],
   ['navigator.serviceWorker?.register("sw.js");', 'build.serviceWorker'],
   ['audio.audioWorklet.addModule("./tone.js");', 'the worklet "./tone.js"'],
   ['log(process.env.API_URL);', 'process.env.API_URL throws'],
@@ -19,7 +19,7 @@ const IN_SCRIPTS = [['module.exports = log;', 'module.exports throws']];
 const IN_MODULES = [
   ['log(import.meta.env.MODE);', 'import.meta.env is undefined'],
   ['log(import.meta.glob("./*.js"));', 'import.meta.glob is undefined'],
-  ['log(import.meta.resolve("./x.js"));', '"./x.js" of import.meta.resolve()'],
+  ['log(import.meta.resolve("./x.js"));', 'import.meta.resolve() names "./x.js"'],
   ['log(document.currentScript.dataset.key);', 'currentScript is null'],
   ['log(document.currentScript?.src);', 'currentScript is null'],
 ];

@@ -1,7 +1,7 @@
 import type { Locator } from '../../config/locator.js';
 import type { MappedFile } from '../../config/mapping.js';
 import type { Project } from '../../config/project.js';
-import { namedBy, type ReferenceKind, reachedFrom } from '../../config/references.js';
+import { isRootOrHttpUrl, namedBy, type ReferenceKind, reachedFrom } from '../../config/references.js';
 import { fileAt, type PageFile, type PolicyNeed, withAttributes } from './page-file.js';
 
 /** What the build's record adds to the tag of one of its outputs. */
@@ -20,7 +20,7 @@ export function broughtBy(
   const reached = reachedFrom(references, output, ['imports', 'lazyImports', 'styles', 'lazyStyles']);
   const needs = (directive: PolicyNeed['directive'], ...kinds: ReferenceKind[]): PolicyNeed[] =>
     namedBy(references, reached, kinds).flatMap((name) => {
-      if (!files.has(name)) return /^(?:\/|https?:)/i.test(name) ? { directive, url: name } : [];
+      if (!files.has(name)) return isRootOrHttpUrl(name) ? { directive, url: name } : [];
       // A built module is admitted by its integrity.
       return directive === 'script-src' ? [] : { directive, url: located(name).url };
     });

@@ -8,12 +8,12 @@ import { OutputCollector } from './output-collector.js';
 
 /** The graph's result with the stylesheets that it left for later. In development, saving one then costs no bundling. */
 export async function withLaterStyles(
-  graph: JobResult & Pick<BuildTarget, 'later'>,
+  graph: JobResult & Pick<BuildTarget, 'deferredStyles'>,
   setup: BuildSetup,
   context: BuildContext,
 ): Promise<JobResult> {
   const built = new Map<string, string[]>();
-  const results = await mapInTurn([...(graph.later ?? [])], async ([key, build]) => {
+  const results = await mapInTurn([...(graph.deferredStyles ?? [])], async ([key, build]) => {
     const make = async (part: BuildContext): Promise<JobResult> => {
       const collector = new OutputCollector();
       const files = await build(

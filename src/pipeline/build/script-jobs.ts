@@ -64,13 +64,17 @@ export async function runGraphJob(
       return read?.scripts ?? prepareBundle(job, await readSources(job, setup.filters, part), part);
     });
     const collector = new OutputCollector();
-    const later = setup.reuse && new Map();
+    const deferredStyles = setup.reuse && new Map();
     const places = new Map<BundleScripts['root'], InGraph>();
     for (const graph of await linkGraphs(
       bundles.flatMap(({ root }) => root ?? []),
       part,
     )) {
-      const writer = new ChunkWriter(graph, { collector, manager: setup.filters, buildUrl, later }, part);
+      const writer = new ChunkWriter(
+        graph,
+        { collector, manager: setup.filters, buildUrl, deferredStyles },
+        part,
+      );
       await writer.writeChunks();
       for (const member of graph.members) places.set(member.root, { member, writer });
     }
@@ -80,7 +84,7 @@ export async function runGraphJob(
       part,
     );
     for (const bundle of bundles) await writeBundle(bundle, places.get(bundle.root) ?? null, collector, part);
-    return Object.assign(collector, { later });
+    return Object.assign(collector, { deferredStyles });
   };
   const inputs = [buildUrl, waiting.map(({ job }) => inputsOf(job))];
   return withLaterStyles(await cachedJob({ name: 'modules', inputs, make }, setup, context), setup, context);

@@ -1,6 +1,6 @@
 import { parse, posix } from 'node:path';
 import type { BuildOutput } from '../../config/build-manifest.js';
-import type { References } from '../../config/references.js';
+import { isRootOrHttpUrl, type References } from '../../config/references.js';
 import { relativeTarget } from '../../syntax/urls.js';
 import type { BuildContext } from '../build-context.js';
 import { Content, typeOfPath } from '../content.js';
@@ -62,8 +62,7 @@ function linksOf({ traced }: Content, stem: string, { files }: OutputCollector):
   for (const { url, isImport } of stylesheetOf(traced).links) {
     const path = relativeTarget(url)?.path;
     const file = path === undefined ? url : posix.join(posix.dirname(stem), path);
-    if (files.has(file) || /^(?:\/|https?:)/i.test(url))
-      references[isImport ? 'styles' : 'assets'].push(file);
+    if (files.has(file) || isRootOrHttpUrl(url)) references[isImport ? 'styles' : 'assets'].push(file);
   }
   return references;
 }

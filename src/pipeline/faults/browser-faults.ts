@@ -19,7 +19,7 @@ const META_FIXES = new Map(
   }),
 );
 
-const asksFor =
+const testsTypeOf =
   (...names: string[]) =>
   (source: string): boolean =>
     names.some((name) => source.includes(`typeof ${name}`));
@@ -29,7 +29,7 @@ const BROWSER_FAULTS: readonly BrowserFault[] = [
   {
     signs: ['process.', 'process?.', 'process['],
     globals: ['process'],
-    trustsPackage: asksFor('process'),
+    trustsPackage: testsTypeOf('process'),
     describe(place) {
       const { node, parent } = place;
       if (node.type !== 'MemberExpression' || !isGlobal(node.object, 'process', place) || isGuarded(place))
@@ -60,7 +60,7 @@ const BROWSER_FAULTS: readonly BrowserFault[] = [
   {
     signs: ['module.exports'],
     globals: ['module'],
-    trustsPackage: asksFor('module', 'exports'),
+    trustsPackage: testsTypeOf('module', 'exports'),
     describe(place) {
       const { node } = place;
       const isExports =
@@ -77,7 +77,7 @@ const BROWSER_FAULTS: readonly BrowserFault[] = [
   {
     signs: ['__dirname', '__filename'],
     globals: ['__dirname', '__filename'],
-    trustsPackage: asksFor('__dirname', '__filename', 'process'),
+    trustsPackage: testsTypeOf('__dirname', '__filename', 'process'),
     describe(place) {
       const name = ['__dirname', '__filename'].find((global) => isGlobal(place.node, global, place));
       return name && isRead(place) && !isGuarded(place)
@@ -142,7 +142,7 @@ function nodeGlobal(name: string, signs: string[], fix: string): BrowserFault {
   return {
     signs,
     globals: [name],
-    trustsPackage: asksFor(name, 'process', 'window', 'self', 'globalThis'),
+    trustsPackage: testsTypeOf(name, 'process', 'window', 'self', 'globalThis'),
     describe: (place) =>
       place.node.type === 'MemberExpression' &&
       isGlobal(place.node.object, name, place) &&
@@ -155,15 +155,15 @@ function leftRequire(signs: string[], isRequire: (callee: AnyNode, place: Place)
   return {
     signs,
     globals: ['require'],
-    trustsPackage: asksFor('require', 'process', 'module', 'exports'),
+    trustsPackage: testsTypeOf('require', 'process', 'module', 'exports'),
     describe(place) {
       const { node } = place;
-      // A list is for an AMD loader, which the page may have.
+      // `require([…])` is meant for an AMD loader, which the page may have.
       if (node.type !== 'CallExpression' || node.arguments[0]?.type === 'ArrayExpression') return null;
       return (
         isRequire(node.callee, place) &&
         !isGuarded(place) &&
-        'this require() is left in the output, and throws in a browser. Use import, with the name written out.'
+        'this require() is left in the output, and throws in a browser. Use import, with the path as a plain string.'
       );
     },
   };

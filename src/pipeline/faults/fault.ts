@@ -1,19 +1,25 @@
 import type { References } from '../../config/references.js';
 import type { Place } from '../../syntax/js/mentions.js';
 
-/** Something that builds and then fails in a browser. */
+/** A kind of code that builds without an error and then fails in a browser. */
 export interface BrowserFault {
-  /** A script that holds none of these is not parsed for it. */
+  /** A script is parsed for this fault only if it contains one of these strings. */
   readonly signs: readonly string[];
-  /** The globals that it is about, which a local may hide or a script may provide. */
+  /** The globals involved. There is no fault if a local variable shadows one, or if the script defines one. */
   readonly globals?: readonly string[];
-  /** Words of other statements that `describe` must see. */
+  /**
+   * The parse keeps only statements that contain certain words. These words keep the declarations that
+   * `describe` needs.
+   */
   readonly declaredWith?: readonly string[];
   readonly onlyInModules?: boolean;
-  /** The cause and the fix, where the node at a place has this fault. */
+  /** The warning, with its cause and fix, if the node at this place has the fault. */
   describe(place: Place): string | null | false;
-  /** The URLs that the node loads where they are sound, for the build's record. */
+  /** The valid URLs that the node loads, for the manifest's `references`. */
   loads?(place: Place): References;
-  /** Whether a package with this source has taken care, by ways that are not followed here. Its user cannot mend it. */
+  /**
+   * Whether a package's source seems to guard against the fault in a way that we cannot follow. If so, there is
+   * no warning, since the user could not fix it.
+   */
   trustsPackage?(source: string): boolean;
 }

@@ -6,7 +6,7 @@ import { CopiedText, codec, MappedText } from '../text/mapped-text.js';
 import type { TracedText } from '../text/traced-text.js';
 
 const NAME = '__require';
-const COMPLAINT = 'Dynamic require of';
+const ERROR_TEXT = 'Dynamic require of';
 
 /** The function that esbuild calls in place of a `require` that it cannot follow. */
 interface StandIn {
@@ -15,10 +15,13 @@ interface StandIn {
   is(callee: AnyNode, place: Place): boolean;
 }
 
-/** Null where a script has none. It may import it from a shared chunk, under any name that a minifier chose. */
+/**
+ * Finds that function in a script, or returns null. It may be imported from a shared chunk, and may have a
+ * minified name.
+ */
 export function requireStandInOf(script: TracedText, isModule: boolean): StandIn | null {
   const { text } = script;
-  if (!text.includes(COMPLAINT) && !(isModule && text.includes('import'))) return null;
+  if (!text.includes(ERROR_TEXT) && !(isModule && text.includes('import'))) return null;
   const name = text.includes(`${NAME}(`) ? NAME : minifiedName(script);
   if (name === null) return null;
   const is = (callee: AnyNode, place: Place): boolean => {
@@ -26,13 +29,13 @@ export function requireStandInOf(script: TracedText, isModule: boolean): StandIn
     if (!declaration) return false;
     return (
       declaration.type === 'ImportSpecifier' ||
-      text.slice(declaration.start, declaration.end).includes(COMPLAINT)
+      text.slice(declaration.start, declaration.end).includes(ERROR_TEXT)
     );
   };
-  return { name, declaredWith: [COMPLAINT, 'import'], is };
+  return { name, declaredWith: [ERROR_TEXT, 'import'], is };
 }
 
-/** The minifier's map keeps the names that it replaced. */
+/** Finds the minified name of `__require` in the minifier's source map, which lists the original names. */
 function minifiedName(script: TracedText | undefined): string | null {
   if (!(script instanceof MappedText)) return null;
   const { inputs, names, mappings } = script.stepMap();

@@ -1,4 +1,5 @@
 import type { AnyNode } from 'acorn';
+import { isRootOrHttpUrl } from '../../config/references.js';
 import { quote } from '../../support/errors.js';
 import { stringOf } from '../../syntax/js/conditions.js';
 import { globalName } from '../../syntax/js/globals.js';
@@ -7,7 +8,7 @@ import { stepsOf } from '../../syntax/js/names.js';
 import { relativeTarget } from '../../syntax/urls.js';
 import type { BrowserFault } from './fault.js';
 
-const FROM_PAGE = 'is not built, and browsers look for it beside the page';
+const FROM_PAGE = 'is not built, and browsers resolve its URL against the page, not the script';
 const BY_URL = (url: string): string => `Write new URL(${quote(url)}, import.meta.url)`;
 
 /** Relative URLs that the build does not follow. */
@@ -19,7 +20,7 @@ export const URL_FAULTS: readonly BrowserFault[] = [
       const url = relativeUrl(workerAt(place));
       return url && `the worker ${quote(url)} ${FROM_PAGE}. ${BY_URL(url)}.`;
     },
-    loads: (place) => ({ workers: wholeUrls([workerAt(place)]) }),
+    loads: (place) => ({ workers: absoluteUrls([workerAt(place)]) }),
   },
   {
     signs: ['importScripts'],
@@ -28,10 +29,10 @@ export const URL_FAULTS: readonly BrowserFault[] = [
       const url = importedScriptsAt(place).map(relativeUrl).find(Boolean) ?? null;
       return (
         url &&
-        `${quote(url)} of importScripts() is not built, so it is not beside the worker. Import it, or give its URL from the root.`
+        `importScripts() loads ${quote(url)}, which the build does not copy beside the worker. Use import instead, or a URL that starts with "/".`
       );
     },
-    loads: (place) => ({ imports: wholeUrls(importedScriptsAt(place)) }),
+    loads: (place) => ({ imports: absoluteUrls(importedScriptsAt(place)) }),
   },
   {
     signs: ['serviceWorker'],
@@ -39,7 +40,7 @@ export const URL_FAULTS: readonly BrowserFault[] = [
       const url = firstUrlOf(node, /(?:^|\.)serviceWorker\.register$/);
       return (
         url &&
-        `the service worker ${quote(url)} ${FROM_PAGE}. Name it in "build.serviceWorker", and register its URL from the root.`
+        `the service worker ${quote(url)} ${FROM_PAGE}. Set "build.serviceWorker" to the file, and register a URL that starts with "/".`
       );
     },
   },
@@ -49,7 +50,7 @@ export const URL_FAULTS: readonly BrowserFault[] = [
       const url = relativeUrl(workletAt(node));
       return url && `the worklet ${quote(url)} ${FROM_PAGE}. ${BY_URL(url)}.`;
     },
-    loads: ({ node }) => ({ worklets: wholeUrls([workletAt(node)]) }),
+    loads: ({ node }) => ({ worklets: absoluteUrls([workletAt(node)]) }),
   },
   {
     signs: ['import.meta.resolve'],
@@ -57,7 +58,7 @@ export const URL_FAULTS: readonly BrowserFault[] = [
     describe({ node }) {
       const url = firstUrlOf(node, /^import\.meta\.resolve$/);
       return url?.startsWith('.')
-        ? `${quote(url)} of import.meta.resolve() is not built, so nothing is at its URL. ${BY_URL(url)}.`
+        ? `import.meta.resolve() names ${quote(url)}, which the build does not copy, so the URL would not load. ${BY_URL(url)}.`
         : null;
     },
   },
@@ -87,8 +88,8 @@ function importedScriptsAt(place: Place): AnyNode[] {
     : [];
 }
 
-function wholeUrls(nodes: readonly (AnyNode | undefined)[]): string[] {
-  return nodes.flatMap((node) => stringOf(node) ?? []).filter((url) => /^(?:\/|https?:)/i.test(url));
+function absoluteUrls(nodes: readonly (AnyNode | undefined)[]): string[] {
+  return nodes.flatMap((node) => stringOf(node) ?? []).filter(isRootOrHttpUrl);
 }
 
 function relativeUrl(node: AnyNode | undefined): string | null {
@@ -96,7 +97,7 @@ function relativeUrl(node: AnyNode | undefined): string | null {
   return url !== null && relativeTarget(url) ? url : null;
 }
 
-/** The relative URL that a call of a function with such a name starts with. */
+/** The first argument of a call, if it is a relative URL and the function's dotted name matches. */
 function firstUrlOf(node: AnyNode, name: RegExp): string | null {
   const url = node.type === 'CallExpression' && relativeUrl(node.arguments[0]);
   return url && name.test(stepsOf(node.callee).join('.')) ? url : null;

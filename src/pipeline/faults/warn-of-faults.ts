@@ -12,18 +12,24 @@ import type { SourceText, TracedText } from '../text/traced-text.js';
 import { faultsFor } from './browser-faults.js';
 import type { BrowserFault } from './fault.js';
 
-/** The decoded map of a longer script takes more room than its parse. */
-const MOST_TRACED = 4 * 1024 * 1024;
+/**
+ * Above this length a script is parsed at once, since decoding its source map to rule out a fault would take
+ * more memory.
+ */
+const MAX_TRACED_LENGTH = 4 * 1024 * 1024;
 
-/** Warns of each place in a finished script that will fail in a browser. Gives the whole URLs that it found on the way. */
+/**
+ * Warns of each place in a finished script that will fail in a browser. Returns the absolute URLs that it found
+ * the script to load.
+ */
 export function warnOfFaults({ traced, facts }: Content, context: BuildContext): References[] {
   const { text } = traced;
-  // Most scripts are never parsed: they have no sign of a fault, or only in packages that take care.
+  // Most scripts are never parsed: they contain no sign of a fault, or only inside packages that guard against it.
   const suspected = faultsFor(traced, facts.module)
     .map((fault) => ({ ...fault, counts: untrustedIn(traced, fault, context) }))
     .filter(({ signs, counts }) =>
       signs.some((sign) =>
-        text.length > MOST_TRACED ? text.includes(sign) : offsetsOf(sign, text).some(counts),
+        text.length > MAX_TRACED_LENGTH ? text.includes(sign) : offsetsOf(sign, text).some(counts),
       ),
     );
   if (suspected.length === 0) return [];
@@ -46,7 +52,10 @@ export function warnOfFaults({ traced, facts }: Content, context: BuildContext):
   return places.flatMap((place) => faults.flatMap(({ loads }) => loads?.(place) ?? []));
 }
 
-/** A test of whether the code at an offset comes from anything but a package that the fault trusts. */
+/**
+ * Returns a test for an offset. It is false if the code there comes from a package that guards against this
+ * fault.
+ */
 function untrustedIn(
   traced: TracedText,
   { trustsPackage }: BrowserFault,

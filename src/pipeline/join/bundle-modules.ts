@@ -1,7 +1,7 @@
 import type * as Esbuild from 'esbuild';
 import { AssetryError } from '../../support/errors.js';
 import type { BuildContext } from '../build-context.js';
-import type { Content } from '../content.js';
+import { type Content, familyOf, typeOfPath } from '../content.js';
 import { warnOfQueries } from '../modules/import-queries.js';
 import { displayName } from '../text/location.js';
 import type { TracedText } from '../text/traced-text.js';
@@ -9,11 +9,11 @@ import { Bundler, entryName } from './bundler.js';
 
 interface BundledModules {
   readonly code: TracedText;
-  /** The real paths of all files in it. */
+  /** The real paths of all bundled files. */
   readonly files: ReadonlySet<string>;
 }
 
-/** Makes one file of modules and all that they import, lazily too. */
+/** Bundles modules and everything that they import into one file. An `import()` gets no chunk of its own. */
 export async function bundleModules(
   entries: readonly Content[],
   options: Esbuild.BuildOptions,
@@ -28,16 +28,16 @@ export async function bundleModules(
 
   const outputs = Object.keys(metafile.outputs);
   const other = outputs.find((output) => !output.startsWith('assetry-entry-0.js'));
-  const stylesheet = [...files].find((file) => /\.(?:css|s[ac]ss|less|styl)$/.test(file));
+  const stylesheet = [...files].find((file) => familyOf(typeOfPath(file)) === 'css');
   if (stylesheet && (other?.includes('.css') || bundler.sources.standIns.has(stylesheet))) {
     throw new AssetryError(
       'ERR_CANNOT_JOIN',
-      `${displayName(stylesheet)} is imported by a script, so no tag would load it. Remove the import, or put the script in a bundle's "js".`,
+      `${displayName(stylesheet)} is imported by a script that is built as a single file, so no tag would load the stylesheet. Remove the import, or put the script in a bundle's "js".`,
     );
   }
   if (other)
     context.warn(
-      `${displayName(entries[0]?.facts.name ?? '')}: esbuild's loader made ${other}, which is not written. Put the script in a bundle's "js".`,
+      `${displayName(entries[0]?.facts.name ?? '')}: a "loader" option made esbuild emit ${other}, but only the script itself is written here. Put the script in a bundle's "js".`,
     );
   return { code: codeOf('assetry-entry-0.js'), files };
 }

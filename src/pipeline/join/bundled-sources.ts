@@ -7,12 +7,15 @@ import type { GraphSources } from './sources-plugin.js';
 
 const shippedFiles = new WeakMap<SourceText, string>();
 
-/** For a source that only a package's map names, the file in the package that was made from it. */
+/** For a source that is known only from a package's source map, the package's file that was compiled from it. */
 export function shippedFileOf(source: SourceText): string | undefined {
   return shippedFiles.get(source);
 }
 
-/** Finds the sources that a graph's map names. They have been read already, so esbuild need not send them back. */
+/**
+ * Finds the sources that esbuild's source map names. We have read them already, so esbuild need not send their
+ * text back.
+ */
 export function bundledSources(
   root: string,
   { given, standIns }: GraphSources,
@@ -40,11 +43,14 @@ export function bundledSources(
 interface Original {
   readonly path: string;
   readonly text: string;
-  /** The file that was made from it. */
+  /** The package's file that was compiled from it. */
   readonly file: string;
 }
 
-/** esbuild follows the maps that packages ship, which hold the text that those were made from. */
+/**
+ * The original sources in the source maps that packages ship. esbuild follows those maps, so its own map names
+ * these sources.
+ */
 function originalsOf(files: Iterable<string>, context: BuildContext): Map<string, Original> {
   const originals = new Map<string, Original>();
   for (const file of files) {

@@ -12,30 +12,38 @@ import { type MappedText, withSourceMap } from '../text/mapped-text.js';
 import type { TracedText } from '../text/traced-text.js';
 import { bundledSources } from './bundled-sources.js';
 import { chainTo, importersPlugin } from './importers.js';
-import { followFailedImports, followOpenImports, recordImportRoutes, recordLookups } from './lookups.js';
+import {
+  recordFailedImports,
+  recordImportRoutes,
+  recordLookups,
+  recordUnresolvedImports,
+} from './lookups.js';
 import { type GraphSources, sourcesPlugin, standInsPlugin } from './sources-plugin.js';
 import { STOOD_IN_FOR } from './stand-ins.js';
 import { isVirtual, specifierOf, type VirtualModule, virtualName, virtualPlugin } from './virtual-plugin.js';
 
-/** The start of the name of each virtual module that imports listed sources. */
+/** The prefix of the virtual entry modules, which import the listed sources. */
 const ENTRY = virtualName('entry');
-/** esbuild's own have `.css`, so that `./button` would be `button.css` rather than `button/index.js`, or an error. */
+/**
+ * esbuild's default list includes `.css`. With that, `./button` would resolve to `button.css` before
+ * `button/index.js`.
+ */
 const IMPLIED_EXTENSIONS = ['.tsx', '.ts', '.jsx', '.js', '.json', '.mts', '.mjs'];
 
 /** One call of esbuild. */
 export interface Pass {
-  /** Names of `modules`. */
+  /** The entry points, as keys of `modules`. */
   readonly entries: readonly string[];
   readonly modules: ReadonlyMap<string, VirtualModule>;
   readonly options: Esbuild.BuildOptions;
-  /** They come before all others. */
+  /** These run before the plugins that load sources, and before the user's. */
   readonly plugins?: readonly Esbuild.Plugin[];
 }
 
 export interface Bundled {
-  /** esbuild's record of its inputs, by their paths from `root`, and of its outputs. */
+  /** esbuild's record of its inputs and outputs. Its paths are relative to the bundler's `root`. */
   readonly metafile: Esbuild.Metafile;
-  /** The real paths of all files in it. */
+  /** The real paths of all bundled files. */
   readonly files: ReadonlySet<string>;
   codeOf(output: string): MappedText;
 }
@@ -43,7 +51,10 @@ export interface Bundled {
 interface BundlerSettings {
   /** Whether scripts may import stylesheets and other files. */
   readonly hasStandIns: boolean;
-  /** What compiles a file before the graph's own options do. */
+  /**
+   * A compiler to run on a file before esbuild gets it. It is needed when bundles with different options share a
+   * graph.
+   */
   readonly compilerOf?: ((path: string) => Filter | undefined) | undefined;
 }
 
@@ -51,17 +62,23 @@ export function entryName(index: number): string {
   return `${ENTRY}-${index}`;
 }
 
-/** Bundles a set of sources with all that they import, as often as it is asked, and records what it read. */
+/**
+ * Bundles sources and their imports with esbuild, and records what was read. It can run several passes over the
+ * same sources.
+ */
 export class Bundler {
   /** The real path of the project. */
   readonly root: string;
   readonly sources: GraphSources;
   readonly #context: BuildContext;
   readonly #paths = new Map<Content, string>();
-  /** The files that are recorded. */
+  /** The files that an earlier pass has already recorded as dependencies. */
   readonly #known = new Set<string>();
-  /** esbuild is far quicker when it reads the files itself, which is right unless they need our help. */
-  #needsHelp: boolean;
+  /**
+   * esbuild is much faster when it reads files itself. Our plugin loads them only if some must be filtered or
+   * decoded first.
+   */
+  #needsSourcesPlugin: boolean;
 
   constructor(listed: readonly Content[], settings: BundlerSettings, context: BuildContext) {
     this.root = realPath(context.root) ?? context.root;
@@ -71,11 +88,12 @@ export class Bundler {
       const { path } = content.facts;
       const real = path === null ? `${fileNameOf(content, context)}-${index}` : (realPath(path) ?? path);
       this.#paths.set(content, real);
-      // Where two bundles list a file, one that filtered it wins.
+      // If two bundles list the same file, the version that went through filters wins.
       if (given.get(real)?.untouched !== false) given.set(real, content);
     }
     this.sources = { ...settings, given, standIns: new Map() };
-    this.#needsHelp = settings.compilerOf !== undefined || listed.some(({ untouched }) => !untouched);
+    this.#needsSourcesPlugin =
+      settings.compilerOf !== undefined || listed.some(({ untouched }) => !untouched);
   }
 
   /** The paths of the sources that it was given. */
@@ -90,7 +108,7 @@ export class Bundler {
     return resolve(this.root, input.replace(/[?#][^/]*$/, ''));
   }
 
-  /** What esbuild was given for an input. The text is empty where that is no file. */
+  /** The code that esbuild got for an input. The text is empty if the input is not a file. */
   codeAt(input: string): { text: string; type: string } {
     const path = this.pathOf(input);
     const content = this.sources.given.get(path);
@@ -131,7 +149,7 @@ export class Bundler {
           ],
           entryPoints: entries.map((name, index) => ({ in: name, out: `assetry-entry-${index}` })),
           entryNames: '[name]',
-          // As long as the final names, so that the source map holds when they are put in.
+          // The padding makes these names as long as the final ones, so replacing them keeps the source map valid.
           chunkNames: '[name]-[hash]0000',
           absWorkingDir: root,
           outdir: root,
@@ -144,22 +162,23 @@ export class Bundler {
         }),
       );
 
-    let result = this.#needsHelp ? null : await unlessRefused(build([], STOOD_IN_FOR));
-    if (!result || !this.#suffices(result)) {
+    let result = this.#needsSourcesPlugin ? null : await unlessRefused(build([], STOOD_IN_FOR));
+    if (!result || !this.#wasReadCorrectly(result)) {
       const reader = sourcesPlugin(sources, ENTRY, options, context);
       result = await build([reader], /./).catch(async (error) => {
-        followFailedImports(error, root, context);
+        recordFailedImports(error, root, context);
+        // A failed build has no metafile, so one more run finds the importers to name in the error.
         const importers = new Map<string, string>();
         await unlessRefused(build([importersPlugin(importers), reader], /./));
         throw esbuildError(error, find, (file) => chainTo(resolve(root, file), importers, this.listed));
       });
-      this.#needsHelp = true;
+      this.#needsSourcesPlugin = true;
     }
     const files = this.#record(result.metafile);
     const folderOf = (input: string): string =>
       isVirtual(input) ? (modules.get(input)?.folder ?? root) : dirname(this.pathOf(input));
     recordImportRoutes(result.metafile, root, folderOf, context);
-    followOpenImports(result.metafile, root, folderOf, context);
+    recordUnresolvedImports(result.metafile, root, folderOf, context);
     for (const warning of result.warnings.filter(isForUser)) context.warn(esbuildWarning(warning, find));
 
     const outputs = new Map(result.outputFiles.map(({ path, contents }) => [path, contents]));
@@ -172,8 +191,14 @@ export class Bundler {
     };
   }
 
-  /** Whether esbuild has read the files as we would have. */
-  #suffices({ warnings, metafile }: { warnings: Esbuild.Message[]; metafile: Esbuild.Metafile }): boolean {
+  /** Whether a pass without our plugin gave the result that the plugin would have given. */
+  #wasReadCorrectly({
+    warnings,
+    metafile,
+  }: {
+    warnings: Esbuild.Message[];
+    metafile: Esbuild.Metafile;
+  }): boolean {
     const skipsSource = ({ id, location }: Esbuild.Message): boolean =>
       id === 'ignored-bare-import' && Boolean(location?.file.startsWith(ENTRY));
     const isReadRight = (input: string): boolean => {
@@ -192,7 +217,7 @@ export class Bundler {
       if (isVirtual(input)) continue;
       const path = this.pathOf(input);
       files.add(path);
-      // The map holds all of a file, however little of it is used.
+      // The whole file counts, however little of it is used, because the source map contains all of it.
       this.#context.count(this.sources.given.get(path)?.facts.name ?? path, bytes);
     }
     const added = [...files].filter((file) => !this.#known.has(file));
@@ -202,7 +227,10 @@ export class Bundler {
   }
 }
 
-/** An imported stylesheet reaches the page whatever its package says about side effects. */
+/**
+ * Drops warnings about our virtual modules, and about an ignored stylesheet import, since we build that
+ * stylesheet anyway.
+ */
 function isForUser({ id, location, text }: Esbuild.Message): boolean {
   return (
     !isVirtual(location?.file ?? '') &&

@@ -13,7 +13,7 @@ import { type PendingSource, type PreparedSource, sharedLastFilters } from './pr
 import { joinScripts } from './scripts.js';
 import { joinStylesheets } from './stylesheets.js';
 
-/** Splits a list wherever an item does not go with the run before it. */
+/** Splits a list into runs. A new run starts at each item that does not belong with the current one. */
 export function runsOf<Item>(
   items: readonly Item[],
   goesWith: (run: Item[], item: Item) => boolean,
@@ -27,7 +27,7 @@ export function runsOf<Item>(
   return runs;
 }
 
-/** Makes one file of sources that may share one, and runs the filters that they have left. */
+/** Joins compatible sources into one file, and runs their remaining filters. */
 export async function concatenate(
   sources: readonly PreparedSource[],
   context: BuildContext,
@@ -64,7 +64,7 @@ export async function concatenate(
     try {
       return [await applyFilters(join(contents), filters, context)];
     } catch (error) {
-      // A file that ends too early shows as a mistake in the next one, unless it is compiled alone.
+      // An unclosed bracket in one file shows as an error in the next. Compiling each alone finds the right file.
       if (run.length > 1) await mapInTurn(contents, (content) => applyFilters(content, filters, context));
       throw error;
     }
@@ -95,13 +95,16 @@ function compileAlike(a: PendingSource, b: PendingSource, context: BuildContext)
   );
 }
 
-/** Texts of no known type go on lines of their own, with a semicolon where a script would run into the next. */
+/**
+ * Joins texts of an unknown type with line breaks. A semicolon is added where one script would continue the
+ * previous one's last statement.
+ */
 function joinOthers(contents: readonly Content[]): Content {
   const image = contents.find(({ facts }) => familyOf(facts.type) === 'image');
   if (image) {
     throw new AssetryError(
       'ERR_CANNOT_JOIN',
-      `${displayName(image.facts.name)} is an image, which cannot share a file. Make an asset of each.`,
+      `${displayName(image.facts.name)} is an image, so it cannot be joined with other files. Make a separate asset of each image.`,
     );
   }
   const parts = contents.flatMap((content, index): Part[] => {

@@ -1,8 +1,9 @@
 import type * as Esbuild from 'esbuild';
 
 /**
- * A plugin that notes who imports each file, for the message of a build that has failed. It resolves each import twice.
- * @param importers Gets the first importer of each file, by their paths.
+ * A plugin that records who imports each file. It resolves every import twice, so it is used only to explain a
+ * failed build.
+ * @param importers Is filled with the path of each file's first importer.
  */
 export function importersPlugin(importers: Map<string, string>): Esbuild.Plugin {
   return {
@@ -21,7 +22,7 @@ export function importersPlugin(importers: Map<string, string>): Esbuild.Plugin 
   };
 }
 
-/** The files through which a file was reached, nearest first, up to one that is listed. */
+/** The chain of importers of a file, from the nearest one up to a listed source. */
 export function chainTo(
   file: string,
   importers: ReadonlyMap<string, string>,

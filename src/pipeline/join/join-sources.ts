@@ -15,7 +15,10 @@ import { type PendingSource, type PreparedSource, prepareSource } from './prepar
 interface JoinOptions {
   /** True to give each source a file of its own, as in debug mode. Modules still share one. */
   readonly separate: boolean;
-  /** What modules become: `script` suits any tag, and `library` is a module that keeps its exports where it can. */
+  /**
+   * What modules become. `script` is a classic script. `library` is a module that keeps its exports, if all
+   * sources are modules.
+   */
   readonly modules: 'script' | 'library';
 }
 
@@ -24,7 +27,7 @@ export interface JoinedFile {
   readonly sources: readonly PreparedSource[];
 }
 
-/** Filters and joins each list of sources into as few files as keep their meaning. */
+/** Filters each list of sources, and joins it into as few files as is possible without changing its behaviour. */
 export async function joinSources(
   lists: readonly (readonly PendingSource[])[],
   how: JoinOptions,
@@ -67,7 +70,7 @@ function mayFollow(run: readonly PreparedSource[], next: PreparedSource): boolea
 }
 
 /**
- * The one file that an asset is dumped as.
+ * Joins sources into a single file, for `asset.dump()`.
  * @throws {AssetryError} `ERR_CANNOT_JOIN`
  */
 export async function joinIntoOneFile(
@@ -78,8 +81,8 @@ export async function joinIntoOneFile(
   const [first = null, second] = files.map(({ content }) => content);
   if (!first || !second) return first;
   const causes: Record<string, string> = {
-    js: 'only one of them is strict code, by "use strict". Make both strict or neither',
-    css: 'they declare different namespaces. Declare the same in both',
+    js: 'only one of them has "use strict". Make both strict or neither',
+    css: 'they have different @namespace rules. Declare the same in both',
   };
   const cause = first.facts.type === second.facts.type && causes[first.facts.type];
   throw new AssetryError(
@@ -88,7 +91,10 @@ export async function joinIntoOneFile(
   );
 }
 
-/** Puts one graph in the place of the last module, so that it runs after all that any of them follows. */
+/**
+ * Bundles all modules into one source in the place of the last module, so each still runs after the scripts that
+ * are listed before it.
+ */
 async function linkModules(
   lists: PreparedSource[][],
   asked: readonly Filter[],
@@ -105,7 +111,7 @@ async function linkModules(
   const format = module ? 'esm' : 'iife';
   const graph = await bundleModules(entries, { ...options, format }, { keepExports: module }, context);
 
-  // Modules are strict, and inside a function they can be so next to any script.
+  // Modules run in strict mode. The function keeps that from spreading to the scripts that they are joined with.
   const code = module ? graph.code : splice(['(function(){"use strict";\n', graph.code, '})();\n']);
   const linked: PreparedSource = {
     content: last.content.with(code, { type: 'js', module }),

@@ -1,4 +1,5 @@
-// esbuild tells which files it read, but not where it looked. The cache, --watch and the DevServer need both.
+// esbuild reports which files it read, but not where it looked. A new file in such a place can change the result,
+// so the cache, --watch and the DevServer need both.
 import { dirname, extname, join, resolve } from 'node:path';
 import type * as Esbuild from 'esbuild';
 import { foldersUpFrom, packageOf, packagePlaces } from '../../support/node-packages.js';
@@ -9,7 +10,7 @@ import { aliasesFor, followTsconfig } from '../engines/tsconfig.js';
 
 const UNRESOLVED = /^Could not resolve (?:\w+\()?"(.*?)"/;
 
-/** What decides where an import leads, besides the files that it led to. */
+/** Records what decided how imports resolved to these files: folder listings, tsconfig.json and package.json. */
 export function recordLookups(files: readonly string[], context: BuildContext): void {
   const folders = new Set(files.map((file) => dirname(file)));
   for (const folder of folders) context.depend(`folder ${folder}`);
@@ -57,11 +58,12 @@ export function recordImportRoutes(
 }
 
 /**
- * Records where the imports that led to no file may yet find one. esbuild lists a computed import among them,
- * as a glob, so this also puts the files that it matched in its place.
- * @param folderOf Where the imports of an input start.
+ * Records where each unresolved import would find a file, so that creating one there triggers a rebuild. esbuild
+ * lists a computed import as an unresolved glob, so this also replaces that glob in the metafile with its
+ * matches.
+ * @param folderOf The folder that an input's imports are resolved from.
  */
-export function followOpenImports(
+export function recordUnresolvedImports(
   { inputs, outputs }: Esbuild.Metafile,
   root: string,
   folderOf: (input: string) => string,
@@ -82,15 +84,15 @@ export function followOpenImports(
   }
 }
 
-/** The same for the imports that made a build fail. */
-export function followFailedImports(error: unknown, root: string, context: BuildContext): void {
+/** Records where the imports that made a build fail would find a file. */
+export function recordFailedImports(error: unknown, root: string, context: BuildContext): void {
   for (const { text, location } of (error as Partial<Esbuild.BuildFailure>).errors ?? []) {
     const specifier = UNRESOLVED.exec(text)?.[1];
     if (specifier && location) lookFor(specifier, dirname(resolve(root, location.file)), context);
   }
 }
 
-/** Gives the matches of a glob, and null for any other specifier. */
+/** Records the folders in which a specifier is looked up. Returns the matches if it is a glob, and otherwise null. */
 function lookFor(specifier: string, folder: string, context: BuildContext): string[] | null {
   if (specifier.startsWith('.') && specifier.includes('*')) return context.find(resolve(folder, specifier));
   for (const place of placesOf(specifier, folder, context)) {
@@ -100,7 +102,7 @@ function lookFor(specifier: string, folder: string, context: BuildContext): stri
   return null;
 }
 
-/** Where a specifier may lead, before an extension or an index is added. */
+/** The paths that a specifier may resolve to, before an extension or `index` is added. */
 function placesOf(specifier: string, folder: string, context: BuildContext): string[] {
   if (specifier.startsWith('.')) return [resolve(folder, specifier)];
   if (/^(?:[/<]|[a-z]+:)/i.test(specifier)) return [];
@@ -124,7 +126,7 @@ function placesOf(specifier: string, folder: string, context: BuildContext): str
   ];
 }
 
-/** What a table such as `paths` or `exports` may give for a name, under any condition. */
+/** Every target that a table such as `paths` or `exports` has for a name, under any condition. */
 function targetsIn(table: unknown, name: string): string[] {
   return Object.entries(isRecord(table) ? table : {}).flatMap(([key, value]) => {
     const [start = '', end] = key.split('*');
@@ -135,7 +137,7 @@ function targetsIn(table: unknown, name: string): string[] {
   });
 }
 
-/** `exports` may be a target or conditions, in place of a table. */
+/** `exports` itself, if it is the short form for the main entry: a path or conditions, and no table of subpaths. */
 function mainExportOf(exports: unknown): unknown {
   return isRecord(exports) && Object.keys(exports).some((key) => key.startsWith('.')) ? null : exports;
 }

@@ -8,15 +8,16 @@ import { type PendingSource, runFirstFilters, sharedLastFilters } from './prepar
 
 /** How modules that are listed together are bundled. */
 export interface ModuleSettings {
-  /** The modules, each after the filters that only it has. */
+  /** The modules, after the filters that they do not all share. */
   readonly entries: readonly Content[];
   readonly options: Esbuild.BuildOptions;
-  /** The filters that they share, which are left for the output. */
+  /** The filters that all of them share. These run on the bundled output. */
   readonly filters: readonly Filter[];
 }
 
 /**
- * @param asked All filters of the list. Its compilers' options count for the whole graph, also where no source is of their type.
+ * @param asked All filters of the list. The options of its compilers apply to every imported file, even if no
+ * listed source needs that compiler.
  */
 export async function moduleSettings(
   modules: readonly PendingSource[],

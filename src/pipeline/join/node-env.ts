@@ -8,14 +8,18 @@ import type { TracedText } from '../text/traced-text.js';
 
 const NODE_ENV = 'process.env.NODE_ENV';
 
-/** False is certain. Only `build` has a mode to put there, so an asset that is dumped keeps its text. */
+/**
+ * A quick test that may be true needlessly. Only `build` has a mode to put in, so it is always false for
+ * `asset.dump()`.
+ */
 export function mayReadNodeEnv({ traced: { text } }: Content, context: BuildContext): boolean {
   return context.settings.debug !== undefined && text.includes('NODE_ENV') && text.includes('process');
 }
 
 /**
- * A classic script with the build's mode in place of `process.env.NODE_ENV`. It needs no engine.
- * @param filters All that were asked for. Their `define` counts also where they do not act on this script.
+ * Replaces `process.env.NODE_ENV` in a classic script with the build's mode. This works without esbuild.
+ * @param filters All filters of the source. Their `define` option applies even if they do not run on this
+ * script.
  */
 export function withNodeEnv(
   script: TracedText,
@@ -28,7 +32,7 @@ export function withNodeEnv(
   );
   const whole = defined['process.env'] ?? (defined.process && `(${defined.process}).env`);
   const mode = context.settings.debug ? '"development"' : '"production"';
-  // A leading bracket would continue a line that has no semicolon.
+  // `Object(…)` and not bare brackets, which would continue a previous line that has no semicolon.
   const instead = defined[NODE_ENV] ?? (whole ? `Object(${whole}).NODE_ENV` : mode);
   const reads = placesMentioning(script.text, ['process'], false).filter(
     (place) =>

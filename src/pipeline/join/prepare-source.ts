@@ -14,10 +14,13 @@ export interface PendingSource {
   readonly filters: readonly Filter[];
 }
 
-/** A source that has gone as far as it must go alone. */
+/** A source after the filters that must see it alone. The rest can run once it is joined with others. */
 export interface PreparedSource extends PendingSource {
   readonly kind: 'script' | 'module' | 'stylesheet' | 'other';
-  /** Sources share a file only where this is the same. Null goes with any. */
+  /**
+   * Only sources with the same mode can be joined: a script's strictness, or a stylesheet's namespaces. Null
+   * fits any.
+   */
   readonly mode: string | null;
 }
 
@@ -32,7 +35,7 @@ export async function runFirstFilters(
   return { content, filters: pending.filters.slice(count) };
 }
 
-/** The last filters, as far as all the lists have the same. */
+/** The filters that all these lists end with, after any compiler. */
 export function sharedLastFilters(lists: readonly (readonly Filter[])[]): Filter[] {
   const [first = []] = lists;
   const own = first.findLastIndex(
@@ -42,8 +45,8 @@ export function sharedLastFilters(lists: readonly (readonly Filter[])[]): Filter
 }
 
 /**
- * Runs the filters that need the source alone. Those that mean the same for a joined file are left for
- * later, since one call of esbuild for many sources is several times quicker than a call for each.
+ * Runs the filters that must see the source alone. esbuild's filters are left for the joined file, because one
+ * call for many sources is several times faster than a call for each.
  */
 export async function prepareSource(source: PendingSource, context: BuildContext): Promise<PreparedSource> {
   const acting = actingFilters(source.filters, source.content.facts.type);
@@ -83,7 +86,10 @@ export async function prepareSource(source: PendingSource, context: BuildContext
   return { content: content.with(finished), filters, kind: 'script', mode };
 }
 
-/** A comment can choose the JSX factory of a whole file, and "#!" is allowed only at the start of one. */
+/**
+ * Only TypeScript is joined before compiling. In JSX a comment can set the factory for the whole file, and `#!`
+ * must come first.
+ */
 function mustCompileAlone({ facts, traced }: Content): boolean {
   return facts.type !== 'ts' || traced.text.startsWith('#!');
 }

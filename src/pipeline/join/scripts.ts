@@ -8,11 +8,12 @@ import { edit, splice } from '../text/splice.js';
 import { scriptOf } from '../text/syntax.js';
 import type { TracedText } from '../text/traced-text.js';
 
-// Normally an empty statement and a comment. TypeScript is joined before it is parsed, so after a
-// comment or template that a file left open, this closes it and is a syntax error.
+// TypeScript files are joined before they are parsed. Normally this separator is an empty statement and a comment.
+// If a file leaves a comment or template open, it closes that and causes a syntax error, so the next file is not
+// swallowed.
 const TYPESCRIPT_SEPARATOR = '\n;//*/ # ` #\n';
 
-/** Whether JavaScript, TypeScript or JSX is a module. Most modules say so in their tokens, which spares a parse. */
+/** Whether JavaScript, TypeScript or JSX is a module. The lexer recognises most modules, which saves a full parse. */
 export async function isModule({ facts, traced }: Content, context: BuildContext): Promise<boolean> {
   if (facts.module) return true;
   const { type } = facts;
@@ -31,7 +32,7 @@ export async function isModule({ facts, traced }: Content, context: BuildContext
   return format === 'esm' || (format === 'cjs' && hasExportAssignment(text));
 }
 
-/** Null for a script that runs alike in both modes. */
+/** Whether a script runs in strict mode. Null for an empty one, where that makes no difference. */
 export function modeOf({ facts, traced }: Content): 'strict' | 'sloppy' | null {
   if (declaresStrict(traced.text)) return 'strict';
   return facts.type === 'js' && scriptOf(traced).isEmpty ? null : 'sloppy';
@@ -42,7 +43,7 @@ export function withoutLeftovers(script: TracedText): TracedText {
   return edit(script, removals);
 }
 
-/** The line end closes a last comment, and the semicolon a last statement. */
+/** In the separator, the line break ends a trailing comment, and the semicolon ends the last statement. */
 export function joinScripts(scripts: readonly TracedText[], type: string, strict: boolean): TracedText {
   const separator = type === 'ts' ? TYPESCRIPT_SEPARATOR : '\n;\n';
   const parts = scripts.flatMap((script) => [separator, script]).slice(1);

@@ -15,17 +15,20 @@ import { standInFor } from './stand-ins.js';
 const COMPILERS = [coffee()];
 const LOADERS = ['js', 'jsx', 'ts', 'tsx', 'json'];
 
-/** What esbuild is handed in place of files. */
+/** The code that esbuild gets instead of the files on disk. */
 export interface GraphSources {
   /** The listed sources by their paths. Files that they import are added. */
   readonly given: Map<string, Content>;
-  /** The code that stood for a stylesheet or another file, by its path and query. */
+  /** The generated module that replaced a stylesheet or another file, by the file's path and query. */
   readonly standIns: Map<string, string>;
   readonly hasStandIns: boolean;
   readonly compilerOf?: ((path: string) => Filter | undefined) | undefined;
 }
 
-/** @param filter The files that it is asked about. Each costs a trip from esbuild's process and back. */
+/**
+ * Replaces imported stylesheets and other files with generated modules.
+ * @param filter The paths that esbuild asks the plugin about. Each costs a round trip between the two processes.
+ */
 export function standInsPlugin(
   { hasStandIns, standIns }: GraphSources,
   filter: RegExp,
@@ -41,8 +44,9 @@ export function standInsPlugin(
 }
 
 /**
- * Has esbuild take each file from the pipeline: filtered, decoded, and recorded even if the build fails.
- * @param entry What the names of the modules that import the listed sources start with.
+ * Makes esbuild load each file through us, so that it is filtered and decoded, and is recorded even if the build
+ * fails.
+ * @param entry The prefix of the virtual entry modules.
  */
 export function sourcesPlugin(
   sources: GraphSources,
@@ -55,7 +59,7 @@ export function sourcesPlugin(
     const { path } = args;
     followTsconfig(path, context);
     const facts = { name: path, path, sourceRoot: null, type: typeOfPath(path), module: true };
-    // The graph holds nothing of a stylesheet, so it does not depend on its text.
+    // A stylesheet's text is not part of the JavaScript, so it is not read and does not become a dependency.
     if (sources.hasStandIns && familyOf(facts.type) === 'css' && standInFor(args, options)) return undefined;
     const listed = sources.given.get(path);
     const bytes = listed?.bytes ?? context.read(path);
@@ -85,7 +89,7 @@ export function sourcesPlugin(
     setup(build) {
       build.onResolve({ filter: /./ }, ({ path, resolveDir, importer, namespace }) => {
         const file = resolve(resolveDir, path);
-        // A source is there to be run, whatever its package.json says about side effects.
+        // A listed source must run, even if its package.json says "sideEffects": false.
         if (`${namespace}:${importer}`.startsWith(entry)) return { path: file, sideEffects: true };
         if (path.startsWith('.')) context.depend(`folder ${dirname(file)}`);
         for (const place of packagePlaces(packageOf(path), resolveDir))

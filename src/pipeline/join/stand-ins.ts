@@ -3,7 +3,10 @@ import type * as Esbuild from 'esbuild';
 import { encodePath } from '../../descriptor/url.js';
 import { familyOf, typeOfPath } from '../content.js';
 
-/** What a script imports for its URL. Any other kind, such as `.vue`, may be code, so only `?url` makes it one. */
+/**
+ * Importing a file of these types gives its URL. Any other type, such as `.vue`, may be code, and so needs
+ * `?url`.
+ */
 const FILES =
   'a?png|jpe?g|gif|webp|avif|svg|ico|bmp|cur|woff2?|[ot]tf|eot|mp[34]|m4a|webm|og[gv]|wav|flac|aac|opus|mov|vtt|pdf|wasm|glb|gltf';
 export const STOOD_IN_FOR = new RegExp(`\\.(?:css|s[ac]ss|less|styl|${FILES})$`, 'i');
@@ -13,7 +16,10 @@ const WRITING_LOADERS = ['file', 'copy', 'css', 'global-css', 'local-css'];
 /** Exports nothing, so that an import of a name from a stylesheet is an error. */
 export const STYLESHEET_STAND_IN = 'export {};';
 
-/** The module that stands in the graph for a stylesheet or another file. Null for what esbuild loads itself. */
+/**
+ * The generated module that replaces a stylesheet or another file in the graph. Null for a file that esbuild
+ * loads itself.
+ */
 export function standInFor(
   { path, suffix, with: attributes }: Esbuild.OnLoadArgs,
   { loader }: Esbuild.BuildOptions,

@@ -4,13 +4,13 @@ import { type Part, splice } from '../text/splice.js';
 import { stylesheetOf } from '../text/syntax.js';
 import type { TracedText } from '../text/traced-text.js';
 
-/** What a browser accepts only at the top of a stylesheet, in the order that it wants. */
+/** The rules that browsers accept only at the top of a stylesheet, in the order that they require. */
 export interface Preamble {
   readonly imports: Part[];
   readonly namespaces: Part[];
 }
 
-/** What stands for an `@import`: `parts` in its place, and the rest at the top. */
+/** What replaces an `@import`. `parts` go in its place, and the imports and namespaces go to the top. */
 export interface Replacement extends Preamble {
   readonly parts: readonly Part[];
 }
@@ -21,8 +21,8 @@ export function statementLine(css: TracedText, { start, end }: Statement): Part[
 }
 
 /**
- * A stylesheet without what belongs at the top, which goes to `preamble`.
- * @param replace Gives what stands for each `@import`. By default it moves to the top.
+ * Returns a stylesheet without the rules that belong at the top, and adds those to `preamble`.
+ * @param replace Returns the replacement of each `@import`. By default the rule moves to the top.
  */
 export function withoutPreamble(
   css: TracedText,
@@ -35,7 +35,7 @@ export function withoutPreamble(
 ): TracedText {
   const { statements, leftovers } = stylesheetOf(css);
   const edits: (Span & { parts: readonly Part[] })[] = leftovers.map((range) => ({ ...range, parts: [] }));
-  // Layers rank by their first mention, so those named before an import must stay before it.
+  // The order of layers is that of their first mention, so an `@layer` before an `@import` must move up with it.
   const layers: Statement[] = [];
   for (const statement of statements) {
     const { name, start, end } = statement;
@@ -67,13 +67,13 @@ export function joinStylesheets(sheets: readonly TracedText[]): TracedText {
     return index === sheets.length - 1 || body.text.endsWith('\n') ? [body] : [body, '\n'];
   });
   const joined = splice([...preamble.imports, ...preamble.namespaces, ...bodies]);
-  // The output is UTF-8 whatever the sources were, and must say so if the page or the server does not.
+  // The output is always UTF-8. It declares that, in case neither the page nor the server does.
   return Buffer.byteLength(joined.text) === joined.text.length
     ? joined
     : splice(['@charset "UTF-8";\n', joined]);
 }
 
-/** A namespace holds for the whole file, so only stylesheets that declare the same may share one. */
+/** An `@namespace` applies to the whole file, so stylesheets can be joined only if they declare the same ones. */
 export function namespacesOf(css: TracedText): string {
   return stylesheetOf(css)
     .statements.filter(({ name }) => name === 'namespace')

@@ -4,10 +4,10 @@ import { pathFromRoot } from '../file-names.js';
 
 const NAMESPACE = 'assetry';
 
-/** A module that the build writes itself. */
+/** A module that the build generates, and that has no file. */
 export interface VirtualModule {
   readonly code: string;
-  /** Where its imports start. The default is the project's folder. */
+  /** The folder that its imports are resolved from. The default is the project's folder. */
   readonly folder?: string;
 }
 
@@ -20,12 +20,15 @@ export function isVirtual(name: string): boolean {
   return name.startsWith(`${NAMESPACE}:`);
 }
 
-/** What an `onResolve` callback answers in order to lead to a virtual module. */
+/** The result of an `onResolve` callback that resolves an import to a virtual module. */
 export function resolvedTo(name: string): Esbuild.OnResolveResult {
   return { namespace: NAMESPACE, path: name.slice(NAMESPACE.length + 1) };
 }
 
-/** A file as a virtual module names it, in quotes. It is relative, so that the project's place cannot get into the output. */
+/**
+ * The quoted specifier with which a virtual module imports a file. It is relative, to keep the project's
+ * location out of the output.
+ */
 export function specifierOf(path: string, root: string): string {
   const way = pathFromRoot(root, path);
   return JSON.stringify(isAbsolute(way) ? way : `./${way}`);

@@ -14,8 +14,9 @@ interface Provider {
 }
 
 /**
- * Leads each import of a barrel, such as the index of date-fns, straight to the modules that it names. Through the
- * barrel, esbuild would put all that any page uses of the package into one chunk that every page loads.
+ * Bundles again with each import of a barrel resolved straight to the modules that provide its names. A barrel
+ * only re-exports, like the index of date-fns. Through it, esbuild would put everything that any page uses of
+ * the package into one chunk that every page loads.
  */
 export async function bypassBarrels(
   bundler: Bundler,
@@ -44,7 +45,8 @@ export async function bypassBarrels(
   try {
     return [direct, await bundler.run(direct)];
   } catch (error) {
-    // A name may come from where only esbuild can follow, such as CommonJS behind `export *`.
+    // The first pass was valid, so keep it. A shortcut misses a name that only esbuild can find, such as one from
+    // CommonJS behind `export *`.
     if (error instanceof AssetryError && error.code === 'ERR_COMPILE_FAILED') return [pass, bundled];
     throw error;
   }
@@ -98,7 +100,7 @@ function shortcutsIn(
         barrelAt(path) &&
         importedNames(textOf(importer), original);
       if (!names) return [];
-      // A name that the barrel lacks is a type, or esbuild would have refused it.
+      // A name that the barrel lacks must be a TypeScript type, or the first pass would have failed.
       const lines = [...new Set(names)].flatMap((name) => {
         const provider = providerOf(path, name, []);
         if (!provider) return [];

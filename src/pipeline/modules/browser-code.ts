@@ -1,8 +1,8 @@
-// The little code that the build adds to a site. It is written small, since no minifier sees it.
+// The code that the build adds to a site. It is written in minified form, since no minifier runs on it.
 
 /**
- * A module whose default export loads stylesheets, given as pairs of name and integrity. It is done when
- * all apply. One that the page has is left alone, and one that failed is tried again by the next call.
+ * A module whose default export loads stylesheets, given as pairs of name and integrity. Its promise resolves
+ * when all have loaded. It skips one that the page already links, and retries a failed one on the next call.
  */
 export const STYLE_LOADER = `const a={};export default s=>Promise.all(s.map(([n,integrity])=>{const href=new URL(n,import.meta.url).href;return a[n]||(a[n]=new Promise((done,fail)=>{if([...document.querySelectorAll("link[rel=stylesheet]")].some(l=>l.href==href))return done();const l=Object.assign(document.createElement("link"),{rel:"stylesheet",crossOrigin:"anonymous",integrity,href,onload:done,onerror(){delete a[n];l.remove();fail(new Error("Failed to load "+href))}});document.head.append(l)}))}));\n`;
 
@@ -10,15 +10,15 @@ export function relativeUrl(file: string): string {
   return JSON.stringify(`./${file}`);
 }
 
-/** A call of `import()` that first waits for these. */
+/** Chains a call of `import()` after the promise expressions in `first`. */
 export function afterwards(first: readonly string[], call: string): string {
   return [...first, call].map((step, index) => (index === 0 ? step : `.then(()=>${step})`)).join('');
 }
 
 /**
- * What follows an `import()` of CommonJS, whose chunk has only `module.exports` as its default export.
- * It gives what `import * as` would.
- * @param asNode Whether the default export stays `module.exports` even where that says `__esModule`.
+ * The code after an `import()` of CommonJS. Such a chunk exports only `module.exports`, as its default, and this
+ * turns that into what `import * as` would give.
+ * @param asNode Whether `default` stays `module.exports` even if that has `__esModule`, as in Node.
  */
 export function unwrapCommonJs(asNode: boolean): string {
   return `.then(({default:e})=>({__proto__:Object(e),...e,default:${asNode ? 'e' : 'e&&e.__esModule?e.default:e'}}))`;
@@ -34,11 +34,15 @@ export function loadStyles(
   return `import(${relativeUrl(loader)}).then(m=>m.default(${JSON.stringify(styles)}))`;
 }
 
-/** The name of a lazy chunk that leads back to its importer, which looks it up in what `nameTable` has set. */
+/**
+ * An expression for the name of a lazy chunk that imports its own importer. The two cannot contain each other's
+ * hashed name, so the importer reads the name from a table at run time.
+ */
 export function lookUpName(index: number): string {
   return `globalThis[Symbol.for(import.meta.url)][${index}]`;
 }
 
+/** A module that fills the table which `lookUpName` reads. */
 export function nameTable(
   targets: readonly (readonly [importer: string, targets: readonly string[]])[],
 ): string {

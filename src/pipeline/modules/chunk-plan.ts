@@ -2,9 +2,12 @@ import { postOrder } from '../../support/graph.js';
 import { remember } from '../../support/maps.js';
 import type { Member, ModuleGraph } from './link-graphs.js';
 
-/** Which of esbuild's outputs are written, who loads each, and in which order they can be named. */
+/**
+ * Decides which of esbuild's outputs are written, which bundles load each, and in which order they get their
+ * hashed names.
+ */
 export class ChunkPlan {
-  /** The outputs that are no bundle's own, each after those whose names it holds. */
+  /** The shared and lazy chunks. Each comes after the chunks whose hashed names it contains. */
   readonly chunks: readonly string[];
   readonly #graph: ModuleGraph;
   readonly #byEntry = new Map<string, string>();
@@ -47,7 +50,7 @@ export class ChunkPlan {
     return inputs[entryPoint]?.format === 'cjs' && exports.includes('default');
   }
 
-  /** What it must import ahead of all else: outputs, and external specifiers. */
+  /** The outputs and external specifiers that an output must import first, to keep the order of modules. */
   leadsOf(output: string): string[] {
     const leads = this.#graph.leads.get(this.#graph.metafile.outputs[output]?.entryPoint ?? '') ?? [];
     return leads.map((lead) => this.#byEntry.get(lead) ?? lead);
@@ -69,7 +72,10 @@ export class ChunkPlan {
     return remember(this.#reached, output, () => new Set(postOrder([output], (name) => this.#named(name))));
   }
 
-  /** Whether a lazy chunk leads back to its importer. Then neither can hold the other's hash. */
+  /**
+   * Whether a lazy chunk imports its importer, directly or not. Then they cannot both contain the other's hashed
+   * name.
+   */
   isCircular(importer: string, target: string): boolean {
     return this.reachedFrom(target).has(importer);
   }

@@ -25,7 +25,7 @@ import type { BuildTarget } from './build-target.js';
 import { ChunkPlan } from './chunk-plan.js';
 import type { ClassicImporter } from './classic-imports.js';
 import { checkExternal } from './external-imports.js';
-import { unionOf } from './graph-root.js';
+import { mergeFilters } from './graph-root.js';
 import { buildImportedStyles } from './imported-styles.js';
 import { isNamespaceWrapper } from './lazy-namespaces.js';
 import type { Member, ModuleGraph } from './link-graphs.js';
@@ -33,14 +33,17 @@ import { requireLinks, warnOfComputed } from './link-warnings.js';
 import { isNodeModule } from './module-facts.js';
 import { linkFiles } from './worker.js';
 
-/** What one file refers to, as it is gathered. */
-type Gathered = Record<'imports' | 'lazyImports' | 'styles' | 'lazyStyles' | 'libraries', string[]>;
+/** The references of one output, collected while its imports are rewritten. */
+type ChunkReferences = Record<'imports' | 'lazyImports' | 'styles' | 'lazyStyles' | 'libraries', string[]>;
 
-function gathered(): Gathered {
+function noReferences(): ChunkReferences {
   return { imports: [], lazyImports: [], styles: [], lazyStyles: [], libraries: [] };
 }
 
-/** Gives esbuild's outputs their final bytes and names. Each is written after the files whose hashes it holds. */
+/**
+ * Gives esbuild's outputs their final bytes and names. Each is written after the files whose hashed names it
+ * contains.
+ */
 export class ChunkWriter {
   readonly #graph: ModuleGraph;
   readonly #plan: ChunkPlan;
@@ -48,7 +51,7 @@ export class ChunkWriter {
   readonly #context: BuildContext;
   /** The file of each output that is written. Null for an empty one, which is left out. */
   readonly #files = new Map<string, string | null>();
-  /** The lazy chunks that lead back to their importer, by that importer. */
+  /** For each importer, its lazy chunks that import it in turn. */
   readonly #circular = new Map<string, string[]>();
   readonly #written = new Set<string>();
   #styles: ReadonlyMap<string, readonly string[]> = new Map();
@@ -61,7 +64,7 @@ export class ChunkWriter {
     this.#context = context;
   }
 
-  /** All that bundles share or load lazily. It comes before the bundles' own files. */
+  /** Writes the shared and lazy chunks. Call it before `writeEntry` and `linkScript`, which need their names. */
   async writeChunks(): Promise<void> {
     const { collector } = this.#target;
     const { outputs } = this.#graph.metafile;
@@ -72,7 +75,7 @@ export class ChunkWriter {
       const stem = isLazy ? safeName(posix.basename(output).replace(/-\w{12}\.js$/, '')) : 'chunk';
       const code = this.#graph.codeOf(output);
       const isEmpty = !isLazy && code.text.trim() === '';
-      this.#files.set(output, isEmpty ? null : (await this.#write(output, code, stem, gathered())).file);
+      this.#files.set(output, isEmpty ? null : (await this.#write(output, code, stem, noReferences())).file);
     }
     const table = [...this.#circular].map(
       ([importer, targets]) =>
@@ -82,19 +85,22 @@ export class ChunkWriter {
     if (table.length > 0) this.#nameTable = collector.ownScript('chunk-names', nameTable(table));
   }
 
-  /** The output of a bundle's modules. */
+  /** Writes the output for a bundle's modules. */
   writeEntry(member: Member): Promise<BuildOutput> {
     const output = this.#plan.outputOf(member.entry as string);
-    const refs = { ...gathered(), styles: [...(this.#styles.get(output) ?? [])] };
+    const refs = { ...noReferences(), styles: [...(this.#styles.get(output) ?? [])] };
     return this.#write(output, this.#graph.codeOf(output), member.root.stem, refs, this.#tableFor(output));
   }
 
-  /** A classic script whose calls of `import()` lead to their chunks. */
-  linkScript(member: Member, importer: ClassicImporter): { source: PreparedSource; references: Gathered } {
+  /** Points the `import()` calls of a classic script at their chunks. */
+  linkScript(
+    member: Member,
+    importer: ClassicImporter,
+  ): { source: PreparedSource; references: ChunkReferences } {
     const { source, calls } = importer;
     const code = source.content.traced;
     const { imports = [] } = this.#graph.metafile.inputs[member.proxies.get(importer) as string] ?? {};
-    const references = gathered();
+    const references = noReferences();
     const edits = calls.flatMap((link): Edit | [] => {
       const input = imports.find(({ original, external }) => original === link.specifier && !external)?.path;
       if (input === undefined) return this.#external(code, link, [member], references);
@@ -115,7 +121,7 @@ export class ChunkWriter {
     output: string,
     code: TracedText,
     stem: string,
-    refs: Gathered,
+    refs: ChunkReferences,
     first: readonly string[] = [],
   ): Promise<BuildOutput> {
     const { bundler, metafile, finisherFor } = this.#graph;
@@ -125,7 +131,7 @@ export class ChunkWriter {
     const roots = this.#plan.ownersOf(output).map(({ root }) => root);
     const held = Object.keys(metafile.outputs[output]?.inputs ?? {}).filter((input) => !isVirtual(input));
     const inputs = new Set(held.map((input) => bundler.pathOf(input)));
-    const scope = { ...this.#target, filters: unionOf(roots.map(({ asked }) => asked)) };
+    const scope = { ...this.#target, filters: mergeFilters(roots.map(({ asked }) => asked)) };
     const named = await linkFiles(code, links, inputs, scope, context);
 
     const leads = [...first, ...this.#plan.leadsOf(output)].flatMap((lead) => {
@@ -140,7 +146,7 @@ export class ChunkWriter {
     ]);
     const [name = stem] = [...inputs].slice(-1);
     const facts = { name, path: inputs.has(name) ? name : null, sourceRoot: null, type: 'js', module: true };
-    const filters = unionOf([[finisherFor(roots) ?? []].flat(), ...roots.map((root) => root.filters)]);
+    const filters = mergeFilters([[finisherFor(roots) ?? []].flat(), ...roots.map((root) => root.filters)]);
     const whole = leads.length > 0 ? withFirstLine(leads.join(''), linked) : linked;
     const content = await applyFilters(new Content(facts, whole), filters, context);
 
@@ -155,7 +161,7 @@ export class ChunkWriter {
     return built;
   }
 
-  #relink(output: string, code: TracedText, link: ScriptLink, refs: Gathered): Edit | [] {
+  #relink(output: string, code: TracedText, link: ScriptLink, refs: ChunkReferences): Edit | [] {
     const { how, specifier, start, end, whole } = link;
     if (how === 'url' || how === 'meta') return [];
     if (specifier === null) {
@@ -194,15 +200,18 @@ export class ChunkWriter {
     return unwrapCommonJs(path !== undefined && isAbsolute(path) && isNodeModule(path, this.#context));
   }
 
-  #external(code: TracedText, link: ScriptLink, owners: readonly Member[], refs: Gathered): [] {
+  #external(code: TracedText, link: ScriptLink, owners: readonly Member[], refs: ChunkReferences): [] {
     const specifier = link.specifier as string;
     refs[link.how === 'static' ? 'imports' : 'lazyImports'].push(specifier);
     refs.libraries.push(...checkExternal(code, link, owners, this.#context));
     return [];
   }
 
-  /** The code that loads a lazy chunk's stylesheets, but for those that each of these bundles has from the start. */
-  #stylesFor(target: string, owners: readonly Member[], refs: Gathered): string[] {
+  /**
+   * The code that loads a lazy chunk's stylesheets. It leaves out those that every one of these bundles links
+   * from the start.
+   */
+  #stylesFor(target: string, owners: readonly Member[], refs: ChunkReferences): string[] {
     const { collector } = this.#target;
     const hasFromStart = ({ entry, proxies }: Member, file: string): boolean =>
       entry !== null &&
@@ -223,7 +232,7 @@ export class ChunkWriter {
     ];
   }
 
-  /** The table of names, if an output leads to a chunk that needs it. */
+  /** The file with the table of chunk names, if this output can load a chunk that reads the table. */
   #tableFor(output: string): string[] {
     return [...this.#circular.keys()].some((chunk) => this.#plan.reachedFrom(output).has(chunk))
       ? [this.#nameTable]

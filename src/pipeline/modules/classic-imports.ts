@@ -11,7 +11,7 @@ import { isUrl, warnAt, warnOfComputed } from './link-warnings.js';
 export interface ClassicImporter {
   readonly source: PreparedSource;
   readonly calls: readonly (ScriptLink & { readonly specifier: string })[];
-  /** A module that makes the same imports from the same folder. */
+  /** A virtual module with the same `import()` calls, which represents the script in the graph. */
   readonly proxy: VirtualModule;
 }
 
@@ -31,7 +31,7 @@ function importCallsIn(content: Content, context: BuildContext): ClassicImporter
   const links = scanLinks(content.traced.text);
   if (!links)
     context.warn(
-      `${displayName(content.facts.name)}: its calls of import() cannot be followed. Make it a module.`,
+      `${displayName(content.facts.name)}: the build cannot read the import() calls in this script, so it builds no chunks for them. Give its entry "type": "module".`,
     );
   return (links ?? []).flatMap(({ specifier, ...link }) => {
     if (link.how !== 'dynamic') return [];
@@ -41,7 +41,10 @@ function importCallsIn(content: Content, context: BuildContext): ClassicImporter
   });
 }
 
-/** Null for a script that imports nothing. TypeScript is compiled first, since it also writes types as `import()`. */
+/**
+ * Null for a script without `import()`. TypeScript is compiled first, because `import()` can also be a type
+ * there.
+ */
 export async function classicImporter(
   script: PreparedSource,
   context: BuildContext,
@@ -53,14 +56,17 @@ export async function classicImporter(
   };
   const calls = importCallsIn(source.content, context);
   if (calls.length === 0) return null;
-  // With `catch`, esbuild leaves an import that it cannot find, which the page's import map may know.
+  // With `catch`, esbuild accepts an import that it cannot resolve. The page's import map may have it.
   const lines = calls
     .filter(({ specifier }) => !isUrl(specifier))
     .map(({ specifier }) => `import(${JSON.stringify(specifier)}).catch(() => {});`);
   return { source, calls, proxy: { code: lines.join('\n'), folder: folderOf(source.content, context) } };
 }
 
-/** For a script whose tag a template writes itself, and which so has no import map to check a chunk by. */
+/**
+ * Warns of a relative `import()` in a template's asset tag. Such a script gets no chunks, as no import map would
+ * carry their integrity.
+ */
 export function warnOfImportCalls(content: Content, context: BuildContext): void {
   for (const { specifier, start } of importCallsIn(content, context)) {
     if (!specifier.startsWith('.')) continue;

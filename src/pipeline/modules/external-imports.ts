@@ -7,9 +7,9 @@ import { isUrl, warnAt } from './link-warnings.js';
 import { mappingFor } from './mapped-import.js';
 
 /**
- * Warns of an import that is left to the browser, and that the browser would not find.
- * @param owners The bundles that have the code.
- * @returns The reference that maps it, where the bundles agree on one.
+ * Warns if an import is not bundled and the browser would not find it either.
+ * @param owners The bundles that contain the code.
+ * @returns The references, such as `npm/lit@3`, that put the specifier into the import map.
  */
 export function checkExternal(
   code: TracedText,
@@ -35,7 +35,7 @@ export function checkExternal(
     warn('does not exist, so this import would fail. Add the file, or correct the path.');
   else
     warn(
-      'is neither installed nor a vendored module of this bundle. Install it with npm, or name its reference in the bundle.',
+      'is neither installed nor a vendored module of this bundle. Install it with npm, or vendor it and list its reference in the bundle\'s "imports".',
     );
   return [];
 }

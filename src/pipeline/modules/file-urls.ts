@@ -21,8 +21,8 @@ export interface NamedFile {
 }
 
 /**
- * The files that bundled code names by URL. What cannot be followed gives a warning.
- * @param inputs The paths of the files that the code was made from.
+ * The files that bundled code names with `new URL(…, import.meta.url)`. Warns of each URL that it cannot follow.
+ * @param inputs The paths of the files that were bundled into the code.
  */
 export function filesNamedIn(
   code: TracedText,
@@ -37,7 +37,7 @@ export function filesNamedIn(
     const target = relativeTarget(link.specifier ?? '');
     if (!target) return [];
 
-    const folder = dirname(holderOf(code, link, inputs, context));
+    const folder = dirname(fileContaining(code, link, inputs, context));
     const places = [resolve(folder, target.path), ...packagePlaces(target.path, folder)];
     const path = places.find((place) => context.has(place));
     if (path !== undefined) return { link, path: realPath(path) ?? path, suffix: target.suffix };
@@ -56,8 +56,11 @@ export function filesNamedIn(
   });
 }
 
-/** Where a package ships a source map, a place leads to the source that its file was made from. */
-function holderOf(
+/**
+ * The bundled file that contains a link. If a package ships a source map, tracing ends at an original source
+ * that was not bundled. Then this picks the input with the same URL text whose path is closest to that source.
+ */
+function fileContaining(
   code: TracedText,
   link: ScriptLink,
   inputs: ReadonlySet<string>,
@@ -67,17 +70,17 @@ function holderOf(
   if (inputs.has(traced)) return traced;
   const real = isAbsolute(traced) ? realPath(traced) : null;
   if (real !== null && inputs.has(real)) return real;
-  const shared = (path: string): number =>
+  const commonPrefix = (path: string): number =>
     [...`${path}\0`].findIndex((letter, index) => letter !== traced[index]);
-  const spelling = [...inputs].filter(
+  const candidates = [...inputs].filter(
     (path) => context.has(path) && context.read(path).includes(link.specifier ?? ''),
   );
-  return spelling.sort((a, b) => shared(b) - shared(a))[0] ?? traced;
+  return candidates.sort((a, b) => commonPrefix(b) - commonPrefix(a))[0] ?? traced;
 }
 
 /** @throws {AssetryError} `ERR_UNSAFE_LINK` for a file that a script must not make public. */
 export function requirePublic({ link, path }: NamedFile, code: TracedText, context: BuildContext): void {
-  // Packages may be installed above the project, and name their own WebAssembly or data.
+  // A package may name its own WebAssembly or data, even if it is installed above the project's folder.
   if (isInPackage(path) && !basename(path).startsWith('.')) return;
   const asInStylesheet = { ...link, url: link.specifier ?? '', isImport: false, quoted: true };
   requirePublishable(asInStylesheet, { file: path, exists: true, suffix: '' }, code, context);

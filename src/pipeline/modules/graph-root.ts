@@ -3,7 +3,7 @@ import type { ModuleSettings } from '../join/module-settings.js';
 import type { ClassicImporter } from './classic-imports.js';
 import type { MappedImport } from './mapped-import.js';
 
-/** One bundle's way into the module graph. */
+/** What one bundle contributes to the module graph. */
 export interface GraphRoot extends ModuleSettings {
   /** The name of its output, before the hash. */
   readonly stem: string;
@@ -14,8 +14,11 @@ export interface GraphRoot extends ModuleSettings {
   readonly mapped: readonly MappedImport[];
 }
 
-/** The filters of several bundles, for a file that they share. Of two with one name, the first counts. */
-export function unionOf(lists: readonly (readonly Filter[])[]): Filter[] {
+/**
+ * Merges the filters of several bundles, for a file that they share. If two filters have the same name, the
+ * first wins.
+ */
+export function mergeFilters(lists: readonly (readonly Filter[])[]): Filter[] {
   const all: Filter[] = [];
   for (const list of lists) all.push(...list.filter(({ name }) => !all.some((known) => known.name === name)));
   return all;

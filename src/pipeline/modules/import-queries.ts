@@ -3,12 +3,12 @@ import type * as Esbuild from 'esbuild';
 import type { BuildContext } from '../build-context.js';
 import type { Bundler } from '../join/bundler.js';
 import { isVirtual } from '../join/virtual-plugin.js';
-import { warnAt } from './link-warnings.js';
+import { warnAtImport } from './link-warnings.js';
 
 const AS_IMAGE = 'Without it, the import gives the URL of the image';
 const asWorker = (kind: string): string => `Write new ${kind}(new URL("./file.js", import.meta.url))`;
 
-/** The queries by which other bundlers change what an import gives. */
+/** Queries that change what an import gives in other bundlers, each with what to write instead. */
 const FIXES = new Map(
   Object.entries({
     raw: 'For the text of the file, write with { type: "text" } after its name',
@@ -20,7 +20,10 @@ const FIXES = new Map(
   }),
 );
 
-/** esbuild passes over a query, so that `./a.svg?raw` would be a URL, and `./w.js?worker` would run in the page. */
+/**
+ * Warns of such a query. esbuild ignores it, so `./a.svg?raw` would give a URL, and `./w.js?worker` would run in
+ * the page.
+ */
 export function warnOfQueries(
   bundler: Bundler,
   { inputs }: Esbuild.Metafile,
@@ -34,11 +37,9 @@ export function warnOfQueries(
       const fix = FIXES.get(query);
       const [file, importer] = [bundler.pathOf(path), bundler.pathOf(input)];
       const isText = { '.txt': 'text', ...loader }[extname(file)] === 'text';
-      // What a plugin loads is no file.
+      // A path that is not a file comes from a user's plugin, which may well handle the query.
       if (!fix || (query === 'raw' && isText) || !context.has(file) || !context.has(importer)) continue;
-      const source = context.readSource(importer);
-      const offset = Math.max(0, source.text.indexOf(original) - 1);
-      warnAt(source, offset, `"?${query}" has no effect on an import. ${fix}.`, context);
+      warnAtImport(importer, original, `"?${query}" has no effect on an import. ${fix}.`, context);
     }
   }
 }

@@ -12,13 +12,13 @@ import { isVirtual } from '../join/virtual-plugin.js';
 import type { Step } from '../text/place.js';
 import type { BuildTarget } from './build-target.js';
 import type { ChunkPlan } from './chunk-plan.js';
-import { unionOf } from './graph-root.js';
+import { mergeFilters } from './graph-root.js';
 import type { ModuleGraph } from './link-graphs.js';
 
 /**
- * Builds the stylesheets that a graph's scripts import. Those that all entries import together, in one
- * order, share a file, so that a page with several entries gets each stylesheet once.
- * @returns The built files that each entry needs, in order, by the entry's output.
+ * Builds the stylesheets that a graph's scripts import. Stylesheets are joined only if every entry imports them
+ * together and in the same order, so a page with several entries gets each one once.
+ * @returns For each entry's output, the built stylesheets that it needs, in order.
  */
 export async function buildImportedStyles(
   { metafile, bundler, members }: ModuleGraph,
@@ -51,21 +51,21 @@ export async function buildImportedStyles(
   for (const group of groupsOf([...lists.values()])) {
     const [first = ''] = group;
     const owners = members.filter(({ files }) => files.has(first)).map(({ root }) => root);
-    const filters = unionOf(owners.map(({ asked }) => asked));
+    const filters = mergeFilters(owners.map(({ asked }) => asked));
     const chainOf = (path: string): Step[] =>
       importersOf(path, bundler, metafile).map((name) => ({ how: 'imported by', name }));
     const how = { stem: safeName(parse(first).name), filters, chainOf };
     const key = JSON.stringify([group, owners.map(({ stem }) => stem)]);
-    const later = lazy.has(first) ? undefined : target.later;
-    later?.set(key, (other, part) => buildStylesheets(group, how, other, part));
-    built.set(first, later ? [key] : await buildStylesheets(group, how, target, context));
+    const deferred = lazy.has(first) ? undefined : target.deferredStyles;
+    deferred?.set(key, (other, part) => buildStylesheets(group, how, other, part));
+    built.set(first, deferred ? [key] : await buildStylesheets(group, how, target, context));
   }
   return new Map(
     [...lists].map(([output, paths]) => [output, paths.flatMap((path) => built.get(path) ?? [])]),
   );
 }
 
-/** The scripts through which a stylesheet is reached, nearest first. */
+/** The chain of scripts that import a stylesheet, nearest first. */
 function importersOf(path: string, bundler: Bundler, { inputs }: Esbuild.Metafile): string[] {
   const importers = new Map<string, string>();
   for (const [input, { imports }] of Object.entries(inputs))
@@ -74,7 +74,7 @@ function importersOf(path: string, bundler: Bundler, { inputs }: Esbuild.Metafil
   return chainTo(path, importers, bundler.listed);
 }
 
-/** The longest runs that each list has either whole and in that order, or not at all. */
+/** Splits the stylesheets into the longest runs that each list contains either whole and in order, or not at all. */
 function groupsOf(lists: readonly (readonly string[])[]): string[][] {
   const before = new Map<string, Set<string | undefined>>();
   const after = new Map<string, Set<string | undefined>>();

@@ -7,18 +7,24 @@ import { awaitingModules, modulesWithEffects, NO_TOP_LEVEL_AWAIT } from './modul
 import { type EntryOrder, entryOrders, partsOf, type RunStep } from './run-order.js';
 
 const DEFERRED = virtualName('deferred');
-/** About what a visitor downloads for one more chunk, counted in modules that are put into a function. */
+/** One more chunk adds about as many bytes as wrapping this many modules in functions. */
 const COST_OF_CHUNK = 12;
 
 export interface OrderedGraph extends Bundled {
-  /** What the output of an entry must import first, by the entry: outputs, other entries or external specifiers. */
+  /**
+   * For each entry, its leads: the outputs, other entries or external specifiers that it must import before
+   * anything else.
+   */
   readonly leads: ReadonlyMap<string, readonly string[]>;
 }
 
 /**
- * Makes the modules run in the order of the sources, in the cheapest of three ways: an entry imports its
- * chunks in another order, the chunks are cut where their modules take turns, or shared modules wait to be called.
- * @param hasTag Whether an external import runs by a tag of its own anyway.
+ * Makes the modules run in the order of their imports, which esbuild's code splitting does not keep. It uses the first
+ * of these that works and is cheap enough:
+ * 1. Each entry imports its chunks in the right order.
+ * 2. Chunks are split further, wherever the order alternates between two of them.
+ * 3. Shared modules are wrapped in functions, which run at the place of the import.
+ * @param hasTag Whether an external import has a script tag of its own, which then decides when it runs.
  */
 export async function keepOrder(
   bundler: Bundler,
@@ -47,7 +53,7 @@ export async function keepOrder(
   );
   if (cuts <= 1 + shared.length / COST_OF_CHUNK) {
     const parts = new Parts(bundler, pass);
-    const starters = cutAtTurns(broken, parts);
+    const starters = splitBetweenRuns(broken, parts);
     const cut = await bundler.run(parts.pass());
     const ordered = withLeads(cut, entryOrders(cut.metafile, entries, counts, starters));
     if (ordered) return ordered;
@@ -56,6 +62,7 @@ export async function keepOrder(
   try {
     return await defer(orders, new Set(), bundler, pass);
   } catch (error) {
+    // The first try forbids a top-level await. If no module has one, the error has another cause.
     const awaiting = error instanceof AssetryError ? await awaitingModules(bundler, metafile, context) : null;
     if (!awaiting?.size) throw error;
     return defer(orders, awaiting, bundler, pass);
@@ -67,7 +74,10 @@ function withLeads(bundled: Bundled, orders: readonly EntryOrder[]): OrderedGrap
   return { ...bundled, leads: new Map(orders.map(({ entry, leads }) => [entry, leads ?? []])) };
 }
 
-/** More entries for a pass, each of which imports some steps. esbuild makes a chunk for each set of entries that reach a module. */
+/**
+ * Extra entry points for a pass, each of which imports some modules. They force splits, because esbuild makes
+ * one chunk for each set of entries that reach a module.
+ */
 class Parts {
   readonly #bundler: Bundler;
   readonly #pass: Pass;
@@ -82,7 +92,7 @@ class Parts {
     return this.#names.size === 0;
   }
 
-  /** What a plugin made has no path to import it by, and goes along with its importer. */
+  /** Code that imports these steps. A module from a plugin has no path to import, so it stays with its importer. */
   importing(steps: readonly RunStep[]): string {
     const files = steps.filter(
       ({ name, output }) => output !== null && !/^(?:[\w-]{2,}|\(disabled\)):/.test(name),
@@ -93,7 +103,7 @@ class Parts {
     return [...paths].map((path) => `import ${path};`).join('\n');
   }
 
-  /** Gives the entry's name. */
+  /** Adds an entry that imports these steps, and returns its name. */
   add(steps: readonly RunStep[]): string {
     return remember(this.#names, this.importing(steps), () => virtualName(`part-${this.#names.size}`));
   }
@@ -109,8 +119,11 @@ class Parts {
   }
 }
 
-/** An entry for all that precedes a turn makes esbuild cut there. Gives the entries that start CommonJS modules. */
-function cutAtTurns(orders: readonly EntryOrder[], parts: Parts): Map<string, string> {
+/**
+ * Adds an entry for everything before each change of chunk, which makes esbuild split there. CommonJS that would
+ * run late gets its own entry. Returns those entries, by module.
+ */
+function splitBetweenRuns(orders: readonly EntryOrder[], parts: Parts): Map<string, string> {
   const starters = new Map<string, string>();
   for (const { runs } of orders) {
     for (let count = 1; count < runs.length; count++) parts.add(runs.slice(0, count).flat());
@@ -120,9 +133,10 @@ function cutAtTurns(orders: readonly EntryOrder[], parts: Parts): Map<string, st
 }
 
 /**
- * esbuild puts a module that is reached from a `require` into a function, and calls that where the module
- * is imported. One `require` that never runs thus makes shared modules wait for their turn. External imports
- * and modules with a top-level `await` cannot wait, so what precedes them becomes an entry that is imported first.
+ * Wraps shared modules in functions. esbuild does that for any module that a `require` reaches, and calls the
+ * function where the module is imported. So one `require` that never runs is enough. External imports and
+ * modules with a top-level `await` cannot be wrapped, so whatever precedes them becomes an entry that is
+ * imported first.
  */
 async function defer(
   orders: readonly EntryOrder[],
@@ -134,7 +148,7 @@ async function defer(
   const leadOf = (steps: readonly RunStep[]): string =>
     steps[0]?.output === null ? steps[0].name : parts.add(steps);
   const leads = new Map(orders.map((order) => [order.entry, partsOf(order, awaiting).map(leadOf)]));
-  // Each part cuts the chunks anew, so that any module may end up in a shared one.
+  // Extra entries change how chunks are split, so with any of them every module may end up in a shared chunk.
   const waiting = orders.flatMap(({ output, runs }) =>
     runs.flat().filter((step) => !awaiting.has(step.name) && (!parts.isEmpty || step.output !== output)),
   );
@@ -144,7 +158,7 @@ async function defer(
   const modules = new Map(given)
     .set(DEFERRED, { code: parts.importing(waiting) })
     .set(first, { ...module, code: `${module.code}\nfunction never() { require("${DEFERRED}"); }` });
-  // esbuild does not always refuse to put a top-level await into a function, so it is told to refuse all.
+  // esbuild sometimes wraps a top-level await in a function without an error, so make it refuse every one.
   const supported = { ...pass.options.supported, ...(awaiting.size === 0 && NO_TOP_LEVEL_AWAIT) };
   return {
     ...(await bundler.run({ ...pass, entries, modules, options: { ...pass.options, supported } })),

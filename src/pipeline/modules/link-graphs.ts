@@ -31,29 +31,33 @@ export interface Member {
   readonly root: GraphRoot;
   /** The virtual module that imports its listed modules. Null where it has only classic scripts. */
   readonly entry: string | null;
-  /** The virtual module that imports for each of its classic scripts. */
+  /** For each of its classic scripts that call `import()`, the virtual module that makes those calls in the graph. */
   readonly proxies: ReadonlyMap<ClassicImporter, string>;
   /** The paths of all files that it reaches. */
   readonly files: ReadonlySet<string>;
-  /** Those of them that its listed modules reach. */
+  /** The paths of the files that its listed modules reach, without those that only its classic scripts import. */
   readonly moduleFiles: ReadonlySet<string>;
-  /** Its own mapped imports, and those that a shared module brings. */
+  /** The specifiers that it leaves to the import map: its own, and those that a shared module imports. */
   readonly mapped: readonly MappedImport[];
 }
 
+/** A graph after its first pass through esbuild. */
 interface Draft extends Omit<ModuleGraph, keyof OrderedGraph> {
   readonly pass: Pass;
   readonly bundled: Bundled;
 }
 
-/** Bundles with the same options go through esbuild together. Those with others join them where they share a module. */
+/**
+ * Bundles all modules. Bundles with the same options go through esbuild together. If two such groups turn out to
+ * share a module, they are bundled again as one, so that the module runs once.
+ */
 export async function linkGraphs(roots: readonly GraphRoot[], context: BuildContext): Promise<ModuleGraph[]> {
   const alike = groupBy(
     roots,
     (root) => keyOfOptions([root.options, root.mapped.map(({ specifier }) => specifier)]) ?? root,
   );
   const drafts = await mapInTurn([...alike.values()], (group) => draftOf(group, [], context));
-  return mapInTurn(sharing(drafts), async (group) => {
+  return mapInTurn(groupBySharedFiles(drafts), async (group) => {
     const known = group.flatMap(({ members }) => members);
     const draft =
       group.length === 1
@@ -84,7 +88,7 @@ export async function linkGraphs(roots: readonly GraphRoot[], context: BuildCont
 }
 
 /** The drafts in groups that are connected by shared files. */
-function sharing(drafts: readonly Draft[]): Draft[][] {
+function groupBySharedFiles(drafts: readonly Draft[]): Draft[][] {
   const shares = (a: Draft, b: Draft): boolean =>
     a !== b && [...a.bundled.files].some((file) => b.bundled.files.has(file));
   const groups: Draft[][] = [];
@@ -95,7 +99,11 @@ function sharing(drafts: readonly Draft[]): Draft[][] {
   return groups;
 }
 
-/** @param known The same bundles as they came out apart, where their options differ. */
+/**
+ * Runs the first pass for some bundles.
+ * @param known If their options differ, the same bundles from their separate passes. These tell which bundle has
+ * which file.
+ */
 async function draftOf(
   roots: readonly GraphRoot[],
   known: readonly Member[],
@@ -169,7 +177,7 @@ function inputsFrom(starts: Iterable<string>, { inputs }: Esbuild.Metafile): str
   );
 }
 
-/** Leaves an import to the import map where a bundle that has the importer maps it. */
+/** Keeps an import external if a bundle that contains the importer has the specifier in its import map. */
 function mappingPlugins(
   all: readonly MappedImport[],
   mappedFor: (importer: string) => MappedImport[],
@@ -181,7 +189,10 @@ function mappingPlugins(
   return all.length > 0 ? [{ name: 'assetry-import-map', setup }] : [];
 }
 
-/** A bundle that shares a module which imports a vendored one uses that throughout, so that its page has one copy. */
+/**
+ * Spreads import map entries between bundles. If a shared module imports a vendored library, every bundle with
+ * that module must use the vendored copy everywhere, or its page would load the library twice.
+ */
 function withSharedMappings(drafts: readonly Draft[]): Member[] {
   const imported = new Map<string, Set<string>>();
   for (const { bundler, bundled } of drafts) {

@@ -10,7 +10,7 @@ import type { TracedText } from '../text/traced-text.js';
 
 const IGNORED = /assetry-ignore|@vite-ignore|webpackIgnore/;
 
-/** Whether a specifier means the same wherever the script that holds it is served. */
+/** Whether a specifier is a full URL or starts at the root, so that moving the script does not change it. */
 export function isUrl(specifier: string): boolean {
   return /^(?:\/|(?:https?|data|blob):)/i.test(specifier);
 }
@@ -28,7 +28,7 @@ export function requireLinks(code: TracedText, name: string): ScriptLink[] {
   );
 }
 
-/** A comment on the line, or on the one before, tells that the author knows better. */
+/** Warns about a place in the code, unless an `assetry-ignore` comment is on its line or the line above. */
 export function warnAt(code: TracedText, offset: number, problem: string, context: BuildContext): void {
   const origin = code.trace(offset);
   if (origin) {
@@ -44,7 +44,13 @@ export function warnAt(code: TracedText, offset: number, problem: string, contex
   context.warn(`${locationAt(code, offset)}: ${problem}`);
 }
 
-/** For an `import()` or `new URL()` whose address is worked out as the script runs. */
+/** Warns about the import of a specifier in a file. The metafile has no positions, so this takes its first occurrence. */
+export function warnAtImport(file: string, specifier: string, problem: string, context: BuildContext): void {
+  const source = context.readSource(file);
+  warnAt(source, Math.max(0, source.text.indexOf(specifier) - 1), problem, context);
+}
+
+/** Warns of an `import()` or `new URL()` whose URL is computed at run time. */
 export function warnOfComputed(
   code: TracedText,
   { how, start, end }: ScriptLink,
@@ -53,14 +59,17 @@ export function warnOfComputed(
   const expression = code.text.slice(start, end);
   const opening = '"\'`'.includes(expression.charAt(0)) ? expression.slice(1) : '';
   if (isUrl(opening)) return;
-  // A package mostly computes an address from what its user gave it.
+  // In a package, such a URL usually comes from the package's user, and is not relative to the script.
   if (!opening.startsWith('.') && isInPackage(code.trace(start)?.source.name ?? '')) return;
   const call = how === 'url' ? 'new URL()' : 'import()';
-  const problem = `the build cannot follow this ${call}, since its address is computed, so a relative one would fail. Write each address out, or add the comment /* assetry-ignore */ if it is a whole URL.`;
+  const problem = `the build cannot follow this ${call}, because its URL is computed. A relative URL would fail in the browser. Write each URL as a plain string, or add the comment /* assetry-ignore */ if it is always absolute.`;
   warnAt(code, start, problem, context);
 }
 
-/** With `splitting`, esbuild writes a call of a function that does not exist for a module's `import()` of itself. */
+/**
+ * Warns of a module that calls `import()` on itself. With `splitting`, esbuild turns that into a call of an
+ * undefined function.
+ */
 export function warnOfSelfImports(
   bundler: Bundler,
   { inputs }: Esbuild.Metafile,
@@ -69,9 +78,8 @@ export function warnOfSelfImports(
   for (const [input, { imports }] of Object.entries(inputs)) {
     const { original } = imports.find(({ path, kind }) => kind === 'dynamic-import' && path === input) ?? {};
     if (original === undefined) continue;
-    const source = context.readSource(bundler.pathOf(input));
     const problem =
       'a bundled module cannot import() itself, so this call would fail. Use its exports directly.';
-    warnAt(source, Math.max(0, source.text.indexOf(original) - 1), problem, context);
+    warnAtImport(bundler.pathOf(input), original, problem, context);
   }
 }

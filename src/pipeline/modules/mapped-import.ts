@@ -1,9 +1,9 @@
-/** A specifier that the import map of a bundle's pages has. */
+/** A specifier that is in the import map of every page with a given bundle. */
 export interface MappedImport {
   readonly specifier: string;
   /** The vendored module that brings it, such as `npm/lit@3`. */
   readonly reference: string;
-  /** True for the file that runs by a tag of its own, wherever it is imported. */
+  /** True if the file also has its own script tag, so that an import does not decide when it runs. */
   readonly hasTag: boolean;
 }
 

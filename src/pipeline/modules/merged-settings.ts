@@ -1,4 +1,5 @@
-// Bundles with different filters still share their modules. esbuild has one set of options, so the others apply by file.
+// Bundles with different filter options can still share modules. One call of esbuild takes one set of options, so
+// the options that differ are applied separately, to each source or to each chunk.
 import type * as Esbuild from 'esbuild';
 import { listOf, quote } from '../../support/errors.js';
 import { folderOf } from '../apply-filters.js';
@@ -12,15 +13,18 @@ import type { GraphRoot } from './graph-root.js';
 
 type Options = Readonly<Record<string, unknown>>;
 
-/** These act on a finished chunk. Those that are neither these nor of the graph act on a source. */
+/**
+ * The options that apply to a finished chunk. Any other option that is not in `GRAPH_OPTIONS` applies to a
+ * source.
+ */
 const OF_CHUNK = /^(?:minify|legalComments|mangle|reserveProps|charset|banner|footer|lineLimit)/;
 
 export interface MergedSettings {
-  /** For the one call of esbuild. */
+  /** The options for the call of esbuild that bundles the graph. */
   readonly options: Esbuild.BuildOptions;
-  /** What is left to do for a source that these bundles have. */
+  /** A filter that applies the differing options to a source of these bundles, if there are any. */
   compilerFor(owners: readonly GraphRoot[], path: string): Filter | undefined;
-  /** The same for a chunk. */
+  /** A filter that applies the differing options to a chunk of these bundles, if there are any. */
   finisherFor(owners: readonly GraphRoot[]): Filter | undefined;
 }
 
@@ -53,12 +57,12 @@ export function mergeSettings(roots: readonly GraphRoot[], context: BuildContext
         keys.filter((key) => key.startsWith('jsx') || key === 'tsconfigRaw'),
       );
       const compile = (options: Options): Filter =>
-        compiler({ ...pick(shared, differing), ...options }, roots);
+        compiler({ ...omit(shared, differing), ...options }, roots);
       return {
         ...compile(own),
         async apply(input) {
           const result = await compile(own).apply(input);
-          // Most files do not depend on the option in which the bundles differ.
+          // Most files compile the same under either value of the option, so warn only if the results differ.
           for (const other of owners.filter((owner) => contradicts(optionsOf([owner], ofSource), own))) {
             const theirs = await compile({ ...own, ...optionsOf([other], ofSource) }).apply(input);
             if ((theirs as { text: string }).text !== (result as { text: string }).text)
@@ -82,7 +86,7 @@ export function mergeSettings(roots: readonly GraphRoot[], context: BuildContext
   };
 }
 
-function pick(options: Options, without: readonly string[]): Options {
+function omit(options: Options, without: readonly string[]): Options {
   return Object.fromEntries(Object.entries(options).filter(([key]) => !without.includes(key)));
 }
 
@@ -105,7 +109,7 @@ function compiler(options: Options, roots: readonly GraphRoot[]): Filter {
   };
 }
 
-/** Lists and tables are joined. Of two other values, the first counts. */
+/** Merges the values of one option. Arrays and objects are combined. Otherwise the first value wins. */
 function merge(values: readonly unknown[]): unknown {
   const given = values.filter((value) => value !== undefined);
   const [first] = given;
@@ -130,6 +134,6 @@ function contradicts(own: Options, used: Options): boolean {
 function warnOfClash(path: string, owners: readonly GraphRoot[], context: BuildContext): void {
   const names = owners.map(({ stem }) => stem);
   context.warn(
-    `${displayName(path)}: the bundles ${listOf(names)} share this module, but their filters would compile it differently. It runs once, as ${quote(names[0])} has it. Give the filters the same options.`,
+    `${displayName(path)}: the bundles ${listOf(names)} share this module, but their filters would compile it differently. It is compiled once, with the options of ${quote(names[0])}. Give the filters the same options.`,
   );
 }

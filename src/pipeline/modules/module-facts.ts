@@ -11,7 +11,7 @@ import { isInPackage } from '../file-names.js';
 import type { Bundler } from '../join/bundler.js';
 import { isVirtual } from '../join/virtual-plugin.js';
 
-/** With this as `supported`, esbuild refuses a module that has one. */
+/** With this as its `supported` option, esbuild refuses any module that has a top-level `await`. */
 export const NO_TOP_LEVEL_AWAIT = { 'top-level-await': false };
 
 /** Whether the nearest `package.json` says `"sideEffects": false`. */
@@ -19,7 +19,10 @@ export function hasNoSideEffects(path: string, context: BuildContext): boolean {
   return packageFieldsFor(path, context).sideEffects === false;
 }
 
-/** Whether Node takes a file for an ES module. esbuild then gives it Node's view of the CommonJS that it imports. */
+/**
+ * Whether Node treats a file as an ES module. esbuild then follows Node's rules for the CommonJS that the file
+ * imports.
+ */
 export function isNodeModule(path: string, context: BuildContext): boolean {
   return /\.[cm][jt]s$/.test(path) ? /\.m.s$/.test(path) : packageFieldsFor(path, context).type === 'module';
 }
@@ -33,7 +36,10 @@ function packageFieldsFor(path: string, context: BuildContext): Record<string, u
   });
 }
 
-/** The modules whose turn matters: all but data, and packages that say they have no side effects and import none. */
+/**
+ * The modules whose order matters. That leaves out data, and packages with `"sideEffects": false` that import
+ * nothing with side effects.
+ */
 export function modulesWithEffects(
   bundler: Bundler,
   metafile: Esbuild.Metafile,

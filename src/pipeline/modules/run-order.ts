@@ -1,4 +1,5 @@
-// With `splitting`, esbuild runs shared chunks and external imports ahead of the modules that the sources put first.
+// With `splitting`, esbuild runs shared chunks and external imports first, even if the source imports other
+// modules before them. This file finds out where the order is wrong, and keep-order.ts corrects it.
 import type * as Esbuild from 'esbuild';
 import { postOrder } from '../../support/graph.js';
 import { runsOf } from '../join/concatenate.js';
@@ -9,29 +10,35 @@ export interface RunStep {
   readonly name: string;
   /** The output that runs it. Null for an external import. */
   readonly output: string | null;
-  /** True for CommonJS that its importer would run too late: after the step that follows it. */
+  /** True for a CommonJS module that would run too late, after the step that should follow it. */
   readonly isLate?: boolean;
 }
 
 export interface EntryOrder {
   readonly entry: string;
   readonly output: string;
-  /** Its steps as the sources give them, in runs that one output has in that order. */
+  /**
+   * Its steps in the order of the sources. Consecutive steps form a run if one output executes them in that
+   * order.
+   */
   readonly runs: readonly (readonly RunStep[])[];
-  /** The outputs and external specifiers that it must import first to keep that order. Null where none would do. */
+  /**
+   * The outputs and external specifiers that it must import first to keep that order. Null if no order of
+   * imports works.
+   */
   readonly leads: readonly string[] | null;
 }
 
-/** Stands for an output that is yet to be made. */
+/** A placeholder for an output that does not exist yet. */
 const NOWHERE = '(nowhere)';
 
 const isStatic = ({ kind }: { kind: string }): boolean => kind === 'import-statement';
 const runnerOf = ({ name, output }: RunStep): string => output ?? name;
 
 /**
- * What each of these entries runs.
- * @param counts Whether it matters when an input or an external import runs.
- * @param starters The entries that do nothing but run a CommonJS module, by that module.
+ * The order in which each of these entries must run its modules.
+ * @param counts Whether the order matters for an input or an external import.
+ * @param starters For a CommonJS module, the extra entry whose only job is to run it.
  */
 export function entryOrders(
   { inputs, outputs }: Esbuild.Metafile,
@@ -50,7 +57,7 @@ export function entryOrders(
     }
   }
   const isCommon = (name: string): boolean => inputs[name]?.format === 'cjs';
-  // An external import stands among the outputs, under its specifier.
+  // The outputs that load, in order. An external import is listed among them by its specifier.
   const loadedBy = (starts: readonly string[]): string[] =>
     postOrder(starts, (name) => (outputs[name]?.imports ?? []).filter(isStatic).map(({ path }) => path));
 
@@ -66,7 +73,7 @@ export function entryOrders(
     const steps = written
       .filter((name) => loaded.has(inputs[name] ? (outputOf.get(name) ?? '') : name) && counts(name))
       .map((name): RunStep => {
-        // CommonJS runs where it is first imported, wherever its code is.
+        // A CommonJS module runs where it is first imported, whichever chunk contains its code.
         const runner = isCommon(name)
           ? (outputOf.get(importerOf.get(name) ?? '') ?? output)
           : outputOf.get(name);
@@ -94,7 +101,7 @@ export function entryOrders(
     const follows = (run: readonly RunStep[], step: RunStep): boolean => {
       if (step.output === null || run[0]?.output !== step.output) return false;
       const last = run.findLast(({ name }) => !isCommon(name));
-      // esbuild orders an entry's own code rightly, but a shared chunk for only one of its entries.
+      // esbuild orders an entry's own code correctly. A shared chunk has the order of only one of its entries.
       return (
         step.output === output ||
         !last ||
@@ -117,7 +124,8 @@ export function entryOrders(
 }
 
 /**
- * An entry's steps up to the last that cannot be made to wait, in parts that each need an import of their own.
+ * An entry's steps up to the last one that cannot be wrapped in a function, split into parts that each need
+ * their own import.
  * @param awaiting The modules with a top-level `await`, and those that import one.
  */
 export function partsOf({ output, runs }: EntryOrder, awaiting: ReadonlySet<string>): RunStep[][] {

@@ -1,3 +1,4 @@
+// Builds what a script names with `new URL(…, import.meta.url)`: workers, and any other file. A worker can do the same.
 import { parse } from 'node:path';
 import type { References } from '../../config/references.js';
 import { quote } from '../../support/errors.js';
@@ -28,13 +29,13 @@ import { isUrl, requireLinks, warnAt, warnOfComputed } from './link-warnings.js'
 export interface UrlScope extends BuildTarget {
   /** The filters of the script's bundle. */
   readonly filters: readonly Filter[];
-  /** What leads from the script to the output folder. The default is `./`. */
+  /** The URL of the output folder, as the script must write it. The default is `./`. */
   readonly base?: string;
   /** The paths of the workers that are being built, outermost first. */
-  readonly way?: readonly string[];
+  readonly openWorkers?: readonly string[];
 }
 
-/** One file with all that a script imports, since a worker has no import map. It runs as a classic script where it can. */
+/** Bundles a worker into one file, since a worker has no import map. The result is a classic script if possible. */
 export async function buildWorker(
   path: string,
   scope: UrlScope,
@@ -49,7 +50,7 @@ export async function buildWorker(
   const how = { ...options, supported: browserSyntax(options), format: 'esm' } as const;
   const { code, files } = await bundleModules(entries, how, { hasStandIns: true }, context);
   const links = requireLinks(code, displayName(path));
-  const inner = { ...scope, way: [...(scope.way ?? []), path] };
+  const inner = { ...scope, openWorkers: [...(scope.openWorkers ?? []), path] };
   const { edits, references } = await linkFiles(code, links, files, inner, context);
   const imports = links.filter(({ how }) => how === 'static' || how === 'dynamic');
   for (const link of imports) warnOfImport(code, link, context);
@@ -92,7 +93,10 @@ function warnOfImport(code: TracedText, link: ScriptLink, context: BuildContext)
     );
 }
 
-/** Builds the files that code names with `new URL(…, import.meta.url)`, and gives the edits that lead to them. */
+/**
+ * Builds the files that code names with `new URL(…, import.meta.url)`. Returns the edits that put in their
+ * hashed names.
+ */
 export async function linkFiles(
   code: TracedText,
   links: readonly ScriptLink[],
@@ -100,7 +104,7 @@ export async function linkFiles(
   scope: UrlScope,
   context: BuildContext,
 ): Promise<{ edits: Edit[]; references: References }> {
-  const { collector, base = './', way = [] } = scope;
+  const { collector, base = './', openWorkers = [] } = scope;
   const edits: Edit[] = [];
   const fromRoot = links.flatMap(({ how, specifier }) =>
     how === 'url' && specifier?.startsWith('/') ? specifier : [],
@@ -113,13 +117,13 @@ export async function linkFiles(
       const file = await buildAsset(named, code, scope, context);
       references.assets.push(file);
       put(JSON.stringify(base + file + suffix));
-    } else if (path === way.at(-1)) {
+    } else if (path === openWorkers.at(-1)) {
       put(JSON.stringify(suffix));
-    } else if (way.includes(path)) {
+    } else if (openWorkers.includes(path)) {
       warnAt(
         code,
         link.start,
-        `${quote(link.specifier)} is a worker that names this one, so neither can hold the other's hashed name. Pass the URL in a message.`,
+        `${quote(link.specifier)} is a worker that also refers to this one, and two files cannot contain each other's hashed name. Send one of the URLs with postMessage().`,
         context,
       );
     } else {
@@ -128,7 +132,11 @@ export async function linkFiles(
       collector.refer(file, inner);
       references.workers.push(file);
       if (isWorklet(content.traced)) references.worklets.push(file);
-      put(way.length > 0 ? JSON.stringify(base + file + suffix) : onOwnOrigin(file + suffix, scope.buildUrl));
+      put(
+        openWorkers.length > 0
+          ? JSON.stringify(base + file + suffix)
+          : onOwnOrigin(file + suffix, scope.buildUrl),
+      );
     }
   }
   return { edits, references };
@@ -152,7 +160,10 @@ async function buildAsset(
   return file;
 }
 
-/** Browsers refuse a worker from a CDN. The prefix is known only as the site runs, so the script asks where it came from. */
+/**
+ * An expression for a worker's URL on the page's own origin, since browsers refuse a worker from a CDN. The
+ * site's prefix is not known during the build, so the script checks at run time where it was loaded from.
+ */
 function onOwnOrigin(file: string, buildUrl: string): string {
   const own = JSON.stringify(`${buildUrl}/`);
   return `(import.meta.url.startsWith(globalThis.origin+"/")?"./":globalThis.origin+${own})+${JSON.stringify(file)}`;
