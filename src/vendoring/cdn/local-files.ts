@@ -1,7 +1,6 @@
 import { readFileSync, statSync } from 'node:fs';
 import type { Entry } from '../../catalog/entry.js';
 import type { PackageFolders } from '../../catalog/package-folders.js';
-import type { Checksum } from '../../descriptor/checksum.js';
 import type { Descriptor } from '../../descriptor/descriptor.js';
 import { decode } from '../../support/decode-text.js';
 import { MAX_TEXT_BYTES } from '../package/limits.js';
@@ -37,14 +36,4 @@ export function installedFiles(entry: Entry, folders: PackageFolders): LocalFile
     return file && (statSync(file).size > MAX_TEXT_BYTES ? '' : decode(readFileSync(file)).text);
   };
   return localFiles(entry.descriptor, entry.kind, (filepath) => folders.innerPath(filepath), read);
-}
-
-/** The checksums of a descriptor's companions, by the paths of `installedFiles`. */
-export function companionsOf(entry: Entry, folders: PackageFolders): Map<string, Checksum> {
-  return new Map(
-    [...entry.companions].flatMap(([filepath, checksum]) => {
-      const path = folders.innerPath(filepath);
-      return path ? [[path, checksum] as const] : [];
-    }),
-  );
 }

@@ -19,13 +19,17 @@ import {
 } from '../base/seal.js';
 import { releasesOf } from '../inventory/releases.js';
 import { installedFiles } from './local-files.js';
-import { madeFault, typeFault } from './provider-limits.js';
+import { providerFault } from './provider-limits.js';
 import { fillTemplate } from './template.js';
 import { verifyOnCdn } from './verify.js';
 
 interface CdnResult {
   readonly overrides: readonly { readonly reference: string; readonly file: string; readonly url: string }[];
   readonly warnings: readonly string[];
+}
+
+function overrideRow(entry: Entry, path: string, url: string): CdnResult['overrides'][number] {
+  return { reference: referenceOf(entry), file: displayPath(path), url };
 }
 
 /** The override that sends a descriptor's requests to a CDN. It keeps `filepath`, for the fallback. */
@@ -87,11 +91,8 @@ export async function switchToCdn(
         displayPath(entry.source.path),
       );
       const path = present.get(`${fileKey(entry)}/${version}`) ?? usual;
-      const url = fields.srcurl;
-      const fault =
-        madeFault(url, entry.descriptor, madeFiles(bases.notesOf(entry))) ??
-        typeFault(url, installedFiles(entry, folders));
-      return { entry, checksum, fields, path, url, fault };
+      const fault = providerFault(fields, madeFiles(bases.notesOf(entry)), installedFiles(entry, folders));
+      return { entry, checksum, fields, path, url: fields.srcurl, fault };
     }),
   );
   const planned = candidates.filter(({ fault }) => !fault);
@@ -113,7 +114,7 @@ export async function switchToCdn(
   const remarks = verify ? await verifyOnCdn(planned, folders, onProgress) : [];
   await changes.apply();
 
-  const clashes = [...groupBy(planned, ({ fields }) => fields.srcurl)]
+  const clashes = [...groupBy(planned, ({ url }) => url)]
     .filter(([, same]) => new Set(same.map(({ checksum }) => checksum.text)).size > 1)
     .map(
       ([url]) =>
@@ -126,11 +127,7 @@ export async function switchToCdn(
         `${displayPath(entry.source.path)} still answers requests for ${entry.label}. Delete it to send them to the CDN too.`,
     );
   return {
-    overrides: planned.map(({ entry, fields, path }) => ({
-      reference: referenceOf(entry),
-      file: displayPath(path),
-      url: fields.srcurl,
-    })),
+    overrides: planned.map(({ entry, path, url }) => overrideRow(entry, path, url)),
     warnings: [...unmoved, ...remarks, ...clashes, ...ahead],
   };
 }
@@ -145,11 +142,7 @@ export async function switchOff(changes: ChangeSet, selector: Selector): Promise
   for (const { source } of ours) changes.removeDescriptor(source.path);
   await changes.apply();
   return {
-    overrides: ours.map((entry) => ({
-      reference: referenceOf(entry),
-      file: displayPath(entry.source.path),
-      url: entry.url,
-    })),
+    overrides: ours.map((entry) => overrideRow(entry, entry.source.path, entry.url)),
     warnings: overrides
       .filter((entry) => !ours.includes(entry))
       .map(

@@ -10,24 +10,23 @@ const PROVIDER_TYPES = [
   { name: 'unpkg', host: /^(?:www\.)?unpkg\.com$/, scripts: ['.js', '.mjs', '.cjs'] },
 ];
 
-const providerAt = (url: string) => PROVIDER_TYPES.find(({ host }) => host.test(new URL(url).hostname));
-
 /**
- * Why a mirror of npm cannot serve a descriptor's files, or null if it can.
+ * Why a known mirror of npm cannot serve a descriptor's files. Null if it can, or if the host is not known.
  * @param made The filepaths of the descriptor's generated files.
  */
-export function madeFault(url: string, { filepath }: Descriptor, made: readonly string[]): string | null {
-  const provider = providerAt(url);
-  const file = made.find((other) => other === filepath) ?? made[0];
-  if (!provider || file === undefined) return null;
-  return `${posix.basename(file)} was made by "assetry add", and ${provider.name} has only the package's own files`;
-}
-
-/** Why browsers would refuse the type that a known CDN gives this file, or one that it loads. Null otherwise. */
-export function typeFault(url: string, { main, mapped, read }: LocalFiles): string | null {
-  const provider = providerAt(url);
+export function providerFault(
+  { srcurl, filepath }: Descriptor,
+  made: readonly string[],
+  { main, mapped, read }: LocalFiles,
+): string | null {
+  const { hostname, pathname } = new URL(srcurl);
+  const provider = PROVIDER_TYPES.find(({ host }) => host.test(hostname));
   if (!provider) return null;
   const { name, scripts } = provider;
+  const generated = made.find((other) => other === filepath) ?? made[0];
+  if (generated !== undefined)
+    return `${posix.basename(generated)} was made by "assetry add", and ${name} has only the package's own files`;
+
   const extensions: Partial<Record<Use, readonly string[]>> = {
     script: scripts,
     module: scripts,
@@ -36,7 +35,7 @@ export function typeFault(url: string, { main, mapped, read }: LocalFiles): stri
   };
   const loads = new Map([main, ...mapped].map((load) => [load.path, load]));
   for (const load of loads.values()) {
-    const file = posix.basename(load === main ? pathOfUrl(new URL(url).pathname) : load.path);
+    const file = posix.basename(load === main ? pathOfUrl(pathname) : load.path);
     if (extensions[load.use]?.includes(posix.extname(file).toLowerCase()) === false)
       return `${name} serves ${file}${load === main ? '' : ', which it loads,'} with a type that browsers refuse`;
     for (const link of linksOf(load, read))

@@ -9,7 +9,7 @@ import type { NpmPackage } from '../package/npm-package.js';
 import { assetPath } from '../plan/release-files.js';
 import { localFiles } from './local-files.js';
 import { overrideOf } from './overrides.js';
-import { madeFault, typeFault } from './provider-limits.js';
+import { providerFault } from './provider-limits.js';
 
 /** Plans the override that sends a new descriptor's file to a CDN. If the file must stay local, returns the reason. */
 export function writeOverride(
@@ -24,9 +24,7 @@ export function writeOverride(
   const top = `${formatId(id)}/${assetPath(dist.version, '')}`;
   const read = (file: string): string | null => (pkg.has(file) ? pkg.text(file) : null);
   const files = localFiles(override, dist.kind, (filepath) => filepath.slice(top.length), read);
-  const fault =
-    madeFault(override.srcurl, override, madeFiles(notesIn(dist.fields))) ??
-    typeFault(override.srcurl, files);
+  const fault = providerFault(override, madeFiles(notesIn(dist.fields)), files);
   if (!fault) changes.writeDescriptor(path, override);
   return fault;
 }

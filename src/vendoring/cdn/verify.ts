@@ -7,7 +7,7 @@ import { mapInTurn } from '../../support/in-turn.js';
 import { relativeUrl } from '../select/conventions.js';
 import { type CdnRequest, tryDownload } from './download.js';
 import { type Load, linksOf } from './loads.js';
-import { companionsOf, installedFiles } from './local-files.js';
+import { installedFiles } from './local-files.js';
 
 /** A descriptor's file at its place on the CDN. */
 interface CdnFile {
@@ -26,7 +26,12 @@ const MOST_SHOWN = 20;
 /** The file itself, and for a module all that its import map names. */
 function firstVisits({ entry, url, checksum }: CdnFile, folders: PackageFolders): Visit[] {
   const { main, mapped, read } = installedFiles(entry, folders);
-  const checksums = companionsOf(entry, folders).set(main.path, checksum);
+  const checksums = new Map<string, Checksum>();
+  for (const [filepath, declared] of entry.companions) {
+    const path = folders.innerPath(filepath);
+    if (path) checksums.set(path, declared);
+  }
+  checksums.set(main.path, checksum);
   const visit = (load: Load, address: string): Visit => ({
     ...load,
     url: address,

@@ -1,6 +1,6 @@
 import { AssetryError } from '../../support/errors.js';
 import { postOrder } from '../../support/graph.js';
-import { Release } from '../plan/release.js';
+import type { Release } from '../plan/release.js';
 import type { Choices } from '../select/choices.js';
 import type { SelectedFile } from '../select/selected-file.js';
 import { isMainModule } from '../select/selected-file.js';
@@ -55,8 +55,6 @@ function unmetImport({ conversion, pkg }: Release, specifier: string): string | 
 
 /** The error for a missing esbuild, if the release or one of its dependencies needed converting. */
 function missingEngineOf(release: Release, { missingEngine }: Converter): AssetryError | undefined {
-  const reached = postOrder([release], (next) =>
-    next.providers.filter((provider) => provider instanceof Release),
-  );
+  const reached = postOrder([release], (next) => next.plannedProviders);
   return missingEngine.get(release) ?? reached.map((other) => missingEngine.get(other)).find(Boolean);
 }

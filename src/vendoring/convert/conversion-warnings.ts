@@ -2,7 +2,7 @@ import { postOrder } from '../../support/graph.js';
 import type { Bases } from '../base/bases.js';
 import { formatId } from '../base/product-id.js';
 import { installedProviders } from '../plan/installed.js';
-import { Release } from '../plan/release.js';
+import type { Release } from '../plan/release.js';
 import { scriptAt } from '../select/script-format.js';
 import { isMain, isMainModule } from '../select/selected-file.js';
 import type { Converter } from './converter.js';
@@ -13,10 +13,10 @@ import { entryFile } from './entries.js';
  * cannot do.
  */
 function isInCircle(release: Release): boolean {
-  const required = ({ pkg, conversion, providers }: Release): Release[] => {
+  const required = ({ pkg, conversion, plannedProviders }: Release): Release[] => {
     const source = conversion?.modules.get(pkg.name)?.source;
     const isCommonJs = source !== undefined && scriptAt(pkg, source).format !== 'module';
-    return isCommonJs ? providers.filter((provider) => provider instanceof Release) : [];
+    return isCommonJs ? plannedProviders : [];
   };
   return postOrder(required(release), required).includes(release);
 }

@@ -31,13 +31,13 @@ export async function auditReleases(bases: Bases, level: string): Promise<AuditR
   const releases = releasesOf(bases.allEntries());
   const errors = bases.problems();
   let checked = releases.filter(({ npm, version }) => npm && isPackageName(npm) && asSemver(version));
-  const versions = checked.map(({ npm, version }) => ({
+  const specs = checked.map(({ npm, version }) => ({
     name: npm as string,
-    version: asSemver(version) as string,
+    wanted: asSemver(version) as string,
   }));
   let advisories: Advisory[] = [];
   try {
-    if (versions.length > 0) advisories = await TempSpace.during((temp) => advisoriesFor(versions, temp));
+    if (specs.length > 0) advisories = await TempSpace.during((temp) => advisoriesFor(specs, temp));
   } catch (error) {
     if (!(error instanceof AssetryError)) throw error;
     errors.push(error.message);

@@ -3,6 +3,7 @@ import { isRecord } from '../../support/schema.js';
 import type { TempSpace } from '../package/temp-space.js';
 import { diagnose } from './failure.js';
 import { findSettings, runInScratchProject } from './scratch-project.js';
+import type { RegistrySpec } from './spec.js';
 
 export interface Advisory {
   readonly package: string;
@@ -13,22 +14,13 @@ export interface Advisory {
   readonly range: string;
 }
 
-interface PackageVersion {
-  readonly name: string;
-  readonly version: string;
-}
-
 /**
- * The registry's advisories for some of these versions, through `npm audit`.
+ * The registry's advisories for these exact versions, through `npm audit`.
  * @throws {AssetryError} `ERR_REGISTRY` where there was no proper answer.
  */
-export async function advisoriesFor(
-  versions: readonly PackageVersion[],
-  temp: TempSpace,
-): Promise<Advisory[]> {
+export async function advisoriesFor(specs: readonly RegistrySpec[], temp: TempSpace): Promise<Advisory[]> {
   // With "offline" set, npm would skip the request and report no advisories.
   const args = ['audit', '--loglevel=silly', '--package-lock', '--package-lock-only', '--offline=false'];
-  const specs = versions.map(({ name, version }) => ({ name, wanted: version }));
   const reply = await runInScratchProject(args, specs, await findSettings(), temp);
   const { json, reason, stderr } = reply;
   // If the registry sends JSON that is not a table of advisories, npm reports none. Only its log shows that.

@@ -22,10 +22,11 @@ export function warningsFor(release: Release, asked: readonly Release[], bases: 
     warnings.push(`its module was left out: ${fault}.`);
 
   const main = selectedFiles.find(isMainScript);
-  const needs = main && !main.modules ? release.needs(main) : [];
+  const script = main && !main.modules ? main : null;
+  const needs = script ? release.needs(script) : [];
   const conflicts = versionConflicts(release, asked, bases);
   warnings.push(...conflicts.values());
-  const jquery = main && !main.modules && release.jqueryRange(main.path) ? 'jquery@3' : 'jquery';
+  const jquery = script && release.jqueryRange(script.path) ? 'jquery@3' : 'jquery';
   for (const need of needs) {
     const declared = pkg.dependency(need.name);
     if (!declared && conflicts.has(need.name)) continue;
@@ -46,12 +47,12 @@ export function warningsFor(release: Release, asked: readonly Release[], bases: 
         `its script needs ${need.name}@${declared.range}, but no classic script of that package was found. Load one before this script.`,
       );
   }
-  if (main && !main.modules && scriptDependencies(pkg, main.path).assumesJquery && !conflicts.has('jquery'))
+  if (script && scriptDependencies(pkg, script.path).assumesJquery && !conflicts.has('jquery'))
     warnings.push(
       `its script uses jQuery, which its package.json does not declare. Add ${jquery} and load it first.`,
     );
   // A bundle from the table of known packages is tested, so it lacks no peer.
-  const mayLackPeers = main && !main.modules && !(choices.main && knownPackage(pkg)?.js);
+  const mayLackPeers = script && !(choices.main && knownPackage(pkg)?.js);
   for (const name of mayLackPeers ? pkg.dependencyNames(['peerDependencies']) : []) {
     const peer = pkg.dependency(name);
     if (peer && !peer.optional && !conflicts.has(name) && !needs.some((need) => need.name === name))

@@ -45,11 +45,8 @@ export interface Need {
 
 /** Groups specifiers into one need for each package. */
 export function needsOf(use: Use, specifiers: Iterable<string>): Need[] {
-  return [...groupBy(new Set(specifiers), packageOf)].map(([name, own]) => ({
-    name,
-    use,
-    specifiers: own,
-  }));
+  const byPackage = groupBy(new Set(specifiers), packageOf);
+  return [...byPackage].map(([name, own]) => ({ name, use, specifiers: own }));
 }
 
 /** A release that is about to be added. */
@@ -156,9 +153,9 @@ export class Release implements Provider {
     return this.#providers.get(`${use} ${name}`) ?? null;
   }
 
-  /** All its providers, including those of modules that were dropped later. */
-  get providers(): Provider[] {
-    return [...this.#providers.values()];
+  /** Its providers that are being added too, including those of modules that were dropped later. */
+  get plannedProviders(): Release[] {
+    return [...this.#providers.values()].filter((provider) => provider instanceof Release);
   }
 
   provide({ name, use }: Need, provider: Provider): void {

@@ -16,17 +16,7 @@ export interface Choices {
   readonly classic: boolean;
 }
 
-export const NO_CHOICES: Choices = {
-  main: false,
-  module: false,
-  file: [],
-  include: [],
-  imports: [],
-  names: [],
-  bundle: false,
-  noMaps: false,
-  classic: false,
-};
+export const NO_CHOICES: Choices = readChoices({});
 
 export function joinName(specifier: string, name: string): string {
   return `${specifier} ${name}`;
