@@ -3,7 +3,17 @@ import { listOf } from '../support/errors.js';
 import type { InstallResult } from '../vendoring/install.js';
 import type { ReleaseBundle } from '../vendoring/plan/release-bundle.js';
 import type { AddedFile, AddedRelease } from '../vendoring/plan/release-summary.js';
-import { counted, paint, plain, print, printError, printJson, printWarning, table } from './output.js';
+import {
+  counted,
+  formatSize,
+  paint,
+  plain,
+  print,
+  printError,
+  printJson,
+  printWarning,
+  table,
+} from './output.js';
 import type { ReportOptions } from './vendoring.js';
 
 const MOST_NAMED = 4;
@@ -28,7 +38,7 @@ export function printInstalled(
     const others = releases.filter(({ asked }) => !asked).map(titleOf);
     const noun = others.length === 1 ? 'dependency' : 'dependencies';
     if (others.length > 0) print(`With ${others.length} ${noun}: ${listOf(others, MOST_NAMED)}.`);
-    if (written.files > 0) print(`Wrote ${counted(written.files, 'file')}, ${sizeOf(written.bytes)}.`);
+    if (written.files > 0) print(`Wrote ${counted(written.files, 'file')}, ${formatSize(written.bytes)}.`);
     for (const name of saved?.bundles ?? [])
       print(plain(`Saved in ${saved?.file}: use page.add('${name}').`));
     if (!changed) printError('Everything is up to date, so nothing was changed.');
@@ -81,9 +91,4 @@ function callFor({ kind, reference }: AddedFile): string {
 function remarkOn({ module, requires }: AddedFile): string {
   const needed = requires.length > 3 ? `${requires.length} packages` : requires.join(', ');
   return [module && 'module', needed && `requires ${needed}`].filter(Boolean).join(', ');
-}
-
-function sizeOf(bytes: number): string {
-  if (bytes < 1000) return counted(bytes, 'byte');
-  return bytes < 999_500 ? `${Math.round(bytes / 1000)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
 }

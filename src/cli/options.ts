@@ -27,7 +27,7 @@ export function collect(value: string, earlier: readonly string[] = []): string[
   return [...earlier, value];
 }
 
-/** Makes a parser's refusal a usage error, which exits with 2. */
+/** Turns a parser's AssetryError into a usage error, which exits with 2. */
 export function usage<Value>(parse: (text: string) => Value): (text: string) => Value {
   return (text) => {
     try {

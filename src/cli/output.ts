@@ -32,11 +32,20 @@ export function printWarning(text: string): void {
   printError(`${paint('yellow', 'warning', process.stderr)}: ${plain(text)}`);
 }
 
+export function printFailure(text: string): void {
+  printError(`${paint('red', 'error', process.stderr)}: ${plain(text)}`);
+}
+
+export function formatSize(bytes: number): string {
+  if (bytes < 1000) return `${bytes} B`;
+  return bytes < 999_950 ? `${(bytes / 1000).toFixed(1)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
+}
+
 export function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
 
-/** Runs a slow job with a line of progress on a terminal. An interrupt ends it through `exit`, so that it cleans up. */
+/** Runs a slow job with a line of progress on a terminal. Ctrl+C calls `process.exit`, so that exit handlers clean up. */
 export async function withProgress<Result>(
   job: (show: (text: string) => void) => Promise<Result>,
 ): Promise<Result> {

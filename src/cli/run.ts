@@ -3,7 +3,7 @@ import { Command, CommanderError } from 'commander';
 import { AssetryError, messageOf } from '../support/errors.js';
 import { withWarnings } from '../support/warnings.js';
 import { COMMANDS } from './commands.js';
-import { paint, plain, printError, printWarning } from './output.js';
+import { printFailure, printWarning } from './output.js';
 
 /** Runs one command line. A failure is printed and sets `process.exitCode`: 2 for wrong usage, else 1. */
 export async function run(args: readonly string[]): Promise<void> {
@@ -16,9 +16,7 @@ export async function run(args: readonly string[]): Promise<void> {
     }
     // A stack trace helps only where the fault is assetry's own.
     const expected = error instanceof AssetryError || (error instanceof Error && 'syscall' in error);
-    printError(
-      `${paint('red', 'error', process.stderr)}: ${expected ? plain(messageOf(error)) : ((error as Error).stack ?? error)}`,
-    );
+    printFailure(expected ? messageOf(error) : String((error as Error).stack ?? error));
     process.exitCode = 1;
   }
 }

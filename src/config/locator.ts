@@ -22,13 +22,13 @@ import { type Namespace, servedIn } from './namespaces.js';
 import { contentVersion, type Project } from './project.js';
 import type { Source } from './source.js';
 
-/** Where a source ends up. */
+/** A source's final URL, and how it got there. */
 export interface Location extends MappedFile {
   /** The URL without a revision, which is the same for every source that ends up at one file. */
   readonly key: string;
-  /** The same before any manifest. */
+  /** The source's URL before any manifest mapped it. */
   readonly origin: string;
-  /** The manifests that moved it. */
+  /** The manifests that mapped it. */
   readonly manifests: readonly string[];
   readonly vite?: Mapping['vite'];
 }
@@ -127,7 +127,7 @@ export class Locator {
     if (!output)
       throw new AssetryError(
         'ERR_NOT_BUILT',
-        `The build made nothing of ${quote(text)}. Run "assetry build".`,
+        `The last build has no output for ${quote(text)}. Run "assetry build".`,
       );
     const location = this.resource(output.resource, null);
     return { ...location, url: location.url + suffix };
@@ -142,7 +142,7 @@ export class Locator {
     return { url: namespace.fingerprint ? url : withVersion(url, hash), integrity: checksum.integrity };
   }
 
-  /** Null where a manifest's file keeps its name. An integrity that the manifest declares wins over the bytes. */
+  /** A manifest's file under its hashed name, or null if it keeps its name. A declared integrity wins over the computed one. */
   #fingerprinted({ url, integrity, keepsName }: MappedFile & Pick<Mapping, 'keepsName'>): MappedFile | null {
     const served = keepsName ? null : servedIn(this.#config.namespaces, url);
     if (!served?.namespace.fingerprint) return null;
@@ -204,8 +204,8 @@ export class Locator {
 }
 
 /**
- * The kind of tag for a source that was asked for as `asked`. Vite's stylesheet entries may stand among its scripts.
- * @throws {AssetryError} `ERR_INVALID_SOURCE` where Vite made something of it that no such tag can load.
+ * The kind of tag for a source that was asked for as `asked`. A Vite stylesheet may be listed among scripts.
+ * @throws {AssetryError} `ERR_INVALID_SOURCE` if Vite's output for it cannot be loaded by that kind of tag.
  */
 export function tagKindOf({ vite, origin, key, manifests }: Location, asked: Kind): Kind {
   if (!vite || vite.kind === asked) return asked;
@@ -215,7 +215,7 @@ export function tagKindOf({ vite, origin, key, manifests }: Location, asked: Kin
     : ['neither a script nor a stylesheet', 'Use site.url() for its URL'];
   throw new AssetryError(
     'ERR_INVALID_SOURCE',
-    `${quote(origin)} is ${key} by ${manifests.at(-1)}, which is ${what}. ${fix}.`,
+    `${quote(origin)} is ${what}: ${manifests.at(-1)} maps it to ${key}. ${fix}.`,
   );
 }
 
@@ -233,7 +233,7 @@ function withVersion(url: string, version: string): string {
 }
 
 /**
- * The core's rule for URLs that may travel unencrypted. A development server on the loopback is excepted.
+ * An unencrypted URL needs an integrity, unless it is a development server on the loopback.
  * @throws {AssetryError} `ERR_UNSAFE_URL`
  */
 export function requireSafe(url: string, integrity: unknown): void {

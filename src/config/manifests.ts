@@ -79,7 +79,7 @@ export function readManifest(settings: ManifestSettings, config: Config): Manife
     if (typeof path !== 'string' || path.trim() === '') {
       throw new AssetryError(
         'ERR_INVALID_MANIFEST',
-        `a ${type} manifest has a path here. Check the manifest's "type", or write it again.`,
+        `expected a path here, as a ${type} manifest has. Check the manifest's "type", or write it again.`,
       );
     }
     const text = path.trim().replaceAll('\\', '/');

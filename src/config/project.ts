@@ -21,7 +21,7 @@ export interface BuiltResource {
 
 /** What a `DevServer` gives a site. */
 export interface Development {
-  /** It stands for the last build. */
+  /** Takes the place of the last build's manifest. */
   readonly manifest: BuildManifest;
   /** The attributes of the script that every page gets. */
   readonly client: Readonly<Record<string, string>>;
@@ -32,12 +32,12 @@ export function contentVersion({ hex }: { readonly hex: string }): string {
   return hex.slice(0, 12);
 }
 
-/** Where the site's own origin has the output folder: under the prefix, unless that names another host. */
+/** The output folder's path on the site's own origin. It includes the prefix, unless that names another host. */
 export function ownBuildUrl({ prefix, build }: Config): string {
   return isLocalUrl(`${prefix}/x`) ? prefix + build.url : build.url;
 }
 
-/** A config with what it names on disk. Pages, the server and the commands all stand on this. */
+/** A config, with access to the libraries, namespaces and build that it names. Pages, the server and the commands share it. */
 export class Project {
   config: Config;
   readonly resources: ResourceManager;
@@ -61,7 +61,7 @@ export class Project {
     this.resources = new ResourceManager(bases, options);
   }
 
-  /** Where a path of the config leads in the release that the site has loaded. */
+  /** Resolves a path's links as they were when the site loaded, so that it stays on one deployed version. */
   inRelease(path: string): string {
     return this.resources.catalog.pin(path);
   }

@@ -20,10 +20,10 @@ export class Access {
     });
   }
 
-  /** Why a request gets no answer, with the fix. Null where it gets one. */
+  /** Why a request is refused, with the fix. Null if it is allowed. */
   refusalOf(header: HeaderOf): string | null {
     const host = urlOf(`http://${header('host') ?? ''}`);
-    // Another site can make its own name lead to this machine, and is then of the same origin.
+    // DNS rebinding: another site can point its own name at this machine, and would then pass the origin check.
     if (!host || !this.#isOwn(host.hostname))
       return `The development server does not answer the host ${quote(host?.hostname ?? '')}. If it is yours, add it to the option "hosts".`;
 
@@ -59,6 +59,6 @@ function urlOf(text: string): URL | null {
 function refuse(option: string, value: string, example: string): never {
   throw new AssetryError(
     'ERR_INVALID_ARGUMENT',
-    `${quote(value)} cannot stand in the option ${option}. Write it as "${example}".`,
+    `${quote(value)} is not valid in the option ${option}. Write it like "${example}".`,
   );
 }

@@ -8,7 +8,7 @@ const MOST_EARLIER_FILES = 500;
 
 const NOTHING: JobResult = { files: new Map(), outputs: new Map(), references: new Map() };
 
-/** Has something for every key, so that a page can be rendered and show why the build fails. */
+/** Claims to have every output, so that a page can still be rendered and show why the build failed. */
 class AnyOutputs extends Map<string, readonly BuildOutput[]> {
   override has(): boolean {
     return true;
@@ -24,7 +24,7 @@ export interface Difference {
   /** The stylesheets that have changed, each with its old and its new name. Null where some have come or gone. */
   readonly stylesheets: readonly (readonly [before: string, after: string])[] | null;
   readonly hasOtherScripts: boolean;
-  /** Whether a font, an image or another file has changed that no stylesheet brings along. */
+  /** Whether a font, an image or another file has changed, which swapping stylesheets would not update. */
   readonly hasOtherFiles: boolean;
 }
 

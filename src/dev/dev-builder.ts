@@ -35,7 +35,7 @@ export class DevBuilder {
     this.#options = options;
   }
 
-  /** For when the config has changed, which no job records. */
+  /** Call this when the config has changed, since jobs do not record it as a dependency. */
   forgetAll(): void {
     this.#keepOnly(new Set());
   }
@@ -50,7 +50,7 @@ export class DevBuilder {
       if (known) return known.result;
       const part = outer.fork();
       const result = await make(part);
-      // What a remote source holds is not recorded, so it is fetched once for each start.
+      // A remote source is not a recorded dependency, so it is fetched only once in each process.
       this.#follow(owner, part);
       this.#jobs.set(owner, { result, warnings: [...part.warnings] });
       return result;
@@ -84,7 +84,7 @@ export class DevBuilder {
     }
   }
 
-  /** The build's own cache, but a save does not wait for the disk. */
+  /** The build's cache, with its writes delayed so that a save does not wait for the disk. */
   #cacheIn(root: string): Cache {
     this.#disk ??= buildCache(root);
     return {

@@ -1,5 +1,5 @@
 import { join, resolve } from 'node:path';
-import type { Config } from '../config/config.js';
+import { type Config, DEFAULT_BASE } from '../config/config.js';
 import { isLocalUrl } from '../descriptor/url.js';
 import type { Dependency } from '../pipeline/cache/dependencies.js';
 import { findFiles } from '../pipeline/find-files.js';
@@ -20,9 +20,9 @@ function matching(patterns: readonly string[]): Dependency[] {
   ]);
 }
 
-/** Whether there is a `vendor/` decides the default base. */
+/** The config file, and `vendor/`, whose existence decides the default base. */
 export function configDependencies({ json, root }: Config): Dependency[] {
-  return json ? [`file ${json.path}`, `link ${join(root, 'vendor')}`] : [];
+  return json ? [`file ${json.path}`, `link ${join(root, DEFAULT_BASE)}`] : [];
 }
 
 /** The descriptors, and other tools' manifests. */

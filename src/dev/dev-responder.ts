@@ -21,10 +21,10 @@ import { Watcher } from './watcher.js';
 const EVENTS_PATH = '@assetry/events';
 const STATE_PATH = '@assetry/state';
 const CACHE_SIZE = 32 * 1024 * 1024;
-/** What only a page asks for, which has had its look at the disk. */
+/** Requests that a page makes. The disk was checked when the page itself was requested, so these skip the check. */
 const SUBRESOURCES = ['script', 'style', 'image', 'font', 'audio', 'video'];
 
-/** A request with what only the development server asks of it. */
+/** A request, with the extra fields that the development server needs. */
 export interface DevRequest extends HttpRequest {
   readonly header: HeaderOf;
   /** False once a long answer is no longer wanted. */
@@ -65,14 +65,14 @@ export class DevResponder {
     void this.#scheduler.run(() => this.#live.begin());
   }
 
-  /** Ends when all that has been saved so far is built. */
+  /** Resolves when all that has been saved so far is built. */
   async ready(): Promise<void> {
     await this.#scheduler.lookNow();
     // A page may name a file of a namespace that no browser has asked for yet.
     if (this.#site.resources.catalog.tracker?.hasChanged(true)) this.#site.resources.reload();
   }
 
-  /** Null for a path that is not ours. By then the site is up to date, for the page that the app may render. */
+  /** Null for a path that is not ours. It first waits for the build, since the app may go on to render a page. */
   async answer(request: DevRequest): Promise<HttpReply | null> {
     const path = decodeSteps(request.path);
     const name = this.#builtName(path);

@@ -1,6 +1,6 @@
 import type { DevState } from './protocol.js';
 
-/** A stream ends by itself, and the client opens the next. So one never holds up a server that is closing for long. */
+/** A stream ends by itself, and the client opens the next. So a server that is closing never waits long for one. */
 const LIFE_MS = 20_000;
 const CHECK_MS = 250;
 

@@ -5,7 +5,7 @@ import type { FailedRequest, Notice } from './protocol.js';
 const MOST_KEPT = 50;
 const RELEASE_URL = /\/assets\/([^/]+)\/([^/]+)\/([^/]+)\/(.+)$/s;
 
-/** The last requests for files of ours that got none. */
+/** The most recent requests for our files that failed. */
 export class FailedRequests {
   readonly #failed = new Map<string, Notice & { time: number }>();
 

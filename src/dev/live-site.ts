@@ -133,7 +133,7 @@ export class LiveSite {
     return true;
   }
 
-  /** Gives the stylesheets to swap, or null where pages must be loaded again. */
+  /** Builds, and returns the stylesheets to swap, or null if pages must reload. */
   async #build(): Promise<Swap[] | null> {
     const { config } = this.#site.project;
     const outcome = await this.#builder.build(config);

@@ -20,7 +20,7 @@ export interface Notice {
   readonly text: string;
 }
 
-/** A request that got no file. */
+/** A request for a file that failed. */
 export interface FailedRequest extends Notice {
   readonly path: string;
   /** How long ago, in milliseconds, since the browser's clock may differ. */

@@ -3,26 +3,26 @@ import type { Dependency } from '../pipeline/cache/dependencies.js';
 
 /** An editor may write a file in several steps. */
 const SETTLE_MS = 4;
-/** A look at everything waits until the browser has had the change that an event named. */
+/** After a file event, the check of all files waits this long, so that the browser gets that change first. */
 const AFTER_EVENT_MS = 250;
 const LEAST_POLL_MS = 200;
-/** Looking in turn takes at most this share of the time. Events of other files, such as a log's, may cause ten times as much. */
+/** Polling takes at most this share of the time. Events of unrelated files, such as a log, may cause ten times as much. */
 const POLL_SHARE = 0.007;
 
 interface SchedulerSettings {
-  /** Looks at these dependencies, or at all, and gives the work that follows, if any. */
+  /** Checks these dependencies, or all, and returns the rebuild that it started, if any. */
   look(only?: Iterable<Dependency>): Promise<void> | null;
-  /** Whether a page is waiting to hear of changes. Without one, the next request looks. */
+  /** Whether a page is waiting to hear of changes. If none is, polling stops until the next request. */
   isWatched(): boolean;
   onError(error: unknown): void;
 }
 
-/** Decides when the disk is looked at. One look and its work run at a time, and no timer keeps the process alive. */
+/** Decides when files are checked for changes. One check and its rebuild run at a time, and no timer keeps the process alive. */
 export class Scheduler {
   readonly #settings: SchedulerSettings;
   readonly #touched = new Set<Dependency>();
   #last: Promise<void> = Promise.resolve();
-  /** A look at everything that has not begun. */
+  /** A check of all files that is queued and has not begun. */
   #coming: Promise<void> | null = null;
   #cost = 0;
   #settling: NodeJS.Timeout | undefined;
@@ -34,7 +34,7 @@ export class Scheduler {
     this.#settings = settings;
   }
 
-  /** Ends when all that has begun or is waiting has ended. It never rejects. */
+  /** Resolves when all running and queued work has ended. It never rejects. */
   get pending(): Promise<void> {
     return this.#last;
   }
@@ -46,10 +46,10 @@ export class Scheduler {
     return this.#last;
   }
 
-  /** Ends when all that was saved before the call has been built. */
+  /** Resolves when all that was saved before the call has been built. */
   lookNow(): Promise<void> {
     this.#coming ??= this.run(async () => {
-      // Requests that arrive together share a look.
+      // Requests that arrive together share one check.
       await nextTurn();
       this.#coming = null;
       const started = performance.now();

@@ -7,15 +7,15 @@ import { remember } from '../support/maps.js';
 import { pathWithin } from '../support/paths.js';
 
 interface Followed {
-  /** While a file has this stamp, it is in the states that were last compared. Empty where that is not known. */
+  /** The file's stamp at the last comparison. While it is the same, the file need not be read. Empty if unknown. */
   stamp: string;
-  /** The state that each owner's work has seen. */
+  /** The state of the file that each owner used. An owner is a job, or other work that read the file. */
   readonly states: Map<string, string>;
 }
 
 /**
- * Knows which work is outdated by what is on disk now. File events only say when to look, and at what
- * first: they do not cross network and container mounts, and may come after a request that follows the save.
+ * Finds the work that is outdated, by comparing files with what that work read. File events only prompt a check.
+ * They cannot be relied on: they do not cross network and container mounts, and may arrive after the next request.
  */
 export class Watcher {
   readonly #root: string;
@@ -25,7 +25,7 @@ export class Watcher {
   readonly #folders = new Map<string, FSWatcher | null>();
   #isClosed = false;
 
-  /** @param onEvent Gets the file that was touched, or null where it is none that is followed. */
+  /** @param onEvent Gets the file that was touched, or null if that file is not followed. */
   constructor(root: string, onEvent: (dependency: Dependency | null) => void) {
     this.#root = root;
     this.#onEvent = onEvent;
@@ -113,7 +113,7 @@ export class Watcher {
       );
     } catch (error) {
       if (codeOf(error) === undefined) throw error;
-      // A folder that is missing may come. Where the system has no events to give, looking in turn is enough.
+      // A missing folder may be created later, so it is tried again. Where the system gives no events, polling is enough.
       if (codeOf(error) !== 'ENOENT') this.#folders.set(folder, null);
     }
   }

@@ -2,7 +2,7 @@ import { AssetryError, messageOf } from '../support/errors.js';
 
 const MOST_REMEMBERED = 1000;
 
-/** Tells of each fault once, however many requests meet it, and again if it returns after a repair. */
+/** Reports each fault once, however many requests hit it, and again if it returns after a repair. */
 export class ErrorReporter {
   readonly #told = new Map<string, string>();
 

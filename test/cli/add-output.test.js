@@ -40,7 +40,7 @@ describe('what add prints', () => {
       '  To import it as a module instead, add it with --module.',
       '  And 3 more files: see "assetry list".',
       'With 1 dependency: npm/dep 2.0.0 (MIT).',
-      `Wrote ${sizes.length} files, ${Math.round(sizes.reduce((a, b) => a + b) / 1000)} kB.`,
+      `Wrote ${sizes.length} files, ${(sizes.reduce((a, b) => a + b) / 1000).toFixed(1)} kB.`,
       '',
     ]);
 

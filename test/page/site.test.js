@@ -140,7 +140,7 @@ describe('manifests', () => {
       { files: { 'rev.json': '{\n"a.js": {} }' } },
     );
     expect(thrownBy(() => broken.url('/a.js')).message).toMatch(
-      /rev\.json:2:1: a rev manifest has a path here/,
+      /rev\.json:2:1: expected a path here, as a rev manifest has/,
     );
   });
 

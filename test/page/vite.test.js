@@ -69,7 +69,9 @@ describe('a real Vite build', () => {
     }
     expect(site.url('src/logo.png')).toMatch(/^\/s\/built\/assets\/logo-[\w-]{8}\.png$/);
     expect(thrownBy(() => site.page().script('src/logo.png')).message).toContain('site.url()');
-    expect(thrownBy(() => site.page().style('src/main.js')).message).toContain('which is a script');
+    expect(thrownBy(() => site.page().style('src/main.js')).message).toContain(
+      'is a script: the vite manifest',
+    );
   });
 
   it('brings the one stylesheet of cssCodeSplit: false, once', async () => {

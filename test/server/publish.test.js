@@ -100,9 +100,13 @@ describe('assetry publish', () => {
     ],
     ['an invalid descriptor', { 'acme/z/etc/z-1.json.dist': '{' }, /z-1.json.dist:1:2/],
     ['a URL with two owners', release({ name: 'z', srcurl: `/${LIB}` }), /also claimed/],
-    ['a URL that leaves the folder', release({ name: 'z', srcurl: '/..%2fz.js' }), /no name of a file/],
-    ['a URL with a backslash', release({ name: 'z', srcurl: '/..%5cz.js' }), /no name of a file/],
-    ['the URL of a folder', release({ name: 'z', srcurl: '/z/' }), /no name of a file/],
+    [
+      'a URL that leaves the folder',
+      release({ name: 'z', srcurl: '/..%2fz.js' }),
+      /cannot be the path of a file/,
+    ],
+    ['a URL with a backslash', release({ name: 'z', srcurl: '/..%5cz.js' }), /cannot be the path of a file/],
+    ['the URL of a folder', release({ name: 'z', srcurl: '/z/' }), /cannot be the path of a file/],
     ['a URL below a file', release({ name: 'z', srcurl: `/${LIB}/z.js` }), /needs a folder/],
   ])('writes nothing where there is %s', async (_, vendor, message) => {
     const { root, out } = project({}, vendor);

@@ -36,9 +36,9 @@ it('refuses while a package requires the release, and no other is in its range',
   expect(site.files()).toEqual([]);
 });
 
-it('refuses while a bundle names the release, unless forced', async () => {
+it.each(['js', 'imports'])("refuses while a bundle's %s names the release, unless forced", async (field) => {
   const site = await projectWith(['1.0.0'], {
-    'assetry.config.json': { bundles: { app: { js: 'npm/lib@1:min' } } },
+    'assetry.config.json': { bundles: { app: { [field]: 'npm/lib@1:min' } } },
   });
   await site.refuses(['remove', 'npm/lib'], /required by the bundle app/);
   expect((await site.ok('remove', 'npm/lib', '--force')).stderr).toContain('still requires');

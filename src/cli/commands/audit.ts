@@ -42,6 +42,6 @@ function printText({ checked, notChecked, findings, belowLevel, errors }: AuditR
   print(
     checked.length > 0
       ? `${counted(checked.length, 'release')} checked: ${counted(findings.length, 'finding')}${below}.`
-      : 'No release has an "npm" field to look it up by.',
+      : 'Nothing was checked, because no descriptor has an "npm" field that names its package.',
   );
 }

@@ -6,7 +6,17 @@ import { AssetryError, messageOf } from '../../support/errors.js';
 import { lazy } from '../../support/lazy.js';
 import { displayPath } from '../../support/paths.js';
 import { type CommonOptions, configFileOf, configOf, defineCommand, formatOption } from '../options.js';
-import { counted, paint, plain, print, printError, printJson, printWarning } from '../output.js';
+import {
+  counted,
+  formatSize,
+  paint,
+  plain,
+  print,
+  printError,
+  printFailure,
+  printJson,
+  printWarning,
+} from '../output.js';
 
 const zlib = lazy<typeof import('node:zlib')>(() => require('node:zlib'));
 
@@ -50,7 +60,7 @@ export function build(program: Command): void {
             waiting();
           },
           failed: (error) => {
-            printError(`${paint('red', 'error', process.stderr)}: ${plain(messageOf(error))}`);
+            printFailure(messageOf(error));
             waiting();
           },
         });
@@ -80,8 +90,8 @@ function report(result: BuildResult, { format, watch }: BuildFlags): void {
   const rows = sizes(files.filter(({ file, written }) => !file.endsWith('.map') && (written || !watch)));
   const width = rows.reduce((most, { file }) => Math.max(most, file.length), 0);
   for (const { file, size, gzip } of rows) {
-    const compressed = paint('dim', `gzip ${showSize(Math.min(size, gzip)).padStart(9)}`);
-    print(`${plain(file).padEnd(width)}  ${showSize(size).padStart(9)}  ${compressed}`);
+    const compressed = paint('dim', `gzip ${formatSize(Math.min(size, gzip)).padStart(9)}`);
+    print(`${plain(file).padEnd(width)}  ${formatSize(size).padStart(9)}  ${compressed}`);
   }
   if (sourceMaps === null && files.some(({ file }) => isBuiltMap(file)))
     print('Source maps make your sources public. Set "build.sourceMaps" to "private", "none" or "public".');
@@ -94,9 +104,4 @@ function report(result: BuildResult, { format, watch }: BuildFlags): void {
       ? 'Nothing to build: no bundle has a source that starts with "./", and no template names an asset.'
       : `Built ${counted(files.length, 'file')} in ${displayPath(outDir)}: ${written} written${removed}.`,
   );
-}
-
-function showSize(bytes: number): string {
-  if (bytes < 1000) return `${bytes} B`;
-  return bytes < 999_950 ? `${(bytes / 1000).toFixed(1)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
 }

@@ -28,11 +28,13 @@ export function remove(program: Command): void {
 }
 
 function referencesIn({ bundles }: Config): ConfigReference[] {
-  return [...bundles].flatMap(([name, bundle]) =>
-    (['js', 'css'] as const).flatMap((kind) =>
+  return [...bundles].flatMap(([name, bundle]) => {
+    const by = `the bundle ${name}`;
+    const listed = (['js', 'css'] as const).flatMap((kind) =>
       bundle[kind].flatMap(({ source }) =>
-        source.type === 'reference' ? { by: `the bundle ${name}`, kind, reference: source.reference } : [],
+        source.type === 'reference' ? { by, kind, reference: source.reference } : [],
       ),
-    ),
-  );
+    );
+    return [...listed, ...bundle.imports.map(({ reference }) => ({ by, kind: 'js' as const, reference }))];
+  });
 }

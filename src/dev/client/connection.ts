@@ -6,7 +6,7 @@ const POLL_MS = 500;
 const pause = (time: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, time));
 
 /**
- * Tells of the server's state now and at each change. A browser opens only six connections to a
+ * Calls `onState` with the server's state, now and at each change. A browser opens only six connections to a
  * host, so one tab holds the stream and passes its events on.
  * @param base The URL of the client.
  * @returns A function that asks for the state once more.
@@ -18,7 +18,7 @@ export function connect(base: string, onState: (state: DevState) => void): () =>
       const response = await fetch(new URL('state', base));
       state = response.ok ? await response.json() : null;
     } catch {
-      // The app is starting again, and the next event or question will find it.
+      // The app is restarting. The next event or poll will reach it.
     }
     if (state) onState(state);
   };

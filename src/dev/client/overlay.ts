@@ -13,11 +13,11 @@ footer { display: flex; justify-content: space-between; align-items: center; col
 button { padding: .3rem .9rem; border: 1px solid #55555f; border-radius: 4px; background: none; color: inherit; font: inherit; cursor: pointer }
 `;
 
-/** Shows what is wrong over the page. All of it is set as text, and its style needs no place in the policy. */
+/** Shows what is wrong over the page. Messages are set as text, and no policy blocks a constructed stylesheet. */
 export class Overlay {
-  /** The server's, which go when they are mended. */
+  /** The server's errors, which disappear when they are fixed. */
   #errors: readonly Notice[] = [];
-  /** This page's own, by their text. */
+  /** The problems that this page has noticed itself, by their text. */
   readonly #notices = new Map<string, Notice>();
   readonly #dismissed = new Set<string>();
   #host: HTMLElement | undefined;

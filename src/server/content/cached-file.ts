@@ -3,9 +3,9 @@ import { type HashedFile, piecesOf } from './hashed-file.js';
 import type { Queue } from './queue.js';
 import { checkedContentType } from './served-text.js';
 
-/** Above this, Brotli's best would keep the first request waiting for seconds. */
+/** Above this size, Brotli's highest quality would keep the first request waiting for seconds. */
 const BEST_UP_TO = 256 * 1024;
-/** About what the objects around the bytes take, so that empty files count too. */
+/** Roughly the memory of an entry without its bytes, so that empty files count towards the budget too. */
 const OVERHEAD = 2048;
 const DIGEST_SIZE = 72;
 
@@ -19,7 +19,7 @@ export interface CacheBudget {
 
 /** A file's content in the cache, with its compressed forms. */
 export class CachedFile {
-  /** The file's stamp when it was read, or null where it was too new for that to be trusted. */
+  /** The file's stamp when it was read, or null if it had changed so recently that its stamp could hide another change. */
   stamp: string | null = null;
   isCached = false;
   weight: number;
@@ -59,7 +59,7 @@ export class CachedFile {
 
   async *pieces(start: number, end: number, onFault: (error: unknown) => void): AsyncGenerator<Uint8Array> {
     const pieces = piecesOf(this.source, start, end);
-    // Only the reading is guarded: what is thrown in at `yield` is the client's leaving, and no fault.
+    // Only reading errors are faults. An error thrown in at `yield` just means that the client has left.
     const fail = (error: unknown): never => {
       this.budget.drop(this);
       onFault(error);

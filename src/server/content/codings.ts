@@ -5,9 +5,9 @@ import { type HashedFile, piecesOf } from './hashed-file.js';
 export type Coding = 'br' | 'gzip';
 
 interface Codec {
-  /** Of the file that lies beside the plain one. */
+  /** What `publish` appends to the name of the compressed file. */
   readonly extension: string;
-  /** `best` is many times slower, for some per cent of the size. */
+  /** `best` is many times slower, and saves a few per cent. */
   compressor(size: number, best: boolean): Transform;
   decompressor(): Transform;
 }
@@ -20,7 +20,7 @@ export const CODINGS: Readonly<Record<Coding, Codec>> = {
         params: {
           [constants.BROTLI_PARAM_QUALITY]: best ? 11 : 5,
           [constants.BROTLI_PARAM_SIZE_HINT]: Math.min(size, 2 ** 30),
-          // The compressor's memory goes by its window, and one that is wider than the file gains nothing.
+          // A wider window costs memory, and one that is wider than the file gains nothing.
           [constants.BROTLI_PARAM_LGWIN]: Math.min(Math.max(Math.ceil(Math.log2(size + 16)), 16), 22),
         },
       }),

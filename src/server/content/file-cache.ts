@@ -5,11 +5,11 @@ import { type CacheBudget, CachedFile } from './cached-file.js';
 import { readHashedFile, unreadable } from './hashed-file.js';
 import { queue } from './queue.js';
 
-/** Even with no room for bytes, the digests of large files are kept: each costs a reading of the whole. */
+/** Even a cache of size 0 keeps the digests of streamed files, since computing one means reading the whole file. */
 const LEAST_SIZE = 1024 * 1024;
 const LARGEST_BUFFER = 256 * 1024 * 1024;
 
-/** The contents of the files that were asked for last, within a budget of bytes. */
+/** Caches the most recently requested files, within a budget of bytes. */
 export class FileCache implements CacheBudget {
   readonly encodeUpTo: number;
   // Two of Node's four worker threads stay free for reading.
@@ -49,7 +49,7 @@ export class FileCache implements CacheBudget {
     const loadKey = `${stamp} ${key}`;
     return remember(this.#loading, loadKey, async () => {
       const streamed = stats.size > this.#holdUpTo;
-      // A streamed file is checked piece by piece as it goes out, so its stamp need not be doubted.
+      // A streamed file is checked piece by piece as it goes out, so a recent stamp can be trusted.
       const settled = streamed || hasSettled(stats);
       const read = () => readHashedFile(path, algorithm, this.#holdUpTo);
       // A large file would hold its place in the queue for seconds.

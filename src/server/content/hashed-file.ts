@@ -7,17 +7,17 @@ import { displayPath } from '../../support/paths.js';
 
 const PIECE_SIZE = 256 * 1024;
 
-/** What one reading of a file found. */
+/** A file as it was when it was read and hashed. */
 export interface HashedFile {
   readonly path: string;
   readonly size: number;
   /** In milliseconds. */
   readonly modified: number;
-  /** False where that time was set by hand, as archives and reproducible images do. */
+  /** False if that time was set afterwards, as archives and reproducible images do, so other bytes may share it. */
   readonly hasOwnTime: boolean;
-  /** By the algorithm of computed integrities. */
+  /** The sha384, which is what computed integrities use. */
   readonly digest: Checksum;
-  /** By the algorithm that was asked for. */
+  /** The digest in the algorithm of the declared checksum. */
   readonly askedDigest: Checksum;
   /** Null for a file that is too large to hold. */
   readonly bytes: Uint8Array | null;
@@ -25,7 +25,7 @@ export interface HashedFile {
   readonly pieceDigests: readonly string[];
 }
 
-/** A file system's refusal as an error that names the file and the fix. Any other error stays what it is. */
+/** Turns a file system error into one that names the file and the fix. Any other error is returned as it is. */
 export function unreadable(path: string, cause: unknown): unknown {
   if (!isFileError(cause)) return cause;
   if (codeOf(cause) === 'ENOENT' || codeOf(cause) === 'ENOTDIR') {
@@ -43,7 +43,7 @@ function changed(path: string): AssetryError {
 
 async function withFile<Result>(path: string, use: (handle: FileHandle) => Promise<Result>): Promise<Result> {
   try {
-    // The path has had its links resolved and checked, so a link here is new. A named pipe would block.
+    // The path has had its links resolved and checked, so a link here was put in since. O_NONBLOCK stops a named pipe from blocking.
     const handle = await open(path, constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK);
     try {
       return await use(handle);

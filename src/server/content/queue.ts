@@ -2,7 +2,7 @@ export type Queue = <Result>(task: () => Promise<Result>) => Promise<Result>;
 
 /** Runs tasks in order, at most `width` at a time. */
 export function queue(width: number): Queue {
-  // A set gives up its first member cheaply, however long it is.
+  // Taking a set's first member is cheap at any length, unlike an array's `shift`.
   const waiting = new Set<() => void>();
   let running = 0;
   return async (task) => {

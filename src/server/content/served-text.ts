@@ -26,7 +26,7 @@ async function startOf(file: HashedFile): Promise<Uint8Array> {
   return Buffer.concat(pieces);
 }
 
-/** Null for a legacy encoding that nothing names. Browsers then take that of the page or the importing stylesheet. */
+/** Null for a legacy encoding that the file does not declare. Browsers then use that of the page or the importer. */
 function charsetOf(bytes: Uint8Array): string | null {
   if (declaredLabel(bytes) === null && readsAsUtf8(bytes)) return 'utf-8';
   const { encoding, isDeclared } = decode(bytes);

@@ -5,7 +5,7 @@ import { displayPath } from '../../support/paths.js';
 import type { PublicFile } from '../urls/public-file.js';
 import type { HashedFile } from './hashed-file.js';
 
-/** The algorithm that a file must be hashed with, besides the one that every file is. */
+/** The algorithm that a file must be hashed with, in addition to sha384. */
 export function algorithmFor({ checksum }: PublicFile): string | null {
   return checksum && checksum.algorithm !== 'sha384' ? checksum.algorithm : null;
 }
@@ -15,7 +15,7 @@ export function mismatch(file: PublicFile, { digest, askedDigest }: HashedFile):
   if (file.checksum && !file.checksum.agreesWith(askedDigest)) {
     return refuse(
       file,
-      `does not match its checksum in ${file.origin}: it has ${askedDigest.algorithm}:${askedDigest.hex}. Restore the file, or declare the new checksum if the change is meant.`,
+      `does not match its checksum in ${file.origin}: it has ${askedDigest.algorithm}:${askedDigest.hex}. Restore the file, or declare the new checksum if you changed it on purpose.`,
     );
   }
   if (file.hashInName === null || file.hashInName === contentVersion(digest)) return null;
@@ -25,7 +25,7 @@ export function mismatch(file: PublicFile, { digest, askedDigest }: HashedFile):
   );
 }
 
-/** The error for bytes that are not those whose integrity was computed for a tag, or null. */
+/** The error for a file that has changed since its integrity was computed for a tag, or null. */
 export function outdated(
   file: PublicFile,
   { digest }: HashedFile,

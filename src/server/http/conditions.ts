@@ -6,8 +6,8 @@ export interface Validators {
   /** In milliseconds, a whole second. NaN where the file has no date. */
   readonly modified: number;
   /**
-   * Which dates show that a client has these bytes. Where a URL's bytes can change, a later date does not:
-   * it may be from a newer version of the site. And none does where other bytes may have the same date.
+   * Which `If-Modified-Since` dates prove that a client has these bytes. If a URL's bytes can change, a later date
+   * proves nothing, since it may come from a newer deployment. If other bytes may have the same date, no date does.
    */
   readonly provenBy: 'same or later' | 'same' | 'none';
 }
@@ -41,7 +41,7 @@ export function failedCondition(headers: RequestHeaders, validators: Validators)
   return noneMatch === etag || fresh({ 'if-none-match': noneMatch }, { etag }) ? 304 : null;
 }
 
-/** Whether the client holds part of this very file, by RFC 9110, 13.1.5. A weak tag never says so. */
+/** Whether the client holds part of this very file, by RFC 9110, 13.1.5. A weak ETag never matches. */
 export function rangeApplies(headers: RequestHeaders, { etag, modified, provenBy }: Validators): boolean {
   const condition = headers['if-range'];
   return (

@@ -2,8 +2,8 @@ import type { ServerResponse } from 'node:http';
 import type OnHeaders from 'on-headers';
 import { lazy } from '../../support/lazy.js';
 
-// Caches may keep a 404 that says nothing of caching, and CDNs do. During a deployment, that would hide a
-// file of the new version because the old one was asked first.
+// CDNs cache a 404 that has no Cache-Control. During a deployment, that would hide a
+// file of the new version if the first request for it reached the old one.
 
 const onHeaders = lazy<typeof OnHeaders>(() => require('on-headers'));
 
@@ -14,7 +14,7 @@ export function neverCacheMiss(response: ServerResponse): void {
   });
 }
 
-/** The same for what a fetch server's `next` gave. */
+/** The same for the response that a fetch server's `next` returned. */
 export function withUncachedMiss(answer: unknown): unknown {
   if (!isResponse(answer) || answer.status !== 404) return answer;
   try {

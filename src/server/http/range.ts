@@ -1,6 +1,6 @@
 import rangeParser from 'range-parser';
 
-/** Both ends are inside. */
+/** Both ends are inclusive. */
 export interface ByteRange {
   readonly start: number;
   readonly end: number;

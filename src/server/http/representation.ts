@@ -29,8 +29,8 @@ export class Representation {
   readonly #common: HeaderFields;
   readonly #compresses: boolean;
   readonly #contentVersion: string;
-  readonly #lasting: Partial<Record<ReplyCoding, EncodedVariant>> = {};
-  readonly #passing: Partial<Record<ReplyCoding, EncodedVariant>> = {};
+  readonly #immutableVariants: Partial<Record<ReplyCoding, EncodedVariant>> = {};
+  readonly #revalidatedVariants: Partial<Record<ReplyCoding, EncodedVariant>> = {};
   readonly #acceptances = new BoundedCache<Acceptance>(MOST_ACCEPTANCES, () => 1);
 
   constructor(
@@ -76,7 +76,7 @@ export class Representation {
     return this.content.encoded(variant.coding).then((bytes) => replyWith(bytes, bytes.length));
   }
 
-  /** Null where the range is ignored. It is of the plain bytes: compressed ones may differ between machines. */
+  /** Null where the range is ignored. Ranges count uncompressed bytes, since compressed ones may differ between machines. */
   #part(header: string, request: HttpRequest): HttpReply | null {
     const { size } = this.content.source;
     const plain = this.#variant('identity', request);
@@ -88,7 +88,7 @@ export class Representation {
       return refusal(416, request, { ...this.#common, 'Content-Range': `bytes */${size}` });
     const headers = {
       ...plain.headers,
-      // Compression further on would leave the range's numbers those of other bytes.
+      // If a proxy or middleware compressed this part, the range's numbers would be wrong.
       'Cache-Control': `${plain.headers['Cache-Control']}, no-transform`,
       'Content-Range': `bytes ${range.start}-${range.end}/${size}`,
       'Content-Length': String(range.end - range.start + 1),
@@ -102,7 +102,7 @@ export class Representation {
   }
 
   /** Whether the URL that was asked for can never mean other bytes. */
-  #lasts({ path, query }: HttpRequest): boolean {
+  #isImmutable({ path, query }: HttpRequest): boolean {
     const { immutable, isServiceWorker, namesVersion } = this.file;
     if (isServiceWorker) return false;
     if (immutable) return true;
@@ -111,20 +111,24 @@ export class Representation {
   }
 
   #variant(coding: ReplyCoding, request: HttpRequest): EncodedVariant {
-    const lasts = this.#lasts(request);
-    const variants = lasts ? this.#lasting : this.#passing;
-    variants[coding] ??= this.#makeVariant(coding, lasts);
+    const isImmutable = this.#isImmutable(request);
+    const variants = isImmutable ? this.#immutableVariants : this.#revalidatedVariants;
+    variants[coding] ??= this.#makeVariant(coding, isImmutable);
     return variants[coding];
   }
 
-  #makeVariant(coding: ReplyCoding, lasts: boolean): EncodedVariant {
+  #makeVariant(coding: ReplyCoding, isImmutable: boolean): EncodedVariant {
     const { digest, modified: written, hasOwnTime } = this.content.source;
     const etag = `"${digest.hex.slice(0, 24)}${coding === 'identity' ? '' : `-${coding}`}"`;
     // RFC 9110, 8.8.2.1: never later than the response's own date.
     const time = Math.floor(Math.min(this.file.modified ?? written, Date.now()) / 1000) * 1000;
     const modified = time < EARLIEST_DATE ? Number.NaN : time;
-    const provenBy = lasts ? 'same or later' : this.file.modified !== null || hasOwnTime ? 'same' : 'none';
-    const caching = { ETag: etag, 'Cache-Control': lasts ? IMMUTABLE : 'no-cache', ...this.#common };
+    const provenBy = isImmutable
+      ? 'same or later'
+      : this.file.modified !== null || hasOwnTime
+        ? 'same'
+        : 'none';
+    const caching = { ETag: etag, 'Cache-Control': isImmutable ? IMMUTABLE : 'no-cache', ...this.#common };
     const headers = {
       'Content-Type': this.contentType,
       ...(coding === 'identity' ? { 'Accept-Ranges': 'bytes' } : { 'Content-Encoding': coding }),

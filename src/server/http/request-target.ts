@@ -10,9 +10,9 @@ export function splitTarget(target: string): { path: string; query: string } {
   return { path, query };
 }
 
-/** A path with each step decoded once. Dot steps are not resolved, so they find nothing. */
+/** Decodes each segment of a path once. `.` and `..` are not resolved, so they find nothing. */
 export function decodeSteps(path: string): string {
   const steps = path.slice(0, MAX_PATH_LENGTH).split('/');
-  // An encoded slash is part of a name, and no file has such a name, just as none has a NUL.
+  // An encoded slash must not separate segments. As a NUL, it matches no file.
   return steps.map((step) => decodePath(step).replaceAll('/', '\0')).join('/');
 }

@@ -14,12 +14,12 @@ interface FolderDiff {
   readonly inTheWay: Set<string>;
 }
 
-/** The first step on the way to a name that is not a real folder. Nothing is ever written or removed through a link. */
+/** The outermost parent of a name that is a file or a link. Nothing may be written or removed through a link. */
 export function obstacleTo(folder: string, name: string): string | undefined {
   return ancestorsOf(name).find((ancestor) => (typeAt(join(folder, ancestor)) ?? 'folder') !== 'folder');
 }
 
-/** @param foreign Takes an error for each thing that would be replaced although `publish` did not write it. */
+/** @param foreign Collects an error for each file that would be replaced although `publish` did not write it. */
 export async function diffFolder(
   record: PublishRecord,
   outputs: Iterable<PublishedFile>,
@@ -40,7 +40,7 @@ export async function diffFolder(
   for (const name of [...inTheWay, ...replaced].sort().flatMap((place) => leavesOf(folder, place))) {
     if (await record.owns(name)) continue;
     const cause = record.has(name) ? 'has been changed since it was published' : 'was not written by publish';
-    const message = `${displayPath(join(folder, name))}: ${cause}, and would be replaced. Move it away, or use --force.`;
+    const message = `${displayPath(join(folder, name))}: ${cause}, and would be replaced. Move the file, or pass --force to overwrite it.`;
     foreign.push(new AssetryError('ERR_WOULD_OVERWRITE', message));
   }
   return {

@@ -16,7 +16,7 @@ export function cannotLink(place: string, cause: string): AssetryError {
   return new AssetryError('ERR_CANNOT_LINK', `${displayPath(place)}: ${cause}, or publish without --link.`);
 }
 
-/** The links of the URL scheme, by their name in `folder`. What is in the way of one goes to `problems`. */
+/** The link for each package's `assets/`, by its name in `folder`. Reasons not to link go to `problems`. */
 export function assetsLinks(
   catalog: Catalog,
   folder: string,
@@ -30,7 +30,7 @@ export function assetsLinks(
     if (source === undefined) continue;
     if (second !== undefined)
       problems.push(
-        cannotLink(second, `one link cannot show both this and ${displayPath(source)}. Merge them`),
+        cannotLink(second, `one link cannot lead to both this folder and ${displayPath(source)}. Merge them`),
       );
     for (const place of barredIn(catalog, product, source)) {
       const cause =

@@ -29,7 +29,7 @@ interface PublishPlan {
 
 /**
  * What the folder should hold, with every checksum checked. Writes nothing.
- * @param problems Takes all that stands in the way, so that one run names it all.
+ * @param problems Collects every problem, so that one run can report them all.
  */
 export async function planOutputs(
   project: Project,
@@ -51,7 +51,7 @@ export async function planOutputs(
 
   const files = candidatePaths(project, urls).flatMap((path) =>
     [urls.at(path), urls.fingerprinted(path)].flatMap((file, index) => {
-      // The folder may lie inside one that is published, and its earlier output is no source.
+      // The folder may lie inside one that is published, and its earlier output must not be published again.
       const isOutput = file && record.has(pathWithin(record.folder, file.realPath) ?? '');
       return file && !isOutput ? [{ plain: path.slice(1), file, isHashed: index === 1 }] : [];
     }),
@@ -71,17 +71,21 @@ export async function planOutputs(
     if (!isHashed) planned.push({ name, file, content });
     const linked = name.split('/', 3).join('/');
     const source = links.get(linked)?.source;
-    if (!isFileName(name)) problems.push(unwritable(name, 'is no name of a file. Give it another URL.'));
+    if (!isFileName(name))
+      problems.push(unwritable(name, 'cannot be the path of a file. Give the file another URL.'));
     else if (source === undefined) {
       outputs.set(name, { type: 'copy', name, content, signature: content.digest.text });
       if (isCompressible(file.mime) && content.size > 0) compressed.push(...compressedForms(name, content));
     } else if (join(source, name.slice(linked.length)) !== file.path) {
       problems.push(
-        cannotLink(file.path, `its URL ${quote(`/${name}`)} lies inside a link. Give it another`),
+        cannotLink(
+          file.path,
+          `its URL ${quote(`/${name}`)} lies inside a linked folder. Give it another URL`,
+        ),
       );
     }
   }
-  // A public file that has the name of a compressed form keeps it.
+  // A real file named `a.js.gz` wins over the compressed form of `a.js`.
   for (const output of compressed) remember(outputs, output.name, () => output);
   for (const name of outputs.keys()) {
     const clash = ancestorsOf(name).find((ancestor) => outputs.has(ancestor));
@@ -102,7 +106,7 @@ function readAll(files: readonly PublicFile[]): Promise<(HashedFile | AssetryErr
     const read = (): Promise<HashedFile> => readHashedFile(file.realPath, algorithm, 0);
     try {
       const content = await remember(contents, `${algorithm} ${file.realPath}`, read);
-      // For its warning: the web server will choose the header.
+      // Called only for its warning about encodings. The web server chooses the header.
       await checkedContentType(file.mime, content);
       return mismatch(file, content) ?? content;
     } catch (error) {

@@ -70,7 +70,7 @@ export async function publish(
     const reachable = record.names().filter((name) => !obstacleTo(folder, name));
     removeLeftovers(folder, reachable.map(pathOf));
 
-    // Recorded before they are written, so that a later run knows them for its own whenever this one is killed.
+    // Recorded before they are written, so that the next run recognises them even if this one is killed.
     for (const { name, signature } of changed) record.expect(name, signature);
     const recordBefore = record.changes();
     for (const { name, signature } of outputs.values()) if (record.has(name)) record.settle(name, signature);
@@ -80,7 +80,7 @@ export async function publish(
     const removed = await obsoleteFiles(record, outputs, inTheWay, mustGo, warnings);
     const compressed = changed.filter(({ type }) => type === 'compressed');
 
-    // Old compressed forms go first and new ones come last, so that none ever lies beside other bytes.
+    // Old compressed forms go first and new ones come last, so that a compressed form never differs from the plain file.
     onProgress(`Writing ${changed.length} files`);
     await lock.write([
       ...recordBefore,

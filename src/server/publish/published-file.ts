@@ -4,7 +4,7 @@ import { isSegment } from '../../support/paths.js';
 import { type Coding, compress } from '../content/codings.js';
 import { type HashedFile, piecesOf } from '../content/hashed-file.js';
 
-/** Above this, and for source maps, which visitors do not load, Brotli's best is not worth its seconds. */
+/** Above this, and for source maps, which visitors do not load, Brotli's highest quality is not worth the time. */
 const BEST_UP_TO = 512 * 1024;
 
 /** One thing that `publish` puts into its folder. */
@@ -34,7 +34,7 @@ export function ancestorsOf(name: string): string[] {
   return steps.slice(1).map((_, index) => steps.slice(0, index + 1).join('/'));
 }
 
-/** Whether a name stays inside the folder and off assetry's own files. A decoded URL may hold anything. */
+/** Whether a name stays inside the folder, and is not one of assetry's own files. A decoded URL may hold anything. */
 export function isFileName(name: string): boolean {
   return name.split('/').every((step) => isSegment(step.replace(/^\.(?!assetry)/i, '')));
 }

@@ -25,7 +25,7 @@ export function typeAt(path: string): 'file' | 'folder' | 'link' | 'other' | nul
 
 /**
  * Whether what is at a path has a signature: `link TARGET`, an integrity, or a coding and the integrity of
- * the decoded bytes. So it is known before anything is compressed, whatever zlib's version.
+ * the decoded bytes. A signature is thus known before compressing, and does not depend on zlib's version.
  */
 export async function hasSignature(path: string, signature: string): Promise<boolean> {
   const type = typeAt(path);
@@ -39,16 +39,16 @@ export async function hasSignature(path: string, signature: string): Promise<boo
     });
     return `${coding} ${hasher.finish().text}` === signature;
   } catch (error) {
-    // Only bytes that do not decompress, or that this user may not read, are known not to be what is wanted.
+    // A file that does not decompress, or that this user may not read, is not ours. Other errors are real failures.
     if (/^(?:Z_(?:DATA|BUF)_ERROR|ERR__ERROR_FORMAT_\w+|EACCES)$/.test(codeOf(error) ?? '')) return false;
     throw unreadable(path, error);
   }
 }
 
-/** What `publish` has written into a folder, so that it never takes a person's file for its own. */
+/** What `publish` has written into a folder, so that it never mistakes someone else's file for its own. */
 export class PublishRecord {
   readonly folder: string;
-  /** A name has several marks while it is being replaced, since a kill may leave either content. */
+  /** A name has several signatures while it is being replaced, since a kill may leave either content. */
   readonly #signatures = new Map<string, readonly string[]>();
   #saved: string;
 
@@ -105,7 +105,7 @@ export class PublishRecord {
     this.#signatures.delete(name);
   }
 
-  /** The change that stores the record as it is now; none where it is as it was stored last. */
+  /** The file change that saves the record, or none if it is unchanged since the last call. */
   changes(): FileChange[] {
     const [earlier, content] = [this.#saved, this.#text()];
     this.#saved = content;

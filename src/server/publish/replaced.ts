@@ -18,7 +18,7 @@ export interface PlannedFile {
   readonly content: HashedFile;
 }
 
-/** A warning for each script or stylesheet that gets other bytes than the running version's tags may hold. */
+/** Warns of each script or stylesheet that is replaced, since the running version's tags have its old integrity. */
 export function replacementWarnings(
   planned: readonly PlannedFile[],
   changed: readonly PublishedFile[],
@@ -32,7 +32,7 @@ export function replacementWarnings(
     if (!isReplaced || kindOfMime(file.mime) === null || entryType(path) !== 'file') return [];
     const earlier = unless(['EACCES'], () => Checksum.ofFile(path));
     if (!earlier || earlier.agreesWith(content.digest)) return [];
-    // Then the running version's tags have the hashed name, which stays.
+    // The running version's tags use the old hashed name, and that file stays.
     if (record.has(withFingerprint(name, contentVersion(earlier)))) return [];
     const fix = fixFor(`/${name}`, file, urls);
     if (fix === null) return [];
@@ -53,7 +53,7 @@ function fixFor(path: string, file: PublicFile, urls: PublicUrls): string | null
   const namespace = urls.site?.namespaces.find(({ url }) => inSite && below(url, path) !== null);
   if (inSite && file.checksum) return 'Let "assetry build" name it, which puts the hash into the name.';
   if (namespace?.fingerprint)
-    return 'Those are from before "fingerprint" was set, so this happens only once.';
+    return 'Those pages were rendered before "fingerprint" was set, so this happens only once.';
   if (namespace) return `Set "fingerprint": true on the namespace ${quote(namespace.name)}.`;
   return 'Give it a descriptor whose "srcurl" has the version in its path, or name it through a namespace with "fingerprint": true.';
 }

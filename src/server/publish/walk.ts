@@ -4,7 +4,7 @@ import { entryType, listFolder, realPath } from '../../support/paths.js';
 export interface Found {
   /** From the folder that was walked, with forward slashes. */
   readonly name: string;
-  /** `barred` is hidden, leads out, leads nowhere, or is neither file nor folder. */
+  /** `barred` is anything that must not be public: a dot file, a link that is broken or leads out, or a device. */
   readonly type: 'file' | 'barred';
 }
 

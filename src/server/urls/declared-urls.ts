@@ -36,7 +36,7 @@ export class DeclaredUrls {
     return found ? { file: fileOf(found.claim, found.product), product: found.product } : null;
   }
 
-  /** The file that only an invalid descriptor puts at a path. */
+  /** The file at a path that only an invalid descriptor claims. Requests for it fail with that descriptor's error. */
   findBroken(path: string): PublicFile | null {
     const reading = this.#broken.get(path);
     return reading?.file ? { ...plainFile(reading.file), fault: invalidDescriptor(reading) } : null;
@@ -68,7 +68,7 @@ export class DeclaredUrls {
     if (!rival || rankOf(claim) > rankOf(rival)) this.#claims.set(claim.path, { claim, product });
     if (!rival || rival.entry.source.override !== claim.entry.source.override) return;
     if (claim.checksum && rival.checksum?.agreesWith(claim.checksum) === false) {
-      const message = `${displayPath(claim.entry.source.path)}: the URL ${quote(claim.path)} is also claimed, for other bytes, by ${displayPath(rival.entry.source.path)}. Give one of them another srcurl.`;
+      const message = `${displayPath(claim.entry.source.path)}: the URL ${quote(claim.path)} is also claimed for a different file, by ${displayPath(rival.entry.source.path)}. Give one of them another srcurl.`;
       this.conflicts.set(claim.path, new AssetryError('ERR_URL_CONFLICT', message));
     }
   }

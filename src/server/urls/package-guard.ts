@@ -11,7 +11,7 @@ export function guardFor(product: Product): PackageGuard {
   const { folders } = product;
   const invalid = product.readAll().find((reading) => !reading.entry);
   const declared = [...product.checksumsByFile()];
-  // By real path too, so that a link or another letter case does not get round a checksum.
+  // By real path too, so that a link or another letter case cannot bypass a checksum.
   const byRealPath = declared.map(([path, checksum]) => [realPath(path) ?? path, checksum] as const);
   const checksums = new Map([...byRealPath, ...declared]);
 

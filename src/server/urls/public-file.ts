@@ -15,15 +15,15 @@ export interface PublicFile {
   readonly origin: string;
   /** Stands in for the checksum of an earlier build's file, whose manifest is gone. */
   readonly hashInName: string | null;
-  /** In milliseconds. Null leaves it to the file. */
+  /** In milliseconds. If it is null, the file's own time is used. */
   readonly modified: number | null;
   /** Whether its URL can never mean other bytes. */
   readonly immutable: boolean;
   /** Browsers must always ask again for it, whatever the query. */
   readonly isServiceWorker: boolean;
-  /** Whether one request is for lasting bytes, by the version in its path or query. */
+  /** Whether a request has the file's version in its path or query, which makes that URL immutable. */
   readonly namesVersion: ((path: string, query: string) => boolean) | null;
-  /** The hash in the name that was asked for. Bytes with another are not at this URL, and that is no fault. */
+  /** The hash in the name that was asked for. If the file has another hash, the answer is a 404 and not an error. */
   readonly fingerprint: string | null;
   /** Why it must not be sent, whatever its bytes are. */
   readonly fault: AssetryError | null;

@@ -15,7 +15,7 @@ const VITE_NAME = /[-.](?=[a-z_-]{0,7}[A-Z\d])[\w-]{8}\.\w+$/;
 
 interface Mount {
   readonly name: string;
-  /** Decoded, without a last slash. */
+  /** Decoded, without a trailing slash. */
   readonly url: string;
   readonly dir: string;
   readonly fingerprint: boolean;
@@ -53,7 +53,7 @@ export class SiteFolders {
     this.serviceWorkerPath = worker && below(prefix, worker) !== null ? worker.slice(prefix.length) : worker;
   }
 
-  /** The file at a request's whole path that browsers take only from the site's own origin, and so not under the prefix. */
+  /** Finds a worker, or a file that it loads. Browsers take those only from the site's origin, so they lack the prefix. */
   onOwnOrigin(path: string): PublicFile | null {
     const { prefix, strippedPrefix } = this.#project.config;
     const worker = this.#project.serviceWorkerUrl();
@@ -121,7 +121,7 @@ export class SiteFolders {
       try {
         return settings.type === 'vite' ? (loadManifest(settings, config, catalog)?.hashedUrls() ?? []) : [];
       } catch (error) {
-        // Pages and `validate` report it. The files can still be served, for revalidation.
+        // Pages and `validate` report it. The files can still be served, just not as immutable.
         if (error instanceof AssetryError && error.code === 'ERR_INVALID_MANIFEST') return [];
         throw error;
       }
@@ -133,7 +133,7 @@ export class SiteFolders {
     );
   }
 
-  // A namespace's folder may hold the build's, whose checksums and private manifest stay what they are.
+  // A namespace's folder may contain the build's. Built files must keep their checksums there, and the manifest stay private.
   #inNamespace(file: PublicFile): PublicFile | null {
     const folder = realPath(this.build.folder);
     const name = folder === null ? null : pathWithin(folder, file.realPath);

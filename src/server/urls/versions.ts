@@ -4,7 +4,7 @@ import type { PublicFile } from './public-file.js';
 // In a descriptor's own URL, any other word after the version is a variant, as in lib-1.2.3-slim.js.
 const LONGER_VERSION =
   /^(?:[-.]?\d|\+|[ab]\d|[-._]?(?:alpha|beta|rc|pre|preview|dev|next|canary|nightly|snapshot)(?![a-z]))/i;
-// In a URL that anyone can make up, any word may be a prerelease.
+// On the app's own route, a visitor chooses the URL, so any word after the version counts as a prerelease.
 const ANY_SUFFIX = /^(?!(?:[-.]min)?(?:\.[a-z][a-z\d]*)?(?:\/|$))/i;
 
 /** Whether a decoded URL has a version as a whole: `lib-1.2.30.js` and `lib-1.2.3-rc.1.js` do not have 1.2.3. */
@@ -17,7 +17,7 @@ export function holdsVersion(url: string, version: string, goesOn = LONGER_VERSI
   return false;
 }
 
-/** For a srcurl such as `/js/lib.js?v=1.2.3`, which lasts only when it is asked for with that very query. */
+/** For a srcurl such as `/js/lib.js?v=1.2.3`, which is immutable only when it is requested with that query. */
 export function declaredQuery(srcurl: string, version: string): PublicFile['namesVersion'] {
   const declared = /^[^?#]*\?([^#]*)/.exec(srcurl)?.[1] ?? '';
   if (!holdsVersion(decodePath(declared), version)) return null;
@@ -29,7 +29,7 @@ export function declaredQuery(srcurl: string, version: string): PublicFile['name
   };
 }
 
-/** For a route of the application's own, which may answer the URL of any version with this one. */
+/** For the app's own route, which may send this file for any URL. Only a URL with this very version is immutable. */
 export function anyRoute(srcurl: string, version: string): PublicFile['namesVersion'] {
   const isVersion = (text: string): boolean => [version, `v${version}`].includes(decodePath(text));
   const isOwnUrl = holdsVersion(decodePath(srcurl), version);
