@@ -75,6 +75,12 @@ export const RUN_TIME_PACKAGES = [
       return faces.length > 0 && 'govukButtonInit' in $$('a').dataset;
     },
   },
+  ...['5.15.4', '6.7.2', '7.3.1'].map((version) => ({
+    add: [[`@fortawesome/fontawesome-free@${version}`]],
+    html: '<i class="fas fa-truck"></i>',
+    csp: {},
+    works: () => soon(() => $$('i') && [...document.fonts].some(({ status }) => status === 'loaded')),
+  })),
   { add: [['@shoelace-style/shoelace@2.20.1']], csp: {}, ...shoelace },
   {
     add: [['highlight.js@11.12.0']],

@@ -16,6 +16,8 @@ interface KnownPackage {
 
 // Add a row only for what no general rule can detect. Each row has a case in test/e2e/run-time-packages.js.
 export const KNOWN_PACKAGES: readonly KnownPackage[] = [
+  // Its main stylesheet and script are the core, which has no font and no icon.
+  { name: '@fortawesome/fontawesome-free', range: '>=5', js: [], css: ['css/all.css'] },
   { name: '@shoelace-style/shoelace', range: '^2.5.0', css: ['cdn/themes/light.css'] },
   {
     name: 'fullcalendar',
