@@ -19,12 +19,12 @@ export interface WriteOptions extends ReportOptions {
 export async function openBases(options: CommonOptions, mayCreate = false): Promise<Bases> {
   const { Bases } = await import('../vendoring/base/bases.js');
   const { bases, packages, root } = configOf(options);
-  // Without any base, the config means `vendor` beside it.
+  // A config that names no base uses the folder `vendor` beside it.
   const [first = join(root, DEFAULT_BASE), ...others] = bases;
   return new Bases({ bases: [first, ...others], packages }, mayCreate);
 }
 
-/** Locks the first base and only then lets a job read the bases, so that what it decides still holds when it writes. */
+/** Runs a job that changes the first base. It reads under the lock, so no other command can change what it has read. */
 export async function changeBases<Result>(
   options: WriteOptions,
   { mayCreate }: { readonly mayCreate: boolean },
@@ -55,7 +55,7 @@ export function warnOfInvalid(bases: Bases): void {
   for (const problem of bases.problems()) printWarning(problem);
 }
 
-/** Fails the command where its report has gaps, so that an incomplete one is never taken for a good one. */
+/** Fails the command if something could not be checked, so that an incomplete report does not look like a clean one. */
 export function printUnchecked(reasons: readonly string[]): void {
   for (const reason of reasons)
     printError(`${paint('red', 'error', process.stderr)}: could not check: ${plain(reason)}`);

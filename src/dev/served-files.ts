@@ -7,14 +7,14 @@ import type { Swap } from './protocol.js';
 import type { Watcher } from './watcher.js';
 
 const SERVED = 'served ';
-/** A file has a new path after each change where its name holds its hash. */
+/** A file with a hashed name gets a new path with each change. */
 const MOST_PATHS = 20;
 
-/** Follows the files of namespaces and packages that pages have loaded. */
+/** Watches the files of namespaces and packages that pages have loaded. */
 export class ServedFiles {
   readonly #site: Site;
   readonly #watcher: Watcher;
-  /** The paths at which each was asked for. */
+  /** By file, the paths that it was requested at. */
   readonly #paths = new Map<string, string[]>();
 
   constructor(site: Site, watcher: Watcher) {
@@ -28,12 +28,12 @@ export class ServedFiles {
     if (!this.#watcher.has(SERVED + file)) this.#watcher.followAsIs(SERVED + file, [`file ${file}`]);
   }
 
-  /** The files that these owners of the watcher stand for. */
+  /** Picks the served files out of the owners that the watcher reports as changed. */
   among(owners: Iterable<string>): string[] {
     return [...owners].flatMap((owner) => (owner.startsWith(SERVED) ? owner.slice(SERVED.length) : []));
   }
 
-  /** What takes the place of a file that has changed. Null where it is no stylesheet of a namespace, or is gone. */
+  /** How open pages replace a changed stylesheet. Null if the file is not a namespace's stylesheet, or was deleted. */
   swapsFor(file: string): Swap[] | null {
     const [source] = [...this.#site.project.config.namespaces.values()].flatMap(({ name, dir }) => {
       const inside = dir === null ? null : pathWithin(realPath(dir) ?? dir, file);

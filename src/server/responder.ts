@@ -12,25 +12,25 @@ import { decodeSteps, MAX_PATH_LENGTH } from './http/request-target.js';
 import type { PublicFile } from './urls/public-file.js';
 import { PublicUrls } from './urls/public-urls.js';
 
-/** How long an answer is given without a look at the disk. */
+/** How long a prepared reply is reused before the file is checked again. */
 const TRUST_MS = 1000;
-/** A path can be spelled in endless ways. */
+/** Clients can spell one path in endless ways, so the cache of prepared replies needs a limit. */
 const MOST_PREPARED = 4096;
 
 interface ResponderSettings {
   readonly cors: boolean;
   readonly cacheSize: number;
   readonly onError: (error: AssetryError) => void;
-  /** Told of each file that is asked for. With it, every request looks at the disk. */
+  /** Called for each requested file. Setting it also makes every request check the disk. */
   readonly onFile?: (file: PublicFile, request: HttpRequest) => void;
-  /** Told of each request that gets a 500. */
+  /** Called for each request that gets a 500. */
   readonly onFault?: (request: HttpRequest, error: unknown) => void;
 }
 
 /** A request's path, or the resource that the application's own route has chosen. */
 type Wanted = string | FileResource;
 
-/** Turns a request into a reply, for whichever kind of server it came through. */
+/** Turns a request into a reply. The adapters in `http/` connect it to Node, Koa and `fetch`. */
 export class Responder {
   readonly #resources: ResourceManager;
   readonly #urls: PublicUrls;
@@ -50,7 +50,7 @@ export class Responder {
     this.#onFault = settings.onFault;
     this.#errors = new ErrorReporter(settings.onError);
     this.#urls = new PublicUrls(resources, project, this.report);
-    // What is prepared holds on to its bytes, so it goes when any have to.
+    // Prepared replies keep their bytes in memory, so they are dropped whenever the cache evicts a file.
     this.#contents = new FileCache(settings.cacheSize, () => this.#prepared.clear());
     this.#common = {
       'X-Content-Type-Options': 'nosniff',
@@ -58,12 +58,12 @@ export class Responder {
     };
   }
 
-  /** The reply where there is no file, and nobody else to ask. */
+  /** The reply when there is no such file and no next handler. */
   decline(request: HttpRequest): HttpReply {
     return refusal(request.path.length > MAX_PATH_LENGTH ? 414 : 404, request, this.#common);
   }
 
-  /** Whether a 404 for a path that is not ours could hide another version's file, if a cache kept it. */
+  /** Whether another deployed version may have a file at this path. If so, its 404 must not be cached. */
   mayExistElsewhere({ path }: HttpRequest): boolean {
     return this.#urls.mayExistElsewhere(decodeSteps(path));
   }
@@ -74,7 +74,7 @@ export class Responder {
 
   readonly report = (error: unknown): void => this.#errors.report(messageOf(error), error);
 
-  /** Null for a path that is not ours. It neither throws nor rejects. */
+  /** Null for a path that assetry does not serve. It neither throws nor rejects. */
   answer(request: HttpRequest, wanted: Wanted = request.path): HttpReply | Promise<HttpReply> | null {
     const reads = request.method === 'GET' || request.method === 'HEAD';
     try {
@@ -113,7 +113,7 @@ export class Responder {
     request: HttpRequest,
     mayReload: boolean,
   ): Promise<HttpReply> {
-    // Taken before the wait, so that a slow read cannot pass for a recent look.
+    // Taken before the read. If that is slow, its result goes into a map that has expired, and is not reused.
     const prepared = this.#prepared;
     if (file.fault) return this.#fail(null, file.fault, request);
     try {
@@ -123,13 +123,13 @@ export class Responder {
       const computed = catalog.checksums.computed(file.path);
       const stale = outdated(file, content.source, computed);
       if (stale && catalog.tracker && mayReload) {
-        // Under `watch` the integrity follows the file, and this has seen the change first.
+        // The file has changed and `watch` has not noticed yet. Reloading updates the integrity in the tags.
         this.#resources.reload();
         this.#stillPrepared();
         const again = this.#find(wanted);
         return again ? this.#prepare(wanted, again, request, false) : this.decline(request);
       }
-      // Another version may have these bytes. It is a fault only if this one's tags name them.
+      // The hash in the URL is not this file's. That is a 404, unless this site's own tags use that hash.
       const isOther = file.fingerprint !== null && file.fingerprint !== contentVersion(content.source.digest);
       if (isOther && !(computed && file.fingerprint === contentVersion(computed)))
         return this.decline(request);

@@ -1,6 +1,6 @@
 import { MAX_PATH_LENGTH } from './request-target.js';
 
-/** The request headers that bear on a reply. */
+/** The request headers that can change a reply. */
 export const REQUEST_HEADERS = [
   'accept-encoding',
   'if-match',
@@ -13,10 +13,10 @@ export const REQUEST_HEADERS = [
 
 export type RequestHeaders = { readonly [Name in (typeof REQUEST_HEADERS)[number]]?: string | undefined };
 
-/** A request, apart from the kind of server that it came through. */
+/** A request in the same form, whether it came through Node, Koa or `fetch`. */
 export interface HttpRequest {
   readonly method: string;
-  /** As it was sent. */
+  /** As the client sent it, not yet decoded. */
   readonly path: string;
   /** Without the `?`. */
   readonly query: string;
@@ -28,11 +28,11 @@ export type HeaderFields = Readonly<Record<string, string>>;
 export interface HttpReply {
   readonly status: number;
   readonly headers: HeaderFields;
-  /** Pieces are read as they are asked for, and hold no handle in between. */
+  /** A generator reads each piece when it is asked for, and keeps no file open in between. */
   readonly body: Uint8Array | AsyncGenerator<Uint8Array> | null;
 }
 
-// Nothing from the request or the disk is in these: the cause of a 500 goes to `onError`.
+// These texts are fixed, so that they cannot leak a path or echo a request. The cause of a 500 goes to `onError`.
 const REFUSALS = {
   404: 'Not found.',
   405: 'Only GET and HEAD are allowed.',

@@ -4,12 +4,12 @@ import type { HttpReply, HttpRequest, RequestHeaders } from './message.js';
 import { splitTarget } from './request-target.js';
 
 export function fromNodeRequest(request: IncomingMessage & { readonly originalUrl?: string }): HttpRequest {
-  // Express takes the mount path off `url`, but the prefix is matched against the whole.
+  // Express takes the mount path off `url`, but the prefix is matched against the whole path.
   const { path, query } = splitTarget(request.originalUrl ?? request.url ?? '');
   return { method: request.method ?? 'GET', path, query, headers: request.headers as RequestHeaders };
 }
 
-/** @param onError Takes what the response throws after a wait, when no caller is left to take it. */
+/** @param onError Gets an error that is thrown after the file was read, when no caller is left to catch it. */
 export function send(
   reply: HttpReply | Promise<HttpReply>,
   response: ServerResponse,
@@ -24,7 +24,7 @@ export function send(
       });
     return;
   }
-  // The client may have left, or a timeout have answered, while the file was read.
+  // The client may have left, or a timeout may have answered, while the file was read.
   if (response.headersSent || response.destroyed) return;
 
   const { status, headers, body } = reply;
@@ -38,7 +38,7 @@ export function send(
 function stream(pieces: AsyncGenerator<Uint8Array>, response: ServerResponse): void {
   // A failure destroys the response, which is all that can be done once its length has been sent.
   const start = (): void => void pipeline(Readable.from(pieces, { objectMode: false }), response, () => {});
-  // A response that waits behind others on its connection has no socket yet, and should read nothing ahead.
+  // A pipelined response has no socket until its turn comes, and should not read the file before then.
   if (response.socket) start();
   else response.once('socket', start);
 }
