@@ -33,7 +33,7 @@ export function checkShippedFiles<Link extends { readonly url: string }>(
     const folder = folders.find((one) => entryType(join(one, path)) === 'file');
     if (folder === undefined) continue;
     const dir = relative(config.root, join(folder, top)).replaceAll(sep, '/');
-    const message = `assetry does not serve ${quote(link.url)}, which is a file of the package, in ${dir}. ${fixFor(top, dir, config, how)} If your application serves /${top}/ itself, say so with a namespace that has no "dir": { "url": "/${top}" }.`;
+    const message = `assetry does not serve ${quote(link.url)}, a file that the stylesheet's package has in ${dir}. ${fixFor(top, dir, config, how)} If your application serves /${top}/ itself, say so with a namespace that has no "dir": { "url": "/${top}" }.`;
     byTop.set(top, { link, problem: warning('not-served', [], message) });
   }
   return [...byTop.values()];
@@ -44,12 +44,12 @@ function fixFor(top: string, dir: string, { prefix }: Config, how: 'built' | 'se
   const fixes = [
     how === 'built' &&
       installed &&
-      `If the package has a variable for that path, set it to "${installed}/", and the build copies the files.`,
-    how === 'served' && !installed && 'Use the variant "local" or "local.min" if "assetry add" wrote one.',
+      `set the package's variable for that path, if it has one, to "${installed}/" and the build copies the files`,
+    how === 'served' && !installed && 'use the variant "local" or "local.min", if "assetry add" wrote one',
     // Under a prefix, a namespace's files are at other URLs than the stylesheet names.
-    prefix === '' && `The namespace { "url": "/${top}", "dir": ${quote(dir)} } serves them as they are.`,
+    prefix === '' && `add the namespace { "url": "/${top}", "dir": ${quote(dir)} }`,
   ];
-  return fixes.filter(Boolean).join(' ') || 'Serve that folder from your application.';
+  return `To serve it, ${fixes.filter(Boolean).join('; or ') || 'give your application a route for that folder'}.`;
 }
 
 /** Whether the config says who serves a path. A namespace at the root says nothing of one path. */

@@ -116,7 +116,7 @@ describe("a package's URL from the site's root", () => {
 
   it('is one warning where the package has the files, and nothing says who serves them', async () => {
     const found = await findingsWith({});
-    const fix = `set it to "kit/dist/assets/".*"url": "/assets", "dir": "${dir}"`;
+    const fix = `variable .* to "kit/dist/assets/".*"url": "/assets", "dir": "${dir}"`;
     expect(found).toEqual([finding('not-served', 'a.woff', fix, 'node_modules/kit/dist/kit.css')]);
     expect(found[0].severity).toBe('warning');
   });
