@@ -27,8 +27,10 @@ const PATIENTLY = { timeout: 60_000 };
  * @param site.check Gets `{ page, origin, requests, stage, browser }` with the home page open, and asserts that it works.
  * @param site.deployment A new version while tabs are open. `edits` make it, `before(tab)` runs on the old version with
  *   the home page open, and `after(tab)` gets the same tab once the new version is live.
+ * @param site.harmless Matches what a browser logs as an error about a library's own file, and goes on to use it.
  */
-export function describeJourney(name, { add = [], start, edit, check, deployment }) {
+export function describeJourney(name, { add = [], start, edit, check, deployment, harmless }) {
+  const errorsOf = (tab) => tab.errors.filter((text) => !harmless?.test(text));
   const browsers = Object.entries({ Chromium: useBrowser(), Firefox: useFirefox() });
   const root = makeFolder();
   const [source, project, release] = [
@@ -57,7 +59,7 @@ export function describeJourney(name, { add = [], start, edit, check, deployment
       await check({ ...tab, origin, stage: 'development', browser });
       // Leaving a page cuts its event stream.
       const failures = tab.failures.filter((url) => !url.endsWith('/@assetry/events'));
-      expect([...failures, ...tab.errors]).toEqual([]);
+      expect([...failures, ...errorsOf(tab)]).toEqual([]);
 
       await tab.page.goto(origin);
       expect(await edit.shown(tab.page)).toBe(false);
@@ -88,7 +90,7 @@ export function describeJourney(name, { add = [], start, edit, check, deployment
       await startNginx(root, DOCUMENTED, { port, app: `http://127.0.0.1:${appPort}` });
       const tab = await openTab(visit, origin);
       await check({ ...tab, origin, stage: 'production', browser });
-      expect([...tab.failures, ...tab.errors]).toEqual([]);
+      expect([...tab.failures, ...errorsOf(tab)]).toEqual([]);
       expect(app.stderr).toBe('');
 
       await tab.page.goto(origin);
@@ -118,7 +120,7 @@ export function describeJourney(name, { add = [], start, edit, check, deployment
       await old.stop();
       const app = await startFrom(project);
       for (const tab of tabs) await deployment.after(tab);
-      expect(tabs.flatMap((tab) => [...tab.failures, ...tab.errors])).toEqual([]);
+      expect(tabs.flatMap((tab) => [...tab.failures, ...errorsOf(tab)])).toEqual([]);
       expect(app.stderr).toBe('');
     });
   });
