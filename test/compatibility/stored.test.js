@@ -1,4 +1,5 @@
-// Each site-format-N.json is a site as the commands stored it. It never changes; a new format gets a new sample.
+// Each site-format-N.json is a site as the commands stored it. N counts the samples, and is no format's own number.
+// A sample never changes: a new stored field gets a new sample.
 import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { Site } from 'assetry';
@@ -7,10 +8,11 @@ import { setupNunjucks } from 'assetry/templates';
 import nunjucks from 'nunjucks';
 import { describe, expect, it } from 'vitest';
 import { assetry } from '../helpers/command.js';
-import { folderWith, integrityOf } from '../helpers/files.js';
+import { folderWith, integrityOf, writeFiles } from '../helpers/files.js';
 import { npmPackage, project, umd } from '../helpers/npm-packages.js';
 import { startRegistry } from '../helpers/npm-registry.js';
 import { elementsOf } from '../helpers/pages.js';
+import { check } from '../helpers/site-check.js';
 
 const sampleOf = (format) =>
   JSON.parse(readFileSync(join(import.meta.dirname, `site-format-${format}.json`), 'utf8'));
@@ -108,6 +110,19 @@ describe('a site whose build manifest has format 2', () => {
       ]),
     );
   });
+
+  it('maps its "libraries" and allows its "lazyStyles" without the help of the config', () => {
+    const config = {
+      prefix: 'https://cdn.example',
+      build: { outDir: 'out' },
+      bundles: { app: { js: './src/app.js' } },
+    };
+    const root = folderWith({ ...stored, 'assetry.config.json': config });
+    const page = Site.load(join(root, 'assetry.config.json')).page({ nonce: 'bm9uY2U=' }).add('app');
+    const { imports } = JSON.parse(page.toJSON().head.find(({ text }) => text).text);
+    expect(imports.lib).toBe('https://cdn.example/assets/npm/lib/1.2.3/index.js');
+    expect(page.csp()).toContain(`https://cdn.example${urlOf(/out.chart-.*css/)}`);
+  });
 });
 
 // The sample is what `add kit kit/extra --bundle --no-maps` and `add widget --module` wrote for these at 1.0.0.
@@ -145,13 +160,21 @@ describe('a base with generated files', () => {
   const choicesIn = (site) =>
     ['kit/etc/kit-1.js', 'tools/etc/tools-1', 'widget/etc/widget-1-module'].map((name) => {
       const { version, 'x-assetry': notes } = site.read(`npm/${name}.json.dist`);
-      const { seal: _, made: __, ranges: ___, ...choices } = notes;
+      const { seal: _, made: __, ...choices } = notes;
       return { version, ...choices };
     });
   const choicesAt = (version) => [
-    { version, main: true, module: true, imports: ['kit/extra'], bundle: true, noMaps: true },
+    {
+      version,
+      main: true,
+      module: true,
+      imports: ['kit/extra'],
+      bundle: true,
+      noMaps: true,
+      ranges: { 'npm/tools': '^1.0.0' },
+    },
     { version, module: true, names: ['tools size'], bundle: true, noMaps: true },
-    { version, main: true, module: true, classic: true },
+    { version, main: true, module: true, classic: true, ranges: { 'npm/legacy': '^1.0.0' } },
   ];
 
   it('is valid, and its descriptors still count as unedited', async () => {
@@ -209,5 +232,55 @@ describe('a base with generated files', () => {
       'npm/kit/assets/1.1.0/kit.local.css': { by: 'assetry', from: ['kit.css'] },
     });
     await site.ok('validate', '--strict');
+  });
+});
+
+// The sample was built with `debug` and a filter from code, "banner".
+describe('a site behind a proxy, with a build from code', () => {
+  const stored = sampleOf(4);
+  const load = (options) => Site.load(join(folderWith(stored), 'assetry.config.json'), options);
+
+  it('fingerprints its namespace, and applies an optional map only where the file exists', () => {
+    expect(elementsOf(load().page().add('own').render())).toMatchObject([
+      { src: '/shop/static/app/new.js' },
+      { src: '/shop/static/app/own-0311a6a8e495.js', integrity: integrityOf(stored['public/own.js']) },
+    ]);
+  });
+
+  it('serves its build and its service worker at the stripped paths, and no private map', async () => {
+    const site = load();
+    const server = new ResourceServer(site);
+    const get = (path) => server.fetch(new Request(`http://127.0.0.1${path}`));
+    expect(site.url('./src/sw.js')).toBe('/shop/offline.js');
+    expect(await (await get('/offline.js')).text()).toBe(stored['src/sw.js']);
+    const sound = 'sound-c9c976cfea5e.js';
+    expect(await (await get(`/static/build/${sound}`)).text()).toBe(stored[`out/${sound}`]);
+    expect((await get(`/static/build/${sound}.map`)).status).toBe(404);
+  });
+
+  it('allows its "worklets" in the policy, and reports the WebAssembly in its "assets"', () => {
+    const errors = [];
+    const site = load({ onError: ({ message }) => errors.push(message) });
+    const policyOf = (bundle) =>
+      site.page({ nonce: 'bm9uY2U=' }).add(bundle).csp({ origin: 'https://a.example' });
+    expect(/script-src [^;]*/.exec(policyOf('sound'))[0].split(' ')).toContain(
+      'https://a.example/shop/static/build/tone-19aefbbe62c6.js',
+    );
+    policyOf('math');
+    expect(errors).toEqual([expect.stringMatching(/sum-a24c87575ec0\.wasm.*wasm-unsafe-eval/)]);
+  });
+
+  it('is known for a debug build, and is current by its "inputs" until a source or a setting changes', async () => {
+    const findingsWith = async (changes) =>
+      (await check(writeFiles(folderWith(stored), changes))).map(({ code, message }) =>
+        code === 'stale-build' ? message.split(' changed')[0] : code,
+      );
+    const config = (from, to) => ({ 'assetry.config.json': stored['assetry.config.json'].replace(from, to) });
+    expect(await findingsWith({})).toEqual(['debug-build']);
+    expect(await findingsWith({ 'src/tone.js': '' })).toEqual(['debug-build', 'src/tone.js']);
+    expect(await findingsWith(config('?minify', 'minify'))).toEqual(['debug-build', 'the config']);
+    // The service worker holds the prefix. A bundle's place on the page is not built into anything.
+    expect(await findingsWith(config('/shop/static', '/shop/files'))).toEqual(['debug-build', 'the config']);
+    expect(await findingsWith(config('"requires"', '"order": 1, "requires"'))).toEqual(['debug-build']);
   });
 });

@@ -1,5 +1,6 @@
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import type { BuildInputs } from '../../config/build-manifest.js';
+import type { BundleEntry } from '../../config/bundle.js';
 import type { Config } from '../../config/config.js';
 import { pathWithin, realPath } from '../../support/paths.js';
 import type { BuildContext } from '../build-context.js';
@@ -8,7 +9,7 @@ import { digestOf } from '../cache/digest.js';
 import { keyOfOptions } from '../cache/filter-key.js';
 import { pathFromRoot } from '../file-names.js';
 
-/** What a finished build went by, in a form that is the same in any folder. */
+/** Digests of the config and of the sources that a finished build read. They are the same in every checkout. */
 export function inputsOf(config: Config, context: BuildContext): BuildInputs {
   const { root } = config;
   const realRoot = realPath(root) ?? root;
@@ -16,7 +17,7 @@ export function inputsOf(config: Config, context: BuildContext): BuildInputs {
     const subject = subjectOf(dependency);
     if (dependency.startsWith('glob ')) return pathFromRoot(root, subject);
     if (!dependency.startsWith('file ') || state === '') return [];
-    // What lies above the project, such as a package.json, differs from one checkout to the next.
+    // Files above the project, such as a package.json, are left out because they differ between checkouts.
     return pathWithin(root, subject) ?? pathWithin(realRoot, subject) ?? [];
   });
   return {
@@ -27,7 +28,7 @@ export function inputsOf(config: Config, context: BuildContext): BuildInputs {
   };
 }
 
-/** Changes with the names and the bytes of the files that a path or glob from the root matches. */
+/** A digest of the names and contents of the files that match a path or glob, relative to the config's folder. */
 export function digestOfMatches(pattern: string, context: BuildContext): string {
   const files = context.find(resolve(context.root, pattern));
   return digestOf(
@@ -35,11 +36,23 @@ export function digestOfMatches(pattern: string, context: BuildContext): string 
   );
 }
 
-export function digestOfConfig({ root, bundles, build }: Config): string {
-  const portable = (key: string, value: unknown): unknown => {
-    if (key === 'options') return keyOfOptions(value);
-    if (/dir$/i.test(key)) return undefined;
-    return typeof value === 'string' && value.startsWith(join(root, '/')) ? pathFromRoot(root, value) : value;
-  };
-  return digestOf(JSON.stringify([[...bundles.values()], build], portable));
+/**
+ * Changes with the settings that decide a build's output. Manifests store this digest, so what goes into it is part of
+ * their format: a new setting may join it only when the config sets it.
+ */
+export function digestOfConfig({ bundles, build, prefix }: Config): string {
+  const entriesOf = (entries: readonly BundleEntry[]): unknown =>
+    entries.map(({ source, attributes, section }) => [source.text, attributes, section]);
+  const ofBundles = [...bundles].map(([name, { js, css, imports, requires, filters }]) => [
+    name,
+    entriesOf(js),
+    entriesOf(css),
+    imports.map(({ text }) => text),
+    requires,
+    filters.map((filter) => [filter.name, filter.optional, keyOfOptions(filter.options)]),
+  ]);
+  const { url, templates, files, sourceMaps, serviceWorker } = build;
+  // Only a service worker has the prefix in its bytes.
+  const worker = serviceWorker && [serviceWorker.src, serviceWorker.url, prefix];
+  return digestOf(JSON.stringify([ofBundles, url, templates, files, sourceMaps ?? 'public', worker]));
 }
