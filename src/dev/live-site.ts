@@ -105,7 +105,8 @@ export class LiveSite {
     project.resources.reload();
 
     const all = [built, ...this.served.among(outdated.keys()).map((file) => this.served.swapsFor(file))];
-    const swaps = hasCatalog || hasTemplates || all.includes(null) ? null : (all.flat() as Swap[]);
+    const swaps =
+      hasCatalog || hasTemplates || all.includes(null) ? null : (all.flat() as Swap[]).map(asBrowsersSpell);
     this.#changes = [...this.#changes, { version: this.#version, swaps }].slice(-MOST_CHANGES);
   }
 
@@ -164,6 +165,11 @@ export class LiveSite {
     if (text !== last?.text) this.#settings.report(error);
     return { title, text };
   }
+}
+
+/** The client compares the path with a link's, in which the browser has encoded a prefix such as `/café`. */
+function asBrowsersSpell(swap: Swap): Swap {
+  return { ...swap, path: new URL(`http://localhost${swap.path}`).pathname };
 }
 
 function isStylesheet(dependency: Dependency): boolean {

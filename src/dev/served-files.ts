@@ -47,10 +47,19 @@ export class ServedFiles {
         .toJSON()
         .head?.find(({ attributes }) => attributes.rel === 'stylesheet');
       const { href, integrity = '' } = (tag?.attributes ?? {}) as Record<string, string | undefined>;
-      return href ? (this.#paths.get(file) ?? []).map((path) => ({ path, href, integrity })) : null;
+      return href ? this.#pathsInPages(file).map((path) => ({ path, href, integrity })) : null;
     } catch (error) {
       if (error instanceof AssetryError) return null;
       throw error;
     }
+  }
+
+  /** A page knows a file by its whole path, of which a proxy may have taken off the start. */
+  #pathsInPages(file: string): string[] {
+    const paths = this.#paths.get(file) ?? [];
+    const { catalog, strippedPrefix } = this.#site.resources;
+    // Cut from the prefix, so that it is spelled as in the tags.
+    const start = catalog.prefix.split('/', strippedPrefix.split('/').length).join('/');
+    return start === '' ? paths : paths.flatMap((path) => [path, start + path]);
   }
 }

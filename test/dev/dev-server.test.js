@@ -134,6 +134,20 @@ describe('a DevServer', () => {
     }
   });
 
+  it("swaps a namespace's stylesheet by its path in the browser, behind a proxy that strips a part", async () => {
+    const namespaces = { APP: { url: '/app', dir: 'app' } };
+    const config = { prefix: '/café/x', strippedPrefix: '/café', namespaces };
+    const dev = developing({ files: { ...CSS.files, 'app/b.css': 'b {}' }, bundle: CSS.bundle, config });
+    await tagsOf(dev);
+    expect((await get(dev.assets, '/x/app/b.css')).status).toBe(200);
+    writeFiles(dev.root, { 'app/b.css': 'b { top: 1px }', 'a.css': 'a { top: 1px }' });
+    await tagsOf(dev);
+    const { changes } = await (await get(dev.assets, '/x/build/@assetry/state')).json();
+    expect(changes.flatMap(({ swaps }) => swaps ?? []).map(({ path }) => path)).toEqual(
+      expect.arrayContaining(['/caf%C3%A9/x/app/b.css', expect.stringMatching(/^\/caf%C3%A9\/x\/build\//)]),
+    );
+  });
+
   it.each([
     [{}, {}, 200],
     [{}, { host: '192.168.1.5:3000', origin: 'http://192.168.1.5:3000' }, 200],
