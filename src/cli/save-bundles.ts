@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { dirname, relative, resolve, sep } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { asList } from '../config/bundle.js';
 import { CONFIG_FILE, checkFields, readConfig, requireValid } from '../config/config.js';
@@ -7,7 +7,7 @@ import type { BundleConfig } from '../config/site-config.js';
 import { quote } from '../support/errors.js';
 import { withField } from '../support/json-insert.js';
 import { withLock } from '../support/lock.js';
-import { displayPath, entryType } from '../support/paths.js';
+import { displayPath, entryType, relativePath } from '../support/paths.js';
 import { rewriteFile, targetOf } from '../support/rewrite-file.js';
 import type { InstallResult } from '../vendoring/install.js';
 import type { ReleaseBundle } from '../vendoring/plan/release-bundle.js';
@@ -65,7 +65,7 @@ async function saveBundles(releases: readonly AddedRelease[], options: CommonOpt
 }
 
 function newConfig(root: string, bases: CommonOptions['base']): Buffer {
-  const base = bases?.map((folder) => relative(root, resolve(folder)).split(sep).join('/') || '.');
+  const base = bases?.map((folder) => relativePath(root, resolve(folder)));
   return Buffer.from(`${JSON.stringify({ base: base?.length === 1 ? base[0] : base }, null, 2)}\n`);
 }
 

@@ -6,7 +6,7 @@ export interface EditedFile {
   readonly added: readonly string[];
 }
 
-/** What one step of `init` would write, and what it has to leave to the user. */
+/** What one step of `init` would write, and warnings about what the user must do by hand. */
 export interface Edit {
   readonly files: readonly EditedFile[];
   readonly warnings: readonly string[];

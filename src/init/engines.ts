@@ -5,15 +5,15 @@ import { type PackageJson, tableOf } from './package-json.js';
 
 interface Engine {
   readonly packages: readonly string[];
-  /** A package that serves as well. */
-  readonly other?: string;
-  /** The filter of a config, and the files, that call for it. */
+  /** A package that can be installed instead. */
+  readonly alternative?: string;
+  /** The engine is needed if a bundle has this filter, or if the project has a file that matches `files`. */
   readonly filter: string;
   readonly files?: RegExp;
 }
 
 const ENGINES: readonly Engine[] = [
-  { packages: ['sass'], other: 'sass-embedded', filter: 'sass', files: /\.s[ac]ss$/i },
+  { packages: ['sass'], alternative: 'sass-embedded', filter: 'sass', files: /\.s[ac]ss$/i },
   { packages: ['less'], filter: 'less', files: /\.less$/i },
   { packages: ['stylus'], filter: 'stylus', files: /\.styl$/i },
   { packages: ['coffeescript'], filter: 'coffee', files: /\.(?:lit)?coffee$/i },
@@ -24,15 +24,15 @@ const ENGINES: readonly Engine[] = [
   { packages: ['svgo'], filter: 'svg' },
 ];
 
-/** The engines that the project's files and the config's filters call for, and that the project lacks. */
+/** The compilers that the project's files and filters need, and that it neither lists nor has installed. */
 export function missingEngines(pkg: PackageJson, config: Config, files: readonly string[]): string[] {
   const filters = [...config.bundles.values()].flatMap((bundle) => bundle.filters.map(({ name }) => name));
   const needed = ENGINES.filter(
     (engine) => filters.includes(engine.filter) || files.some((file) => engine.files?.test(file)),
   )
-    .filter(({ other }) => !other || !hasPackage(pkg, other))
+    .filter(({ alternative }) => !alternative || !hasPackage(pkg, alternative))
     .flatMap(({ packages }) => packages);
-  // Beside TypeScript and JSX, esbuild joins modules and minifies, so every site that builds needs it.
+  // esbuild is always needed, since it also bundles modules and minifies.
   return ['esbuild', ...needed]
     .filter((name) => !hasPackage(pkg, name))
     .map((name) => (name === 'sass' && needsSass1(pkg) ? 'sass@1' : name));
@@ -45,7 +45,7 @@ function needsSass1(pkg: PackageJson): boolean {
   );
 }
 
-/** Whether the project lists a package or has it installed. A copy beside a global assetry would be missing in CI. */
+/** Whether the project lists a package or has it installed. A global install does not count, since CI would lack it. */
 export function hasPackage(pkg: PackageJson, name: string): boolean {
   return (
     ['dependencies', 'devDependencies', 'optionalDependencies'].some((field) =>

@@ -1,8 +1,8 @@
-// What a project without bundles has yet to write, so that a page gets its first tags.
+// The first bundle and the layout's lines, which `init` prints for a project that has no bundles yet.
 import { posix } from 'node:path';
 import type { Config } from '../config/config.js';
+import { relativePath } from '../support/paths.js';
 import { type PackageJson, tableOf } from './package-json.js';
-import { wayFrom } from './places.js';
 
 export interface FirstSteps {
   /** An entry for the config's `bundles`. */
@@ -29,7 +29,7 @@ const LANGUAGES: readonly Language[] = [
     packages: ['nunjucks', 'twig'],
     call: (method, argument) => `{{ page.${method}('${argument}') }}`,
   },
-  // The package alone may be there for mail, or for templates that run in the browser.
+  // The package "handlebars" is not listed, since projects also use it for mail or in the browser.
   {
     files: /\.(?:hbs|handlebars)$/i,
     packages: ['express-handlebars', 'hbs'],
@@ -37,10 +37,10 @@ const LANGUAGES: readonly Language[] = [
   },
 ];
 
-/** Not a partial, and not a library's minified copy. */
+/** The usual names of a site's main stylesheet. They exclude partials and minified libraries. */
 const ENTRY_STYLESHEET = /(?:^|\/)(?:main|site|app|index|styles?)\.(?:s[ac]ss|less|styl|css)$/i;
 
-/** @param files The project's files, from the folder of package.json. */
+/** @param files The project's files, relative to the folder of package.json. */
 export function firstSteps(pkg: PackageJson, config: Config, files: readonly string[]): FirstSteps {
   const listed = tableOf(pkg, 'dependencies');
   const language =
@@ -48,10 +48,10 @@ export function firstSteps(pkg: PackageJson, config: Config, files: readonly str
     LANGUAGES.find(({ packages }) => packages.some((name) => listed.has(name)));
   const call = language?.call ?? ((method: string, argument: string) => `page.${method}('${argument}')`);
 
-  // Where both are there, the CSS is most likely compiled from the other.
+  // Prefer main.scss to main.css, which is probably compiled from it.
   const stylesheets = files.filter((file) => ENTRY_STYLESHEET.test(file));
   const own = stylesheets.find((file) => !file.endsWith('.css')) ?? stylesheets[0];
-  const css = `./${own ? posix.join(wayFrom(config.root, pkg.folder), own) : 'styles/site.css'}`;
+  const css = `./${own ? posix.join(relativePath(config.root, pkg.folder), own) : 'styles/site.css'}`;
   return {
     bundle: `"site": { "css": [${JSON.stringify(css)}], "js": [], "filters": ["?minify"] }`,
     layout: [call('add', 'site'), call('render', 'head'), call('render', 'footer')],

@@ -9,8 +9,8 @@ import { type Edit, NO_EDIT } from './edit.js';
 import { GITIGNORE, type IgnoreRule, ignoresContent, isIgnored, ruleFor } from './ignore-rules.js';
 
 /**
- * Appends a line for each folder that git should leave out and does not yet.
- * @param placeholders New files that have to be committed.
+ * Appends a line to .gitignore for each generated folder that git does not ignore yet.
+ * @param placeholders New .gitkeep files. Each gets a `!` rule if git would ignore it.
  */
 export function gitignoreEdit(
   config: Config,
@@ -33,7 +33,7 @@ export function gitignoreEdit(
     ...(holdsOnlyOutput(config) ? [{ line: `${fromRoot(build.outDir)}/`, folder: build.outDir }] : []),
   ];
   const lines = [
-    // A rule with "!" says that the folder is committed on purpose.
+    // A folder that has a rule but is not ignored has a "!" rule, so it is committed on purpose.
     ...wanted
       .filter(({ folder }) => !ignoresContent(rules, folder) && !ruleFor(rules, folder, true))
       .map(({ line }) => line),

@@ -4,12 +4,12 @@ import { dirname, join, posix } from 'node:path';
 import { type Config, readConfig, requireValid } from '../config/config.js';
 import { decode } from '../support/decode-text.js';
 import { type Lock, withLock } from '../support/lock.js';
-import { displayPath, entryType } from '../support/paths.js';
+import { displayPath, entryType, relativePath } from '../support/paths.js';
 import { rewriteFile } from '../support/rewrite-file.js';
 import { reportWarning } from '../support/warnings.js';
 import { appCode } from './app-code.js';
 import { type AppStyle, appStyleOf } from './app-style.js';
-import { findCdnUrls } from './cdn/find-urls.js';
+import { type FoundUrl, findCdnUrls } from './cdn/find-urls.js';
 import { type CdnTag, replacementsFor } from './cdn/replacements.js';
 import { hasPackage, missingEngines } from './engines.js';
 import { type FirstSteps, firstSteps } from './first-steps.js';
@@ -23,8 +23,8 @@ import {
   scriptsEdit,
 } from './package-json.js';
 import { installWords, packageManagerOf } from './package-manager.js';
-import { projectFolder, wayFrom } from './places.js';
 import { projectFiles, unlessUnreadable } from './project-files.js';
+import { projectFolder } from './project-folders.js';
 import { commandLine } from './shell.js';
 import { configWarnings, starterConfig } from './starter-config.js';
 import { mayHoldTags, templateGlobs } from './templates.js';
@@ -53,9 +53,9 @@ export interface InitResult {
   readonly warnings: readonly string[];
 }
 
-/** What only the text for people has. */
+/** What `init` prints as text, but leaves out of `--format json`. */
 export interface InitAdvice {
-  /** The tarball that an install line names, if the project lacks assetry. */
+  /** The path of assetry's tarball in the install command. Null if the project has assetry already. */
   readonly tarball: string | null;
   /** Null once the config has bundles. */
   readonly steps: (FirstSteps & { readonly config: string; readonly add: string }) | null;
@@ -68,8 +68,8 @@ interface Written extends Pick<InitResult, 'files' | 'warnings'> {
 }
 
 /**
- * Writes what a project lacks of the config, the lines of .gitignore and the scripts, and works out what is left to do.
- * @param bases The bases for a new config, where they are not the default.
+ * Adds the config, the .gitignore lines and the npm scripts that a project lacks, and returns the user's next steps.
+ * @param bases The values of `--base`, which go into a new config.
  * @throws {AssetryError} `ERR_INVALID_CONFIG`, `ERR_INVALID_PACKAGE` or `ERR_WRITE_FAILED`, with nothing written.
  */
 export async function initProject(
@@ -77,19 +77,23 @@ export async function initProject(
   bases: readonly string[],
   onWait: (text: string) => void,
 ): Promise<InitResult & { readonly advice: InitAdvice }> {
-  const home = projectFolder(configFile, process.cwd());
-  const written = await withLock(home, (lock) => writeFiles(lock, home, configFile, bases), onWait);
+  const projectDir = projectFolder(configFile, process.cwd());
+  const written = await withLock(
+    projectDir,
+    (lock) => writeFiles(lock, projectDir, configFile, bases),
+    onWait,
+  );
   const { config, pkg, scripts } = written;
 
-  const files = projectFiles(home, config);
-  const manager = packageManagerOf(home);
+  const files = projectFiles(projectDir, config);
+  const manager = packageManagerOf(projectDir);
   const style = appStyleOf(pkg);
   const engines = missingEngines(pkg, config, files);
-  const globs = templateGlobs(files).map((glob) => posix.join(wayFrom(config.root, home), glob));
-  const flag = configFlag(wayFrom(process.cwd(), configFile));
+  const globs = templateGlobs(files).map((glob) => posix.join(relativePath(config.root, projectDir), glob));
+  const flag = configFlag(relativePath(process.cwd(), configFile));
   const addLine = (args: readonly string[]): string =>
     commandLine([...manager.exec, 'assetry', 'add', ...args, ...flag]);
-  const found = files.filter(mayHoldTags).flatMap((file) => tagsIn(join(home, file)));
+  const found = files.filter(mayHoldTags).flatMap((file) => tagsIn(join(projectDir, file)));
   const tarball = hasPackage(pkg, 'assetry') ? null : ownTarball();
   const steps = {
     ...firstSteps(pkg, config, files),
@@ -103,7 +107,7 @@ export async function initProject(
       ...(engines.length > 0 ? [installWords(manager, pkg, engines, { dev: true })] : []),
     ].map(commandLine),
     framework: style.framework,
-    code: appCode(style, wayFrom(home, configFile), globs),
+    code: appCode(style, relativePath(projectDir, configFile), globs),
     cdn: replacementsFor(found).map(({ calls, ...rest }) => ({
       command: calls.map(addLine).join(' && ') || null,
       ...rest,
@@ -116,7 +120,7 @@ export async function initProject(
   };
 }
 
-/** assetry is not on npm, where its name would install nothing, or someone else's package. */
+/** assetry is not on npm, so `npm install assetry` would fail, or install someone else's package. */
 function ownTarball(): string {
   const { version } = createRequire(import.meta.url)('assetry/package.json') as { version: string };
   return `./assetry-${version}.tgz`;
@@ -124,17 +128,17 @@ function ownTarball(): string {
 
 async function writeFiles(
   lock: Lock,
-  home: string,
+  projectDir: string,
   configFile: string,
   bases: readonly string[],
 ): Promise<Written> {
-  const pkg = readPackageJson(home);
+  const pkg = readPackageJson(projectDir);
   const rules = rulesFor(dirname(configFile));
-  const starter = entryType(configFile) === null ? starterConfig(configFile, home, bases, rules) : null;
+  const starter = entryType(configFile) === null ? starterConfig(configFile, projectDir, bases, rules) : null;
   const config = starter?.config ?? requireValid(readConfig(configFile));
   const placeholders = starter?.placeholders ?? [];
   const ignore = gitignoreEdit(config, rules, placeholders);
-  const scripts = scriptsEdit(pkg, wayFrom(home, configFile));
+  const scripts = scriptsEdit(pkg, relativePath(projectDir, configFile));
 
   const edited = [
     ...placeholders.map((path) => ({ path, bytes: Buffer.alloc(0), added: [] })),
@@ -152,7 +156,7 @@ async function writeFiles(
   return { config, pkg, scripts: scripts.names, files, warnings };
 }
 
-function tagsIn(path: string) {
+function tagsIn(path: string): (FoundUrl & CdnTag)[] {
   const file = displayPath(path);
   const bytes = unlessUnreadable(path, () => {
     if (statSync(path).size <= MAX_TEMPLATE_MIB * 1024 * 1024) return readFileSync(path);

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { CONFIG_FILE } from '../config/config.js';
-import { quote } from '../support/errors.js';
+import { listOf, quote } from '../support/errors.js';
 import { fieldAbove } from '../support/find-engine.js';
 import { readJsonFile } from '../support/json-file.js';
 import { withField } from '../support/json-insert.js';
@@ -19,7 +19,7 @@ const SCRIPTS = [
   { job: 'check', args: ['validate', '--strict', '--site'] },
 ] as const;
 
-/** The project's package.json, or the one that it will get. */
+/** The project's package.json. If it has none, the one that `init` will write. */
 export interface PackageJson {
   readonly folder: string;
   readonly path: string;
@@ -27,14 +27,14 @@ export interface PackageJson {
   readonly fields: Readonly<Record<string, unknown>>;
 }
 
-/** The name of the script for each job. Null where every name that `init` would give is taken. */
+/** The name of the script for each job. Null if other scripts have all the names that `init` tries. */
 export type ScriptNames = Record<(typeof SCRIPTS)[number]['job'], string | null>;
 
 /** @throws {AssetryError} `ERR_INVALID_PACKAGE` */
 export function readPackageJson(folder: string): PackageJson {
   const path = join(folder, 'package.json');
   if (entryType(path) === null) {
-    // A new package.json must not change how Node reads the scripts that are here already.
+    // Copy "type" from the package.json above, or Node would start to read this folder's modules as CommonJS.
     const fields = { private: true, ...(fieldAbove(folder, 'type') === 'module' && { type: 'module' }) };
     return { folder, path, fields, bytes: Buffer.from(`${JSON.stringify(fields, null, 2)}\n`) };
   }
@@ -51,15 +51,15 @@ export function readPackageJson(folder: string): PackageJson {
   return { folder, path, fields, bytes: readFileSync(path) };
 }
 
-/** A field such as `scripts` or `dependencies`. */
+/** The entries of a field such as `scripts` or `dependencies`. Empty if the field is missing. */
 export function tableOf({ fields }: PackageJson, field: string): Map<string, string> {
   const table = fields[field];
   return new Map(Object.entries(isRecord(table) ? table : {}).map(([name, value]) => [name, String(value)]));
 }
 
 /**
- * Adds the scripts that are missing, each under the first of its names that is free.
- * @param config The config file, from the folder of package.json.
+ * Adds the missing scripts. If `build` is taken, the new script is `build:assets`, or else `build:assetry`.
+ * @param config The config's path, relative to the folder of package.json.
  */
 export function scriptsEdit(pkg: PackageJson, config: string): Edit & { names: ScriptNames } {
   const scripts = tableOf(pkg, 'scripts');
@@ -69,14 +69,15 @@ export function scriptsEdit(pkg: PackageJson, config: string): Edit & { names: S
   for (const { job, args } of SCRIPTS) {
     const command = scriptLine(['assetry', ...args, ...configFlag(config)]);
     names[job] =
-      [...scripts].find(([, script]) => script === command || runs(script, args, config))?.[0] ?? null;
+      [...scripts].find(([, script]) => script === command || runsCommand(script, args, config))?.[0] ?? null;
     if (names[job] !== null) continue;
 
-    const name = [job, `${job}:assets`, `${job}:assetry`].find((free) => !scripts.has(free));
+    const candidates = [job, `${job}:assets`, `${job}:assetry`];
+    const name = candidates.find((candidate) => !scripts.has(candidate));
     const file = displayPath(pkg.path);
     if (name === undefined) {
       warnings.push(
-        `${file} has other scripts under all names for this one. Add it under a name of your own: ${command}`,
+        `${file} already has the scripts ${listOf(candidates.map(quote))}. Add this one under another name: ${command}`,
       );
       continue;
     }
@@ -91,13 +92,13 @@ export function scriptsEdit(pkg: PackageJson, config: string): Edit & { names: S
   return { names, warnings, files: added.length > 0 ? [{ path: pkg.path, bytes, added }] : [] };
 }
 
-/** What a command needs to find the config. */
+/** The `--config` arguments for a command. None for the default config. */
 export function configFlag(config: string): string[] {
   return config === CONFIG_FILE ? [] : ['--config', config];
 }
 
-/** Whether a script does a job for this config already, alone or among other commands. */
-function runs(script: string, args: readonly string[], config: string): boolean {
+/** Whether a script already runs `assetry` with these arguments and this config, alone or among other commands. */
+function runsCommand(script: string, args: readonly string[], config: string): boolean {
   return [...script.matchAll(/\bassetry(?:@\S+)?\s+((?:"[^"]*"|'[^']*'|[^&|;])*)/g)].some(([, rest = '']) => {
     const words = rest.split(/\s+/);
     const named = /--config[\s=]+(?:"([^"]*)"|'([^']*)'|(\S+))/.exec(rest)?.slice(1).join('') ?? CONFIG_FILE;

@@ -4,9 +4,9 @@ import { foldersUpFrom, readFields } from '../support/node-packages.js';
 import { entryType } from '../support/paths.js';
 import { isRecord } from '../support/schema.js';
 import type { PackageJson } from './package-json.js';
-import { foldersInRepository } from './places.js';
+import { foldersInRepository } from './project-folders.js';
 
-/** npm comes last, since a project that has moved on often keeps its package-lock.json. */
+/** npm comes last, since a project that has switched to another manager often still has its package-lock.json. */
 const MANAGERS = [
   {
     name: 'pnpm',
@@ -28,7 +28,7 @@ const MANAGERS = [
 
 export type PackageManager = (typeof MANAGERS)[number];
 
-/** The one that the project or its workspace names or has a lock file of, else the one that started this command. */
+/** Goes by package.json or a lock file, in the project or its workspace. Falls back on the manager that ran `init`. */
 export function packageManagerOf(folder: string): PackageManager {
   const named = (text: unknown): PackageManager | undefined =>
     MANAGERS.find(({ name }) => typeof text === 'string' && text.split(/[@/]/)[0] === name);
@@ -54,13 +54,13 @@ export function installWords(
   return [manager.name, manager.add, ...(dev ? [manager.dev] : []), ...rootFlag(manager, pkg), ...names];
 }
 
-/** At the top of a workspace, pnpm and Yarn 1 add nothing without a flag, which later versions of Yarn do not have. */
+/** pnpm and Yarn 1 refuse to add a package at the top of a workspace without a flag. Yarn 2 has no such flag. */
 function rootFlag({ name }: PackageManager, { folder, fields }: PackageJson): string[] {
   const textOf = (file: string): string =>
     entryType(join(folder, file)) === 'file' ? readFileSync(join(folder, file), 'utf8') : '';
   if (name === 'pnpm') return /^packages:/m.test(textOf('pnpm-workspace.yaml')) ? ['-w'] : [];
   if (name !== 'yarn' || !fields.workspaces) return [];
-  const isLater =
+  const isYarn2OrLater =
     /^yarn@(?!1\.)/.test(String(fields.packageManager)) || /^__metadata:/m.test(textOf('yarn.lock'));
-  return isLater ? [] : ['-W'];
+  return isYarn2OrLater ? [] : ['-W'];
 }

@@ -1,4 +1,4 @@
-import { readdirSync } from 'node:fs';
+import { type Dirent, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Config, DEFAULT_BASE } from '../config/config.js';
 import { isFileError, messageOf } from '../support/errors.js';
@@ -8,11 +8,11 @@ import { type IgnoreRule, ruleFor, rulesFor, rulesIn } from './ignore-rules.js';
 import { VIEW_FOLDER } from './templates.js';
 
 const PACKAGES = /^(?:node_modules|bower_components|jspm_packages)$/;
-/** Among views, such a name is a part of the site, as in `views/build/status.njk`. */
+/** Skipped, except inside a folder of views: `views/build/status.njk` is a page. */
 const NOT_SOURCES = /^(?:dist|build|out|_site|coverage|storybook-static|vendor|tests?|__tests__)$/;
 
-/** The files that the project's people wrote, from its folder and sorted: no packages, output, tests or hidden files. */
-export function projectFiles(home: string, config: Config): string[] {
+/** The project's own files, as sorted relative paths. It skips packages, output, tests, and hidden or ignored files. */
+export function projectFiles(projectDir: string, config: Config): string[] {
   const skipped = [
     config.build.outDir,
     join(config.root, DEFAULT_BASE),
@@ -22,9 +22,9 @@ export function projectFiles(home: string, config: Config): string[] {
 
   function* walk(steps: readonly string[], rules: readonly IgnoreRule[]): Iterable<string> {
     const amongViews = steps.some((step) => VIEW_FOLDER.test(step));
-    for (const entry of entriesOf(join(home, ...steps))) {
+    for (const entry of entriesOf(join(projectDir, ...steps))) {
       const { name } = entry;
-      const path = join(home, ...steps, name);
+      const path = join(projectDir, ...steps, name);
       if (name.startsWith('.') || ruleFor(rules, path, entry.isDirectory())?.ignores) continue;
       // A link to a folder is not followed, since it may lead anywhere, or in a circle.
       if (!entry.isDirectory()) {
@@ -34,14 +34,14 @@ export function projectFiles(home: string, config: Config): string[] {
       }
     }
   }
-  return [...walk([], rulesFor(home))].sort();
+  return [...walk([], rulesFor(projectDir))].sort();
 }
 
-function entriesOf(folder: string) {
+function entriesOf(folder: string): Dirent[] {
   return unlessUnreadable(folder, () => readdirSync(folder, { withFileTypes: true })) ?? [];
 }
 
-/** A place that the user may not read, such as a database's volume, is no reason to stop. */
+/** Warns and goes on if a path cannot be read, as is common for a database's volume. */
 export function unlessUnreadable<Result>(path: string, read: () => Result): Result | undefined {
   try {
     return read();

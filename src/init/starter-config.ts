@@ -2,10 +2,9 @@ import { readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { type Config, DEFAULT_BASE, parseConfig } from '../config/config.js';
 import { packagePlaces } from '../support/node-packages.js';
-import { displayPath, entryType, pathWithin } from '../support/paths.js';
+import { displayPath, entryType, listFolder, pathWithin, relativePath } from '../support/paths.js';
 import type { EditedFile } from './edit.js';
 import { type IgnoreRule, ignoresContent, ruleFor, rulesIn } from './ignore-rules.js';
-import { isEmptyFolder, wayFrom } from './places.js';
 
 /** Not `build` or `dist`, which other tools fill and empty. */
 const OUT_DIR = 'assetry-build';
@@ -20,21 +19,21 @@ interface StarterConfig {
   readonly placeholders: readonly string[];
 }
 
-/** @param home The folder of package.json. */
+/** @param projectDir The folder of package.json. */
 export function starterConfig(
   path: string,
-  home: string,
+  projectDir: string,
   bases: readonly string[],
   rules: readonly IgnoreRule[],
 ): StarterConfig {
   const root = dirname(path);
-  const installed = packagePlaces('assetry', home).find((place) => entryType(place) === 'folder');
-  const schema = join(installed ?? join(home, 'node_modules/assetry'), 'schemas/config.schema.json');
+  const installed = packagePlaces('assetry', projectDir).find((place) => entryType(place) === 'folder');
+  const schema = join(installed ?? join(projectDir, 'node_modules/assetry'), 'schemas/config.schema.json');
   const dir = staticFolder(root, rules);
-  const base = bases.map((folder) => wayFrom(root, folder));
+  const base = bases.map((folder) => relativePath(root, folder));
   const text = [
     '{',
-    `  "$schema": ${JSON.stringify(wayFrom(root, schema))},`,
+    `  "$schema": ${JSON.stringify(relativePath(root, schema))},`,
     ...(base.length > 0 ? [`  "base": ${JSON.stringify(base.length > 1 ? base : base[0])},`] : []),
     '  "namespaces": {',
     `    "APP": { "url": "/app", "dir": "${dir}", "fingerprint": true }`,
@@ -52,7 +51,7 @@ export function starterConfig(
   };
 }
 
-/** A folder that git ignores, as a site generator's `public`, would be missing from a clone. */
+/** Picks the namespace's folder. One that git ignores, such as a site generator's `public`, would be missing in a clone. */
 function staticFolder(root: string, rules: readonly IgnoreRule[]): string {
   const isCommitted = (path: string): boolean => entryType(path) !== 'file' && !ignoresContent(rules, path);
   const usable = STATIC_FOLDERS.filter((name) => isCommitted(join(root, name)));
@@ -75,6 +74,11 @@ function survivesClone(folder: string, rules: readonly IgnoreRule[]): boolean {
   });
 }
 
+function isEmptyFolder(folder: string): boolean {
+  return listFolder(folder).length === 0;
+}
+
+/** Whether a path is free for `init`: missing, empty, or the folder of an earlier build. */
 function isUnused(path: string): boolean {
   return (
     entryType(path) !== 'file' && (isEmptyFolder(path) || entryType(join(path, 'manifest.json')) !== null)
@@ -87,17 +91,17 @@ function freeName(root: string, name: string, isFree: (path: string) => boolean)
   return candidate;
 }
 
-/** Where a config, which `init` never edits, or the rules for git differ from what a safe site needs. */
+/** Warns of unsafe settings in a config or in .gitignore, which `init` leaves for the user to change. */
 export function configWarnings(config: Config, path: string, rules: readonly IgnoreRule[]): string[] {
   const { root, build, namespaces, bases } = config;
   const file = displayPath(path);
   const [base = join(root, DEFAULT_BASE)] = bases;
-  const exposing = STATIC_FOLDERS.find((name) => pathWithin(join(root, name), build.outDir) !== null);
+  const publicParent = STATIC_FOLDERS.find((name) => pathWithin(join(root, name), build.outDir) !== null);
   return [
     build.sourceMaps === null &&
       `${file} leaves source maps public, with the text of your sources. Add "sourceMaps": "private" to "build".`,
-    exposing &&
-      `${file} builds into ${displayPath(build.outDir)}, where express.static('${exposing}') would serve the manifest and unchecked files. Set "outDir": "${OUT_DIR}" in "build".`,
+    publicParent &&
+      `${file} builds into ${displayPath(build.outDir)}, where express.static('${publicParent}') would serve the manifest and unchecked files. Set "outDir": "${OUT_DIR}" in "build".`,
     ...[...namespaces.values()].map(
       ({ name, dir }) =>
         dir !== null &&

@@ -12,7 +12,7 @@ export function mayHoldTags(file: string): boolean {
   return TEMPLATE.test(file) || CODE.test(file);
 }
 
-/** Globs for `DevServer` that cover the templates among some files. */
+/** The globs for `DevServer`'s option `templates`, which match every template in `files`. */
 export function templateGlobs(files: readonly string[]): string[] {
   const globs = files
     .filter((file) => TEMPLATE.test(file))

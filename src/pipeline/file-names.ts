@@ -1,5 +1,3 @@
-import { relative, sep } from 'node:path';
-
 /** A name that needs no escaping in a URL, a stylesheet or a file system. */
 export function safeName(name: string): string {
   const plain = name.normalize('NFD').replace(/\p{M}/gu, '');
@@ -14,9 +12,4 @@ export function safeName(name: string): string {
 /** Whether a file belongs to an installed package, and not to the site's own code. */
 export function isInPackage(path: string): boolean {
   return /(?:^|[/\\])node_modules[/\\]/.test(path);
-}
-
-/** The way from a folder to a file, with forward slashes on every system. */
-export function pathFromRoot(folder: string, file: string): string {
-  return relative(folder, file).split(sep).join('/');
 }

@@ -9,7 +9,10 @@ import { checkBundles } from './bundles.js';
 import { checkBuild } from './last-build.js';
 import { ServedUrls } from './served-urls.js';
 
-/** Faults that a page or a build meets at another place than the one where the plain rules report them. */
+/**
+ * Faults that plain `validate` reports too, but at another line. A finding with the key as its code is dropped if there
+ * is one with a code in the list already.
+ */
 const SAME_FAULT: Readonly<Record<string, readonly string[]>> = {
   'unknown-bundle': ['unknown-bundle'],
   'bundle-cycle': ['bundle-cycle', 'requires-cycle'],
@@ -18,14 +21,16 @@ const SAME_FAULT: Readonly<Record<string, readonly string[]>> = {
 };
 
 /**
- * What `validate --site` adds to the findings of the plain rules. It does what a build, a page and the server do, and
- * writes nothing.
+ * The findings that `--site` adds to `validate`. It builds the site in memory, renders each bundle and looks up each URL
+ * as the server would. It writes nothing.
+ *
+ * @param known The findings of plain `validate`, which are not repeated.
  */
 export async function checkSite(config: Config, known: readonly Finding[]): Promise<Finding[]> {
   const project = new Project(usablePart(config), { onError: () => {} });
   const urls = new ServedUrls(project);
   const has = (code: string): boolean => known.some((finding) => finding.code === code);
-  // The build of a config without its broken parts would differ from the last one for no other reason.
+  // The broken parts of a config are left out here, so a build from the rest would wrongly make the last one look stale.
   const canBuild = !config.problems.some(invalidates) && !has('unknown-bundle') && !has('bundle-cycle');
   const inDescriptors = checkDescriptorUrls(project, urls);
   const found = [
@@ -38,16 +43,16 @@ export async function checkSite(config: Config, known: readonly Finding[]): Prom
 
   const placeOf = ({ file, line, column, severity }: Finding): string =>
     `${file}:${line}:${column} ${severity}`;
-  const taken = new Set(known.map(placeOf));
-  const messages = known.map(({ message }) => message);
+  const knownPlaces = new Set(known.map(placeOf));
+  const knownMessages = known.map(({ message }) => message);
   const isNew = (finding: Finding): boolean =>
     !SAME_FAULT[finding.code]?.some(has) &&
-    !messages.includes(finding.message) &&
-    !(taken.has(placeOf(finding)) && finding.code === 'build-failed');
+    !knownMessages.includes(finding.message) &&
+    !(knownPlaces.has(placeOf(finding)) && finding.code === 'build-failed');
   return [...new Map(found.filter(isNew).map((one) => [placeOf(one) + one.message, one])).values()];
 }
 
-/** A descriptor that has a file serves its own URL. Any other counts on someone else to. */
+/** Checks the URL of each descriptor without a file. One that has a file is served from it, so its URL always works. */
 function checkDescriptorUrls({ config, resources }: Project, urls: ServedUrls): Finding[] {
   return resources.catalog
     .products()

@@ -10,17 +10,17 @@ import { templateLoaders } from '../templates/asset-tags/loaders.js';
 
 export interface DryBuild {
   readonly result: JobResult | AssetryError;
-  /** It has the warnings, and the files that were read. */
+  /** Holds the build's warnings, and the list of files that it read. */
   readonly context: BuildContext;
 }
 
-/** It reads the build's cache where there is one, and never writes to it. */
+/** A build context that uses the cache of `assetry build`, but never writes to it. */
 export function readOnlyContext(config: Config): BuildContext {
   const files = new FilesystemCache(join(config.root, CACHE_FOLDER));
   return contextFor(config, { get: (key) => files.get(key), set: () => {} });
 }
 
-/** What `assetry build` would make now, or why it would fail. */
+/** Builds the site in memory. The result is what `assetry build` would write now, or the error that it would throw. */
 export async function dryBuild(config: Config, debug: boolean): Promise<DryBuild> {
   const context = readOnlyContext(config).fork({ debug });
   try {

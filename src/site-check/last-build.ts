@@ -13,13 +13,14 @@ import { checkReferences } from './references.js';
 import type { ServedUrls } from './served-urls.js';
 import { changedInputs, differences } from './staleness.js';
 
-/** That the site can be built, that the last build is what the sources give, and that what it loads is served. */
+/** Checks that the site can be built, that the last build is up to date, and that the URLs in built files are served. */
 export async function checkBuild(config: Config, urls: ServedUrls): Promise<Finding[]> {
   const at = placeOfBuild(config);
   const located = (problems: readonly Problem[]): Finding[] =>
     problems.flatMap((one) => inConfig(config, one));
   const manifest = lastBuild(config);
 
+  // A build with filters or loaders from the user's code cannot be repeated here, so only its inputs are compared.
   if (manifest !== 'damaged' && manifest?.inputs) {
     const context = readOnlyContext(config);
     const problems = [
@@ -34,13 +35,13 @@ export async function checkBuild(config: Config, urls: ServedUrls): Promise<Find
     findingsOfMessage(config, warning('build-warning', at, text)),
   );
   if (result instanceof AssetryError) {
-    // A build stops at the first wrong filter.
+    // A build stops at the first wrong filter, so look for the others too.
     findings.push(
       ...located(checkFilters(config)),
       ...findingsOfMessage(config, error('build-failed', at, result.message)),
     );
   } else {
-    // With nothing to build, the output folder may be another tool's.
+    // A site with nothing to build needs no manifest, and its output folder may belong to another tool.
     if (result.outputs.size === 0) return findings;
     findings.push(...checkReferences(result, config, urls, context));
   }
@@ -56,7 +57,7 @@ export async function checkBuild(config: Config, urls: ServedUrls): Promise<Find
     : [...located(await compare(manifest, result, config)), ...findings];
 }
 
-/** The rules for the config report a manifest that is damaged. */
+/** Null if there is no build. Plain `validate` reports a damaged manifest, so it needs no finding here. */
 function lastBuild({ build }: Config): BuildManifest | 'damaged' | null {
   try {
     return readBuildManifest(build.outDir);
@@ -69,7 +70,7 @@ function lastBuild({ build }: Config): BuildManifest | 'damaged' | null {
 async function compare(manifest: BuildManifest, fresh: JobResult, config: Config): Promise<Problem[]> {
   const problems = differences(manifest, fresh, config);
   if (problems.length === 0 || manifest.format > 1) return problems;
-  // Format 1 does not say whether it is a debug build.
+  // A manifest of format 1 does not record --debug. It is a debug build if a fresh debug build matches it.
   const { result } = await dryBuild(config, true);
   const isDebug = !(result instanceof AssetryError) && differences(manifest, result, config).length === 0;
   return isDebug ? [debugBuild(placeOfBuild(config))] : problems;
@@ -77,7 +78,7 @@ async function compare(manifest: BuildManifest, fresh: JobResult, config: Config
 
 function debugBuild(at: JsonPath): Problem {
   const message =
-    'the last build is a debug build, which leaves out the filters with a "?". Run "assetry build" without --debug.';
+    'the last build is a debug build, which skips optional filters such as "?minify". Run "assetry build" without --debug.';
   return error('debug-build', at, message);
 }
 
@@ -90,7 +91,7 @@ function checkFilters({ bundles }: Config): Problem[] {
     .map((problem) => ({ ...problem, code: 'build-failed' }));
 }
 
-/** The first thing in the config that is built. */
+/** Where a finding about the whole build points: the first source in the config that is built. */
 function placeOfBuild({ bundles }: Config): JsonPath {
   const entries = [...bundles.values()].flatMap(({ js, css }) => [...js, ...css]);
   return entries.find(({ source }) => source.type === 'built')?.at ?? ['build'];

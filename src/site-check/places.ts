@@ -8,22 +8,24 @@ import type { Problem } from '../support/problem.js';
 
 const LOCATED = /^(.+?):(\d+):(\d+): (.*)$/s;
 
+/** The problem as a finding at its line in the config. */
 export function inConfig({ json, root }: Config, problem: Problem): Finding[] {
   return json ? findingsIn(json, [problem]) : [findingAbout(root, problem.code, problem.message)];
 }
 
+/** The problem as a finding at an offset in a script or stylesheet. */
 export function inSource(source: SourceText, offset: number, { severity, code, message }: Problem): Finding {
   const { line, column } = source.positionAt(offset);
   return { file: displayPath(source.name), line: line + 1, column: column + 1, severity, code, message };
 }
 
 /**
- * The findings in an error of a page or a build. Each part of its message starts with `file:line:column`, or else
- * is put at the problem's place in the config.
+ * Splits the message of a failed page or build into findings. A part that starts with `file:line:column` is reported
+ * there, and any other at the problem's place in the config.
  */
 export function findingsOfMessage(config: Config, problem: Problem): Finding[] {
   const { severity, code, message } = problem;
-  // A source line and the chain of imports follow their error, indented.
+  // Indented lines belong to the error above them: the source line, which is dropped, and the chain of imports.
   return message.split(/\n(?=\S[^\n]*?:\d+:\d+: )/).flatMap((part) => {
     const [first = '', ...details] = part.split('\n');
     const [, file, line, column, text = first] = LOCATED.exec(first) ?? [];

@@ -2,7 +2,7 @@ import type { Finding } from '../check/report.js';
 import type { BuildManifest } from '../config/build-manifest.js';
 import type { Config } from '../config/config.js';
 import { namedBy, REFERENCE_KINDS, type ReferenceRecord, reachedFrom } from '../config/references.js';
-import { isLocalUrl, withPrefix } from '../descriptor/url.js';
+import { withPrefix } from '../descriptor/url.js';
 import type { BuildContext } from '../pipeline/build-context.js';
 import { subjectOf } from '../pipeline/cache/dependencies.js';
 import { familyOf, typeOfPath } from '../pipeline/content.js';
@@ -10,6 +10,7 @@ import { sourceOf } from '../pipeline/text/traced-text.js';
 import { displayPath } from '../support/paths.js';
 import type { JsonPath, Problem } from '../support/problem.js';
 import { inConfig } from './places.js';
+import { resolveLink } from './served-links.js';
 import type { ServedUrls } from './served-urls.js';
 import { checkShippedFiles } from './shipped-files.js';
 import { placesOfOutputs } from './staleness.js';
@@ -20,7 +21,11 @@ interface Built {
   readonly references: ReferenceRecord;
 }
 
-/** That the URLs which built files load as they were written are served. `context` has read their sources. */
+/**
+ * Checks the URLs that the build left as they were, such as `url(/img/a.png)`.
+ *
+ * @param context Must have read the build's sources, which are searched for each URL's line.
+ */
 export function checkReferences(
   built: Built,
   config: Config,
@@ -30,17 +35,17 @@ export function checkReferences(
   const { files, references } = built;
   const kinds = REFERENCE_KINDS.filter((kind) => kind !== 'libraries');
   const faults = new Map<string, { problem: Problem; file: string }>();
-  const unknown: { url: string; file: string }[] = [];
+  const unserved: { url: string; file: string }[] = [];
   for (const file of references.keys()) {
     for (const written of namedBy(references, [file], kinds)) {
       if (files.has(written) || faults.has(written)) continue;
-      const [problem] = urls.check(askedFor(written, file, config), ['build']);
+      const [problem] = urls.check(requestedUrl(written, file, config), ['build']);
       if (problem) faults.set(written, { problem, file });
-      else if (file.endsWith('.css') && !urls.unbuiltFileAt(written)) unknown.push({ url: written, file });
+      else if (file.endsWith('.css') && !urls.unbuiltFileAt(written)) unserved.push({ url: written, file });
     }
   }
   const stylesheets = sourcesRead(context).filter((path) => familyOf(typeOfPath(path)) === 'css');
-  for (const { link, problem } of checkShippedFiles(unknown, stylesheets, config, 'built'))
+  for (const { link, problem } of checkShippedFiles(unserved, stylesheets, config, 'built'))
     faults.set(link.url, { problem, file: link.file });
 
   return [...faults].flatMap(([written, { problem, file }]) => {
@@ -56,7 +61,7 @@ export function checkReferences(
   });
 }
 
-/** The place in the config whose outputs load a file. */
+/** The place in the config of the source whose output is this built file, or loads it. */
 function entryOf(file: string, { outputs, references }: Built, config: Config): JsonPath {
   const loads = (key: string): boolean =>
     (outputs.get(key) ?? []).some((output) =>
@@ -65,12 +70,10 @@ function entryOf(file: string, { outputs, references }: Built, config: Config): 
   return [...placesOfOutputs(config)].find(([key]) => loads(key))?.[1].at ?? ['build'];
 }
 
-/** The URL that a browser makes of one in a built file. A bare specifier stays as it is. */
-function askedFor(written: string, file: string, { prefix, build }: Config): string {
+/** The URL that a browser requests for a relative URL in a built file. Any other URL or specifier stays as it is. */
+function requestedUrl(written: string, file: string, { prefix, build }: Config): string {
   if (!/^\.\.?\//.test(written)) return written;
-  const holder = withPrefix(`${build.url}/${file}`, prefix);
-  const { href, pathname } = new URL(written, new URL(holder, 'https://site.invalid'));
-  return isLocalUrl(holder) ? pathname : href;
+  return resolveLink(written, withPrefix(`${build.url}/${file}`, prefix)) ?? written;
 }
 
 function sourcesRead(context: BuildContext): string[] {
@@ -83,7 +86,7 @@ function sourcesRead(context: BuildContext): string[] {
     .sort();
 }
 
-/** The record has no lines, so these are the first places where the sources spell a URL out. */
+/** Where each source first has the URL. The manifest records no line numbers, so the text is searched. */
 function placesOf(url: string, context: BuildContext): Pick<Finding, 'file' | 'line' | 'column'>[] {
   return sourcesRead(context).flatMap((path) => {
     const source = context.once(`text of ${path}`, () => sourceOf(path, context.read(path)));

@@ -5,7 +5,7 @@ import { entryType } from '../support/paths.js';
 import { error, type JsonPath, type Problem } from '../support/problem.js';
 import { relativeTarget } from '../syntax/urls.js';
 
-/** A relative URL in a tag leads elsewhere from each page, so `"picker/p.css"` is all but never meant as one. */
+/** Reports a source such as `"picker/p.css"`. As a relative URL, it would name a different file on each page. */
 export function checkRelative(url: string, at: JsonPath, project: Project): Problem[] {
   const path = relativeTarget(url)?.path;
   if (path === undefined) return [];
@@ -13,11 +13,11 @@ export function checkRelative(url: string, at: JsonPath, project: Project): Prob
   const fix = meant
     ? `Write ${quote(meant)}.`
     : `Write "vendor://VENDOR/PACKAGE/PATH" for a package's file, ${quote(`./${url}`)} to have it built, or ${quote(`/${url}`)} for a URL.`;
-  const message = `${quote(url)} becomes a relative URL, which browsers look for below each page's own address. ${fix}`;
+  const message = `${quote(url)} becomes a relative URL, so browsers ask for a different file on each page. ${fix}`;
   return [error('relative-url', at, message)];
 }
 
-/** The source that names a file which is there. */
+/** What the user probably meant: a source for an existing file with this path, in a package, a namespace or the project. */
 function sourceMeant(path: string, project: Project): string | undefined {
   const { root, namespaces } = project.config;
   const { catalog } = project.resources;

@@ -1,14 +1,18 @@
 import type { Kind } from '../descriptor/descriptor.js';
+import { isLocalUrl } from '../descriptor/url.js';
 import { scanStylesheet } from '../syntax/css/stylesheet.js';
 import { scanLinks } from '../syntax/js/links.js';
 import type { Use } from './wrong-type.js';
+
+/** Stands in for the site's origin, which the config does not give. */
+const OWN_SITE = 'https://site.invalid';
 
 /** A place where a script or a stylesheet names another file. */
 export interface Link {
   readonly url: string;
   readonly start: number;
-  /** Whether a browser asks for it in any case. Libraries often name a font or a part that they never use. */
-  readonly isNeeded: boolean;
+  /** True for a static `import` or `@import`. Browsers load a `url()` or an `import()` only when it is used. */
+  readonly isAlwaysLoaded: boolean;
   /** Null for an image, a font, or an import with attributes, which may be of any type. */
   readonly use: Use | null;
 }
@@ -18,20 +22,28 @@ export function linksIn(text: string, kind: Kind): Link[] {
     return scanStylesheet(text).links.map(({ url, start, isImport }) => ({
       url,
       start,
-      isNeeded: isImport,
+      isAlwaysLoaded: isImport,
       use: isImport ? 'stylesheet' : null,
     }));
   }
   return (scanLinks(text) ?? []).flatMap(({ specifier: url, start, end, how, whole }) => {
-    // The URL of a `new URL()` may be that of a folder.
+    // `new URL()` is skipped, since it may name a folder.
     if (url === null || how === 'url') return [];
     const hasAttributes = text.slice(end, whole.end).includes('{');
     if (hasAttributes && isBare(url)) return [];
-    return { url, start, isNeeded: how === 'static', use: hasAttributes ? null : 'module' };
+    return { url, start, isAlwaysLoaded: how === 'static', use: hasAttributes ? null : 'module' };
   });
 }
 
-/** Whether only an import map gives a specifier its URL. */
+/** The URL, without its query, that a link in the file at `from` leads to: a path if it is on the site. Null if invalid. */
+export function resolveLink(link: string, from: string): string | null {
+  const base = new URL(from, OWN_SITE).href;
+  if (!URL.canParse(link, base)) return null;
+  const { origin, pathname } = new URL(link, base);
+  return origin === OWN_SITE && isLocalUrl(pathname) ? pathname : origin + pathname;
+}
+
+/** Whether a specifier is a name such as `lit`, which browsers can resolve only through an import map. */
 export function isBare(specifier: string): boolean {
   return !/^\.{0,2}\//.test(specifier) && !URL.canParse(specifier);
 }

@@ -13,7 +13,7 @@ import { error, type JsonPath, type Problem, warning } from '../support/problem.
 
 const PACKAGE_URL = /^\/(assets|vendor)\/([^/]+)\/([^/]+)\/(.*)$/s;
 
-/** Asks the server's own table whether a URL that a browser will ask for has an answer. */
+/** Checks URLs against the table that `ResourceServer` answers from. */
 export class ServedUrls {
   readonly #project: Project;
   readonly #table: PublicUrls;
@@ -21,11 +21,11 @@ export class ServedUrls {
 
   constructor(project: Project) {
     this.#project = project;
-    // The rules for descriptors report a folder that cannot be listed.
+    // Errors are ignored, since plain `validate` reports a folder that cannot be listed.
     this.#table = new PublicUrls(project.resources, project, () => {});
   }
 
-  /** Nothing for a URL that is served, and for one that is the application's or another host's. */
+  /** Checks that a URL has a file, and that the file matches `integrity`. The app's and other hosts' URLs always pass. */
   check(url: string, at: JsonPath, integrity?: unknown): Problem[] {
     const { prefix } = this.#project.config;
     if (!this.#mayBeOurs(url)) return [];
@@ -39,7 +39,7 @@ export class ServedUrls {
       const message = `nothing serves ${quote(url)}, since that file is served under the prefix. Write ${quote(prefix + url)}, or name the file so that assetry writes its URL.`;
       return [error('not-served', at, message)];
     }
-    // A file that has a checksum of its own is checked against that one.
+    // Plain `validate` has compared the file with its own checksum, so the same integrity needs no second hash.
     if (typeof integrity !== 'string' || file.checksum?.integrity === integrity) return [];
     const declared = Checksum.parse(integrity);
     const actual = this.#hashes.of(file.path, declared.algorithm);
@@ -48,7 +48,7 @@ export class ServedUrls {
     return [error('checksum-mismatch', at, message)];
   }
 
-  /** Null where assetry serves no file at the URL, or one of the build's. */
+  /** The file that assetry serves at a URL. Null if there is none, or if the build made it. */
   unbuiltFileAt(url: string): PublicFile | null {
     const rest = this.#mayBeOurs(url) ? below(folderPath(this.#project.config.prefix), pathOfUrl(url)) : null;
     if (rest === null) return null;
@@ -78,11 +78,11 @@ export class ServedUrls {
     if (!namespace) return [];
     const file = join(namespace.dir, path.slice(namespace.url.length));
     const cause = `there is no public file ${displayPath(file)}.${nearFile(file) || ' Create it, or correct the URL.'}`;
-    // At the root, the application's own routes lie between the folder's files.
+    // Only a warning for a namespace at "/", where the URL may be one of the app's routes.
     return [(namespace.url === '' ? warning : error)('not-served', at, says(cause))];
   }
 
-  /** Null where the path is not that of an installed vendor. */
+  /** Why a package's URL has no file. Null unless the path is under an installed vendor's `/assets/` or `/vendor/`. */
   #whyNotInPackage(path: string): string | null {
     const { catalog } = this.#project.resources;
     const [, root, vendor = '', name = '', rest] = PACKAGE_URL.exec(path) ?? [];

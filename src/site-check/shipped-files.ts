@@ -1,20 +1,20 @@
-import { basename, dirname, join, relative, sep } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import type { Config } from '../config/config.js';
 import { isLocalUrl, pathOfUrl } from '../descriptor/url.js';
 import { below } from '../server/urls/public-file.js';
 import { folderPath } from '../server/urls/site-folders.js';
 import { quote } from '../support/errors.js';
 import { foldersUpFrom } from '../support/node-packages.js';
-import { entryType, realPath } from '../support/paths.js';
+import { entryType, realPath, relativePath } from '../support/paths.js';
 import { type Problem, warning } from '../support/problem.js';
 
 /**
- * A URL from the site's root is usually the application's own business. But where the package of a stylesheet ships a
- * file at that very path, the package counts on the site to serve it, as govuk-frontend does for its fonts.
+ * A URL such as `/assets/fonts/a.woff` is usually served by the app, and is not checked. But if the stylesheet's package
+ * has a file at that path, the package expects the site to serve it, as govuk-frontend does with its fonts.
  *
- * @param links Those for which assetry has no file.
- * @param stylesheets The files that they may come from.
- * @returns A warning for the first link into each top folder.
+ * @param links The links for which assetry serves no file.
+ * @param stylesheets The files that may contain those links.
+ * @returns One warning for each top folder, such as `/assets`, at its first link.
  */
 export function checkShippedFiles<Link extends { readonly url: string }>(
   links: readonly Link[],
@@ -32,7 +32,7 @@ export function checkShippedFiles<Link extends { readonly url: string }>(
     if (rest.length === 0 || byTop.has(top)) continue;
     const folder = folders.find((one) => entryType(join(one, path)) === 'file');
     if (folder === undefined) continue;
-    const dir = relative(config.root, join(folder, top)).replaceAll(sep, '/');
+    const dir = relativePath(config.root, join(folder, top));
     const message = `assetry does not serve ${quote(link.url)}, a file that the stylesheet's package has in ${dir}. ${fixFor(top, dir, config, how)} If your application serves /${top}/ itself, say so with a namespace that has no "dir": { "url": "/${top}" }.`;
     byTop.set(top, { link, problem: warning('not-served', [], message) });
   }
@@ -46,13 +46,13 @@ function fixFor(top: string, dir: string, { prefix }: Config, how: 'built' | 'se
       installed &&
       `set the package's variable for that path, if it has one, to "${installed}/" and the build copies the files`,
     how === 'served' && !installed && 'use the variant "local" or "local.min", if "assetry add" wrote one',
-    // Under a prefix, a namespace's files are at other URLs than the stylesheet names.
+    // A namespace does not help under a prefix, which the stylesheet's URLs lack.
     prefix === '' && `add the namespace { "url": "/${top}", "dir": ${quote(dir)} }`,
   ];
   return `To serve it, ${fixes.filter(Boolean).join('; or ') || 'give your application a route for that folder'}.`;
 }
 
-/** Whether the config says who serves a path. A namespace at the root says nothing of one path. */
+/** Whether a path is under the URL of the build or of a namespace. A namespace at "/" does not count, as all paths are. */
 function isClaimed(path: string, { namespaces, build }: Config): boolean {
   return [build.url, ...[...namespaces.values()].map(({ url }) => url)].some(
     (url) => url !== '' && isLocalUrl(url) && below(folderPath(url), path) !== null,

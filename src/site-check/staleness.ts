@@ -8,9 +8,9 @@ import type { BuildContext } from '../pipeline/build-context.js';
 import { listOf, quote } from '../support/errors.js';
 import { error, type JsonPath, type Problem } from '../support/problem.js';
 
-/** The place in the config of the outputs of bundles and of the service worker, by its key in the manifest. */
+/** Maps the manifest's key of each bundle's output, and of the service worker, to its place in the config. */
 export function placesOfOutputs({ bundles, build }: Config): Map<string, { at: JsonPath; what: string }> {
-  const runs = [...bundles.values()].flatMap((bundle) =>
+  const steps = [...bundles.values()].flatMap((bundle) =>
     (['js', 'css'] as const).flatMap((kind) => {
       const what = `the ${kind === 'js' ? 'scripts' : 'stylesheets'} of the bundle ${quote(bundle.name)}`;
       return stepsOf(bundle, kind, bundles).flatMap((step) => ('key' in step ? { ...step, what } : []));
@@ -21,14 +21,14 @@ export function placesOfOutputs({ bundles, build }: Config): Map<string, { at: J
     at: ['build', 'serviceWorker'],
     what: 'the sources of the service worker',
   };
-  return new Map([...runs, ...(worker ? [worker] : [])].map((output) => [output.key, output]));
+  return new Map([...steps, ...(worker ? [worker] : [])].map((output) => [output.key, output]));
 }
 
-/** Where the last build differs from the one that the sources give now. */
+/** Compares the last build with a fresh one, and names each part of the config whose output has changed. */
 export function differences(manifest: BuildManifest, fresh: JobResult, config: Config): Problem[] {
   const hasFile = (file: string): boolean =>
     manifest.files.get(file)?.text === fresh.files.get(file)?.checksum.text;
-  // Format 1 has no record, which matters only where a page needs one: it need not know of images.
+  // A manifest of format 1 does not record what each file loads. Pages work without the images, so ignore those.
   const kinds = REFERENCE_KINDS.filter((kind) => manifest.format > 1 || kind !== 'assets');
   const recordOf = (record: ReferenceRecord, file: string): string =>
     JSON.stringify(kinds.map((kind) => record.get(file)?.[kind] ?? []));
@@ -42,10 +42,10 @@ export function differences(manifest: BuildManifest, fresh: JobResult, config: C
     )
     .map(([key]) => key);
 
-  const older = manifest.format === 1 ? ', or an older assetry built them in another way' : '';
+  const otherCause = manifest.format === 1 ? ', or an older assetry built them in another way' : '';
   const stale = (at: JsonPath, what: string, keys: readonly string[]): Problem => {
     const isNew = keys.every((key) => !manifest.outputs.has(key));
-    const state = isNew ? 'are not in the last build' : `have changed since the last build${older}`;
+    const state = isNew ? 'are not in the last build' : `have changed since the last build${otherCause}`;
     return error('stale-build', at, `${what} ${state}. Run "assetry build".`);
   };
   const places = placesOfOutputs(config);
@@ -64,18 +64,19 @@ export function differences(manifest: BuildManifest, fresh: JobResult, config: C
     problems.push(stale(['build', 'files'], `the copied files (${names})`, files));
   }
 
-  const hasMore = ![...manifest.files.keys()].every(hasFile) || manifest.outputs.size !== fresh.outputs.size;
-  if (problems.length > 0 || (changed.length === 0 && !hasMore)) return problems;
+  const hasOldOutputs =
+    ![...manifest.files.keys()].every(hasFile) || manifest.outputs.size !== fresh.outputs.size;
+  if (problems.length > 0 || (changed.length === 0 && !hasOldOutputs)) return problems;
   return [
     error(
       'stale-build',
       ['build'],
-      'the last build is not what the config and the sources give now. Run "assetry build".',
+      'the config or the sources have changed since the last build. Run "assetry build".',
     ),
   ];
 }
 
-/** The same for a build with filters or loaders from code, by the digests that it recorded. */
+/** For a build that cannot be repeated here: compares the hashes that it recorded of the config and the sources. */
 export function changedInputs(inputs: BuildInputs, config: Config, context: BuildContext): Problem[] {
   const changed = [
     ...(inputs.config === digestOfConfig(config) ? [] : ['the config']),
@@ -84,6 +85,6 @@ export function changedInputs(inputs: BuildInputs, config: Config, context: Buil
     ),
   ];
   if (changed.length === 0) return [];
-  const message = `${listOf(changed, 5)} changed since the last build, which had filters or loaders from code. Run the script that calls build() again.`;
+  const message = `${listOf(changed, 5)} changed since the last build, which used filters or loaders that were passed to build(). Run the script that calls it again.`;
   return [error('stale-build', ['build'], message)];
 }

@@ -28,6 +28,11 @@ export function pathWithin(folder: string, path: string, rules: PathRules = nati
   return steps[0] === '..' || rules.isAbsolute(fromFolder) ? null : steps.join('/');
 }
 
+/** `path` relative to `folder`, with forward slashes on every system. It is `.` for the folder itself. */
+export function relativePath(folder: string, path: string): string {
+  return relative(folder, path).split(sep).join('/') || '.';
+}
+
 const ABSENT = ['ENOENT', 'ENOTDIR', 'ENAMETOOLONG'];
 const OUT_OF_REACH = [...ABSENT, 'ELOOP', 'EACCES', 'EPERM', 'EINVAL', 'ERR_INVALID_ARG_VALUE'];
 

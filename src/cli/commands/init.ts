@@ -45,7 +45,7 @@ function report(
     section(where, code.split('\n')),
     ...(steps ? firstTags(steps, framework !== null) : []),
     section(
-      'Replace the tags for CDNs. Run each command, and put page.add(NAME) in the place of its tags:',
+      'Replace the tags that load from a CDN. Run each command, and write page.add(NAME) in place of its tags:',
       cdn.flatMap(replacement),
     ),
     section('To develop, start the app with NODE_ENV=development. Before you deploy, and in CI:', run),
@@ -72,7 +72,7 @@ function firstTags(
   ];
 }
 
-/** All but the command is a comment, so that the whole block can go into a shell. */
+/** Every line but the command is a `#` comment, so that the whole block can be pasted into a shell. */
 function replacement({ command, tags, notes }: InitResult['cdn'][number], index: number): string[] {
   const comments = [
     ...tags.slice(0, MOST_TAGS).map(({ file, line, url }) => `${file}:${line}: ${url.slice(0, LONGEST_URL)}`),
@@ -87,7 +87,7 @@ function section(title: string, lines: readonly string[]): string {
   return [paint('bold', title), '', ...lines.map((line) => line && `  ${oneLine(line)}`)].join('\n');
 }
 
-/** A file's name may hold a line end, after which the rest of a comment would be a command. */
+/** A file's name may contain a line break, which would turn the rest of a `#` comment into a command. */
 function oneLine(text: string): string {
   return plain(text).replaceAll('\n', ' ');
 }

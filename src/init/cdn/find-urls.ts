@@ -1,15 +1,15 @@
-// Templates are in many languages, none of which is HTML yet, so their text is searched and not parsed.
+// Templates come in many languages and are not valid HTML before they are rendered, so they are searched as text.
 import { partitionPoint } from '../../support/partition-point.js';
 
 const HOST = String.raw`(?:[a-z]+\.jsdelivr\.net|esm\.run|(?:www\.)?unpkg\.com|npmcdn\.com|cdnjs\.cloudflare\.com)`;
-/** What an engine fills in, such as `{{ version }}`. It may hold spaces and quotes. */
+/** A template's expression, such as `{{ version }}`. It may hold spaces and quotes. */
 const EXPRESSION = String.raw`\{\{.{0,200}?\}\}|\{%.{0,200}?%\}|<[%?].{0,200}?[%?]>|[$#!]\{.{0,200}?\}`;
 const CDN_URL = new RegExp(
   String.raw`(?<=(?:["'\`(]|(?:src|href)\s{0,9}=)\s{0,99})(?:https?:)?//${HOST}(?::443)?/(?:${EXPRESSION}|[^\s"'\`<>)\\])+`,
   'gi',
 );
 
-/** The start and the end of each kind of comment. The start of a glob such as `/*.js` is none. */
+/** The start and the end of each kind of comment. A bare `/*` is left out, since globs such as `js/*.js` have it too. */
 const COMMENTS = new Map([
   ['<!--', '-->'],
   ['{{!--', '--}}'],
@@ -33,7 +33,7 @@ const COMMENT_START = new RegExp(
 export interface FoundUrl {
   readonly url: string;
   readonly line: number;
-  /** Whether it is imported, mapped, or in a tag of the type `module`. */
+  /** Whether it is in an `import`, an import map, or a tag with `type="module"`. */
   readonly isModule: boolean;
 }
 
@@ -57,7 +57,7 @@ export function findCdnUrls(source: string): FoundUrl[] {
   });
 }
 
-/** The text with blanks for its comments, so that all else keeps its place. */
+/** Replaces comments with spaces, so that offsets and line numbers stay the same. */
 function withoutComments(text: string): string {
   const unclosed = new Set<string>();
   let [result, done] = ['', 0];
@@ -73,19 +73,19 @@ function withoutComments(text: string): string {
   return result + text.slice(done);
 }
 
-/** In a link for the reader, in a tag that is shown as text, or on a line that Pug or JavaScript has commented out. */
+/** Whether the URL after this text is not loaded: it is in an `<a>`, in an escaped `&lt;script`, or in a `//` comment. */
 function isOnlyMentioned(before: string): boolean {
   return /(?:<a\s[^<>]*|&lt;[^<>]*|[\r\n]\s*a(?:[.#][\w-]+)*\([^()]*|[\r\n]\s*\/\/[^\r\n]*)$/i.test(
     `\n${before}`,
   );
 }
 
-/** After `import` or `from`, or as a value of an import map. */
+/** Whether the URL after this text follows `import` or `from`, or is a value in an import map. */
 function isImported(before: string): boolean {
   return /(?:\b(?:import|from)\s*\(?|"(?!(?:src|href|url)")[^"\s]+"\s*:)\s*["'`]$/.test(before);
 }
 
-/** The attributes beside a URL, in HTML's brackets or in Pug's. */
+/** The other attributes of the URL's tag, within HTML's `<>` or Pug's `()`. */
 function tagAround(before: string, after: string): string {
   return (/[^<>()]*$/.exec(before)?.[0] ?? '') + (/^[^<>()]*/.exec(after)?.[0] ?? '');
 }

@@ -1,4 +1,4 @@
-// cdnjs and GitHub have names of their own. On npm, such a name may be another package, or a squatter's.
+// A library's name on cdnjs or GitHub may belong to an unrelated or malicious package on npm, so known names are listed.
 
 /** The libraries of cdnjs that have another name on npm, in lower case. */
 const RENAMED = new Map(
@@ -47,7 +47,7 @@ const RENAMED = new Map(
   }),
 );
 
-/** Those that were published under the name of cdnjs before this major version. */
+/** The major version at which a library got its new name on npm. Earlier versions have the same name as on cdnjs. */
 const RENAMED_SINCE = new Map([
   ['font-awesome', 5],
   ['popper.js', 2],

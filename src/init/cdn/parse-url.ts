@@ -2,14 +2,14 @@ import { decodePath } from '../../support/paths.js';
 import { isPackageName, registrySpec } from '../../vendoring/npm/spec.js';
 import { npmNameOfLibrary, npmNameOfRepository } from './npm-names.js';
 
-/** A file of an npm package. Each part is checked, so that nothing of a template can become a flag, a path or a glob. */
+/** A file of an npm package. Each part is validated, so that a template's text cannot inject a flag or a glob. */
 export interface CdnFile {
   readonly name: string;
   /** A version, range or tag. Empty for the newest. */
   readonly version: string;
   /** Empty for the main file. */
   readonly path: string;
-  /** False where the CDN has folders of its own, so that `path` is only the end of the package's. */
+  /** False if the CDN's folders differ from the package's. `path` is then only the end of the path in the package. */
   readonly isWholePath: boolean;
   /** Whether the CDN makes `.min` files that the package does not have. */
   readonly minifies: boolean;
@@ -17,7 +17,7 @@ export interface CdnFile {
   readonly isConverted: boolean;
 }
 
-/** What a URL stands for, and what the user has to check. */
+/** The package's file that a URL names, and a note on what the user has to check. */
 export interface ParsedUrl {
   readonly file: CdnFile | null;
   readonly note: string | null;
@@ -28,7 +28,7 @@ const NO_PACKAGE: ParsedUrl = {
   note: 'This names no package on npm. Look the library up there, or keep a copy of the file in your own folder.',
 };
 
-/** jsDelivr's `/combine/` names several files. */
+/** Returns a list, since a URL under jsDelivr's `/combine/` names several files. */
 export function parseCdnUrl(url: string): ParsedUrl[] {
   const [, host = '', written = '', query = ''] =
     /\/\/([^/:]+)[^/]*\/((?:<\?|#\{|[^?#])*)(.*)/.exec(url) ?? [];
@@ -50,7 +50,7 @@ function fromJsDelivr(path: string): ParsedUrl {
   const [, repository = '', version = '', rest = ''] =
     /^gh\/([^/]+\/[^/@]+)(?:@([^/]*))?\/?(.*)/.exec(path) ?? [];
   const name = npmNameOfRepository(repository);
-  if (name) return fromOwnFolders(name, version, rest.replace(/^(?:build|dist)\//, ''));
+  if (name) return fromCdnLayout(name, version, rest.replace(/^(?:build|dist)\//, ''));
   // Before it had `/npm/`, jsDelivr named libraries as cdnjs does.
   return /^(?!(?:gh|wp|g)\/)[^/]+\/(?:\d|latest\/)/.test(path) ? fromLibrary(path) : NO_PACKAGE;
 }
@@ -64,22 +64,27 @@ function fromNpm(text: string, traits: Pick<CdnFile, 'minifies' | 'isConverted'>
 function fromLibrary(text: string): ParsedUrl {
   const [library = '', version = '', ...rest] = text.split('/');
   const known = npmNameOfLibrary(library, version);
-  const { file, note } = fromOwnFolders(known ?? library.toLowerCase(), version, rest.join('/'));
-  const guess = `Check that ${file?.name} on npm is the same library: the CDN has names of its own.`;
+  const { file, note } = fromCdnLayout(known ?? library.toLowerCase(), version, rest.join('/'));
+  const guess = `Check that ${file?.name} on npm is the same library, since the CDN's names can differ from npm's.`;
   return { file, note: file && !known ? [guess, note ?? []].flat().join(' ') : note };
 }
 
-function fromOwnFolders(name: string, version: string, path: string): ParsedUrl {
+/** For cdnjs and GitHub, whose versions and folders differ from those of the npm package. */
+function fromCdnLayout(name: string, version: string, path: string): ParsedUrl {
   // three.js calls its version 0.128 "r128".
   const onNpm = name === 'three' ? version.replace(/^r?(\d{2,})$/, '0.$1') : version.replace(/^v(?=\d)/, '');
   return checked({ name, version: onNpm, path, isWholePath: false, minifies: true, isConverted: false });
 }
 
-/** @param isCut Whether the URL ends where code appends the version. */
-function checked(file: CdnFile, isCut = false): ParsedUrl {
+/**
+ * Drops a version or a path that is not literal, such as `{{ version }}`, and says so in the note.
+ * @param endsAtVersion Whether the URL ends in `@`, as in `'https://unpkg.com/lit@' + version`.
+ */
+function checked(file: CdnFile, endsAtVersion = false): ParsedUrl {
   const { name, version, path } = file;
   if (!isPackageName(name)) return NO_PACKAGE;
-  const hasVersion = !isCut && /^[\w.+~^*<>=| -]*$/.test(version) && registrySpec(name, version) !== null;
+  const hasVersion =
+    !endsAtVersion && /^[\w.+~^*<>=| -]*$/.test(version) && registrySpec(name, version) !== null;
   const hasPath = /^(?:[\w@][\w@.+~-]*(?:\/|$))*$/.test(path);
   const notes = [
     ...(hasVersion

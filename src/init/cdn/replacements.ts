@@ -16,7 +16,7 @@ export interface CdnTag {
 
 /** The tags for one release, and what replaces them. */
 export interface Replacement {
-  /** The arguments of each `assetry add`. None where no package is known. */
+  /** The arguments of each `assetry add`. Empty if the URL names no known package. */
   readonly calls: readonly (readonly string[])[];
   readonly tags: readonly CdnTag[];
   readonly notes: readonly string[];
@@ -56,18 +56,18 @@ function callsFor(wanted: readonly Wanted[]): string[][] {
   const start = [specOf(files[0] as CdnFile), ...(asksModule ? ['--module'] : [])];
   const end = [...flags('--include', included), '--save'];
   if (named.every(isMain)) return [[...start, ...end]];
-  // `--file` takes the place of the main files. Where a URL does not spell those out, a call of their own adds them.
+  // With `--file`, `add` skips the main files. If another URL needs those and does not name them, add them first.
   return [...(named.length < code.length ? [start] : []), [...start, ...flags('--file', named), ...end]];
 }
 
-/** A folder, an image or a font, or a part of a module, none of which gets a tag. */
+/** Whether a file needs `--include` and no tag: a folder, an image, a font, or a module other than the main one. */
 function isOnlyCopied(file: CdnFile): boolean {
   return kindOfPath(file.path) === null
     ? /\/$|\.(?!min$)[a-z]\w*$/i.test(file.path)
     : file.isConverted && !isMain(file);
 }
 
-/** Whether `add` takes the file without being told, as it does `dist/js/bootstrap.bundle.min.js`. */
+/** Whether `add` picks the file by default, as it does `dist/js/bootstrap.bundle.min.js`. */
 function isMain({ name, path }: CdnFile): boolean {
   if (kindOfPath(path) === null) return true;
   const { folder, stem } = stemOf(path.toLowerCase());

@@ -6,6 +6,7 @@ import { type BuiltRun, stepsOf, unknownBundle } from '../../config/bundle-steps
 import { type Config, configError } from '../../config/config.js';
 import type { Kind } from '../../descriptor/descriptor.js';
 import { AssetryError, quote } from '../../support/errors.js';
+import { relativePath } from '../../support/paths.js';
 import { error, type JsonPath } from '../../support/problem.js';
 import type { Asset } from '../assets/asset.js';
 import { AssetCollection } from '../assets/asset-collection.js';
@@ -16,7 +17,7 @@ import { digestOf } from '../cache/digest.js';
 import { keyOfOptions } from '../cache/filter-key.js';
 import type { AssetSource } from '../factory/asset-manager.js';
 import type { FilterManager } from '../factory/filter-manager.js';
-import { pathFromRoot, safeName } from '../file-names.js';
+import { safeName } from '../file-names.js';
 import type { Filter } from '../filter.js';
 import { nothingFound } from '../find-files.js';
 import type { Job, JobReuse, LocatedAsset } from './job.js';
@@ -134,7 +135,7 @@ export function filesOf(field: 'files' | 'templates', config: Config, context: B
 export function fileJobs({ config }: BuildSetup, context: BuildContext): Job[] {
   return filesOf('files', config, context).map((file) => {
     const assets = [{ asset: new FileAsset(file), locate: locator(config, ['build', 'files']) }];
-    const groups = [{ key: fileKey(pathFromRoot(config.root, file)), assets, module: false }];
+    const groups = [{ key: fileKey(relativePath(config.root, file)), assets, module: false }];
     return { family: 'file', stem: '*', groups, separate: true, allowsModules: false };
   });
 }

@@ -2,12 +2,11 @@ import { resolve } from 'node:path';
 import type { BuildInputs } from '../../config/build-manifest.js';
 import type { BundleEntry } from '../../config/bundle.js';
 import type { Config } from '../../config/config.js';
-import { pathWithin, realPath } from '../../support/paths.js';
+import { pathWithin, realPath, relativePath } from '../../support/paths.js';
 import type { BuildContext } from '../build-context.js';
 import { subjectOf } from '../cache/dependencies.js';
 import { digestOf } from '../cache/digest.js';
 import { keyOfOptions } from '../cache/filter-key.js';
-import { pathFromRoot } from '../file-names.js';
 
 /** Digests of the config and of the sources that a finished build read. They are the same in every checkout. */
 export function inputsOf(config: Config, context: BuildContext): BuildInputs {
@@ -15,7 +14,7 @@ export function inputsOf(config: Config, context: BuildContext): BuildInputs {
   const realRoot = realPath(root) ?? root;
   const patterns = [...context.dependencies].flatMap(([dependency, state]) => {
     const subject = subjectOf(dependency);
-    if (dependency.startsWith('glob ')) return pathFromRoot(root, subject);
+    if (dependency.startsWith('glob ')) return relativePath(root, subject);
     if (!dependency.startsWith('file ') || state === '') return [];
     // Files above the project, such as a package.json, are left out because they differ between checkouts.
     return pathWithin(root, subject) ?? pathWithin(realRoot, subject) ?? [];
@@ -32,7 +31,7 @@ export function inputsOf(config: Config, context: BuildContext): BuildInputs {
 export function digestOfMatches(pattern: string, context: BuildContext): string {
   const files = context.find(resolve(context.root, pattern));
   return digestOf(
-    files.map((file) => pathFromRoot(context.root, file) + context.stateOf(`file ${file}`)).join(),
+    files.map((file) => relativePath(context.root, file) + context.stateOf(`file ${file}`)).join(),
   );
 }
 

@@ -6,12 +6,12 @@ import type { SourceMapMode } from '../../config/source-maps.js';
 import { Checksum } from '../../descriptor/checksum.js';
 import { encodePath } from '../../descriptor/url.js';
 import { remember } from '../../support/maps.js';
-import { pathWithin, realPath } from '../../support/paths.js';
+import { pathWithin, realPath, relativePath } from '../../support/paths.js';
 import { applyFilters } from '../apply-filters.js';
 import type { BuildContext } from '../build-context.js';
 import { Content, typeOfPath } from '../content.js';
 import { warnOfFaults } from '../faults/warn-of-faults.js';
-import { pathFromRoot, safeName } from '../file-names.js';
+import { safeName } from '../file-names.js';
 import type { Filter } from '../filter.js';
 import { tooLargeToMap } from '../size-limits.js';
 import { type MapOptions, writeSourceMap } from '../text/source-map.js';
@@ -134,7 +134,7 @@ function mapOf(content: Content, stem: string, context: BuildContext, options: M
   // An output folder outside the project must not bring the project's own place into the bytes.
   const mapFolder = pathWithin(root, outDir) === null ? root : join(outDir, posix.dirname(stem));
   const nameOf = ({ name }: SourceText): string =>
-    isAbsolute(name) ? pathFromRoot(mapFolder, asInProject(name, root, realRoot)) : name;
+    isAbsolute(name) ? relativePath(mapFolder, asInProject(name, root, realRoot)) : name;
   return Buffer.from(writeSourceMap(content.traced, nameOf, options));
 }
 

@@ -3,11 +3,11 @@ import { configError } from '../../config/config.js';
 import type { ServiceWorkerSettings } from '../../config/service-worker.js';
 import { PRIVATE_MAPS } from '../../config/source-maps.js';
 import { AssetryError, quote } from '../../support/errors.js';
-import { displayPath } from '../../support/paths.js';
+import { displayPath, relativePath } from '../../support/paths.js';
 import { error } from '../../support/problem.js';
 import { scanLinks } from '../../syntax/js/links.js';
 import type { BuildContext } from '../build-context.js';
-import { pathFromRoot, safeName } from '../file-names.js';
+import { safeName } from '../file-names.js';
 import { nothingFound } from '../find-files.js';
 import { buildWorker } from '../modules/worker.js';
 import { locationAt } from '../text/location.js';
@@ -49,7 +49,7 @@ export function runServiceWorkerJob(
           `${locationAt(content.traced, start)}: browsers refuse import() in the service worker ${quote(url)}. Import a file by its name, or use importScripts().`,
         );
     }
-    const servedAs = pathFromRoot(build.mapsDir, join(root, PRIVATE_MAPS, url));
+    const servedAs = relativePath(build.mapsDir, join(root, PRIVATE_MAPS, url));
     const output = collector.code(content, safeName(parse(url).name), 'js', context, 0, { base, servedAs });
     collector.refer(output.file, references);
     collector.outputs.set(key, [output]);

@@ -1,9 +1,9 @@
 import { dirname, join } from 'node:path';
 import { encodePath } from '../../descriptor/url.js';
 import { mapInTurn } from '../../support/in-turn.js';
+import { relativePath } from '../../support/paths.js';
 import type { CssLink } from '../../syntax/css/stylesheet.js';
 import { folderOf } from '../apply-filters.js';
-import { pathFromRoot } from '../file-names.js';
 import type { Filter, FilterInput } from '../filter.js';
 import { edit } from '../text/splice.js';
 import { stylesheetOf } from '../text/syntax.js';
@@ -42,5 +42,5 @@ async function urlFor(link: CssLink, { content, context }: FilterInput): Promise
   }
   const webRoot = context.settings.webRoot ?? content.facts.sourceRoot ?? context.root;
   const folder = target ? dirname(join(webRoot, target)) : folderOf(content, context);
-  return encodePath(pathFromRoot(folder, found.file)) + found.suffix;
+  return encodePath(relativePath(folder, found.file)) + found.suffix;
 }

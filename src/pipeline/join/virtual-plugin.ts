@@ -1,6 +1,6 @@
 import { isAbsolute } from 'node:path';
 import type * as Esbuild from 'esbuild';
-import { pathFromRoot } from '../file-names.js';
+import { relativePath } from '../../support/paths.js';
 
 const NAMESPACE = 'assetry';
 
@@ -30,7 +30,7 @@ export function resolvedTo(name: string): Esbuild.OnResolveResult {
  * location out of the output.
  */
 export function specifierOf(path: string, root: string): string {
-  const way = pathFromRoot(root, path);
+  const way = relativePath(root, path);
   return JSON.stringify(isAbsolute(way) ? way : `./${way}`);
 }
 
