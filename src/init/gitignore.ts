@@ -58,12 +58,19 @@ export function gitignoreEdit(
 /** An output folder such as `public` also has files that people wrote, which must stay in git. */
 function holdsOnlyOutput({ root, build: { outDir }, namespaces, bases }: Config): boolean {
   const folders = [root, ...bases, ...[...namespaces.values()].flatMap(({ dir }) => dir ?? [])];
-  const isOutput = (name: string): boolean =>
-    /^\.|^manifest\.json$|-[\da-f]{8,}\./.test(name) || entryType(join(outDir, name)) === 'folder';
   return (
     pathWithin(root, outDir) !== null &&
     outDir !== join(root, 'public') &&
     folders.every((folder) => pathWithin(outDir, folder) === null) &&
-    listFolder(outDir).every(isOutput)
+    hasOnlyGeneratedFiles(outDir)
+  );
+}
+
+/** Whether every file in a folder and its subfolders is hidden, a manifest, or has a hash in its name. */
+function hasOnlyGeneratedFiles(folder: string): boolean {
+  return listFolder(folder).every(
+    (name) =>
+      /^\.|^manifest\.json$|-[\da-f]{8,}(?:\.|$)/.test(name) ||
+      (entryType(join(folder, name)) === 'folder' && hasOnlyGeneratedFiles(join(folder, name))),
   );
 }

@@ -103,6 +103,8 @@ function runsCommand(script: string, args: readonly string[], config: string): b
     const words = rest.split(/\s+/);
     const named = /--config[\s=]+(?:"([^"]*)"|'([^']*)'|(\S+))/.exec(rest)?.slice(1).join('') ?? CONFIG_FILE;
     return (
+      // In "assetry publish build", the word "build" is a folder.
+      words[0] === args[0] &&
       args.every((arg) => words.includes(arg)) &&
       !words.some((word) => word === '--watch' || word === '--debug') &&
       posix.normalize(named) === config

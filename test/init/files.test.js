@@ -115,6 +115,7 @@ describe('package.json', () => {
       { dev: 'assetry build --watch', lint: 'assetry validate', other: 'assetry build --config b.json' },
       SCRIPTS,
     ],
+    [{ deploy: 'assetry publish build' }, SCRIPTS],
     [{ build: 'a', 'build:assets': 'b', 'build:assetry': 'c' }, { check: SCRIPTS.check }],
   ])('with the scripts %j gains %j', async (scripts, gained) => {
     const { folder, read } = await init({ 'package.json': { scripts } });
@@ -155,9 +156,16 @@ describe('.gitignore', () => {
     ['is the public folder', 'public', {}],
     ['is the project', '.', {}],
     ['has files of people', 'www', { 'www/robots.txt': '' }],
+    ['has files of people in a subfolder', 'www', { 'www/img/logo.png': '' }],
   ])('leaves out an output folder that %s', async (_, outDir, files) => {
     const result = await init({ 'assetry.config.json': { build: { outDir } }, ...files });
     expect(addedTo(result).filter((line) => line.startsWith('/'))).toEqual([]);
+  });
+
+  it('gets an output folder whose subfolders hold only built files', async () => {
+    const files = { 'www/manifest.json': {}, 'www/css/all-0123456789ab.css': '' };
+    const result = await init({ 'assetry.config.json': { build: { outDir: 'www' } }, ...files });
+    expect(addedTo(result)).toContain('/www/');
   });
 
   it('gives a warning where it hides the base, or git cannot read it', async () => {
