@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import type { Finding } from '../check/report.js';
 import type { Config } from '../config/config.js';
+import type { Kind } from '../descriptor/descriptor.js';
 import { type SourceText, sourceOf } from '../pipeline/text/traced-text.js';
 import type { PublicFile } from '../server/urls/public-file.js';
 import { isFileError, quote } from '../support/errors.js';
@@ -89,7 +90,7 @@ export class ServedFiles {
       const file = this.#urls.unbuiltFileAt(url);
       const source = file && wrongMime(file, use, [], 'tag').length === 0 && this.#sourceOf(file);
       if (!file || !source) return { findings: [], bareImports: [], imports: [] };
-      const { findings, ...rest } = this.#checkLinks(url, file, source, linksIn(source.text, kind));
+      const { findings, ...rest } = this.#checkLinks(url, file, source, kind);
       // A file with a checksum is a library's, and may use syntax that is newer than our parser.
       const mistakes = kind === 'js' && !file.checksum ? this.#checkSyntax(source) : [];
       return { findings: [...mistakes, ...findings], ...rest };
@@ -103,12 +104,12 @@ export class ServedFiles {
     return [inSource(source, error.offset, warning('script-syntax', [], message))];
   }
 
-  #checkLinks(url: string, file: PublicFile, source: SourceText, links: readonly Link[]): FileCheck {
+  #checkLinks(url: string, file: PublicFile, source: SourceText, kind: Kind): FileCheck {
     const findings: Finding[] = [];
     const bareImports: BareImport[] = [];
     const imports: { url: string; use: Use }[] = [];
     const unserved: Link[] = [];
-    for (const link of links) {
+    for (const link of linksIn(source.text, kind)) {
       if (link.use === 'module' && isBare(link.url)) {
         if (link.isAlwaysLoaded) bareImports.push({ source, link });
         continue;
@@ -122,7 +123,7 @@ export class ServedFiles {
       ];
       if (!problem) {
         if (found && link.use) imports.push({ url: target, use: link.use });
-        else if (!found && link.use !== 'module') unserved.push(link);
+        else if (!found && kind === 'css') unserved.push(link);
       } else if (link.isAlwaysLoaded) findings.push(inSource(source, link.start, problem));
       // Libraries often name a file that they neither ship nor use. The user can only fix a URL that starts with "/".
       else if (!file.checksum || link.url.startsWith('/'))

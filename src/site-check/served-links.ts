@@ -1,3 +1,4 @@
+import { extname } from 'node:path';
 import type { Kind } from '../descriptor/descriptor.js';
 import { isLocalUrl } from '../descriptor/url.js';
 import { scanStylesheet } from '../syntax/css/stylesheet.js';
@@ -13,7 +14,7 @@ export interface Link {
   readonly start: number;
   /** True for a static `import` or `@import`. Browsers load a `url()` or an `import()` only when it is used. */
   readonly isAlwaysLoaded: boolean;
-  /** Null for an image, a font, or an import with attributes, which may be of any type. */
+  /** Null for a `url()`, a `new URL()` or an import with attributes, whose file may be of any type. */
   readonly use: Use | null;
 }
 
@@ -27,8 +28,10 @@ export function linksIn(text: string, kind: Kind): Link[] {
     }));
   }
   return (scanLinks(text) ?? []).flatMap(({ specifier: url, start, end, how, whole }) => {
-    // `new URL()` is skipped, since it may name a folder.
-    if (url === null || how === 'url') return [];
+    if (url === null) return [];
+    // `new URL('./w.js', import.meta.url)` names a file of any type. Without an extension, it may name a folder.
+    if (how === 'url')
+      return extname(url) && !url.endsWith('/') ? { url, start, isAlwaysLoaded: false, use: null } : [];
     const hasAttributes = text.slice(end, whole.end).includes('{');
     if (hasAttributes && isBare(url)) return [];
     return { url, start, isAlwaysLoaded: how === 'static', use: hasAttributes ? null : 'module' };

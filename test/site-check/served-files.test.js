@@ -89,6 +89,15 @@ describe('a module that is served as it is', () => {
     ]);
   });
 
+  it('gets a warning for a missing worker, but not for the URL of a folder', async () => {
+    const code = ['./gone.js', 'here.js', './icons/', './v1.2/', '.']
+      .map((url) => `new URL("${url}", import.meta.url);`)
+      .join('\n');
+    const found = await check(siteWith({ 'app/a.js': code, 'app/here.js': '' }));
+    expect(found).toEqual([finding('not-served', 'gone.js', /nothing serves "\/app\/gone.js"/, 'app/a.js')]);
+    expect(found[0].severity).toBe('warning');
+  });
+
   it('must parse, with all that it imports', async () => {
     const files = { 'app/a.js': 'import "./b.js";', 'app/b.js': '\nexport const b: number = 1;' };
     expect(await check(siteWith(files))).toEqual([
