@@ -1,17 +1,17 @@
 import type { AssetryError } from '../support/errors.js';
 
-// A message may hold request data, such as a URL.
+// A topic may contain data from a request, such as a URL, so the set of topics needs a limit.
 const MOST_TOPICS = 200;
 
-/** Tells `onError` of a topic once, however many responses have it. The error is only made then. */
+/** Reports an error to `onError` once for each topic, however many responses have it. `make` is called only then. */
 export type ReportOnce = (topic: string, make: () => AssetryError) => void;
 
 export function reportingOnce(resources: { report(error: AssetryError): void }): ReportOnce {
-  const heard = new Set<string>();
+  const reported = new Set<string>();
   return (topic, make) => {
-    if (heard.has(topic)) return;
-    if (heard.size >= MOST_TOPICS) heard.clear();
+    if (reported.has(topic)) return;
+    if (reported.size >= MOST_TOPICS) reported.clear();
     resources.report(make());
-    heard.add(topic);
+    reported.add(topic);
   };
 }

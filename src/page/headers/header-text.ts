@@ -2,7 +2,7 @@ export function percentEncoded(text: string): string {
   return Buffer.from(text).toString('hex').toUpperCase().replace(/../g, '%$&');
 }
 
-/** A URL without what a header cannot hold, or what would end it there. Browsers encode the same characters. */
+/** Percent-encodes the characters that a header cannot hold or that would end the URL in it, as browsers do. */
 export function urlForHeader(url: string): string {
   return url.replace(/[^!#-;=?-~]/gu, percentEncoded);
 }

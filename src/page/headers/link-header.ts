@@ -1,15 +1,15 @@
 import type { Tag } from '../../markup/tag.js';
 import { isImportMap } from '../render/own-import-map.js';
-import { attributeOf, hasRel } from '../render/page-tag.js';
+import { attributeOf, hasRel, urlOfTag } from '../render/page-tag.js';
 import { urlForHeader } from './header-text.js';
 
-// A preload is only used for a tag that agrees with it in these.
-const MATCHED = ['crossorigin', 'integrity', 'referrerpolicy', 'media', 'nonce', 'fetchpriority'];
+// Browsers use a preload only for a tag that has the same values of these attributes.
+const MUST_MATCH = ['crossorigin', 'integrity', 'referrerpolicy', 'media', 'nonce', 'fetchpriority'];
 const MODULE = 'rel=modulepreload';
 
 /** The value of a `Link` header that preloads these tags: as many whole entries as fit. */
 export function linkHeaderFor(tags: readonly Tag[], maxBytes: number): string {
-  // The header comes before the import map, and Firefox takes no map once a module has begun to load.
+  // The header arrives before the import map, and Firefox ignores a map once a module has started to load.
   const hasMap = tags.some((tag) => tag.name === 'script' && isImportMap(attributeOf(tag, 'type')));
   const early = hasMap ? tags.filter((tag) => relationOf(tag) !== MODULE) : tags;
   let header = '';
@@ -22,14 +22,14 @@ export function linkHeaderFor(tags: readonly Tag[], maxBytes: number): string {
 }
 
 function entryFor(tag: Tag): string | null {
-  const url = attributeOf(tag, 'src') ?? attributeOf(tag, 'href');
+  const url = urlOfTag(tag);
   const relation = relationOf(tag);
   if (url === undefined || relation === null || url.startsWith('data:')) return null;
-  const values = [...MATCHED, ...(hasRel(tag, 'preload') ? ['type'] : [])].flatMap((name) => {
+  const values = [...MUST_MATCH, ...(hasRel(tag, 'preload') ? ['type'] : [])].flatMap((name) => {
     const value = attributeOf(tag, name)?.replaceAll(', ', ',');
     return value === undefined ? [] : [[name, value] as const];
   });
-  // Without one of its values, the file would be fetched twice.
+  // If a header cannot hold one of the values, the preload would not match its tag, and the file would load twice.
   if (values.some(([, value]) => /[^!-~]|[";\\]/.test(value))) return null;
   const parameters = values.map(([name, value]) =>
     /^[\w-]+$/.test(value) && name !== 'nonce' ? `${name}=${value}` : `${name}="${value}"`,

@@ -15,7 +15,7 @@ import {
   type PolicyNeeds,
 } from './policy-needs.js';
 import { MOST_BYTES, sizeOf, tooLarge } from './policy-size.js';
-import { INLINE_CODE, notSiteWide, SitePolicy } from './site-policy.js';
+import { inlineCodeNotSiteWide, SitePolicy } from './site-policy.js';
 
 /** What a policy is made from. */
 export interface PolicyPage {
@@ -24,13 +24,15 @@ export interface PolicyPage {
   readonly xml: boolean;
 }
 
-// A cached policy has these in the place of what each response has of its own. No header can hold a NUL.
+// Placeholders in a cached policy, for what differs between responses. No real header contains a NUL.
 const NONCE = "'nonce-\0'";
 const SCRIPT_HASHES = "'sha256-\0script'";
 const STYLE_HASHES = "'sha256-\0style'";
 const NO_HASHES: InlineHashes = { scriptHashes: [], styleHashes: [] };
 
-/** Makes a site's policies. Pages with the same plan share one, but for their nonce and inline code. */
+/**
+ * Makes and caches a site's policies. Pages with the same plan share one, and fill in their nonce and inline hashes.
+ */
 export class Policies {
   readonly #sources: SourceResolver;
   readonly #bundlePlans: () => PagePlan[];
@@ -50,7 +52,7 @@ export class Policies {
       const settings = this.#settings(options, 'site.csp()', null, []);
       return compose(this.#needsOfSite(options, settings), settings);
     });
-    return this.#checked(values, true)[0] as string;
+    return this.#reportIfTooLarge(values, true)[0] as string;
   }
 
   /** @param given The values that the response's header has so far. */
@@ -63,51 +65,51 @@ export class Policies {
     const { layout, xml } = page;
     const isSiteWide = options.scope === 'site';
     const nonce = isSiteWide || page.nonce === null ? null : nonceSource(page.nonce);
-    const own = new Map<string, string>(nonce === null ? [] : [[NONCE, nonce]]);
-    const existing = present.map((value) => withoutNonces(value, own));
+    const replacements = new Map<string, string>(nonce === null ? [] : [[NONCE, nonce]]);
+    const existing = present.map((value) => withoutNonces(value, replacements));
     const inline = nonce === null ? this.#inlineHashes(page, isSiteWide) : NO_HASHES;
-    const standIn = (name: string, hashes: readonly string[]): string[] => {
+    const placeholder = (name: string, hashes: readonly string[]): string[] => {
       if (hashes.length === 0) return [];
-      own.set(name, [...new Set(hashes)].join(' '));
+      replacements.set(name, [...new Set(hashes)].join(' '));
       return [name];
     };
-    const standIns = {
-      scriptHashes: standIn(SCRIPT_HASHES, inline.scriptHashes),
-      styleHashes: standIn(STYLE_HASHES, inline.styleHashes),
+    const placeholders = {
+      scriptHashes: placeholder(SCRIPT_HASHES, inline.scriptHashes),
+      styleHashes: placeholder(STYLE_HASHES, inline.styleHashes),
     };
     const links: PageTag[] = [];
     for (const tag of layout.headTags()) if (mattersToPolicy(tag)) links.push(tag);
 
     const { plan } = layout;
-    const form = `${+xml}${+(nonce === null)}${standIns.scriptHashes.length}${standIns.styleHashes.length}`;
-    let key = `${plan.id} ${caller} ${form} ${keyOf(options)} ${existing.join('\n')}`;
+    const flags = `${+xml}${+(nonce === null)}${placeholders.scriptHashes.length}${placeholders.styleHashes.length}`;
+    let key = `${plan.id} ${caller} ${flags} ${keyOf(options)} ${existing.join('\n')}`;
     for (const { html } of links) key += `\0${html.plain}`;
     const shared = this.#values.get(key, () => {
       const settings = this.#settings(options, caller, nonce === null ? null : NONCE, existing);
-      const needs = { ...needsOf(plan, links, this.#sources, !xml), ...standIns };
+      const needs = { ...needsOf(plan, links, this.#sources, !xml), ...placeholders };
       if (!isSiteWide) return composeForPage(needs, settings);
       const site = this.#needsOfSite(options, settings);
       return compose(this.#sitePolicy().withPage(site, needs, plan, settings), settings);
     });
     const filled = (value: string): string => {
       let text = value;
-      for (const [name, source] of own) text = text.replaceAll(name, source);
+      for (const [name, source] of replacements) text = text.replaceAll(name, source);
       return text;
     };
-    return this.#checked(shared.map(filled), isSiteWide);
+    return this.#reportIfTooLarge(shared.map(filled), isSiteWide);
   }
 
   #inlineHashes({ layout, xml }: PolicyPage, isSiteWide: boolean): InlineHashes {
     const inline = inlineHashesOf(elementsOf(layout.peek(), xml));
     if (!isSiteWide) return inline;
     const { hashes } = this.#sitePolicy();
-    const own = { ...inline, scriptHashes: inline.scriptHashes.filter((hash) => !hashes.has(hash)) };
-    // An import map that differs from the site's has a report of its own.
+    const pageOnly = { ...inline, scriptHashes: inline.scriptHashes.filter((hash) => !hashes.has(hash)) };
+    // An import map that differs from the site's is reported in `site-import-map.ts`, so it is not reported here.
     const maps = layout.plan.tags.filter(({ rank }) => rank === RANK.importMap).map(({ tag }) => tag);
     const [map] = inlineHashesOf(maps).scriptHashes;
-    if (own.styleHashes.length > 0 || own.scriptHashes.some((hash) => hash !== map))
-      this.#report('inline code', () => notSiteWide(INLINE_CODE));
-    return own;
+    if (pageOnly.styleHashes.length > 0 || pageOnly.scriptHashes.some((hash) => hash !== map))
+      this.#report('inline code', inlineCodeNotSiteWide);
+    return pageOnly;
   }
 
   #sitePolicy(): SitePolicy {
@@ -137,24 +139,30 @@ export class Policies {
     };
   }
 
-  #checked(values: string[], isSiteWide: boolean): string[] {
+  #reportIfTooLarge(values: string[], isSiteWide: boolean): string[] {
     const bytes = sizeOf(values);
     if (bytes >= MOST_BYTES) this.#report(`too large ${isSiteWide}`, () => tooLarge(bytes, isSiteWide));
     return values;
   }
 }
 
-/** A header's value with a stand-in for each nonce, which `own` maps to the nonce. The app may have its own. */
-function withoutNonces(value: string, own: Map<string, string>): string {
+/**
+ * Replaces each nonce in a header with a placeholder, so that the header can be part of a cache key. The app may
+ * have nonces of its own, which are added to `replacements`.
+ */
+function withoutNonces(value: string, replacements: Map<string, string>): string {
   return value.replace(/'nonce-[\w+/=-]+'/gi, (source) => {
-    for (const [name, known] of own) if (known === source) return name;
-    const name = `'nonce-\0${own.size}'`;
-    own.set(name, source);
+    for (const [name, known] of replacements) if (known === source) return name;
+    const name = `'nonce-\0${replacements.size}'`;
+    replacements.set(name, source);
     return name;
   });
 }
 
-/** An import inherits the nonce, and Vite takes it from a meta tag. So their URLs are not worth a refused response. */
+/**
+ * Composes a page's policy. If it has a nonce and is too large for proxies, it drops the URLs of imported scripts.
+ * They still load: an import inherits the nonce, and Vite reads it from a meta tag.
+ */
 function composeForPage(needs: PolicyNeeds, settings: PolicySettings): string[] {
   const values = compose(needs, settings);
   if (settings.nonce === null || sizeOf(values) < MOST_BYTES - 100) return values;
@@ -187,6 +195,6 @@ function nonceSource(nonce: string): string {
   if (/^[\w+/-]+={0,2}$/.test(nonce)) return `'nonce-${nonce}'`;
   throw new AssetryError(
     'ERR_INVALID_ARGUMENT',
-    `The nonce ${quote(nonce)} cannot stand in a policy. Use base64.`,
+    `The nonce ${quote(nonce)} has characters that a policy does not allow. Use base64.`,
   );
 }

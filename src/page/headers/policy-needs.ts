@@ -6,24 +6,24 @@ import { remember } from '../../support/maps.js';
 import { runsAsCode } from '../render/head-tags.js';
 import { isImportMap, modulesOfMap } from '../render/own-import-map.js';
 import type { PagePlan } from '../render/page-plan.js';
-import { attributeOf, hasRel, type PageTag, RANK } from '../render/page-tag.js';
+import { attributeOf, hasRel, type PageTag, RANK, urlOfTag } from '../render/page-tag.js';
 import type { DataUrl } from '../requests/file-loads.js';
 import type { PolicyNeed } from '../requests/page-file.js';
 import type { SourceResolver } from '../requests/source-resolver.js';
 
-/** What a policy must admit for a page, or for a whole site. */
+/** What a policy must allow for a page, or for a whole site. */
 export interface PolicyNeeds {
-  /** The scripts that have a tag, and with it the nonce. */
+  /** The scripts that have a tag. A page's nonce allows these. */
   readonly scripts: readonly MappedFile[];
-  /** The modules and chunks of the import map. The script that imports one hands its nonce on. */
+  /** The modules and chunks of the import map. They inherit the nonce of the script that imports them. */
   readonly modules: readonly MappedFile[];
   /** The URLs of the stylesheets that have a tag. */
   readonly styles: readonly string[];
-  /** What the files go on to load. */
+  /** What the files load in turn. */
   readonly loads: readonly PolicyNeed[];
-  /** The `data:` URLs in the stylesheets. Finding them reads the files, which few policies call for. */
+  /** The `data:` URLs in the stylesheets. It is a function since it reads the files, and few policies need it. */
   readonly dataUrls: () => readonly DataUrl[];
-  /** The sources for inline code. */
+  /** The hashes of inline code, written as sources: `'sha256-…'`. */
   readonly scriptHashes: readonly string[];
   readonly styleHashes: readonly string[];
   /** The `csp` fields of the bundles. */
@@ -32,7 +32,7 @@ export interface PolicyNeeds {
 
 export type InlineHashes = Pick<PolicyNeeds, 'scriptHashes' | 'styleHashes'>;
 
-// A plan's tags last, and the import map of a large library is long.
+// Cached, since the tags of a plan serve many pages and the import map of a large library is long.
 const hashes = new WeakMap<Tag, string>();
 
 function hashOf(tag: Tag): string {
@@ -57,7 +57,9 @@ export function inlineHashesOf(elements: readonly Tag[]): InlineHashes {
   };
 }
 
-/** Whether a head tag has a say in the policy of a page with a nonce. */
+/**
+ * Whether a head tag can change a policy other than by a hash: an import map, or a link to a script or stylesheet.
+ */
 export function mattersToPolicy({ rank, tag }: PageTag): boolean {
   return rank === RANK.importMap || (tag.name === 'link' && loadedBy(tag) !== null);
 }
@@ -71,7 +73,7 @@ function loadedBy(tag: Tag): 'script' | 'style' | null {
   return as === 'script' || as === 'style' ? as : null;
 }
 
-/** All but the hashes of inline code, which differ between the pages that share a plan. */
+/** Returns what a page needs, except the hashes of its inline code. Those differ between pages that share a plan. */
 export function needsOf(
   plan: PagePlan,
   headTags: readonly PageTag[],
@@ -86,7 +88,7 @@ export function needsOf(
   const styles: string[] = [];
   for (const { tag: main, fallback } of [...headTags, ...plan.tags]) {
     for (const tag of fallback && withFallbacks ? [main, fallback.local] : [main]) {
-      const url = attributeOf(tag, 'src') ?? attributeOf(tag, 'href');
+      const url = urlOfTag(tag);
       if (url === undefined) continue;
       const loaded = loadedBy(tag);
       if (loaded === 'style') styles.push(url);
@@ -94,7 +96,7 @@ export function needsOf(
     }
   }
   const modules = [...new Set([...integrity.keys(), ...plan.importMap.unchecked])];
-  const isKnown = new Set(modules);
+  const moduleUrls = new Set(modules);
   const loads = [
     ...sources.siteLoads,
     ...own.flatMap(({ urls }) => urls.map((url): PolicyNeed => ({ directive: 'script-src', url }))),
@@ -106,7 +108,7 @@ export function needsOf(
     modules: modules.map((url) => ({ url, integrity: integrity.get(url) ?? null })),
     styles,
     loads: loads.filter(
-      ({ directive, url, isPreload }) => directive !== 'script-src' || isPreload || !isKnown.has(url),
+      ({ directive, url, isPreload }) => directive !== 'script-src' || isPreload || !moduleUrls.has(url),
     ),
     dataUrls: () =>
       plan.graph.flatMap(({ file, entry }) => (file ? sources.loads.dataUrlsOf(file, entry) : [])),

@@ -4,11 +4,11 @@ import { groupBy } from '../../support/maps.js';
 import { compose, type PolicySettings } from './compose.js';
 import { Policy } from './policy.js';
 import type { PolicyNeeds } from './policy-needs.js';
-import { admitsUrl, sourceOf } from './sources.js';
+import { admitsUrl, has, STRICT_DYNAMIC, sourceOf } from './sources.js';
 
 /** Proxies refuse large headers. By default, nginx has 4 kB for all those of a response. */
 export const MOST_BYTES = 4000;
-/** A release with this many modules is worth a folder even where the policy stays too large. */
+/** If the policy will be too large anyway, only releases with at least this many modules are allowed by folder. */
 const MANY_MODULES = 10;
 
 interface Release {
@@ -23,8 +23,8 @@ export function sizeOf(values: readonly string[]): number {
 
 export function tooLarge(bytes: number, isSiteWide: boolean): AssetryError {
   const fix = isSiteWide
-    ? `Admit a folder of the site's scripts by its URL in "extra", as in { 'script-src': 'https://example.com/build/' }, which takes the place of their hashes.`
-    : `Give the page a nonce, or use the site's policy, which admits a large release by its folder.`;
+    ? `Allow the folder of your scripts in "extra", as in { 'script-src': 'https://example.com/build/' }, and their hashes are left out.`
+    : `Give the page a nonce, or use the site's policy, which allows a large release by its folder.`;
   return new AssetryError(
     'ERR_POLICY_TOO_LARGE',
     `A Content-Security-Policy has ${bytes} bytes, and proxies may refuse more than 4 kB. ${fix}`,
@@ -32,21 +32,22 @@ export function tooLarge(bytes: number, isSiteWide: boolean): AssetryError {
 }
 
 /**
- * The needs of a site, with as few releases admitted by their folder as keep the policy small.
+ * Shrinks a site's needs until its policy is small enough. It replaces the hashes of a release's modules with the
+ * URL of their folder, starting with the largest release.
  * @param owners The URLs of each descriptor's modules.
  * @throws {AssetryError} `ERR_ORIGIN_NEEDED`
  */
-export function fitSiteNeeds(
+export function shrinkSiteNeeds(
   all: PolicyNeeds,
   owners: ReadonlyMap<Entry, readonly string[]>,
   given: PolicySettings,
 ): PolicyNeeds {
-  // The length is all that counts here, and the stand-in is never sent.
+  // These policies are only measured and never sent, so a made-up origin will do.
   const settings = { ...given, origin: given.origin ?? 'https://site.invalid', report: () => {} };
   const fits = (needs: PolicyNeeds): boolean => sizeOf(compose(needs, settings)) < MOST_BYTES;
   if (fits(all)) return all;
 
-  let needs = withoutAdmitted(all, given);
+  let needs = withoutAllowed(all, given);
   const listed = new Set(needs.modules.map(({ url }) => url));
   const releases = releasesOf(owners).filter(({ urls }) => [...urls].some((url) => listed.has(url)));
   const canFit = fits(releases.reduce(withFolder, needs));
@@ -55,7 +56,7 @@ export function fitSiteNeeds(
     if (sourceOf(release.folder, given.origin) === null) {
       throw new AssetryError(
         'ERR_ORIGIN_NEEDED',
-        `The site's policy would pass 4 kB with the hashes of the ${release.urls.size} modules of ${release.label}, so it must name their folder ${quote(release.folder)} in full. Pass { origin: 'https://…' }.`,
+        `The site's policy would exceed 4 kB with the hashes of the ${release.urls.size} modules of ${release.label}, so it must list the full URL of their folder ${quote(release.folder)}. Pass { origin: 'https://…' }.`,
       );
     }
     needs = withFolder(needs, release);
@@ -63,20 +64,19 @@ export function fitSiteNeeds(
   return needs;
 }
 
-/** A script needs no hash where the user has admitted its URL. */
-function withoutAdmitted(needs: PolicyNeeds, { extra, existing, origin }: PolicySettings): PolicyNeeds {
+/** Drops the scripts whose URLs the user's own sources allow, since they need no hash. */
+function withoutAllowed(needs: PolicyNeeds, { extra, existing, origin }: PolicySettings): PolicyNeeds {
   const written = extra.get('script-src-elem') ?? extra.get('script-src') ?? [];
   const policies = existing.flatMap((value) => value.split(',')).map((text) => new Policy(text));
   const lists = policies.map((policy) => [...(policy.inEffect('script-src-elem') ?? ['*']), ...written]);
-  const isOpen = (url: string): boolean =>
+  const isAllowed = (url: string): boolean =>
     (lists.length > 0 ? lists : [written]).every(
-      (sources) =>
-        !sources.some((source) => /^'strict-dynamic'$/i.test(source)) && admitsUrl(sources, url, origin),
+      (sources) => !has(sources, STRICT_DYNAMIC) && admitsUrl(sources, url, origin),
     );
   return {
     ...needs,
-    scripts: needs.scripts.filter(({ url }) => !isOpen(url)),
-    modules: needs.modules.filter(({ url }) => !isOpen(url)),
+    scripts: needs.scripts.filter(({ url }) => !isAllowed(url)),
+    modules: needs.modules.filter(({ url }) => !isAllowed(url)),
   };
 }
 

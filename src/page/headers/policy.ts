@@ -10,8 +10,11 @@ const FALLBACKS = new Map([
   ['fenced-frame-src', ['frame-src', 'child-src']],
 ]);
 
-/** The directives that a browser goes by for what a directive governs, in the order in which it tries them. */
-export function chainOf(name: string): string[] {
+/**
+ * Returns a directive and those that browsers fall back on if it is missing, in order. For `script-src-elem`, they
+ * are `script-src` and then `default-src`.
+ */
+export function withFallbacks(name: string): string[] {
   const isFetch = /-src(?:-elem|-attr)?$/.test(name) && name !== 'default-src';
   return [name, ...(FALLBACKS.get(name) ?? []), ...(isFetch ? ['default-src'] : [])];
 }
@@ -20,7 +23,7 @@ export function chainOf(name: string): string[] {
 export class Policy {
   readonly #directives = new Map<string, readonly string[]>();
 
-  /** Of two directives with one name, browsers take the first. */
+  /** Parses a policy. If a directive appears twice, the first counts, as in browsers. */
   constructor(text: string) {
     for (const directive of text.split(';')) {
       const [name = '', ...sources] = directive.trim().split(/[\t\n\f\r ]+/);
@@ -33,9 +36,11 @@ export class Policy {
     return this.#directives.get(name);
   }
 
-  /** The sources that hold for a directive: its own, or those that it falls back on. Undefined where all is allowed. */
+  /**
+   * The sources that apply for a directive: its own, or those of its fallback. Undefined if everything is allowed.
+   */
   inEffect(name: string): readonly string[] | undefined {
-    return chainOf(name)
+    return withFallbacks(name)
       .map((other) => this.#directives.get(other))
       .find(Boolean);
   }
@@ -46,7 +51,7 @@ export class Policy {
     this.#directives.set(name, others.length > 0 ? others : all);
   }
 
-  /** Adds sources. A new directive hides the one that it fell back on, so it starts with that one's sources. */
+  /** Adds sources. A new directive replaces its fallback in the browser, so it starts with the fallback's sources. */
   add(name: string, sources: readonly string[]): void {
     if (sources.length === 0) return;
     const inherited = this.inEffect(name) ?? [];

@@ -6,26 +6,30 @@ import type { BundlePolicy } from '../requests/request.js';
 import type { SourceResolver } from '../requests/source-resolver.js';
 import type { PolicySettings } from './compose.js';
 import { inlineHashesOf, joinNeeds, needsOf, type PolicyNeeds } from './policy-needs.js';
-import { fitSiteNeeds } from './policy-size.js';
+import { shrinkSiteNeeds } from './policy-size.js';
 import { admitsUrl } from './sources.js';
 
-export function notSiteWide(message: string): AssetryError {
+function notSiteWide(message: string): AssetryError {
   return new AssetryError('ERR_NOT_SITE_WIDE', message);
 }
 
-const VISIT = "A Turbo visit or an htmx swap keeps the first page's policy";
+const POLICY_IS_KEPT = "A Turbo visit or an htmx swap keeps the first page's policy";
 
-export const INLINE_CODE = `A page has inline code, which is hashed into its own response only. ${VISIT}, and blocks it. Move the code into a bundle, and its data into page.json().`;
+export function inlineCodeNotSiteWide(): AssetryError {
+  return notSiteWide(
+    `A page has inline code, which only that page's own policy allows. ${POLICY_IS_KEPT}, and blocks it. Move the code into a bundle, and its data into page.json().`,
+  );
+}
 
-/** What all the bundles of a site need, so that one policy holds for each of its pages. */
+/** What all the bundles of a site need, so that one policy works for every page. */
 export class SitePolicy {
-  /** Those of the import maps and of the fallback's scripts. */
+  /** The hashes of the inline scripts that assetry writes itself: import maps and fallbacks. */
   readonly hashes: ReadonlySet<string>;
   readonly #plans: readonly PagePlan[];
   readonly #needs: PolicyNeeds;
   readonly #hasManyMaps: boolean;
 
-  /** @param plans One for the empty page, and one for each bundle. Two bundles may not fit on one page. */
+  /** @param plans The plan of the empty page, and one for each bundle, since two bundles may conflict on one page. */
   constructor(plans: readonly PagePlan[], sources: SourceResolver) {
     const needs = plans.map((plan) => ({
       ...needsOf(plan, [], sources, true),
@@ -44,35 +48,35 @@ export class SitePolicy {
     if (this.#hasManyMaps) {
       settings.report(
         notSiteWide(
-          `Each page has an import map of its own. ${VISIT} and map, so the next page's modules may not load. Set "importMap": "site" in the config.`,
+          `Each page has an import map of its own. ${POLICY_IS_KEPT} and map, so the next page's modules may not load. Set "importMap": "site" in the config.`,
         ),
       );
     }
     for (const { bundlePolicies } of this.#plans) reportBundles(bundlePolicies, settings);
     const owners = new Map(this.#plans.flatMap(({ importMap }) => [...importMap.owners]));
-    return fitSiteNeeds(this.#needs, owners, settings);
+    return shrinkSiteNeeds(this.#needs, owners, settings);
   }
 
   /**
-   * Adds what a page needs beyond the site. That enters the page's own policy only, and `onError` hears of it.
-   * @param fitted What `needs` gave.
+   * Adds what a page needs and no bundle has. Only this page's policy allows that, so it is reported to `onError`.
+   * @param siteNeeds The result of `needs`.
    */
-  withPage(fitted: PolicyNeeds, page: PolicyNeeds, plan: PagePlan, settings: PolicySettings): PolicyNeeds {
+  withPage(siteNeeds: PolicyNeeds, page: PolicyNeeds, plan: PagePlan, settings: PolicySettings): PolicyNeeds {
     const site = this.#needs;
     const scripts = new Set([...site.scripts, ...site.modules].map(({ url, integrity }) => integrity ?? url));
     const styles = new Set(site.styles);
     const loads = new Set(site.loads.map(({ directive, url }) => `${directive} ${url}`));
-    const isOpen = (directive: string, url: string): boolean =>
+    const isAllowed = (directive: string, url: string): boolean =>
       admitsUrl(settings.extra.get(directive) ?? [], url, settings.origin);
     const isNew = (file: PolicyNeeds['scripts'][number]): boolean =>
-      !scripts.has(file.integrity ?? file.url) && !isOpen('script-src', file.url);
+      !scripts.has(file.integrity ?? file.url) && !isAllowed('script-src', file.url);
     const rest = {
       ...page,
       scripts: page.scripts.filter(isNew),
       modules: page.modules.filter(isNew),
-      styles: page.styles.filter((url) => !styles.has(url) && !isOpen('style-src', url)),
+      styles: page.styles.filter((url) => !styles.has(url) && !isAllowed('style-src', url)),
       loads: page.loads.filter(
-        ({ directive, url }) => !loads.has(`${directive} ${url}`) && !isOpen(directive, url),
+        ({ directive, url }) => !loads.has(`${directive} ${url}`) && !isAllowed(directive, url),
       ),
       bundles: [],
     };
@@ -85,13 +89,13 @@ export class SitePolicy {
     if (urls.size > 0) {
       settings.report(
         notSiteWide(
-          `No bundle has ${listOf([...urls], 5)}, so only that page's own response admits it. ${VISIT}, and blocks it. Name it in a bundle of the config or of site.define().`,
+          `No bundle has ${listOf([...urls], 5)}, so only that page's own policy allows it. ${POLICY_IS_KEPT}, and blocks it. Add it to a bundle, in the config or with site.define().`,
         ),
       );
     }
     reportBundles(plan.bundlePolicies, settings);
-    const all = joinNeeds([fitted, rest]);
-    return rest.modules.length > 0 ? fitSiteNeeds(all, plan.importMap.owners, settings) : all;
+    const all = joinNeeds([siteNeeds, rest]);
+    return rest.modules.length > 0 ? shrinkSiteNeeds(all, plan.importMap.owners, settings) : all;
   }
 }
 
@@ -103,7 +107,7 @@ function reportBundles(policies: readonly BundlePolicy[], { extra, report }: Pol
     if (isInExtra) continue;
     report(
       notSiteWide(
-        `The "csp" of ${label} has no place in the site's policy, where it would hold on every page, so it is left out. If every page may have it, write it in "extra".`,
+        `The "csp" of ${label} is left out of the site's policy, since it would apply to every page. If that is what you want, write it in "extra".`,
       ),
     );
   }

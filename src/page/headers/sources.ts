@@ -19,7 +19,7 @@ export function isNonceOrHash(source: string): boolean {
   return /^'(?:nonce|sha256|sha384|sha512)-/i.test(source);
 }
 
-/** Whether a source admits by URL: a scheme, a host, a path or `'self'`. */
+/** Whether a source allows files by their URL: a scheme, a host, a path or `'self'`. */
 export function isByUrl(source: string): boolean {
   return !source.startsWith("'") || source.toLowerCase() === SELF;
 }
@@ -41,8 +41,8 @@ export function originError(origin: string): AssetryError | null {
   );
 }
 
-/** Null for a local URL where there is no origin, and for one that is relative to the page. */
-function inFull(url: string, origin: string | undefined): string | null {
+/** Returns the URL with its host. Null for a local URL if `origin` is missing, and for a URL relative to the page. */
+function fullUrl(url: string, origin: string | undefined): string | null {
   if (isRemote(url)) return url;
   if (origin === undefined || !isLocalUrl(url)) return null;
   const error = originError(origin);
@@ -50,20 +50,22 @@ function inFull(url: string, origin: string | undefined): string | null {
   return origin.replace(/\/$/, '') + url;
 }
 
-/** The source for just one URL, or null where its host is not known. Browsers ignore the query when they match. */
+/**
+ * The source that allows just this URL, or null if its host is unknown. It has no query, since browsers ignore that.
+ */
 export function sourceOf(url: string, origin: string | undefined): string | null {
-  const full = inFull(url, origin)
+  const full = fullUrl(url, origin)
     ?.replace(/^\/\//, '')
     .replace(/[?#].*/s, '');
   return full === undefined ? null : urlForHeader(full).replace(/[;,'*]/g, percentEncoded);
 }
 
-/** Whether these sources are sure to admit a URL. A doubt counts as no, which only costs one more source. */
+/** Whether these sources certainly allow a URL. In doubt it returns false, which only adds a needless source. */
 export function admitsUrl(sources: readonly string[], url: string, origin: string | undefined): boolean {
   const byUrl = sources.filter(isByUrl);
   if (byUrl.length === 0) return false;
   if (byUrl.includes('*') || (!isRemote(url) && has(byUrl, SELF))) return true;
-  const full = inFull(url, origin)?.replace(/^\/\//, 'https://');
+  const full = fullUrl(url, origin)?.replace(/^\/\//, 'https://');
   if (full === undefined || !URL.canParse(full)) return false;
   const target = new URL(full);
   return byUrl.some((source) => matches(source, target));

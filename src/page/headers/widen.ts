@@ -1,40 +1,43 @@
-// How the sources that a user wrote for a bundle, or for a merge, enter a policy without taking anything from it.
+// Adds the user's sources, from `extra` or a bundle's `csp`, to a policy without blocking anything that it allowed.
 import type { Directives } from '../../config/directives.js';
-import { chainOf, type Policy } from './policy.js';
+import { type Policy, withFallbacks } from './policy.js';
 import { allowsInline, has, isByUrl, isNonceOrHash, NONE, STRICT_DYNAMIC, UNSAFE_INLINE } from './sources.js';
 
 const TAKES_SOURCES = /-src(?:-elem|-attr)?$|^(?:base-uri|form-action|frame-ancestors)$/;
 
-/** Whether the policy admits any worker already. `'strict-dynamic'` does, and would not in a `worker-src`. */
-export function admitsAnyWorker(policy: Policy): boolean {
+/** Whether the policy allows every worker. `'strict-dynamic'` in `script-src` does, until a `worker-src` is added. */
+export function allowsAnyWorker(policy: Policy): boolean {
   const sources = policy.inEffect('worker-src');
   return !sources || (!policy.get('worker-src') && has(sources, STRICT_DYNAMIC));
 }
 
-/** The general directives first, so that the special ones start from their final sources. */
+/** Sorts fallbacks such as `default-src` first, so that a new directive inherits their final sources. */
 function inOrder(all: readonly Directives[]): [string, readonly string[]][] {
   return all
     .flatMap((directives) => [...directives])
-    .sort(([a], [b]) => chainOf(a).length - chainOf(b).length);
+    .sort(([a], [b]) => withFallbacks(a).length - withFallbacks(b).length);
 }
 
 function add(policy: Policy, name: string, sources: readonly string[]): void {
-  // A new child-src takes the workers over from script-src.
+  // Workers would switch from script-src to the new child-src. A worker-src keeps the sources that they had.
   if (name === 'child-src' && !policy.get(name) && !policy.get('worker-src') && policy.get('script-src'))
     policy.add('worker-src', sources.filter(isByUrl));
-  if (name === 'worker-src' && admitsAnyWorker(policy)) return;
-  // An attribute cannot have a nonce, and 'unsafe-inline' admits all that a hash does.
+  if (name === 'worker-src' && allowsAnyWorker(policy)) return;
+  // An inherited nonce or hash would switch 'unsafe-inline' off, and it allows all that they do, so they are
+  // dropped.
   if (name.endsWith('-attr') && has(sources, UNSAFE_INLINE)) policy.set(name, [UNSAFE_INLINE]);
   else policy.add(name, sources);
 }
 
-/** The directives that must have a source of `name` for it to take effect. */
+/** The directives that a source for `name` must go into. If `script-src-elem` exists, it overrides `script-src`. */
 function targetsOf(policy: Policy, name: string): string[] {
   return policy.get(`${name}-elem`) ? [name, `${name}-elem`] : [name];
 }
 
-/** For our own policy, where a directive is written as the user gave it. */
-export function widenOwn(policy: Policy, all: readonly Directives[]): void {
+/**
+ * Adds the user's directives to the policy that assetry writes. A directive that the policy lacks is added as given.
+ */
+export function widenOwnPolicy(policy: Policy, all: readonly Directives[]): void {
   for (const [name, sources] of inOrder(all)) {
     if (sources.length === 0 && !policy.get(name)) policy.set(name, []);
     for (const target of targetsOf(policy, name)) add(policy, target, sources);
@@ -42,36 +45,37 @@ export function widenOwn(policy: Policy, all: readonly Directives[]): void {
 }
 
 /**
- * For another's policy, where nothing may become a restriction.
- * @returns What has no effect for that reason, each as a directive with its source.
+ * Adds the user's directives to a policy that the response already has, such as helmet's, without making it
+ * stricter.
+ * @returns The sources that have no effect for that reason, each with its directive.
  */
-export function widenOther(policy: Policy, all: readonly Directives[]): string[] {
-  const lost: string[] = [];
+export function widenExistingPolicy(policy: Policy, all: readonly Directives[]): string[] {
+  const ignored: string[] = [];
   for (const [written, sources] of inOrder(all)) {
     for (const name of targetsOf(policy, written)) {
       const known = policy.inEffect(name);
       if (name.startsWith('report-')) policy.add(name, sources);
-      else if (TAKES_SOURCES.test(name)) lost.push(...addSources(policy, name, sources));
+      else if (TAKES_SOURCES.test(name)) ignored.push(...addSources(policy, name, sources));
       else if (known) policy.add(name, sources);
-      else lost.push([name, ...sources].join(' '));
+      else ignored.push([name, ...sources].join(' '));
     }
   }
-  return lost;
+  return ignored;
 }
 
 function addSources(policy: Policy, name: string, sources: readonly string[]): string[] {
   const known = policy.inEffect(name);
   const restricts = (source: string): boolean =>
     [NONE, STRICT_DYNAMIC].includes(source.toLowerCase()) && !has(known ?? [], source.toLowerCase());
-  const lost = sources.filter(restricts);
+  const ignored = sources.filter(restricts);
   if (known) {
-    const staysInline = allowsInline(known, name);
+    const keepsUnsafeInline = allowsInline(known, name);
     const harmless = sources.filter(
-      (source) => !restricts(source) && !(staysInline && isNonceOrHash(source)),
+      (source) => !restricts(source) && !(keepsUnsafeInline && isNonceOrHash(source)),
     );
     if (!harmless.every((source) => known.includes(source))) add(policy, name, harmless);
-    const isVoid = name.startsWith('style-') && !allowsInline(policy.inEffect(name) ?? [], name);
-    if (isVoid && has(sources, UNSAFE_INLINE)) lost.push(UNSAFE_INLINE);
+    const isInlineBlocked = name.startsWith('style-') && !allowsInline(policy.inEffect(name) ?? [], name);
+    if (isInlineBlocked && has(sources, UNSAFE_INLINE)) ignored.push(UNSAFE_INLINE);
   }
-  return lost.map((source) => `${name} ${source}`);
+  return ignored.map((source) => `${name} ${source}`);
 }

@@ -1,37 +1,37 @@
 import type { Entry } from '../../catalog/entry.js';
 import type { Kind } from '../../descriptor/descriptor.js';
 import { groupBy, remember } from '../../support/maps.js';
-import { mergeFiles, type PageFile, withAddressOf } from '../requests/page-file.js';
+import { mergeFiles, type PageFile, withKnownUrlOf } from '../requests/page-file.js';
 import type { PageRequest, RequestedFile } from '../requests/request.js';
 import type { SourceResolver } from '../requests/source-resolver.js';
 import { commonSection, DEFAULT_SECTION, HEAD } from '../sections.js';
 import { type LibraryChoices, tagKeyOf } from './libraries.js';
 
 /**
- * A file of a page, or a marker for the start or end of a bundle. With markers, a bundle that
- * requires another takes one edge, however many files the two have.
+ * A file of a page, or a marker for the start or the end of a bundle. Markers keep the graph small: "A requires B"
+ * is one edge from A's start to B's end, however many files the two bundles have.
  */
 export interface GraphNode {
   readonly kind: Kind;
-  /** Stays the same when a later request changes a library's release. Empty for a marker. */
+  /** Identifies the file's tag, even if a later request changes a library's release. Empty for a marker. */
   readonly key: string;
-  /** The id that it was first given, else its source. Null where the page has not named it. */
+  /** The first id that the page gave the file, or else its source. Null for a file that is only a dependency. */
   id: string | null;
   /** For messages. */
   readonly label: string;
   /** Null for a marker. */
   file: PageFile | null;
   readonly entry: Entry | null;
-  /** What must come first. All are of the same kind. */
+  /** The nodes that must come before this one. Scripts need only scripts, and stylesheets only stylesheets. */
   readonly needs: GraphNode[];
-  /** The `keyOfRequested` of each list item that stands for it. Empty where only a descriptor or a manifest brings it. */
+  /** The `keyOfRequested` of each request for this file. Empty if it is only a dependency. */
   readonly requestedAs: string[];
   order: number;
-  /** Counts up in the order of adding. */
+  /** The node's position in the order of adding, which decides between nodes with the same `order`. */
   readonly serial: number;
-  /** Its own section at first, and the final one once the files are ordered. */
+  /** The section that the file asks for. `orderFiles` replaces it with the section that it goes to. */
   section: string;
-  /** The section that it was added for, unless it only came as a dependency. */
+  /** The section that the page added the file to. Undefined if it is only a dependency. */
   addedFor: string | undefined;
 }
 
@@ -39,12 +39,13 @@ export interface GraphNode {
 interface NodeList {
   readonly start: GraphNode;
   readonly end: GraphNode;
-  /** Each with its URL before any manifest. */
+  /** Maps each file's node to the file's `origin`. A manifest can turn two origins into one node. */
   readonly files: Map<GraphNode, string>;
 }
 
 const KINDS = ['css', 'js'] as const;
 
+/** The key of the tag that a requested file will get, whichever release of a library the page chooses. */
 export function keyOfRequested({ file, library }: RequestedFile): string {
   return library ? tagKeyOf(library.request.answer) : file.key;
 }
@@ -52,18 +53,21 @@ export function keyOfRequested({ file, library }: RequestedFile): string {
 /** Turns a page's requests into files and the edges between them. */
 export class DependencyGraph {
   readonly nodes: GraphNode[] = [];
-  /** The descriptors that have no tag, but whose `imports` enter the import map. */
+  /** The libraries that are only imported. They get entries in the import map, and no tag. */
   readonly modules = new Set<Entry>();
   readonly #requirements: ReadonlyMap<PageRequest, readonly PageRequest[]>;
   readonly #libraries: LibraryChoices;
   readonly #sources: SourceResolver;
   readonly #byFileKey = new Map<string, GraphNode>();
   readonly #lists = { js: new Map<PageRequest, NodeList>(), css: new Map<PageRequest, NodeList>() };
-  readonly #followed = new Set<Entry>();
-  /** Descriptors whose `requires` are still to be followed. One without a node is only imported. */
+  readonly #withRequiresAdded = new Set<Entry>();
+  /** The descriptors whose `requires` have not been added yet. `node` is null for one that is only imported. */
   readonly #pending: { entry: Entry; node: GraphNode | null }[] = [];
 
-  /** @param requirements From `withRequirements(added)`. */
+  /**
+   * @param added The requests that the page made itself.
+   * @param requirements Those and all that they require, as `withRequirements(added)` returns them.
+   */
   constructor(
     added: ReadonlySet<PageRequest>,
     requirements: ReadonlyMap<PageRequest, readonly PageRequest[]>,
@@ -77,7 +81,7 @@ export class DependencyGraph {
       for (const kind of KINDS) this.#addList(request, kind, added.has(request));
       for (const module of request.imports)
         this.#pending.push({ entry: libraries.chosen(module), node: null });
-      this.#followDescriptors(request);
+      this.#addRequiredLibraries(request);
     }
     const bundles = groupBy(requirements.keys(), ({ isNamedBundle, id }) => isNamedBundle && id);
     for (const request of requirements.keys()) {
@@ -112,22 +116,26 @@ export class DependencyGraph {
       if (previous && previous !== node && !file.attributes.async) node.needs.push(previous);
       previous = file.attributes.async ? undefined : node;
       if (files.has(node)) continue;
-      const needs = node.serial >= firstNewSerial ? [start] : this.#needsOfRepeat(node, file, request, start);
+      const needs =
+        node.serial >= firstNewSerial ? [start] : this.#needsOfSharedFile(node, file, request, start);
       for (const need of needs) node.needs.push(need);
       files.set(node, file.origin);
       end.needs.push(node);
     }
   }
 
-  /** A file that a required bundle has too cannot wait for the end of that bundle: it would wait for itself. */
-  #needsOfRepeat(node: GraphNode, file: PageFile, request: PageRequest, start: GraphNode): GraphNode[] {
+  /**
+   * Returns what a file must follow if another list has it too. Normally a file follows `start`, which follows the
+   * required bundles. But if one of those bundles has the same file, that would be a cycle.
+   */
+  #needsOfSharedFile(node: GraphNode, file: PageFile, request: PageRequest, start: GraphNode): GraphNode[] {
     const others: GraphNode[] = [];
     const required = new Set(this.#requiredBy(request));
     let repeated = false;
     for (const other of required) {
       const { files } = this.#listOf(other, file.kind);
       if (files.get(node) === file.origin) return [];
-      // A manifest has joined two sources, and the joined file needs all that either does.
+      // A manifest may have joined two sources into this file. It must then follow the other files of that bundle.
       for (const sibling of files.keys()) if (sibling !== node) others.push(sibling);
       if (files.has(node)) repeated = true;
       else for (const next of this.#requiredBy(other)) required.add(next);
@@ -149,9 +157,9 @@ export class DependencyGraph {
     const section = requested.section ?? DEFAULT_SECTION[file.kind];
     const node = this.#addFile(file, entry, request);
     const isFirst = node.requestedAs.push(keyOfRequested(requested)) === 1;
-    // A file that so far only came along with another has had no say in its attributes.
+    // Only a request sets a file's attributes. If the file was just a dependency so far, the old ones are dropped.
     node.file = isFirst
-      ? withAddressOf(file, node.file as PageFile)
+      ? withKnownUrlOf(file, node.file as PageFile)
       : mergeFiles(node.file as PageFile, file);
     node.order = isFirst ? request.order : Math.min(node.order, request.order);
     node.id ??= (request.isNamedBundle ? null : request.id) ?? (file.isInline ? null : requested.source);
@@ -170,16 +178,16 @@ export class DependencyGraph {
 
   #addFile(file: PageFile, entry: Entry | null, request: PageRequest): GraphNode {
     const node = remember(this.#byFileKey, file.key, () => this.#newNode(file.kind, file, entry, request));
-    node.file = withAddressOf(node.file as PageFile, file);
+    node.file = withKnownUrlOf(node.file as PageFile, file);
     if (entry) this.#pending.push({ entry, node });
     return node;
   }
 
-  #followDescriptors(request: PageRequest): void {
+  #addRequiredLibraries(request: PageRequest): void {
     const { chosen, requiredBy } = this.#libraries;
     for (let next = this.#pending.pop(); next; next = this.#pending.pop()) {
       const { entry, node } = next;
-      const done = node ? this.#followed : this.modules;
+      const done = node ? this.#withRequiresAdded : this.modules;
       if (done.has(entry)) continue;
       done.add(entry);
 
@@ -212,7 +220,7 @@ export class DependencyGraph {
   }
 }
 
-/** A file that both lists have cannot come before itself, so then only the later list's other files wait. */
+/** Applies a bundle's `before`. A file that is in both lists is left out, since it cannot come before itself. */
 function putBefore(earlier: NodeList, later: NodeList): void {
   const own = [...later.files.keys()].filter((node) => !earlier.files.has(node));
   const waiting = own.length === later.files.size ? [later.start] : own;

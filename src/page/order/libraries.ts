@@ -9,21 +9,22 @@ import { AssetryError, listOf } from '../../support/errors.js';
 import { groupBy, remember } from '../../support/maps.js';
 import type { LibraryRequest } from '../requests/request.js';
 
-/** The one descriptor that stands for each library on a page. */
+/** Says which release and variant of each library a page loads. */
 export interface LibraryChoices {
+  /** The descriptor that the page uses for this request. */
   chosen(request: LibraryRequest): Entry;
   /** The requests that a descriptor's `requires` makes. */
   requiredBy(entry: Entry): Readonly<Record<Kind | 'modules', readonly LibraryRequest[]>>;
 }
 
-// Choosing another release can change what is required, and so the choice. Real pages settle in two rounds.
+// Another release may require other libraries, which can change the choice again. Real pages need two rounds.
 const MOST_ROUNDS = 16;
 
 function libraryOf({ vendor, product, name, kind, descriptor }: Entry): string {
   return `${kind} ${vendor}/${product}/${name} ${descriptor.type ?? ''}`;
 }
 
-/** A variant without its `min`. */
+/** A variant without its `min`: `slim.min` and `slim` are one family, since they are the same code. */
 function familyOf(variant: string | null): string {
   return (variant ?? '')
     .split(/[.-]/)
@@ -40,7 +41,8 @@ export function tagKeyOf(entry: Entry): string {
 }
 
 /**
- * @param rendered The descriptors whose tags are rendered already. They stay if they fit.
+ * Picks one release of each library. If views ask for `@3` and `@~3.2`, both get the highest 3.2.x.
+ * @param rendered The descriptors whose tags are rendered already. They are kept if they satisfy every request.
  * @throws {AssetryError} `ERR_VERSION_CONFLICT`
  */
 export function chooseLibraries(
@@ -57,7 +59,7 @@ export function chooseLibraries(
           kind,
           reference,
           asker,
-          answer: requiredAnswer(catalog, kind, reference, asked),
+          answer: findRequired(catalog, kind, reference, asked),
           anyVariant: !reference.variant,
         }));
       const { js, css, modules } = entry.requires;
@@ -67,7 +69,7 @@ export function chooseLibraries(
   let choices = new Map<LibraryRequest, Entry>();
   const chosen = (request: LibraryRequest): Entry => choices.get(request) ?? request.answer;
   for (let round = 1; ; round++) {
-    // A Set's loop also meets what is added during it.
+    // A loop over a Set also visits what is added on the way, so this follows `requires` to any depth.
     const requests = new Set(asked);
     for (const request of requests)
       for (const next of Object.values(requiredBy(chosen(request))).flat()) requests.add(next);
@@ -88,8 +90,11 @@ export function chooseLibraries(
   }
 }
 
-/** Where a library has neither `min` nor a plain build, only the page's own variant can answer. */
-function requiredAnswer(
+/**
+ * Finds the descriptor for an item of `requires`. If the item names no variant, and the library has neither a `min`
+ * nor a plain one, it takes the variant that the page asked for.
+ */
+function findRequired(
   catalog: Catalog,
   kind: Kind,
   reference: Reference,
@@ -111,7 +116,7 @@ function requiredAnswer(
   return catalog.findRequired(kind, reference);
 }
 
-/** Sets the choice for one library's requests. False where nothing fits them all. */
+/** Records in `choices` the descriptor for each request of one library. Returns false if none satisfies them all. */
 function choose(
   catalog: Catalog,
   requests: readonly LibraryRequest[],
@@ -124,23 +129,27 @@ function choose(
   const [first = [], ...others] = families;
 
   const versions = [...new Set(requests.map(({ reference }) => reference.version))];
-  const fitsAll = (release: string): boolean => versions.every((version) => fits(release, version));
+  const satisfiesAll = (release: string): boolean => versions.every((version) => fits(release, version));
   return [[...first, ...requests.filter(({ anyVariant }) => anyVariant)], ...others].every((family) => {
-    const entry = bestOf(catalog, family, fitsAll, rendered);
+    const entry = bestDescriptor(catalog, family, satisfiesAll, rendered);
     if (entry) for (const request of family) choices.set(request, entry);
     return entry !== undefined;
   });
 }
 
-function bestOf(
+/**
+ * Returns the descriptor for requests that share a tag. The first choice is one that is rendered already, then an
+ * override, then the highest release. Each must satisfy every request.
+ */
+function bestDescriptor(
   catalog: Catalog,
   family: readonly LibraryRequest[],
-  fitsAll: (release: string) => boolean,
+  satisfiesAll: (release: string) => boolean,
   rendered: ReadonlySet<Entry>,
 ): Entry | undefined {
   const [{ kind, reference, answer: sample, anyVariant }] = family as [LibraryRequest];
   const fitting = (entry: Entry | null): entry is Entry =>
-    entry !== null && libraryOf(entry) === libraryOf(sample) && fitsAll(entry.descriptor.version);
+    entry !== null && libraryOf(entry) === libraryOf(sample) && satisfiesAll(entry.descriptor.version);
   const earlier = [...rendered].find(
     (entry) => tagKeyOf(entry) === tagKeyOf(sample) && familyOf(entry.variant) === familyOf(sample.variant),
   );
@@ -163,7 +172,7 @@ function bestOf(
           compareVersions(b.descriptor.version, a.descriptor.version),
       );
     if (best) return best;
-    const version = catalog.releases(kind, { ...reference, variant }).findLast(fitsAll);
+    const version = catalog.releases(kind, { ...reference, variant }).findLast(satisfiesAll);
     const highest = version === undefined ? null : catalog.tryFind(kind, { ...reference, variant, version });
     if (fitting(highest)) return highest;
   }
@@ -176,15 +185,18 @@ function versionConflict(catalog: Catalog, requests: readonly LibraryRequest[]):
     requests.map((request) => `  ${request.asker} asks for ${formatReference(request.reference)}`),
   );
   const installed = listOf(catalog.releases(kind, { ...reference, variant: answer.variant }));
-  const fixes = new Set(requests.flatMap((request) => addOnFix(catalog, request, requests) ?? []));
+  const fixes = new Set(requests.flatMap((request) => adviceForAddOn(catalog, request, requests) ?? []));
   return new AssetryError(
     'ERR_VERSION_CONFLICT',
-    `A page takes one copy of ${answer.vendor}/${answer.product}, and none fits all of these:\n${[...lines].join('\n')}\nInstalled: ${installed}. ${[...fixes].join(' ') || 'Make them agree on a version and a variant.'}`,
+    `A page loads one copy of ${answer.vendor}/${answer.product}, and none satisfies all of these requests:\n${[...lines].join('\n')}\nInstalled: ${installed}. ${[...fixes].join(' ') || 'Make them agree on a version and a variant.'}`,
   );
 }
 
-/** A theme, a plugin or a locale that is asked for as a variant also has a name of its own, once `add` has written that. */
-function addOnFix(
+/**
+ * Returns advice for a common cause of conflicts: a theme, a plugin or a locale is requested as a variant of its
+ * library, so it competes with the library for one tag. `assetry add` also gives such a file a name of its own.
+ */
+function adviceForAddOn(
   catalog: Catalog,
   { kind, reference, answer }: LibraryRequest,
   all: readonly LibraryRequest[],

@@ -8,14 +8,14 @@ import { chooseLibraries } from './libraries.js';
 import { adjustTiming } from './timing.js';
 
 export interface OrderedFiles {
-  /** Each node after what it needs. */
+  /** Sorted so that each node comes after those that it needs. */
   readonly graph: GraphNode[];
-  /** The descriptors that are only imported. */
+  /** The libraries that are only imported, and so have no tag. */
   readonly modules: ReadonlySet<Entry>;
 }
 
 /**
- * Gives a page's files their release, order, section and timing.
+ * Decides the release, the order, the section and the `async` or `defer` of each file of a page.
  * @param rendered The descriptors whose tags are rendered already.
  * @throws {AssetryError} `ERR_VERSION_CONFLICT`, `ERR_DEPENDENCY_CYCLE` or `ERR_INLINE_NEEDS_MODULE`
  */
@@ -55,7 +55,10 @@ function sort(nodes: readonly GraphNode[]): GraphNode[] {
   );
 }
 
-/** A file goes to the section that needs it, and to the head if it belongs there or two sections need it. */
+/**
+ * Moves each dependency to the section that needs it. It goes to the head if it asks for that, or if two different
+ * sections need it.
+ */
 function assignSections(sorted: readonly GraphNode[]): void {
   const neededIn = new Map<GraphNode, string>();
   for (const node of sorted.toReversed()) {

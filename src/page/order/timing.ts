@@ -2,7 +2,7 @@ import { AssetryError } from '../../support/errors.js';
 import type { PageFile } from '../requests/page-file.js';
 import type { GraphNode } from './dependency-graph.js';
 
-// When a script runs, from the surest to the least sure.
+// When a script runs. A script can rely on an earlier one only if that has the same number or a lower one.
 const BLOCKING = 0;
 const DEFERRED = 1;
 const ASYNC = 2;
@@ -24,7 +24,7 @@ function declaredTiming(file: PageFile): number {
 export function adjustTiming(sorted: readonly GraphNode[]): void {
   const scripts = sorted.filter(({ kind }) => kind === 'js');
   const timings = timingsAfterNeeds(scripts);
-  // What a script needs must run at least as surely as the script itself.
+  // A dependency must not run later than the script that needs it: if a script blocks, its dependencies block too.
   for (const node of scripts.toReversed()) {
     const { file, needs } = node;
     const timing = timings.get(node) ?? ASYNC;
@@ -35,7 +35,10 @@ export function adjustTiming(sorted: readonly GraphNode[]): void {
   }
 }
 
-/** An async script that needs another is deferred. So is a blocking one that needs a module, since a module cannot block. */
+/**
+ * Returns each script's timing once it waits for its dependencies. An async script with a dependency becomes
+ * deferred. So does a blocking script that needs a module, since modules are always deferred.
+ */
 function timingsAfterNeeds(scripts: readonly GraphNode[]): Map<GraphNode, number> {
   const timings = new Map<GraphNode, number>();
   const leadsToScript = new Set<GraphNode>();

@@ -4,11 +4,11 @@ import { parse5 } from '../../markup/write-node.js';
 type Document = DefaultTreeAdapterTypes.Document;
 type Element = DefaultTreeAdapterTypes.Element;
 
-function childOf(parent: Document | Element | undefined, name: string): Element | undefined {
+export function childOf(parent: Document | Element | undefined, name: string): Element | undefined {
   return parent?.childNodes.find(({ nodeName }) => nodeName === name) as Element | undefined;
 }
 
-/** The offset of `</head>`. Without that tag, the end of the last thing that comes before the body. */
+/** The offset of `</head>`. If the document omits that tag, it is the end of the last thing before the body. */
 export function headEndOf(document: Document): number {
   const root = childOf(document, 'html');
   const head = childOf(root, 'head');
@@ -24,13 +24,13 @@ export function headEndOf(document: Document): number {
   );
 }
 
-const SLICE = 512;
+const SLICE_LENGTH = 512;
 
-/** Parses a document, in pieces if it comes so, and stops where the head is over. */
+/** Finds the end of the head in a document that may arrive in pieces. It parses no further than it must. */
 export class HeadEndFinder {
   readonly #parser: Parser<DefaultTreeAdapterMap> = new (parse5().Parser)({ sourceCodeLocationInfo: true });
 
-  /** Where the head ends. Until `isOver`, it ends here or later. */
+  /** Where the head ends. While `isOver` is false, more text can still move it further on. */
   get offset(): number {
     return headEndOf(this.#parser.document);
   }
@@ -50,8 +50,9 @@ export class HeadEndFinder {
 
   read(text: string): void {
     for (let start = 0; start < text.length && !this.isOver; ) {
-      const slice = text.slice(start, start + SLICE);
-      // Only the parser can tell whether this one ends the head. If it does, nothing after it is parsed.
+      const slice = text.slice(start, start + SLICE_LENGTH);
+      // This `</head>` may be inside a comment or a script, so the parser decides. Cutting here saves parsing the
+      // body.
       const likelyEnd = slice.indexOf('</head>');
       const piece = likelyEnd < 0 ? slice : slice.slice(0, likelyEnd + '</head>'.length);
       this.#parser.tokenizer.write(piece, false);

@@ -14,13 +14,14 @@ export interface HeadTag extends PageTag {
   readonly order: number;
 }
 
-// The Open Graph properties that are arrays. Those of the first kind have properties of their own, which follow each one.
+// The Open Graph properties that may repeat. A structured one is followed by its details, as `og:image` is by
+// `og:image:width`, so even equal tags must all stay.
 const STRUCTURED_ARRAY = /^(?:og:(?:image|video|audio)|music:(?:song|album)|video:actor)(?::|$)/;
 const PLAIN_ARRAY =
   /^(?:og:locale:alternate|(?:article|book):(?:author|tag)|music:musician|video:(?:director|writer|tag))$/;
 const URL_ATTRIBUTES = /^(?:href|src|action|formaction|data|poster|cite|background)$/;
 
-/** @param name The last tag with a name wins. Null for one that may repeat. */
+/** @param name Of two tags with the same name, the later replaces the earlier. Null for a tag that may repeat. */
 function headTag(
   rank: number,
   name: string | null,
@@ -53,10 +54,10 @@ export function metaTag(attribute: 'name' | 'property', name: string, content: s
   });
 }
 
-/** @param id What `has` and `delete` know it by, unless it has an `id` attribute. */
+/** @param id The link's id for `page.has` and `page.delete`. An `id` attribute takes its place. */
 export function linkTag(rel: string, href: string, id: string, given: TagAttributes): HeadTag {
   const { rel: _, href: __, ...others } = parseAttributes(given);
-  const tag = makeTag('link', safeUrls({ rel, href, ...others }));
+  const tag = makeTag('link', requireSafeUrls({ rel, href, ...others }));
   if (rel.trim().toLowerCase() === 'canonical') return headTag(RANK.link, 'canonical', 'canonical', tag);
   return headTag(
     rankOfLink(tag),
@@ -66,7 +67,7 @@ export function linkTag(rel: string, href: string, id: string, given: TagAttribu
   );
 }
 
-/** A module that begins to load shuts out an import map that follows it. */
+/** A `modulepreload` goes after the import map, since Firefox ignores a map once a module has started to load. */
 function rankOfLink(tag: Tag): number {
   return hasRel(tag, 'modulepreload') ? RANK.preload : RANK.link;
 }
@@ -100,11 +101,11 @@ export function elementTag(
     throw refuse('cannot be written. Use a name of letters, digits and "-".');
   if (text !== undefined && isVoidElement(name)) throw refuse('cannot hold text. Leave the text out.');
   if (name === 'script' && /<\/?script/i.test(text ?? ''))
-    throw refuse('holds a script tag, which its type gives no way to escape. Use page.json().');
+    throw refuse('holds a script tag, which cannot be escaped in a block of this type. Use page.json().');
   const { id, section, order, requires, attributes: more } = parseOptions(options);
   if (requires.length > 0) throw refuse('cannot require anything. Add the bundle to the page instead.');
 
-  const attributes = safeUrls({ ...parseAttributes(given), ...more });
+  const attributes = requireSafeUrls({ ...parseAttributes(given), ...more });
   const tag = makeTag(name, attributes, isVoidElement(name) ? undefined : (text ?? ''));
   const ranks: Readonly<Record<string, number>> = {
     meta: attributes.charset ? RANK.charset : RANK.meta,
@@ -113,17 +114,18 @@ export function elementTag(
     script: RANK.data,
   };
   const rank = Object.hasOwn(ranks, name) ? (ranks[name] as number) : RANK.other;
-  const known = id ?? (attributes.id ? String(attributes.id) : null);
-  const once = rank <= RANK.link || rank === RANK.preload ? JSON.stringify(tag) : null;
+  const ownId = id ?? (attributes.id ? String(attributes.id) : null);
+  // A repeated meta tag or link is printed only once. Any other element is printed each time.
+  const nameIfUnique = rank <= RANK.link || rank === RANK.preload ? JSON.stringify(tag) : null;
   if (name === 'script' && isImportMap(attributes.type)) {
     parseImportMap(text ?? '');
-    const map = headTag(RANK.importMap, known === null ? JSON.stringify(tag) : `id ${known}`, known, tag);
+    const map = headTag(RANK.importMap, ownId === null ? JSON.stringify(tag) : `id ${ownId}`, ownId, tag);
     return { ...map, kind: 'js' };
   }
-  return headTag(rank, known === null ? once : `id ${known}`, known, tag, section ?? HEAD, order);
+  return headTag(rank, ownId === null ? nameIfUnique : `id ${ownId}`, ownId, tag, section ?? HEAD, order);
 }
 
-function safeUrls(attributes: Attributes): Attributes {
+function requireSafeUrls(attributes: Attributes): Attributes {
   for (const [name, value] of Object.entries(attributes)) {
     // Browsers skip spaces and control characters before a scheme, and tabs and line ends inside it.
     const url = URL_ATTRIBUTES.test(name) ? String(value).replace(/[\s\p{Cc}]/gu, '') : '';

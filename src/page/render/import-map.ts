@@ -4,11 +4,10 @@ import { requireSafe } from '../../config/locator.js';
 import { makeTag } from '../../markup/tag.js';
 import { AssetryError, quote } from '../../support/errors.js';
 import type { OrderedFiles } from '../order/order-files.js';
-import { urlsOfPackage } from '../requests/package-urls.js';
+import { mainUrlOf, urlsOfPackage } from '../requests/package-urls.js';
 import type { PageFile } from '../requests/page-file.js';
-import { HEAD } from '../sections.js';
 import { jsonText } from './inline-code.js';
-import { type PageTag, pageTag, RANK } from './page-tag.js';
+import { generatedTag, type PageTag, RANK } from './page-tag.js';
 
 export const IMPORT_MAP_KEY = 'import map';
 
@@ -17,29 +16,33 @@ export interface ImportMap {
   readonly integrity: Map<string, string>;
   /** The modules and chunks that have no integrity. */
   readonly unchecked: Set<string>;
-  /** False where it would only repeat the integrity that the modules have in their own tags. */
+  /** False if the page can do without a map: it has no `imports`, and every module has a tag with its integrity. */
   isNeeded: boolean;
-  /** Chunks of the build. If they come too late for the map, they still run, though unchecked. */
+  /** The URLs of the build's chunks. They run even if the map lacks them, but without an integrity check. */
   readonly optional: Set<string>;
-  /** The descriptors that it was made from, each with the URLs of its modules. */
+  /** The descriptors that the map was made from, each with the URLs of its modules. The main file is first. */
   readonly owners: Map<Entry, string[]>;
 }
 
-export function isModule(entry: Entry | null): entry is Entry {
+export function isModuleLibrary(entry: Entry | null): entry is Entry {
   return Boolean(entry?.descriptor.type || entry?.descriptor.imports);
 }
 
-/** What an import map is made from, out of a page's ordered files. */
-export function contentsOf({ graph, modules }: OrderedFiles): { modules: Set<Entry>; files: PageFile[] } {
+/** Picks from a page's ordered files what `importMapOf` needs. */
+export function modulesAndFilesOf({ graph, modules }: OrderedFiles): {
+  modules: Set<Entry>;
+  files: PageFile[];
+} {
   return {
-    modules: new Set([...graph.map(({ entry }) => entry).filter(isModule), ...modules]),
+    modules: new Set([...graph.map(({ entry }) => entry).filter(isModuleLibrary), ...modules]),
     files: graph.flatMap(({ file }) => file ?? []),
   };
 }
 
 /**
- * The import map for the descriptors of a page's modules, and for the files that have a tag.
- * @param isShared Whether it is for several pages, so that a file's tag may be on another one.
+ * Makes the import map for a page's libraries and for the files that have a tag.
+ * @param isShared True if several pages use the map. It then has the integrity of files with a tag too, since
+ * another page may import them.
  * @throws {AssetryError} `ERR_IMPORT_CONFLICT` or `ERR_UNSAFE_URL`
  */
 export function importMapOf(
@@ -61,7 +64,7 @@ export function importMapOf(
   if (!map.isNeeded) return map;
 
   for (const { type, src, integrity } of files.map(({ attributes }) => attributes)) {
-    // Browsers take a key without a leading slash or a scheme for a bare specifier.
+    // A key must start with a slash or a scheme, or browsers read it as a package name.
     if (type === 'module' && integrity && /^(?:\/|https?:)/.test(String(src)))
       map.integrity.set(String(src), String(integrity));
   }
@@ -72,8 +75,7 @@ export function importMapOf(
 export function importMapTag({ imports, integrity, isNeeded }: ImportMap): PageTag[] {
   if (!isNeeded) return [];
   const text = jsonText({ imports: Object.fromEntries(imports), integrity: Object.fromEntries(integrity) });
-  const place = { key: IMPORT_MAP_KEY, id: null, kind: 'js', rank: RANK.importMap, section: HEAD } as const;
-  return [pageTag(place, makeTag('script', { type: 'importmap' }, text))];
+  return [generatedTag(IMPORT_MAP_KEY, RANK.importMap, makeTag('script', { type: 'importmap' }, text))];
 }
 
 function mapOfDescriptors(catalog: Catalog, modules: Iterable<Entry>): ImportMap {
@@ -85,11 +87,10 @@ function mapOfDescriptors(catalog: Catalog, modules: Iterable<Entry>): ImportMap
     owners: new Map(),
     isNeeded: false,
   };
-  const owners = new Map<string, string>();
+  const mappedBy = new Map<string, string>();
   for (const entry of modules) {
     const { descriptor, checksum, companions } = entry;
-    const resource = catalog.resourceOf(entry);
-    const main = resource.getSrcAttribute() ?? resource.toString();
+    const main = mainUrlOf(catalog, entry);
     const name = referenceOf(entry);
     const urlOf = urlsOfPackage(catalog, entry);
     const urls = [main];
@@ -106,11 +107,11 @@ function mapOfDescriptors(catalog: Catalog, modules: Iterable<Entry>): ImportMap
     for (const [specifier, filepath] of Object.entries(descriptor.imports ?? {})) {
       const url = urlOf(filepath) + (specifier.endsWith('/') ? '/' : '');
       if ((map.imports.get(specifier) ?? url) !== url) {
-        const message = `${owners.get(specifier)} and ${name} both map ${quote(specifier)}, to different files. Use only one of them on a page.`;
+        const message = `${mappedBy.get(specifier)} and ${name} both map ${quote(specifier)}, to different files. Use only one of them on a page.`;
         throw new AssetryError('ERR_IMPORT_CONFLICT', message);
       }
       map.imports.set(specifier, url);
-      owners.set(specifier, name);
+      mappedBy.set(specifier, name);
       if (!map.integrity.has(url) && !url.endsWith('/')) map.unchecked.add(url);
     }
   }

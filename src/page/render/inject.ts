@@ -1,22 +1,25 @@
 import type { DefaultTreeAdapterMap, DefaultTreeAdapterTypes, TreeAdapter } from 'parse5';
 import { parse5 } from '../../markup/write-node.js';
-import { HeadEndFinder, headEndOf } from './head-end.js';
+import { childOf, HeadEndFinder, headEndOf } from './head-end.js';
 import { plainBodyEnd, plainHeadEnd } from './plain-markup.js';
 
 type Element = DefaultTreeAdapterTypes.Element;
 
-/** Puts two texts at the end of a document's head and of its body, and leaves every other byte alone. */
+/** Inserts `head` at the end of a document's head and `body` at the end of its body. Nothing else changes. */
 export function injectInto(html: string, head: string, body: string): string {
-  // To the parser a byte-order mark is text, which would start the body.
+  // The parser would read a byte-order mark as text, and start the body there.
   const mark = html.startsWith('\uFEFF') ? 1 : 0;
   const text = html.slice(mark);
-  const ends = findUsualEnds(text, head !== '', body !== '') ?? findEnds(text);
+  const ends = findEndsQuickly(text, head !== '', body !== '') ?? findEndsByParsing(text);
   const [headEnd, bodyEnd] = [ends[0] + mark, ends[1] + mark];
   return html.slice(0, headEnd) + head + html.slice(headEnd, bodyEnd) + body + html.slice(bodyEnd);
 }
 
-/** Parsing a page takes longer than rendering it, so the parser gets only the part that is not plain markup. */
-function findUsualEnds(html: string, needsHead: boolean, needsBody: boolean): [number, number] | undefined {
+/**
+ * The fast path, since parsing a whole page takes longer than rendering it. It parses the head at most, and returns
+ * undefined if that is not enough.
+ */
+function findEndsQuickly(html: string, needsHead: boolean, needsBody: boolean): [number, number] | undefined {
   const bodyEnd = needsBody ? plainBodyEnd(html) : html.length;
   if (bodyEnd === undefined) return undefined;
   const headEnd = needsHead ? (plainHeadEnd(html) ?? parsedHeadEnd(html)) : 0;
@@ -29,10 +32,10 @@ function parsedHeadEnd(html: string): number | undefined {
   return finder.isClosed ? finder.offset : undefined;
 }
 
-function findEnds(html: string): [head: number, body: number] {
+function findEndsByParsing(html: string): [head: number, body: number] {
   const document = parseWithLocations(html);
-  const root = document.childNodes.find(({ nodeName }) => nodeName === 'html') as Element;
-  const body = root.childNodes.find(({ nodeName }) => nodeName === 'body') as Element | undefined;
+  const root = childOf(document, 'html') as Element;
+  const body = childOf(root, 'body');
   const headEnd = headEndOf(document);
   const bodyEnd =
     (body?.sourceCodeLocation?.endTag ?? root.sourceCodeLocation?.endTag)?.startOffset ??
@@ -42,7 +45,10 @@ function findEnds(html: string): [head: number, body: number] {
   return [headEnd, Math.max(headEnd, bodyEnd)];
 }
 
-/** parse5 notes an end tag only on an element that has a location, so one whose start tag is omitted is given one. */
+/**
+ * Parses a document with the offsets of its tags. parse5 records an end tag only if the element has a location, so
+ * an `html` or `body` whose start tag is omitted gets a made-up one.
+ */
 function parseWithLocations(html: string): DefaultTreeAdapterTypes.Document {
   const { parse, defaultTreeAdapter } = parse5();
   const start = { startLine: 1, startCol: 1, startOffset: 0, endLine: 1, endCol: 1, endOffset: 0 };
@@ -59,7 +65,10 @@ function parseWithLocations(html: string): DefaultTreeAdapterTypes.Document {
 const HOLDS_NO_SCRIPT =
   /^(?:template|textarea|script|style|title|xmp|iframe|noscript|noembed|noframes|plaintext|svg|math)$/;
 
-/** Where a document that breaks off has last opened something in which a script would not run. */
+/**
+ * For a document that ends inside a comment, a `textarea` or the like, returns where that starts. A script must be
+ * inserted before it, or it would not run.
+ */
 function unclosedAt(document: DefaultTreeAdapterTypes.Document, html: string): number | undefined {
   for (
     let node = document.childNodes.at(-1);

@@ -1,12 +1,15 @@
 import { AssetryError, messageOf } from '../../support/errors.js';
 
-// What HTML or XML cannot carry, with the backslashes before it.
+// A character that HTML or XML cannot hold, with the backslashes before it.
 const UNWRITABLE = /(?<!\\)(\\*)([^\t\n -\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}])/gu;
 
 const hex = (character: string): string => character.charCodeAt(0).toString(16);
 const unicodeEscape = (character: string): string => `\\u${hex(character).padStart(4, '0')}`;
 
-/** Parsers make every line end a line feed, and a policy's hash must be of what they make. */
+/**
+ * Escapes the characters that a page cannot hold. It also turns every line end into `\n`, as the browser's parser
+ * will, so that a policy's hash is that of the text which the browser sees.
+ */
 function writable(code: string, escaped: (character: string) => string): string {
   return code
     .replace(/\r\n?/g, '\n')
@@ -16,7 +19,10 @@ function writable(code: string, escaped: (character: string) => string): string 
     );
 }
 
-/** An escaped letter means the same in a string, a pattern and a name, and is not a tag to the HTML parser. */
+/**
+ * Makes code safe inside a script element. The `s` of `<script` and `</script` becomes `\u0073`, which means the
+ * same to JavaScript in a string, a regular expression and a name.
+ */
 export function scriptText(code: string): string {
   return writable(code, unicodeEscape).replace(/(?<=<\/?)s(?=cript)/gi, unicodeEscape);
 }

@@ -13,7 +13,7 @@ const LINKS_FOR_BODY = ['preload', 'preconnect', 'prefetch', 'dns-prefetch'];
 export function alreadyRendered(what: string): AssetryError {
   return new AssetryError(
     'ERR_ALREADY_RENDERED',
-    `${what} Add it before that is rendered, or have the tags placed last: by page.inject(html), or by the bindings of assetry/templates.`,
+    `${what} Make the change before rendering, or use page.inject(html) or a binding of assetry/templates, which place all tags at the end.`,
   );
 }
 
@@ -29,7 +29,11 @@ function isSameTag(a: PageTag, b: PageTag): boolean {
   return a.html.plain === b.html.plain;
 }
 
-/** @throws {AssetryError} `ERR_ALREADY_RENDERED` for a tag that would replace a rendered one, or has missed its only place. */
+/**
+ * Checks that a tag can still be added to a page of which a part is rendered.
+ * @throws {AssetryError} `ERR_ALREADY_RENDERED` if it would replace a rendered tag, or works only in a section that
+ * is rendered.
+ */
 export function checkCanCome(log: RenderLog, pageTag: PageTag): void {
   const { key, rank, tag } = pageTag;
   const before = log.tags.get(key);
@@ -37,12 +41,15 @@ export function checkCanCome(log: RenderLog, pageTag: PageTag): void {
     rank === RANK.link ? hasRel(tag, ...LINKS_FOR_BODY) : rank > RANK.link && rank !== RANK.importMap;
   if (before ? isSameTag(before, pageTag) : worksInBody || !log.isClosed(pageTag)) return;
   const { section } = before ?? pageTag;
-  throw alreadyRendered(`The ${describeTag(pageTag)} cannot come late, and ${quote(section)} is rendered.`);
+  throw alreadyRendered(
+    `The ${describeTag(pageTag)} comes too late: the section ${quote(section)} is already rendered.`,
+  );
 }
 
 /**
- * @param tags All that the page has now.
- * @throws {AssetryError} `ERR_ALREADY_RENDERED` where what is rendered would have to be different.
+ * Checks that what is rendered is still right after the page has changed.
+ * @param tags All the tags that the page has now.
+ * @throws {AssetryError} `ERR_ALREADY_RENDERED` if a rendered tag would have to change or move.
  */
 export function checkAgainstRendered(log: RenderLog, plan: PagePlan, tags: readonly PageTag[]): void {
   const current = new Map(tags.map((tag) => [tag.key, tag]));
@@ -53,44 +60,50 @@ export function checkAgainstRendered(log: RenderLog, plan: PagePlan, tags: reado
     if (before.rank === RANK.importMap ? coversImports(before, plan) : now && isSameTag(now, before))
       continue;
     throw alreadyRendered(
-      `The ${describeTag(before)} would have to change, but ${quote(before.section)} is rendered.`,
+      `The ${describeTag(before)} would have to change, but the section ${quote(before.section)} is already rendered.`,
     );
   }
   for (const tag of tags) if (!log.tags.has(tag.key)) checkCanCome(log, tag);
   checkOrder(log, plan.graph, current);
 }
 
-type StoredMap = Record<'imports' | 'integrity', Record<string, string>>;
+type ImportMapJson = Record<'imports' | 'integrity', Record<string, string>>;
 
-function contentOf(rendered: PageTag | undefined): StoredMap {
+function parseRenderedMap(rendered: PageTag | undefined): ImportMapJson {
   return { imports: {}, integrity: {}, ...(rendered && JSON.parse(rendered.tag.text as string)) };
 }
 
-/** The modules of a plan whose integrity is neither in the rendered import map, if there is one, nor in their own tag. */
+/**
+ * Returns the modules that a browser would run unchecked: neither the rendered import map nor a tag has their
+ * integrity.
+ */
 export function uncheckedModules(rendered: PageTag | undefined, { importMap, tags }: PagePlan): string[] {
-  const { integrity } = contentOf(rendered);
+  const { integrity } = parseRenderedMap(rendered);
   const tagUrls = new Set(tags.map(({ tag }) => attributeOf(tag, 'src')));
   return [...importMap.integrity].flatMap(([url, hash]) =>
     integrity[url] === hash || tagUrls.has(url) ? [] : url,
   );
 }
 
-/** Whether a plan's modules may run with the rendered import map, or without any. */
+/**
+ * Whether the rendered import map has all that the plan's modules need to run. Pass undefined if none was rendered.
+ */
 export function coversImports(rendered: PageTag | undefined, plan: PagePlan): boolean {
-  const { imports } = contentOf(rendered);
+  const { imports } = parseRenderedMap(rendered);
   return (
     [...plan.importMap.imports].every(([specifier, url]) => imports[specifier] === url) &&
     uncheckedModules(rendered, plan).every((url) => plan.importMap.optional.has(url))
   );
 }
 
-/** No file may end up ahead of one that it needs. */
+/** Throws if a file would end up in the page ahead of a file that it needs. */
 function checkOrder(
   log: RenderLog,
   graph: readonly GraphNode[],
   current: ReadonlyMap<PageTag['key'], PageTag>,
 ): void {
-  // For a file, its tag if that is still to come in the body, or is rendered there. A marker passes on those of its needs.
+  // Both map a file's node to its tag: the first if the tag is yet to be printed in the body, the second if it was
+  // printed there. A marker has no tag, so it maps to the tag of a file that it needs.
   const comingInBody = new Map<GraphNode, PageTag | undefined>();
   const renderedInBody = new Map<GraphNode, PageTag | undefined>();
   for (const node of graph) {
@@ -117,7 +130,10 @@ function checkOrder(
   }
 }
 
-/** All of a section: what it had before, then what came too late for another section, then the rest of its own. */
+/**
+ * Returns a section's tags: those rendered in it before, then those that came too late for another section, then its
+ * own new ones.
+ */
 export function sectionWithLateTags(
   section: string,
   log: RenderLog,

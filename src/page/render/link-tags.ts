@@ -4,7 +4,7 @@ import { isReference } from '../../descriptor/reference.js';
 import type { TagAttributes } from '../options.js';
 import type { SourceResolver } from '../requests/source-resolver.js';
 
-/** `rel` is a list of words in any case. */
+/** Splits a `rel` attribute into its words, in lower case. */
 export function relationsOf(rel: unknown): string[] {
   return String(rel ?? '')
     .toLowerCase()
@@ -21,8 +21,9 @@ export function preloadsCode(relations: readonly string[], as: unknown): boolean
 }
 
 /**
- * A link's attributes with its final URL. A preload of code gets the integrity too: it is only used for a tag that
- * has the same, and a module that it has fetched is never checked again.
+ * Returns a link's attributes with its final URL. A preload of a script or a stylesheet also gets the file's
+ * integrity, for two reasons: browsers use a preload only for a tag with the same integrity, and they never check a
+ * preloaded module again.
  * @throws {AssetryError} `ERR_UNSAFE_URL`, or what is wrong with the source
  */
 export function locateLink(
@@ -44,7 +45,10 @@ export function locateLink(
   return { ...(integrity && { crossorigin: 'anonymous', integrity }), ...attributes, href: url };
 }
 
-/** Browsers also take `HTTP://host`, `http:host` and `\\host` for another host's URL. */
+/**
+ * Normalises a URL for the safety check. To a browser, `HTTP://host`, `http:host` and `\\host` all name another
+ * host.
+ */
 function asBrowsersRead(url: string): string {
   const read = URL.canParse(url, 'https://localhost') ? new URL(url, 'https://localhost') : null;
   if (read?.protocol === 'http:') return read.href;

@@ -1,4 +1,4 @@
-// An import map that the developer wrote. Firefox takes only a page's first, so it is joined with ours.
+// Import maps that the developer wrote. Firefox uses only the first map of a page, so all are merged with assetry's.
 import { parseAttributes } from '../../config/attributes.js';
 import { makeTag } from '../../markup/tag.js';
 import { AssetryError, quote } from '../../support/errors.js';
@@ -45,7 +45,7 @@ export function modulesOfMap(text: string): {
 }
 
 /**
- * The same tags, with one import map in the place of all.
+ * Returns the tags with all their import maps merged into one.
  * @throws {AssetryError} `ERR_IMPORT_CONFLICT`
  */
 export function withOneImportMap(tags: PageTag[]): PageTag[] {
@@ -53,17 +53,17 @@ export function withOneImportMap(tags: PageTag[]): PageTag[] {
   const maps = tags.filter(({ rank }) => rank === RANK.importMap);
   const [first] = maps as [PageTag];
   const texts = maps.map(({ tag }) => tag.text as string);
-  const text = texts.length === 1 ? texts[0] : jsonText(texts.map(parseImportMap).reduce(join));
+  const text = texts.length === 1 ? texts[0] : jsonText(texts.map(parseImportMap).reduce(mergeMaps));
   const attributes = Object.fromEntries(maps.flatMap(({ tag }) => tag.attributes));
   const joined = pageTag({ ...first, key: IMPORT_MAP_KEY }, makeTag('script', attributes, text));
   return tags.flatMap((tag) => (tag === first ? joined : tag.rank === RANK.importMap ? [] : tag));
 }
 
-function join(a: Json, b: Json): Json {
+function mergeMaps(a: Json, b: Json): Json {
   const all = new Map(Object.entries(a));
   for (const [key, value] of Object.entries(b)) {
     const known = all.has(key) ? all.get(key) : value;
-    if (isRecord(known) && isRecord(value)) all.set(key, join(known, value));
+    if (isRecord(known) && isRecord(value)) all.set(key, mergeMaps(known, value));
     else if (known === value) all.set(key, value);
     else {
       throw new AssetryError(

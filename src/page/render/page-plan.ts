@@ -6,18 +6,17 @@ import { orderFiles } from '../order/order-files.js';
 import type { PageFile } from '../requests/page-file.js';
 import { type BundlePolicy, type PageRequest, withRequirements } from '../requests/request.js';
 import type { SourceResolver } from '../requests/source-resolver.js';
-import { HEAD } from '../sections.js';
 import { fallbackFor } from './fallback.js';
-import { contentsOf, type ImportMap, importMapOf, importMapTag } from './import-map.js';
-import { byRank, type PageTag, pageTag, RANK, VITE_NONCE } from './page-tag.js';
+import { type ImportMap, importMapOf, importMapTag, modulesAndFilesOf } from './import-map.js';
+import { byRank, generatedTag, type PageTag, pageTag, RANK, VITE_NONCE } from './page-tag.js';
 import { preloadTags } from './preloads.js';
 import type { SiteModules } from './site-import-map.js';
 
-/** The tags of a page's scripts and stylesheets. It holds no nonce and no inline code, so pages can share it. */
+/** The tags for a page's scripts and stylesheets. A plan holds no nonce and no inline code, so pages can share it. */
 export interface PagePlan {
-  /** No other plan of the site has it. */
+  /** Unique among the site's plans. It is part of the key under which a policy is cached. */
   readonly id: number;
-  /** By rank, and within a rank in the order of running. The tag for inline code is empty. */
+  /** Sorted by `rank`, and then in the order in which the files must run. The tags for inline code have no text. */
   readonly tags: readonly PageTag[];
   /** The nodes that the tags came from, each after those that it needs. */
   readonly graph: readonly GraphNode[];
@@ -32,7 +31,7 @@ export interface PlanSettings {
   /** The descriptors whose tags are rendered already. */
   readonly rendered: ReadonlySet<Entry>;
   readonly hasNonce: boolean;
-  /** Null where each page has an import map of its own. */
+  /** The modules of the whole site, with `"importMap": "site"`. Otherwise null. */
   readonly site: SiteModules | null;
 }
 
@@ -43,12 +42,12 @@ export function makePlan(
 ): PagePlan {
   const ordered = orderFiles(requests, sources, site ? new Set([...rendered, ...site.entries]) : rendered);
   const { graph } = ordered;
-  const { modules, files } = contentsOf(ordered);
+  const { modules, files } = modulesAndFilesOf(ordered);
   const shared = site?.mapFor(modules, files);
   const importMap = shared?.importMap ?? importMapOf(sources.catalog, modules, files);
   const nodes = graph.filter((node): node is FileNode => node.file !== null);
   const tags = [
-    ...clientTag(sources),
+    ...devClientTag(sources),
     ...nodes.map((node) => fileTag(node, sources)),
     ...(shared?.tags ?? importMapTag(importMap)),
     ...(hasNonce ? viteNonceTag(files) : []),
@@ -58,20 +57,18 @@ export function makePlan(
   return { id, tags: tags.sort(byRank), graph, importMap, bundlePolicies };
 }
 
-/** It comes before the stylesheets and scripts, whose failures it must hear. */
-function clientTag({ client }: SourceResolver): PageTag[] {
-  const place = { key: 'development client', id: null, kind: 'js', rank: RANK.other, section: HEAD } as const;
-  return client ? [pageTag(place, makeTag('script', client, ''))] : [];
+/** The development server's script. It comes before all stylesheets and scripts, so that it sees them fail. */
+function devClientTag({ client }: SourceResolver): PageTag[] {
+  return client ? [generatedTag('development client', RANK.other, makeTag('script', client, ''))] : [];
 }
 
 /**
- * Vite gives the preloads of its lazy chunks the nonce of this tag. Turbo looks for `name="csp-nonce"`, so the
- * scripts that it inserts do not get it.
+ * The meta tag from which Vite reads the nonce for the preloads of its lazy chunks. It has `property` and no `name`,
+ * since Turbo would read `name="csp-nonce"` and give the nonce to every script that it inserts.
  */
 function viteNonceTag(files: readonly PageFile[]): PageTag[] {
   if (!files.some(({ needs }) => needs.some(({ isPreload }) => isPreload))) return [];
-  const place = { key: 'nonce for Vite', id: null, kind: 'js', rank: RANK.preload, section: HEAD } as const;
-  return [pageTag(place, makeTag('meta', { property: VITE_NONCE }))];
+  return [generatedTag('nonce for Vite', RANK.preload, makeTag('meta', { property: VITE_NONCE }))];
 }
 
 function fileTag({ key, id, kind, section, file, entry }: FileNode, sources: SourceResolver): PageTag {

@@ -3,8 +3,9 @@ import type { Kind } from '../../descriptor/descriptor.js';
 import { escapeText } from '../../markup/escape.js';
 import { type Tag, withNonce } from '../../markup/tag.js';
 import { joinTag, prepareTag, type TagText } from '../../markup/write-text.js';
+import { HEAD } from '../sections.js';
 
-/** The order within a section. Module preloads follow the import map, which they could otherwise shut out. */
+/** The order of tags within a section. Module preloads follow the import map, or Firefox would ignore the map. */
 export const RANK = {
   charset: 0,
   title: 1,
@@ -25,21 +26,26 @@ export const VITE_NONCE = 'csp-nonce';
 export interface PageTag {
   /** A page has one tag for each key. */
   readonly key: string | symbol;
-  /** What `has` and `delete` know it by. */
+  /** The tag's id for `page.has` and `page.delete`. */
   readonly id: string | null;
-  /** Null for a head tag. */
+  /**
+   * Whether `render` prints it with the scripts or with the stylesheets. Null for a title, a meta tag and the like.
+   */
   readonly kind: Kind | null;
   readonly rank: number;
   readonly section: string;
   readonly tag: Tag;
   readonly entry: Entry | null;
   readonly fallback: Fallback | null;
+  /** The tag written as HTML ahead of time, with a gap for the nonce. */
   readonly html: TagText;
 }
 
-/** For a file on a CDN: its tag with inline scripts around it, and the tag that they put in its place if it fails. */
+/** What makes a file on a CDN fall back to its local copy. */
 export interface Fallback {
+  /** The file's tag, with the inline scripts that notice its failure. */
   readonly tags: readonly Tag[];
+  /** The tag of the local copy, which those scripts then insert. */
   readonly local: Tag;
 }
 
@@ -51,6 +57,11 @@ export function pageTag(
 ): PageTag {
   const { key, id, kind, rank, section } = place;
   return { key, id, kind, rank, section, tag, entry, fallback, html: prepareTag(tag, false) };
+}
+
+/** A tag that assetry adds to the head for the sake of a page's scripts, such as the import map or a preload. */
+export function generatedTag(key: string, rank: number, tag: Tag): PageTag {
+  return pageTag({ key, id: null, kind: 'js', rank, section: HEAD }, tag);
 }
 
 export function byRank(a: PageTag, b: PageTag): number {
@@ -70,7 +81,10 @@ export function writeTags(tags: readonly PageTag[], xml: boolean, nonce: string 
   return text;
 }
 
-/** The elements that the tags are written as. XML has no `document.write`, so there a file has no fallback. */
+/**
+ * Returns the elements to print, with the scripts of each fallback. XML has no `document.write`, and so no
+ * fallbacks.
+ */
 export function elementsOf(tags: readonly PageTag[], xml: boolean): Tag[] {
   const elements: Tag[] = [];
   for (const { tag, fallback } of tags) {
@@ -85,6 +99,11 @@ export function attributeOf(tag: Tag, name: string): string | undefined {
   return value === true ? '' : value;
 }
 
+/** The URL that a script or a link loads. */
+export function urlOfTag(tag: Tag): string | undefined {
+  return attributeOf(tag, 'src') ?? attributeOf(tag, 'href');
+}
+
 /** Whether a tag is a link with one of these relations. `rel` is a list of words in any case. */
 export function hasRel(tag: Tag, ...relations: string[]): boolean {
   if (tag.name !== 'link') return false;
@@ -95,7 +114,7 @@ export function hasRel(tag: Tag, ...relations: string[]): boolean {
 }
 
 function takesNonce(tag: Tag): boolean {
-  // One that the user added has a content too, and is left alone.
+  // Only assetry's own meta tag for Vite takes the nonce. One that the user added also has a `content` attribute.
   if (tag.name === 'meta') return tag.attributes.length === 1 && attributeOf(tag, 'property') === VITE_NONCE;
   return (
     tag.name === 'script' || tag.name === 'style' || hasRel(tag, 'stylesheet', 'preload', 'modulepreload')

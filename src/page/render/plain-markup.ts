@@ -1,21 +1,23 @@
-// Recognises the markup that every parser reads alike. It never guesses: at anything else, it leaves the document to parse5.
+// Finds `</head>` and `</body>` in ordinary markup, much faster than a parser. It never guesses: at anything unusual
+// it returns undefined, and the caller uses parse5.
 
 const SPACE = '[ \\t\\n\\r]';
 const ATTRIBUTES = `(?:${SPACE}+[^\\s"'<>=/]+(?:=(?:"[^"]*"|'[^']*'|[^\\s"'<>]+))?){0,256}${SPACE}*/?>`;
-/** Their content is text, except inside the elements below. */
-const RAW = 'script|style|title|textarea|noscript|iframe';
-/** A script after their start tag would not run, or the elements above are read differently in them. */
+/** Elements whose content is text and not markup, unless they are inside one of the `CONTAINERS`. */
+const TEXT_ELEMENTS = 'script|style|title|textarea|noscript|iframe';
+/** Elements that change how their content is read. A script that is inserted into one may not run. */
 const CONTAINERS = 'template|svg|select';
+/** Elements with parsing rules of their own. A document that has one is left to parse5. */
 const RARE = 'math|foreignobject|frameset|noframes|noembed|plaintext|xmp';
-const OTHERS = `(?:${RAW}|${CONTAINERS}|${RARE}|body|html)[\\s/>]`;
-// Most tags have a name too short to be one of those, and trying that first halves the time.
+const OTHERS = `(?:${TEXT_ELEMENTS}|${CONTAINERS}|${RARE}|body|html)[\\s/>]`;
+// Any tag name but those above. Most names have one or two letters, and trying that first halves the time.
 const PLAIN_NAME = `(?:[a-z][a-z\\d]?|(?!${OTHERS})[a-z][a-z\\d-]{2,})`;
 
-// The bounds keep the engine's stack small on a huge document.
+// The limits on repetition keep the regular expression's stack small on a huge document.
 const PLAIN_RUN = new RegExp(`(?:[^<]*</?${PLAIN_NAME}(?:>|${ATTRIBUTES})){0,256}[^<]*`, 'iy');
-const OTHER_TAG = new RegExp(`<(/?)(?:(${RAW})|(${CONTAINERS})|body|html)${ATTRIBUTES}`, 'iy');
+const OTHER_TAG = new RegExp(`<(/?)(?:(${TEXT_ELEMENTS})|(${CONTAINERS})|body|html)${ATTRIBUTES}`, 'iy');
 const DECLARATION = /<!doctype[^>]*>|<!--(?:-?>|.*?--!?>)/isy;
-const RAW_END = new RegExp(`</(${RAW})[ \\t\\n\\r\\f/>]`, 'gi');
+const TEXT_END = new RegExp(`</(${TEXT_ELEMENTS})[ \\t\\n\\r\\f/>]`, 'gi');
 const ENDING = new RegExp(`</body>${SPACE}*(?:</html>${SPACE}*)?$`, 'iy');
 const HEAD_START = new RegExp(
   `${SPACE}*(?:<!doctype[^>]*>${SPACE}*)?(?:<html${ATTRIBUTES}${SPACE}*)?<head${ATTRIBUTES}`,
@@ -24,42 +26,45 @@ const HEAD_START = new RegExp(
 const HEAD_RUN = new RegExp(`(?:${SPACE}*<(?:meta|link|base)${ATTRIBUTES}){0,256}${SPACE}*`, 'iy');
 const OTHER_IN_HEAD = /<(?:!--|script|style|title|noscript)/iy;
 
-/** The end of a sticky pattern's match at an offset, or that offset. */
-function past(pattern: RegExp, html: string, offset: number): number {
+/** Returns the end of a sticky pattern's match at `offset`, or `offset` itself if it does not match there. */
+function skip(pattern: RegExp, html: string, offset: number): number {
   pattern.lastIndex = offset;
   return pattern.test(html) ? pattern.lastIndex : offset;
 }
 
 /** The offset of `</head>`, if nothing before it could have ended the head or hidden the tag. */
 export function plainHeadEnd(html: string): number | undefined {
-  let offset = past(HEAD_START, html, 0);
+  let offset = skip(HEAD_START, html, 0);
   while (offset > 0) {
-    const start = past(HEAD_RUN, html, offset);
+    const start = skip(HEAD_RUN, html, offset);
     if (html.startsWith('</head>', start)) return start;
-    const end = past(OTHER_IN_HEAD, html, start) > start ? pastOther(html, start, []) : start;
+    const end = skip(OTHER_IN_HEAD, html, start) > start ? skipOther(html, start, []) : start;
     if (end === undefined || end === offset) break;
     offset = end;
   }
   return undefined;
 }
 
-/** The offset of the `</body>` that ends a document, if it is sure to be a tag, with nothing open that would hold a script. */
+/** The offset of the document's final `</body>`, if that is certainly a tag and no container is still open there. */
 export function plainBodyEnd(html: string): number | undefined {
   const open: string[] = [];
   for (let offset = 0; ; ) {
-    const start = past(PLAIN_RUN, html, offset);
-    if (past(ENDING, html, start) > start) return open.length === 0 ? start : undefined;
-    const end = pastOther(html, start, open);
+    const start = skip(PLAIN_RUN, html, offset);
+    if (skip(ENDING, html, start) > start) return open.length === 0 ? start : undefined;
+    const end = skipOther(html, start, open);
     if (end === undefined || end === offset) return undefined;
     offset = end;
   }
 }
 
-/** @param open The containers that are open, which it keeps up to date. */
-function pastOther(html: string, start: number, open: string[]): number | undefined {
+/**
+ * Skips a comment, a doctype, a container's tag or a whole element of text, and returns where it ends.
+ * @param open The names of the containers that are open. This function updates the list.
+ */
+function skipOther(html: string, start: number, open: string[]): number | undefined {
   OTHER_TAG.lastIndex = start;
   const match = OTHER_TAG.exec(html);
-  if (!match) return past(DECLARATION, html, start);
+  if (!match) return skip(DECLARATION, html, start);
   const [tag, isEnd, raw, container] = match;
   const end = start + tag.length;
   if (isEnd) return container && open.pop() === container.toLowerCase() ? end : undefined;
@@ -68,14 +73,14 @@ function pastOther(html: string, start: number, open: string[]): number | undefi
 
   const textEnd = endOfText(html, end, raw.toLowerCase());
   if (textEnd === undefined || html[textEnd + raw.length + 2] !== '>') return undefined;
-  // In a script, a comment can hide the end tag.
+  // After `<!--` in a script, the end tag may not count. Inside a container, any `<` may start a real tag.
   const doubtful = open.length > 0 ? '<' : '<!--';
   return html.slice(end, textEnd).includes(doubtful) ? undefined : textEnd + raw.length + 3;
 }
 
 function endOfText(html: string, start: number, name: string): number | undefined {
-  RAW_END.lastIndex = start;
-  for (let match = RAW_END.exec(html); match; match = RAW_END.exec(html))
+  TEXT_END.lastIndex = start;
+  for (let match = TEXT_END.exec(html); match; match = TEXT_END.exec(html))
     if (match[1]?.toLowerCase() === name) return match.index;
   return undefined;
 }

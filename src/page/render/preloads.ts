@@ -6,11 +6,10 @@ import { remember } from '../../support/maps.js';
 import { relativeTarget } from '../../syntax/urls.js';
 import { urlsOfPackage } from '../requests/package-urls.js';
 import type { PageFile } from '../requests/page-file.js';
-import { HEAD } from '../sections.js';
 import type { ImportMap } from './import-map.js';
-import { type PageTag, pageTag, RANK } from './page-tag.js';
+import { generatedTag, type PageTag, RANK } from './page-tag.js';
 
-const KEY_START = 'preload ';
+const KEY_PREFIX = 'preload ';
 
 /** One of a descriptor's files. */
 interface VendoredModule {
@@ -18,7 +17,7 @@ interface VendoredModule {
   readonly filepath: string;
 }
 
-/** A `modulepreload` for all that these files import before they run, unless it has a tag of its own. */
+/** Returns a `modulepreload` link for each module that these files import statically and that has no script tag. */
 export function preloadTags(
   nodes: readonly { readonly file: PageFile; readonly entry: Entry | null }[],
   map: ImportMap,
@@ -28,17 +27,10 @@ export function preloadTags(
   const vendoredUrls = vendoredImports(map, catalog);
   for (const { file, entry } of nodes) {
     const add = (href: string, integrity: string | null): void => {
-      // The import takes what the preload got, so that must be fetched as the importing script would have.
+      // The import reuses the preloaded module, so the preload must use the importing script's `crossorigin`.
       const crossorigin = file.attributes.crossorigin || (integrity && 'anonymous');
       const tag = makeTag('link', { rel: 'modulepreload', href, crossorigin, integrity });
-      const place = {
-        key: KEY_START + href,
-        id: null,
-        kind: 'js',
-        rank: RANK.preload,
-        section: HEAD,
-      } as const;
-      if (!tags.has(href)) tags.set(href, pageTag(place, tag));
+      if (!tags.has(href)) tags.set(href, generatedTag(KEY_PREFIX + href, RANK.preload, tag));
     };
     for (const { url, integrity } of file.preloads) add(url, integrity);
     for (const url of vendoredUrls(file, entry)) add(url, map.integrity.get(url) ?? null);
@@ -47,12 +39,15 @@ export function preloadTags(
   return [...tags.values()];
 }
 
-/** False for a link that the page was given. */
+/** Whether `preloadTags` made this tag. False for a preload that the user added. */
 export function isPlannedPreload({ key, kind }: PageTag): boolean {
-  return kind === 'js' && typeof key === 'string' && key.startsWith(KEY_START);
+  return kind === 'js' && typeof key === 'string' && key.startsWith(KEY_PREFIX);
 }
 
-/** A function that gives the URLs of the vendored modules which a file imports at once, each only the first time. */
+/**
+ * Returns a function that lists the URLs of the vendored modules which a file imports statically, at any depth. It
+ * leaves out the URLs that it has listed before.
+ */
 function vendoredImports(
   map: ImportMap,
   catalog: Catalog,
@@ -67,13 +62,13 @@ function vendoredImports(
     (entry.descriptor.staticImports?.[filepath] ?? []).flatMap((specifier) => {
       if (!/^\.\.?\//.test(specifier)) return mapped(specifier);
       const target = relativeTarget(specifier);
-      // With a query it is another module to the browser, of which the import map knows nothing.
+      // To a browser, a URL with a query is another module, for which the import map has no integrity.
       if (!target || /[?#]/.test(specifier)) return [];
-      return declared(entry, posix.join(posix.dirname(filepath), target.path));
+      return ifListed(entry, posix.join(posix.dirname(filepath), target.path));
     });
 
   return ({ attributes, specifiers }, entry) => {
-    // A manifest may have put another file in the place of the descriptor's.
+    // If a manifest has replaced the file, the descriptor no longer says what it imports.
     const isOwn = entry && attributes.type === 'module' && map.owners.get(entry)?.[0] === attributes.src;
     const filepath = isOwn && (entry.descriptor.filepath ?? catalog.distBehind(entry)?.descriptor.filepath);
     const pending = [...(filepath ? importedBy({ entry, filepath }) : []), ...specifiers.flatMap(mapped)];
@@ -91,7 +86,7 @@ function vendoredImports(
   };
 }
 
-/** What a bare specifier stands for. As in a browser, the longest key that fits it counts. */
+/** Finds the module for a bare specifier such as `lit/html.js`. As in a browser, the longest matching key wins. */
 function mappedModule(specifier: string, { imports, owners }: ImportMap): VendoredModule[] {
   const [key] = imports.has(specifier)
     ? [specifier]
@@ -104,11 +99,11 @@ function mappedModule(specifier: string, { imports, owners }: ImportMap): Vendor
   if (!entry || filepath === undefined) return [];
   return key === specifier
     ? [{ entry, filepath }]
-    : declared(entry, posix.join(filepath, specifier.slice(key.length)));
+    : ifListed(entry, posix.join(filepath, specifier.slice(key.length)));
 }
 
-/** Only a file that the descriptor lists is served, and has a checksum. */
-function declared(entry: Entry, filepath: string): VendoredModule[] {
+/** Returns the module only if the descriptor lists it. Any other file has no checksum, and is not served. */
+function ifListed(entry: Entry, filepath: string): VendoredModule[] {
   return entry.companions.has(filepath) || filepath === entry.descriptor.filepath
     ? [{ entry, filepath }]
     : [];

@@ -35,7 +35,10 @@ export class RenderLog {
     return this.#renderings.map(({ section }) => section);
   }
 
-  /** The rendered tags by key, each with the section that it came out in. */
+  /**
+   * The rendered tags by key. Each has the section that it was printed in, which differs from its own if it came
+   * late.
+   */
   get tags(): ReadonlyMap<PageTag['key'], PageTag> {
     this.#tags ??= new Map(
       this.#renderings.flatMap(({ section, tags }) => tags.map((tag) => [tag.key, { ...tag, section }])),
@@ -43,7 +46,7 @@ export class RenderLog {
     return this.#tags;
   }
 
-  /** The keys of the rendered tags, in a set that is the caller's own. */
+  /** The keys of the rendered tags, in a new set that the caller may change. */
   keys(): Set<PageTag['key']> {
     const keys = new Set<PageTag['key']>();
     for (const { tags } of this.#renderings) for (const { key } of tags) keys.add(key);
@@ -54,7 +57,7 @@ export class RenderLog {
     return new Set(this.isEmpty ? [] : [...this.tags.values()].flatMap(({ entry }) => entry ?? []));
   }
 
-  /** Whether the place for a tag has been rendered. */
+  /** Whether the section has been rendered, either whole or for this kind of tag. */
   isClosed(place: Pick<PageTag, 'section' | 'kind'>): boolean {
     return this.#renderings.some(
       ({ section, kind }) => section === place.section && (kind === undefined || kind === place.kind),

@@ -1,4 +1,5 @@
-// With `"importMap": "site"`, every page has the same import map. Turbo and htmx keep the first page's.
+// With `"importMap": "site"`, every page has the same import map. Turbo and htmx need that, since they keep the map
+// of the first page that the visitor opened.
 import type { Entry } from '../../catalog/entry.js';
 import { AssetryError, listOf } from '../../support/errors.js';
 import { librariesIn, orderFiles } from '../order/order-files.js';
@@ -6,11 +7,17 @@ import type { ReportOnce } from '../report-once.js';
 import type { PageFile } from '../requests/page-file.js';
 import { makeRequest, type PageRequest } from '../requests/request.js';
 import type { SourceResolver } from '../requests/source-resolver.js';
-import { contentsOf, type ImportMap, importMapOf, importMapTag, isModule } from './import-map.js';
+import {
+  type ImportMap,
+  importMapOf,
+  importMapTag,
+  isModuleLibrary,
+  modulesAndFilesOf,
+} from './import-map.js';
 import type { PageTag } from './page-tag.js';
 
 export interface SiteModules {
-  /** The one release of each module that the site has settled on. */
+  /** The release of each module that all pages use. */
   readonly entries: ReadonlySet<Entry>;
   /** The map and its tag for a page with these modules and files. */
   mapFor(modules: ReadonlySet<Entry>, files: readonly PageFile[]): { importMap: ImportMap; tags: PageTag[] };
@@ -23,15 +30,15 @@ export function siteModulesOf(
   report: ReportOnce,
 ): SiteModules {
   const { catalog } = sources;
-  const imports = librariesIn(bundles).filter(({ answer }) => isModule(answer));
-  const settled = forWholeSite(
+  const imports = librariesIn(bundles).filter(({ answer }) => isModuleLibrary(answer));
+  const settled = explainingConflicts(
     () => orderFiles([makeRequest(null, { imports })], sources, new Set()).modules,
   );
-  // One at a time, since two bundles may have classic scripts that do not fit on one page.
-  const contents = bundles.map((bundle) => contentsOf(orderFiles([bundle], sources, settled)));
+  // Each bundle is ordered by itself, since two bundles may have classic scripts that conflict on one page.
+  const contents = bundles.map((bundle) => modulesAndFilesOf(orderFiles([bundle], sources, settled)));
   const entries = new Set(contents.flatMap(({ modules }) => [...modules]));
   const files = contents.flatMap((content) => content.files);
-  const importMap = forWholeSite(() => importMapOf(catalog, entries, files, true));
+  const importMap = explainingConflicts(() => importMapOf(catalog, entries, files, true));
   const shared = { importMap, tags: importMapTag(importMap) };
 
   const mapFor: SiteModules['mapFor'] = (modules, ownFiles) => {
@@ -47,15 +54,15 @@ export function siteModulesOf(
     const unchecked = new Set([...importMap.unchecked, ...own.unchecked]);
     if (missing.length === 0) return { ...shared, importMap: { ...importMap, unchecked } };
 
-    const message = `No bundle has ${listOf(missing, 5)}, so that page's import map differs from the site's. A Turbo visit or an htmx swap keeps the first page's map. Name it in a bundle of the config or of site.define().`;
+    const message = `No bundle has ${listOf(missing, 5)}, so that page's import map differs from the site's. A Turbo visit or an htmx swap keeps the first page's map. Add it to a bundle, in the config or with site.define().`;
     report(message, () => new AssetryError('ERR_NOT_SITE_WIDE', message));
-    const wider = importMapOf(catalog, [...entries, ...others], [...files, ...ownFiles], true);
-    return { importMap: wider, tags: importMapTag(wider) };
+    const extended = importMapOf(catalog, [...entries, ...others], [...files, ...ownFiles], true);
+    return { importMap: extended, tags: importMapTag(extended) };
   };
   return { entries, mapFor };
 }
 
-function forWholeSite<Value>(action: () => Value): Value {
+function explainingConflicts<Value>(action: () => Value): Value {
   try {
     return action();
   } catch (cause) {

@@ -4,8 +4,10 @@ import type { Project } from '../../config/project.js';
 import { isRootOrHttpUrl, namedBy, type ReferenceKind, reachedFrom } from '../../config/references.js';
 import { fileAt, type PageFile, type PolicyNeed, withAttributes } from './page-file.js';
 
-/** What the build's record adds to the tag of one of its outputs. */
-export function broughtBy(
+/**
+ * Returns what a built file loads, as the build's manifest records it: stylesheets, chunks, workers and libraries.
+ */
+export function loadsOfBuiltFile(
   output: string,
   project: Project,
   locator: Locator,
@@ -15,13 +17,13 @@ export function broughtBy(
   const built = (names: readonly string[]): MappedFile[] =>
     names.filter((name) => name !== output && files.has(name)).map(located);
 
-  const atOnce = reachedFrom(references, output, ['imports']);
+  const staticImports = reachedFrom(references, output, ['imports']);
   const modules = reachedFrom(references, output, ['imports', 'lazyImports']);
   const reached = reachedFrom(references, output, ['imports', 'lazyImports', 'styles', 'lazyStyles']);
   const needs = (directive: PolicyNeed['directive'], ...kinds: ReferenceKind[]): PolicyNeed[] =>
     namedBy(references, reached, kinds).flatMap((name) => {
       if (!files.has(name)) return isRootOrHttpUrl(name) ? { directive, url: name } : [];
-      // A built module is admitted by its integrity.
+      // A policy allows a built module by its integrity, so it needs no URL.
       return directive === 'script-src' ? [] : { directive, url: located(name).url };
     });
   const ownUrls = (kind: ReferenceKind): string[] =>
@@ -31,7 +33,7 @@ export function broughtBy(
     styles: namedBy(references, [output], ['styles'])
       .filter((name) => files.has(name))
       .map((name) => withAttributes(fileAt('css', located(name), locator), {})),
-    preloads: built(atOnce),
+    preloads: built(staticImports),
     chunks: built(modules).map((chunk) => ({ ...chunk, isOptional: true })),
     needs: [
       ...needs('script-src', 'imports', 'lazyImports'),
@@ -43,6 +45,6 @@ export function broughtBy(
       ...ownUrls('worklets').map((url): PolicyNeed => ({ directive: 'script-src', url, isWorklet: true })),
     ],
     libraries: namedBy(references, modules, ['libraries']),
-    specifiers: atOnce.filter((name) => !files.has(name)),
+    specifiers: staticImports.filter((name) => !files.has(name)),
   };
 }

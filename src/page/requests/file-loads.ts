@@ -12,16 +12,16 @@ import { entryType } from '../../support/paths.js';
 import { scanStylesheet } from '../../syntax/css/stylesheet.js';
 import { scanModule } from '../../syntax/js/module.js';
 import { relativeTarget } from '../../syntax/urls.js';
-import { urlsOfPackage } from './package-urls.js';
-import type { PageFile, PolicyNeed } from './page-file.js';
+import { mainUrlOf, urlsOfPackage } from './package-urls.js';
+import { isReplaced, type PageFile, type PolicyNeed, urlOfFile } from './page-file.js';
 
 type Directive = PolicyNeed['directive'];
 
-/** A URL as a file writes it. Without a directive, it falls under the same one as that file. */
+/** A URL as it is written in a file. If `directive` is missing, the directive of that file applies. */
 interface Link {
   readonly url: string;
   readonly directive?: Directive;
-  /** Whether it loads when a script calls `import()`. In a worker, that is up to the worker's own policy. */
+  /** True for an `import()`. Inside a worker, the worker's own policy decides about those, and not the page's. */
   readonly isLazy?: boolean;
 }
 
@@ -36,11 +36,11 @@ export interface DataUrl {
 }
 
 const SCRIPT = /\.[cm]?js$/i;
-const OWN_SITE = 'https://site.invalid';
+const PLACEHOLDER_ORIGIN = 'https://site.invalid';
 
 /**
- * Finds what a file goes on to load where no build has recorded it, by reading the file. Only a policy asks, and
- * each file is read once.
+ * Finds out what a script or stylesheet loads by reading it, for files that the build has no record of. Only a
+ * policy needs to know, and each file is read once.
  */
 export class FileLoads {
   readonly #project: Project;
@@ -56,8 +56,8 @@ export class FileLoads {
 
   ofFile(file: PageFile, entry: Entry | null): readonly PolicyNeed[] {
     if (file.isInline || file.isRecorded) return file.needs;
-    if (entry && file.key === `${file.kind} ${file.origin}`) return [...file.needs, ...this.ofEntry(entry)];
-    const url = String(file.attributes.src ?? file.attributes.href);
+    if (entry && !isReplaced(file)) return [...file.needs, ...this.ofEntry(entry)];
+    const url = urlOfFile(file);
     const path = this.#pathOf(file);
     return [...file.needs, ...this.#reachedFrom([{ directive: directiveOf(file), url, path }], true)];
   }
@@ -65,8 +65,7 @@ export class FileLoads {
   ofEntry(entry: Entry): readonly PolicyNeed[] {
     return remember(this.#ofEntries, entry, () => {
       const catalog = this.#catalog;
-      const resource = catalog.resourceOf(entry);
-      const url = resource.getSrcAttribute() ?? resource.toString();
+      const url = mainUrlOf(catalog, entry);
       // An override on a CDN has the same bytes as the local copy.
       const local = entry.file === null ? (catalog.distBehind(entry) ?? entry) : entry;
       const main = { directive: directiveOf(entry), url, path: local.file };
@@ -81,7 +80,8 @@ export class FileLoads {
       });
       const roots = [main, ...Object.values(entry.descriptor.imports ?? {}).map(loadOf)];
       const reached = this.#reachedFrom(roots);
-      // A library may be told its worker's URL by the page, as PDF.js is. Then only the name tells what the file is.
+      // Some libraries, such as PDF.js, get their worker's URL from the page. Then only its name shows that a file
+      // is a worker.
       const urls = new Set([...roots, ...reached].map((load) => load.url));
       const workers = (local.file === null ? [] : [...local.companions.keys()])
         .filter((filepath) => SCRIPT.test(filepath) && /worker/i.test(basename(filepath)))
@@ -100,13 +100,13 @@ export class FileLoads {
   }
 
   #pathOf(file: PageFile): string | null {
-    // The key has the file's own name, where the URL may have a hashed one.
+    // The key has the file's real name. The URL may have a hash in it.
     return file.path ?? this.#servedAt(file.key.slice(file.kind.length + 1));
   }
 
   /**
-   * All that these files load, without them.
-   * @param mayChange False for a descriptor's files, which change only with its checksums.
+   * Returns all that these files load, at any depth, without the files themselves.
+   * @param mayChange Whether `watch` must notice an edit. A descriptor's files change only together with it.
    */
   #reachedFrom(roots: readonly Load[], mayChange = false): Load[] {
     const known = new Map(roots.map((load) => [`${load.directive} ${load.url}`, load]));
@@ -133,7 +133,7 @@ export class FileLoads {
     );
   }
 
-  /** Empty for a file that is missing or cannot be read, which the server reports when it is asked for it. */
+  /** Returns '' for a file that cannot be read. The server reports that when a browser requests the file. */
   #read(path: string, mayChange: boolean): string {
     try {
       if (mayChange) this.#catalog.tracker?.trackFile(path);
@@ -156,19 +156,22 @@ function directiveOf({ kind }: Pick<PageFile, 'kind'>): Directive {
   return kind === 'css' ? 'style-src' : 'script-src';
 }
 
-/** A URL as a browser reads it in the file at `base`: from the root if it is local. Null for `data:` and the like. */
+/**
+ * Resolves a URL as a browser does in the file at `base`. A local URL becomes a path from the root. Returns null for
+ * `data:` and other schemes.
+ */
 function resolve(url: string, base: string): string | null {
-  const from = new URL(base, OWN_SITE);
+  const from = new URL(base, PLACEHOLDER_ORIGIN);
   if (!URL.canParse(url, from.href)) return null;
   const { origin, protocol, host, pathname } = new URL(url, from);
-  if (origin === OWN_SITE) return pathname;
+  if (origin === PLACEHOLDER_ORIGIN) return pathname;
   if (protocol !== 'https:' && protocol !== 'http:') return null;
-  const followsPage = !/^https?:/i.test(url) && !/^https?:/i.test(base);
-  return `${followsPage ? '' : protocol}//${host}${pathname}`;
+  const isSchemeRelative = !/^https?:/i.test(url) && !/^https?:/i.test(base);
+  return `${isSchemeRelative ? '' : protocol}//${host}${pathname}`;
 }
 
 function stylesheetLinks(css: string): Link[] {
-  // Most have no import, and then no token is read.
+  // Most stylesheets have no `@import`, and need not be tokenized.
   if (!/@(?:import|[a-z]*\\)/i.test(css)) return [];
   return scanStylesheet(css).links.flatMap(({ url, isImport }) => (isImport ? { url } : []));
 }
@@ -189,7 +192,7 @@ function scriptLinks(code: string): Link[] {
     const path = url.replace(/[?#].*/s, '');
     if (how === 'url')
       return SCRIPT.test(path) && code.includes('Worker') ? [{ url, directive: 'worker-src' }] : [];
-    // The import map has the bare specifiers, and JSON falls under connect-src.
+    // Bare specifiers are covered by the import map, and JSON modules by connect-src.
     if (!/^(?:\.{0,2}\/|https?:)/i.test(url) || /\.json$/i.test(path)) return [];
     return [{ url, isLazy: how === 'dynamic', ...(/\.css$/i.test(path) && { directive: 'style-src' }) }];
   });

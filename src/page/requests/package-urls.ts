@@ -5,27 +5,35 @@ import type { Entry } from '../../catalog/entry.js';
 import { encodePath } from '../../descriptor/url.js';
 import { AssetryError } from '../../support/errors.js';
 
-/** Gives the URL of a descriptor's other files. A file lies beside the descriptor's URL as it does on disk, on a CDN too. */
-export function urlsOfPackage(catalog: Catalog, entry: Entry): (filepath: string) => string {
+/** The URL of a descriptor's main file. If that is not safe to load, `toString` throws and says why. */
+export function mainUrlOf(catalog: Catalog, entry: Entry): string {
   const resource = catalog.resourceOf(entry);
-  const main = resource.getSrcAttribute() ?? resource.toString();
+  return resource.getSrcAttribute() ?? resource.toString();
+}
+
+/**
+ * Returns a function that gives the URL of any of a descriptor's files. Their URLs are relative to the main file's
+ * URL just as their paths are on disk, on a CDN too.
+ */
+export function urlsOfPackage(catalog: Catalog, entry: Entry): (filepath: string) => string {
+  const main = mainUrlOf(catalog, entry);
   const folders = catalog.product(entry.vendor, entry.product)?.folders;
   // An override on a CDN may have left out its filepath.
   const anchor = entry.descriptor.filepath === undefined ? (catalog.distBehind(entry) ?? entry) : entry;
   return (filepath) => {
-    const way = folders && wayFromMainFile(anchor, folders, filepath);
-    if (!way)
+    const relativePath = folders && wayFromMainFile(anchor, folders, filepath);
+    if (!relativePath)
       throw new AssetryError(
         'ERR_INVALID_DESCRIPTOR',
-        `${resource.facts.origin}: "imports" and "files" are placed relative to "filepath". Add it.`,
+        `${catalog.resourceOf(entry).facts.origin}: the URLs of "imports" and "files" are worked out from "filepath", which is missing. Add it.`,
       );
     return folders.innerPath(filepath) === folders.innerPath(anchor.descriptor.filepath ?? '')
       ? main
-      : besideUrl(main, way);
+      : besideUrl(main, relativePath);
   };
 }
 
-function besideUrl(url: string, way: string): string {
+function besideUrl(url: string, relativePath: string): string {
   const [, origin = '', folder = ''] = /^((?:https?:)?\/\/[^/?#]*)?([^?#]*\/)?/.exec(url) ?? [];
-  return origin + posix.join(folder || '/', encodePath(way));
+  return origin + posix.join(folder || '/', encodePath(relativePath));
 }

@@ -11,42 +11,54 @@ import { AssetryError, quote } from '../../support/errors.js';
 /** A script or stylesheet as a page sees it: at its final URL, or as inline code. */
 export interface PageFile {
   readonly kind: Kind;
-  /** Files with one key get one tag. */
+  /**
+   * Files with the same key share one tag. It is the kind and the file's URL, after manifests and before versioning.
+   */
   readonly key: string;
-  /** The key before any manifest. */
+  /** The URL that the file had before any manifest replaced it. */
   readonly origin: string;
   /** For messages. */
   readonly label: string;
   readonly attributes: Attributes;
-  /** Whether its URL and integrity come from a descriptor or from the file's bytes. */
+  /** True if its URL and integrity come from a descriptor or from the file's bytes, and not only from the user. */
   readonly isKnown: boolean;
-  /** The code itself stays with the page, so that what a site caches holds none of it. */
+  /** True for inline code. The text stays with the page, so that the site never caches it. */
   readonly isInline: boolean;
-  /** What a built script or a Vite entry brings along. */
+  /** The stylesheets that a built script or a Vite entry imports. */
   readonly styles: readonly PageFile[];
+  /** The chunks that it imports statically. */
   readonly preloads: readonly MappedFile[];
-  /** The modules that it may import. The page runs without an optional one in its import map, though unchecked. */
+  /** All the chunks that it may import. An optional one runs even if the import map lacks it, but unchecked. */
   readonly chunks: readonly (MappedFile & { readonly isOptional?: boolean })[];
   readonly needs: readonly PolicyNeed[];
   /** Whether `needs` is complete. If not, a policy reads the file to find the rest. */
   readonly isRecorded: boolean;
   /** Where a resource's file is on disk. */
   readonly path: string | null;
-  /** The references whose modules it finds through the import map. */
+  /** The references of the vendored libraries that it imports, which the import map must have. */
   readonly libraries: readonly string[];
-  /** What it imports through the import map before it runs. */
+  /** The bare specifiers that it imports statically. Their modules are preloaded. */
   readonly specifiers: readonly string[];
 }
 
-/** Something that a file goes on to load, and that a policy must admit by its URL. */
+/** Something that a file loads in turn, and that a policy must allow by its URL. */
 export interface PolicyNeed {
-  /** `wasm` is no directive: such a file needs a keyword in `script-src`. */
+  /** `wasm` is not a real directive. It stands for `'wasm-unsafe-eval'` in `script-src`. */
   readonly directive: 'script-src' | 'style-src' | 'worker-src' | 'connect-src' | 'wasm';
   readonly url: string;
   /** Whether a script writes a `modulepreload` link for it, which does not inherit that script's nonce. */
   readonly isPreload?: boolean;
-  /** Whether it is a worklet. Browsers load one without a nonce or an integrity, so only its URL can admit it. */
+  /** True for a worklet. Browsers load one without a nonce or an integrity, so a policy must list its URL. */
   readonly isWorklet?: boolean;
+}
+
+/** Whether a manifest has put another file in the place of the one that was requested. */
+export function isReplaced({ kind, key, origin }: PageFile): boolean {
+  return key !== `${kind} ${origin}`;
+}
+
+export function urlOfFile({ attributes }: Pick<PageFile, 'attributes'>): string {
+  return String(attributes.src ?? attributes.href);
 }
 
 export function inlineFile(kind: Kind, key: string, label: string, attributes: Attributes): PageFile {
@@ -75,7 +87,10 @@ export function inlineFile(kind: Kind, key: string, label: string, attributes: A
   };
 }
 
-/** @param resource The resource that was located, if it was one: its descriptor's attributes are taken over. */
+/**
+ * Makes the page's file for a source that has been located.
+ * @param resource The resource at that location, if there is one. The file takes its descriptor's attributes.
+ */
 export function fileAt(kind: Kind, location: Location, locator: Locator, resource?: FileResource): PageFile {
   const { url, key, origin, manifests, integrity, vite } = location;
   const moved = manifests.length > 0;
@@ -137,11 +152,10 @@ export function fileAt(kind: Kind, location: Location, locator: Locator, resourc
 export function withAttributes(file: PageFile, given: Attributes): PageFile {
   const { src: _, href: __, integrity, ...others } = given;
   const attributes: Record<string, string | boolean> = { ...file.attributes, ...others };
-  // The integrity of a source is not that of the file which a manifest put in its place.
-  if (integrity && file.key === `${file.kind} ${file.origin}`)
-    attributes.integrity = commonIntegrity(file, integrity);
+  // The user's integrity is that of the source, so it does not apply to a file that a manifest put in its place.
+  if (integrity && !isReplaced(file)) attributes.integrity = commonIntegrity(file, integrity);
   if (attributes.integrity) attributes.crossorigin ||= 'anonymous';
-  requireSafe(String(attributes.src ?? attributes.href), attributes.integrity);
+  requireSafe(urlOfFile({ attributes }), attributes.integrity);
   return { ...file, attributes };
 }
 
@@ -157,8 +171,11 @@ function conflict({ label, attributes }: PageFile, name: string, other: unknown)
   return new AssetryError('ERR_ATTRIBUTE_CONFLICT', message);
 }
 
-/** The file at the URL and with the integrity of `other`, where that is the same file and more is known of it. */
-export function withAddressOf(file: PageFile, other: PageFile): PageFile {
+/**
+ * For two requests of one file, such as a plain URL and a reference. If only `other` has a known URL and integrity,
+ * returns `file` with those.
+ */
+export function withKnownUrlOf(file: PageFile, other: PageFile): PageFile {
   if (file.isKnown || !other.isKnown) return file;
   const { src, href, type, integrity, crossorigin = false } = other.attributes;
   const address = Object.entries({ src, href, type: type === 'module' ? type : undefined }).filter(
@@ -173,14 +190,15 @@ export function withAddressOf(file: PageFile, other: PageFile): PageFile {
   };
 }
 
-/** One tag for a file that is asked for twice, which does what both asked. */
+/** Merges two requests for one file into one tag that serves both: it has both media, and the earlier timing. */
 export function mergeFiles(first: PageFile, second: PageFile): PageFile {
   const [a, b] = [first.attributes, second.attributes];
   if (a === b) return first;
   if ((a.type === 'module') !== (b.type === 'module')) throw conflict(first, 'type', b.type);
   const attributes: Record<string, string | boolean> = { ...b, ...a };
   if (b.integrity) attributes.integrity = commonIntegrity(first, b.integrity);
-  // An alternate stylesheet is off until the visitor picks it, and so is one with the title of another set.
+  // If one request is for a plain stylesheet, its `rel` and `title` win. The other's could switch the stylesheet
+  // off.
   const plain = [a, b].find(({ rel }) => rel === 'stylesheet');
   if (plain && a.rel !== b.rel) Object.assign(attributes, { rel: plain.rel, title: plain.title ?? false });
   if (first.kind === 'js') {

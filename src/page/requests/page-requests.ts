@@ -5,16 +5,18 @@ import type { BundleResolver } from './bundle-resolver.js';
 import { keyOfAll, makeRequest, type PageRequest, type RequestedFile, withRequirements } from './request.js';
 import { slotsOf } from './request-resolver.js';
 
-// A key holds those of its requirements, so along a chain they would grow without end.
+// A request's key contains the keys of its requirements, so a long chain of them would make huge keys.
 const LONGEST_KEY = 2048;
 
-/** What one page was asked for, in the order of asking. */
+/** The requests that one page has made, in their order. */
 export class PageRequests {
   readonly #bundles: BundleResolver;
   #bySlot = new Map<PageRequest['slot'], PageRequest>();
-  /** By slot. It outlives a deleted request, which another may still require. */
+  /** The text of inline code, by slot. It is kept when its request is deleted, since another may still require it. */
   readonly #inlineCode = new Map<PageRequest['slot'], string>();
-  /** Every request that was ever added or required. Most pages look nothing up, so it is made on first use. */
+  /**
+   * Finds every request that was ever added or required by its ids. Few pages need it, so it is made on first use.
+   */
   #index: { readonly seen: Set<PageRequest>; readonly byId: Map<string, PageRequest[]> } | undefined;
   /** Whether the index may hold requests that the page no longer has. */
   #indexHasRemoved = false;
@@ -36,7 +38,7 @@ export class PageRequests {
    * @throws {AssetryError} `ERR_UNKNOWN_BUNDLE`
    */
   add(given: PageRequest): boolean {
-    const request = given.requiredNames.length > 0 ? this.#link(given) : given;
+    const request = given.requiredNames.length > 0 ? this.#resolveRequires(given) : given;
     const before = this.#bySlot.get(request.slot);
     if (request.key !== null && before?.key === request.key && before.code === request.code) return false;
     if (request.code !== null) this.#inlineCode.set(request.slot, request.code);
@@ -45,9 +47,12 @@ export class PageRequests {
     return true;
   }
 
-  /** The requests that have an id, or a file of that source: those that were added, else one that they require. */
+  /**
+   * Returns the requests with this id, or with a file of this source. If the page added none itself, it returns one
+   * that is only required.
+   */
   find(id: string): PageRequest[] {
-    const known = this.#everWith(id);
+    const known = this.#indexed(id);
     const added = known.filter((request) => this.#isAdded(request));
     if (added.length > 0 || known.length === 0) return added;
     if (!this.#indexHasRemoved) return known.slice(-1);
@@ -55,7 +60,10 @@ export class PageRequests {
     return this.find(id);
   }
 
-  /** Removes what was added under an id, and any file of that source which the next in its list does not require. */
+  /**
+   * Removes the requests with this id, and the files with this source. A file stays if the next file in its list
+   * depends on it.
+   */
   delete(id: string): void {
     const without = (list: readonly RequestedFile[]): RequestedFile[] =>
       list.filter((item, index) => {
@@ -63,7 +71,7 @@ export class PageRequests {
         const isRequired = next && !item.file.attributes.async && !next.file.attributes.async;
         return isRequired || !idsOfFile(item).includes(id);
       });
-    for (const request of this.#everWith(id).filter((other) => this.#isAdded(other))) {
+    for (const request of this.#indexed(id).filter((other) => this.#isAdded(other))) {
       const rest = makeRequest(null, { ...request, js: without(request.js), css: without(request.css) });
       if (
         request.id === id ||
@@ -103,7 +111,8 @@ export class PageRequests {
     this.#indexHasRemoved = false;
   }
 
-  #link(request: PageRequest): PageRequest {
+  /** Turns the names in a request's `requires` option into requests. */
+  #resolveRequires(request: PageRequest): PageRequest {
     const requires = request.requiredNames.flatMap((name) => this.#required(name));
     const joined = keyOfAll([request, ...requires]);
     const key = joined !== null && joined.length <= LONGEST_KEY ? joined : null;
@@ -128,7 +137,7 @@ export class PageRequests {
     this.#addToIndex(request);
   }
 
-  #everWith(id: string): PageRequest[] {
+  #indexed(id: string): PageRequest[] {
     if (!this.#index) {
       this.#index = { seen: new Set(), byId: new Map() };
       for (const request of this.#bySlot.values()) this.#addToIndex(request);

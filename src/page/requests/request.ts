@@ -7,11 +7,16 @@ import { AssetryError } from '../../support/errors.js';
 import { postOrder, showCycle } from '../../support/graph.js';
 import type { PageFile } from './page-file.js';
 
-/** What one call asks of a page: a bundle, or a single file in the shape of one. */
+/** What one call such as `page.add` or `page.script` asks for. A single file is treated as a bundle of one. */
 export interface PageRequest extends Readonly<Record<Kind, readonly RequestedFile[]>> {
-  /** Requests with the same key are ordered alike. Inline code is no part of it. Null where no key can say that. */
+  /**
+   * The cache key: requests with the same key give the same plan. It leaves out the text of inline code. Null for a
+   * request that cannot be cached.
+   */
   readonly key: string | null;
-  /** A page keeps one request for each slot, the last. Two scripts with one id share a slot, for example. */
+  /**
+   * A later request replaces an earlier one with the same slot. For example, two scripts with one id share a slot.
+   */
   readonly slot: string | symbol;
   /** The bundle's name, or the id that was given. */
   readonly id: string | null;
@@ -23,11 +28,11 @@ export interface PageRequest extends Readonly<Record<Kind, readonly RequestedFil
   /** Modules that only enter the import map. */
   readonly imports: readonly LibraryRequest[];
   readonly requires: readonly PageRequest[];
-  /** Names that the page turns into `requires` when it takes the request, since only it knows its ids. */
+  /** The names in a `requires` option. They may be ids, so the page resolves them when the request is added. */
   readonly requiredNames: readonly string[];
   readonly before: readonly string[];
   readonly order: number;
-  /** Its own, and those of the bundles that it includes by `@name`. */
+  /** The `csp` of the bundle, and of the bundles that it includes by `@name`. */
   readonly policies: readonly BundlePolicy[];
 }
 
@@ -44,7 +49,7 @@ export interface RequestedFile {
   readonly source: string;
   readonly section: string | null;
   readonly file: PageFile;
-  /** For a library, what it takes to make `file` again from the release that the page settles on. */
+  /** Set for a library. If the page chooses another release, `file` is made again from this. */
   readonly library?: {
     readonly request: LibraryRequest;
     readonly attributes: Attributes;
@@ -52,13 +57,13 @@ export interface RequestedFile {
   };
 }
 
-/** A request for a library. Which release answers depends on the page's other requests. */
+/** A request for a library. Which release it gets also depends on the page's other requests. */
 export interface LibraryRequest {
   readonly kind: Kind;
   readonly reference: Reference;
   /** For messages. */
   readonly asker: string;
-  /** What the request would get by itself. */
+  /** The descriptor that the request would get if it were the only one. */
   readonly answer: Entry;
   /** True for an item of a descriptor's `requires` that names no variant, and so takes the page's. */
   readonly anyVariant: boolean;
@@ -88,18 +93,18 @@ export function keyOfAll(requests: readonly PageRequest[]): string | null {
   let all = '';
   for (const { key } of requests) {
     if (key === null) return null;
-    // The length keeps a key's text from passing for the start of the next.
+    // With the lengths, two different lists cannot give the same text.
     all += `${key.length} ${key}`;
   }
   return all;
 }
 
 /**
- * A page's requests and all that they require, each after its requirements and mapped to them.
+ * Maps a page's requests, and all that they require, to their direct requirements. Each comes after those.
  * @throws {AssetryError} `ERR_DEPENDENCY_CYCLE`
  */
 export function withRequirements(added: readonly PageRequest[]): Map<PageRequest, readonly PageRequest[]> {
-  // A requirement on an id means the last tag that was given that id.
+  // If a required tag was replaced by a later one with the same id, the later one is required.
   const latest = new Map(added.filter(hasOwnId).map((request) => [request.slot, request]));
   const requirementsOf = ({ requires }: PageRequest): PageRequest[] =>
     requires.map((required) => latest.get(required.slot) ?? required);

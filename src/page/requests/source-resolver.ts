@@ -15,9 +15,9 @@ import { CssResource } from '../../resource/css-resource.js';
 import type { FileResource } from '../../resource/file-resource.js';
 import { JavaScriptResource } from '../../resource/javascript-resource.js';
 import { AssetryError, quote } from '../../support/errors.js';
-import { broughtBy } from './built-file.js';
+import { loadsOfBuiltFile } from './built-file.js';
 import { FileLoads } from './file-loads.js';
-import { fileAt, type PageFile, type PolicyNeed, withAttributes } from './page-file.js';
+import { fileAt, type PageFile, type PolicyNeed, urlOfFile, withAttributes } from './page-file.js';
 import type { LibraryRequest, RequestedFile } from './request.js';
 
 const SCRIPT_ATTRIBUTES = ['type', 'async', 'defer', 'nomodule'];
@@ -31,11 +31,13 @@ export interface ListSettings {
   readonly revision: string | null;
 }
 
-/** Finds the files that sources and resources stand for. All that can be wrong with one shows here. */
+/**
+ * Finds the file for a source or a resource. Every error about a source is thrown here, when it is added to a page.
+ */
 export class SourceResolver {
   readonly config: Config;
   readonly loads: FileLoads;
-  /** What any page may load, whatever its tags. */
+  /** What every page may load, whatever its tags: the service worker, and the development server's connection. */
   readonly siteLoads: readonly PolicyNeed[];
   /** The attributes of the development server's script. Null without one. */
   readonly client: Development['client'] | null;
@@ -79,7 +81,7 @@ export class SourceResolver {
       path: isPackageFile ? this.catalog.packageFiles.resource(source.url).facts.file : null,
     };
     if (file.kind === kind) return { ...named, file: withAttributes(file, attributes) };
-    // A stylesheet that stood among scripts takes neither their section nor their attributes.
+    // A stylesheet in a list of scripts goes to its own section, and takes no attribute that is meant for scripts.
     const others = Object.entries(attributes).filter(([name]) => !SCRIPT_ATTRIBUTES.includes(name));
     return { ...named, section, file: withAttributes(file, Object.fromEntries(others)) };
   }
@@ -87,7 +89,7 @@ export class SourceResolver {
   resource(resource: FileResource, attributes: Attributes, list: ListSettings): RequestedFile {
     const { kind, asker, section, revision } = list;
     if (!(resource instanceof (kind === 'js' ? JavaScriptResource : CssResource))) {
-      const message = `Expected a source or a ${kind === 'js' ? 'script' : 'stylesheet'}, but got ${quote(resource)}. A lookup that finds nothing gives null; its "require" twin says why.`;
+      const message = `Expected a source or a ${kind === 'js' ? 'script' : 'stylesheet'}, but got ${quote(resource)}. getJavaScript and getCSS return null if they find nothing; requireJavaScript and requireCSS say why.`;
       throw new AssetryError('ERR_INVALID_SOURCE', message);
     }
     const file = this.#fileOf(kind, resource, attributes, revision);
@@ -105,8 +107,8 @@ export class SourceResolver {
       section: section ?? list.section,
       file: {
         ...this.#fileOf(list.kind, resource, module ? { ...attributes, type: 'module' } : attributes, null),
-        ...broughtBy(file, this.#project, this.#locator),
-        // A manifest of format 1 has no record, and a stylesheet is quick to read.
+        ...loadsOfBuiltFile(file, this.#project, this.#locator),
+        // Stylesheets are always read, since that is quick and a manifest of format 1 does not record their imports.
         isRecorded: list.kind === 'js',
       },
     }));
@@ -116,7 +118,7 @@ export class SourceResolver {
     return { kind, reference, asker, answer: this.catalog.find(kind, reference), anyVariant: false };
   }
 
-  /** A module that only enters the import map. */
+  /** The request for a library that gets entries in the import map, and no tag. */
   mapped(reference: Reference, asker: string): LibraryRequest {
     const library = this.library('js', reference, asker);
     requireImports(library.answer, reference);
@@ -153,21 +155,22 @@ export class SourceResolver {
       this.catalog.tryFind('js', reference) ??
       this.catalog.tryFind('css', reference) ??
       this.catalog.find('js', reference);
-    const { src, href, integrity } = this.fileOfEntry(entry, {}, revision).attributes;
-    return { url: String(src ?? href), integrity: integrity ? String(integrity) : null };
+    const file = this.fileOfEntry(entry, {}, revision);
+    const { integrity } = file.attributes;
+    return { url: urlOfFile(file), integrity: integrity ? String(integrity) : null };
   }
 
   #fileOf(kind: Kind, resource: FileResource, attributes: Attributes, revision: string | null): PageFile {
     const location = this.#locator.resource(resource, revision);
-    // The exception for loopback hosts is for plain URLs, so a resource keeps the core's refusal.
+    // `toString` throws if the URL is unsafe. A resource is refused even on `http://localhost`, unlike a plain URL.
     if (resource.getSrcAttribute() === null) resource.toString();
     return withAttributes(fileAt(kind, location, this.#locator, resource), attributes);
   }
 }
 
 /**
- * `{APP}` alone stands for its folder, for a library that adds the names of files itself. `{APP}/` does not, since that
- * is what a template makes of a name that is missing.
+ * Whether a source is a bare `{APP}`. That gives the folder's URL, for a library that appends file names itself.
+ * `{APP}/` does not count, since it is what a template prints when a file name is missing.
  */
 function isWholeNamespace({
   namespace,
