@@ -4,6 +4,7 @@ export type { Finding, Report } from './check/report.js';
 export { type ValidateOptions, validate } from './check/validate.js';
 export type { BundleConfig, SiteConfig } from './config/site-config.js';
 export type { Descriptor } from './descriptor/descriptor.js';
+export type { BundleNames } from './page/checked-names.js';
 export type { TagOptions } from './page/options.js';
 export { Page, type PageOptions } from './page/page.js';
 export { Site, type SiteOptions } from './page/site.js';

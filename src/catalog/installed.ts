@@ -17,14 +17,14 @@ interface Row {
 type Rows<Kind extends string> = Installed extends Record<Kind, infer Known extends Row> ? Known : Row;
 
 /** Whether a type stands for values that are not known at compile time. */
-type IsOpen<Text extends string> = Record<never, never> extends Record<Text, 0> ? true : false;
+export type IsOpen<Text extends string> = Record<never, never> extends Record<Text, 0> ? true : false;
 
 /** The rows that a value of one field leaves. */
 type Where<From extends Row, Field extends keyof Row, Text extends string> =
   IsOpen<Text> extends true ? From : From extends Row ? (Text extends From[Field] ? From : never) : never;
 
 /** Any string, in a form that keeps editors offering the known ones. */
-type Offering<Known> = Known | (string & Record<never, never>);
+export type Offering<Known> = Known | (string & Record<never, never>);
 
 /** `Given` where it is right or cannot be told; else `Known`, which the compiler then asks for. */
 type OneOf<Given, Known extends string, Text extends string = Extract<Given, string>> = [Text] extends [Known]

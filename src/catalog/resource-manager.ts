@@ -5,6 +5,7 @@ import type { FileResource } from '../resource/file-resource.js';
 import type { JavaScriptResource } from '../resource/javascript-resource.js';
 import { AssetryError, asOptions, asText } from '../support/errors.js';
 import type { PathLike } from '../support/paths.js';
+import { checkOptionNames } from '../support/slips.js';
 import { Hits, type Miss, Misses } from './answers.js';
 import { Catalog } from './catalog.js';
 import type { Lookup } from './installed.js';
@@ -25,6 +26,7 @@ type FileOf<Url extends string> = Url extends `${string}.css`
     : FileResource<null>;
 
 const MOST_WARNINGS = 1000;
+const OPTIONS = ['prefix', 'strippedPrefix', 'watch', 'onError', 'packages', 'expose'];
 
 /**
  * Finds the scripts and stylesheets that descriptors declare.
@@ -71,6 +73,7 @@ export class ResourceManager {
     const prefix = requirePrefix(settings.prefix);
     this.strippedPrefix = requireStripped(settings.strippedPrefix, prefix);
     this.#catalog = new Catalog({ bases, packages, pinned }, prefix, this.#watch, exposure);
+    checkOptionNames('A ResourceManager', Object.keys(settings), OPTIONS, (error) => this.report(error));
   }
 
   /** The script, or null after telling `onError` why there is none. */

@@ -5,6 +5,7 @@ import { type Dom, type ElementOf, writeNode } from '../markup/write-node.js';
 import type { CssResource } from '../resource/css-resource.js';
 import type { JavaScriptResource } from '../resource/javascript-resource.js';
 import { AssetryError, asOptions, asText, quote } from '../support/errors.js';
+import type { CheckedBundles, CheckedImports, CheckedSource } from './checked-names.js';
 import type { CspOptions, PolicyCaller, PolicyOptions } from './headers/csp.js';
 import { linkHeaderFor } from './headers/link-header.js';
 import type { Policies } from './headers/policies.js';
@@ -31,6 +32,7 @@ import type { PageRequest } from './requests/request.js';
 import type { RequestResolver } from './requests/request-resolver.js';
 import type { SourceResolver } from './requests/source-resolver.js';
 import type { SiteCache } from './site-cache.js';
+import type { OptionTypos } from './typos/option-typos.js';
 
 export interface PageOptions {
   /** Goes on every script, style, stylesheet and preload. */
@@ -54,6 +56,7 @@ export class Page {
   readonly #requests: PageRequests;
   readonly #layout: Layout;
   readonly #policies: Policies;
+  readonly #typos: OptionTypos;
   #inlineCount = 0;
 
   /** @internal */
@@ -67,34 +70,50 @@ export class Page {
     this.#requests = new PageRequests(this.#resolver.bundles);
     this.#layout = new Layout(this.#requests, cache, this.nonce !== null);
     this.#policies = cache.policies;
+    this.#typos = cache.typos.options;
+    this.#typos.checkOptions('site.page()', options);
   }
 
   /** Adds bundles, by name or given in place, with all that they require. */
+  add<const Bundles extends readonly (string | BundleConfig)[]>(...bundles: CheckedBundles<Bundles>): this;
   add(...bundles: readonly (string | BundleConfig)[]): this {
     for (const bundle of bundles) this.#add(this.#resolver.bundle(bundle));
     return this;
   }
 
+  script<Source extends string>(
+    source: CheckedSource<'js', Source> | JavaScriptResource<Descriptor | null>,
+    options?: TagOptions,
+  ): this;
   script(source: string | JavaScriptResource<Descriptor | null>, options?: TagOptions): this {
+    this.#typos.checkTagOptions('script', options);
     return this.#add(this.#resolver.file('js', source, options));
   }
 
+  style<Source extends string>(
+    source: CheckedSource<'css', Source> | CssResource<Descriptor | null>,
+    options?: TagOptions,
+  ): this;
   style(source: string | CssResource<Descriptor | null>, options?: TagOptions): this {
+    this.#typos.checkTagOptions('link', options);
     return this.#add(this.#resolver.file('css', source, options));
   }
 
   /** The code cannot end its element, and keeps its meaning. */
   inlineScript(code: string, options?: TagOptions): this {
+    this.#typos.checkTagOptions('script', options);
     if (options && isImportMap(splitOptions({}, options).all.type))
       return this.tag('script', {}, code, options);
     return this.#add(this.#resolver.inline('js', scriptText(asText(code)), this.#inlineCount++, options));
   }
 
   inlineStyle(css: string, options?: TagOptions): this {
+    this.#typos.checkTagOptions('style', options);
     return this.#add(this.#resolver.inline('css', styleText(asText(css)), this.#inlineCount++, options));
   }
 
   /** Puts modules into the import map without running them. */
+  imports<const References extends readonly string[]>(...references: CheckedImports<References>): this;
   imports(...references: readonly string[]): this {
     const requests = references.map((reference) => this.#resolver.imports(asText(reference)));
     this.#layout.tryChange(() => requests.map((request) => this.#requests.add(request)));
@@ -125,6 +144,7 @@ export class Page {
   /** `target` is a URL, or a source that starts with a namespace, `./` or `vendor://`. */
   link(relation: string, target: string, given?: TagAttributes): this {
     const [rel, written, attributes] = [asText(relation), asText(target), asOptions(given)];
+    this.#typos.checkAttributes('link', attributes);
     if (relationsOf(rel).includes('stylesheet'))
       return this.style(written, {
         attributes: { ...attributes, rel: attributes.rel ?? relationsOf(rel).join(' ') },
@@ -135,12 +155,15 @@ export class Page {
 
   /** A data block, of type `application/json` unless another is given. Its `id` is printed. */
   json(data: unknown, options?: TagOptions & { readonly type?: string | undefined }): this {
+    this.#typos.checkTagOptions('script', options);
     return this.#addTag(dataTag(data, asOptions(options)));
   }
 
   /** Any other element. */
   tag(name: string, attributes: TagAttributes = {}, text?: string | null, options?: TagOptions): this {
     const element = asText(name).toLowerCase();
+    this.#typos.checkAttributes(element, attributes);
+    this.#typos.checkTagOptions(element, options);
     const { all, place } = splitOptions(attributes, options);
     const { src, ...others } = all;
     const content = text === undefined || text === null ? undefined : asText(text);
@@ -183,6 +206,7 @@ export class Page {
 
   /** The tags of a section, one a line. Without a section, or with `*`, those of all. */
   render(section?: string | null, options?: { readonly kind?: Kind | undefined }): string {
+    this.#typos.checkOptions('page.render()', options);
     const kind = options?.kind ? checkKind(options.kind) : undefined;
     return this.#write(this.#layout.take(asSection(section), kind));
   }
@@ -203,6 +227,7 @@ export class Page {
 
   urls(kind: Kind, section?: string): string[] {
     const rank = checkKind(kind) === 'js' ? RANK.script : RANK.style;
+    this.#layout.checkSectionNames(asSection(section));
     return this.#layout
       .peek(asSection(section))
       .filter((tag) => tag.rank === rank)
@@ -219,6 +244,7 @@ export class Page {
 
   /** A `Link` header's value, for preloading and 103 Early Hints: whole entries up to `maxBytes`. */
   linkHeader(options?: { readonly maxBytes?: number | undefined }): string {
+    this.#typos.checkOptions('page.linkHeader()', options);
     const { maxBytes = 2048 } = asOptions(options);
     return linkHeaderFor(
       this.#layout.peek().map(({ tag }) => withPageNonce(tag, this.nonce)),

@@ -10,6 +10,7 @@ import type { ReportOnce } from './report-once.js';
 import { keyOfAll, type PageRequest } from './requests/request.js';
 import { RequestResolver } from './requests/request-resolver.js';
 import { SourceResolver } from './requests/source-resolver.js';
+import type { Typos } from './typos/typos.js';
 
 /** What a site has worked out for its pages. It lasts as long as the manager's catalog. */
 export class SiteCache {
@@ -28,9 +29,10 @@ export class SiteCache {
     readonly catalog: Catalog,
     bundles: ReadonlyMap<string, Bundle>,
     report: ReportOnce,
+    readonly typos: Typos,
   ) {
     this.sources = new SourceResolver(project, catalog);
-    this.requests = new RequestResolver(this.sources, bundles);
+    this.requests = new RequestResolver(this.sources, bundles, typos);
     this.#report = report;
     // With the empty page, which has the site's import map.
     const bundlePlans = (): PagePlan[] =>

@@ -15,11 +15,15 @@ import { Project } from '../config/project.js';
 import type { BundleConfig, SiteConfig } from '../config/site-config.js';
 import { AssetryError, asOptions, asText, quote } from '../support/errors.js';
 import { absolutePath, entryType, type PathLike } from '../support/paths.js';
+import { checkOptionNames } from '../support/slips.js';
 import { checkPolicyOptions, type PolicyOptions, type SiteCspOptions } from './headers/csp.js';
 import { Page, type PageOptions } from './page.js';
 import { type ReportOnce, reportingOnce } from './report-once.js';
 import { checkBundle } from './requests/bundle-resolver.js';
 import { SiteCache } from './site-cache.js';
+import { Typos } from './typos/typos.js';
+
+const OPTIONS = ['root', 'watch', 'onError'];
 
 export interface SiteOptions extends Pick<ResourceManagerOptions, 'watch' | 'onError'> {
   /** The folder that the config's paths start from. The default is the current one. */
@@ -40,6 +44,7 @@ export class Site {
   readonly project: Project;
   readonly #bundles: Map<string, Bundle>;
   readonly #report: ReportOnce;
+  readonly #typos: Typos;
   #cache: SiteCache | undefined;
 
   /** @throws {AssetryError} `ERR_INVALID_CONFIG` or `ERR_BASE_NOT_FOUND` */
@@ -54,6 +59,10 @@ export class Site {
     this.#bundles = new Map(checked.bundles);
     const ignored = ignoredFields(checked);
     if (ignored) this.resources.report(ignored);
+    const report = (error: AssetryError): void => this.resources.report(error);
+    checkOptionNames('A Site', Object.keys(options), OPTIONS, report);
+    this.#typos = new Typos(report);
+    for (const bundle of checked.bundles.values()) this.#typos.checkBundle(bundle, checked);
   }
 
   /** Reads a config file. Its paths start from its own folder. */
@@ -98,6 +107,7 @@ export class Site {
     }
     if (known) return this;
     this.#bundles.set(name, checked);
+    this.#typos.checkBundle(checked);
     if (this.#cache?.hasSeenAllBundles) this.#cache = undefined;
     return this;
   }
@@ -122,6 +132,7 @@ export class Site {
     const defined = [...this.#bundles].filter(([name]) => !this.project.config.bundles.has(name));
     this.#bundles.clear();
     for (const [name, bundle] of [...defined, ...config.bundles]) this.#bundles.set(name, bundle);
+    for (const bundle of config.bundles.values()) this.#typos.sections.learn(bundle);
     this.project.config = config;
     this.resources.become(resources);
   }
@@ -129,7 +140,7 @@ export class Site {
   #currentCache(): SiteCache {
     const { catalog } = this.resources;
     if (this.#cache?.catalog !== catalog)
-      this.#cache = new SiteCache(this.project, catalog, this.#bundles, this.#report);
+      this.#cache = new SiteCache(this.project, catalog, this.#bundles, this.#report, this.#typos);
     return this.#cache;
   }
 }

@@ -3,6 +3,7 @@ import type { ResourceManager } from '../catalog/resource-manager.js';
 import type { Project } from '../config/project.js';
 import type { FileResource } from '../resource/file-resource.js';
 import { AssetryError, asOptions, quote } from '../support/errors.js';
+import { checkOptionNames } from '../support/slips.js';
 import { fromFetchRequest, toResponse } from './http/fetch-adapter.js';
 import { fromKoaRequest, type KoaContext } from './http/koa-adapter.js';
 import { fromNodeRequest, send } from './http/node-adapter.js';
@@ -10,6 +11,7 @@ import { neverCacheMiss, withUncachedMiss } from './http/passed-on.js';
 import { Responder } from './responder.js';
 
 const DEFAULT_CACHE_SIZE = 64 * 1024 * 1024;
+const OPTIONS = ['cors', 'cacheSize', 'onError'];
 
 export interface ResourceServerOptions {
   /** False leaves out `Access-Control-Allow-Origin: *`, which integrity and fonts need from another origin. */
@@ -48,11 +50,9 @@ export class ResourceServer {
       const message = `The option cacheSize is ${quote(cacheSize)}. Give a number of bytes, 0 or more.`;
       throw new AssetryError('ERR_INVALID_ARGUMENT', message);
     }
-    this.#responder = new Responder(resources, site?.project ?? null, {
-      cors,
-      cacheSize,
-      onError: onError ?? ((error) => resources.report(error)),
-    });
+    const report = onError ?? ((error: AssetryError) => resources.report(error));
+    checkOptionNames('A ResourceServer', Object.keys(asOptions(options)), OPTIONS, report);
+    this.#responder = new Responder(resources, site?.project ?? null, { cors, cacheSize, onError: report });
   }
 
   /**

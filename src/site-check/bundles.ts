@@ -93,7 +93,11 @@ interface Rendering {
 
 function renderer(config: Config): (name: string) => Rendering {
   let errors: AssetryError[] = [];
-  const siteOf = (loaded: Config): Site => new Site({}, { loaded, onError: (one) => errors.push(one) });
+  const onError = (one: AssetryError): void => {
+    // This is a section whose name looks misspelt. Only the site's templates can tell whether it is.
+    if (one.code !== 'ERR_INVALID_ARGUMENT') errors.push(one);
+  };
+  const siteOf = (loaded: Config): Site => new Site({}, { loaded, onError });
   const [whole, unbuilt] = [siteOf(config), siteOf(withoutBuiltSources(config))];
 
   const render = (name: string, site: Site): Rendering => {

@@ -12,6 +12,8 @@ type Method = (...args: unknown[]) => unknown;
 export interface RenderCall {
   readonly section: string | undefined;
   readonly kind: Kind | undefined;
+  /** As they were given, so that the page can report a misspelt one. */
+  readonly options: Parameters<Page['render']>[1];
   /** Whether its marker has turned up in some output. */
   isFilled: boolean;
 }
@@ -88,7 +90,7 @@ export class View {
   }
 
   print(call: RenderCall): string {
-    return this.printing(() => this.real.render(call.section, call));
+    return this.printing(() => this.real.render(call.section, call.options));
   }
 
   /** Fills HTML, and puts into a whole document also the tags that no marker asked for. */
@@ -110,6 +112,7 @@ export class View {
     const call = {
       section: !section || section === '*' ? undefined : section,
       kind: options?.kind,
+      options: options && { ...options },
       isFilled: false,
     };
     return this.markers.make(this.calls.push(call) - 1);

@@ -61,7 +61,7 @@ describe('the command', () => {
     remove: 'force format',
     cdn: 'provider url off verify force format',
     list: 'format',
-    types: 'out check force',
+    types: 'out pages check force',
     tag: 'js css xml nonce prefix',
     validate: 'strict site schema format',
     outdated: 'format',

@@ -106,6 +106,7 @@ export class Layout {
       this.#headTags.clear();
       this.#requests.replaceAll([]);
     } else {
+      this.checkSectionNames(section);
       this.#removeSection(section);
     }
     this.#log = section === undefined ? new RenderLog() : this.#log.copy(section);
@@ -138,7 +139,16 @@ export class Layout {
   /** The tags of a section, or of all. They count as rendered from now on. */
   take(section?: string, kind?: Kind): PageTag[] {
     if (section !== undefined && !this.#sections?.includes(section)) this.#sections = undefined;
-    return this.#render(this.#log, section, kind);
+    const tags = this.#render(this.#log, section, kind);
+    this.checkSectionNames(section);
+    if (section === FOOTER)
+      this.#cache.typos.sections.checkLostTags(this.#grouped().keys(), () => this.#log.sections());
+    return tags;
+  }
+
+  /** Reports a slip in the name of the section that is asked for, or of one that has tags. */
+  checkSectionNames(asked?: string): void {
+    this.#cache.typos.sections.checkNames(asked, this.#grouped().keys());
   }
 
   /** As `take`, without the tags that were rendered before. */
@@ -177,6 +187,7 @@ export class Layout {
     log.record(HEAD, head);
     log.record(FOOTER, body);
     this.#isLate ||= body.some(({ section }) => section !== FOOTER);
+    this.checkSectionNames();
     return { head, body };
   }
 
@@ -190,11 +201,14 @@ export class Layout {
     return tags;
   }
 
+  /** The tags by the section that they are meant for. */
+  #grouped(): ReadonlyMap<string, PageTag[]> {
+    this.#bySection ??= groupBy(this.#allTags(), (tag) => tag.section);
+    return this.#bySection;
+  }
+
   #tagsOf(section: string, log: RenderLog): readonly PageTag[] {
-    if (!this.#isLate) {
-      this.#bySection ??= groupBy(this.#allTags(), (tag) => tag.section);
-      return this.#bySection.get(section) ?? [];
-    }
+    if (!this.#isLate) return this.#grouped().get(section) ?? [];
     const all = this.#allTags().filter((tag) => tag.rank !== RANK.importMap || !this.#goesWithoutMap(log));
     checkAgainstRendered(log, this.plan, all);
     return sectionWithLateTags(section, log, this.plan, all);

@@ -14,6 +14,7 @@ import { parseReference } from '../../descriptor/reference.js';
 import { quote } from '../../support/errors.js';
 import { postOrder } from '../../support/graph.js';
 import type { JsonPath, Problem } from '../../support/problem.js';
+import type { Typos } from '../typos/typos.js';
 import { withAttributes } from './page-file.js';
 import {
   type BundlePolicy,
@@ -62,9 +63,11 @@ export class BundleResolver {
   readonly #sources: SourceResolver;
   readonly #config: Config;
   readonly #bundles: ReadonlyMap<string, Bundle>;
+  readonly #typos: Typos;
   readonly #requests = new Map<string, PageRequest>();
 
-  constructor(sources: SourceResolver, bundles: ReadonlyMap<string, Bundle>) {
+  constructor(sources: SourceResolver, bundles: ReadonlyMap<string, Bundle>, typos: Typos) {
+    this.#typos = typos;
     this.#sources = sources;
     this.#config = sources.config;
     this.#bundles = bundles;
@@ -86,6 +89,7 @@ export class BundleResolver {
 
   inPlace(key: string | null, given: BundleConfig): PageRequest {
     const bundle = checkBundle(null, given, this.#config);
+    this.#typos.checkBundle(bundle);
     return makeRequest(key, {
       ...this.#fieldsOf(bundle, 'a bundle given in place'),
       requiredNames: bundle.requires,

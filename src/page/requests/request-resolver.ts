@@ -7,6 +7,7 @@ import type { FileResource } from '../../resource/file-resource.js';
 import { BoundedCache } from '../../support/bounded-cache.js';
 import { quote } from '../../support/errors.js';
 import { parseOptions, type TagOptions } from '../options.js';
+import type { Typos } from '../typos/typos.js';
 import { BundleResolver } from './bundle-resolver.js';
 import { inlineFile } from './page-file.js';
 import { makeRequest, type PageRequest } from './request.js';
@@ -29,8 +30,8 @@ export class RequestResolver {
   readonly #sources: SourceResolver;
   readonly #cache = new BoundedCache<PageRequest>(4000, ({ js, css }) => 1 + js.length + css.length);
 
-  constructor(sources: SourceResolver, bundles: ReadonlyMap<string, Bundle>) {
-    this.bundles = new BundleResolver(sources, bundles);
+  constructor(sources: SourceResolver, bundles: ReadonlyMap<string, Bundle>, typos: Typos) {
+    this.bundles = new BundleResolver(sources, bundles, typos);
     this.#sources = sources;
   }
 

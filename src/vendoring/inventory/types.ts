@@ -43,7 +43,7 @@ ${rows('css')}
 `;
 }
 
-function textAt(file: string): string | null {
+export function textAt(file: string): string | null {
   return entryType(file) === 'file' ? decode(readFileSync(file)).text.replaceAll('\r\n', '\n') : null;
 }
 
