@@ -2,18 +2,19 @@ import { parsePrefix, pathOfUrl } from '../descriptor/url.js';
 import { AssetryError, quote } from '../support/errors.js';
 import type { PathLike } from '../support/paths.js';
 
+/** The options of `new ResourceManager()`. */
 export interface ResourceManagerOptions {
-  /** Goes before root-relative URLs: a path such as `/static`, or an `https://` origin with an optional path. */
+  /** Goes before every URL that starts with `/`. It is a path such as `/static`, or an `https://` URL. */
   readonly prefix?: string | null | undefined;
-  /** The start of the prefix's path that a proxy takes off before the application sees a request: `/shop`. */
+  /** The start of the prefix that a proxy removes before the app sees a request, such as `/shop`. */
   readonly strippedPrefix?: string | null | undefined;
-  /** Notice added, changed and removed descriptors, and a link that has moved, within two seconds. */
+  /** If true, a changed descriptor or a moved link takes effect within two seconds. There is nothing to close. */
   readonly watch?: boolean | undefined;
-  /** Told once why a request gave null. The default is a process warning. */
+  /** Called once for each reason why a lookup returned null. The default prints a process warning. */
   readonly onError?: ((error: AssetryError) => void) | undefined;
-  /** Packages that lie outside the bases, by `vendor/product`. */
+  /** The folders of products that are outside the bases, such as `{ 'acme/lib': 'libs/acme' }`. */
   readonly packages?: Readonly<Record<string, PathLike>> | undefined;
-  /** Globs of the package files outside `assets/` that are public: `['acme/picker/{css,images}/**']`. */
+  /** Makes package files outside `assets/` public, by globs such as `['acme/picker/{css,images}/**']`. */
   readonly expose?: readonly string[] | undefined;
   /** @internal The `vendor://` URLs that a config names. */
   readonly named?: readonly string[] | undefined;

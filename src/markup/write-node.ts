@@ -15,6 +15,7 @@ interface W3cElement {
 }
 
 // Known by its shape, since parse5's own types do not compile under `node10` or in CommonJS under `node16`.
+/** A document from parse5's `parse`. */
 interface Parse5Document<Child = unknown> {
   nodeName: '#document';
   childNodes: Child[];
@@ -31,7 +32,7 @@ type Narrowed<Name extends string, Fallback> =
       : Fallback
     : Fallback;
 
-/** The element type of the tree `D`. */
+/** The type of the elements of the document `D`. */
 export type ElementOf<D, Name extends string = 'HTMLElement'> = D extends {
   createElementNS(namespace: string, name: string): infer Made;
 }

@@ -6,10 +6,15 @@ export { FileAsset } from './assets/file-asset.js';
 export { GlobAsset } from './assets/glob-asset.js';
 export { HttpAsset, type HttpAssetOptions } from './assets/http-asset.js';
 export { StringAsset } from './assets/string-asset.js';
-export { type BuildOptions, type BuildResult, build } from './build/build.js';
+export { type BuildOptions, type BuildResult, type BuiltFile, build } from './build/build.js';
 export { type Cache, FilesystemCache } from './cache/cache.js';
-export { AssetFactory, type AssetOptions, type Worker } from './factory/asset-factory.js';
-export { AssetManager } from './factory/asset-manager.js';
+export {
+  AssetFactory,
+  type AssetFactoryOptions,
+  type AssetOptions,
+  type Worker,
+} from './factory/asset-factory.js';
+export { AssetManager, type AssetSource } from './factory/asset-manager.js';
 export { AssetWriter } from './factory/asset-writer.js';
 export { CacheBustingWorker } from './factory/cache-busting-worker.js';
 export { FilterManager } from './factory/filter-manager.js';
@@ -21,18 +26,20 @@ export {
   /** The former name of `TemplateResource`. The `FileResource` of the main entry is another class. */
   TemplateResource as FileResource,
 } from './factory/template-resources.js';
-export type { Filter, FilterInput, FilterResult } from './filter.js';
+export type { Filter, FilterInput, FilterResult, MappedResult } from './filter.js';
 export { coffee } from './filters/coffee.js';
-export { command } from './filters/command.js';
-export { cssembed } from './filters/cssembed.js';
+export { type CommandOptions, command } from './filters/command.js';
+export { type CssembedOptions, cssembed } from './filters/cssembed.js';
 export { cssimport } from './filters/cssimport.js';
 export { cssrewrite } from './filters/cssrewrite.js';
 export { jsx, minify, typescript } from './filters/esbuild.js';
-export { handlebars } from './filters/handlebars.js';
-export { image } from './filters/image.js';
-export { less } from './filters/less.js';
-export { postcss } from './filters/postcss.js';
-export { sass } from './filters/sass.js';
-export { stylus } from './filters/stylus.js';
+export { type HandlebarsOptions, handlebars } from './filters/handlebars.js';
+export { type ImageOptions, image } from './filters/image.js';
+export { type LessOptions, less } from './filters/less.js';
+export type { EngineOptions } from './filters/options.js';
+export { type PostcssOptions, postcss } from './filters/postcss.js';
+export { type SassOptions, sass } from './filters/sass.js';
+export { type StylusOptions, stylus } from './filters/stylus.js';
 export { svg } from './filters/svg.js';
-export { tailwind } from './filters/tailwind.js';
+export { type TailwindOptions, tailwind } from './filters/tailwind.js';
+export type { SourceMap } from './text/mapped-text.js';

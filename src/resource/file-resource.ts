@@ -38,26 +38,33 @@ export class FileResource<D extends Descriptor | null = Descriptor | null> {
     return this.#facts;
   }
 
+  /** The MIME type, in lower case. */
   getMimeType(): string {
     return this.#facts.mime.toLowerCase();
   }
 
-  /** The checksum as it was written. */
+  /** The checksum as it is written in the descriptor, or null if the file has none. */
   getChecksum(): string | null {
     return this.#facts.checksum?.text ?? null;
   }
 
-  /** Without this attribute, a browser blocks a file from another origin that has an integrity. */
+  /**
+   * The tag's `crossorigin`, or null. A file with an integrity gets `anonymous`, unless its descriptor says
+   * otherwise.
+   */
   getCrossOrigin(): 'anonymous' | 'use-credentials' | null {
     return this.descriptor?.crossorigin ?? (this.getIntegrityAttribute() ? 'anonymous' : null);
   }
 
-  /** The absolute path of the local file. */
+  /** The absolute path of the local file, or null if there is none. */
   getFilePath(): string | null {
     return this.#facts.file;
   }
 
-  /** Hashes the file now. Null where there is no file or no checksum; false where it cannot be read. */
+  /**
+   * Reads the local file, and returns whether it matches its checksum. Returns null if there is no file or no
+   * checksum, and false if the file cannot be read.
+   */
   validateFile(): boolean | null {
     const { file, checksum } = this.#facts;
     if (!file || !checksum || entryType(file) !== 'file') return null;
@@ -72,8 +79,8 @@ export class FileResource<D extends Descriptor | null = Descriptor | null> {
   }
 
   /**
-   * The URL for `src` or `href`. Null for a bad prefix, and for an `http://` or `//` URL without an integrity.
-   * @param prefix Takes the place of the manager's.
+   * The URL for `src` or `href`. Null if the prefix is invalid, or if an `http://` or `//` URL has no integrity.
+   * @param prefix A prefix to use instead of the manager's.
    */
   getSrcAttribute(prefix?: string | null): string | null {
     const { url } = this.#facts;
@@ -82,11 +89,12 @@ export class FileResource<D extends Descriptor | null = Descriptor | null> {
     return chosen === null ? null : withPrefix(url, chosen);
   }
 
+  /** The tag's `integrity`. Null unless the checksum is sha256, sha384 or sha512. */
   getIntegrityAttribute(): string | null {
     return this.#facts.checksum?.integrity ?? null;
   }
 
-  /** `lastmod` in seconds since 1970. */
+  /** The descriptor's `lastmod` in seconds since 1970, or null. */
   getTimestamp(): number | null {
     return parseLastmod(this.descriptor?.lastmod ?? '')?.timestamp ?? null;
   }

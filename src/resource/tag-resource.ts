@@ -29,7 +29,7 @@ export function resourceTag(kind: Kind, values: AttributeValues): Tag {
   return makeTag(kind === 'js' ? 'script' : 'link', { ...ATTRIBUTE_ORDER[kind], ...values });
 }
 
-/** What scripts and stylesheets share: one tag, written once and kept. */
+/** The base class of scripts and stylesheets. It writes the tag once, and caches the text. */
 export abstract class TagResource<D extends Descriptor | null> extends FileResource<D> {
   #html: TagText | undefined;
   #xhtml: TagText | undefined;

@@ -1,27 +1,30 @@
-// The options of a policy.
 import { parseDirectives, typosIn } from '../../config/directives.js';
 import type { CspSources } from '../../config/site-config.js';
 import { AssetryError, asOptions, asText, quote } from '../../support/errors.js';
 import { didYouMean } from '../../support/nearest.js';
 import { originError } from './sources.js';
 
+/** The options of `site.csp()`. */
 export interface SiteCspOptions {
-  /** The site's own origin, such as `https://example.com`. A policy needs it to admit a local file by its URL. */
+  /** The site's own origin, such as `https://example.com`. A policy needs it to allow a local file by its URL. */
   readonly origin?: string | undefined;
   /** More sources, by directive: `{ 'script-src': ['https://stats.example'], 'object-src': ["'none'"] }`. */
   readonly extra?: CspSources | undefined;
 }
 
+/** The options of `page.csp()`. */
 export interface CspOptions extends SiteCspOptions {
-  /** With `site`, the policy admits the files of all bundles, by hashes and with no nonce. Turbo and htmx need that. */
+  /**
+   * With `site`, the policy allows the files of all bundles, by hashes and with no nonce. Turbo and htmx need that.
+   */
   readonly scope?: 'page' | 'site' | undefined;
 }
 
-/** The `csp` option of the bindings. */
+/** The `csp` option of `expressPages`, `fastifyPages`, `honoPages` and `koaPages`. */
 export interface PolicyOptions extends CspOptions {
-  /** Add the page's needs to a policy that the response has already, such as helmet's. */
+  /** If true, what the page needs is added to the policy that the response already has, such as helmet's. */
   readonly merge?: boolean | undefined;
-  /** Send `Content-Security-Policy-Report-Only`, which blocks nothing. */
+  /** If true, the header is `Content-Security-Policy-Report-Only`, which blocks nothing. */
   readonly reportOnly?: boolean | undefined;
 }
 
@@ -31,7 +34,7 @@ const OPTIONS = {
   csp: ['origin', 'extra', 'scope', 'merge', 'reportOnly'],
 } as const;
 
-/** What takes the options. */
+/** The function or the option that was given these options, as messages name it. */
 export type PolicyCaller = keyof typeof OPTIONS;
 
 /**
@@ -52,7 +55,7 @@ export function checkPolicyOptions(
     report(invalid(`${caller} has no option ${quote(name)}, so it is ignored.${hint}`));
   }
   const { scope, extra, origin } = options;
-  // It is thrown only where a policy needs the origin, which may be on few pages.
+  // Reported here because it is thrown only when a policy needs the origin, and that may be on few pages.
   const badOrigin = origin ? originError(asText(origin)) : null;
   if (badOrigin) report(badOrigin);
   if (scope && scope !== 'page' && scope !== 'site')

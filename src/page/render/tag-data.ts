@@ -1,11 +1,14 @@
 import { elementsOf, type PageTag, withPageNonce } from './page-tag.js';
 
-/** A tag as plain data. A flag's value is `true`. */
+/** A tag as plain data, as `page.toJSON()` returns it. */
 export interface TagData {
-  /** What `has` and `delete` know it by, if anything. */
+  /** The tag's id for `page.has` and `page.delete`, if it has one. */
   readonly id?: string;
+  /** The element's name, such as `script`. */
   readonly tag: string;
+  /** Its attributes, not escaped. One without a value, such as `defer`, is `true`. */
   readonly attributes: Readonly<Record<string, string | true>>;
+  /** Its content. A void element such as `link` has none. */
   readonly text?: string;
 }
 

@@ -11,11 +11,17 @@ import { requireMethod } from '../require-argument.js';
 import { Asset, type Leaf } from './asset.js';
 import { requireAsset } from './asset-collection.js';
 
-/** An asset whose filters run again only when a source, an option, an engine or a file that they read has changed. */
+/**
+ * Caches an asset's result. Its filters run again only if a source, an option, an engine or a file that they read
+ * has changed.
+ * @example
+ * const css = new AssetCache(new FileAsset('main.scss', [sass()]), new FilesystemCache('.cache'));
+ */
 export class AssetCache extends Asset {
   readonly #asset: Asset;
   readonly #cache: Cache;
 
+  /** Wraps `asset`, and keeps its results in `cache`. */
   constructor(asset: Asset, cache: Cache) {
     super([], requireAsset(asset).getSourceRoot(), asset.getSourcePath());
     this.#asset = asset;

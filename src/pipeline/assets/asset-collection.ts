@@ -11,7 +11,12 @@ import type { PendingSource } from '../join/prepare-source.js';
 import { Asset, itemsOf, type Leaf } from './asset.js';
 import { StringAsset } from './string-asset.js';
 
-/** Assets that are dumped as one file. Its filters apply to each of its leaves, after their own. */
+/**
+ * Assets that are joined into one file. The collection's filters apply to each source, after the source's own.
+ * @example
+ * const scripts = new AssetCollection([new FileAsset('menu.js'), new GlobAsset('widgets/*.js')], [minify()]);
+ * const bytes = await scripts.dump();
+ */
 export class AssetCollection extends Asset {
   readonly #assets: Asset[] = [];
   /** @internal True if a factory made it in debug mode. An `AssetWriter` then also writes each leaf. */
@@ -19,21 +24,26 @@ export class AssetCollection extends Asset {
   /** @internal Set by a factory. Each leaf then gets the compiler for its extension, such as Sass for `.scss`. */
   compilers: FilterManager | null = null;
 
+  /** Makes a collection of `assets`, which are joined in this order. */
   constructor(assets: Iterable<Asset> = [], filters: Iterable<Filter> = [], sourceRoot?: PathLike | null) {
     super(filters, sourceRoot ? absolutePath(sourceRoot) : null, null);
     for (const asset of itemsOf(assets, 'assets')) this.add(asset);
   }
 
+  /** Adds an asset at the end. */
   add(asset: Asset): void {
     this.#assets.push(requireAsset(asset));
   }
 
-  /** The assets as they were added. */
+  /** Returns the assets that were added. A nested collection is one item. */
   all(): Asset[] {
     return [...this.#assets];
   }
 
-  /** The leaves, each once, as copies with the filters that they get here and a target path of their own. */
+  /**
+   * Yields each source once, including those of nested collections. Each is a copy that has the collection's filters
+   * too, and a target path of its own.
+   */
   async *[Symbol.asyncIterator](): AsyncGenerator<Asset, void, undefined> {
     const leaves = await this.leaves(this.context(), []);
     const target = this.getTargetPath();

@@ -6,11 +6,12 @@ import { requireMethod } from '../require-argument.js';
 import type { Asset, Leaf } from './asset.js';
 import { AssetCollection } from './asset-collection.js';
 
-/** Stands for the asset that a manager has under a name at the time of each dump. */
+/** Stands for a named asset of a manager. The name is looked up on each `dump`, so it may be set later. */
 export class AssetReference extends AssetCollection {
   readonly #manager: AssetSource;
   readonly #name: string;
 
+  /** Refers to the asset that `manager` has under `name`. */
   constructor(manager: AssetSource, name: string) {
     super();
     this.#manager = requireMethod(manager, 'get', 'an AssetManager and then the name');

@@ -19,7 +19,7 @@ export interface Leaf {
   copy(filters: readonly Filter[]): Asset;
 }
 
-/** Something with content that can be filtered and dumped. */
+/** The base class of all assets: content that filters transform. `dump` returns the result. */
 export abstract class Asset {
   #filters: Filter[] = [];
   #targetPath: string | null = null;
@@ -55,15 +55,17 @@ export abstract class Asset {
     if (!this.#filters.includes(filter)) this.#filters.push(filter);
   }
 
+  /** Returns the asset's filters, in the order in which they run. */
   getFilters(): Filter[] {
     return [...this.#filters];
   }
 
+  /** Removes all of the asset's filters. */
   clearFilters(): void {
     this.#filters = [];
   }
 
-  /** Reads the sources, for `getContent`. No filter runs. */
+  /** Reads the sources, so that `getContent` can return them. It runs no filter. */
   async load(): Promise<void> {
     this.#replaced = null;
     const context = this.context();
@@ -77,19 +79,19 @@ export abstract class Asset {
     this.#loaded = Buffer.concat(lines.slice(1));
   }
 
-  /** The content before filters. Null until `load` or `setContent`. */
+  /** Returns the content before any filter. It is null until `load` or `setContent` is called. */
   getContent(): Buffer | null {
     return this.#replaced ?? this.#loaded;
   }
 
-  /** Takes the place of the sources until the next `load`. The filters still run. */
+  /** Replaces the content of the sources until the next `load`. The filters still apply to it. */
   setContent(content: string | Uint8Array): void {
     this.#replaced = bytesOf(content);
   }
 
   /**
-   * The content after all filters, from the sources as they are now.
-   * @param additionalFilter Runs last, this once.
+   * Reads the sources, runs the filters and returns the result.
+   * @param additionalFilter A filter that runs after the others, in this call only.
    */
   async dump(additionalFilter?: Filter): Promise<Buffer> {
     const context = this.context();
@@ -97,27 +99,29 @@ export abstract class Asset {
     return (await this.combine(sources, context))?.bytes ?? Buffer.alloc(0);
   }
 
-  /** When the newest source was saved, in seconds since 1970. Null where none says. */
+  /** Returns when the newest source was changed, in seconds since 1970, or null if that is not known. */
   async getLastModified(): Promise<number | null> {
     const leaves = await this.leaves(this.context(), []);
     const times = await mapInTurn(leaves, (leaf) => leaf.copy([]).getLastModified());
     return times.reduce((a, b) => (a === null || (b !== null && b > a) ? b : a), null);
   }
 
+  /** Returns the folder that the source path starts from, or null. */
   getSourceRoot(): string | null {
     return this.#sourceRoot;
   }
 
-  /** From the source root, with forward slashes. */
+  /** Returns the source's path from the source root, with forward slashes, or null. */
   getSourcePath(): string | null {
     return this.#sourcePath;
   }
 
-  /** Where an `AssetWriter` puts the asset, from its folder. */
+  /** Returns the path that an `AssetWriter` writes the asset to, inside the writer's folder, or null. */
   getTargetPath(): string | null {
     return this.#targetPath;
   }
 
+  /** Sets the path that an `AssetWriter` writes the asset to, such as `css/all.css`. */
   setTargetPath(path: string | null): void {
     this.#targetPath = path === null ? null : path.replaceAll('\\', '/');
   }

@@ -7,15 +7,19 @@ import type { Filter } from '../filter.js';
 import { nothingFound } from '../find-files.js';
 import { SourceAsset } from './source-asset.js';
 
-/** A file. Its extension tells filters what it is. */
+/**
+ * An asset that is read from a file. Its extension tells filters what type it is.
+ * @example const css = await new FileAsset('main.scss', [sass(), minify()]).dump();
+ */
 export class FileAsset extends SourceAsset {
   /** @internal */
   protected override readonly isFile = true;
   readonly #facts: ContentFacts & { readonly path: string };
 
   /**
+   * Makes an asset for the file at `source`. The file is not read until `dump` or `load`.
    * @param sourceRoot The default is the file's folder.
-   * @param sourcePath The default is the way from `sourceRoot` to the file.
+   * @param sourcePath The default is the file's path from `sourceRoot`.
    */
   constructor(
     source: PathLike,

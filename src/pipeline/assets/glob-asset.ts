@@ -11,11 +11,14 @@ import { FileAsset } from './file-asset.js';
 /** Sass partials and type declarations are only imported by other files, so a glob skips them if it matches more. */
 const ONLY_IMPORTED = /^_.*\.s[ac]ss$|\.d\.[cm]?ts$/i;
 
-/** The files that globs match at the time of each dump, sorted within each glob. */
+/** A collection of the files that match globs, sorted within each glob. They are searched again on each `dump`. */
 export class GlobAsset extends AssetCollection {
   readonly #globs: readonly { readonly written: string; readonly pattern: string }[];
 
-  /** @param sourceRoot Where relative globs start from. The default is the current folder. */
+  /**
+   * Makes a collection from one glob, such as `css/*.css`, or from several.
+   * @param sourceRoot The folder that relative globs start from. The default is the current one.
+   */
   constructor(
     globs: string | readonly string[],
     filters: Iterable<Filter> = [],

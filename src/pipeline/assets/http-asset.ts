@@ -8,14 +8,15 @@ import type { Filter } from '../filter.js';
 import { type Download, download } from './download.js';
 import { SourceAsset } from './source-asset.js';
 
+/** The options of `new HttpAsset()`. */
 export interface HttpAssetOptions {
-  /** The bytes must have this checksum. An `http://` address outside the loopback needs it. */
+  /** The checksum that the download must have. It is required for an `http://` URL, except on localhost. */
   readonly integrity?: string;
-  /** In milliseconds. The default is 30,000. */
+  /** How long the download may take, in milliseconds. The default is 30,000. */
   readonly timeout?: number;
 }
 
-/** A file on another server, fetched each time that it is dumped. */
+/** A file on another server. It is downloaded again on each `dump`. */
 export class HttpAsset extends SourceAsset {
   readonly #url: URL;
   readonly #options: HttpAssetOptions;
@@ -23,7 +24,9 @@ export class HttpAsset extends SourceAsset {
   /** The charset from the last download's `Content-Type`. */
   #charset: string | null = null;
 
+  /** Makes an asset for the file at `url`. */
   constructor(url: string | { readonly href: string }, options?: HttpAssetOptions);
+  /** Makes an asset for the file at `url`, with filters. */
   constructor(url: string | { readonly href: string }, filters: Iterable<Filter>, options?: HttpAssetOptions);
   constructor(
     source: string | { readonly href: string },
@@ -54,7 +57,7 @@ export class HttpAsset extends SourceAsset {
     this.#checksum = typeof integrity === 'string' ? Checksum.parse(integrity) : null;
   }
 
-  /** From the `Last-Modified` header. */
+  /** Downloads the file, and returns its `Last-Modified` header in seconds since 1970, or null. */
   override async getLastModified(): Promise<number | null> {
     return (await this.#download()).lastModified;
   }

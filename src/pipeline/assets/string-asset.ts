@@ -4,14 +4,15 @@ import { bytesOf, type ContentFacts, typeOfPath } from '../content.js';
 import type { Filter } from '../filter.js';
 import { SourceAsset } from './source-asset.js';
 
-/** Content given in code. */
+/** An asset whose content is given as a string or as bytes. */
 export class StringAsset extends SourceAsset {
   readonly #bytes: Buffer;
   #lastModified: number | null = null;
 
   /**
-   * @param sourceRoot Where its imports and links start from.
-   * @param sourcePath Names it in messages, and its extension tells filters what it is.
+   * Makes an asset with this content.
+   * @param sourceRoot The folder that its imports and links start from.
+   * @param sourcePath Its name in messages. The extension tells filters what type it is.
    */
   constructor(
     content: string | Uint8Array,
@@ -23,15 +24,17 @@ export class StringAsset extends SourceAsset {
     this.#bytes = bytesOf(content);
   }
 
+  /** Returns the time that `setLastModified` set, or null. */
   override async getLastModified(): Promise<number | null> {
     return this.#lastModified;
   }
 
-  /** In seconds since 1970. */
+  /** Sets the time that `getLastModified` returns, in seconds since 1970. */
   setLastModified(time: number | null): void {
     this.#lastModified = time;
   }
 
+  /** Returns the content before any filter. */
   override getContent(): Buffer {
     return super.getContent() ?? this.#bytes;
   }

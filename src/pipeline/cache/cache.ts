@@ -5,9 +5,11 @@ import { absolutePath, entryType, type PathLike } from '../../support/paths.js';
 import { writeAtomically } from '../../support/write-atomic.js';
 import { hexDigestOf } from './digest.js';
 
-/** Where results are kept. A `Map` will do. */
+/** A store for the results of an `AssetCache`. A `Map` will do. */
 export interface Cache {
+  /** Returns the value for a key, or null or undefined if there is none. It may return a promise. */
   get(key: string): string | undefined | null | Promise<string | undefined | null>;
+  /** Stores a value. It may return a promise. */
   set(key: string, value: string): unknown;
 }
 
@@ -21,27 +23,34 @@ export function readIfPossible(path: string): Buffer | undefined {
   }
 }
 
-/** A cache in a folder, a file for each key. */
+/** A cache on disk, with one file for each key. */
 export class FilesystemCache implements Cache {
   readonly #folder: string;
 
+  /** Makes a cache in `folder`, which is created when the first value is stored. */
   constructor(folder: PathLike) {
     this.#folder = absolutePath(folder);
   }
 
+  /** Whether a value is stored for the key. */
   has(key: string): boolean {
     return entryType(this.#file(key)) === 'file';
   }
 
+  /** Returns the value for the key, or undefined if there is none. */
   get(key: string): string | undefined {
     return readIfPossible(this.#file(key))?.toString();
   }
 
-  /** @throws {AssetryError} `ERR_WRITE_FAILED` */
+  /**
+   * Stores a value. Another process never reads half of it.
+   * @throws {AssetryError} `ERR_WRITE_FAILED`
+   */
   set(key: string, value: string): void {
     writeAtomically(this.#file(key), value);
   }
 
+  /** Removes the key's value, if there is one. */
   remove(key: string): void {
     rmSync(this.#file(key), { force: true });
   }

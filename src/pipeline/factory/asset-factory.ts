@@ -16,19 +16,27 @@ import { invalidArgument, requireMethod } from '../require-argument.js';
 import type { AssetSource } from './asset-manager.js';
 import { FilterManager } from './filter-manager.js';
 
+/** The options of `factory.createAsset()`. */
 export interface AssetOptions {
   /** The target path, in which `*` stands for the name. The default is `assets/*`. */
   readonly output?: string;
-  /** The default is made from the inputs, filters and options. */
+  /** What replaces the `*` in `output`. The default is a hash of the inputs, the filters and `output`. */
   readonly name?: string;
-  /** Takes the place of the factory's. */
+  /** Turns debug mode on or off for this asset, whatever the factory's is. */
   readonly debug?: boolean;
-  /** Takes the place of the factory's. */
+  /** The folder that the inputs start from, instead of the factory's. */
   readonly root?: PathLike;
 }
 
-/** Sees each asset that a factory makes. It may change the asset, or give another in its place. */
+/** The options of `new AssetFactory()`. */
+export interface AssetFactoryOptions {
+  /** Starts the factory in debug mode, which leaves out the filters whose names start with `?`. */
+  readonly debug?: boolean;
+}
+
+/** A step that a factory applies to each asset that it makes, such as a `CacheBustingWorker`. */
 export interface Worker {
+  /** Changes the asset, or returns another to replace it. */
   // biome-ignore lint/suspicious/noConfusingVoidType: a worker that only changes the asset returns nothing
   process(asset: AssetCollection, factory: AssetFactory): Asset | void | Promise<Asset | void>;
 }
@@ -41,41 +49,55 @@ export class AssetFactory {
   #assets: AssetSource | null = null;
   #filters = new FilterManager();
 
-  constructor(root: PathLike, debug: boolean | { readonly debug?: boolean } = false) {
+  /**
+   * Makes a factory.
+   * @param root The folder that inputs start from.
+   * @param debug Whether it starts in debug mode.
+   */
+  constructor(root: PathLike, debug: boolean | AssetFactoryOptions = false) {
     this.#root = absolutePath(root);
     this.#debug = typeof debug === 'object' ? (debug?.debug ?? false) : debug;
   }
 
+  /** Whether the factory is in debug mode, which leaves out the filters whose names start with `?`. */
   isDebug(): boolean {
     return this.#debug;
   }
 
+  /** Turns debug mode on or off for the assets that are made from now on. */
   setDebug(debug: boolean): void {
     this.#debug = debug;
   }
 
+  /** Returns the manager in which `@name` inputs are looked up, or null. */
   getAssetManager(): AssetSource | null {
     return this.#assets;
   }
 
+  /** Sets the manager in which `@name` inputs are looked up. */
   setAssetManager(manager: AssetSource): void {
     this.#assets = requireMethod(manager, 'get', 'an AssetManager');
   }
 
+  /** Returns the manager in which the names of filters are looked up. It starts with the built-in filters. */
   getFilterManager(): FilterManager {
     return this.#filters;
   }
 
+  /** Sets the manager in which the names of filters are looked up. */
   setFilterManager(manager: FilterManager): void {
     this.#filters = requireMethod(manager, 'get', 'a FilterManager');
   }
 
+  /** Adds a worker, which is applied to each asset that is made from now on. */
   addWorker(worker: Worker): void {
     this.#workers.push(requireMethod(worker, 'process', 'a worker such as new CacheBustingWorker()'));
   }
 
   /**
-   * @param filters Names, in a list or with commas between. A leading `?` leaves one out in debug mode.
+   * Makes one asset that joins the inputs.
+   * @param inputs Paths, globs, URLs and `@name` references.
+   * @param filters Names, in a list or separated by commas. One that starts with `?` is left out in debug mode.
    * @example await factory.createAsset(['@reset', 'css/*.scss'], ['sass', '?minify'], { output: 'css/all.css' })
    */
   async createAsset(

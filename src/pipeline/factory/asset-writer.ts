@@ -21,21 +21,28 @@ export function requireTarget(path: string): string {
   );
 }
 
-/** Writes assets into a folder, each at its target path. Nothing is written until all have been dumped. */
+/**
+ * Writes assets into a folder, each at its target path. If one fails to compile, none is written.
+ * @example await new AssetWriter('public').writeAsset(await factory.createAsset('css/*.css'));
+ */
 export class AssetWriter {
   readonly #folder: string;
 
+  /** Makes a writer for `folder`, which is created if it is missing. */
   constructor(folder: PathLike) {
     this.#folder = absolutePath(folder);
   }
 
-  /** @throws {AssetryError} `ERR_INVALID_TARGET` for an asset without a target path, or with one that leads out. */
+  /**
+   * Dumps an asset, and writes the result to its target path.
+   * @throws {AssetryError} `ERR_INVALID_TARGET` if it has no target path, or one that leads out of the folder.
+   */
   async writeAsset(asset: Asset): Promise<void> {
     if (requireAsset(asset).getTargetPath() === null) throw noTarget('The asset has no target path');
     await this.#write([asset]);
   }
 
-  /** Passes over assets without a target path, which are there for others to refer to. */
+  /** Writes all of a manager's assets that have a target path. The others are only there to be referred to. */
   async writeManagerAssets(manager: AssetSource): Promise<void> {
     requireMethod(manager, 'getNames', 'an AssetManager');
     const assets = await mapInTurn(manager.getNames(), (name) => manager.get(name));

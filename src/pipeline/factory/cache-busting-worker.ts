@@ -10,8 +10,9 @@ import type { AssetSource } from './asset-manager.js';
 export class CacheBustingWorker implements Worker {
   readonly #separator: string;
 
+  /** Makes the worker. `separator` goes between the name and the hash, and is `-` by default. */
   constructor(separator?: string);
-  /** As in Assetic 1. The manager is not needed, since the bytes show every change. */
+  /** The form that PHP's Assetic 1 has. The manager is ignored, since the hash shows every change. */
   constructor(manager: AssetSource, separator?: string);
   constructor(first?: string | AssetSource, second?: string) {
     const hasManager = typeof first === 'object' && first !== null;
@@ -21,6 +22,7 @@ export class CacheBustingWorker implements Worker {
     this.#separator = separator;
   }
 
+  /** Dumps the asset, and adds the hash of the result to its target path. */
   async process(asset: Asset): Promise<void> {
     const target = asset.getTargetPath();
     if (target === null) return;

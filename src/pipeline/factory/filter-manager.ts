@@ -5,24 +5,36 @@ import { identityOf, keyOfOptions } from '../cache/filter-key.js';
 import type { Filter } from '../filter.js';
 import { BUILT_IN } from '../filters/built-in.js';
 
-/** Filters by name. The built-in ones are there from the start, with their default options. */
+/**
+ * Holds filters by name. It starts with the built-in filters, with their default options.
+ * @example
+ * const filters = new FilterManager();
+ * filters.set('terser', command('terser', ['--compress']));
+ * await build('assetry.config.json', { filters });
+ */
 export class FilterManager {
   readonly #own = new Map<string, Filter>();
   readonly #made = new Map<unknown, Filter>();
 
+  /** Stores a filter under a name. It replaces any filter with that name, even a built-in one. */
   set(name: string, filter: Filter): void {
     this.#own.set(name, filter);
   }
 
-  /** @throws {AssetryError} `ERR_UNKNOWN_FILTER` */
+  /**
+   * Returns the filter with this name.
+   * @throws {AssetryError} `ERR_UNKNOWN_FILTER`
+   */
   get(name: string): Filter {
     return this.configured(name, {});
   }
 
+  /** Whether there is a filter with this name, built in or your own. */
   has(name: string): boolean {
     return this.#own.has(name) || BUILT_IN.has(name);
   }
 
+  /** Returns the names of all filters, including the built-in ones. */
   getNames(): string[] {
     return [...new Set([...this.#own.keys(), ...BUILT_IN.keys()])];
   }

@@ -1,9 +1,12 @@
 import type { AssetOptions } from './asset-factory.js';
 
-/** The arguments of `AssetFactory.createAsset`, as data. */
+/** A recipe for an asset: the arguments of `factory.createAsset()` as data. */
 export interface Formula {
+  /** Paths, globs, URLs and `@name` references. */
   readonly inputs: readonly string[];
+  /** The names of the filters. */
   readonly filters?: readonly string[];
+  /** The options, such as the target path. */
   readonly options?: AssetOptions;
   /** @internal Set if the formula comes from a template's tag. `build` uses it. */
   readonly tag?: {
@@ -19,12 +22,14 @@ export interface Formula {
 
 /** A template, or anything else that names assets. */
 export interface FormulaResource {
-  /** For messages. */
+  /** Its name in messages. */
   readonly path: string;
+  /** Returns its text. */
   getContent(): string;
 }
 
-/** Finds the formulae in a resource, and gives them by name. */
+/** Finds the assets that a template asks for. */
 export interface FormulaLoader {
+  /** Returns the formulae in a template, by the names of their assets. */
   load(resource: FormulaResource): Record<string, Formula>;
 }

@@ -9,10 +9,12 @@ import type { FormulaResource } from './formula.js';
 
 /** A template file, for a formula loader. */
 export class TemplateResource implements FormulaResource {
+  /** The template's absolute path. */
   readonly path: string;
 
+  /** Refers to the template at `path`. */
   constructor(path: PathLike);
-  /** As Assetic's `TwigResource`, with the folder of the templates in place of Twig's loader. */
+  /** Refers to the template `name` in `folder`, like `TwigResource` in PHP's Assetic. */
   constructor(folder: PathLike, name: string);
   constructor(path: PathLike, name?: string) {
     if (typeof path !== 'string' && typeof path?.href !== 'string')
@@ -20,6 +22,7 @@ export class TemplateResource implements FormulaResource {
     this.path = typeof name === 'string' ? join(absolutePath(path), name) : absolutePath(path);
   }
 
+  /** Reads the template, and returns its text. */
   getContent(): string {
     const bytes = new BuildContext({ root: dirname(this.path) }).read(this.path);
     return decodeText(bytes, displayPath(this.path), reportWarning);
@@ -31,12 +34,16 @@ export class DirectoryResource implements Iterable<TemplateResource> {
   readonly #folder: string;
   readonly #pattern: RegExp;
 
-  /** @param pattern Chooses files by their names. A string may have PHP's delimiters and flags. */
+  /**
+   * Refers to the templates in `folder`.
+   * @param pattern Only files whose names match it count. A string may have PHP's delimiters and flags.
+   */
   constructor(folder: PathLike, pattern: RegExp | string | null = null) {
     this.#folder = absolutePath(folder);
     this.#pattern = typeof pattern === 'string' ? patternOf(pattern) : (pattern ?? /./);
   }
 
+  /** Searches the folder, and yields each template. */
   *[Symbol.iterator](): Generator<TemplateResource, void, undefined> {
     if (entryType(this.#folder) !== 'folder') throw nothingFound(displayPath(this.#folder), this.#folder);
     for (const file of findFiles(join(this.#folder, '**')))

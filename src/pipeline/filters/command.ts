@@ -9,24 +9,28 @@ import type { Filter } from '../filter.js';
 import { scriptOf } from '../text/syntax.js';
 import { filterBase, invalidFilter } from './options.js';
 
+/** The options of the `command` filter. */
 export interface CommandOptions {
   /** The program, or a list of it and its arguments. No shell reads them. */
   readonly command: string | readonly string[];
+  /** More arguments for the program. */
   readonly args?: readonly string[];
-  /** The types that it knows, as extensions. The default is all. */
+  /** The types that it handles, as extensions such as `js`. The default is all. */
   readonly accepts?: readonly string[];
   /** The type of what it prints. The default is that of its input. */
   readonly produces?: string;
-  /** Globs of the other files that it reads. Arguments that name a file count already. */
+  /**
+   * Globs of other files that the program reads, so that a change reruns it. Files in its arguments already count.
+   */
   readonly dependencies?: string | readonly string[];
-  /** With false, it runs in every build. */
+  /** If false, the program runs in every build, even if nothing has changed. */
   readonly cache?: boolean;
-  /** In milliseconds. The default is 120,000. */
+  /** How long the program may run, in milliseconds. The default is 120,000. */
   readonly timeout?: number;
 }
 
 /**
- * Sends the content to a program's stdin, and takes its stdout.
+ * A filter that sends the content to a program's stdin, and returns what it prints.
  * @example command('terser', ['--compress'])
  */
 export function command(

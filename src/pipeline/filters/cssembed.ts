@@ -5,8 +5,9 @@ import { stylesheetOf } from '../text/syntax.js';
 import { relink, remoteTarget, requirePublishable, targetOf } from './link-target.js';
 import { filterBase } from './options.js';
 
+/** The options of the `cssembed` filter. */
 export interface CssembedOptions {
-  /** Larger files stay links. The default is 32,768. */
+  /** The size of the largest file that is embedded. The default is 32,768. */
   readonly maxBytes?: number;
   /** With true, fonts are embedded as well as images. */
   readonly fonts?: boolean;

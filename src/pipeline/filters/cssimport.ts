@@ -17,7 +17,10 @@ import { missingFile, remoteTarget, startFolders } from './link-target.js';
 import { filterBase } from './options.js';
 import { cssRules, findInPackages, firstFound, oneNamePerFile } from './package-files.js';
 
-/** Puts the local stylesheets that `@import` names in its place, under its conditions. Other imports move to the top. */
+/**
+ * Replaces each `@import` of a local stylesheet with its content, and keeps its conditions, such as a media query.
+ * Other imports move to the top.
+ */
 export function cssimport(options: Readonly<Record<string, never>> = {}): Filter {
   return {
     ...filterBase('cssimport', options, {}, 'refused'),

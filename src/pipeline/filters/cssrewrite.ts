@@ -11,8 +11,8 @@ import { relink, remoteTarget, requirePublishable, targetOf } from './link-targe
 import { filterBase } from './options.js';
 
 /**
- * Keeps relative `url()` values right where the stylesheet ends up. In `build` they lead to hashed
- * copies; from code, to the files themselves as seen from the target path.
+ * Rewrites relative `url()` values so that they work from where the stylesheet is written. In `build`, they point to
+ * hashed copies. In `dump`, they point to the original files, relative to the target path.
  */
 export function cssrewrite(options: Readonly<Record<string, never>> = {}): Filter {
   return {

@@ -8,8 +8,9 @@ import { placeAt } from '../text/place.js';
 import { splice } from '../text/splice.js';
 import { type EngineOptions, filterBase } from './options.js';
 
+/** The options of the `handlebars` filter. Any other option goes to Handlebars. */
 export interface HandlebarsOptions extends EngineOptions {
-  /** Templates are named by their path from this folder. The default is each one's own. */
+  /** A template's name is its path from this folder. The default is the template's own folder. */
   readonly root?: string;
 }
 

@@ -3,6 +3,7 @@ import { isSpecialAvif, isSpecialJpeg, isSpecialPng, withColourOf } from '../eng
 import type { Filter } from '../filter.js';
 import { filterBase, invalidFilter } from './options.js';
 
+/** The options of the `image` filter. */
 export interface ImageOptions {
   /** From 1 to 100. The default is 85 for JPEG, WebP and AVIF. With it, a PNG is reduced to a palette. */
   readonly quality?: number;

@@ -11,6 +11,7 @@ import { ImportTrail } from './import-trail.js';
 import { type EngineOptions, filterBase } from './options.js';
 import { findInPackages, firstFound, oneNamePerFile, type PackageRules } from './package-files.js';
 
+/** The options of the `less` filter. Any other option goes to Less. */
 export interface LessOptions extends EngineOptions {
   /** More folders to import from. `node_modules` is always searched. */
   readonly paths?: readonly string[];

@@ -17,7 +17,7 @@ const FORMS = {
   'an object': isRecord,
 } satisfies Record<string, (value: unknown) => boolean>;
 
-/** The options that go to a filter's engine as they are. */
+/** Options that a filter passes unchanged to the tool behind it, such as esbuild. */
 export interface EngineOptions {
   readonly [option: string]: unknown;
 }

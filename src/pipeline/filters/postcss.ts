@@ -17,6 +17,7 @@ import { sourceOf } from '../text/traced-text.js';
 import { wasReadAsUtf8 } from './engine-reads.js';
 import { filterBase, invalidFilter } from './options.js';
 
+/** The options of the `postcss` filter. */
 export interface PostcssOptions {
   /**
    * Plugins, package names or `[name, options]` pairs; or an object from package name to options.
@@ -29,7 +30,10 @@ const USER = 'The filter "postcss"';
 /** A lock file changes with the plugins' own dependencies, such as caniuse-lite. */
 const LOCK_FILES = ['package-lock.json', 'pnpm-lock.yaml', 'yarn.lock', 'bun.lock'];
 
-/** Runs PostCSS plugins. */
+/**
+ * Runs PostCSS plugins. Without any given, it uses the project's PostCSS config.
+ * @example postcss({ plugins: ['autoprefixer'] })
+ */
 export function postcss(given: PostcssOptions | readonly unknown[] = {}): Filter {
   const options: PostcssOptions = Array.isArray(given) ? { plugins: given } : (given as PostcssOptions);
   return {

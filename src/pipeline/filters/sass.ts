@@ -10,12 +10,16 @@ import { type EngineOptions, filterBase } from './options.js';
 import { placeOfSpan, sassError } from './sass-error.js';
 import { sassImporters, syntaxOf } from './sass-importer.js';
 
+/** The options of the `sass` filter. Any other option goes to Sass. */
 export interface SassOptions extends EngineOptions {
   /** More folders to import from. `node_modules` is always searched. */
   readonly loadPaths?: readonly string[];
 }
 
-/** Compiles `.scss` and `.sass`, with `sass-embedded` where it is installed. Other options are those of Sass. */
+/**
+ * Compiles `.scss` and `.sass`, with `sass-embedded` where it is installed. Other options are those of Sass.
+ * @example sass({ loadPaths: ['styles/shared'] })
+ */
 export function sass(options: SassOptions = {}): Filter {
   const base = filterBase('sass', options, { loadPaths: 'a list of strings' }, 'to the engine');
   const { loadPaths = [], importers = [], ...others } = options as Sass.StringOptions<'sync'>;

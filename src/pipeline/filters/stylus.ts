@@ -12,6 +12,7 @@ import { sourceOf, type TracedText } from '../text/traced-text.js';
 import { type EngineOptions, filterBase } from './options.js';
 import { packageEvaluator, type StylusParts, withDecodedReads } from './stylus-imports.js';
 
+/** The options of the `stylus` filter. Any other option goes to Stylus. */
 export interface StylusOptions extends EngineOptions {
   /** More folders to import from. `node_modules` is always searched. */
   readonly paths?: readonly string[];

@@ -17,6 +17,7 @@ import { ImportTrail } from './import-trail.js';
 import { filterBase } from './options.js';
 import { cssRules, findInPackages } from './package-files.js';
 
+/** The options of the `tailwind` filter. */
 export interface TailwindOptions {
   /** The folder that is searched for classes where the stylesheet names none. The default is the root. */
   readonly base?: string;

@@ -7,10 +7,13 @@ export const codec = lazy<typeof Codec>(() => require('@jridgewell/sourcemap-cod
 
 /** A source map of version 3. */
 export interface SourceMap {
+  /** The encoded mappings. */
   readonly mappings: string;
   /** Paths from the input's folder, absolute paths or `file:` URLs. */
   readonly sources: readonly (string | null)[];
+  /** The text of each source. */
   readonly sourcesContent?: readonly (string | null)[];
+  /** The identifiers that the mappings refer to. */
   readonly names?: readonly string[];
 }
 

@@ -3,7 +3,7 @@ import type { HttpRequest } from './message.js';
 import { fromNodeRequest } from './node-adapter.js';
 import { splitTarget } from './request-target.js';
 
-/** What is needed of Koa's `ctx`. */
+/** The part of Koa's `ctx` that the middleware uses. */
 export interface KoaContext {
   readonly req: IncomingMessage;
   readonly res: ServerResponse;
