@@ -136,6 +136,12 @@ export function isOwnManifest(path: string): boolean {
   );
 }
 
+/** Whether a folder is the output folder of a build. One config's may lie inside another's. */
+export function holdsBuild(folder: string): boolean {
+  const path = join(folder, BUILD_MANIFEST);
+  return entryType(path) === 'file' && isOwnManifest(path);
+}
+
 export function notBuilt(what: string, manifest: BuildManifest | null): AssetryError {
   const restart = manifest ? ', and restart the site if its config has changed' : '';
   const state = manifest ? 'is not in the last build' : 'has not been built';

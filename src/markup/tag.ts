@@ -5,7 +5,7 @@ export type Attribute = readonly [name: string, value: string | true];
 export interface Tag {
   readonly name: string;
   readonly attributes: readonly Attribute[];
-  /** For `script` and `style` this is code, which the caller has made unable to end the element. */
+  /** For `script` and `style` this is code. The caller must have escaped any `</script` or `</style` in it. */
   readonly text?: string | undefined;
 }
 

@@ -3,7 +3,7 @@ import type { Tag } from './tag.js';
 
 const VOID_ELEMENTS = new Set('area base br col embed hr img input link meta source track wbr'.split(' '));
 
-/** A tag as text: whole, and cut where the value of a nonce goes, so that adding one only joins three strings. */
+/** A tag's text without a nonce, and the parts before and after one. Adding a nonce then only joins three strings. */
 export interface TagText {
   readonly plain: string;
   readonly beforeNonce: string;
@@ -27,7 +27,7 @@ export function prepareTag(tag: Tag, xml: boolean): TagText {
 function ending({ name, text }: Tag, xml: boolean): string {
   if (isVoidElement(name)) return xml ? ' />' : '>';
   if (text === undefined) return xml ? ' />' : `></${name}>`;
-  // HTML reads no references inside these two elements; XML reads them everywhere.
+  // HTML does not decode `&amp;` and the like inside these two elements. XML decodes them everywhere.
   const raw = !xml && (name === 'script' || name === 'style');
   return `>${raw ? text : escapeText(text, xml)}</${name}>`;
 }

@@ -1,4 +1,4 @@
-import { extname } from 'node:path';
+import { dirname, extname, resolve } from 'node:path';
 import { declaringUtf8 } from '../support/encodings.js';
 import { SourceText, sourceOf, type TracedText } from './text/traced-text.js';
 
@@ -32,28 +32,28 @@ export function familyOf(type: string): Family | undefined {
 export interface ContentFacts {
   /** An absolute path, a URL or a label. */
   readonly name: string;
-  /** The file that it began as. */
+  /** The source file, if there is one. */
   readonly path: string | null;
   /** The folder that stands for the web root when `url()` is rewritten for a target path. */
   readonly sourceRoot: string | null;
   readonly type: string;
   /** True for a script that is known to be an ES module, whatever its text. */
   readonly module: boolean;
-  /** The label that a server gave for its encoding. */
+  /** The charset in a remote source's `Content-Type`. */
   readonly charset?: string | null;
 }
 
-/** Content that is given in code or by a filter. A text is saved as UTF-8, whatever it declares. */
+/** The bytes of content from code or from a filter. A string becomes UTF-8, and its `@charset` is changed to say so. */
 export function bytesOf(content: string | Uint8Array): Buffer {
   return Buffer.from(typeof content === 'string' ? declaringUtf8(content) : content);
 }
 
-/** The work that warns where the encoding of a text is a guess. */
+/** The part of a `BuildContext` that warns if a text's encoding is a guess. */
 interface Reader {
   warnOfGuess(source: SourceText): void;
 }
 
-/** What passes from filter to filter: bytes, or a traced text, each made from the other on demand. */
+/** What passes from filter to filter. It holds bytes or a text traced to its sources, and makes the other on demand. */
 export class Content {
   #bytes: Buffer | undefined;
   #traced: TracedText | undefined;
@@ -62,7 +62,7 @@ export class Content {
   constructor(
     readonly facts: ContentFacts,
     data: Buffer | TracedText,
-    /** True while it is what the file on disk holds. */
+    /** True if it is still the same as the file on disk. */
     readonly untouched = false,
   ) {
     if (Buffer.isBuffer(data)) this.#bytes = data;
@@ -82,22 +82,45 @@ export class Content {
     return source;
   }
 
-  /** Names the work that may decode it next, so that a warning is cached with that work's result. */
+  /** Sets the context that gets a warning about its encoding, so that the warning is cached with that context's result. */
   readBy(reader: Reader | undefined): this {
     this.#reader = reader;
     if (this.#traced instanceof SourceText) reader?.warnOfGuess(this.#traced);
     return this;
   }
 
+  /** New content from the same source. */
   with(data: Buffer | TracedText, facts?: Partial<ContentFacts>): Content {
     if (data === this.#traced && !facts) return this;
     return new Content({ ...this.facts, ...facts }, data).readBy(this.#reader);
   }
 
-  /** The same bytes, read as another type. */
+  /** The same bytes with other facts, such as another type. */
   as(facts: Partial<ContentFacts>): Content {
     return new Content({ ...this.facts, ...facts }, this.#bytes ?? this.traced, this.untouched).readBy(
       this.#reader,
     );
   }
+}
+
+/** A file as it is on disk. */
+export function fileContent(path: string, bytes: Buffer): Content {
+  const facts = {
+    name: path,
+    path,
+    sourceRoot: null,
+    type: typeOfPath(path),
+    module: /\.m[jt]s$/.test(path),
+  };
+  return new Content(facts, bytes, true);
+}
+
+/** The folder that relative paths in the content are resolved from. */
+export function folderOf({ facts }: Content, { root }: { readonly root: string }): string {
+  return facts.path === null ? (facts.sourceRoot ?? root) : dirname(facts.path);
+}
+
+/** The content's path, or a made-up one if it is no file, for an engine that needs a file name. */
+export function fileNameOf(content: Content, context: { readonly root: string }): string {
+  return content.facts.path ?? resolve(folderOf(content, context), `(text).${content.facts.type}`);
 }

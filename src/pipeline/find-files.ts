@@ -11,7 +11,7 @@ export function isGlob(pattern: string): boolean {
   return /[*?[{]|[+@!]\(/.test(pattern);
 }
 
-/** The folder that an absolute pattern starts from, and the rest. Brackets in a real folder's name are no pattern. */
+/** Splits an absolute pattern after its last existing folder. So a folder named `[id]` is not taken for a glob. */
 export function splitGlob(pattern: string): { base: string; rest: string } {
   let base = parse(pattern).root;
   const steps = pattern.slice(base.length).split(sep);
@@ -20,7 +20,7 @@ export function splitGlob(pattern: string): { base: string; rest: string } {
   return { base, rest: steps.join('/') };
 }
 
-/** The files that an absolute path or glob names, sorted alike on every system. */
+/** The files that an absolute path or glob names, in the same order on every system. */
 export function findFiles(pattern: string): string[] {
   if (entryType(pattern) === 'file') return [pattern];
   const { base, rest } = splitGlob(pattern);
@@ -31,6 +31,7 @@ export function findFiles(pattern: string): string[] {
     .map((path) => resolve(base, path));
 }
 
+/** The error for a path or glob that matches no file. `written` is how the user spelt it. */
 export function nothingFound(written: string, pattern: string): AssetryError {
   const { base, rest } = splitGlob(pattern);
   if (isGlob(rest)) {

@@ -1,7 +1,7 @@
 import { AssetryError, quote } from '../support/errors.js';
 
 /**
- * An argument that must have a method. Code that was ported from PHP often passes something else,
+ * Checks that an argument has a method. Code that was ported from PHP often passes something else,
  * which would otherwise fail much later.
  * @throws {AssetryError} `ERR_INVALID_ARGUMENT`
  */

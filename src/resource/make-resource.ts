@@ -7,7 +7,7 @@ import { JavaScriptResource } from './javascript-resource.js';
 
 const mimeTypes = lazy<{ lookup(extension: string): string | false }>(() => require('mime-types'));
 
-// These need no database, which takes longer to load than all of assetry.
+// For these, mime-types is not loaded. Its database takes longer to load than all of assetry.
 const COMMON_TYPES = new Map([
   ['.js', 'text/javascript'],
   ['.mjs', 'text/javascript'],
@@ -21,7 +21,7 @@ export function mimeOfFile(path: string): string {
   return COMMON_TYPES.get(extension) ?? (mimeTypes().lookup(extension) || 'application/octet-stream');
 }
 
-/** The resource of the class that its MIME type calls for. */
+/** Makes a script, a stylesheet or a plain file resource, by the MIME type. */
 export function makeResource(facts: ResourceFacts): FileResource {
   const kind = kindOfMime(facts.mime);
   if (kind === 'js') return new JavaScriptResource(facts);

@@ -106,6 +106,16 @@ describe('the output', () => {
     expect(texts).toEqual(['r{top:0}\na { top: 0 }', '/theme.css', 'b { top: 0 }']);
   });
 
+  it.each([
+    [['./img/**', '!./img/raw'], /"!\.\/img\/raw" excludes nothing.* "!\.\/img\/raw\/\*\*"/],
+    [['!./img/raw/*', './img/**'], /"!\.\/img\/raw\/\*" excludes nothing.*Move it after/],
+    [['./img/**', '!./img/raw/*', './img/raw/b.png'], null],
+    [['./img/*', '!./img/raw/*', '!./img/*.psd'], null],
+  ])('comes with a warning only if an exclusion in %j has failed', async (files, warning) => {
+    const root = projectWith({ 'img/a.png': 'A', 'img/raw/b.png': 'B' }, null, { build: { files } });
+    expect((await build(root)).warnings).toEqual(warning ? [expect.stringMatching(warning)] : []);
+  });
+
   it('holds build.files and linked files for site.url(), under names that need no escaping', async () => {
     const files = { 'img/été #1.png': 'A', 'img/raw/b.png': 'B', 'c.png': 'C', 'a.css': 'a{top:url(c.png)}' };
     const root = projectWith(files, null, {
@@ -185,6 +195,17 @@ describe('earlier outputs', () => {
     expect(snapshotOf(join(root, 'public/build'))).toEqual(before);
   });
 
+  it('are not touched by a build with many errors, which says how many it left out', async () => {
+    const names = Array.from({ length: 23 }, (_, index) => `b${index}`);
+    const bundles = Object.fromEntries(names.map((name) => [name, { css: `./${name}.css` }]));
+    const root = projectWith({}, null, { bundles });
+    expect((await failureOf(build(root))).message.split('\n').slice(19)).toEqual([
+      expect.stringContaining('b19.css'),
+      'And 3 more.',
+    ]);
+    expect(existsSync(join(root, 'public/build/manifest.json'))).toBe(false);
+  });
+
   it('stay until they are pruned, which spares what a person put there', async () => {
     const root = projectWith({ 'a.js': 'a()' }, { js: './a.js' });
     const first = await buildIn(root);
@@ -197,6 +218,21 @@ describe('earlier outputs', () => {
     expect(Object.keys(snapshotOf(first.outDir)).sort()).toEqual(
       [...Object.keys({ ...own, ...second.manifest.files }), 'manifest.json'].sort(),
     );
+  });
+
+  it("do not include another config's build in a folder below, or its private maps", async () => {
+    const root = projectWith(
+      { 'a.js': 'a()', 'b.js': 'b()' },
+      { js: './a.js' },
+      { build: { sourceMaps: 'private' } },
+    );
+    const settings = { outDir: 'public/build/admin', url: '/build/admin', sourceMaps: 'private' };
+    const admin = await build({ build: settings, bundles: { admin: { js: './b.js' } } }, { root });
+    expect((await build(root, { prune: true })).pruned).toEqual([]);
+    expect([join(admin.outDir, admin.files[0].file), ...admin.privateMaps].map(existsSync)).toEqual([
+      true,
+      true,
+    ]);
   });
 
   it("do not include another tool's manifest, which is replaced only with force", async () => {

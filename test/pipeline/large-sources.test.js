@@ -61,10 +61,8 @@ describe('the limit for a small heap', () => {
       env: { NODE_OPTIONS: '--max-old-space-size=64' },
     });
     expect(status).toBe(1);
-    expect(stderr).toMatch(
-      /[be]\.js: has .* sources before it, .* limit for what is joined .*--max-old-space-size/,
-    );
+    expect(stderr).toMatch(/[be]\.js: has .* sources before it, .* for joined sources.*--max-old-space-size/);
     expect(stderr).toMatch(/d\.css: has 16\.0 MiB/);
-    expect(stderr).toMatch(/f\.less: has 2\.0 MiB, .* what one compiler reads/);
+    expect(stderr).toMatch(/f\.less: has 2\.0 MiB, .* for one run of a compiler/);
   });
 });

@@ -123,6 +123,14 @@ describe('a module that bundles share', () => {
     expect((await build({ src: './old.js', type: 'module' })).warnings).toEqual([]);
   });
 
+  it('is told apart by the names of the bundles, also where their files get the same name', async () => {
+    const files = { 'old.js': 'var old = 1;', 'app.js': 'import "./old.js";', 'cart.js': 'export {};' };
+    const bundles = { магазин: { js: './app.js' }, корзина: { js: ['./old.js', './cart.js'] } };
+    expect((await buildIn(site(files, bundles))).warnings).toEqual([
+      expect.stringMatching(/old\.js:1:1: the bundle "корзина" .* "магазин" imports it/),
+    ]);
+  });
+
   it('is built again, with all that names it, when it changes', async () => {
     const root = site(SHOP, SHOP_BUNDLES);
     const before = await buildIn(root);

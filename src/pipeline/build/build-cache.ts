@@ -5,10 +5,10 @@ import { entryType } from '../../support/paths.js';
 import { writeAtomically } from '../../support/write-atomic.js';
 import { type Cache, FilesystemCache } from '../cache/cache.js';
 
-/** Beside the config and not in the output folder, where a web server could reach it. */
+/** Beside the config. In the output folder, a web server could serve it. */
 export const CACHE_FOLDER = '.assetry-cache';
 
-/** A cache only saves time, so a build goes on where it cannot be written. */
+/** A cache only saves time, so a failure to write it does not fail the build. */
 export function buildCache(root: string): Cache {
   const folder = join(root, CACHE_FOLDER);
   removeLeftovers(folder);

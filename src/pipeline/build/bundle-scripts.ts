@@ -1,6 +1,6 @@
 import { mapInTurn } from '../../support/in-turn.js';
-import { actingFilters, isCompiler } from '../apply-filters.js';
 import type { BuildContext } from '../build-context.js';
+import { actingFilters, isCompiler } from '../filter-order.js';
 import { prepareSources } from '../join/join-sources.js';
 import { filtersIn, moduleSettings } from '../join/module-settings.js';
 import type { PendingSource, PreparedSource } from '../join/prepare-source.js';
@@ -8,12 +8,12 @@ import { classicImporter } from '../modules/classic-imports.js';
 import type { GraphRoot } from '../modules/graph-root.js';
 import type { Job } from './job.js';
 
-/** A bundle's scripts, each as far as it goes alone. */
+/** A bundle's scripts after their own filters, before they are joined or bundled. */
 export interface BundleScripts {
   readonly job: Job;
-  /** By the job's groups. */
+  /** One list for each of the job's groups. */
   readonly lists: readonly (readonly PreparedSource[])[];
-  /** Null where no script is a module or imports one. */
+  /** The bundle's part in the module graph. Null if no script is a module or calls `import()`. */
   readonly root: GraphRoot | null;
 }
 
@@ -35,9 +35,16 @@ export async function prepareBundle(
 
   const asked = filtersIn(pending);
   const settings = await moduleSettings(modules, asked, context);
-  const root = { ...settings, stem: job.stem, importers, asked, mapped: job.mapped ?? [] };
+  const root = {
+    ...settings,
+    name: job.bundle ?? job.stem,
+    stem: job.stem,
+    importers,
+    asked,
+    mapped: job.mapped ?? [],
+  };
   if (modules.length > 0) return { job, lists, root };
-  // What a classic script imports goes through the filters that a module in its place would have.
+  // The bundle has no module to take the settings from. What its classic scripts import gets the filters of a .js file.
   const filters = actingFilters(asked, 'js').filters.filter((filter) => !isCompiler(filter));
   const standIn = { content: (importers[0] as (typeof importers)[number]).source.content, filters };
   return { job, lists, root: { ...root, ...(await moduleSettings([standIn], asked, context)), entries: [] } };

@@ -4,11 +4,11 @@ import { Checksum } from '../../descriptor/checksum.js';
 import type { BuildContext } from '../build-context.js';
 import { type Cache, readIfPossible } from '../cache/cache.js';
 import { cached } from '../cache/cached.js';
-import type { BuildSetup } from './config-jobs.js';
+import type { BuildSetup } from './build-setup.js';
 import type { JobResult, OutputFile } from './job.js';
 import { pathOfOutput } from './private-maps.js';
 
-/** The cache names a job's files, whose bytes are in the output folder. */
+/** The cache keeps only the names and hashes of a job's files. Their bytes are read back from the output folder. */
 interface Stored {
   readonly files: readonly [file: string, integrity: string][];
   readonly outputs: readonly [key: string, outputs: readonly BuildOutput[]][];
@@ -17,12 +17,12 @@ interface Stored {
 
 interface JobWork {
   readonly name: unknown;
-  /** What decides the result, besides the config's bundles and the files that it reads. */
+  /** What the result depends on, apart from the config's bundles and the files that the job reads. */
   readonly inputs: unknown;
   make(context: BuildContext): Promise<JobResult>;
 }
 
-/** The last result of a job, if nothing that went into it has changed and its files are still there. */
+/** Reuses a job's last result if its inputs are unchanged and its files still exist. Otherwise runs the job. */
 export function cachedJob(
   { name, inputs, make }: JobWork,
   setup: BuildSetup,

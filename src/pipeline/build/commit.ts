@@ -4,6 +4,7 @@ import {
   BUILD_FORMAT,
   BUILD_MANIFEST,
   hashInName,
+  holdsBuild,
   isOwnManifest,
   type StoredBuildManifest,
 } from '../../config/build-manifest.js';
@@ -22,14 +23,14 @@ import { isPrivateMap, prunePrivateMaps, writePrivateMaps } from './private-maps
 type CommitOptions = Partial<Record<'force' | 'prune' | 'debug', boolean>> &
   Pick<StoredBuildManifest, 'inputs'>;
 
-/** Writes what is not there yet, then the manifest, and prunes last: the site always has a whole build. */
+/** Writes the missing files, then the manifest, and prunes last. So the manifest's files exist at every moment. */
 export async function commit(
   lock: Lock,
   config: Config,
   { files: all, outputs, references }: JobResult,
   { force = false, prune = false, debug, inputs }: CommitOptions,
 ): Promise<{ written: Set<string>; pruned: string[]; privateMaps: string[] }> {
-  const { outDir, mapsDir, sourceMaps } = config.build;
+  const { outDir, sourceMaps } = config.build;
   const files = new Map([...all].filter(([file]) => !isPrivateMap(file)));
   const manifest: StoredBuildManifest = {
     format: BUILD_FORMAT,
@@ -42,13 +43,14 @@ export async function commit(
   const path = join(outDir, BUILD_MANIFEST);
   const text = Buffer.from(`${JSON.stringify(manifest, null, 2)}\n`);
 
-  const unchanged = holds(path, text);
+  const unchanged = hasBytes(path, text);
   if (!unchanged && !force) requireOwnManifest(path);
-  const missing = [...files].filter(([file, { bytes }]) => !holds(join(outDir, file), bytes));
-  // Earlier public maps do not wait for --prune: no page needs them, and they show the sources.
-  const goes = (file: string): boolean => !files.has(file) && (prune || isWithdrawnMap(file, sourceMaps));
-  const removes = prune || (sourceMaps ?? 'public') !== 'public';
-  const pruned = removes ? writing(outDir, () => earlierOutputs(outDir, goes)).sort() : [];
+  const missing = [...files].filter(([file, { bytes }]) => !hasBytes(join(outDir, file), bytes));
+  // Once maps are private, the earlier public ones go even without --prune: no page needs them, and they show the sources.
+  const isObsolete = (file: string): boolean =>
+    !files.has(file) && (prune || isWithdrawnMap(file, sourceMaps));
+  const mayRemove = prune || (sourceMaps ?? 'public') !== 'public';
+  const pruned = mayRemove ? writing(outDir, () => earlierOutputs(outDir, isObsolete)).sort() : [];
 
   const paths = [...files.keys()].map((file) => join(outDir, file));
   removeLeftovers(outDir, paths);
@@ -58,7 +60,7 @@ export async function commit(
     ...(unchanged ? [] : [{ path, content: text }]),
     ...pruned.map((file) => ({ path: join(outDir, file), content: null })),
   ]);
-  if (prune) prunePrivateMaps(mapsDir, new Set(privateMaps));
+  if (prune) prunePrivateMaps(config.build, new Set(privateMaps));
   return { written: new Set(missing.map(([file]) => file)), pruned, privateMaps };
 }
 
@@ -66,27 +68,30 @@ function sorted<Value>(entries: Iterable<[string, Value]>): Record<string, Value
   return Object.fromEntries([...entries].sort(([a], [b]) => (a < b ? -1 : 1)));
 }
 
-function holds(path: string, bytes: Buffer): boolean {
+function hasBytes(path: string, bytes: Buffer): boolean {
   return entryType(path) === 'file' && unless(['EACCES'], () => readFileSync(path).equals(bytes)) === true;
 }
 
-/** A web app's manifest and other tools' have the same name. */
+/** Web apps and other build tools also have a `manifest.json`, which must not be overwritten by accident. */
 function requireOwnManifest(path: string): void {
   if (entryType(path) !== 'file' || isOwnManifest(path)) return;
   throw new AssetryError(
     'ERR_WOULD_OVERWRITE',
-    `${displayPath(path)} was not written by assetry. Set "build.outDir" to another folder, or replace it with --force.`,
+    `${displayPath(path)} was not written by assetry. Set "build.outDir" to another folder, or pass --force to overwrite the file.`,
   );
 }
 
-/** A file counts only if its name holds the hash of its bytes, which is true of nothing that a person wrote or changed. */
-function earlierOutputs(outDir: string, goes: (file: string) => boolean, folder = ''): string[] {
+/** Only a file whose name holds the hash of its bytes counts as an output, so nothing that a person wrote or edited does. */
+function earlierOutputs(outDir: string, isObsolete: (file: string) => boolean, folder = ''): string[] {
   removeLeftovers(join(outDir, folder));
   return readdirSync(join(outDir, folder), { withFileTypes: true }).flatMap((entry) => {
     const file = folder + entry.name;
     const path = join(outDir, file);
-    if (entry.isDirectory() && !entry.name.startsWith('.')) return earlierOutputs(outDir, goes, `${file}/`);
-    const hash = entry.isFile() && goes(file) ? hashInName(entry.name) : null;
+    if (entry.isDirectory())
+      return entry.name.startsWith('.') || holdsBuild(path)
+        ? []
+        : earlierOutputs(outDir, isObsolete, `${file}/`);
+    const hash = entry.isFile() && isObsolete(file) ? hashInName(entry.name) : null;
     return hash !== null && hash === contentVersion(Checksum.ofFile(path)) ? [file] : [];
   });
 }

@@ -7,12 +7,12 @@ import type { PendingSource } from '../join/prepare-source.js';
 import { displayName } from '../text/location.js';
 
 const NOUNS: Readonly<Record<Family, string>> = { js: 'a script', css: 'a stylesheet', image: 'an image' };
-/** These need the links as they were written. */
+/** These run before `cssrewrite`, since they need the URLs as the source wrote them. */
 const BEFORE_REWRITING = ['postcss', 'cssembed'];
 
 /**
  * A source with all the filters that `build` gives it: its compiler, those that every stylesheet gets,
- * and the ones that were asked for.
+ * and the ones that the config lists.
  * @throws {AssetryError} `ERR_INVALID_SOURCE` for a source of another kind than its list.
  */
 export function withDefaultFilters(
@@ -31,7 +31,7 @@ export function withDefaultFilters(
   if (family === 'image') return { content, filters: found ? filters : filtersForLinked(filters, content) };
 
   const compiler = compilerFor(type, filters, manager);
-  // Without a compiler, a file of no known type is taken for what its list says.
+  // Without a compiler, a file with an unknown extension counts as JavaScript in "js" and as CSS in "css".
   const source = compiler || found ? content : content.as({ type: family });
   const rest = filters.filter((filter) => filter !== compiler);
   const ordered = family === 'css' ? stylesheetFilters(rest, manager) : rest;
@@ -52,7 +52,7 @@ function stylesheetFilters(filters: readonly Filter[], manager: FilterManager): 
   ];
 }
 
-/** A font or image goes only through filters that name its type, never through one that takes anything. */
+/** A font or image goes only through filters whose `accepts` names its type. One without `accepts` could corrupt it. */
 export function filtersForLinked(filters: readonly Filter[], { facts: { type } }: Content): Filter[] {
   const family = familyOf(type);
   return family === 'js' || family === 'css' ? [] : filters.filter((filter) => namesType(filter, type));

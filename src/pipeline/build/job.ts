@@ -6,7 +6,7 @@ import type { BuildContext } from '../build-context.js';
 import type { Family } from '../content.js';
 import type { MappedImport } from '../modules/mapped-import.js';
 
-/** Sources that get the tags of one key in the manifest. */
+/** The sources behind one key of the manifest's `outputs`. */
 interface AssetGroup {
   readonly key: string;
   readonly assets: readonly LocatedAsset[];
@@ -16,22 +16,25 @@ interface AssetGroup {
 
 export interface LocatedAsset {
   readonly asset: Asset;
-  /** The same error, led by the place in the config or template that names the asset. */
+  /** Puts the asset's place in the config or template before an error's message. */
   locate(error: unknown): unknown;
 }
 
-/** What is built and cached as one: a bundle's scripts or stylesheets, a template's tag, or a file. */
+/** The unit of building and caching: a bundle's scripts, its stylesheets, an asset tag, or a copied file. */
 export interface Job {
   readonly family: Family | 'file';
+  /** The bundle's name, for a bundle's job. Its stem will not do, since two names can have the same one. */
+  readonly bundle?: string;
   /** The path of its outputs, before the hash and extension. A `*` stands for the name of a copied file. */
   readonly stem: string;
   readonly groups: readonly AssetGroup[];
+  /** True if each source gets its own output, as in debug mode. */
   readonly separate: boolean;
-  /** False where the tags may be plain `<script>`, so that modules must become a classic script. */
+  /** False for an asset tag. Its template writes a plain `<script>`, so modules must be compiled to a classic script. */
   readonly allowsModules: boolean;
-  /** A template's tag may choose its own mode. */
+  /** An asset tag may override the build's debug mode. */
   readonly debug?: boolean;
-  /** What the page's import map has. */
+  /** The specifiers that the page's import map resolves, so that they are not bundled. */
   readonly mapped?: readonly MappedImport[];
 }
 
@@ -47,7 +50,7 @@ export interface JobResult {
   readonly references: Map<string, References>;
 }
 
-/** Takes the place of the cache for whole jobs, in a process that builds again and again and knows what has changed. */
+/** Replaces the disk cache of jobs. The development server keeps results in memory, and knows which are outdated. */
 export type JobReuse = (
   key: string,
   make: (context: BuildContext) => Promise<JobResult>,

@@ -3,17 +3,19 @@ import type { Config } from '../../config/config.js';
 import { quote } from '../../support/errors.js';
 import { displayPath, realPath } from '../../support/paths.js';
 import type { BuildContext } from '../build-context.js';
-import { safeName } from '../file-names.js';
 import type { Member } from '../modules/link-graphs.js';
 
-/** A classic script cannot be shared: it needs a tag for its globals, and an import needs it as a module. */
+/**
+ * Warns of a classic script that one bundle lists and another imports. The two cannot share one copy: the first needs a
+ * plain tag so that its names are global, and the second needs a module.
+ */
 export function warnOfListedAndImported(
   members: readonly Member[],
   { bundles, root }: Config,
   context: BuildContext,
 ): void {
   for (const [name, { js }] of bundles) {
-    const own = members.find((member) => member.root.stem === safeName(name));
+    const own = members.find((member) => member.root.name === name);
     const others = members.filter((member) => member !== own && member.moduleFiles.size > 0);
     const listed = js.flatMap(({ source }) =>
       source.type === 'built' && others.length > 0 ? context.find(resolve(root, source.pattern)) : [],
@@ -25,7 +27,7 @@ export function warnOfListedAndImported(
         : others.find(({ moduleFiles }) => moduleFiles.has(path));
       if (!importer) continue;
       context.warn(
-        `${displayPath(file)}:1:1: the bundle ${quote(name)} lists this classic script, and ${quote(importer.root.stem)} imports it, so it runs twice on a page with both. Give its entry "type": "module", or use its global in place of the import.`,
+        `${displayPath(file)}:1:1: the bundle ${quote(name)} lists this classic script, and ${quote(importer.root.name)} imports it, so it runs twice on a page with both. Give its entry "type": "module", or use its global in place of the import.`,
       );
     }
   }

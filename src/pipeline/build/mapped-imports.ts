@@ -7,32 +7,32 @@ import { postOrder } from '../../support/graph.js';
 import type { MappedImport } from '../modules/mapped-import.js';
 
 /**
- * A function that gives the specifiers which are in the import map of every page with a bundle. Its
- * own modules leave those to the browser, so that the page has one copy of each library.
+ * Returns a function that lists the specifiers which a bundle's vendored modules put in the import map. The build does
+ * not bundle those, so that the page has one copy of each library.
  */
 export function mappedImports({ bundles, bases, packages }: Config): (bundle: Bundle) => MappedImport[] {
   let catalog: Catalog | undefined;
-  const named = ({ requires, js }: Bundle): Bundle[] =>
+  const bundlesUsedBy = ({ requires, js }: Bundle): Bundle[] =>
     [...requires, ...namesIn(js)].flatMap((name) => bundles.get(name) ?? []);
 
-  const mappedBy = ({ reference, text }: Omit<BundleImport, 'at'>, isRun: boolean): MappedImport[] => {
+  const mappedBy = ({ reference, text }: Omit<BundleImport, 'at'>, isScript: boolean): MappedImport[] => {
     try {
       catalog ??= new Catalog(makeSearchPath(bases, packages));
       const { imports = {}, filepath } = catalog.tryFind('js', reference)?.descriptor ?? {};
       return Object.entries(imports).map(([specifier, file]) => ({
         specifier,
         reference: text,
-        hasTag: isRun && file === filepath,
+        hasTag: isScript && file === filepath,
       }));
     } catch (error) {
-      // A build needs no vendored package, and `validate` reports one that is missing or broken.
+      // A missing or broken vendored package does not fail the build. `validate` reports it.
       if (error instanceof AssetryError) return [];
       throw error;
     }
   };
 
   return (bundle) =>
-    postOrder([bundle], named).flatMap(({ js, imports }) => [
+    postOrder([bundle], bundlesUsedBy).flatMap(({ js, imports }) => [
       ...js.flatMap(({ source }) => (source.type === 'reference' ? mappedBy(source, true) : [])),
       ...imports.flatMap((module) => mappedBy(module, false)),
     ]);

@@ -9,7 +9,7 @@ import { remember } from '../../support/maps.js';
 import { pathWithin, realPath, relativePath } from '../../support/paths.js';
 import { applyFilters } from '../apply-filters.js';
 import type { BuildContext } from '../build-context.js';
-import { Content, typeOfPath } from '../content.js';
+import { type Content, fileContent, typeOfPath } from '../content.js';
 import { warnOfFaults } from '../faults/warn-of-faults.js';
 import { safeName } from '../file-names.js';
 import type { Filter } from '../filter.js';
@@ -22,20 +22,20 @@ import { privateMapOf } from './private-maps.js';
 
 /** For a script that is served at a URL outside the output folder. */
 interface FixedUrl {
-  /** The output folder's URL, with a last slash. */
+  /** The output folder's URL, with a trailing slash. */
   readonly base: string;
-  /** The way from the output folder's URL to the script's. */
+  /** The script's URL, relative to that of the output folder. */
   readonly servedAs: string;
 }
 
-/** Names a job's files by their bytes, and gathers them. */
+/** Collects a job's files, and puts the hash of each into its name. */
 export class OutputCollector implements JobResult {
   readonly files = new Map<string, OutputFile>();
   readonly outputs = new Map<string, readonly BuildOutput[]>();
   readonly references = new Map<string, References>();
   readonly #linked = new Map<string, Promise<string>>();
 
-  /** A font, an image or any other file as it is. */
+  /** Adds a font, an image or any other file unchanged. */
   copy({ facts, bytes }: Content, stem = '*'): BuildOutput {
     const name = facts.path ?? new URL(facts.name).pathname;
     const extension = typeOfPath(name) === facts.type ? extname(name) : `.${facts.type}`;
@@ -43,10 +43,9 @@ export class OutputCollector implements JobResult {
     return { file: this.#add(stem.replaceAll('*', safeName(parse(name).name)), ending, bytes) };
   }
 
-  /** Copies a file that a stylesheet names, and gives the way to it from the stylesheet at `stem`. */
+  /** Copies a file that a stylesheet names, and returns its URL relative to the stylesheet at `stem`. */
   async link(path: string, stem: string, filters: readonly Filter[], context: BuildContext): Promise<string> {
-    const facts = { name: path, path, sourceRoot: null, type: typeOfPath(path), module: false };
-    const content = new Content(facts, context.read(path));
+    const content = fileContent(path, context.read(path));
     const file = await remember(this.#linked, path, async () => {
       const output = this.copy(await applyFilters(content, filtersForLinked(filters, content), context));
       const within = pathWithin(context.root, path);
@@ -57,8 +56,8 @@ export class OutputCollector implements JobResult {
   }
 
   /**
-   * A script or stylesheet with its source map. A public map comes first, since the code names it.
-   * @param sourceSize The bytes that it was made from, which may be far more than it has.
+   * Adds a script or stylesheet with its source map. A public map is named first, since its name goes into the code.
+   * @param sourceSize The size of its sources, which may be far larger than the output.
    */
   code(
     content: Content,
@@ -77,7 +76,7 @@ export class OutputCollector implements JobResult {
     const file = this.#add(stem, `.${type}`, Buffer.concat(parts.map((part) => Buffer.from(part))));
     for (const references of loaded) this.refer(file, references);
     const servedAs = fixed?.servedAs ?? file;
-    // Of two chunks with the same code, the first keeps the name.
+    // Two chunks with the same code get the same name. The first keeps it, so its map must stay.
     if (mode === 'private' && !this.files.has(privateMapOf(servedAs))) {
       const bytes = mapOf(content, stem, context, { file: posix.basename(servedAs), withData: true });
       this.files.set(privateMapOf(servedAs), { bytes, checksum: Checksum.of(bytes) });
@@ -85,7 +84,7 @@ export class OutputCollector implements JobResult {
     return { file, ...(content.facts.module && { module: true }) };
   }
 
-  /** A script that the build writes itself, which has no source to map to. */
+  /** Adds one of assetry's own helper scripts, which gets no source map. */
   ownScript(stem: string, code: string): string {
     return this.#add(stem, '.js', Buffer.from(code));
   }
@@ -100,7 +99,7 @@ export class OutputCollector implements JobResult {
     if (filled.length > 0) this.references.set(file, Object.fromEntries(filled));
   }
 
-  /** Gives the comment that names the map. */
+  /** Returns the comment that names the map. */
   #addPublicMap(
     content: Content,
     stem: string,
@@ -131,14 +130,14 @@ function mapModeOf(name: string, size: number, context: BuildContext): SourceMap
 function mapOf(content: Content, stem: string, context: BuildContext, options: MapOptions): Buffer {
   const { root, outDir = root } = context.settings;
   const realRoot = realPath(root) ?? root;
-  // An output folder outside the project must not bring the project's own place into the bytes.
+  // From an output folder outside the project, relative paths would include the name of the project's folder.
   const mapFolder = pathWithin(root, outDir) === null ? root : join(outDir, posix.dirname(stem));
   const nameOf = ({ name }: SourceText): string =>
     isAbsolute(name) ? relativePath(mapFolder, asInProject(name, root, realRoot)) : name;
   return Buffer.from(writeSourceMap(content.traced, nameOf, options));
 }
 
-/** Engines follow links, and where those lead differs between checkouts. So does the place of shared packages. */
+/** Maps a real path, or one in a `node_modules` above the project, into the project. So every checkout gets the same map. */
 function asInProject(path: string, root: string, realRoot: string): string {
   const inside = pathWithin(root, path) ?? pathWithin(realRoot, path);
   if (inside !== null) return join(root, inside);

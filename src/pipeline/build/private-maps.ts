@@ -1,5 +1,6 @@
 import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { holdsBuild } from '../../config/build-manifest.js';
 import type { Config } from '../../config/config.js';
 import { isBuiltMap, PRIVATE_MAPS } from '../../config/source-maps.js';
 import { removeLeftovers } from '../../support/leftovers.js';
@@ -8,23 +9,23 @@ import { writeAtomically, writing } from '../../support/write-atomic.js';
 import { readIfPossible } from '../cache/cache.js';
 import type { JobResult } from './job.js';
 
-/** Marks a private map among a job's files. No output has a hidden name. */
-const MARK = `${PRIVATE_MAPS}/`;
+/** Among a job's files, a private map has this before its name. It cannot clash, since no output starts with a dot. */
+const PRIVATE_PREFIX = `${PRIVATE_MAPS}/`;
 
 export function privateMapOf(output: string): string {
-  return `${MARK}${output}.map`;
+  return `${PRIVATE_PREFIX}${output}.map`;
 }
 
 export function isPrivateMap(file: string): boolean {
-  return file.startsWith(MARK);
+  return file.startsWith(PRIVATE_PREFIX);
 }
 
-/** Where one of a job's files is kept. */
+/** The place on disk of one of a job's files. */
 export function pathOfOutput(file: string, { outDir, mapsDir }: Config['build']): string {
-  return isPrivateMap(file) ? join(mapsDir, file.slice(MARK.length)) : join(outDir, file);
+  return isPrivateMap(file) ? join(mapsDir, file.slice(PRIVATE_PREFIX.length)) : join(outDir, file);
 }
 
-/** Writes the private maps among a build's files, and gives their paths. */
+/** Writes the private maps among a build's files, and returns their paths. */
 export function writePrivateMaps(files: JobResult['files'], { root, build }: Config): string[] {
   const maps = [...files]
     .filter(([file]) => isPrivateMap(file))
@@ -35,13 +36,18 @@ export function writePrivateMaps(files: JobResult['files'], { root, build }: Con
   return maps.map(({ path }) => path).sort();
 }
 
-/** Removes the maps below a folder that are not among the `current` paths. */
-export function prunePrivateMaps(folder: string, current: ReadonlySet<string>): void {
-  if (entryType(folder) !== 'folder') return;
-  removeLeftovers(folder);
-  for (const entry of writing(folder, () => readdirSync(folder, { withFileTypes: true }))) {
-    const path = join(folder, entry.name);
-    if (entry.isDirectory()) prunePrivateMaps(path, current);
-    else if (isBuiltMap(entry.name) && !current.has(path)) writing(path, () => rmSync(path));
+/** Removes the private maps that are not among the `current` paths. Those of another config's build stay. */
+export function prunePrivateMaps(
+  { mapsDir, outDir }: Pick<Config['build'], 'mapsDir' | 'outDir'>,
+  current: ReadonlySet<string>,
+): void {
+  if (entryType(mapsDir) !== 'folder') return;
+  removeLeftovers(mapsDir);
+  for (const entry of writing(mapsDir, () => readdirSync(mapsDir, { withFileTypes: true }))) {
+    const path = join(mapsDir, entry.name);
+    const inner = { mapsDir: path, outDir: join(outDir, entry.name) };
+    if (entry.isDirectory()) {
+      if (!holdsBuild(inner.outDir)) prunePrivateMaps(inner, current);
+    } else if (isBuiltMap(entry.name) && !current.has(path)) writing(path, () => rmSync(path));
   }
 }

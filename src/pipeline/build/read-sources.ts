@@ -4,7 +4,7 @@ import type { PendingSource } from '../join/prepare-source.js';
 import { withDefaultFilters } from './default-filters.js';
 import type { Job } from './job.js';
 
-/** The sources of each group. A file is taken where the job first names it. */
+/** The sources of each group. A file that the job names twice is kept only in its first place. */
 export async function readSources(
   { groups, family }: Job,
   manager: FilterManager,

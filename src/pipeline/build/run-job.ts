@@ -2,19 +2,19 @@ import { mapInTurn } from '../../support/in-turn.js';
 import { applyFilters } from '../apply-filters.js';
 import type { BuildContext } from '../build-context.js';
 import type { PendingSource } from '../join/prepare-source.js';
+import type { BuildSetup } from './build-setup.js';
 import { cachedJob } from './cached-job.js';
-import type { BuildSetup } from './config-jobs.js';
 import type { Job, JobResult } from './job.js';
 import { OutputCollector } from './output-collector.js';
 import { readSources } from './read-sources.js';
 import { copyWebManifest, mayBeWebManifest } from './web-manifest.js';
 import { buildLists, sizeOf } from './write-joined.js';
 
-/** Runs a job that depends on no other: all but the bundles' scripts. */
+/** Runs any job but that of a bundle's scripts, which may share modules with other bundles. */
 export async function runJob(job: Job, setup: BuildSetup, context: BuildContext): Promise<JobResult> {
   const { stem, separate, family, groups } = job;
   if (family === 'image' || family === 'file') {
-    // Copying costs no more than the cache's own check would.
+    // A copy is not cached on disk, since checking the cache would cost as much as copying.
     const copy = async (part: BuildContext): Promise<JobResult> =>
       copyFiles(job, await readSources(job, setup.filters, part), setup, part);
     return (
@@ -25,7 +25,9 @@ export async function runJob(job: Job, setup: BuildSetup, context: BuildContext)
     const part = outer.fork({ debug: job.debug ?? setup.debug });
     const lists = await readSources(job, setup.filters, part);
     const collector = new OutputCollector();
-    const outputs = await part.inRoomFor(sizeOf(lists.flat()), () => buildLists(lists, job, collector, part));
+    const outputs = await part.scheduler.withRoomFor(sizeOf(lists.flat()), () =>
+      buildLists(lists, job, collector, part),
+    );
     for (const [index, { key }] of groups.entries()) collector.outputs.set(key, outputs[index] ?? []);
     return collector;
   };

@@ -2,13 +2,13 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { AssetryError, messageOf } from '../../support/errors.js';
 import { mapInTurn } from '../../support/in-turn.js';
 import type { BuildContext } from '../build-context.js';
-import type { BuildSetup } from './config-jobs.js';
+import type { BuildSetup } from './build-setup.js';
 import { type Job, type JobResult, joinResults } from './job.js';
 import { runJob } from './run-job.js';
 import { runGraphJob, runScriptJob } from './script-jobs.js';
 import { runServiceWorkerJob } from './service-worker-job.js';
 
-/** Every job runs to its end, so that one build shows all that is wrong and `--watch` learns all files. */
+/** A failed job does not stop the others, so that one build reports every error and `--watch` learns of every file. */
 export async function runJobs(
   jobs: readonly Job[],
   setup: BuildSetup,
@@ -16,7 +16,7 @@ export async function runJobs(
 ): Promise<JobResult> {
   const failures: unknown[] = [];
   const attempt = async <Result>(index: number, run: () => Promise<Result>): Promise<Result[]> => {
-    // In a turn of its own, a job gets as far as esbuild, which then works while the next one is read.
+    // Each job starts in its own turn of the event loop, so esbuild can work on one while the next reads its sources.
     await nextTurn();
     try {
       return [await run()];
@@ -52,16 +52,19 @@ export async function runJobs(
     : [];
   const results = (await Promise.all([scripts(), others(), worker])).flat();
 
-  if (failures.length > 0) throw oneError(failures.flat());
+  if (failures.length > 0) throw joinErrors(failures.flat());
   return joinResults(results);
 }
 
-function oneError(errors: readonly unknown[]): unknown {
+const MOST_ERRORS = 20;
+
+/** Joins the jobs' errors into one. An unexpected error is returned alone, with its stack. */
+function joinErrors(errors: readonly unknown[]): unknown {
   const [first] = errors;
   const messages = new Set(errors.map(messageOf));
   const unexpected = errors.find((error) => !(error instanceof AssetryError));
   if (unexpected || messages.size === 1) return unexpected ?? first;
-  return new AssetryError((first as AssetryError).code, [...messages].slice(0, 20).join('\n'), {
-    cause: first,
-  });
+  const lines = [...messages].slice(0, MOST_ERRORS);
+  if (messages.size > MOST_ERRORS) lines.push(`And ${messages.size - MOST_ERRORS} more.`);
+  return new AssetryError((first as AssetryError).code, lines.join('\n'), { cause: first });
 }

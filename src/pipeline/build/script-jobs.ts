@@ -1,4 +1,4 @@
-// Bundles that have only classic scripts are built and cached each by itself. The others form one module graph.
+// A bundle of only classic scripts is built and cached by itself. All others are built together, as one module graph.
 import type { BuildOutput } from '../../config/build-manifest.js';
 import type { References } from '../../config/references.js';
 import { mapInTurn } from '../../support/in-turn.js';
@@ -8,24 +8,26 @@ import type { PreparedSource } from '../join/prepare-source.js';
 import { ChunkWriter } from '../modules/chunk-writer.js';
 import { linkGraphs, type Member } from '../modules/link-graphs.js';
 import { SizeBudget } from '../size-limits.js';
+import type { BuildSetup } from './build-setup.js';
 import { type BundleScripts, prepareBundle } from './bundle-scripts.js';
 import { cachedJob } from './cached-job.js';
-import type { BuildSetup } from './config-jobs.js';
+import { withDeferredStyles } from './deferred-styles.js';
 import type { Job, JobResult } from './job.js';
-import { withLaterStyles } from './later-styles.js';
 import { warnOfListedAndImported } from './listed-and-imported.js';
 import { OutputCollector } from './output-collector.js';
 import { readSources } from './read-sources.js';
 import { sizeOf, writeJoined } from './write-joined.js';
 
-/** A bundle that waits for the graph, with its scripts and their record if this build has read them. */
-export interface WaitingBundle {
+/** A bundle that has modules, and so must wait for the graph's job. */
+interface WaitingBundle {
   readonly job: Job;
+  /** Its scripts, and the context that recorded their files. Null if its own job came from the cache. */
   readonly read: { readonly scripts: BundleScripts; readonly context: BuildContext } | null;
 }
 
-const inputsOf = ({ stem, separate, mapped }: Job): unknown => [stem, separate, mapped];
+const cacheInputsOf = ({ stem, separate, mapped }: Job): unknown => [stem, separate, mapped];
 
+/** Builds a bundle's classic scripts. If it has modules, nothing is built yet, and the bundle is returned as waiting. */
 export async function runScriptJob(
   job: Job,
   setup: BuildSetup,
@@ -36,7 +38,7 @@ export async function runScriptJob(
     const part = outer.limitedTo(new SizeBudget('output'));
     const pending = await readSources(job, setup.filters, part);
     const collector = new OutputCollector();
-    await part.inRoomFor(sizeOf(pending.flat()), async () => {
+    await part.scheduler.withRoomFor(sizeOf(pending.flat()), async () => {
       const scripts = await prepareBundle(job, pending, part);
       if (scripts.root) read = { scripts, context: part };
       else await writeBundle(scripts, null, collector, part);
@@ -44,13 +46,14 @@ export async function runScriptJob(
     return collector;
   };
   const result = await cachedJob(
-    { name: job.groups.map(({ key }) => key), inputs: inputsOf(job), make },
+    { name: job.groups.map(({ key }) => key), inputs: cacheInputsOf(job), make },
     setup,
     context,
   );
   return result.outputs.size > 0 ? result : { job, read };
 }
 
+/** Builds all waiting bundles together, so that they can share chunks. */
 export async function runGraphJob(
   waiting: readonly WaitingBundle[],
   setup: BuildSetup,
@@ -86,8 +89,12 @@ export async function runGraphJob(
     for (const bundle of bundles) await writeBundle(bundle, places.get(bundle.root) ?? null, collector, part);
     return Object.assign(collector, { deferredStyles });
   };
-  const inputs = [buildUrl, waiting.map(({ job }) => inputsOf(job))];
-  return withLaterStyles(await cachedJob({ name: 'modules', inputs, make }, setup, context), setup, context);
+  const inputs = [buildUrl, waiting.map(({ job }) => cacheInputsOf(job))];
+  return withDeferredStyles(
+    await cachedJob({ name: 'modules', inputs, make }, setup, context),
+    setup,
+    context,
+  );
 }
 
 interface InGraph {
@@ -95,7 +102,7 @@ interface InGraph {
   readonly writer: ChunkWriter;
 }
 
-/** The bundle's modules stand where the last of them stood, so that they run after all that any of them follows. */
+/** A bundle's modules become one output in the place of the last one, so each still runs after the scripts before it. */
 async function writeBundle(
   { job, lists }: BundleScripts,
   graph: InGraph | null,

@@ -1,18 +1,16 @@
 import { join, parse, resolve } from 'node:path';
-import { configError } from '../../config/config.js';
 import type { ServiceWorkerSettings } from '../../config/service-worker.js';
 import { PRIVATE_MAPS } from '../../config/source-maps.js';
 import { AssetryError, quote } from '../../support/errors.js';
 import { displayPath, relativePath } from '../../support/paths.js';
-import { error } from '../../support/problem.js';
 import { scanLinks } from '../../syntax/js/links.js';
 import type { BuildContext } from '../build-context.js';
 import { safeName } from '../file-names.js';
 import { nothingFound } from '../find-files.js';
 import { buildWorker } from '../modules/worker.js';
 import { locationAt } from '../text/location.js';
+import { type BuildSetup, locatedIn } from './build-setup.js';
 import { cachedJob } from './cached-job.js';
-import type { BuildSetup } from './config-jobs.js';
 import type { JobResult } from './job.js';
 import { OutputCollector } from './output-collector.js';
 
@@ -25,14 +23,11 @@ export function runServiceWorkerJob(
   const { config, debug, filters: manager } = setup;
   const { root, prefix, build } = config;
   const path = resolve(root, src);
-  // It is not served from the output folder, so no relative URL leads there.
+  // The worker is not served from the output folder, so it must name its images and its map by their full paths.
   const base = `${prefix}${build.url}/`;
 
   const make = async (context: BuildContext): Promise<JobResult> => {
-    if (!context.has(path)) {
-      const { code, message } = nothingFound(src, path);
-      throw configError(config, [error('build', ['build', 'serviceWorker'], message)], code);
-    }
+    if (!context.has(path)) throw locatedIn(config, ['build', 'serviceWorker'], nothingFound(src, path));
     const collector = new OutputCollector();
     const filters = debug ? [] : [manager.get('minify')];
     const scope = { collector, manager, buildUrl: build.url, filters, base };
@@ -46,7 +41,7 @@ export function runServiceWorkerJob(
     for (const { how, start } of scanLinks(content.traced.text) ?? []) {
       if (how === 'dynamic')
         context.warn(
-          `${locationAt(content.traced, start)}: browsers refuse import() in the service worker ${quote(url)}. Import a file by its name, or use importScripts().`,
+          `${locationAt(content.traced, start)}: browsers refuse import() in the service worker ${quote(url)}. Use an import statement, or importScripts().`,
         );
     }
     const servedAs = relativePath(build.mapsDir, join(root, PRIVATE_MAPS, url));

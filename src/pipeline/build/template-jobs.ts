@@ -8,24 +8,27 @@ import { AssetFactory } from '../factory/asset-factory.js';
 import { requireTarget } from '../factory/asset-writer.js';
 import type { Formula, FormulaLoader } from '../factory/formula.js';
 import { safeName } from '../file-names.js';
-import { type BuildSetup, bundlesAsAssets, filesOf } from './config-jobs.js';
+import type { BuildSetup } from './build-setup.js';
+import { bundlesAsAssets } from './config-jobs.js';
 import type { Job } from './job.js';
+import { listedFiles } from './listed-files.js';
 
-/** By the extension of the templates that each reads, without the dot. `*` reads all others. */
+/** The loaders that find asset tags in templates, by file extension without the dot. `*` is for all other extensions. */
 export type Loaders = Readonly<Record<string, FormulaLoader>>;
 
 type Tagged = Formula & Required<Pick<Formula, 'tag'>>;
 
 const DEFAULT_STEMS = { js: 'scripts', css: 'styles', image: '*' };
 
+/** One job for each distinct asset tag in `build.templates`. */
 export function templateJobs(setup: BuildSetup, loaders: Loaders, context: BuildContext): Promise<Job[]> {
   const formulae = new Map<string, Tagged>();
-  for (const path of filesOf('templates', setup.config, context)) {
+  for (const path of listedFiles('templates', setup.config, context)) {
     const loader = new Map(Object.entries(loaders)).get(extname(path).slice(1).toLowerCase()) ?? loaders['*'];
     if (!loader) {
       throw new AssetryError(
         'ERR_UNKNOWN_LOADER',
-        `${displayPath(path)}: no formula loader reads this template. Give build() the option "loaders", such as { twig: new TwigFormulaLoader() } from assetry/templates.`,
+        `${displayPath(path)}: no loader reads templates with this extension. Give build() the option "loaders", such as { twig: new TwigFormulaLoader() } from assetry/templates.`,
       );
     }
     const text = decodeText(context.read(path), displayPath(path), (message) => context.warn(message));

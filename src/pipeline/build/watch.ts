@@ -12,8 +12,8 @@ interface Watcher {
 }
 
 /**
- * Builds whenever the config, or anything that the last build looked at, has changed. It asks the disk
- * and waits for no events, which do not cross network and container mounts.
+ * Builds whenever the config, or anything that the last build looked at, has changed. It polls, because
+ * file events do not cross network and container mounts.
  */
 export async function watch(configFile: string, options: BuildOptions, watcher: Watcher): Promise<never> {
   for (;;) {
@@ -31,7 +31,7 @@ export async function watch(configFile: string, options: BuildOptions, watcher: 
 
     const tracker = new ChangeTracker();
     for (const [dependency, state] of context.dependencies) {
-      // Only a file's times tell that it is unchanged. With no path, the tracker asks each time.
+      // Given a path, the tracker skips the check while that file's times are the same. Other kinds are checked each time.
       const path = dependency.startsWith('file ') ? subjectOf(dependency) : '';
       tracker.track(path, () => currentState(dependency, root) === state, dependency);
     }

@@ -13,10 +13,10 @@ import type { BuildContext } from '../build-context.js';
 import type { Content } from '../content.js';
 import { locationAt } from '../text/location.js';
 import { type Edit, edit } from '../text/splice.js';
-import { filesOf } from './config-jobs.js';
+import { listedFiles } from './listed-files.js';
 import type { OutputCollector } from './output-collector.js';
 
-/** The members that name images. `*` stands for each item or value. */
+/** The members that name images. `*` stands for every item of a list, or every value of an object. */
 const IMAGES = [
   'icons.*.src',
   'icons_localized.*.*.src',
@@ -24,7 +24,7 @@ const IMAGES = [
   'shortcuts.*.icons.*.src',
   'file_handlers.*.icons.*.src',
 ];
-/** The members that name pages. `id` is none: browsers read it from the origin of `start_url`, wherever the manifest is. */
+/** The members that name pages. `id` is left out, because browsers resolve it against `start_url` and not the manifest. */
 const PAGES = [
   'start_url',
   'scope',
@@ -38,7 +38,7 @@ export function mayBeWebManifest({ facts: { type, path } }: Content): boolean {
   return path !== null && (type === 'webmanifest' || (type === 'json' && /manifest/i.test(basename(path))));
 }
 
-/** Copies a web app's manifest with the images that it names, and gives those their new URLs in it. */
+/** Copies a web app's manifest with the images that it names, and rewrites their URLs to the hashed copies. */
 export async function copyWebManifest(
   content: Content,
   collector: OutputCollector,
@@ -56,7 +56,7 @@ export async function copyWebManifest(
       'browsers ignore this manifest, which is not valid JSON. Correct the syntax at this place.',
     );
 
-  // Other tools call their files manifests too.
+  // A manifest.json may also be another tool's, which is copied as it is.
   const isForWebApp =
     content.facts.type === 'webmanifest' ||
     ['start_url', 'short_name', 'display', ...IMAGES].some((member) => stringsAt(tree, member).length > 0);
@@ -72,7 +72,7 @@ export async function copyWebManifest(
         : 'Give the path from the root, such as "/"';
       warn(
         node,
-        `browsers read ${quote(url)} of ${quote(member.replaceAll('.*', '[]'))} from the manifest's new place, ${config.prefix}${config.build.url}/. ${fix}.`,
+        `browsers will resolve ${quote(url)} of ${quote(member.replaceAll('.*', '[]'))} against ${config.prefix}${config.build.url}/, where the build copies this manifest. ${fix}.`,
       );
     }
   }
@@ -104,6 +104,7 @@ export async function copyWebManifest(
   return output;
 }
 
+/** The strings at a path such as `icons.*.src`. */
 function stringsAt(tree: Node | undefined, member: string): Node[] {
   const inside = (node: Node, step: string): Node[] => {
     if (step !== '*') return [jsonc().findNodeAtLocation(node, [step]) ?? []].flat();
@@ -117,7 +118,7 @@ function stringsAt(tree: Node | undefined, member: string): Node[] {
     .filter(({ type }) => type === 'string');
 }
 
-/** Null for a URL that means the same from the manifest's new place. */
+/** The file that an image's URL names. Null if the URL needs no rewriting. */
 function imageNamed(
   url: string,
   folder: string,
@@ -128,11 +129,12 @@ function imageNamed(
   if (!target) return null;
   const { path, suffix } = target;
   if (!isLocalUrl(url)) return { file: resolve(folder, path), suffix };
-  // Icon generators write paths from the root. One counts if the build renames a file at that path above the manifest.
-  const renamed = context.once('build.files', () => new Set(filesOf('files', config, context)));
+  // Icon generators write paths such as /icon.png. The web root is unknown, so the manifest's folder and each one above
+  // it is tried, and only a file that `build.files` lists counts.
+  const listed = context.once('build.files', () => new Set(listedFiles('files', config, context)));
   const file = foldersUpFrom(folder)
     .filter((webRoot) => pathWithin(config.root, webRoot) !== null)
     .map((webRoot) => join(webRoot, path))
-    .find((candidate) => renamed.has(candidate));
+    .find((candidate) => listed.has(candidate));
   return file === undefined ? null : { file, suffix };
 }

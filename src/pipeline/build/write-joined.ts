@@ -3,26 +3,20 @@ import type { BuildOutput } from '../../config/build-manifest.js';
 import { isRootOrHttpUrl, type References } from '../../config/references.js';
 import { relativeTarget } from '../../syntax/urls.js';
 import type { BuildContext } from '../build-context.js';
-import { Content, typeOfPath } from '../content.js';
-import type { FilterManager } from '../factory/filter-manager.js';
+import type { Content } from '../content.js';
 import { safeName } from '../file-names.js';
-import type { Filter } from '../filter.js';
 import { type JoinedFile, joinSources } from '../join/join-sources.js';
 import { filtersIn } from '../join/module-settings.js';
 import type { PendingSource } from '../join/prepare-source.js';
-import type { BuildTarget } from '../modules/build-target.js';
 import { warnOfImportCalls } from '../modules/classic-imports.js';
-import { type Step, withChain } from '../text/place.js';
 import { stylesheetOf } from '../text/syntax.js';
-import type { SourceText } from '../text/traced-text.js';
-import { withDefaultFilters } from './default-filters.js';
 import type { Job } from './job.js';
 import type { OutputCollector } from './output-collector.js';
 
 /** How a job's outputs are named. */
 type Naming = Pick<Job, 'stem' | 'separate'>;
 
-/** Builds lists of sources that have no part in the module graph. */
+/** Joins each list of sources into its outputs. This is for stylesheets and asset tags, which share no chunks. */
 export async function buildLists(
   lists: readonly (readonly PendingSource[])[],
   naming: Naming,
@@ -40,7 +34,10 @@ export async function buildLists(
   );
 }
 
-/** @param size The bytes of the list that it is a part of. */
+/**
+ * Adds one joined file to the outputs.
+ * @param size The bytes of all sources in its list.
+ */
 export function writeJoined(
   { content, sources }: JoinedFile,
   { stem, separate }: Naming,
@@ -56,7 +53,7 @@ export function writeJoined(
   return output;
 }
 
-/** What a stylesheet loads, once its links lead to the copies. */
+/** What a stylesheet loads. Its URLs already name the hashed copies. */
 function linksOf({ traced }: Content, stem: string, { files }: OutputCollector): References {
   const references = { styles: [] as string[], assets: [] as string[] };
   for (const { url, isImport } of stylesheetOf(traced).links) {
@@ -65,46 +62,6 @@ function linksOf({ traced }: Content, stem: string, { files }: OutputCollector):
     if (files.has(file) || isRootOrHttpUrl(url)) references[isImport ? 'styles' : 'assets'].push(file);
   }
   return references;
-}
-
-/** A file that a script names, with the filters of that script's bundle. */
-export function fileSource(
-  path: string,
-  family: 'js' | 'css',
-  filters: readonly Filter[],
-  manager: FilterManager,
-  context: BuildContext,
-): PendingSource {
-  const facts = {
-    name: path,
-    path,
-    sourceRoot: null,
-    type: typeOfPath(path),
-    module: /\.m[jt]s$/.test(path),
-  };
-  return withDefaultFilters(
-    { content: new Content(facts, context.read(path), true), filters },
-    family,
-    manager,
-  );
-}
-
-/** The files that are made of stylesheets which a script names. */
-export async function buildStylesheets(
-  paths: readonly string[],
-  {
-    stem,
-    filters,
-    chainOf,
-  }: { stem: string; filters: readonly Filter[]; chainOf?: (path: string) => readonly Step[] },
-  { collector, manager }: BuildTarget,
-  context: BuildContext,
-): Promise<string[]> {
-  const sources = paths.map((path) => fileSource(path, 'css', filters, manager, context));
-  for (const { content } of sources)
-    withChain(content.traced as SourceText, () => chainOf?.(content.facts.name) ?? []);
-  const [outputs = []] = await buildLists([sources], { stem, separate: false }, collector, context);
-  return outputs.map(({ file }) => file);
 }
 
 export function sizeOf(sources: readonly { readonly content: Content }[]): number {

@@ -45,7 +45,10 @@ export async function cached<Result, Stored>(
     await cache.set(key, `${digestOf(text)}\n${text}`);
   };
 
-  if (entry?.inputs === inputs && entry.dependencies.every((dependency) => context.isStill(...dependency))) {
+  if (
+    entry?.inputs === inputs &&
+    entry.dependencies.every((dependency) => context.isUnchanged(...dependency))
+  ) {
     const result = work.restore(entry.stored);
     if (result !== null) {
       for (const [on, state] of entry.dependencies) context.depend(on, state);

@@ -1,5 +1,5 @@
 import type * as Esbuild from 'esbuild';
-import { folderOf } from '../apply-filters.js';
+import { folderOf } from '../content.js';
 import { esbuildError, esbuildWarning } from '../engines/esbuild-messages.js';
 import { compilerOptionsFor } from '../engines/tsconfig.js';
 import type { Filter, FilterInput } from '../filter.js';

@@ -2,9 +2,8 @@ import { dirname, join, resolve } from 'node:path';
 import type * as Esbuild from 'esbuild';
 import { readsAsUtf8 } from '../../support/decode-text.js';
 import { realPath } from '../../support/paths.js';
-import { fileNameOf } from '../apply-filters.js';
 import type { BuildContext } from '../build-context.js';
-import { type Content, typeOfPath } from '../content.js';
+import { type Content, fileNameOf, typeOfPath } from '../content.js';
 import { esbuildError, esbuildWarning, unlessRefused } from '../engines/esbuild-messages.js';
 import type { Filter } from '../filter.js';
 import { NO_DECORATORS } from '../filters/esbuild.js';
@@ -135,7 +134,7 @@ export class Bundler {
     const find = (file: string): TracedText | string =>
       sources.given.get(resolve(root, file))?.traced ?? resolve(root, file);
     const build = (readers: Esbuild.Plugin[], stoodInFor: RegExp) =>
-      context.whileBundling(
+      context.scheduler.whileBundling(
         esbuild.build({
           resolveExtensions: IMPLIED_EXTENSIONS,
           ...options,

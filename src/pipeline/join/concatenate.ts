@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import { AssetryError } from '../../support/errors.js';
 import { mapInTurn } from '../../support/in-turn.js';
-import { applyFilters, folderOf } from '../apply-filters.js';
+import { applyFilters } from '../apply-filters.js';
 import type { BuildContext } from '../build-context.js';
-import { type Content, familyOf } from '../content.js';
+import { type Content, familyOf, folderOf } from '../content.js';
 import { type CompilerOptions, compilerOptionsFor } from '../engines/tsconfig.js';
 import { fuse } from '../filters/esbuild.js';
 import { displayName } from '../text/location.js';

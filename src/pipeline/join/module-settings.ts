@@ -1,9 +1,9 @@
 import type * as Esbuild from 'esbuild';
 import { mapInTurn } from '../../support/in-turn.js';
-import { isCompiler } from '../apply-filters.js';
 import type { BuildContext } from '../build-context.js';
 import type { Content } from '../content.js';
 import type { Filter } from '../filter.js';
+import { isCompiler } from '../filter-order.js';
 import { type PendingSource, runFirstFilters, sharedLastFilters } from './prepare-source.js';
 
 /** How modules that are listed together are bundled. */

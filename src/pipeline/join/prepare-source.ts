@@ -1,7 +1,8 @@
-import { actingFilters, applyFilters, isCompiler } from '../apply-filters.js';
+import { applyFilters } from '../apply-filters.js';
 import type { BuildContext } from '../build-context.js';
 import { type Content, familyOf } from '../content.js';
 import type { Filter } from '../filter.js';
+import { actingFilters, isCompiler } from '../filter-order.js';
 import { locationAt } from '../text/location.js';
 import { requireValidScript, requireValidStylesheet } from '../text/syntax.js';
 import { mayReadNodeEnv, withNodeEnv } from './node-env.js';

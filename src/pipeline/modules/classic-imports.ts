@@ -1,7 +1,7 @@
 import { type ScriptLink, scanLinks } from '../../syntax/js/links.js';
-import { folderOf, isCompiler } from '../apply-filters.js';
 import type { BuildContext } from '../build-context.js';
-import type { Content } from '../content.js';
+import { type Content, folderOf } from '../content.js';
+import { isCompiler } from '../filter-order.js';
 import { type PreparedSource, runFirstFilters } from '../join/prepare-source.js';
 import type { VirtualModule } from '../join/virtual-plugin.js';
 import { displayName } from '../text/location.js';

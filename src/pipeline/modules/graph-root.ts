@@ -5,6 +5,8 @@ import type { MappedImport } from './mapped-import.js';
 
 /** What one bundle contributes to the module graph. */
 export interface GraphRoot extends ModuleSettings {
+  /** The bundle's name. */
+  readonly name: string;
   /** The name of its output, before the hash. */
   readonly stem: string;
   /** Its classic scripts that call `import()`. */

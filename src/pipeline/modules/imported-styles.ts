@@ -2,7 +2,7 @@ import { parse, resolve } from 'node:path';
 import type * as Esbuild from 'esbuild';
 import { postOrder } from '../../support/graph.js';
 import { remember } from '../../support/maps.js';
-import { buildStylesheets } from '../build/write-joined.js';
+import { buildStylesheets } from '../build/imported-files.js';
 import type { BuildContext } from '../build-context.js';
 import { safeName } from '../file-names.js';
 import type { Bundler } from '../join/bundler.js';
@@ -55,7 +55,7 @@ export async function buildImportedStyles(
     const chainOf = (path: string): Step[] =>
       importersOf(path, bundler, metafile).map((name) => ({ how: 'imported by', name }));
     const how = { stem: safeName(parse(first).name), filters, chainOf };
-    const key = JSON.stringify([group, owners.map(({ stem }) => stem)]);
+    const key = JSON.stringify([group, owners.map(({ name }) => name)]);
     const deferred = lazy.has(first) ? undefined : target.deferredStyles;
     deferred?.set(key, (other, part) => buildStylesheets(group, how, other, part));
     built.set(first, deferred ? [key] : await buildStylesheets(group, how, target, context));

@@ -2,9 +2,9 @@
 // the options that differ are applied separately, to each source or to each chunk.
 import type * as Esbuild from 'esbuild';
 import { listOf, quote } from '../../support/errors.js';
-import { folderOf } from '../apply-filters.js';
 import type { BuildContext } from '../build-context.js';
 import { keyOfOptions } from '../cache/filter-key.js';
+import { folderOf } from '../content.js';
 import { compilerOptionsFor } from '../engines/tsconfig.js';
 import type { Filter } from '../filter.js';
 import { GRAPH_OPTIONS, transform } from '../filters/esbuild.js';
@@ -132,7 +132,7 @@ function contradicts(own: Options, used: Options): boolean {
 }
 
 function warnOfClash(path: string, owners: readonly GraphRoot[], context: BuildContext): void {
-  const names = owners.map(({ stem }) => stem);
+  const names = owners.map(({ name }) => name);
   context.warn(
     `${displayName(path)}: the bundles ${listOf(names)} share this module, but their filters would compile it differently. It is compiled once, with the options of ${quote(names[0])}. Give the filters the same options.`,
   );

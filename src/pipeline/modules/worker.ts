@@ -6,7 +6,7 @@ import { globalName } from '../../syntax/js/globals.js';
 import type { ScriptLink } from '../../syntax/js/links.js';
 import { placesMentioning } from '../../syntax/js/mentions.js';
 import { applyFilters } from '../apply-filters.js';
-import { buildStylesheets, fileSource } from '../build/write-joined.js';
+import { buildStylesheets, fileSource } from '../build/imported-files.js';
 import type { BuildContext } from '../build-context.js';
 import { type Content, familyOf, typeOfPath } from '../content.js';
 import { safeName } from '../file-names.js';

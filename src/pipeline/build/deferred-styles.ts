@@ -1,13 +1,16 @@
 import { mapInTurn } from '../../support/in-turn.js';
 import type { BuildContext } from '../build-context.js';
 import type { BuildTarget } from '../modules/build-target.js';
+import type { BuildSetup } from './build-setup.js';
 import { cachedJob } from './cached-job.js';
-import type { BuildSetup } from './config-jobs.js';
 import { type JobResult, joinResults } from './job.js';
 import { OutputCollector } from './output-collector.js';
 
-/** The graph's result with the stylesheets that it left for later. In development, saving one then costs no bundling. */
-export async function withLaterStyles(
+/**
+ * Builds the stylesheets that modules import, and adds them to the module graph's result. In development each is a job
+ * of its own, so that saving a stylesheet does not bundle the scripts again.
+ */
+export async function withDeferredStyles(
   graph: JobResult & Pick<BuildTarget, 'deferredStyles'>,
   setup: BuildSetup,
   context: BuildContext,
