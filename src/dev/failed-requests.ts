@@ -1,5 +1,6 @@
 import type { Catalog } from '../catalog/catalog.js';
 import { quote } from '../support/errors.js';
+import { commandLine } from '../support/shell.js';
 import type { FailedRequest, Notice } from './protocol.js';
 
 const MOST_KEPT = 50;
@@ -31,18 +32,13 @@ export function missingInPackage(path: string, catalog: Catalog): Notice | null 
   if (!product) return null;
   const npm = product.entries().find(({ descriptor }) => descriptor.version === version)?.descriptor
     .npm?.name;
+  // Anyone can choose the URL, and a terminal would act on its control characters when the command is pasted.
+  const include = file.replace(/\p{Cc}/gu, '?');
   const fix = npm
-    ? `If the package has that file, copy it too:\n\n  npx assetry add ${forShell(`${npm}@${version}`)} --include ${forShell(file)}`
+    ? `If the package has that file, copy it too:\n\n  npx assetry add ${commandLine([`${npm}@${version}`, '--include', include])}`
     : `Add the file to the assets of ${vendor}/${name}, or correct the URL.`;
   return {
     title: 'A vendored package lacks a file',
     text: `The page asked for ${quote(path)}, which is not there. ${fix}`,
   };
-}
-
-/** Anyone can choose a URL, and the command is meant to be pasted. */
-function forShell(text: string): string {
-  return /^[\w@][\w@./+-]*$/.test(text)
-    ? text
-    : `'${text.replace(/\p{Cc}/gu, '?').replaceAll("'", "'\\''")}'`;
 }

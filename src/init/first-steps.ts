@@ -48,8 +48,11 @@ export function firstSteps(pkg: PackageJson, config: Config, files: readonly str
     LANGUAGES.find(({ packages }) => packages.some((name) => listed.has(name)));
   const call = language?.call ?? ((method: string, argument: string) => `page.${method}('${argument}')`);
 
+  // The shallowest comes first, since scss/forms/index.scss is probably a part of scss/main.scss.
+  const stylesheets = files
+    .filter((file) => ENTRY_STYLESHEET.test(file))
+    .sort((a, b) => a.split('/').length - b.split('/').length);
   // Prefer main.scss to main.css, which is probably compiled from it.
-  const stylesheets = files.filter((file) => ENTRY_STYLESHEET.test(file));
   const own = stylesheets.find((file) => !file.endsWith('.css')) ?? stylesheets[0];
   const css = `./${own ? posix.join(relativePath(config.root, pkg.folder), own) : 'styles/site.css'}`;
   return {

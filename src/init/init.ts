@@ -6,6 +6,7 @@ import { decode } from '../support/decode-text.js';
 import { type Lock, withLock } from '../support/lock.js';
 import { displayPath, entryType, relativePath } from '../support/paths.js';
 import { rewriteFile } from '../support/rewrite-file.js';
+import { commandLine } from '../support/shell.js';
 import { reportWarning } from '../support/warnings.js';
 import { appCode } from './app-code.js';
 import { type AppStyle, appStyleOf } from './app-style.js';
@@ -25,7 +26,6 @@ import {
 import { installWords, packageManagerOf } from './package-manager.js';
 import { projectFiles, unlessUnreadable } from './project-files.js';
 import { projectFolder } from './project-folders.js';
-import { commandLine } from './shell.js';
 import { configWarnings, starterConfig } from './starter-config.js';
 import { mayHoldTags, templateGlobs } from './templates.js';
 

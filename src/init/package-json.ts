@@ -9,8 +9,8 @@ import { fileError } from '../support/json-position.js';
 import { displayPath, entryType } from '../support/paths.js';
 import { error, invalidates } from '../support/problem.js';
 import { isRecord } from '../support/schema.js';
+import { commandLine } from '../support/shell.js';
 import type { Edit } from './edit.js';
-import { scriptLine } from './shell.js';
 
 const MAX_MIB = 32;
 
@@ -67,7 +67,7 @@ export function scriptsEdit(pkg: PackageJson, config: string): Edit & { names: S
   const [added, warnings]: [string[], string[]] = [[], []];
   let { bytes } = pkg;
   for (const { job, args } of SCRIPTS) {
-    const command = scriptLine(['assetry', ...args, ...configFlag(config)]);
+    const command = commandLine(['assetry', ...args, ...configFlag(config)]);
     names[job] =
       [...scripts].find(([, script]) => script === command || runsCommand(script, args, config))?.[0] ?? null;
     if (names[job] !== null) continue;

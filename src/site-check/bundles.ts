@@ -11,14 +11,14 @@ import { Site } from '../page/site.js';
 import { AssetryError, quote } from '../support/errors.js';
 import { postOrder } from '../support/graph.js';
 import { error, type Problem } from '../support/problem.js';
-import { findingsOfMessage, inConfig } from './places.js';
+import { findingsInConfig, findingsOfMessage } from './findings.js';
 import { checkRelative } from './relative-urls.js';
 import { ServedFiles } from './served-files.js';
 import { isBare, isMapped } from './served-links.js';
 import type { ServedUrls } from './served-urls.js';
 import { useOf } from './wrong-type.js';
 
-/** That each bundle can be a page's only one, and that browsers can load all that its tags name. */
+/** Renders each bundle on an empty page, and checks that browsers can load every file that its tags name. */
 export function checkBundles(project: Project, urls: ServedUrls): Finding[] {
   const { config } = project;
   const findings: Finding[] = [];
@@ -28,16 +28,16 @@ export function checkBundles(project: Project, urls: ServedUrls): Finding[] {
     for (const { message } of found) seen.add(message);
   };
   const report = (problems: readonly Problem[]): void =>
-    add(problems.flatMap((one) => inConfig(config, one)));
+    add(problems.flatMap((one) => findingsInConfig(config, one)));
 
-  // Entries come first, since they have a line of their own.
+  // Entries are checked first, so that a fault is reported at the entry's line and not at the bundle's.
   for (const problem of checkEntries(project, urls)) {
-    findings.push(...inConfig(config, problem));
+    findings.push(...findingsInConfig(config, problem));
     seen.add(problem.message);
   }
   const render = renderer(config);
   const files = new ServedFiles(config, urls);
-  // A fault is reported for the first bundle that has it, and not for all that require that one.
+  // Required bundles come first, so that a fault is reported where it is, and not for each bundle that requires it.
   const required = ({ requires }: Bundle): Bundle[] =>
     requires.flatMap((name) => config.bundles.get(name) ?? []);
   for (const bundle of postOrder(config.bundles.values(), required)) {
@@ -54,9 +54,9 @@ export function checkBundles(project: Project, urls: ServedUrls): Finding[] {
       const use = useOf(tag);
       if (!use) continue;
       const entry = [...bundle.js, ...bundle.css].find(({ source }) => source.text === tag.id);
-      const load = { url, use, at: entry?.at ?? bundle.at };
-      report(files.checkTag(load));
-      findings.push(...files.checkContent(load, bundle.name as string, mapped));
+      const fileTag = { url, use, at: entry?.at ?? bundle.at };
+      report(files.checkTag(fileTag));
+      findings.push(...files.checkContent(fileTag, bundle.name as string, mapped));
     }
     for (const url of Object.keys(map.integrity)) report(urls.check(url, bundle.at, map.integrity[url]));
     if (isBuilt) report(checkSpecifiers(bundle, mapped, project));
@@ -64,6 +64,7 @@ export function checkBundles(project: Project, urls: ServedUrls): Finding[] {
   return findings;
 }
 
+/** Checks the sources that name a URL or a file to serve as it is. Rendering checks the other kinds. */
 function checkEntries(project: Project, urls: ServedUrls): Problem[] {
   const locator = new Locator(project, project.resources.catalog);
   const problems: Problem[] = [];
@@ -86,7 +87,7 @@ function checkEntries(project: Project, urls: ServedUrls): Problem[] {
 
 interface Rendering {
   readonly tags: readonly TagData[];
-  /** Whether the tags include those of the build. */
+  /** False if the bundle failed to render, or was rendered without its built sources. */
   readonly isBuilt: boolean;
   readonly errors: readonly AssetryError[];
 }
@@ -108,7 +109,7 @@ function renderer(config: Config): (name: string) => Rendering {
       return { tags: Object.values(page.toJSON()).flat(), isBuilt: site === whole, errors };
     } catch (thrown) {
       if (!(thrown instanceof AssetryError)) throw thrown;
-      // The lack of a build has its own finding, and must not hide what else is wrong.
+      // A missing build has its own finding. Render again without the built sources, to find the bundle's other faults.
       if (site === whole && ['ERR_NOT_BUILT', 'ERR_INVALID_MANIFEST'].includes(thrown.code))
         return render(name, unbuilt);
       return { tags: [], isBuilt: false, errors: [...errors, thrown] };
@@ -131,14 +132,14 @@ function importMapIn(tags: readonly TagData[]): Record<'imports' | 'integrity', 
   return { imports: {}, integrity: {}, ...JSON.parse(text ?? '{}') };
 }
 
-/** That the page's import map has each name which the bundle's built modules leave to it. */
+/** Checks that the page's import map has each name, such as `lit`, that the bundle's built modules still import. */
 function checkSpecifiers(bundle: Bundle, mapped: readonly string[], project: Project): Problem[] {
-  const runs = stepsOf(bundle, 'js', project.config.bundles).filter((step) => 'sources' in step);
-  const manifest = runs.length > 0 && project.buildManifest();
+  const steps = stepsOf(bundle, 'js', project.config.bundles).filter((step) => 'sources' in step);
+  const manifest = steps.length > 0 && project.buildManifest();
   if (!manifest) return [];
   const kinds = ['imports', 'lazyImports'] as const;
 
-  return runs.flatMap(({ key, at }) => {
+  return steps.flatMap(({ key, at }) => {
     const modules = (manifest.outputs.get(key) ?? []).flatMap(({ file }) =>
       reachedFrom(manifest.references, file, kinds),
     );

@@ -8,7 +8,7 @@ import { AssetryError } from '../support/errors.js';
 import { displayPath } from '../support/paths.js';
 import { error, type JsonPath, type Problem, warning } from '../support/problem.js';
 import { dryBuild, readOnlyContext } from './dry-build.js';
-import { findingsOfMessage, inConfig } from './places.js';
+import { findingsInConfig, findingsOfMessage } from './findings.js';
 import { checkReferences } from './references.js';
 import type { ServedUrls } from './served-urls.js';
 import { changedInputs, differences } from './staleness.js';
@@ -17,7 +17,7 @@ import { changedInputs, differences } from './staleness.js';
 export async function checkBuild(config: Config, urls: ServedUrls): Promise<Finding[]> {
   const at = placeOfBuild(config);
   const located = (problems: readonly Problem[]): Finding[] =>
-    problems.flatMap((one) => inConfig(config, one));
+    problems.flatMap((one) => findingsInConfig(config, one));
   const manifest = lastBuild(config);
 
   // A build with filters or loaders from the user's code cannot be repeated here, so only its inputs are compared.

@@ -9,7 +9,7 @@ import { familyOf, typeOfPath } from '../pipeline/content.js';
 import { sourceOf } from '../pipeline/text/traced-text.js';
 import { displayPath } from '../support/paths.js';
 import type { JsonPath, Problem } from '../support/problem.js';
-import { inConfig } from './places.js';
+import { findingsInConfig } from './findings.js';
 import { resolveLink } from './served-links.js';
 import type { ServedUrls } from './served-urls.js';
 import { checkShippedFiles } from './shipped-files.js';
@@ -53,7 +53,7 @@ export function checkReferences(
     const places = placesOf(written, context);
     return places.length > 0
       ? places.map((place) => ({ ...place, severity, code, message }))
-      : inConfig(config, {
+      : findingsInConfig(config, {
           ...problem,
           at: entryOf(file, built, config),
           message: `in the built file ${file}, ${message}`,

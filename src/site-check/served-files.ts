@@ -8,7 +8,7 @@ import { isFileError, quote } from '../support/errors.js';
 import { remember } from '../support/maps.js';
 import { type JsonPath, type Problem, warning } from '../support/problem.js';
 import { parseScript } from '../syntax/js/script.js';
-import { inSource } from './places.js';
+import { findingInSource } from './findings.js';
 import { isBare, isMapped, type Link, linksIn, resolveLink } from './served-links.js';
 import type { ServedUrls } from './served-urls.js';
 import { checkShippedFiles } from './shipped-files.js';
@@ -81,7 +81,7 @@ export class ServedFiles {
     if (isMapped(link.url, mapped) || this.#reportedImports.has(link)) return [];
     this.#reportedImports.add(link);
     const message = `${quote(link.url)} is not in the import map of a page with the bundle ${quote(bundle)}, so browsers do not run this module. Add the package with "assetry add --module" and name it in the bundle's "imports", or have this file built: list it in the bundle by a path that starts with "./".`;
-    return [inSource(source, link.start, warning('unmapped-import', [], message))];
+    return [findingInSource(source, link.start, warning('unmapped-import', [], message))];
   }
 
   #checkFile(url: string, use: Use): FileCheck {
@@ -101,7 +101,7 @@ export class ServedFiles {
     const { error } = this.#parse(source);
     if (!error) return [];
     const message = `${error.message}, so browsers run nothing of this file. Correct it. If it is TypeScript or JSX, have it built: list it in the bundle by a path that starts with "./".`;
-    return [inSource(source, error.offset, warning('script-syntax', [], message))];
+    return [findingInSource(source, error.offset, warning('script-syntax', [], message))];
   }
 
   #checkLinks(url: string, file: PublicFile, source: SourceText, kind: Kind): FileCheck {
@@ -124,13 +124,13 @@ export class ServedFiles {
       if (!problem) {
         if (found && link.use) imports.push({ url: target, use: link.use });
         else if (!found && kind === 'css') unserved.push(link);
-      } else if (link.isAlwaysLoaded) findings.push(inSource(source, link.start, problem));
+      } else if (link.isAlwaysLoaded) findings.push(findingInSource(source, link.start, problem));
       // Libraries often name a file that they neither ship nor use. The user can only fix a URL that starts with "/".
       else if (!file.checksum || link.url.startsWith('/'))
-        findings.push(inSource(source, link.start, { ...problem, severity: 'warning' }));
+        findings.push(findingInSource(source, link.start, { ...problem, severity: 'warning' }));
     }
     const shipped = checkShippedFiles(unserved, [file.path], this.#config, 'served');
-    for (const { link, problem } of shipped) findings.push(inSource(source, link.start, problem));
+    for (const { link, problem } of shipped) findings.push(findingInSource(source, link.start, problem));
     return { findings, bareImports, imports };
   }
 

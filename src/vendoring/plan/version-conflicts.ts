@@ -1,8 +1,8 @@
 import satisfies from 'semver/functions/satisfies.js';
 import validRange from 'semver/ranges/valid.js';
 import { listOf } from '../../support/errors.js';
+import { shellWord } from '../../support/shell.js';
 import type { Bases } from '../base/bases.js';
-import { shellWord } from '../select/globs.js';
 import { isMainScript } from '../select/selected-file.js';
 import { installedProviders } from './installed.js';
 import type { Release } from './release.js';

@@ -28,8 +28,3 @@ export function matchGlobs(pkg: NpmPackage, globs: readonly string[]): Map<strin
   };
   return new Map(globs.filter((glob) => !glob.startsWith('!')).map((glob) => [glob, matches(glob)]));
 }
-
-/** Quotes a glob or a spec, if needed, for a command that the user will copy. */
-export function shellWord(text: string): string {
-  return /^[\w@./-]+$/.test(text) ? text : `"${text}"`;
-}

@@ -1,8 +1,8 @@
 import { posix } from 'node:path';
+import { shellWord } from '../../support/shell.js';
 import type { NpmPackage } from '../package/npm-package.js';
 import { cdnWarnings } from './cdn-warnings.js';
 import { isSourceFile, kindOfPath, stemOf } from './conventions.js';
-import { shellWord } from './globs.js';
 import { knownPackage } from './known-packages.js';
 import { isClassic } from './main-files.js';
 import { childOf, filesBelow, mayLoad } from './path-patterns.js';

@@ -9,12 +9,16 @@ import type { Problem } from '../support/problem.js';
 const LOCATED = /^(.+?):(\d+):(\d+): (.*)$/s;
 
 /** The problem as a finding at its line in the config. */
-export function inConfig({ json, root }: Config, problem: Problem): Finding[] {
+export function findingsInConfig({ json, root }: Config, problem: Problem): Finding[] {
   return json ? findingsIn(json, [problem]) : [findingAbout(root, problem.code, problem.message)];
 }
 
 /** The problem as a finding at an offset in a script or stylesheet. */
-export function inSource(source: SourceText, offset: number, { severity, code, message }: Problem): Finding {
+export function findingInSource(
+  source: SourceText,
+  offset: number,
+  { severity, code, message }: Problem,
+): Finding {
   const { line, column } = source.positionAt(offset);
   return { file: displayPath(source.name), line: line + 1, column: column + 1, severity, code, message };
 }
@@ -31,7 +35,7 @@ export function findingsOfMessage(config: Config, problem: Problem): Finding[] {
     const [, file, line, column, text = first] = LOCATED.exec(first) ?? [];
     const chain = details.map((detail) => detail.trim()).filter((detail) => !/^\d* ?\|/.test(detail));
     const whole = chain.length > 0 ? `${text} (${chain.join(', ')})` : text;
-    if (file === undefined) return inConfig(config, { ...problem, message: whole });
+    if (file === undefined) return findingsInConfig(config, { ...problem, message: whole });
     const shown = isAbsolute(file) ? displayPath(file) : file;
     return { file: shown, line: Number(line), column: Number(column), severity, code, message: whole };
   });
