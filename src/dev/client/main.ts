@@ -1,6 +1,7 @@
 // The script that a DevServer gives every page.
 import type { DevState } from '../protocol.js';
 import { connect } from './connection.js';
+import { LaterPages } from './later-pages.js';
 import { Overlay } from './overlay.js';
 import { watchPage } from './page-faults.js';
 import { Stylesheets } from './stylesheets.js';
@@ -20,6 +21,10 @@ function run(script: HTMLScriptElement): void {
   const warned = new Set<string>();
   let latest: DevState | undefined;
 
+  const warn = (text: string): void => {
+    if (!warned.has(text)) console.warn(`assetry: ${text}`);
+    warned.add(text);
+  };
   const showFailedRequests = (state: DevState): void => {
     for (const request of state.failedRequests) if (request.age <= performance.now()) overlay.add(request);
   };
@@ -37,14 +42,13 @@ function run(script: HTMLScriptElement): void {
     stylesheets.swap(changes.flatMap(({ swaps }) => swaps ?? []));
     overlay.setErrors(state.errors);
     showFailedRequests(state);
-    for (const warning of state.warnings.filter((text) => !warned.has(text))) {
-      warned.add(warning);
-      console.warn(`assetry: ${warning}`);
-    }
+    for (const warning of state.warnings) warn(warning);
   };
 
   const refresh = connect(script.src, apply);
-  watchPage(overlay, script.src, async () => {
+  // A saved stylesheet may rename the chunk that loads it, so after a save two maps can differ through no fault.
+  const laterPages = new LaterPages((notice) => version === Number(rendered) && overlay.add(notice), warn);
+  watchPage(overlay, script.src, laterPages, async () => {
     await refresh();
     return latest?.failedRequests.some(({ age }) => age <= performance.now()) ?? false;
   });

@@ -1,5 +1,6 @@
 // What a browser only writes to its console.
 import type { Notice } from '../protocol.js';
+import type { LaterPages } from './later-pages.js';
 import type { Overlay } from './overlay.js';
 import { policyNotice } from './policy-fix.js';
 
@@ -14,7 +15,12 @@ const FAILED_IMPORT = /dynamically imported module|Importing a module script fai
  * @param client The URL of this script. Turbo brings its tag again with another page's nonce, and nothing is lost if that is blocked.
  * @param serverKnows Whether the server has told of a request of this page that it refused.
  */
-export function watchPage(overlay: Overlay, client: string, serverKnows: () => Promise<boolean>): void {
+export function watchPage(
+  overlay: Overlay,
+  client: string,
+  laterPages: LaterPages,
+  serverKnows: () => Promise<boolean>,
+): void {
   const blocked = new Set<string>();
   /** The URLs that are fetched here, to find out why they failed. */
   const probed = new Set<string>();
@@ -24,7 +30,7 @@ export function watchPage(overlay: Overlay, client: string, serverKnows: () => P
     if (isOfExtension || (event.effectiveDirective === 'connect-src' && probed.has(event.blockedURI))) return;
     if (event.blockedURI === client) return;
     blocked.add(event.blockedURI);
-    overlay.add(policyNotice(event));
+    void policyNotice(event, laterPages.brought(event)).then((notice) => overlay.add(notice));
   });
 
   const explain = async (url: string, integrity: string, isModule: boolean): Promise<void> => {

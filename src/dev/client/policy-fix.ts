@@ -6,8 +6,16 @@ const KEYWORDS = new Map([
   ['inline', "'unsafe-inline'"],
 ]);
 
-/** What a violation of the policy blocked, and the line that admits it. */
-export function policyNotice(event: SecurityPolicyViolationEvent): Notice {
+const LATER_PAGE = "This script came with a later page, and Turbo and htmx keep the first page's policy.";
+
+/**
+ * What a violation of the policy blocked, and the line that admits it.
+ * @param isOfLaterPage Whether it blocked a script that Turbo or htmx brought.
+ */
+export async function policyNotice(
+  event: SecurityPolicyViolationEvent,
+  isOfLaterPage: boolean,
+): Promise<Notice> {
   const { blockedURI: blocked, sourceFile, lineNumber, disposition } = event;
   const directive = event.effectiveDirective.replace(/-(?:elem|attr)$/, '');
   const what = blocked === 'inline' ? `inline ${directive === 'style-src' ? 'styles' : 'code'}` : blocked;
@@ -18,19 +26,46 @@ export function policyNotice(event: SecurityPolicyViolationEvent): Notice {
     text: `${event.effectiveDirective} does not admit ${what}${place}.\n\n${fix}`,
   });
 
+  // A binding sends a policy without a nonce only with `scope: 'site'`.
+  const hasNonce = event.originalPolicy.includes("'nonce-");
+
+  if (isOfLaterPage) {
+    return told(
+      hasNonce
+        ? `${LATER_PAGE} Send one policy for the whole site, in the options of the binding:\n\n  csp: { scope: 'site' }\n\nand one import map, in assetry.config.json:\n\n  "importMap": "site"`
+        : `${LATER_PAGE} Name the script in a bundle, and set "importMap": "site" in assetry.config.json.`,
+    );
+  }
+  if (event.effectiveDirective === 'script-src-attr')
+    return told('No strict policy admits a handler such as onclick="…". Use addEventListener in a script.');
   if (blocked === 'inline' && directive === 'script-src') {
     return told(
-      event.effectiveDirective === 'script-src-attr'
-        ? 'No policy with a nonce admits a handler such as onclick="…". Use addEventListener in a script.'
-        : 'Add the code with page.inlineScript(), or give its tag the attribute nonce with the value of page.nonce.',
+      hasNonce
+        ? 'Add the code with page.inlineScript(), or give its tag the attribute nonce with the value of page.nonce.'
+        : 'This policy has no nonce. Move the code into a bundle, and its data into page.json().',
     );
   }
   if (!directive.endsWith('-src') && !directive.endsWith('-action') && !directive.endsWith('-uri'))
     return told(`Change ${directive} in the policy.`);
-  const sources = `{ ${JSON.stringify(directive)}: [${JSON.stringify(sourceFor(blocked))}] }`;
-  return told(
-    `If it is meant, admit it for the pages of one bundle, in assetry.config.json:\n\n  "csp": ${sources}\n\nor for all pages, in the options of the binding:\n\n  csp: { extra: ${sources} }`,
-  );
+
+  const hash = blocked === 'inline' ? await hashOfStyle(event) : null;
+  const sources = `{ ${JSON.stringify(directive)}: [${JSON.stringify(hash ?? sourceFor(blocked))}] }`;
+  const forBundle = `for the pages of one bundle, in assetry.config.json:\n\n  "csp": ${sources}\n\nor `;
+  const forAll = `for all pages, in the options of the binding:\n\n  csp: { extra: ${sources} }`;
+  const ifVarying = `\n\nThe hash admits only this text. For styles that vary, write "'unsafe-inline'" in its place.`;
+  return told(`If it is meant, admit it ${hasNonce ? forBundle : ''}${forAll}${hash ? ifVarying : ''}`);
+}
+
+/** The source that admits a style element such as that of Turbo's progress bar, and no other. */
+async function hashOfStyle({
+  target,
+  effectiveDirective,
+}: SecurityPolicyViolationEvent): Promise<string | null> {
+  // Browsers offer digests only on localhost and over https.
+  if (effectiveDirective !== 'style-src-elem' || !(target instanceof HTMLStyleElement) || !isSecureContext)
+    return null;
+  const digest = await crypto.subtle.digest('SHA-256', new TextEncoder().encode(target.textContent ?? ''));
+  return `'sha256-${btoa(String.fromCharCode(...new Uint8Array(digest)))}'`;
 }
 
 function sourceFor(blocked: string): string {
