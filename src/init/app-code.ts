@@ -41,6 +41,14 @@ const LOAD_DEV = {
   compiled: "require('assetry/dev') as typeof import('assetry/dev')",
 };
 
+// Without this, `c.get('page')` does not compile.
+const HONO_TYPES = [
+  "declare module 'hono' {",
+  "  interface ContextVariableMap { page: import('assetry').Page }",
+  '}',
+  '',
+];
+
 const PLAIN_SERVER = [
   'createServer((req, res) =>',
   '  assets.handle(req, res, () => {',
@@ -57,7 +65,7 @@ const PLAIN_SERVER = [
  * @param templates Globs from the config's folder.
  */
 export function appCode(
-  { framework, syntax, helmet }: AppStyle,
+  { framework, syntax, isTypeScript, helmet }: AppStyle,
   config: string,
   templates: readonly string[],
 ): string {
@@ -69,6 +77,7 @@ export function appCode(
     load('ResourceServer', 'assetry/server'),
     ...(framework ? [load(`${framework}Pages`, 'assetry/templates')] : []),
     '',
+    ...(framework === 'hono' && isTypeScript ? HONO_TYPES : []),
     `const site = Site.load(${literal(config)});`,
     "const assets = process.env.NODE_ENV === 'development'",
     `  ? new (${LOAD_DEV[syntax]}).DevServer(site, { templates: [${templates.map(literal).join(', ')}] })`,

@@ -19,6 +19,7 @@ export interface AppStyle {
   readonly framework: (typeof FRAMEWORKS)[number] | null;
   /** `compiled` is TypeScript that becomes CommonJS: it has `import`, but no top-level `await`. */
   readonly syntax: 'module' | 'commonjs' | 'compiled';
+  readonly isTypeScript: boolean;
   /** `default` where the app mounts helmet with no options, and so is sure to have a policy. */
   readonly helmet: 'default' | 'listed' | null;
 }
@@ -33,6 +34,7 @@ export function appStyleOf(pkg: PackageJson): AppStyle {
   return {
     framework: used ?? listed[0] ?? null,
     syntax: syntaxOf(pkg, entry, text),
+    isTypeScript: /\.[cm]?tsx?$/.test(entry),
     helmet: helmetOf(pkg, text),
   };
 }

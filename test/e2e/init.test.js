@@ -167,7 +167,8 @@ it('prints lines that TypeScript accepts, as a module and compiled to CommonJS',
         'package.json': { type, dependencies: { [name]: '*' } },
         'app.ts': first,
       });
-      writeFiles(cwd, { 'app.ts': `${first}\n${codeIn(await succeed(assetry(cwd, ['init'])))}` });
+      const route = name === 'hono' ? "app.get('/', (c) => c.html(c.get('page').render()));" : '';
+      writeFiles(cwd, { 'app.ts': `${first}\n${codeIn(await succeed(assetry(cwd, ['init'])))}\n${route}` });
       files.push(join(cwd, 'app.ts'));
     }
   }

@@ -101,6 +101,15 @@ describe('the lines to paste', () => {
     expect(code).toContain('{ csp: { merge: true } }');
   });
 
+  it.each([
+    ['hono', 'src/index.tsx', true],
+    ['hono', 'src/index.js', false],
+    ['koa', 'src/index.ts', false],
+  ])("for %s and %s declare the type of Hono's page: %s", async (name, entry, isDeclared) => {
+    const { code } = await init({ 'package.json': { dependencies: { [name]: '*' } }, [entry]: '' });
+    expect(code.includes("declare module 'hono'")).toBe(isDeclared);
+  });
+
   it("list the project's templates", async () => {
     const files = [
       'src/views/a/b.pug',
