@@ -1,4 +1,5 @@
 import type { ServerResponse } from 'node:http';
+import type { Readable } from 'node:stream';
 import type { Site } from '../page/site.js';
 import type { PagesOptions } from './options.js';
 import { Binding } from './response/binding.js';
@@ -38,8 +39,13 @@ export function honoPages<Context = { get(name: string): unknown }>(
 
     const draft = new Draft(context.res);
     try {
+      let stream: Readable | null = null;
       if (filled.has(context.res) && !page.view.hasRest) page.completed(draft);
-      else await fillBody(page, draft, context.req.raw);
+      else stream = await fillBody(page, draft, context.req.raw);
+      // On Node, `NodeResponse` runs this check.
+      const check = !isOnNode && page.swapCheck(draft, (name) => context.req.raw.headers.get(name));
+      if (check && stream) stream.once('end', check);
+      else if (check) check();
     } catch (error) {
       // Hono copies the headers to the error page, and nothing else would fill that one's markers.
       draft.body = null;
@@ -72,22 +78,24 @@ function fillOnHtml(context: HonoContext, { view, headers }: PageResponse): Weak
   return filled;
 }
 
-async function fillBody(page: PageResponse, draft: Draft, request: Request): Promise<void> {
+/** Returns the stream of the body, if tags are still to be put into it. */
+async function fillBody(page: PageResponse, draft: Draft, request: Request): Promise<Readable | null> {
   // Reading a body costs time, and a server gives one without a type the type of plain text.
   const body = page.view.hasMarkers || isHtml(typeOf(draft)) ? draft.response.body : undefined;
   if (!body) {
     page.view.close();
     page.headers.setIfHtml(draft);
-    return;
+    return null;
   }
   const source = await wholeOrStream(body);
   if (isWholeBody(source)) {
     draft.body = page.fill(source, draft);
-    return;
+    return null;
   }
   const onClose = (listener: () => void): void => request.signal.addEventListener('abort', listener);
   const filled = await fillStream(page, source, draft, onClose);
   draft.body = filled ? toWebStream(filled) : source;
+  return filled;
 }
 
 /** Earlier middleware has the last word on the headers: `secureHeaders` sets its policy then, and another may answer 304. */

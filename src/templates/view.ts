@@ -41,6 +41,11 @@ export class View {
     return this.#real;
   }
 
+  /** Whether anything has made the page. A response that never touches it has none. */
+  get isUsed(): boolean {
+    return this.#real !== undefined;
+  }
+
   get hasMarkers(): boolean {
     return this.calls.length > 0;
   }

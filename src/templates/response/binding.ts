@@ -7,6 +7,7 @@ import type { PagesOptions } from '../options.js';
 import { View } from '../view.js';
 import { type HeaderSettings, PageHeaders } from './page-headers.js';
 import { PageResponse } from './page-response.js';
+import { SwapChecks } from './swaps.js';
 
 const NONCE_BYTES = 16;
 const OPTIONS = ['csp', 'nonce', 'integrityPolicy', 'link', 'xml'];
@@ -16,6 +17,7 @@ export class Binding<Request, Response> {
   readonly #site: Site;
   readonly #options: PagesOptions<Request, Response>;
   readonly #settings: HeaderSettings;
+  readonly #swaps: SwapChecks;
   readonly #freshNonce = nonceMaker();
   readonly #family = newFamily();
   readonly #report = (error: AssetryError): void => this.#site.resources.report(error);
@@ -40,6 +42,7 @@ export class Binding<Request, Response> {
       integrityPolicy: Boolean(integrityPolicy),
       reportOnce: (error) => reportOnce(error.message, () => error),
     };
+    this.#swaps = new SwapChecks(this.#settings.csp, this.#settings.reportOnce);
     if (this.#settings.csp) site.checkPolicyOptions(this.#settings.csp);
   }
 
@@ -49,7 +52,7 @@ export class Binding<Request, Response> {
       () => this.#site.page({ nonce: this.#nonce(request, response), xml }),
       this.#family,
     );
-    return new PageResponse(view, new PageHeaders(view, this.#settings), this.#report);
+    return new PageResponse(view, new PageHeaders(view, this.#settings), this.#swaps, this.#report);
   }
 
   #nonce(request: Request, response: Response): string | null {

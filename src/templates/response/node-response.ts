@@ -65,7 +65,15 @@ export class NodeResponse {
     review();
     // Middleware ahead of the binding may wrap writeHead, as on-headers does, and set a policy after our last look.
     if (this.#below.writeHead !== Object.getPrototypeOf(response).writeHead) onPolicySet(response, review);
+    this.#checkWhenSent();
     return this.#below.writeHead.call(response, response.statusCode);
+  }
+
+  #checkWhenSent(): void {
+    const { req } = this.#response;
+    if (req?.method === 'HEAD') return;
+    const check = this.#page.swapCheck(this.head, (name) => req?.headers?.[name]);
+    if (check) this.#response.once('finish', check);
   }
 
   /** Lets the headers go with the next byte. */

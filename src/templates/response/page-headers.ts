@@ -63,6 +63,11 @@ export class PageHeaders {
     this.#body = body;
   }
 
+  /** Undefined if the body is streamed, or was never read. */
+  get body(): string | Uint8Array | undefined {
+    return this.#body;
+  }
+
   /** To be called last, since other middleware may have changed the status or replaced the policy. */
   review(head: ResponseHead): void {
     if (this.#isPage === false) return;

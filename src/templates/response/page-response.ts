@@ -9,18 +9,21 @@ import { asBuffer, codingOf, escapedFor, neverEmpty, whyUnreadable } from './enc
 import { isDigestOf } from './etag.js';
 import { forgetBody, hasNoBody, isFile, isHtml, mayBeHtml, type ResponseHead, typeOf } from './head.js';
 import type { PageHeaders } from './page-headers.js';
+import type { RequestHeader, SwapChecks } from './swaps.js';
 
 /** One response's page: it puts the tags into the body, and sets the headers that go with them. */
 export class PageResponse {
   readonly view: View;
   readonly headers: PageHeaders;
+  readonly #swaps: SwapChecks;
   readonly #report: (error: AssetryError) => void;
   /** How many markers there were when the body was taken care of. */
   #filledWith = -1;
 
-  constructor(view: View, headers: PageHeaders, report: (error: AssetryError) => void) {
+  constructor(view: View, headers: PageHeaders, swaps: SwapChecks, report: (error: AssetryError) => void) {
     this.view = view;
     this.headers = headers;
+    this.#swaps = swaps;
     this.#report = report;
   }
 
@@ -45,6 +48,11 @@ export class PageResponse {
   /** Tells `onError` of a failure that the framework will not hear of. */
   report(error: unknown): void {
     this.#report(error instanceof AssetryError ? error : unfilled(messageOf(error), { cause: error }));
+  }
+
+  /** Returns the check to run once the body is complete, or null if the response needs none. */
+  swapCheck(head: ResponseHead, header: RequestHeader): (() => void) | null {
+    return this.#swaps.checkFor(this.view, head, header, this.headers.body);
   }
 
   /**
