@@ -1,9 +1,12 @@
 import { isRecord } from '../support/schema.js';
 
-/** How many arguments come before a method's options, for engines that pass named arguments last. */
-const OPTIONS_PLACE: Readonly<Record<string, number>> = { render: 1, tag: 3 };
+/** The index of the options among a method's arguments, for methods where an argument before them may be left out. */
+const OPTIONS_INDEX: Readonly<Record<string, number>> = { render: 1, tag: 3 };
 
-/** A call's arguments without what the engines add to them. */
+/**
+ * Turns the arguments of a call in a template into those of the same call in JavaScript. Handlebars and Nunjucks pass
+ * named arguments in a last object of their own, which becomes the method's options.
+ */
 export function plainArguments(method: string, given: readonly unknown[]): unknown[] {
   const last = given.at(-1);
   const isHandlebars =
@@ -14,13 +17,13 @@ export function plainArguments(method: string, given: readonly unknown[]): unkno
   const { __keywords: _, ...named } = (isHandlebars ? last.hash : last) as Record<string, unknown>;
   const args = given.slice(0, -1).map(plain);
   if (Object.keys(named).length === 0) return args;
-  // tag('meta', name='a') names attributes, which come second.
-  const place = method === 'tag' && args.length === 1 ? 1 : (OPTIONS_PLACE[method] ?? 0);
-  args[Math.max(args.length, place)] = plain(named);
+  // In tag('meta', name='a'), the named arguments are the attributes, which come second.
+  const index = method === 'tag' && args.length === 1 ? 1 : (OPTIONS_INDEX[method] ?? 0);
+  args[Math.max(args.length, index)] = plain(named);
   return args;
 }
 
-/** Twig keeps the order of a literal's keys in `_keys`, and engines wrap text that is marked as safe. */
+/** Unwraps text that is marked as safe, and removes `_keys`, where Twig keeps the order of an object's keys. */
 function plain(value: unknown): unknown {
   if (value instanceof String) return String(value);
   if (Array.isArray(value)) return value.map(plain);

@@ -18,9 +18,17 @@ interface ExpressResponse extends ServerResponse<IncomingMessage & { next?: (err
 }
 
 /**
- * Express middleware that gives each request `res.locals.page`, with a fresh nonce.
- * @example app.use(expressPages(site, { csp: true }))
- * @example app.use(expressPages(site, { csp: { merge: true }, nonce: (req, res) => res.locals.cspNonce }))
+ * Express middleware that gives each request a page, `res.locals.page`. Routes and views add to it, and its tags are put
+ * into the response.
+ * @example
+ * app.use(expressPages(site, { csp: true }));
+ * app.get('/', (req, res) => {
+ *   res.locals.page.title('Home').add('app');
+ *   res.render('home');
+ * });
+ * @example
+ * // Behind helmet, which sends a policy of its own:
+ * app.use(helmet(), expressPages(site, { csp: { merge: true } }));
  */
 export function expressPages<
   Request = { readonly headers: Record<string, unknown> },
@@ -34,7 +42,7 @@ export function expressPages<
     const response = given as ExpressResponse;
     const page = binding.start(request as Request, given as Response);
     const fail = (error: unknown): void => (response.req.next ?? next)(error);
-    prepareForMethods(response);
+    useHashTable(response);
     response.locals.page = page.view.page;
     fillOnRender(response, page.view, fail);
     fillOnSend(response, page, new NodeResponse(response, page, fail).head);
@@ -43,10 +51,10 @@ export function expressPages<
 }
 
 /**
- * Express replaces each response's prototype, after which V8 copies the object's layout for every new property, and we
- * add six. Deleting a property makes V8 keep them in a hash table instead.
+ * For speed. Express replaces each response's prototype, after which V8 copies the object's layout for every new property,
+ * and the binding adds six. Deleting a property makes V8 keep the properties in a hash table instead.
  */
-function prepareForMethods(response: ExpressResponse): void {
+function useHashTable(response: ExpressResponse): void {
   const { locals } = response;
   Reflect.deleteProperty(response, 'locals');
   response.locals = locals;
@@ -62,7 +70,7 @@ function fillOnRender(response: ExpressResponse, view: View, fail: (error: unkno
       try {
         if (error) throw error;
         if (!callback) response.send(html);
-        // A callback may cache a document, where a marker is no use. A part may yet go into a layout, so it keeps them.
+        // A callback may cache a whole document, so that gets its tags now. A partial keeps its markers for the layout.
         else if (isDocument(html) && view.markers.find(html).length > 0) filled = view.complete(html);
       } catch (thrown) {
         return done(thrown);
@@ -72,7 +80,7 @@ function fillOnRender(response: ExpressResponse, view: View, fail: (error: unkno
   };
 }
 
-/** Filled here, the body gets its length and ETag from Express, and a failure is the route's own. */
+/** Fills the body before Express computes its length and ETag. An error is thrown in the route, like any other. */
 function fillOnSend(response: ExpressResponse, page: PageResponse, head: ResponseHead): void {
   const { send } = response;
   response.send = (body, ...rest) => {

@@ -1,6 +1,6 @@
 import { Page } from '../page/page.js';
 
-/** What does the work of a facade. */
+/** The `View` behind a facade. Importing that type would make a cycle. */
 interface Delegate {
   readonly real: Page;
   call(name: string, args: readonly unknown[]): unknown;
@@ -11,7 +11,10 @@ type Fields = Record<string | symbol, unknown>;
 const METHODS = new Set(Object.getOwnPropertyNames(Page.prototype).filter((name) => name !== 'constructor'));
 const printNothing = (): string => '';
 
-/** Handlebars calls only an object's own methods, and with another `this`. Each is bound on first use, since a page uses few. */
+/**
+ * Makes a page's methods own properties that need no `this`, since Handlebars can call no others. Each is made on first
+ * use, because a request calls only a few of them.
+ */
 class OwnMethods implements ProxyHandler<Fields> {
   readonly #delegate: Delegate;
 
@@ -20,12 +23,12 @@ class OwnMethods implements ProxyHandler<Fields> {
   }
 
   get(fields: Fields, name: string | symbol): unknown {
-    this.#supply(fields, name);
+    this.#define(fields, name);
     return fields[name];
   }
 
   getOwnPropertyDescriptor(fields: Fields, name: string | symbol): PropertyDescriptor | undefined {
-    this.#supply(fields, name);
+    this.#define(fields, name);
     return Object.getOwnPropertyDescriptor(fields, name);
   }
 
@@ -34,11 +37,11 @@ class OwnMethods implements ProxyHandler<Fields> {
   }
 
   ownKeys(fields: Fields): (string | symbol)[] {
-    for (const name of ['nonce', ...METHODS]) this.#supply(fields, name);
+    for (const name of ['nonce', ...METHODS]) this.#define(fields, name);
     return Reflect.ownKeys(fields);
   }
 
-  #supply(fields: Fields, name: string | symbol): void {
+  #define(fields: Fields, name: string | symbol): void {
     if (typeof name !== 'string' || Object.hasOwn(fields, name)) return;
     if (name === 'nonce') fields.nonce = this.#delegate.real.nonce;
     else if (METHODS.has(name))
@@ -46,7 +49,7 @@ class OwnMethods implements ProxyHandler<Fields> {
   }
 }
 
-/** A page for templates, which prints as nothing and passes each call on. */
+/** The `page` that templates get. It forwards each call, and prints as '', so `{{ page.add('ui') }}` writes nothing. */
 export function facadeOf(delegate: Delegate): Page {
   const fields: Fields = Object.create(Page.prototype);
   fields.toString = printNothing;

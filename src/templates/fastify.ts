@@ -33,9 +33,14 @@ interface Fastify {
 }
 
 /**
- * A Fastify plugin that gives each request `request.page`, with a fresh nonce. It is also
- * `reply.locals.page`, which @fastify/view hands to templates.
- * @example app.register(fastifyPages(site, { csp: true }))
+ * A Fastify plugin that gives each request a page, `request.page`. Routes and views add to it, and its tags are put into
+ * the response. It is also `reply.locals.page`, which `@fastify/view` passes to templates.
+ * @example
+ * app.register(fastifyPages(site, { csp: true }));
+ * app.get('/', (request, reply) => {
+ *   request.page.title('Home').add('app');
+ *   return reply.view('home');
+ * });
  */
 export function fastifyPages<Request = { readonly headers: Record<string, unknown> }, Reply = unknown>(
   site: Site,
@@ -45,20 +50,20 @@ export function fastifyPages<Request = { readonly headers: Record<string, unknow
   const pages = new WeakMap<FastifyReply, PageResponse>();
   const plugin = async (given: object): Promise<void> => {
     const app = given as Fastify;
-    const offer = (request: { page?: Page }, reply: FastifyReply, done: () => void): void => {
+    const setLocals = (request: { page?: Page }, reply: FastifyReply, done: () => void): void => {
       reply.locals = { ...reply.locals, page: request.page };
       done();
     };
     app.addHook('onRequest', (request, reply, done) => {
       const page = binding.start(request as Request, reply as Reply);
       pages.set(reply, page);
-      // A reply that is hijacked, or written to `raw`, passes no hook.
+      // `onSend` does not run for a reply that is hijacked, or written to `raw`.
       new NodeResponse(reply.raw, page);
       request.page = page.view.page;
-      offer(request, reply, done);
+      setLocals(request, reply, done);
     });
-    // Another plugin may have started `locals` afresh since.
-    app.addHook('preHandler', offer);
+    // Another plugin may have replaced `locals` since `onRequest`.
+    app.addHook('preHandler', setLocals);
     app.addHook('onSend', async (_request, reply, payload) => {
       const page = pages.get(reply);
       return page ? fillPayload(page, reply, payload) : payload;
@@ -86,7 +91,7 @@ function fillPayload(page: PageResponse, reply: FastifyReply, payload: unknown):
   return fillStream(page, payload, head, onClose).then((filled) => filled ?? payload);
 }
 
-/** Fastify would apply a `Response`'s status and headers only after the hooks. */
+/** Copies a `Response`'s status and headers to the reply. Fastify would do that after the hooks, which is too late. */
 async function fillResponse(page: PageResponse, reply: FastifyReply, response: Response): Promise<unknown> {
   const type = response.headers.get('content-type') ?? String(reply.getHeader('content-type') ?? '');
   if (!response.body || !(page.view.hasMarkers || isHtml(type))) {

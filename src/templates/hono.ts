@@ -3,7 +3,7 @@ import type { Readable } from 'node:stream';
 import type { Site } from '../page/site.js';
 import type { PagesOptions } from './options.js';
 import { Binding } from './response/binding.js';
-import { Draft } from './response/draft.js';
+import { ResponseDraft } from './response/response-draft.js';
 import { isHtml, typeOf } from './response/head.js';
 import { NodeResponse } from './response/node-response.js';
 import type { PageResponse } from './response/page-response.js';
@@ -18,8 +18,19 @@ interface HonoContext {
 }
 
 /**
- * Hono middleware that gives each request `c.get('page')`, with a fresh nonce.
- * @example app.use(honoPages(site, { csp: true }))
+ * Hono middleware that gives each request a page, `c.get('page')`. Routes and components add to it, and its tags are put
+ * into the response.
+ * @example
+ * app.use(honoPages(site, { csp: true }));
+ * app.get('/', (c) => {
+ *   c.get('page').title('Home').add('app');
+ *   return c.html('<!doctype html><h1>Home</h1>');
+ * });
+ * @example
+ * // In TypeScript, declare the variable once:
+ * declare module 'hono' {
+ *   interface ContextVariableMap { page: import('assetry').Page }
+ * }
  */
 export function honoPages<Context = { get(name: string): unknown }>(
   site: Site,
@@ -37,7 +48,7 @@ export function honoPages<Context = { get(name: string): unknown }>(
     if (isOnNode) new NodeResponse(outgoing, page);
     await next();
 
-    const draft = new Draft(context.res);
+    const draft = new ResponseDraft(context.res);
     try {
       let stream: Readable | null = null;
       if (filled.has(context.res) && !page.view.hasRest) page.completed(draft);
@@ -47,9 +58,10 @@ export function honoPages<Context = { get(name: string): unknown }>(
       if (check && stream) stream.once('end', check);
       else if (check) check();
     } catch (error) {
-      // Hono copies the headers to the error page, and nothing else would fill that one's markers.
+      // Hono copies this response's headers to the error page, so those of the failed body must go.
       draft.body = null;
       page.abandon(draft);
+      // Without `NodeResponse`, nothing would fill the error page's markers.
       if (!isOnNode) page.view.close();
       throw error;
     } finally {
@@ -59,7 +71,10 @@ export function honoPages<Context = { get(name: string): unknown }>(
   };
 }
 
-/** Filled here, a failure is the route's own, so the error page is made while markers still work. */
+/**
+ * Makes `c.html()` fill its body. An error is then thrown in the route, so Hono makes the error page while this
+ * middleware can still fill it. Returns the responses that `c.html()` has made.
+ */
 function fillOnHtml(context: HonoContext, { view, headers }: PageResponse): WeakSet<Response> {
   const filled = new WeakSet<Response>();
   const { html } = context;
@@ -79,12 +94,11 @@ function fillOnHtml(context: HonoContext, { view, headers }: PageResponse): Weak
 }
 
 /** Returns the stream of the body, if tags are still to be put into it. */
-async function fillBody(page: PageResponse, draft: Draft, request: Request): Promise<Readable | null> {
-  // Reading a body costs time, and a server gives one without a type the type of plain text.
+async function fillBody(page: PageResponse, draft: ResponseDraft, request: Request): Promise<Readable | null> {
+  // Reading a body costs time, so only HTML is read. Servers send a body that has no type as plain text.
   const body = page.view.hasMarkers || isHtml(typeOf(draft)) ? draft.response.body : undefined;
   if (!body) {
-    page.view.close();
-    page.headers.setIfHtml(draft);
+    page.leaveUnchanged(draft);
     return null;
   }
   const source = await wholeOrStream(body);
@@ -98,7 +112,10 @@ async function fillBody(page: PageResponse, draft: Draft, request: Request): Pro
   return filled;
 }
 
-/** Earlier middleware has the last word on the headers: `secureHeaders` sets its policy then, and another may answer 304. */
+/**
+ * Reviews the headers each time that `c.res` is read. Middleware that is mounted earlier changes the response after this
+ * one has returned: `secureHeaders` sets its policy then, and `etag` may answer 304.
+ */
 function reviewOnRead(context: HonoContext, page: PageResponse): void {
   const inherited = Object.getPrototypeOf(context);
   const write = (response: Response | undefined): boolean => Reflect.set(inherited, 'res', response, context);
@@ -106,7 +123,7 @@ function reviewOnRead(context: HonoContext, page: PageResponse): void {
     configurable: true,
     set: write,
     get(): Response {
-      const draft = new Draft(Reflect.get(inherited, 'res', context));
+      const draft = new ResponseDraft(Reflect.get(inherited, 'res', context));
       page.headers.review(draft);
       draft.applyTo(context);
       return Reflect.get(inherited, 'res', context);

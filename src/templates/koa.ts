@@ -16,8 +16,14 @@ interface KoaContext {
 }
 
 /**
- * Koa middleware that gives each request `ctx.state.page`, with a fresh nonce.
- * @example app.use(koaPages(site, { csp: true }))
+ * Koa middleware that gives each request a page, `ctx.state.page`. Routes and views add to it, and its tags are put into
+ * the response.
+ * @example
+ * app.use(koaPages(site, { csp: true }));
+ * app.use((ctx) => {
+ *   ctx.state.page.title('Home').add('app');
+ *   ctx.body = '<!doctype html><h1>Home</h1>';
+ * });
  */
 export function koaPages<Context = { readonly state: Record<string, unknown> }>(
   site: Site,
@@ -27,7 +33,7 @@ export function koaPages<Context = { readonly state: Record<string, unknown> }>(
   return async (given, next) => {
     const context = given as KoaContext;
     const page = binding.start(given as Context, undefined);
-    // This fills what does not come back through here: an error page of earlier middleware, and what is written to `res`.
+    // `NodeResponse` fills what `fillBody` never sees: an error page of earlier middleware, and what is written to `res`.
     const { head } = new NodeResponse(context.res, page);
     context.state.page = page.view.page;
     await next();
@@ -47,7 +53,7 @@ async function fillBody(page: PageResponse, context: KoaContext, head: ResponseH
     const filled = await fillStream(page, source, head, (listener) => context.res.once('close', listener));
     if (filled) context.body = filled;
   } else if (source && page.view.hasMarkers) {
-    // Koa would make the JSON after earlier middleware has taken its ETag, or compressed it.
+    // Koa makes the JSON last of all. By then, other middleware may have hashed or compressed it with its markers.
     context.body = page.fill(JSON.stringify(source), head);
   }
 }

@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { AssetryError } from '../support/errors.js';
 
-// A marker has only letters and digits, which no engine escapes, and is found in either case. A stream holds back
-// what may be the start of one, so it starts with a letter that seldom ends a chunk.
+// A marker is the placeholder that `page.render()` prints in a template: this word, the binding's id, the response's
+// token and an index. It has only letters and digits, which no engine escapes, and is found in upper case too. A stream
+// must hold back whatever may be the start of a marker, so the word starts with a letter that seldom ends a chunk.
 const WORD = 'qassetry';
 const MARKER = /qassetry([\da-f]{8})(?:([\da-f]{32})x(\d+)x)?/gi;
 const UNFINISHED = /^[\da-f]{0,40}(?:x\d*)?$/;
@@ -10,31 +11,31 @@ const LONGEST = 64;
 
 const randomHex = (): string => randomUUID().replaceAll('-', '');
 
-/** A marker's place in a text, and the number that it was made with. */
+/** Where a marker is in a text, and the index of the `render()` call that printed it. */
 export interface FoundMarker {
   readonly start: number;
   readonly end: number;
   readonly index: number;
 }
 
-/** A secret that a binding's markers share, by which it knows those of its other responses. */
-export function newFamily(): string {
+/** A random id for all markers of one binding. It lets the binding recognise a marker that was cached from another request. */
+export function newBindingId(): string {
   return randomHex().slice(0, 8);
 }
 
 /** The markers of one view. */
 export class Markers {
-  readonly #family: string;
-  // Text from users passes through the same templates, and must not be able to summon tags.
+  readonly #bindingId: string;
+  // Random, since text from users passes through the same templates and must not be able to forge a marker.
   #token: string | undefined;
 
-  constructor(family: string) {
-    this.#family = family;
+  constructor(bindingId: string) {
+    this.#bindingId = bindingId;
   }
 
   make(index: number): string {
     this.#token ??= randomHex();
-    return `${WORD}${this.#family}${this.#token}x${index}x`;
+    return `${WORD}${this.#bindingId}${this.#token}x${index}x`;
   }
 
   /** @throws {AssetryError} `ERR_UNFILLED_MARKER` */
@@ -42,8 +43,8 @@ export class Markers {
     const found: FoundMarker[] = [];
     MARKER.lastIndex = 0;
     for (let match = MARKER.exec(text); match; match = MARKER.exec(text)) {
-      const [, family, token, index] = match;
-      if (family?.toLowerCase() !== this.#family) continue;
+      const [, bindingId, token, index] = match;
+      if (bindingId?.toLowerCase() !== this.#bindingId) continue;
       if (token === undefined) throw unfilled('it is cut short. Print page.render() without a filter.');
       if (token.toLowerCase() !== this.#token)
         throw unfilled('another request made it. Do not cache what prints page.render().');
@@ -53,17 +54,17 @@ export class Markers {
   }
 }
 
-/** Whether a text holds what looks like a marker, of whichever view. */
+/** Whether a text holds anything that looks like a marker, from any request. */
 export function holdsMarker(text: string): boolean {
   return text.search(MARKER) >= 0;
 }
 
-/** Where a chunk ends in what the next may make a marker of. Otherwise its length. */
+/** The offset of a marker that may be cut off by the end of a chunk, or the chunk's length if there is none. */
 export function unfinishedMarkerAt(text: string): number {
   const tail = text.slice(-LONGEST).toLowerCase();
   const end = tail.slice(Math.max(tail.lastIndexOf('q'), 0));
-  const mayGoOn = WORD.startsWith(end) || (end.startsWith(WORD) && UNFINISHED.test(end.slice(WORD.length)));
-  return mayGoOn ? text.length - end.length : text.length;
+  const mayContinue = WORD.startsWith(end) || (end.startsWith(WORD) && UNFINISHED.test(end.slice(WORD.length)));
+  return mayContinue ? text.length - end.length : text.length;
 }
 
 export function unfilled(cause: string, options?: { cause: unknown }): AssetryError {

@@ -62,7 +62,7 @@ describe.each([
     const page = await open({ extra });
     await page.click('#next');
     await soon(page, OVERLAY).toContain("csp: { scope: 'site' }");
-    expect(await page.evaluate(OVERLAY)).not.toMatch(/If it is meant|inlineScript/);
+    expect(await page.evaluate(OVERLAY)).not.toMatch(/If the page needs it|inlineScript/);
   });
 
   it('offers no nonce for inline code under a policy that has none', async () => {
@@ -74,7 +74,7 @@ describe.each([
   it("offers the site's import map where the next page has another, also without a policy", async () => {
     const page = await open(false);
     await page.click('#next');
-    await soon(page, OVERLAY).toContain('another import map');
+    await soon(page, OVERLAY).toContain('import map differs');
   });
 
   it('warns of the tags that a frame leaves outside', async () => {

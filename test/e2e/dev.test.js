@@ -184,7 +184,7 @@ describe.each(Object.keys(BROWSERS))('in %s, the overlay shows', (browser) => {
     await soon(dev.page, `[${OVERLAY}, ${COLOUR}, window.kept]`).toEqual([null, 'rgb(4, 0, 0)', true]);
   });
 
-  it('the line that admits what the policy blocks', async () => {
+  it('the line that allows what the policy blocks', async () => {
     const elsewhere = await listen((_, response) => response.end());
     const dev = await open({
       browser,
@@ -205,7 +205,7 @@ describe.each(Object.keys(BROWSERS))('in %s, the overlay shows', (browser) => {
     await shown(
       await open({ browser, add, csp: true }),
       'integrity',
-      `${cdn}/lib.js does not have the bytes`,
+      `${cdn}/lib.js does not match its integrity`,
     );
   });
 

@@ -256,7 +256,7 @@ describe("without the option csp, the app's own policy", () => {
       .use(honoPages(site, { nonce: () => 'bm9uY2U=' }))
       .get('/', (c) => c.html(`<!doctype html>${add(c.get('page')).render()}`, 200, { [POLICY]: policy }));
     await (await app.request('/')).text();
-    expect(errors).toEqual(blocked ? [expect.stringContaining(`does not admit ${blocked}`)] : []);
+    expect(errors).toEqual(blocked ? [expect.stringContaining(`does not allow ${blocked}`)] : []);
   });
 });
 

@@ -7,8 +7,8 @@ const pause = (time: number): Promise<void> => new Promise((resolve) => setTimeo
 
 /**
  * Calls `onState` with the server's state, now and at each change. A browser opens only six connections to a
- * host, so one tab holds the stream and passes its events on.
- * @param base The URL of the client.
+ * host, so one tab holds the event stream and forwards its events to the others.
+ * @param base The URL of this script.
  * @returns A function that asks for the state once more.
  */
 export function connect(base: string, onState: (state: DevState) => void): () => Promise<void> {
@@ -35,24 +35,24 @@ export function connect(base: string, onState: (state: DevState) => void): () =>
   others.onmessage = ({ data }) => onState(data);
   const listen = (): Promise<boolean> =>
     new Promise((resolve) => {
-      let hasHeard = false;
+      let hasReceived = false;
       const events = new EventSource(new URL('events', base));
       events.onmessage = ({ data }) => {
         const state: DevState = JSON.parse(data);
-        hasHeard = true;
+        hasReceived = true;
         others.postMessage(state);
         onState(state);
       };
       events.onerror = () => {
         events.close();
-        resolve(hasHeard);
+        resolve(hasReceived);
       };
     });
   void navigator.locks.request(base, async () => {
     for (;;) await pause((await listen()) ? 10 : RETRY_MS);
   });
   void refresh();
-  // A tab that was frozen has missed what was passed on meanwhile.
+  // Browsers freeze hidden tabs, which then miss the forwarded events.
   document.addEventListener('visibilitychange', () => document.hidden || refresh());
   return refresh;
 }

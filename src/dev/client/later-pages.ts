@@ -4,18 +4,18 @@ import type { Notice } from '../protocol.js';
 const FILES = 'script[src], link[rel~="stylesheet" i][href]';
 
 const IMPORT_MAP_NOTICE: Notice = {
-  title: 'This page has another import map than the first',
+  title: 'This page's import map differs from the first page's',
   text: `Turbo and htmx keep the first page's import map, and Firefox ignores a second one. So this page's modules may not load, or may run unchecked.\n\nGive every page the same map, in assetry.config.json:\n\n  "importMap": "site"\n\nIf it has that already, name this page's modules in a bundle.`,
 };
 
 type FrameEvent = CustomEvent<{ fetchResponse?: { responseHTML?: Promise<string | undefined> } }>;
 
-/** Tells the scripts of the first page from those that came later, and finds what later pages lose. */
+/** Knows which scripts came after the first page, and warns of a second import map and of tags that Turbo drops. */
 export class LaterPages {
   /** Undefined while the first page is being parsed. */
   #firstScripts: ReadonlySet<HTMLScriptElement> | undefined;
 
-  /** @param onOtherMap Hears of an import map that differs from the first page's. */
+  /** @param onOtherMap Called for an import map that differs from the first page's. */
   constructor(onOtherMap: (notice: Notice) => void, warn: (text: string) => void) {
     const onParsed = (): void => {
       this.#firstScripts = new Set(document.scripts);
@@ -27,8 +27,8 @@ export class LaterPages {
     document.addEventListener('turbo:frame-render', (event) => void checkFrame(event as FrameEvent, warn));
   }
 
-  /** Whether a blocked script has the marks of a `page`, and came after the first page. */
-  brought({ blockedURI, target }: SecurityPolicyViolationEvent): boolean {
+  /** Whether a blocked script came after the first page, and has a nonce or an integrity as assetry's tags do. */
+  hasAdded({ blockedURI, target }: SecurityPolicyViolationEvent): boolean {
     return [...document.scripts].some(
       (script) =>
         (script === target || script.src === blockedURI) &&
@@ -47,7 +47,7 @@ function watchImportMaps(onOther: () => void): void {
   }).observe(document.head, { childList: true });
 }
 
-/** Only a warning, since a frame may be cut from a page whose other parts are what need those files. */
+/** This only warns, since Turbo may take the frame from a whole page, where other parts need those files. */
 async function checkFrame({ detail }: FrameEvent, warn: (text: string) => void): Promise<void> {
   const html = (await detail.fetchResponse?.responseHTML) ?? '';
   const loaded = new Set(filesOf(document));

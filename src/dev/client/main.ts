@@ -25,6 +25,7 @@ function run(script: HTMLScriptElement): void {
     if (!warned.has(text)) console.warn(`assetry: ${text}`);
     warned.add(text);
   };
+  // The server lists the failed requests of all pages. Those from before this page was opened are not its own.
   const showFailedRequests = (state: DevState): void => {
     for (const request of state.failedRequests) if (request.age <= performance.now()) overlay.add(request);
   };
@@ -35,7 +36,7 @@ function run(script: HTMLScriptElement): void {
       reload();
       return;
     }
-    // An answer that was asked for earlier may arrive after a newer event.
+    // The answer to `refresh` may arrive after a newer event.
     if (state.version < version) return;
     version = state.version;
     latest = state;
@@ -46,7 +47,7 @@ function run(script: HTMLScriptElement): void {
   };
 
   const refresh = connect(script.src, apply);
-  // A saved stylesheet may rename the chunk that loads it, so after a save two maps can differ through no fault.
+  // Saving a stylesheet may rename the chunk that loads it. After a save, a different import map is thus no mistake.
   const laterPages = new LaterPages((notice) => version === Number(rendered) && overlay.add(notice), warn);
   watchPage(overlay, script.src, laterPages, async () => {
     await refresh();
@@ -54,7 +55,7 @@ function run(script: HTMLScriptElement): void {
   });
 }
 
-// Turbo and htmx bring the tag again with each page.
+// Turbo and htmx may run this script again with each page.
 if (!(STARTED in window)) {
   Object.assign(window, { [STARTED]: true });
   run(document.currentScript as HTMLScriptElement);

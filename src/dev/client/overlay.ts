@@ -13,7 +13,7 @@ footer { display: flex; justify-content: space-between; align-items: center; col
 button { padding: .3rem .9rem; border: 1px solid #55555f; border-radius: 4px; background: none; color: inherit; font: inherit; cursor: pointer }
 `;
 
-/** Shows what is wrong over the page. Messages are set as text, and no policy blocks a constructed stylesheet. */
+/** Shows errors over the page. It uses text nodes and a constructed stylesheet, so it works under any policy. */
 export class Overlay {
   /** The server's errors, which disappear when they are fixed. */
   #errors: readonly Notice[] = [];

@@ -1,10 +1,10 @@
-// What a browser only writes to its console.
+// Shows the failures that a browser only logs to its console: blocked scripts, files that do not load, unmapped imports.
 import type { Notice } from '../protocol.js';
 import type { LaterPages } from './later-pages.js';
 import type { Overlay } from './overlay.js';
 import { policyNotice } from './policy-fix.js';
 
-/** As Chromium, Firefox and Safari say it. */
+// These match the messages of Chromium, Firefox and Safari.
 const UNMAPPED =
   /resolve module specifier ["'](.+?)["']|specifier “(.+?)” was a bare|Module name, '(.+?)' does not resolve/;
 const NOT_A_MODULE =
@@ -12,8 +12,8 @@ const NOT_A_MODULE =
 const FAILED_IMPORT = /dynamically imported module|Importing a module script failed/;
 
 /**
- * @param client The URL of this script. Turbo brings its tag again with another page's nonce, and nothing is lost if that is blocked.
- * @param serverKnows Whether the server has told of a request of this page that it refused.
+ * @param client The URL of this script. Turbo adds its tag again with another page's nonce, and it does no harm if that is blocked.
+ * @param serverKnows Whether the server has already explained a failed request of this page.
  */
 export function watchPage(
   overlay: Overlay,
@@ -30,7 +30,7 @@ export function watchPage(
     if (isOfExtension || (event.effectiveDirective === 'connect-src' && probed.has(event.blockedURI))) return;
     if (event.blockedURI === client) return;
     blocked.add(event.blockedURI);
-    void policyNotice(event, laterPages.brought(event)).then((notice) => overlay.add(notice));
+    void policyNotice(event, laterPages.hasAdded(event)).then((notice) => overlay.add(notice));
   });
 
   const explain = async (url: string, integrity: string, isModule: boolean): Promise<void> => {
@@ -81,7 +81,7 @@ function loadedModules(): [url: string, integrity: string][] {
   return [...importMapIntegrity()].filter(([url]) => performance.getEntriesByName(url).length > 0);
 }
 
-/** Null where the file is sound, or cannot be asked for. */
+/** Fetches a file to find out why it failed. Null if nothing is wrong with it, or if it cannot be fetched. */
 async function diagnose(url: string, integrity: string): Promise<Notice | null> {
   const tryFetch = (options?: RequestInit): Promise<Response | null> => fetch(url, options).catch(() => null);
   const plain = await tryFetch();
@@ -93,14 +93,14 @@ async function diagnose(url: string, integrity: string): Promise<Notice | null> 
   if (!plain || !integrity || (await tryFetch({ integrity }))) return null;
   return {
     title: 'A file fails its integrity check',
-    text: `${url} does not have the bytes that ${integrity} declares, so the browser refused it.\n\nRestore the file, or if the change is meant, declare its new checksum. "npx assetry validate --site" checks the site's own files, and "npx assetry cdn --verify" those on a CDN.`,
+    text: `${url} does not match its integrity, ${integrity}, so the browser refused it.\n\nRestore the file, or if you meant to change it, declare its new checksum. "npx assetry validate --site" checks the site's own files, and "npx assetry cdn --verify" those on a CDN.`,
   };
 }
 
 function classicTagNotice(url: string, message: string): Notice {
   return {
     title: 'A module is loaded as a classic script',
-    text: `The browser ran nothing of a script in ${url}:\n\n  ${message}\n\nIn a bundle, write its entry as { "src": "…", "type": "module" }. To page.script() or page.inlineScript(), pass { type: 'module' }.`,
+    text: `The browser did not run a script in ${url}:\n\n  ${message}\n\nIn a bundle, write its entry as { "src": "…", "type": "module" }. In page.script() or page.inlineScript(), pass { type: 'module' }.`,
   };
 }
 

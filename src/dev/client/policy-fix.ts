@@ -9,7 +9,7 @@ const KEYWORDS = new Map([
 const LATER_PAGE = "This script came with a later page, and Turbo and htmx keep the first page's policy.";
 
 /**
- * What a violation of the policy blocked, and the line that admits it.
+ * Says what the policy blocked, and which setting would allow it.
  * @param isOfLaterPage Whether it blocked a script that Turbo or htmx brought.
  */
 export async function policyNotice(
@@ -21,42 +21,42 @@ export async function policyNotice(
   const what = blocked === 'inline' ? `inline ${directive === 'style-src' ? 'styles' : 'code'}` : blocked;
   const place = sourceFile && lineNumber ? `, at ${sourceFile}:${lineNumber}` : '';
   const title = `The Content Security Policy ${disposition === 'report' ? 'would block' : 'blocks'} something`;
-  const told = (fix: string): Notice => ({
+  const notice = (fix: string): Notice => ({
     title,
-    text: `${event.effectiveDirective} does not admit ${what}${place}.\n\n${fix}`,
+    text: `${event.effectiveDirective} does not allow ${what}${place}.\n\n${fix}`,
   });
 
   // A binding sends a policy without a nonce only with `scope: 'site'`.
   const hasNonce = event.originalPolicy.includes("'nonce-");
 
   if (isOfLaterPage) {
-    return told(
+    return notice(
       hasNonce
         ? `${LATER_PAGE} Send one policy for the whole site, in the options of the binding:\n\n  csp: { scope: 'site' }\n\nand one import map, in assetry.config.json:\n\n  "importMap": "site"`
         : `${LATER_PAGE} Name the script in a bundle, and set "importMap": "site" in assetry.config.json.`,
     );
   }
   if (event.effectiveDirective === 'script-src-attr')
-    return told('No strict policy admits a handler such as onclick="…". Use addEventListener in a script.');
+    return notice('No strict policy allows a handler such as onclick="…". Use addEventListener in a script.');
   if (blocked === 'inline' && directive === 'script-src') {
-    return told(
+    return notice(
       hasNonce
         ? 'Add the code with page.inlineScript(), or give its tag the attribute nonce with the value of page.nonce.'
         : 'This policy has no nonce. Move the code into a bundle, and its data into page.json().',
     );
   }
   if (!directive.endsWith('-src') && !directive.endsWith('-action') && !directive.endsWith('-uri'))
-    return told(`Change ${directive} in the policy.`);
+    return notice(`Change ${directive} in the policy.`);
 
   const hash = blocked === 'inline' ? await hashOfStyle(event) : null;
   const sources = `{ ${JSON.stringify(directive)}: [${JSON.stringify(hash ?? sourceFor(blocked))}] }`;
   const forBundle = `for the pages of one bundle, in assetry.config.json:\n\n  "csp": ${sources}\n\nor `;
   const forAll = `for all pages, in the options of the binding:\n\n  csp: { extra: ${sources} }`;
-  const ifVarying = `\n\nThe hash admits only this text. For styles that vary, write "'unsafe-inline'" in its place.`;
-  return told(`If it is meant, admit it ${hasNonce ? forBundle : ''}${forAll}${hash ? ifVarying : ''}`);
+  const ifVarying = `\n\nThe hash allows only this text. For styles that vary, write "'unsafe-inline'" in its place.`;
+  return notice(`If the page needs it, allow it ${hasNonce ? forBundle : ''}${forAll}${hash ? ifVarying : ''}`);
 }
 
-/** The source that admits a style element such as that of Turbo's progress bar, and no other. */
+/** The hash that allows a blocked style element, such as that of Turbo's progress bar. */
 async function hashOfStyle({
   target,
   effectiveDirective,

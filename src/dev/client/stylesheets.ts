@@ -2,14 +2,14 @@ import type { Swap } from '../protocol.js';
 
 /** Replaces the page's stylesheets. Each old one stays until its successor has loaded, so the page does not flash. */
 export class Stylesheets {
-  /** The newest stylesheet for each path that is outdated. */
+  /** The newest stylesheet for each outdated path. */
   readonly #successors = new Map<string, Swap>();
   readonly #leaving = new WeakSet<Element>();
   readonly #reload: () => void;
 
   constructor(reload: () => void) {
     this.#reload = reload;
-    // A lazy chunk brings the stylesheet that it was built with.
+    // A lazy chunk that loads later still adds the old stylesheet that it was built with.
     new MutationObserver(() => this.#update()).observe(document.head, { childList: true });
   }
 
@@ -26,7 +26,7 @@ export class Stylesheets {
         .filter(isImported)
         .map(({ name }) => pathOf(name)),
     );
-    // What another stylesheet imports has no tag to swap.
+    // A stylesheet that is loaded by `@import` has no tag to replace.
     if (swaps.some(({ path }) => loaded.has(path) && !linked.has(path))) this.#reload();
     else this.#update();
   }

@@ -7,19 +7,19 @@ const CONSTANTS = new Map<string, unknown>(
 );
 const MAX_DEPTH = 32;
 
-/** A tag's arguments: all the words from `start`. */
+/** Reads a tag's arguments, which are all the words from `start` on. */
 export function readTag(tag: TagName, words: readonly Word[], start = 0): AssetCall {
   const { values, named } = readArguments(tag, words, start, null);
   return tagCall(tag, values, named);
 }
 
-/** A function's arguments. `start` is the word after its opening bracket. */
+/** Reads a function's arguments. `start` is the word after its opening bracket. */
 export function readFunction(tag: TagName, words: readonly Word[], start: number): AssetCall {
   const { values, named } = readArguments(tag, words, start, ')');
   return functionCall(tag, [...values, named]);
 }
 
-/** Reads literal arguments, with or without commas. Neither engine's own parser takes them without. */
+/** Reads literal arguments, with or without commas. Assetic's tags have none, which neither engine's parser accepts. */
 function readArguments(tag: TagName, words: readonly Word[], start: number, end: string | null) {
   let next = start;
   return list(end, 0);
@@ -56,7 +56,7 @@ function readArguments(tag: TagName, words: readonly Word[], start: number, end:
     if (constant !== undefined) return constant;
     throw invalidTag(
       tag,
-      `takes only literals, since the build reads them before any page exists, but has ${quote(word.value)}. Write the value in quotes.`,
+      `takes only literals, but has ${quote(word.value)}. The build reads the tag without rendering the template, so write the value in quotes.`,
     );
   }
 }

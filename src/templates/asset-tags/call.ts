@@ -11,7 +11,7 @@ export function isTagName(name: unknown): name is TagName {
   return TAG_NAMES.includes(name as TagName);
 }
 
-/** A checked use of a tag or function. The build and the page each make one, and meet at its key. */
+/** One use of a tag or function, with checked arguments. The build stores its outputs under `keyOf(call)`, where the template finds them. */
 export interface AssetCall {
   readonly tag: TagName;
   readonly inputs: readonly string[];
@@ -25,8 +25,8 @@ export interface AssetCall {
 const OPTIONS = new Map(
   Object.entries({ filter: 'list', output: 'string', name: 'string', debug: 'boolean', combine: 'boolean' }),
 );
-/** What the engines add to the objects that they pass. */
-const BOOKKEEPING = ['_keys', '__keywords'];
+/** Keys that Twig and Nunjucks add to the objects that they pass. */
+const ENGINE_KEYS = ['_keys', '__keywords'];
 
 export function invalidTag(tag: string, cause: string): AssetryError {
   return new AssetryError('ERR_INVALID_TAG', `"${tag}" ${cause}`);
@@ -42,7 +42,7 @@ function stringsOf(tag: TagName, value: unknown, what: string): string[] {
 export function tagCall(tag: TagName, given: unknown, options: Readonly<Record<string, unknown>>): AssetCall {
   for (const [option, value] of Object.entries(options)) {
     const form = OPTIONS.get(option);
-    if (!form && !BOOKKEEPING.includes(option)) {
+    if (!form && !ENGINE_KEYS.includes(option)) {
       const hint = didYouMean(option, OPTIONS.keys()) || ` Its options are ${listOf([...OPTIONS.keys()])}.`;
       throw invalidTag(tag, `has no option ${quote(option)}.${hint}`);
     }
@@ -52,7 +52,7 @@ export function tagCall(tag: TagName, given: unknown, options: Readonly<Record<s
         `needs ${form === 'string' ? 'a string' : 'true or false'} for ${quote(option)}.`,
       );
   }
-  // The engines differ in how many backslashes they make of one.
+  // The engines unescape backslashes differently, so any run of them counts as one separator.
   const inputs = stringsOf(tag, given, 'sources').map((input) => input.replace(/\\+/g, '/'));
   if (inputs.length === 0 || inputs.includes(''))
     throw invalidTag(tag, 'names no source. Give a path or a glob.');
@@ -63,7 +63,7 @@ export function tagCall(tag: TagName, given: unknown, options: Readonly<Record<s
   return { tag, inputs, filters, output, name, debug, combine };
 }
 
-/** `javascripts(sources, filters?, options?)`. It stands for one URL, so debug mode does not split it. */
+/** `javascripts(sources, filters?, options?)`. It gives one URL, so its sources are joined in debug mode too. */
 export function functionCall(tag: TagName, [inputs, ...rest]: readonly unknown[]): AssetCall {
   const [filter, extra] = rest.filter((value) => !isRecord(value));
   if (extra !== undefined)

@@ -8,7 +8,7 @@ import { readFunction, readTag } from './arguments.js';
 import { type AssetCall, FAMILIES, isTagName, keyOf, TAG_NAMES } from './call.js';
 import type { Word } from './words.js';
 
-/** The code between one pair of delimiters. */
+/** The code inside one `{% %}` or `{{ }}`. */
 export interface TemplateBlock {
   /** False for `{{ }}`. */
   readonly isTag: boolean;
@@ -16,13 +16,13 @@ export interface TemplateBlock {
 }
 
 const OUTPUTS = { stylesheets: '*.css', javascripts: '*.js', image: '*' };
-/** After these, a name is a member or a filter. */
+/** After one of these, a name is a property or a filter, as in `user.image()`. */
 const NOT_A_FUNCTION = ['.', '|'];
 const DEFINING_TAGS = ['macro', 'from', 'import'];
 
 /**
- * The formulae of a template's tags and calls. It needs only the lexer, so a tag that the application
- * defined, which the engine's parser would refuse, is no obstacle.
+ * Finds a template's asset tags and functions, and returns a formula for each: what to build, and how. It uses only the
+ * engine's lexer, since its parser would refuse any tag that the app has defined.
  */
 export function findFormulae(
   resource: FormulaResource,
@@ -30,14 +30,14 @@ export function findFormulae(
 ): Record<string, Formula> {
   const template = new SourceText(resource.path, resource.getContent());
   if (!TAG_NAMES.some((name) => template.text.includes(name))) return {};
-  const unported = /\bassetic_(javascripts|stylesheets|image)\(/.exec(template.text);
-  if (unported)
+  const phpCall = /\bassetic_(javascripts|stylesheets|image)\(/.exec(template.text);
+  if (phpCall)
     reportWarning(
-      `${locationAt(template, unported.index)}: nothing is built for ${unported[0]}). Call ${unported[1]}() in a Twig or Nunjucks template.`,
+      `${locationAt(template, phpCall.index)}: nothing is built for ${phpCall[0]}). Call ${phpCall[1]}() in a Twig or Nunjucks template.`,
     );
   const blocks = blocksOf(template);
-  // A macro named "image" is the template's own.
-  const own = new Set(
+  // A template may define or import a macro named "image". Calls of that are not asset functions.
+  const macros = new Set(
     blocks.flatMap(({ isTag, words: [first, ...rest] }) => {
       if (!isTag || !DEFINING_TAGS.includes(first?.value ?? '')) return [];
       const names = first?.value === 'macro' ? rest.slice(0, 1) : rest;
@@ -71,7 +71,7 @@ export function findFormulae(
       const called =
         after?.kind === 'sign' && after.value === '(' && !NOT_A_FUNCTION.includes(before?.value ?? '');
       if (isTag && index === 0) add(word, () => readTag(tag, words, 1));
-      else if (called && !own.has(tag)) add(word, () => readFunction(tag, words, index + 2));
+      else if (called && !macros.has(tag)) add(word, () => readFunction(tag, words, index + 2));
     });
   }
   return Object.fromEntries(formulae);

@@ -17,7 +17,10 @@ interface TwigLexer {
   tokenize(text: string): { type: string; value: string; position: { start: number } }[];
 }
 
-/** Finds the asset tags and functions in Twig templates. */
+/**
+ * Finds the asset tags and functions in Twig templates, for `build()` and `DevServer`. `.twig` files need no setting up.
+ * @example await build(site, { loaders: { html: new TwigFormulaLoader() } });
+ */
 export class TwigFormulaLoader implements FormulaLoader {
   readonly #engine: TwigEngine | undefined;
 
@@ -26,6 +29,7 @@ export class TwigFormulaLoader implements FormulaLoader {
     this.#engine = Twig && requireMethod(Twig, 'extend', 'the "twig" package, or nothing,');
   }
 
+  /** Returns what to build for each asset tag and function in one template, by name. */
   load(resource: FormulaResource): Record<string, Formula> {
     return findFormulae(resource, (template) => {
       let blocks: TemplateBlock[] = [];
@@ -62,16 +66,20 @@ interface NunjucksLexer {
   forwardN(count: number): void;
 }
 
-/** Finds the asset tags and functions in Nunjucks templates. */
+/**
+ * Finds the asset tags and functions in Nunjucks templates, for `build()` and `DevServer`.
+ * @example await build(site, { loaders: { njk: new NunjucksFormulaLoader({ tags: { blockStart: '<%', blockEnd: '%>' } }) } });
+ */
 export class NunjucksFormulaLoader implements FormulaLoader {
   readonly #options: object;
 
-  /** @param options Those of the environment, where its `tags` are not the usual ones. */
+  /** @param options The options of the Nunjucks environment. Needed only if its `tags` set other delimiters. */
   constructor(options: { readonly tags?: Readonly<Record<string, string | undefined>> } = {}) {
     // An environment keeps its options in `opts`.
     this.#options = (options as { opts?: object }).opts ?? options;
   }
 
+  /** Returns what to build for each asset tag and function in one template, by name. */
   load(resource: FormulaResource): Record<string, Formula> {
     return findFormulae(resource, (template) => {
       const { lexer } = engineFor<{ lexer: { lex(text: string, options: object): NunjucksLexer } }>(
@@ -96,14 +104,14 @@ function nunjucksBlocks(lexer: NunjucksLexer, template: SourceText): TemplateBlo
         words.push(nunjucksWord(token, offset));
     }
   } catch (error) {
-    // The lexer's complaints are plain errors. A TypeError or the like is no fault of the template.
+    // The lexer throws a plain Error for a mistake in the template. A TypeError or the like has another cause.
     if ((error as Error).name !== 'Error') throw error;
     throw compileError(locationAt(template, offset), (error as Error).message, error);
   }
   return blocks;
 }
 
-/** How much text after a tag is raw. Nunjucks leaves that to its parser. */
+/** The length of the text to skip after `{% raw %}`, or 0 after any other tag. Nunjucks's lexer does not skip it itself. */
 function rawLength([first, second]: readonly Word[], text: string, start: number): number {
   if (second || (first?.value !== 'raw' && first?.value !== 'verbatim')) return 0;
   let depth = 1;
@@ -116,7 +124,7 @@ function rawLength([first, second]: readonly Word[], text: string, start: number
   return text.length - start;
 }
 
-/** The loaders that `assetry build` uses, by extension. Others go to Nunjucks if it is installed, else to Twig. */
+/** The loaders that `assetry build` uses, by file extension. Other files go to Nunjucks, or to Twig if only that is installed. */
 export function templateLoaders(): Record<string, FormulaLoader> {
   const [twig, njk] = [new TwigFormulaLoader(), new NunjucksFormulaLoader()];
   const load: FormulaLoader['load'] = (resource) => {

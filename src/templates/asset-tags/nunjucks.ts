@@ -5,9 +5,11 @@ import { type AssetCall, keyOf, labelOf, TAG_NAMES, type TagName } from './call.
 import { assetFunction, outputsOf } from './outputs.js';
 import { type NunjucksToken, nunjucksWord, type Word } from './words.js';
 
-/** What is needed of a Nunjucks `Environment`. */
+/** A Nunjucks `Environment`, as `nunjucks.configure()` returns it. */
 export interface NunjucksEnvironment {
+  /** Used to add the functions. */
   addGlobal(name: string, value: unknown): unknown;
+  /** Used to add the tags. */
   addExtension(name: string, extension: never): unknown;
 }
 
@@ -50,7 +52,7 @@ function parse(parser: Parser, nodes: Nodes): unknown {
   if (!parser.peekToken()) parser.fail(`"${tag}" is never closed. Add {% end${tag} %}.`, lineno, colno);
   parser.advanceAfterBlockEnd();
 
-  // As loops of Nunjucks's own, the variables end with the tag, reach includes, and allow asynchronous filters.
+  // The tag compiles to `for` loops. So its variables end with it, includes can see them, and asynchronous filters work.
   const node = (name: NodeName, ...fields: unknown[]): unknown => new nodes[name](lineno, colno, ...fields);
   const loop = (name: string, list: unknown, inner: unknown): unknown =>
     node('NodeList', [node('For', list, node('Symbol', name), inner, null)]);

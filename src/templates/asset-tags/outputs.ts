@@ -9,14 +9,15 @@ export interface TagOutput {
   readonly integrity: string;
 }
 
-const known = new WeakMap<object, Map<string, readonly TagOutput[]>>();
+/** By manifest, so that a new build starts with an empty cache. */
+const cache = new WeakMap<object, Map<string, readonly TagOutput[]>>();
 
 /**
- * What the last build made for a tag.
+ * The files that the last build made for a tag.
  * @throws {AssetryError} `ERR_NOT_BUILT`
  */
 export function outputsOf(project: Project, key: string, label: string): readonly TagOutput[] {
-  const byKey = remember(known, project.buildManifest() ?? project, () => new Map());
+  const byKey = remember(cache, project.buildManifest() ?? project, () => new Map());
   return remember(byKey, key, () =>
     project.built(key, `${label}, whose template must be among "build.templates",`).map(({ resource }) => {
       const url = resource.getSrcAttribute() ?? '';
@@ -25,7 +26,7 @@ export function outputsOf(project: Project, key: string, label: string): readonl
   );
 }
 
-/** A template function. Its result is the list of outputs, and also stands for the only one. */
+/** Makes a function such as `image()`. It returns a list of outputs, and a list of one also has that output's fields. */
 export function assetFunction(project: Project, tag: TagName): (...given: unknown[]) => unknown {
   return (...given) => {
     const call = functionCall(tag, given);
@@ -34,7 +35,7 @@ export function assetFunction(project: Project, tag: TagName): (...given: unknow
       if (outputs.length === 1) return outputs[0] as TagOutput;
       throw new AssetryError(
         'ERR_CANNOT_JOIN',
-        `${labelOf(call)} was built as ${outputs.length} files, which one URL cannot stand for. Loop over the result, or use the tag.`,
+        `${labelOf(call)} was built as ${outputs.length} files, so it has no single URL. Loop over the result, or use the tag.`,
       );
     };
     return Object.defineProperties([...outputs], {

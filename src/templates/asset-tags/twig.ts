@@ -4,8 +4,9 @@ import { keyOf, labelOf, TAG_NAMES } from './call.js';
 import { assetFunction, outputsOf, type TagOutput } from './outputs.js';
 import { twigWords } from './words.js';
 
-/** What is needed of the `twig` package. */
+/** The default export of the `twig` package. */
 export interface TwigEngine {
+  /** Used to add the tags and functions. */
   extend(extension: (internals: never) => void): void;
 }
 

@@ -7,7 +7,7 @@ export interface Word {
 
 const WORD = /(["'])((?:(?!\1)[^\\]|\\.)*)\1|([\p{L}\p{N}_]+)|\S/gsu;
 
-/** The words of the code in one Twig tag. Twig's own expression lexer stops at two strings in a row. */
+/** Splits the code of one Twig tag into words. Twig's own lexer refuses two strings in a row, as in `'a.css' 'b.css'`. */
 export function twigWords(code: string, start = 0): Word[] {
   return Array.from(code.matchAll(WORD), ({ 0: text, 2: inner, 3: name, index }): Word => {
     const offset = start + index;

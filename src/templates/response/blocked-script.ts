@@ -7,8 +7,8 @@ import type { Page } from '../../page/page.js';
 import { attributeOf, elementsOf } from '../../page/render/page-tag.js';
 
 /**
- * Names the first of a page's inline scripts, or scripts on other hosts, that the app's own policy does not admit.
- * A local file is passed over, since a policy may name the site's origin, which is not known here.
+ * Describes the first inline or remote script of a page that the app's own policy blocks. Local files are not checked,
+ * since a policy may allow them by the site's origin, which is not known here.
  * @param policies The header's value.
  */
 export function blockedScript(page: Page, policies: string): string | undefined {
@@ -19,7 +19,7 @@ export function blockedScript(page: Page, policies: string): string | undefined 
   for (const text of policies.split(',')) {
     const sources = new Policy(text).inEffect('script-src-elem');
     if (!sources || sources.includes(`'nonce-${page.nonce}'`)) continue;
-    const blocked = scripts.find((tag) => !isAdmitted(tag, sources));
+    const blocked = scripts.find((tag) => !isAllowed(tag, sources));
     if (!blocked) continue;
     const url = attributeOf(blocked, 'src');
     return url === undefined ? 'an inline script or the import map' : `the script ${url}`;
@@ -27,7 +27,7 @@ export function blockedScript(page: Page, policies: string): string | undefined 
   return undefined;
 }
 
-function isAdmitted(script: Tag, sources: readonly string[]): boolean {
+function isAllowed(script: Tag, sources: readonly string[]): boolean {
   const url = attributeOf(script, 'src');
   if (url === undefined) {
     if (allowsInline(sources, 'script-src')) return true;

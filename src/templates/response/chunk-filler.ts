@@ -1,4 +1,4 @@
-import { isDocument, isUndecided, pastPreamble } from '../document.js';
+import { isDocument, isTooShortToTell, withoutPreamble } from '../document.js';
 import { unfinishedMarkerAt } from '../markers.js';
 import type { View } from '../view.js';
 import { DocumentStream } from './document-stream.js';
@@ -8,19 +8,19 @@ import { isHtml } from './head.js';
 const BYTE_ORDER_MARK = /^\xEF(?:\xBB\xBF|\xBB?$)/;
 const LONGEST_PREAMBLE = 65_536;
 
-/** What a filler tells the response of a page in HTML. */
+/** Called only for a body that is HTML. */
 export interface PageEvents {
-  /** Comes when the first chunk is filled, before it is given out. */
+  /** The first chunk is filled and not yet sent, so the headers can still be set. */
   started(): void;
   ended(): void;
 }
 
-/** Fills the markers of a body that comes in chunks, wherever these are cut. */
+/** Fills the markers of a body that comes in chunks, wherever the chunks are cut. */
 export class ChunkFiller {
   readonly #view: View;
   readonly #type: string;
   readonly #events: PageEvents;
-  /** Bytes, one a character. */
+  /** The bytes that cannot be sent yet, as Latin-1, so that a chunk may end in the middle of a UTF-8 character. */
   #held = '';
   /** Undefined until enough of the body has come to tell. */
   #isPage: boolean | undefined;
@@ -34,12 +34,12 @@ export class ChunkFiller {
     if (type !== '' && !isHtml(type)) this.#isPage = false;
   }
 
-  /** What can be sent now, which may be nothing. */
+  /** Takes the next chunk, and returns what can be sent now, which may be nothing. */
   push(chunk: Buffer): Buffer {
     if (this.#isPage === false && !this.#view.hasMarkers && this.#held === '') return chunk;
     this.#held += chunk.toString('latin1');
-    if (this.#isPage === undefined && this.#held.length < LONGEST_PREAMBLE && isUndecided(this.#start()))
-      return this.#preamble();
+    if (this.#isPage === undefined && this.#held.length < LONGEST_PREAMBLE && isTooShortToTell(this.#heldText()))
+      return this.#takePreamble();
     const filled = this.#fill(unfinishedMarkerAt(this.#held));
     if (filled !== '') this.#begin();
     return Buffer.from(filled, 'latin1');
@@ -52,16 +52,19 @@ export class ChunkFiller {
     return Buffer.from(filled, 'latin1');
   }
 
-  #start(): string {
+  #heldText(): string {
     return this.#held.replace(BYTE_ORDER_MARK, '');
   }
 
-  /** Comments and spaces are sent to keep a connection open, so they wait only if a page's headers depend on what follows. */
-  #preamble(): Buffer {
+  /**
+   * Apps send comments and spaces ahead of a page to keep the connection open, so those go out at once. They wait only
+   * if the body has no type, since the headers then depend on whether a page follows.
+   */
+  #takePreamble(): Buffer {
     const view = this.#view;
-    const end = this.#held.length - pastPreamble(this.#start()).length;
+    const end = this.#held.length - withoutPreamble(this.#heldText()).length;
     const mustWait = this.#type === '' && (view.hasMarkers || view.hasRest);
-    if (mustWait || end === 0 || (this.#start() === '' && this.#held.length < 3)) return Buffer.alloc(0);
+    if (mustWait || end === 0 || (this.#heldText() === '' && this.#held.length < 3)) return Buffer.alloc(0);
     const filled = this.#fillFragment(this.#held.slice(0, end));
     this.#held = this.#held.slice(end);
     this.#begin();
@@ -73,15 +76,15 @@ export class ChunkFiller {
   }
 
   #fill(end: number): string {
-    const mark = this.#isPage === undefined ? this.#decide() : '';
-    const text = this.#held.slice(mark.length, end);
+    const bom = this.#isPage === undefined ? this.#decide() : '';
+    const text = this.#held.slice(bom.length, end);
     this.#held = this.#held.slice(end);
-    return mark + (this.#document?.push(text) ?? this.#fillFragment(text));
+    return bom + (this.#document?.push(text) ?? this.#fillFragment(text));
   }
 
-  /** Gives the byte-order mark, if there is one, which a parser would take for text. */
+  /** Decides whether the body is a page. Returns its byte-order mark, if any, which the HTML parser would take for text. */
   #decide(): string {
-    const start = this.#start();
+    const start = this.#heldText();
     if (isDocument(start))
       this.#document = new DocumentStream(this.#view, (tags) => this.#encode(tags), /xml/i.test(this.#type));
     this.#isPage = this.#document !== undefined || isHtml(this.#type);

@@ -5,18 +5,18 @@ import { closingTagsAt } from '../document.js';
 import type { RenderCall, View } from '../view.js';
 
 /**
- * Does for a document in chunks what `inject` does for a whole one. It holds text back only while
- * a tag waits whose place may be in that text.
+ * Puts a page's tags into a document that comes in chunks, as `page.inject()` does for a whole one. It holds text back
+ * only if an unprinted tag may belong inside that text.
  */
 export class DocumentStream {
   readonly #view: View;
   readonly #encode: (tags: string) => string;
   readonly #isXml: boolean;
-  /** Null once the head is over. */
+  /** Finds the end of the head. Null once the head's tags are placed. */
   #finder: HeadEndFinder | null | undefined;
   #held = '';
-  /** How much of the text that the finder has read is given out. */
-  #given = 0;
+  /** The length of the text that has been sent. The finder's offsets include it. */
+  #sentLength = 0;
   #hasInjected = false;
   readonly #printed = new Map<RenderCall, string>();
 
@@ -27,7 +27,7 @@ export class DocumentStream {
     view.real.parts().layout.awaitsRest = true;
   }
 
-  /** @param text It ends outside any marker. */
+  /** @param text Must not end in the middle of a marker. */
   push(text: string): string {
     const filled = this.#view.fill(text, (call) => this.#print(call));
     this.#held += filled;
@@ -35,7 +35,7 @@ export class DocumentStream {
     const end = this.#safeEnd();
     const ready = this.#held.slice(0, end);
     this.#held = this.#held.slice(end);
-    this.#given += ready.length;
+    this.#sentLength += ready.length;
     return ready;
   }
 
@@ -44,7 +44,7 @@ export class DocumentStream {
     const { layout, write } = this.#view.real.parts();
     const { head, body } = this.#view.printing(() => layout.takeRest());
     layout.awaitsRest = false;
-    // These were printed with the head, for markers that never came.
+    // These tags were kept for markers that never appeared in the body.
     const missed = [...this.#printed].map(([call, text]) => (call.isFilled ? '' : text)).join('');
     const end = closingTagsAt(this.#held);
     return (
@@ -74,9 +74,9 @@ export class DocumentStream {
 
   #injectHead(offset: number): void {
     this.#finder = null;
-    const place = offset - this.#given;
+    const place = offset - this.#sentLength;
     if (place < 0 || !this.#view.hasRest) return;
-    // A marker that is still to come keeps its tags.
+    // A marker for the head may be in a later chunk. Its tags are kept for it, and are not injected here.
     for (const call of this.#view.calls) if (isHead(call) && !call.isFilled) this.#print(call);
     const tags = this.#encode(this.#printNew(HEAD));
     this.#hasInjected = tags !== '';
@@ -85,7 +85,7 @@ export class DocumentStream {
 
   #safeEnd(): number {
     const { length } = this.#held;
-    if (this.#finder) return this.#view.hasRest ? Math.max(this.#finder.offset - this.#given, 0) : length;
+    if (this.#finder) return this.#view.hasRest ? Math.max(this.#finder.offset - this.#sentLength, 0) : length;
     // An HTML parser puts a tag that follows `</html>` into the body, but in XML it is an error.
     const end = closingTagsAt(this.#held);
     return end < length && (this.#isXml || this.#view.hasRest) ? end : length;

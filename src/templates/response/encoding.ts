@@ -12,7 +12,7 @@ export interface Coding {
   decode(bytes: Buffer): Buffer;
   encode(bytes: Buffer): Buffer;
   decoder(): Transform;
-  /** It flushes each chunk, so that a stream goes on streaming. */
+  /** Flushes after each chunk, so that compression does not delay a streamed page. */
   encoder(): Transform;
 }
 
@@ -44,7 +44,7 @@ const CODINGS = new Map<string, Coding>(
   } satisfies Record<string, Coding>),
 );
 
-/** What Node has from 22.15 on, where middleware comes to prefer it. */
+/** Node has Zstandard from 22.15 on, and some compression middleware then prefers it. */
 interface Zstd {
   zstdDecompressSync(bytes: Buffer): Buffer;
   zstdCompressSync(bytes: Buffer): Buffer;
@@ -68,13 +68,16 @@ function codingName(head: ResponseHead): string {
   return String(head.get('content-encoding') || 'identity').toLowerCase();
 }
 
-/** The compression of a body, if it has one that can be undone. */
+/** The body's compression. Undefined if it has none, or one that Node cannot decode. */
 export function codingOf(head: ResponseHead): Coding | undefined {
   const name = codingName(head);
   return name === 'zstd' ? zstdCoding() : CODINGS.get(name);
 }
 
-/** A decoder fails on no bytes at all, which is what a proxy gets for HEAD or a redirect. This stage goes before it. */
+/**
+ * A stream to put before a decoder, which turns an empty body into a compressed empty body. A decoder fails if it gets
+ * no bytes, and that is what a proxy gets for HEAD or a redirect.
+ */
 export function neverEmpty(coding: Coding): Transform {
   let isEmpty = true;
   return new Transform({
@@ -86,24 +89,24 @@ export function neverEmpty(coding: Coding): Transform {
   });
 }
 
-/** Why no marker could be found in a body's bytes, if so. */
+/** Why the body cannot be searched for markers, with the fix. Undefined if it can. */
 export function whyUnreadable(head: ResponseHead): string | undefined {
   const name = codingName(head);
   if (name !== 'identity' && !codingOf(head))
-    return `the body is encoded as ${quote(name)}. Mount the middleware that compresses it before the pages.`;
+    return `the body is encoded as ${quote(name)}. Mount the middleware that compresses it before assetry's.`;
   return /charset="?utf-?(?:16|32)/i.test(typeOf(head))
     ? 'the body is UTF-16 or UTF-32. Send UTF-8.'
     : undefined;
 }
 
-/** Tags as they must be written where a marker stands in a body of this type. */
+/** Escapes tags for a body of this type. In JSON, for example, a marker is inside a string. */
 export function escapedFor(type: string, tags: string): string {
   if (/json|javascript/i.test(type)) return JSON.stringify(tags).slice(1, -1);
   return /event-stream/i.test(type) ? tags.replaceAll('\n', '\ndata: ') : tags;
 }
 
 /**
- * Tags as bytes, one a character. A body is searched in that form, so that a chunk may end inside a character.
+ * Encodes tags in the body's charset. Returns the bytes as a Latin-1 string, which is how a streamed body is searched.
  * @throws {AssetryError} `ERR_UNFILLED_MARKER`
  */
 export function bytesFor(type: string, tags: string): string {
@@ -111,7 +114,7 @@ export function bytesFor(type: string, tags: string): string {
   if (bytes.length === tags.length || !/charset=(?!"?utf-?8)/i.test(type)) return bytes;
   if (/charset="?(?:iso-8859-1\b|latin1|windows-1252)/i.test(type) && !/[^\t\n -~\xA0-\xFF]/.test(tags))
     return tags;
-  throw unfilled(`its tags hold text that a body of the type ${quote(type)} cannot. Send UTF-8.`);
+  throw unfilled(`its tags have characters that cannot be written in ${quote(type)}. Send UTF-8.`);
 }
 
 export function asBuffer(bytes: Uint8Array): Buffer {

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 
-/** Whether an ETag is a hash of a body, as the usual middleware makes them. */
+/** Whether an ETag is the SHA-1 or SHA-256 of a body, as those of Express and of the usual ETag middleware are. */
 export function isDigestOf(etag: unknown, body: string | Uint8Array): boolean {
   if (typeof etag !== 'string') return false;
   return ['sha1', 'sha256'].some((algorithm) => {

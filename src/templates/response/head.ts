@@ -12,8 +12,8 @@ export interface ResponseHead {
 
 const BODY_HEADERS = ['content-type', 'content-length', 'content-encoding', 'etag', 'last-modified'];
 
-/** Removes the headers that must not stay when an error page takes the body's place. */
-export function forgetBody(head: ResponseHead): void {
+/** Removes the headers that describe the body or hold a marker, so that an error page can be sent instead. */
+export function removeBodyHeaders(head: ResponseHead): void {
   for (const [name, value] of [...head.entries()])
     if (BODY_HEADERS.includes(name) || holdsMarker(String(value))) head.remove(name);
 }
@@ -32,9 +32,8 @@ export function isHtml(type: string): boolean {
   return /^\s*(?:text\/html|application\/xhtml\+xml)/i.test(type);
 }
 
-/** Browsers take a document that has no type for HTML. */
-export function mayBeHtml(head: ResponseHead): boolean {
-  const type = typeOf(head);
+/** Browsers show a document that has no type as HTML. */
+export function mayBeHtml(type: string): boolean {
   return type === '' || isHtml(type);
 }
 
@@ -43,7 +42,7 @@ export function hasNoBody(head: ResponseHead): boolean {
   return status < 200 || status === 204 || status === 205 || status === 304;
 }
 
-/** Whether the body is a file that is offered in ranges, whose offsets a tag would shift. */
+/** Whether the body is a file that supports range requests. Adding a tag to it would shift the offsets. */
 export function isFile(head: ResponseHead): boolean {
   return head.status() === 206 || head.get('accept-ranges') === 'bytes';
 }

@@ -1,10 +1,10 @@
-// The many forms in which Node's response can be called.
+// Adapters for Node's `ServerResponse`, whose methods take their arguments in many forms.
 import type { OutgoingHttpHeader, ServerResponse } from 'node:http';
 import { Writable } from 'node:stream';
 import { asBuffer } from './encoding.js';
 import type { ResponseHead } from './head.js';
 
-// V8 comes to put such an object literal straight into its old space, where it keeps each response alive. So this is a class.
+// A class, for speed. V8 learns to allocate an object literal here in its old space, where it keeps each response alive.
 export class NodeHead implements ResponseHead {
   readonly #response: ServerResponse;
 
@@ -29,12 +29,12 @@ export class NodeHead implements ResponseHead {
   }
 
   remove(name: string): void {
-    // Node takes the removal of a length that was never set as a wish to send none.
+    // After `removeHeader('content-length')`, Node no longer adds a length itself, even if none was set.
     if (this.#response.hasHeader(name)) this.#response.removeHeader(name);
   }
 }
 
-/** Sets what the arguments of `writeHead` say. Headers come as an object, a list of pairs, or a flat list. */
+/** Sets the status and headers of a `writeHead` call without sending them. Headers are an object, pairs or a flat list. */
 export function applyWriteHead(response: ServerResponse, [status, second, third]: readonly unknown[]): void {
   response.statusCode = status as number;
   if (typeof second === 'string') response.statusMessage = second;
@@ -53,7 +53,7 @@ export function applyWriteHead(response: ServerResponse, [status, second, third]
   }
 }
 
-/** Calls `listener` after each Content-Security-Policy that is set from now on, but for those that it sets itself. */
+/** Calls `listener` whenever a Content-Security-Policy is set from now on, unless the listener itself sets it. */
 export function onPolicySet(response: ServerResponse, listener: () => void): void {
   let isListening = true;
   for (const method of ['setHeader', 'appendHeader'] as const) {
@@ -93,8 +93,8 @@ export function toBuffer(chunk: string | Uint8Array, encoding: BufferEncoding | 
 }
 
 /**
- * The end of a pipeline that the app writes into through the response. Both wait for its `drain`:
- * the app for room in `first`, and the pipeline for room in the socket.
+ * The last stream of a pipeline between the app and the socket. The response's `drain` event then has two meanings: it
+ * tells the app that `first` has room, and tells this stream that the socket has.
  */
 export function sinkFor(
   response: ServerResponse,

@@ -11,15 +11,17 @@ type Method = (...args: unknown[]) => unknown;
 type Callback = (error?: Error | null) => void;
 
 /**
- * Stands between an app and Node's response, which every byte passes whatever the framework and its middleware do.
- * Node sends no header before the first byte, so `writeHead` can wait until that byte is filled.
+ * Wraps the methods of Node's response, so it sees every byte whatever the framework and its middleware do. Node sends
+ * the headers only with the first chunk, so `writeHead` can be held back until that chunk is filled and the policy is known.
  */
 export class NodeResponse {
   readonly head: ResponseHead;
   readonly #response: ServerResponse;
   readonly #page: PageResponse;
-  readonly #below: Readonly<Record<'writeHead' | 'flushHeaders' | 'write' | 'end', Method>>;
+  /** The methods as they were before, which may be those of other middleware. */
+  readonly #original: Readonly<Record<'writeHead' | 'flushHeaders' | 'write' | 'end', Method>>;
   readonly #onFailure: ((error: unknown) => void) | undefined;
+  /** `held` after the app has called `writeHead`, and `released` once that call has been passed on. */
   #headers: 'open' | 'held' | 'released' = 'open';
   #body: 'unknown' | 'unchanged' | 'failed' | ChunkFiller = 'unknown';
   /** The first of the streams that a compressed body goes through. */
@@ -33,15 +35,15 @@ export class NodeResponse {
     this.#onFailure = onFailure;
     const methods = response as unknown as Record<'writeHead' | 'flushHeaders' | 'write' | 'end', Method>;
     const { writeHead, flushHeaders, write, end } = methods;
-    this.#below = { writeHead, flushHeaders, write, end };
+    this.#original = { writeHead, flushHeaders, write, end };
     methods.writeHead = (...args) => this.#writeHead(args);
     methods.flushHeaders = () => this.#flushHeaders();
-    methods.write = (...args) => (this.#isAside() ? write.apply(response, args) : this.#write(args));
-    methods.end = (...args) => (this.#isAside() ? end.apply(response, args) : this.#end(args));
+    methods.write = (...args) => (this.#passesThrough() ? write.apply(response, args) : this.#write(args));
+    methods.end = (...args) => (this.#passesThrough() ? end.apply(response, args) : this.#end(args));
   }
 
-  /** Whether the body passes as it is, also because the framework's binding has filled it. */
-  #isAside(): boolean {
+  /** Whether the body is sent unchanged, as when the framework's binding has already filled it. If so, releases the headers. */
+  #passesThrough(): boolean {
     if (this.#body === 'unknown' && this.#page.isFilled) this.#body = 'unchanged';
     if (this.#body !== 'unchanged') return false;
     this.#release();
@@ -51,22 +53,22 @@ export class NodeResponse {
   #writeHead(args: unknown[]): unknown {
     const response = this.#response;
     if (this.#body === 'failed') return response;
-    if (this.#headers !== 'held' && response.headersSent) return this.#below.writeHead.apply(response, args);
+    if (this.#headers !== 'held' && response.headersSent) return this.#original.writeHead.apply(response, args);
     applyWriteHead(response, args);
-    if (this.#headers === 'open' && !this.#page.isFilled && this.#page.concerns(this.head)) {
+    if (this.#headers === 'open' && !this.#page.isFilled && this.#page.mayNeedTags(this.head)) {
       this.#headers = 'held';
       Object.defineProperty(response, 'headersSent', { value: true, configurable: true });
     }
     if (this.#headers === 'held') return response;
-    // An event stream, for example, whose length must not be promised if a marker can still come.
+    // The body is not HTML, but a later chunk may still have a marker, as in an event stream.
     if (this.#headers === 'open' && !this.#page.isFilled) this.#startStream();
     this.#headers = 'released';
     const review = (): void => this.#page.headers.review(this.head);
     review();
-    // Middleware ahead of the binding may wrap writeHead, as on-headers does, and set a policy after our last look.
-    if (this.#below.writeHead !== Object.getPrototypeOf(response).writeHead) onPolicySet(response, review);
+    // Earlier middleware may wrap writeHead, as on-headers does, and set a policy after this review.
+    if (this.#original.writeHead !== Object.getPrototypeOf(response).writeHead) onPolicySet(response, review);
     this.#checkWhenSent();
-    return this.#below.writeHead.call(response, response.statusCode);
+    return this.#original.writeHead.call(response, response.statusCode);
   }
 
   #checkWhenSent(): void {
@@ -76,29 +78,29 @@ export class NodeResponse {
     if (check) this.#response.once('finish', check);
   }
 
-  /** Lets the headers go with the next byte. */
+  /** Passes on a `writeHead` that was held back. */
   #release(): void {
     const wasHeld = this.#headers === 'held';
-    this.#reopen('released');
+    this.#stopHolding('released');
     if (wasHeld) this.#writeHead([this.#response.statusCode]);
   }
 
-  #reopen(state: 'open' | 'released'): void {
+  #stopHolding(state: 'open' | 'released'): void {
     if (this.#headers === 'held') Reflect.deleteProperty(this.#response, 'headersSent');
     this.#headers = state;
   }
 
   #flushHeaders(): void {
     this.#guarded(() => {
-      if (!this.#isAside()) this.#beginBody();
+      if (!this.#passesThrough()) this.#beginBody();
       if (this.#body !== 'unchanged' && this.#headers === 'held') this.#page.headers.setIfHtml(this.head);
       this.#release();
-      this.#below.flushHeaders.call(this.#response);
+      this.#original.flushHeaders.call(this.#response);
     });
   }
 
   #beginBody(): void {
-    // As Node does, so that middleware which listens for the headers is heard first.
+    // Node does the same. Middleware that wraps `writeHead` sets its headers now, before they are read here.
     if (!this.#response.headersSent) this.#response.writeHead(this.#response.statusCode);
     if (this.#body === 'unknown') this.#startStream();
   }
@@ -111,7 +113,7 @@ export class NodeResponse {
 
   #write(args: unknown[]): unknown {
     const { chunk, encoding, callback } = parseWrite(args);
-    if (!isWholeBody(chunk)) return this.#below.write.apply(this.#response, args);
+    if (!isWholeBody(chunk)) return this.#original.write.apply(this.#response, args);
     // Node sends the headers with an empty chunk.
     if (chunk.length === 0) this.#flushHeaders();
     let output: Buffer | undefined;
@@ -120,7 +122,7 @@ export class NodeResponse {
       if (typeof this.#body === 'object' && !this.#decoder)
         output = this.#body.push(toBuffer(chunk, encoding));
     });
-    if (this.#isAside()) return this.#below.write.apply(this.#response, args);
+    if (this.#passesThrough()) return this.#original.write.apply(this.#response, args);
     if (this.#decoder && this.#body !== 'failed')
       return this.#decoder.write(toBuffer(chunk, encoding), callback);
     if (output?.length) return this.#send(output, callback);
@@ -130,13 +132,13 @@ export class NodeResponse {
 
   #send(bytes: Buffer, callback?: Callback): unknown {
     this.#release();
-    return this.#below.write.call(this.#response, bytes, undefined, callback);
+    return this.#original.write.call(this.#response, bytes, undefined, callback);
   }
 
   #end(args: unknown[]): unknown {
     const { chunk, encoding, callback } = parseWrite(args);
     const response = this.#response;
-    if (chunk && !isWholeBody(chunk)) return this.#below.end.apply(response, args);
+    if (chunk && !isWholeBody(chunk)) return this.#original.end.apply(response, args);
     const last = (chunk || '') as string | Uint8Array;
     if (callback) response.once('finish', callback);
     const body = this.#body;
@@ -150,28 +152,28 @@ export class NodeResponse {
 
   #endWhole(given: string | Uint8Array, encoding: BufferEncoding | undefined): void {
     const { head } = this;
-    const isWide = /^(?:utf-?16le|ucs-?2)$/i.test(encoding ?? '');
-    const body = encoding && !isWide && !/^utf-?8$/i.test(encoding) ? toBuffer(given, encoding) : given;
+    const isUtf16 = /^(?:utf-?16le|ucs-?2)$/i.test(encoding ?? '');
+    const body = encoding && !isUtf16 && !/^utf-?8$/i.test(encoding) ? toBuffer(given, encoding) : given;
     let filled: string | Uint8Array;
     try {
-      // The answer to HEAD has the length of a body that was never filled.
+      // For HEAD, the app's Content-Length is that of the body without its tags. `startStream` removes it.
       if (body.length === 0 && this.#response.req?.method === 'HEAD') this.#page.startStream(head);
       filled = this.#page.fill(body, head);
     } catch (error) {
       this.#fail(error, this.#onFailure);
       return;
     }
-    if (isWide && filled !== body) head.remove('content-length');
-    this.#finish(isWide ? toBuffer(filled, encoding) : filled);
+    if (isUtf16 && filled !== body) head.remove('content-length');
+    this.#finish(isUtf16 ? toBuffer(filled, encoding) : filled);
   }
 
   #finish(last: string | Uint8Array): void {
     this.#body = 'unchanged';
     this.#release();
-    this.#below.end.call(this.#response, last.length > 0 ? last : undefined);
+    this.#original.end.call(this.#response, last.length > 0 ? last : undefined);
   }
 
-  /** Sends what comes out of these stages, and gives the first. */
+  /** Pipes these streams into the response, and returns the first. */
   #pipe(stages: Transform[]): Transform {
     const first = stages[0] as Transform;
     const sink = sinkFor(this.#response, first, (bytes) => this.#send(bytes));
@@ -183,7 +185,7 @@ export class NodeResponse {
     return first;
   }
 
-  /** What is thrown at a stream that is piped into the response would end the process. */
+  /** Fails the response if a step throws. An error that `write` throws into a piped stream would end the process. */
   #guarded(step: () => void): void {
     try {
       if (this.#body !== 'failed') step();
@@ -195,7 +197,7 @@ export class NodeResponse {
   #fail(error: unknown, makeErrorPage?: (error: unknown) => void): void {
     const response = this.#response;
     if (this.#body === 'failed') return;
-    this.#reopen('open');
+    this.#stopHolding('open');
     if (!response.headersSent) {
       this.#page.abandon(this.head);
       if (response.req?.httpVersionMajor !== 2) response.statusMessage = '';

@@ -16,16 +16,17 @@ export interface HeaderSettings {
 const POLICY = 'content-security-policy';
 const REPORT_ONLY = 'content-security-policy-report-only';
 
-/** A header that we have set, and what the app had put there. */
+/** A header's values before and after the binding set it. */
 interface Change {
   readonly before: readonly string[];
   readonly after: readonly string[];
 }
 
-/** The headers that go with one page. They can be set again, as for an error page that takes its place. */
+/** Sets one page's policy, `Link` and `Integrity-Policy`. It can set them again, as when an error page replaces the body. */
 export class PageHeaders {
   readonly #view: View;
   readonly #settings: HeaderSettings;
+  /** The name of the policy's header. */
   readonly #name: string;
   /** Undefined until the type of the body is known. */
   #isPage: boolean | undefined;
@@ -40,7 +41,7 @@ export class PageHeaders {
     this.#name = settings.csp?.reportOnly ? REPORT_ONLY : POLICY;
   }
 
-  /** For a body that is a page. */
+  /** Sets the headers for a body that is known to be a page. */
   set(head: ResponseHead): void {
     if (hasNoBody(head)) return;
     this.#isPage = true;
@@ -52,13 +53,13 @@ export class PageHeaders {
     this.#checkIntegrity();
   }
 
-  /** For a body that is not read. */
+  /** Sets the headers for a body that is not read, if its type is HTML. */
   setIfHtml(head: ResponseHead, type = typeOf(head)): void {
     if (isHtml(type)) this.set(head);
     else if (type !== '' && !hasNoBody(head)) this.#isPage = false;
   }
 
-  /** Keeps a whole body with its tags, to tell whether a 304 stands for just that. */
+  /** Remembers the finished body, so that the ETag of a 304 can be compared with it. */
   noteBody(body: string | Uint8Array): void {
     this.#body = body;
   }
@@ -68,7 +69,7 @@ export class PageHeaders {
     return this.#body;
   }
 
-  /** To be called last, since other middleware may have changed the status or replaced the policy. */
+  /** Corrects the headers just before they are sent. Other middleware may have changed the status or replaced the policy. */
   review(head: ResponseHead): void {
     if (this.#isPage === false) return;
     if (head.status() === 304) this.#keepCachedHeaders(head);
@@ -76,14 +77,14 @@ export class PageHeaders {
     else if (this.#isPage) this.#checkOtherPolicy(head);
   }
 
-  /** Whether a policy has taken the place of ours, or has come beside it and is yet to be merged with. */
+  /** Whether other middleware has replaced the page's policy, or has added one that still needs merging. */
   #isOverruled(present: readonly string[]): boolean {
     if (!this.#policy || present.length === 0) return false;
     const hasMore = present.length > this.#policy.after.length;
     return !isInPlace(this.#policy, present) || (hasMore && this.#settings.csp?.merge === true);
   }
 
-  /** Without the option `csp`, nothing else would tell that a policy such as helmet's blocks the page's scripts. */
+  /** Reports a policy such as helmet's that blocks the page's scripts. With the option `csp`, `page.policy()` does that. */
   #checkOtherPolicy(head: ResponseHead): void {
     if (this.#settings.csp || head.status() >= 300) return;
     const policies = valuesOf(head, POLICY).join();
@@ -94,17 +95,17 @@ export class PageHeaders {
     this.#settings.reportOnce(
       new AssetryError(
         'ERR_POLICY_NOT_SENT',
-        `The response's Content-Security-Policy, such as helmet's, does not admit ${script} of the page. Pass { csp: { merge: true } } to the binding, as in expressPages(site, …), to add the page's needs to that policy.`,
+        `The response's Content-Security-Policy, such as helmet's, does not allow ${script} of the page. To add what the page needs to that policy, pass { csp: { merge: true } } to expressPages(), or to the binding for your framework.`,
       ),
     );
   }
 
-  /** At the end of a stream, tells of what was added too late for the headers. */
+  /** At the end of a stream, reports what was added too late for the headers. */
   reportLate(): void {
     if (this.#settings.integrityPolicy) this.#checkIntegrity();
     if (!this.#policy) return;
     const sent = new Set(sourcesOf(this.#policy.after));
-    // A nonce in the policy admits a stylesheet's own tag.
+    // With a nonce in the policy, a stylesheet's tag is allowed even though its URL is not listed.
     const hasNonce = sent.has(`style-src 'nonce-${this.#view.real.nonce}'`);
     const styles = hasNonce
       ? this.#view.real.urls('css').map((url) => `style-src ${url.replace(/[?#].*/s, '')}`)
@@ -129,10 +130,10 @@ export class PageHeaders {
     const { csp } = this.#settings;
     if (!csp) return;
     const before = withoutOurs(this.#policy, valuesOf(head, this.#name));
-    // Express's own pages for errors and redirects have this policy, and no page of the app is harmed by it.
+    // Express gives this policy to its own pages for errors and redirects. They need no script, so it is not reported.
     if (!csp.merge && head.status() >= 300 && before[0] === "default-src 'none'") return;
     const after = this.#policyWith(before);
-    // Without merge, the app's policy stays as it is, and `onError` has been told.
+    // Without `merge`, the app's policy stays as it is. `page.policy()` has reported that.
     this.#policy = before.length > 0 && !csp.merge ? undefined : { before, after };
     if (this.#policy) write(head, this.#name, after);
   }
@@ -146,7 +147,7 @@ export class PageHeaders {
     write(head, 'link', this.#link.after);
   }
 
-  /** The headers of a 304 replace those of the cached page, whose tags still have the old nonce. */
+  /** Removes the policy from a 304. It would replace that of the cached page, whose tags still have the old nonce. */
   #keepCachedHeaders(head: ResponseHead): void {
     const isRenewed = this.#renewPolicy(head);
     for (const name of [POLICY, REPORT_ONLY]) {
@@ -157,13 +158,14 @@ export class PageHeaders {
   }
 
   /**
-   * A deployment may change the site's policy and leave a page as it was. The cached page would then block the next
-   * one's bundles for good, so it gets today's policy if its ETag proves that it is today's page.
+   * Puts the site's current policy into a 304, and returns whether it did. A deployment may change that policy and leave a
+   * page's HTML as it was, and the cached policy would then block the new bundles of other pages. This is safe only if the
+   * ETag proves that the cached page is the one that was just rendered.
    */
   #renewPolicy(head: ResponseHead): boolean {
     const { csp } = this.#settings;
     if (csp?.scope !== 'site' || !this.#body || !isDigestOf(head.get('etag'), this.#body)) return false;
-    // Hono's ETag middleware drops the other headers, and may answer before ours were set.
+    // Hono's ETag middleware drops the other headers, and may answer before the policy was set.
     if (this.#policy && !head.get(this.#name)) write(head, this.#name, this.#policy.after);
     else if (head.get(this.#name) || !(this.#isPage || csp.merge)) this.#setPolicy(head);
     return true;
@@ -194,7 +196,7 @@ function write(head: ResponseHead, name: string, values: readonly string[]): voi
   else head.set(name, values.length === 1 ? (values[0] as string) : values);
 }
 
-/** Each source after the name of its directive. */
+/** Lists each source with its directive, as in `img-src data:`. */
 function sourcesOf(policies: readonly string[]): string[] {
   return policies
     .flatMap((policy) => policy.split(/[;,]/))

@@ -7,18 +7,18 @@ import type { View } from '../view.js';
 import { ChunkFiller } from './chunk-filler.js';
 import { asBuffer, codingOf, escapedFor, neverEmpty, whyUnreadable } from './encoding.js';
 import { isDigestOf } from './etag.js';
-import { forgetBody, hasNoBody, isFile, isHtml, mayBeHtml, type ResponseHead, typeOf } from './head.js';
+import { removeBodyHeaders, hasNoBody, isFile, isHtml, mayBeHtml, type ResponseHead, typeOf } from './head.js';
 import type { PageHeaders } from './page-headers.js';
 import type { RequestHeader, SwapChecks } from './swaps.js';
 
-/** One response's page: it puts the tags into the body, and sets the headers that go with them. */
+/** Puts a page's tags into the body of one response, and sets the headers that go with them. It knows no framework. */
 export class PageResponse {
   readonly view: View;
   readonly headers: PageHeaders;
   readonly #swaps: SwapChecks;
   readonly #report: (error: AssetryError) => void;
-  /** How many markers there were when the body was taken care of. */
-  #filledWith = -1;
+  /** How many markers had been made when the body was filled, or -1 until then. */
+  #markersAtFill = -1;
 
   constructor(view: View, headers: PageHeaders, swaps: SwapChecks, report: (error: AssetryError) => void) {
     this.view = view;
@@ -27,25 +27,31 @@ export class PageResponse {
     this.#report = report;
   }
 
-  /** False again if a marker is made afterwards, as by an error page that takes the body's place. */
+  /** Whether the body has its tags. A new marker makes it false again, as when an error page replaces the body. */
   get isFilled(): boolean {
-    return this.view.calls.length <= this.#filledWith;
+    return this.view.calls.length <= this.#markersAtFill;
   }
 
-  /** For a body that went through `view.complete`. */
+  /** Sets the headers for a body that `view.complete` has already filled. */
   completed(head: ResponseHead): void {
-    this.#checkHeaders(head);
+    this.#refuseMarkerInHeaders(head);
     this.headers.set(head);
-    this.#noteWhole();
+    this.#markFilled();
   }
 
-  /** For a body that is given up, so that the next one is filled. */
+  /** Forgets a body that will not be sent, so that the error page is filled in its place. */
   abandon(head: ResponseHead): void {
-    forgetBody(head);
-    this.#filledWith = -1;
+    removeBodyHeaders(head);
+    this.#markersAtFill = -1;
   }
 
-  /** Tells `onError` of a failure that the framework will not hear of. */
+  /** Sets the headers for a body that is sent without being read. */
+  leaveUnchanged(head: ResponseHead): void {
+    this.view.close();
+    this.headers.setIfHtml(head);
+  }
+
+  /** Passes `onError` a failure that comes too late for the framework's error handler. */
   report(error: unknown): void {
     this.#report(error instanceof AssetryError ? error : unfilled(messageOf(error), { cause: error }));
   }
@@ -56,7 +62,7 @@ export class PageResponse {
   }
 
   /**
-   * A whole body with its tags: the same one, if there are none to put in.
+   * Puts the tags into a whole body. Returns the same body if there are none.
    * @param type The type that the framework is about to give it, if it has none yet.
    */
   fill<Body extends string | Uint8Array>(
@@ -66,7 +72,7 @@ export class PageResponse {
   ): Body | string | Buffer {
     let filled: string | Uint8Array;
     try {
-      this.#checkHeaders(head);
+      this.#refuseMarkerInHeaders(head);
       if (hasNoBody(head)) return body;
       filled =
         typeof body === 'string' ? this.#fillText(body, head, type) : this.#fillBytes(body, head, type);
@@ -74,33 +80,33 @@ export class PageResponse {
       this.abandon(head);
       throw error;
     }
-    this.#noteWhole();
+    this.#markFilled();
     this.headers.noteBody(filled);
     if (filled === body) return body;
     if (head.get('content-length')) head.set('content-length', String(Buffer.byteLength(filled)));
-    // Such a tag would stay the same when a deployment changes the page's files.
+    // An ETag of the body without its tags would stay the same when a deployment changes the page's files.
     if (isDigestOf(head.get('etag'), body)) head.remove('etag');
     return filled as string | Buffer;
   }
 
   /** Whether a streamed body may be a page, or hold a marker. */
-  concerns(head: ResponseHead): boolean {
-    return !hasNoBody(head) && (this.view.hasMarkers || mayBeHtml(head));
+  mayNeedTags(head: ResponseHead): boolean {
+    return !hasNoBody(head) && (this.view.hasMarkers || mayBeHtml(typeOf(head)));
   }
 
   /**
-   * Prepares the headers for a streamed body, and gives its filler, or null if it stays as it is.
+   * Prepares the headers for a streamed body, and returns its filler, or null if the body is sent unchanged.
    * @param isOpen Whether the headers can still be set.
    * @throws {AssetryError} `ERR_UNFILLED_MARKER`
    */
   startStream(head: ResponseHead, isOpen: () => boolean = () => true): ChunkFiller | null {
-    this.#checkHeaders(head);
-    this.#filledWith = this.view.calls.length;
+    this.#refuseMarkerInHeaders(head);
+    this.#markersAtFill = this.view.calls.length;
     const type = typeOf(head);
-    const isFixed = head.get('content-length') || (!mayBeHtml(head) && codingOf(head));
-    if (hasNoBody(head) || !this.#canChange(head, type) || (isFixed && !this.#hasTagsFor(type))) {
-      this.view.close();
-      this.headers.setIfHtml(head, type);
+    // These are read only if there are tags to put in, since that would cost their length or a recompression.
+    const isCostly = head.get('content-length') || (!mayBeHtml(type) && codingOf(head));
+    if (hasNoBody(head) || !this.#canChange(head, type) || (isCostly && !this.#hasTagsFor(type))) {
+      this.leaveUnchanged(head);
       return null;
     }
     head.remove('content-length');
@@ -110,13 +116,13 @@ export class PageResponse {
     });
   }
 
-  /** The streams that a body goes through. Middleware that is mounted after ours may have compressed it. */
+  /** The streams that a body goes through. Middleware that is mounted after the binding may have compressed it. */
   stagesFor(filler: ChunkFiller, head: ResponseHead, onFailure?: (error: unknown) => void): Transform[] {
     const run = (step: () => Buffer, done: (error?: Error | null, output?: Buffer) => void): void => {
       let output: Buffer;
       try {
         output = step();
-        this.#filledWith = this.view.calls.length;
+        this.#markersAtFill = this.view.calls.length;
       } catch (error) {
         onFailure?.(error);
         done(error as Error);
@@ -132,13 +138,13 @@ export class PageResponse {
     return coding ? [neverEmpty(coding), coding.decoder(), filling, coding.encoder()] : [filling];
   }
 
-  /** A marker that was not in the body may be in a layout that other middleware puts around it. */
-  #noteWhole(): void {
+  /** The body counts as filled only if it had every marker. A missing one may be in a layout that other middleware adds. */
+  #markFilled(): void {
     const { calls } = this.view;
-    this.#filledWith = calls.every(({ isFilled }) => isFilled) ? calls.length : -1;
+    this.#markersAtFill = calls.every(({ isFilled }) => isFilled) ? calls.length : -1;
   }
 
-  #checkHeaders(head: ResponseHead): void {
+  #refuseMarkerInHeaders(head: ResponseHead): void {
     if (!this.view.hasMarkers) return;
     for (const [name, value] of head.entries()) {
       if (this.view.markers.find(String(value)).length > 0)
@@ -147,10 +153,10 @@ export class PageResponse {
   }
 
   #hasTagsFor(type: string): boolean {
-    return this.view.hasMarkers || ((type === '' || isHtml(type)) && this.view.hasRest);
+    return this.view.hasMarkers || (mayBeHtml(type) && this.view.hasRest);
   }
 
-  /** @throws {AssetryError} `ERR_UNFILLED_MARKER` if bytes cannot be read, and need tags. */
+  /** @throws {AssetryError} `ERR_UNFILLED_MARKER` if the body needs tags, and its encoding cannot be read. */
   #canChange(head: ResponseHead, type: string): boolean {
     if (isFile(head) && !this.view.hasMarkers) return false;
     const cause = whyUnreadable(head);
@@ -171,7 +177,7 @@ export class PageResponse {
 
   #fillBytes(body: Uint8Array, head: ResponseHead, type: string): Uint8Array {
     const coding = codingOf(head);
-    const isWorthReading = this.#hasTagsFor(type) || (!coding && (type === '' || isHtml(type)));
+    const isWorthReading = this.#hasTagsFor(type) || (!coding && mayBeHtml(type));
     if (body.length === 0 || !isWorthReading || !this.#canChange(head, type)) {
       this.headers.setIfHtml(head, type);
       return body;

@@ -1,7 +1,7 @@
-// For the frameworks that take a stream as a body.
+// Streamed bodies in Fastify, Hono and Koa, whose routes return a stream and do not pipe it themselves.
 import { pipeline, Readable } from 'node:stream';
 import { types } from 'node:util';
-import { mayBeHtml, type ResponseHead } from './head.js';
+import { mayBeHtml, type ResponseHead, typeOf } from './head.js';
 import type { PageResponse } from './page-response.js';
 
 type BodyStream = Readable | ReadableStream<Uint8Array>;
@@ -15,15 +15,15 @@ export function isStream(body: unknown): body is BodyStream {
   return typeof pipe === 'function' || typeof getReader === 'function';
 }
 
-// Some servers put a class of their own in the place of `Response`, so `instanceof` would miss the real one.
+// Some servers replace the global `Response` with a class of their own, so `instanceof` would miss the real one.
 export function isResponse(body: unknown): body is Response {
   return typeof Object(body).arrayBuffer === 'function' && 'headers' in (body as object);
 }
 
 /**
- * A stream with its tags, or null if it stays as it is. For a page it resolves with the first bytes,
- * since the headers depend on what was added while those were rendered.
- * @param onClose Takes what is to be done if the visitor leaves.
+ * Returns a stream with the tags put in, or null if the source is sent unchanged. For HTML it waits for the first bytes,
+ * since the headers depend on what the template adds while it renders them.
+ * @param onClose Registers a listener for when the visitor disconnects.
  */
 export async function fillStream(
   page: PageResponse,
@@ -31,9 +31,8 @@ export async function fillStream(
   head: ResponseHead,
   onClose: (listener: () => void) => void,
 ): Promise<Readable | null> {
-  if (!page.concerns(head)) {
-    page.view.close();
-    page.headers.setIfHtml(head);
+  if (!page.mayNeedTags(head)) {
+    page.leaveUnchanged(head);
     return null;
   }
   let input: Readable | undefined;
@@ -42,12 +41,12 @@ export async function fillStream(
     let isOpen = true;
     const filler = page.startStream(head, () => isOpen);
     if (!filler) return null;
-    // Once the headers have gone, a framework can only cut the connection, and may do so in silence.
+    // Once the headers are sent, a framework can only close the connection, and may not log why.
     const stages = page.stagesFor(filler, head, (error) => isOpen || page.report(error));
-    // A failure destroys the last stage with its cause, which the framework hears there.
+    // The callback can ignore an error, since the framework gets it from the last stream.
     const output = pipeline([open(), ...stages], () => {}) as unknown as Readable;
     onClose(() => output.destroy());
-    if (mayBeHtml(head)) await firstBytes(output);
+    if (mayBeHtml(typeOf(head))) await firstBytes(output);
     isOpen = false;
     return output;
   } catch (error) {
@@ -79,7 +78,7 @@ export function toWebStream(stream: Readable): ReadableStream<Uint8Array> {
   );
 }
 
-/** A `Response` does not say whether its body is whole. This gives the bytes if they are there at once, else a stream. */
+/** A `Response` does not say whether its body is whole. This returns the bytes if they are all there at once, else a stream. */
 export async function wholeOrStream(
   body: ReadableStream<Uint8Array>,
 ): Promise<Uint8Array | ReadableStream<Uint8Array>> {

@@ -1,9 +1,9 @@
 import type { ResponseHead } from './head.js';
 
-/** Changes to a `Response`, whose body is fixed and whose headers may be. */
-export class Draft implements ResponseHead {
+/** Collects changes to a fetch `Response`. Its body cannot be changed, and its headers may be read-only too. */
+export class ResponseDraft implements ResponseHead {
   readonly response: Response;
-  /** Undefined while it is the response's own. */
+  /** The new body. Undefined keeps the response's own. */
   body: string | Uint8Array | ReadableStream<Uint8Array> | null | undefined;
   #headers: Headers | undefined;
 
@@ -42,7 +42,7 @@ export class Draft implements ResponseHead {
 
   #change(step: (headers: Headers) => void): void {
     try {
-      // In place if possible, since a server sends a `Response` faster whose body was never asked for.
+      // Change it in place if possible: @hono/node-server sends a `Response` faster if its `body` was never read.
       step(this.#headers ?? this.response.headers);
     } catch (error) {
       // The headers of a response that came from `fetch` cannot be changed.
