@@ -3,10 +3,10 @@ import type { Readable } from 'node:stream';
 import type { Site } from '../page/site.js';
 import type { PagesOptions } from './options.js';
 import { Binding } from './response/binding.js';
-import { ResponseDraft } from './response/response-draft.js';
 import { isHtml, typeOf } from './response/head.js';
 import { NodeResponse } from './response/node-response.js';
 import type { PageResponse } from './response/page-response.js';
+import { ResponseDraft } from './response/response-draft.js';
 import { fillStream, isWholeBody, toWebStream, wholeOrStream } from './response/streams.js';
 
 interface HonoContext {
@@ -51,7 +51,7 @@ export function honoPages<Context = { get(name: string): unknown }>(
     const draft = new ResponseDraft(context.res);
     try {
       let stream: Readable | null = null;
-      if (filled.has(context.res) && !page.view.hasRest) page.completed(draft);
+      if (filled.has(context.res) && !page.view.hasUnprintedTags) page.completed(draft);
       else stream = await fillBody(page, draft, context.req.raw);
       // On Node, `NodeResponse` runs this check.
       const check = !isOnNode && page.swapCheck(draft, (name) => context.req.raw.headers.get(name));
@@ -94,7 +94,11 @@ function fillOnHtml(context: HonoContext, { view, headers }: PageResponse): Weak
 }
 
 /** Returns the stream of the body, if tags are still to be put into it. */
-async function fillBody(page: PageResponse, draft: ResponseDraft, request: Request): Promise<Readable | null> {
+async function fillBody(
+  page: PageResponse,
+  draft: ResponseDraft,
+  request: Request,
+): Promise<Readable | null> {
   // Reading a body costs time, so only HTML is read. Servers send a body that has no type as plain text.
   const body = page.view.hasMarkers || isHtml(typeOf(draft)) ? draft.response.body : undefined;
   if (!body) {

@@ -63,7 +63,8 @@ export function holdsMarker(text: string): boolean {
 export function unfinishedMarkerAt(text: string): number {
   const tail = text.slice(-LONGEST).toLowerCase();
   const end = tail.slice(Math.max(tail.lastIndexOf('q'), 0));
-  const mayContinue = WORD.startsWith(end) || (end.startsWith(WORD) && UNFINISHED.test(end.slice(WORD.length)));
+  const mayContinue =
+    WORD.startsWith(end) || (end.startsWith(WORD) && UNFINISHED.test(end.slice(WORD.length)));
   return mayContinue ? text.length - end.length : text.length;
 }
 

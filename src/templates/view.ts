@@ -4,7 +4,7 @@ import { HEAD } from '../page/sections.js';
 import { plainArguments } from './arguments.js';
 import { isDocument } from './document.js';
 import { facadeOf } from './facade.js';
-import { Markers, newFamily } from './markers.js';
+import { Markers, newBindingId } from './markers.js';
 
 type Method = (...args: unknown[]) => unknown;
 
@@ -14,13 +14,16 @@ export interface RenderCall {
   readonly kind: Kind | undefined;
   /** As they were given, so that the page can report a misspelt one. */
   readonly options: Parameters<Page['render']>[1];
-  /** Whether its marker has turned up in some output. */
+  /** Whether its marker has been found in some output, and replaced. */
   isFilled: boolean;
 }
 
-/** A page as templates get it. While a view renders, `render()` only marks the place, so that a later partial still reaches it. */
+/**
+ * Wraps a page for templates. Here `render()` prints a marker, which is replaced once the whole template has rendered.
+ * So a partial can still add to the head after the layout has printed it.
+ */
 export class View {
-  /** Its calls that add print nothing, and its markers hold nothing that an engine would escape. */
+  /** The object that templates call `page`. */
   readonly page: Page;
   /** One for each marker that was made. */
   readonly calls: RenderCall[] = [];
@@ -29,13 +32,14 @@ export class View {
   #real: Page | undefined;
   #isOpen = true;
 
-  /** @param start Makes the page on first use, by when later middleware has chosen the app's nonce. */
-  constructor(start: () => Page, family: string) {
+  /** @param start Makes the page. It is called on first use, so that later middleware can still choose the nonce. */
+  constructor(start: () => Page, bindingId: string) {
     this.#start = start;
-    this.markers = new Markers(family);
+    this.markers = new Markers(bindingId);
     this.page = facadeOf(this);
   }
 
+  /** The page behind the facade. */
   get real(): Page {
     this.#real ??= this.#start();
     return this.#real;
@@ -51,16 +55,16 @@ export class View {
   }
 
   /** Whether the page has tags that are not printed yet. */
-  get hasRest(): boolean {
+  get hasUnprintedTags(): boolean {
     return this.#real !== undefined && this.printing(() => this.real.parts().layout.peekRest().length > 0);
   }
 
-  /** From now on nothing will be filled, so `render()` gives the tags themselves. */
+  /** Call this once no more markers will be replaced. `render()` then returns the tags themselves. */
   close(): void {
     this.#isOpen = false;
   }
 
-  /** Runs a step that prints the page. If it fails the page starts afresh, so that an error page can use it. */
+  /** Runs a step that prints the page. If it throws, the page is emptied, so that an error page can use it. */
   printing<Result>(step: () => Result): Result {
     try {
       return step();
@@ -71,8 +75,8 @@ export class View {
   }
 
   /**
-   * Puts the tags in the place of the markers.
-   * @param print Gives the text for a marker. The default is its tags as HTML.
+   * Replaces the markers with their tags.
+   * @param print Returns the text for a marker. The default is its tags as HTML.
    * @throws {AssetryError} `ERR_UNFILLED_MARKER`
    */
   fill(output: string, print: (call: RenderCall) => string = (call) => this.print(call)): string {
@@ -80,6 +84,7 @@ export class View {
     if (found.length === 0) return output;
     const used = found.map(({ index }) => this.calls[index]);
     const texts = new Map<RenderCall | undefined, string>();
+    // The head is printed first, wherever its marker is.
     for (const call of [...used.filter((other) => other?.section === HEAD), ...used]) {
       if (!call || texts.has(call)) continue;
       texts.set(call, print(call));
@@ -98,13 +103,13 @@ export class View {
     return this.printing(() => this.real.render(call.section, call.options));
   }
 
-  /** Fills HTML, and puts into a whole document also the tags that no marker asked for. */
+  /** Replaces the markers in HTML. A whole document also gets the tags that no marker asked for. */
   complete(html: string): string {
     const filled = this.fill(html);
     return isDocument(filled) ? this.printing(() => this.real.inject(filled)) : filled;
   }
 
-  /** Does what a template asks of its page. */
+  /** Runs a template's call of a method of the page. */
   call(name: string, given: readonly unknown[]): unknown {
     const args = plainArguments(name, given);
     if (name === 'render' && this.#isOpen) return this.#mark(...(args as Parameters<Page['render']>));
@@ -125,17 +130,23 @@ export class View {
 }
 
 /**
- * Renders a template without a framework: `render` gets the page to hand to the engine, and the tags are filled in afterwards.
+ * Renders a template without a framework. `render` gets a page to pass to the template engine, and returns the HTML.
+ * The page's tags are put in afterwards, so any part of the template can add to the head.
  * @example
  * const html = renderView(site.page({ nonce }), (page) => env.render('home.njk', { page }));
  */
 export function renderView(page: Page, render: (page: Page) => string): string;
+/**
+ * Renders a template without a framework, with an engine that returns a promise of the HTML.
+ * @example
+ * const html = await renderView(site.page(), (page) => ejs.renderFile('home.ejs', { page }));
+ */
 export function renderView(page: Page, render: (page: Page) => PromiseLike<string>): Promise<string>;
 export function renderView(
   page: Page,
   render: (page: Page) => string | PromiseLike<string>,
 ): string | Promise<string> {
-  const view = new View(() => page, newFamily());
+  const view = new View(() => page, newBindingId());
   const output = render(view.page);
   const finish = (html: string): string => {
     view.close();

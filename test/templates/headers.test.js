@@ -113,7 +113,7 @@ describe.each(frameworks)('%s', (framework, { serve, pages, connect, etag, nodeR
     const { site, errors } = watchedSite();
     pages(site, { csp: { mrege: true }, integrity: true });
     expect(errors).toEqual([expect.stringContaining('"integrity"'), expect.stringContaining('"mrege"')]);
-    expect(() => pages(site, { nonce: 'abc' })).toThrow(/no function/);
+    expect(() => pages(site, { nonce: 'abc' })).toThrow(/not a function/);
   });
 
   it("takes the app's nonce, also from later middleware", async () => {

@@ -1,10 +1,13 @@
 // Responses that Turbo or htmx put into an open page.
 import { Readable } from 'node:stream';
 import { setTimeout } from 'node:timers/promises';
-import { honoPages, koaPages } from 'assetry/templates';
+import { expressPages, honoPages, koaPages } from 'assetry/templates';
+import express from 'express';
 import { Hono } from 'hono';
 import Koa from 'koa';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { developing } from '../helpers/developing.js';
+import { writeFiles } from '../helpers/files.js';
 import { frameworks, get } from '../helpers/frameworks.js';
 import { listen } from '../helpers/http.js';
 import { siteWith } from '../helpers/pages.js';
@@ -54,7 +57,12 @@ describe.each(frameworks)('%s', (_, framework) => {
   });
 
   it('names only what is left, with the call that prints it', async () => {
-    const { heard } = await ask([(page) => ({ body: `<p>${page.add('widget').render('footer')}</p>` })]);
+    const { heard } = await ask(
+      [(page) => ({ body: `<p>${page.add('widget').render('footer')}</p>` })],
+      {},
+      {},
+      [(page) => ({ body: `<!doctype html>${page.add('base')}` })],
+    );
     expect(heard[0].message).toMatch(
       /without the link tag "\/widget.css", which .* Print page.render\('head', { kind: 'css' }\) in it/,
     );
@@ -75,7 +83,8 @@ describe.each(frameworks)('%s', (_, framework) => {
     ['whole', '<!doctype html><p>'],
     ['streamed', ['<!doctype html>', '<p>']],
   ])('lets a fragment leave out what a %s page has had, as when middleware adds it', async (_, html) => {
-    const add = (page) => page.add('widget').inlineScript('start()').json({ a: 1 }, { id: 'user' });
+    const add = (page) =>
+      page.add('widget').inlineScript(`start(${Math.random()})`).json({ a: 1 }, { id: 'user' });
     const whole = (page) => add(page) && { body: Array.isArray(html) ? Readable.from(html) : html };
     expect((await ask([whole, (page) => ({ body: `<p>${add(page)}</p>` })])).heard).toEqual([]);
   });
@@ -116,11 +125,25 @@ it.each([
   ['a stream', (c, html) => c.body(slowly(html), 200, { 'content-type': 'text/html' })],
 ])("reports the tags of a fragment in %s under Hono without Node's server", async (_, send) => {
   const { site, heard } = listening();
-  const app = new Hono()
-    .use(honoPages(site))
-    .get('/', (c) => send(c, unprinted(c.get('page')).body));
+  const app = new Hono().use(honoPages(site)).get('/', (c) => send(c, unprinted(c.get('page')).body));
   await (await app.request('/', NAVIGATION)).text();
   expect(heard.map(({ code }) => code)).toEqual(['ERR_NOT_RENDERED']);
+});
+
+it('does not take a saved stylesheet for a new one', async () => {
+  const { root, site, assets, errors } = developing({
+    files: { 'a.css': 'p { top: 1px }' },
+    bundle: { css: './a.css' },
+  });
+  const app = express().use(assets.handle, expressPages(site));
+  app.get('/', (_, response) => response.send(`<!doctype html>${response.locals.page.add('app')}`));
+  app.get('/part', (_, response) => response.send(`<p>${response.locals.page.add('app').urls('css')}</p>`));
+  const origin = await listen(app);
+  await get(origin);
+  const before = await get(`${origin}/part`);
+  writeFiles(root, { 'a.css': 'p { top: 22px }' });
+  expect((await get(`${origin}/part`)).text).not.toBe(before.text);
+  expect(errors).toEqual([]);
 });
 
 it('waits for a layout that earlier middleware puts around a fragment', async () => {
@@ -142,7 +165,10 @@ it('keeps the process alive where onError throws after the fragment is sent', as
   const onError = (error) => {
     throw error;
   };
-  const [[, express]] = frameworks;
-  const { status } = await get(await express.serve(siteWith({ bundles }, { onError }), {}, unprinted), NAVIGATION);
+  const [[, framework]] = frameworks;
+  const { status } = await get(
+    await framework.serve(siteWith({ bundles }, { onError }), {}, unprinted),
+    NAVIGATION,
+  );
   expect([status, warn.mock.calls.map(([{ code }]) => code)]).toEqual([200, ['ERR_NOT_RENDERED']]);
 });

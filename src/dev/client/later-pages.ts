@@ -4,7 +4,7 @@ import type { Notice } from '../protocol.js';
 const FILES = 'script[src], link[rel~="stylesheet" i][href]';
 
 const IMPORT_MAP_NOTICE: Notice = {
-  title: 'This page's import map differs from the first page's',
+  title: "This page's import map differs from the first page's",
   text: `Turbo and htmx keep the first page's import map, and Firefox ignores a second one. So this page's modules may not load, or may run unchecked.\n\nGive every page the same map, in assetry.config.json:\n\n  "importMap": "site"\n\nIf it has that already, name this page's modules in a bundle.`,
 };
 

@@ -53,7 +53,9 @@ export async function policyNotice(
   const forBundle = `for the pages of one bundle, in assetry.config.json:\n\n  "csp": ${sources}\n\nor `;
   const forAll = `for all pages, in the options of the binding:\n\n  csp: { extra: ${sources} }`;
   const ifVarying = `\n\nThe hash allows only this text. For styles that vary, write "'unsafe-inline'" in its place.`;
-  return notice(`If the page needs it, allow it ${hasNonce ? forBundle : ''}${forAll}${hash ? ifVarying : ''}`);
+  return notice(
+    `If the page needs it, allow it ${hasNonce ? forBundle : ''}${forAll}${hash ? ifVarying : ''}`,
+  );
 }
 
 /** The hash that allows a blocked style element, such as that of Turbo's progress bar. */

@@ -18,8 +18,8 @@ interface TwigLexer {
 }
 
 /**
- * Finds the asset tags and functions in Twig templates, for `build()` and `DevServer`. `.twig` files need no setting up.
- * @example await build(site, { loaders: { html: new TwigFormulaLoader() } });
+ * Finds the asset tags and functions in Twig templates. `assetry build` uses it by itself; `build()` must be given it.
+ * @example await build('assetry.config.json', { loaders: { twig: new TwigFormulaLoader() } });
  */
 export class TwigFormulaLoader implements FormulaLoader {
   readonly #engine: TwigEngine | undefined;
@@ -67,8 +67,8 @@ interface NunjucksLexer {
 }
 
 /**
- * Finds the asset tags and functions in Nunjucks templates, for `build()` and `DevServer`.
- * @example await build(site, { loaders: { njk: new NunjucksFormulaLoader({ tags: { blockStart: '<%', blockEnd: '%>' } }) } });
+ * Finds the asset tags and functions in Nunjucks templates. `assetry build` uses it by itself; `build()` must be given it.
+ * @example await build('assetry.config.json', { loaders: { njk: new NunjucksFormulaLoader() } });
  */
 export class NunjucksFormulaLoader implements FormulaLoader {
   readonly #options: object;

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { reportingOnce } from '../../page/report-once.js';
 import type { Site } from '../../page/site.js';
 import { AssetryError, asOptions, quote } from '../../support/errors.js';
-import { newFamily } from '../markers.js';
+import { newBindingId } from '../markers.js';
 import type { PagesOptions } from '../options.js';
 import { View } from '../view.js';
 import { type HeaderSettings, PageHeaders } from './page-headers.js';
@@ -12,14 +12,14 @@ import { SwapChecks } from './swaps.js';
 const NONCE_BYTES = 16;
 const OPTIONS = ['csp', 'nonce', 'integrityPolicy', 'link', 'xml'];
 
-/** What the requests of one `expressPages(…)`, or of its like, share. */
+/** What all requests share after one call of `expressPages()` or of another framework's binding. It makes their pages. */
 export class Binding<Request, Response> {
   readonly #site: Site;
   readonly #options: PagesOptions<Request, Response>;
   readonly #settings: HeaderSettings;
   readonly #swaps: SwapChecks;
   readonly #freshNonce = nonceMaker();
-  readonly #family = newFamily();
+  readonly #id = newBindingId();
   readonly #report = (error: AssetryError): void => this.#site.resources.report(error);
 
   /** @throws {AssetryError} `ERR_INVALID_ARGUMENT` */
@@ -30,7 +30,7 @@ export class Binding<Request, Response> {
     this.#options = asOptions(given);
     const { csp, nonce, link, integrityPolicy } = this.#options;
     if (nonce && typeof nonce !== 'function')
-      throw invalid('The option nonce is no function. Pass one that gives each request a nonce of its own.');
+      throw invalid('The option nonce is not a function. Pass one that returns the nonce of each request.');
     for (const name of Object.keys(this.#options).filter((other) => !OPTIONS.includes(other)))
       this.#report(
         invalid(`The option ${quote(name)} is unknown, and is ignored. Use ${OPTIONS.join(', ')}.`),
@@ -48,10 +48,7 @@ export class Binding<Request, Response> {
 
   start(request: Request, response: Response): PageResponse {
     const { xml } = this.#options;
-    const view = new View(
-      () => this.#site.page({ nonce: this.#nonce(request, response), xml }),
-      this.#family,
-    );
+    const view = new View(() => this.#site.page({ nonce: this.#nonce(request, response), xml }), this.#id);
     return new PageResponse(view, new PageHeaders(view, this.#settings), this.#swaps, this.#report);
   }
 
@@ -60,14 +57,14 @@ export class Binding<Request, Response> {
     if (nonce) {
       const own = nonce(request, response);
       if (typeof own === 'string' && own !== '') return own;
-      // To throw would also break the error page of a request that failed before it had a nonce.
+      // This does not throw, since that would also break the error page of a request that failed before it had a nonce.
       this.#settings.reportOnce(
         invalid(
           `The option nonce gave ${quote(String(own))}, so it was not used. Return a string, and set it before the page is first used.`,
         ),
       );
     }
-    // A site's policy has no nonce, and without one a page can be cached.
+    // The site-wide policy has no nonce, so the page gets none either, and can be cached.
     return this.#settings.csp?.scope === 'site' ? null : this.#freshNonce();
   }
 }

@@ -38,7 +38,11 @@ export class ChunkFiller {
   push(chunk: Buffer): Buffer {
     if (this.#isPage === false && !this.#view.hasMarkers && this.#held === '') return chunk;
     this.#held += chunk.toString('latin1');
-    if (this.#isPage === undefined && this.#held.length < LONGEST_PREAMBLE && isTooShortToTell(this.#heldText()))
+    if (
+      this.#isPage === undefined &&
+      this.#held.length < LONGEST_PREAMBLE &&
+      isTooShortToTell(this.#heldText())
+    )
       return this.#takePreamble();
     const filled = this.#fill(unfinishedMarkerAt(this.#held));
     if (filled !== '') this.#begin();
@@ -63,7 +67,7 @@ export class ChunkFiller {
   #takePreamble(): Buffer {
     const view = this.#view;
     const end = this.#held.length - withoutPreamble(this.#heldText()).length;
-    const mustWait = this.#type === '' && (view.hasMarkers || view.hasRest);
+    const mustWait = this.#type === '' && (view.hasMarkers || view.hasUnprintedTags);
     if (mustWait || end === 0 || (this.#heldText() === '' && this.#held.length < 3)) return Buffer.alloc(0);
     const filled = this.#fillFragment(this.#held.slice(0, end));
     this.#held = this.#held.slice(end);

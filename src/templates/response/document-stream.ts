@@ -75,7 +75,7 @@ export class DocumentStream {
   #injectHead(offset: number): void {
     this.#finder = null;
     const place = offset - this.#sentLength;
-    if (place < 0 || !this.#view.hasRest) return;
+    if (place < 0 || !this.#view.hasUnprintedTags) return;
     // A marker for the head may be in a later chunk. Its tags are kept for it, and are not injected here.
     for (const call of this.#view.calls) if (isHead(call) && !call.isFilled) this.#print(call);
     const tags = this.#encode(this.#printNew(HEAD));
@@ -85,10 +85,11 @@ export class DocumentStream {
 
   #safeEnd(): number {
     const { length } = this.#held;
-    if (this.#finder) return this.#view.hasRest ? Math.max(this.#finder.offset - this.#sentLength, 0) : length;
+    if (this.#finder)
+      return this.#view.hasUnprintedTags ? Math.max(this.#finder.offset - this.#sentLength, 0) : length;
     // An HTML parser puts a tag that follows `</html>` into the body, but in XML it is an error.
     const end = closingTagsAt(this.#held);
-    return end < length && (this.#isXml || this.#view.hasRest) ? end : length;
+    return end < length && (this.#isXml || this.#view.hasUnprintedTags) ? end : length;
   }
 }
 

@@ -53,7 +53,8 @@ export class NodeResponse {
   #writeHead(args: unknown[]): unknown {
     const response = this.#response;
     if (this.#body === 'failed') return response;
-    if (this.#headers !== 'held' && response.headersSent) return this.#original.writeHead.apply(response, args);
+    if (this.#headers !== 'held' && response.headersSent)
+      return this.#original.writeHead.apply(response, args);
     applyWriteHead(response, args);
     if (this.#headers === 'open' && !this.#page.isFilled && this.#page.mayNeedTags(this.head)) {
       this.#headers = 'held';

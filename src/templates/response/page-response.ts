@@ -7,7 +7,15 @@ import type { View } from '../view.js';
 import { ChunkFiller } from './chunk-filler.js';
 import { asBuffer, codingOf, escapedFor, neverEmpty, whyUnreadable } from './encoding.js';
 import { isDigestOf } from './etag.js';
-import { removeBodyHeaders, hasNoBody, isFile, isHtml, mayBeHtml, type ResponseHead, typeOf } from './head.js';
+import {
+  hasNoBody,
+  isFile,
+  isHtml,
+  mayBeHtml,
+  type ResponseHead,
+  removeBodyHeaders,
+  typeOf,
+} from './head.js';
 import type { PageHeaders } from './page-headers.js';
 import type { RequestHeader, SwapChecks } from './swaps.js';
 
@@ -153,7 +161,7 @@ export class PageResponse {
   }
 
   #hasTagsFor(type: string): boolean {
-    return this.view.hasMarkers || (mayBeHtml(type) && this.view.hasRest);
+    return this.view.hasMarkers || (mayBeHtml(type) && this.view.hasUnprintedTags);
   }
 
   /** @throws {AssetryError} `ERR_UNFILLED_MARKER` if the body needs tags, and its encoding cannot be read. */

@@ -14,7 +14,7 @@ export type RequestHeader = (name: string) => unknown;
 
 // The open page has its own title, meta tags and import map, so a fragment needs only these.
 const NEEDED_RANKS: readonly number[] = [RANK.style, RANK.data, RANK.script];
-// Inline code may hold request data, so there is no end to the different tags.
+// A URL or an id may hold request data. Past this many tags, fragments are no longer checked.
 const MOST_TAGS = 10_000;
 
 /** The checks for all responses of one binding. They only report, and never change or fail a response. */
@@ -25,6 +25,8 @@ export class SwapChecks {
   readonly #report: (error: AssetryError) => void;
   /** The tags that any response has had. An open page may have these, so a fragment can leave them out. */
   readonly #sentTags = new Set<string>();
+  /** Pages that ask for the same files share a plan, whose tags are noted only once. */
+  readonly #sentPlans = new WeakSet<object>();
   #hasSentPage = false;
 
   constructor(csp: PolicyOptions | null, report: (error: AssetryError) => void) {
@@ -45,32 +47,46 @@ export class SwapChecks {
   ): (() => void) | null {
     const isTurboVisit = this.#checksTracking && header('x-turbo-request-id') && !header('turbo-frame');
     if (!(this.#checksFragments || isTurboVisit) || !view.isUsed || !hasMarkup(head)) return null;
-    const text = (): string | undefined => {
-      if (typeof body !== 'object') return body;
-      return head.get('content-encoding') ? undefined : asBuffer(body).toString();
-    };
-    return () => {
-      try {
+    // Most responses are whole pages, which have all their tags. They need no listener for their end.
+    if (!isTurboVisit && typeof body === 'string' && isDocument(body)) {
+      guarded(() => this.#notePage(view));
+      return null;
+    }
+    return () =>
+      guarded(() => {
+        const text = textOf(body, head);
         if (this.#checksFragments) this.#checkFragment(view, head, header, text);
-        if (isTurboVisit && head.status() === 200) this.#checkTracking(view, text() ?? '');
-      } catch (error) {
-        // An `onError` may throw. No request is left to fail, so that would end the process.
-        process.emitWarning(error instanceof Error ? error : String(error));
-      }
-    };
+        if (isTurboVisit && head.status() === 200) this.#checkTracking(view, text ?? '');
+      });
+  }
+
+  #notePage(view: View): void {
+    const { layout } = view.real.parts();
+    this.#hasSentPage = true;
+    this.#noteTags(layout.headTags());
+    if (this.#sentPlans.has(layout.plan)) return;
+    this.#sentPlans.add(layout.plan);
+    this.#noteTags(layout.plan.tags);
+  }
+
+  #noteTags(tags: Iterable<PageTag>): void {
+    for (const tag of tags)
+      if (isNeeded(tag) && this.#sentTags.size < MOST_TAGS) this.#sentTags.add(identityOf(tag));
   }
 
   /** The missing tags are not put in, since a classic script that the open page has already would run twice. */
-  #checkFragment(view: View, head: ResponseHead, header: RequestHeader, text: () => string | undefined): void {
-    if (this.#sentTags.size >= MOST_TAGS) return;
-    const { all, rest } = tagsOf(view);
-    const unprinted = new Set(rest.map(({ key }) => key));
-    for (const tag of all) if (isNeeded(tag) && !unprinted.has(tag.key)) this.#sentTags.add(identityOf(tag));
-    if (rest.length === 0) {
-      // The text of a stream is not kept, and most streams are pages.
-      this.#hasSentPage ||= isUnknownOrDocument(text());
+  #checkFragment(view: View, head: ResponseHead, header: RequestHeader, text: string | undefined): void {
+    const { layout } = view.real.parts();
+    const rest = unprintedTags(view);
+    if (!rest) return;
+    // The text of a stream is not kept. One that has printed all its tags is taken for a page.
+    if (rest.length === 0 && (text === undefined || isDocument(text))) {
+      this.#notePage(view);
       return;
     }
+    const unprinted = new Set(rest.map(({ key }) => key));
+    this.#noteTags([...layout.plan.tags, ...layout.headTags()].filter(({ key }) => !unprinted.has(key)));
+    if (this.#sentTags.size >= MOST_TAGS) return;
 
     // Until this process has sent a page, it knows nothing of the open one. The answer to a navigation replaces that.
     if (!this.#hasSentPage && header('sec-fetch-dest') !== 'document') return;
@@ -78,7 +94,7 @@ export class SwapChecks {
     if (head.status() >= 300 && head.status() !== 422) return;
     const missing = rest.filter((tag) => isNeeded(tag) && !this.#sentTags.has(identityOf(tag)));
     // Express sends any text as HTML, such as "Saved".
-    if (missing.length === 0 || text()?.includes('<') === false) return;
+    if (missing.length === 0 || text?.includes('<') === false) return;
     const tags = listOf([...new Set(missing.map((tag) => `the ${describeTag(tag)}`))], 5);
     const calls = [...new Set(missing.map(callThatPrints))].join(' and ');
     this.#report(
@@ -111,29 +127,41 @@ function hasMarkup(head: ResponseHead): boolean {
   return (isHtml(type) || type.includes('turbo-stream')) && !hasNoBody(head) && !isFile(head);
 }
 
-/** All of the page's tags, and those that it has not printed. */
-function tagsOf(view: View): { all: PageTag[]; rest: PageTag[] } {
-  const { layout } = view.real.parts();
+function textOf(body: string | Uint8Array | undefined, head: ResponseHead): string | undefined {
+  if (typeof body !== 'object') return body;
+  return head.get('content-encoding') ? undefined : asBuffer(body).toString();
+}
+
+/** Null if the page's files conflict, which does no harm in a response that prints none of them. */
+function unprintedTags(view: View): PageTag[] | null {
   try {
-    return { all: layout.peek(), rest: layout.peekRest() };
+    return view.real.parts().layout.peekRest();
   } catch (error) {
-    // Files that conflict do no harm in a response that prints none of them.
-    if (error instanceof AssetryError) return { all: [], rest: [] };
+    if (error instanceof AssetryError) return null;
     throw error;
   }
 }
 
-function isUnknownOrDocument(text: string | undefined): boolean {
-  return text === undefined || isDocument(text);
+function guarded(check: () => void): void {
+  try {
+    check();
+  } catch (error) {
+    // An `onError` may throw. No request is left to fail, so that would end the process.
+    process.emitWarning(error instanceof Error ? error : String(error));
+  }
 }
 
 function isNeeded({ rank }: PageTag): boolean {
   return NEEDED_RANKS.includes(rank);
 }
 
-/** What is the same for one tag in every response: its URL, its id or the start of its code. */
-function identityOf({ tag, id }: PageTag): string {
-  return attributeOf(tag, 'src') ?? attributeOf(tag, 'href') ?? id ?? tag.text?.slice(0, 100) ?? '';
+/**
+ * What identifies a tag from one response to the next. That is not the text of inline code, which may hold request data.
+ * Nor is it the hash in a file's name, which changes as a stylesheet is saved in development and swapped into the open page.
+ */
+function identityOf({ tag, id, rank }: PageTag): string {
+  const url = attributeOf(tag, 'src') ?? attributeOf(tag, 'href');
+  return url?.replace(/-[\da-f]{12}(?=\.\w+$)/, '') ?? `${rank} ${id}`;
 }
 
 function callThatPrints({ section, rank }: PageTag): string {
