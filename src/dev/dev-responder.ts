@@ -5,6 +5,7 @@ import { mimeOfFile } from '../resource/make-resource.js';
 import { needsCharset } from '../server/content/media-type.js';
 import type { HeaderFields, HttpReply, HttpRequest } from '../server/http/message.js';
 import { decodeSteps } from '../server/http/request-target.js';
+import { PrefixCheck } from '../server/prefix-check.js';
 import { Responder } from '../server/responder.js';
 import { below } from '../server/urls/public-file.js';
 import { folderPath } from '../server/urls/site-folders.js';
@@ -33,6 +34,7 @@ export interface DevRequest extends HttpRequest {
 
 /** Answers for what is built, for the client and its events, and for all that a `ResourceServer` has. */
 export class DevResponder {
+  readonly prefixCheck: PrefixCheck;
   readonly #site: Site;
   readonly #access: Access;
   readonly #report: LiveSettings['report'];
@@ -49,6 +51,12 @@ export class DevResponder {
     this.#site = site;
     this.#access = access;
     this.#report = settings.report;
+    // Every page asks for the client, so that one file is enough to tell.
+    this.prefixCheck = new PrefixCheck(
+      site.resources,
+      (path) => this.#builtName(path) === CLIENT_PATH,
+      settings.report,
+    );
     this.#watched = site.resources.catalog.tracker !== null;
     this.#watcher = new Watcher(site.project.config.root, (dependency) =>
       this.#scheduler.touched(dependency),

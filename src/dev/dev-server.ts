@@ -73,6 +73,7 @@ export class DevServer {
     const parsed = fromNode(fromNodeRequest(request), request, response);
     this.#answer(parsed).then(
       (reply) => {
+        if (reply === null) this.#responder.prefixCheck.watch(parsed, response);
         if (reply === null && typeof next === 'function') next();
         else this.#send(reply ?? this.#responder.decline(parsed), response);
       },
@@ -89,15 +90,18 @@ export class DevServer {
       request.headers.get(name) ?? (name === 'host' ? new URL(request.url).host : undefined);
     const parsed = { ...fromFetchRequest(request), header, isWanted: () => !request.signal.aborted };
     const reply = await this.#answer(parsed);
-    return reply === null && typeof next === 'function'
-      ? next()
-      : toResponse(reply ?? this.#responder.decline(parsed));
+    if (reply !== null) return toResponse(reply);
+    const answer = typeof next === 'function' ? await next() : toResponse(this.#responder.decline(parsed));
+    this.#responder.prefixCheck.inspect(parsed, answer);
+    return answer;
   };
 
   /** A middleware for Koa. */
   readonly koa = async (context: KoaContext, next: () => Promise<unknown>): Promise<void> => {
-    const reply = await this.#answer(fromNode(fromKoaRequest(context), context.req, context.res));
+    const parsed = fromNode(fromKoaRequest(context), context.req, context.res);
+    const reply = await this.#answer(parsed);
     if (reply === null) {
+      this.#responder.prefixCheck.watch(parsed, context.res);
       await next();
       return;
     }

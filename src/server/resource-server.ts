@@ -63,6 +63,7 @@ export class ResourceServer {
   readonly handle = (request: IncomingMessage, response: ServerResponse, next?: () => void): void => {
     const parsed = fromNodeRequest(request);
     const reply = this.#responder.answer(parsed);
+    if (reply === null) this.#responder.prefixCheck.watch(parsed, response);
     if (reply === null && typeof next === 'function') {
       if (this.#responder.mayExistElsewhere(parsed)) neverCacheMiss(response);
       next();
@@ -79,11 +80,13 @@ export class ResourceServer {
   } = async (request: Request, next?: unknown) => {
     const parsed = fromFetchRequest(request);
     const reply = this.#responder.answer(parsed);
+    if (reply !== null) return toResponse(await reply);
     // Some servers pass their environment second, so only a function counts.
     // Hono's `next` gives nothing back whose caching could be corrected, so a hashed name is not passed on.
-    if (reply === null && typeof next === 'function' && !this.#responder.isHashedName(parsed))
-      return this.#responder.mayExistElsewhere(parsed) ? withUncachedMiss(await next()) : next();
-    return toResponse(await (reply ?? this.#responder.decline(parsed)));
+    const passesOn = typeof next === 'function' && !this.#responder.isHashedName(parsed);
+    const answer = passesOn ? await next() : toResponse(this.#responder.decline(parsed));
+    this.#responder.prefixCheck.inspect(parsed, answer);
+    return passesOn && this.#responder.mayExistElsewhere(parsed) ? withUncachedMiss(answer) : answer;
   };
 
   /**
@@ -94,6 +97,7 @@ export class ResourceServer {
     const parsed = fromKoaRequest(context);
     const reply = await this.#responder.answer(parsed);
     if (reply === null) {
+      this.#responder.prefixCheck.watch(parsed, context.res);
       if (this.#responder.mayExistElsewhere(parsed)) neverCacheMiss(context.res);
       await next();
       return;

@@ -9,6 +9,7 @@ import { ErrorReporter } from './error-reporter.js';
 import { type HeaderFields, type HttpReply, type HttpRequest, refusal } from './http/message.js';
 import { Representation } from './http/representation.js';
 import { decodeSteps, MAX_PATH_LENGTH } from './http/request-target.js';
+import { PrefixCheck } from './prefix-check.js';
 import type { PublicFile } from './urls/public-file.js';
 import { PublicUrls } from './urls/public-urls.js';
 
@@ -32,6 +33,7 @@ type Wanted = string | FileResource;
 
 /** Turns a request into a reply. The adapters in `http/` connect it to Node, Koa and `fetch`. */
 export class Responder {
+  readonly prefixCheck: PrefixCheck;
   readonly #resources: ResourceManager;
   readonly #urls: PublicUrls;
   readonly #contents: FileCache;
@@ -50,6 +52,7 @@ export class Responder {
     this.#onFault = settings.onFault;
     this.#errors = new ErrorReporter(settings.onError);
     this.#urls = new PublicUrls(resources, project, this.report);
+    this.prefixCheck = new PrefixCheck(resources, (path) => this.#urls.find(path) !== null, this.report);
     // Prepared replies keep their bytes in memory, so they are dropped whenever the cache evicts a file.
     this.#contents = new FileCache(settings.cacheSize, () => this.#prepared.clear());
     this.#common = {
