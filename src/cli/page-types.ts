@@ -35,6 +35,7 @@ export function pageDeclarations(
   folder: string,
 ): string {
   const lists = {
+    bundles: [...config.bundles.keys()].sort(),
     js: referencesTo(entries, catalog, ({ kind }) => kind === 'js'),
     css: referencesTo(entries, catalog, ({ kind }) => kind === 'css'),
     imports: referencesTo(
@@ -43,15 +44,12 @@ export function pageDeclarations(
       ({ kind, descriptor }) => kind === 'js' && Boolean(descriptor.imports),
     ),
     // A namespace such as "%APP" starts a source without braces.
-    marks: [...config.namespaces.keys()].filter((name) => /^[^\p{L}\d_]/u.test(name)),
+    namespaces: [...config.namespaces.keys()].filter((name) => /^[^\p{L}\d_]/u.test(name)),
   };
   const union = (texts: readonly string[]): string =>
     texts.map((text) => `\n        | ${JSON.stringify(text)}`).join('') || ' never';
   const own = [
     'declare module "assetry" {',
-    '  interface BundleNames {',
-    ...[...config.bundles.keys()].map((name) => `    ${JSON.stringify(name)}: true;`),
-    '  }',
     '  interface Installed {',
     '    pages: {',
     ...Object.entries(lists).map(([name, texts]) => `      ${name}:${union(texts)};`),

@@ -1,11 +1,15 @@
 // Types that check a page's arguments against what `assetry types --pages` wrote. They follow `parseSource` and
 // `resolve`, and refuse only what is sure to fail at run time.
+//
+// A `…Fault` type is `never` for a text that may work. For a wrong text it is what the compiler should ask for in its
+// place: the right names, or a sentence that says what is wrong.
 import type { Installed, IsOpen, Offering } from '../catalog/installed.js';
 import type { BundleConfig } from '../config/site-config.js';
+import type { List, Listed, Or, ReferenceFault, SourceFault, Trim } from './checked-sources.js';
 
 /**
- * The site's bundles, for the compiler. `assetry types --pages` fills in those of the config. Add those that you make
- * with `site.define()` yourself.
+ * The bundles that you make with `site.define()`, for the compiler. With `assetry types --pages`, `page.add` takes only
+ * these and the bundles of the config.
  * @example
  * declare module 'assetry' {
  *   interface BundleNames {
@@ -16,191 +20,75 @@ import type { BundleConfig } from '../config/site-config.js';
 // biome-ignore lint/suspicious/noEmptyInterface: only an interface can be filled in from another file.
 export interface BundleNames {}
 
-/** A list of `Installed['pages']`: the references that each method takes, or the namespaces' own marks. */
-type List = 'js' | 'css' | 'imports' | 'marks';
-type Known<Of extends List> = Installed extends { pages: Record<Of, infer Texts extends string> }
-  ? Texts
-  : never;
-type BundleName = `${Extract<keyof BundleNames, string | number>}`;
+/** The same type. A message then lists its members, instead of giving the name of an alias. */
+type SpeltOut<Union> = [Union][0];
 
-type Space = ' ' | '\t' | '\n' | '\r';
-type Trim<Text extends string> = Text extends `${Space}${infer Rest}`
-  ? Trim<Rest>
-  : Text extends `${infer Rest}${Space}`
-    ? Trim<Rest>
-    : Text;
-
-/** `vendor/product[/name]` as `Known` spells it. */
-type Plain<Path extends string> = Path extends `${infer Vendor}/${infer Product}/${infer Name}`
-  ? `${Lowercase<`${Vendor}/${Product}`>}${Name extends Lowercase<Product> ? '' : `/${Name}`}`
-  : Lowercase<Path>;
-
-/** The versions among `References` of one file. `Variant` has its colon, or is empty. */
-type VersionsOf<
-  References,
-  Path extends string,
-  Variant extends string,
-> = References extends `${Path}@${infer Version}${Variant}` ? Exclude<Version, `${string}:${string}`> : never;
-
-type Range =
-  | `${string}${'^' | '~' | '>' | '<' | '=' | '*' | '|' | '+' | Space | '.x' | '.X'}${string}`
-  | `${'v' | 'x' | 'X'}${string}`;
-
-/** The one major that a range such as `^3.1` or `3.x` allows. Never for any other range. */
-type MajorOf<Version extends string> = Version extends `${string}${'|' | Space}${string}`
-  ? never
-  : Version extends `${'^' | '~'}${infer Rest}`
-    ? MajorOf<Rest>
-    : Extract<Version extends `${infer Major}.${string}` ? Major : Version, `${bigint}`>;
-
-type Fits<Version extends string, Versions extends string> = [Versions] extends [never]
-  ? false
-  : Version extends Versions
-    ? true
-    : Version extends Range
-      ? [MajorOf<Version>] extends [never]
-        ? true
-        : [Extract<Versions, MajorOf<Version> | `${'' | 'v'}${MajorOf<Version>}.${string}`>] extends [never]
-          ? false
-          : true
-      : false;
-
-type Noun = { js: 'script'; css: 'stylesheet'; imports: 'module'; marks: never };
-
-/** What the compiler asks for in place of a wrong reference: the installed ones of that file or package, else a sentence. */
-type Instead<Of extends List, Path extends string> = [Extract<Known<Of>, `${Path}@${string}`>] extends [never]
-  ? Path extends `${infer Vendor}/${infer Product}/${string}`
-    ? Instead<Of, `${Vendor}/${Product}`>
-    : [Extract<Known<Of>, `${Path}/${string}`>] extends [never]
-      ? `No ${Noun[Of]} of ${Path} is installed. See: assetry list`
-      : Extract<Known<Of>, `${Path}/${string}`>
-  : Extract<Known<Of>, `${Path}@${string}`>;
-
-// Each `…Fault` is never for a text that may work, and else what the compiler should ask for.
-
-type ReferenceFault<
-  Of extends List,
-  Text extends string,
-> = Text extends `${infer Path}/${infer Rest}@${infer Wanted}`
-  ? (Wanted extends `${infer Version}:${infer Variant}` ? [Version, `:${Variant}`] : [Wanted, '']) extends [
-      infer Version extends string,
-      infer Variant extends string,
-    ]
-    ? Fits<Trim<Version>, VersionsOf<Known<Of>, Plain<`${Path}/${Rest}`>, Variant>> extends true
-      ? never
-      : Instead<Of, Plain<`${Path}/${Rest}`>>
-    : never
-  : [Extract<Known<Of>, `${Plain<Text>}@${string}`>] extends [never]
-    ? `${Text} is not a reference. Write vendor/product@version, or a URL such as /app.js`
-    : Instead<Of, Plain<Text>>;
-
-type Located =
-  | `${'/' | './' | '../' | '.\\' | '..\\' | '[' | '|' | 'http:' | 'https:' | 'vendor:'}${string}`
-  | `${string}${'{' | '?' | '#' | '.js' | '.mjs' | '.css'}`
-  | `${string}${'{' | '?' | '#'}${string}`
-  | `${string}@${number}x.${string}`;
-
-/** Whether a path ends in an extension, which makes it a relative URL unless it is a reference. */
-type HasExtension<Text extends string> = Text extends `${string}.${infer Rest}`
-  ? Rest extends `${string}.${string}`
-    ? HasExtension<Rest>
-    : Rest extends `${bigint}${string}` | `${string}${'/' | '@' | '-' | ':'}${string}`
-      ? false
-      : true
-  : false;
-
-type IsReference<Text extends string> = Text extends
-  | `${string}/${string}/${string}/${string}`
-  | `${string}@${string}${'/' | '@'}${string}`
-  | `${string}${'/@' | '/.' | '\\'}${string}`
-  | `${string}:${string}${'@' | ':'}${string}`
-  | `.${string}`
-  ? false
-  : Text extends `${string}/${string}@${string}`
-    ? true
-    : false;
-
-/** `HasBase` is for a bundle with a `baseUrl`, where any other text is a path. */
-type SourceFault<
-  Of extends List,
-  Text extends string,
-  HasBase = false,
-> = Text extends `${Known<'marks'>}${string}`
-  ? never
-  : Lowercase<Text> extends Located
-    ? never
-    : IsReference<Text> extends true
-      ? ReferenceFault<Of, Text>
-      : true extends HasBase | HasExtension<Text>
-        ? never
-        : ReferenceFault<Of, Text>;
+type BundleName = SpeltOut<Listed<'bundles'> | `${keyof BundleNames}`>;
 
 type BundleFault<Name extends string> = Name extends BundleName
   ? never
-  : [BundleName] extends [never]
-    ? 'The config has no bundles. Declare those of site.define() in the interface BundleNames'
-    : BundleName;
+  : Or<BundleName, 'The config has no bundles. Declare those of site.define() in the interface BundleNames'>;
 
-type Fault<Of extends List | 'bundle', Text extends string> = Of extends 'js' | 'css'
-  ? SourceFault<Of, Trim<Text>>
-  : Of extends 'imports'
-    ? ReferenceFault<Of, Trim<Text>>
+/** What a text stands for: a source of that kind, a module of the import map, or a bundle. */
+type Role = List | 'bundles';
+
+type Fault<As extends Role, Text extends string> = As extends 'js' | 'css'
+  ? SourceFault<As, Trim<Text>>
+  : As extends 'imports'
+    ? ReferenceFault<As, Trim<Text>>
     : BundleFault<Text>;
 
-/** In a bundle's list, `@name` stands for another bundle's files. */
-type EntryFault<Of extends List, Text extends string, HasBase> = Text extends `@${infer Name}`
-  ? Name extends `${string}/${string}` | BundleName
-    ? never
-    : `@${BundleFault<Name>}`
-  : SourceFault<Of, Text, HasBase>;
-
 /** `Given` itself, unless it is a literal with a fault. */
-type Unless<Given, Wrong> = [Wrong] extends [never] ? Given : Wrong;
-
-type Literal<Of extends List | 'bundle', Given, HasBase = never> = Given extends string
+type CheckedText<As extends Role, Given extends string> = Given extends unknown
   ? IsOpen<Given> extends true
-    ? Given | Offering<Of extends List ? Known<Of> : BundleName>
-    : Unless<
-        Given,
-        [HasBase] extends [never]
-          ? Fault<Of, `${Given}`>
-          : EntryFault<Extract<Of, List>, Trim<`${Given}`>, HasBase>
-      >
-  : Given;
+    ? Given | Offering<As extends List ? Listed<As> : BundleName>
+    : Or<Fault<As, `${Given}`>, Given>
+  : never;
+
+/**
+ * What lets a type parameter through, as in `<Name extends string>(name: Name) => page.add(name)`. The compiler puts
+ * off a conditional type on one, and then refuses the argument. But it works out an index from the parameter's constraint.
+ */
+type IfUnknown<Given> = { text: Offering<never>; bundle: BundleConfig; literal: never }[KindOf<Given>];
+type KindOf<Given> = Given extends string
+  ? IsOpen<Given> extends true ? 'text' : 'literal'
+  : BundleConfig extends Given ? 'bundle' : 'literal';
 
 /** One field of a bundle: a text, or a list of texts and of entries that have a `src`. */
-type Field<Of extends List | 'bundle', Given, HasBase = never> = Given extends readonly unknown[]
-  ? { readonly [Index in keyof Given]: Field<Of, Given[Index], HasBase> }
-  : Given extends { readonly src: string }
-    ? { readonly [Key in keyof Given]: Key extends 'src' ? Literal<Of, Given[Key], HasBase> : Given[Key] }
-    : Literal<Of, Given, HasBase>;
+type CheckedField<As extends Role, Given> =
+  SpeltOut<IfUnknown<Given>
+  | (Given extends string
+      ? CheckedText<As, Given>
+      : Given extends readonly unknown[]
+        ? { [Index in keyof Given]: CheckedField<As, Given[Index]> }
+        : { [Key in keyof Given]: Key extends 'src' ? CheckedField<As, Given[Key]> : Given[Key] })>;
 
-// `requires` is not checked, since it may name the id of a tag.
-type InPlace<Given> = {
-  readonly [Key in keyof Given]: Key extends 'js' | 'css'
-    ? Field<Key, Given[Key], 'baseUrl' extends keyof Given ? true : false>
-    : Key extends 'imports'
-      ? Field<Key, Given[Key]>
-      : Key extends 'before'
-        ? Field<'bundle', Given[Key]>
+/** The fields that are checked. With a `baseUrl`, any text may be a path. `requires` may name the id of any tag. */
+type Roles<Bundle> = { imports: 'imports'; before: 'bundles' } & ('baseUrl' extends keyof Bundle
+  ? unknown
+  : { js: 'js'; css: 'css' });
+
+type CheckedBundle<Given> = Given extends string
+  ? CheckedText<'bundles', Given>
+  : {
+      [Key in keyof Given]: Roles<Given> extends Record<Key, infer As extends Role>
+        ? CheckedField<As, Given[Key]>
         : Lowercase<Key & string> extends Lowercase<keyof BundleConfig> | `x-${string}`
           ? Given[Key]
-          : never;
-};
+          : 'A bundle has no such field';
+    };
 
-type Argument<Of extends List | 'bundle', Given> = Given extends string ? Literal<Of, Given> : InPlace<Given>;
+type IsOn = 'pages' extends keyof Installed ? true : false;
 
 /** A source for `page.script` or `page.style`. Without `assetry types --pages`, it is any string. */
-export type CheckedSource<Of extends 'js' | 'css', Given extends string> = 'pages' extends keyof Installed
-  ? Literal<Of, Given>
-  : string;
+export type CheckedSource<As extends 'js' | 'css', Given extends string> = SpeltOut<IsOn extends true ? CheckedText<As, Given> | IfUnknown<Given> : string>;
 
 /** The arguments of `page.add`. Without `assetry types --pages`, any name will do. */
-export type CheckedBundles<Given extends readonly unknown[]> = 'pages' extends keyof Installed
-  ? { readonly [Index in keyof Given]: Argument<'bundle', Given[Index]> }
+export type CheckedBundles<Given extends readonly unknown[]> = IsOn extends true
+  ? { -readonly [Index in keyof Given]: CheckedBundle<Given[Index]> | BundleName | IfUnknown<Given[Index]> }
   : readonly (string | BundleConfig)[];
 
 /** The arguments of `page.imports`. Without `assetry types --pages`, they are any strings. */
-export type CheckedImports<Given extends readonly string[]> = 'pages' extends keyof Installed
-  ? { readonly [Index in keyof Given]: Literal<'imports', Given[Index]> }
+export type CheckedImports<Given extends readonly string[]> = IsOn extends true
+  ? { -readonly [Index in keyof Given]: CheckedText<'imports', Given[Index]> | IfUnknown<Given[Index]> }
   : readonly string[];
