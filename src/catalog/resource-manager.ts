@@ -6,9 +6,9 @@ import type { JavaScriptResource } from '../resource/javascript-resource.js';
 import { AssetryError, asOptions, asText } from '../support/errors.js';
 import type { PathLike } from '../support/paths.js';
 import { checkOptionNames } from '../support/slips.js';
-import { Hits, type Miss, Misses } from './answers.js';
 import { Catalog } from './catalog.js';
 import type { Lookup } from './installed.js';
+import { Hits, type Miss, Misses } from './lookup-cache.js';
 import { type ResourceManagerOptions, requireStripped } from './manager-options.js';
 import { makeSearchPath } from './search-path.js';
 
@@ -17,8 +17,10 @@ export type { ResourceManagerOptions };
 /** A major as a number, or a release, branch or range as a string. */
 export type VersionArgument = string | number;
 
+/** A variant such as `min`, or nothing for the plain file. */
 type VariantArgument = string | null | undefined;
 
+/** The kind of resource that a URL's extension stands for. */
 type FileOf<Url extends string> = Url extends `${string}.css`
   ? CssResource<null>
   : Url extends `${string}.${'js' | 'mjs'}`
@@ -35,7 +37,7 @@ const OPTIONS = ['prefix', 'strippedPrefix', 'watch', 'onError', 'packages', 'ex
  * rm.getJavaScript('flossjs', 'jquery', 'jquery', 3, 'min')?.generateScriptString();
  */
 export class ResourceManager {
-  /** @internal Decoded, and empty where there is none. */
+  /** @internal The start of the prefix that a proxy takes off, decoded. It is empty if there is none. */
   strippedPrefix: string;
   #watch: boolean;
   readonly #onError: ResourceManagerOptions['onError'];
@@ -46,6 +48,7 @@ export class ResourceManager {
   #warnings = 0;
 
   /**
+   * Makes a manager. It reads a product's descriptors on the first lookup of that product.
    * @param base The folder that holds `VENDOR/PRODUCT/etc/`, or several, of which the earlier wins.
    * @param options The options, or just the prefix.
    * @throws {AssetryError} `ERR_BASE_NOT_FOUND` or `ERR_INVALID_PREFIX`
@@ -76,7 +79,10 @@ export class ResourceManager {
     checkOptionNames('A ResourceManager', Object.keys(settings), OPTIONS, (error) => this.report(error));
   }
 
-  /** The script, or null after telling `onError` why there is none. */
+  /**
+   * Finds a script. If there is none, it tells `onError` why and returns null.
+   * @example rm.getJavaScript('npm', 'jquery', 'jquery', 3, 'min')?.generateScriptString();
+   */
   getJavaScript<
     V extends string,
     P extends string,
@@ -94,7 +100,10 @@ export class ResourceManager {
     return this.#lookUp('js', false, vendor, product, name, version, variant) as JavaScriptResource | null;
   }
 
-  /** The stylesheet, or null after telling `onError` why there is none. */
+  /**
+   * Finds a stylesheet. If there is none, it tells `onError` why and returns null.
+   * @example rm.getCSS('npm', 'bootstrap', 'bootstrap', '^5.3', 'min')?.generateLinkString();
+   */
   getCSS<
     V extends string,
     P extends string,
@@ -112,7 +121,10 @@ export class ResourceManager {
     return this.#lookUp('css', false, vendor, product, name, version, variant) as CssResource | null;
   }
 
-  /** @throws {AssetryError} `ERR_RESOURCE_NOT_FOUND`, `ERR_INVALID_DESCRIPTOR` or `ERR_AMBIGUOUS_VERSION` */
+  /**
+   * Finds a script as `getJavaScript` does, but throws if there is none.
+   * @throws {AssetryError} `ERR_RESOURCE_NOT_FOUND`, `ERR_INVALID_DESCRIPTOR` or `ERR_AMBIGUOUS_VERSION`
+   */
   requireJavaScript<
     V extends string,
     P extends string,
@@ -130,7 +142,10 @@ export class ResourceManager {
     return this.#lookUp('js', true, vendor, product, name, version, variant) as JavaScriptResource;
   }
 
-  /** @throws {AssetryError} `ERR_RESOURCE_NOT_FOUND`, `ERR_INVALID_DESCRIPTOR` or `ERR_AMBIGUOUS_VERSION` */
+  /**
+   * Finds a stylesheet as `getCSS` does, but throws if there is none.
+   * @throws {AssetryError} `ERR_RESOURCE_NOT_FOUND`, `ERR_INVALID_DESCRIPTOR` or `ERR_AMBIGUOUS_VERSION`
+   */
   requireCSS<
     V extends string,
     P extends string,
@@ -149,8 +164,8 @@ export class ResourceManager {
   }
 
   /**
-   * A package's file that needs no descriptor, with its integrity worked out from its bytes; or null
-   * after telling `onError` why. It must lie in the package's `assets/` folder or match `expose`.
+   * Finds a package's file that has no descriptor, and computes its integrity. If there is none, it tells `onError` why
+   * and returns null. The file must lie in the package's `assets/` folder or match `expose`.
    * @example rm.getFile('vendor://acme/picker/assets/picker.css')?.generateLinkString()
    */
   getFile<Url extends string>(url: Url): FileOf<Url> | null {
@@ -160,7 +175,7 @@ export class ResourceManager {
     ) as FileOf<Url> | null;
   }
 
-  /** Forgets all that was read, so that the next lookups see the disk, and where its links lead, as it is now. */
+  /** Empties the caches, so that the next lookups read the disk again. A symbolic link that has moved is followed anew. */
   reload(): void {
     const { searchPath, prefix, packageFiles } = this.#catalog;
     this.#catalog = new Catalog(searchPath, prefix, this.#watch, packageFiles.exposure);
@@ -170,7 +185,7 @@ export class ResourceManager {
     this.#warnings = 0;
   }
 
-  /** @internal Takes over all settings of another manager but `onError`, for those who hold this one. */
+  /** @internal Copies another manager's settings, except `onError`, so that references to this one stay valid. */
   become(other: ResourceManager): void {
     this.strippedPrefix = other.strippedPrefix;
     this.#watch = other.#watch;

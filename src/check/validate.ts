@@ -13,6 +13,7 @@ import { fallback } from './rules/fallback.js';
 import { teamSchemas } from './rules/team-schemas.js';
 import { scopeOf } from './scope.js';
 
+/** The options of `validate()`. */
 export interface ValidateOptions {
   /** Where files and references are looked up besides `paths`, and what is checked when there are no paths. */
   readonly base?: PathLike | readonly PathLike[] | undefined;

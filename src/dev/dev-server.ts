@@ -13,6 +13,7 @@ import { templateLoaders } from '../templates/asset-tags/loaders.js';
 import { Access } from './access.js';
 import { type DevRequest, DevResponder } from './dev-responder.js';
 
+/** The options of `new DevServer()`. */
 export interface DevServerOptions extends Pick<BuildOptions, 'filters' | 'loaders'> {
   /** Globs of the templates, from the config's folder. A change in one reloads the pages. */
   readonly templates?: string | readonly string[] | undefined;
@@ -39,7 +40,10 @@ export class DevServer {
   readonly #report: (error: unknown) => void;
   #closing: Promise<void> | undefined;
 
-  /** @throws {AssetryError} `ERR_DEV_IN_PRODUCTION` or `ERR_INVALID_ARGUMENT` */
+  /**
+   * Makes a server for development. It opens no port: mount its `handle`, `fetch` or `koa` in your app.
+   * @throws {AssetryError} `ERR_DEV_IN_PRODUCTION` or `ERR_INVALID_ARGUMENT`
+   */
   constructor(site: Site, options?: DevServerOptions) {
     if (process.env.NODE_ENV?.trim().toLowerCase() === 'production') {
       const message =

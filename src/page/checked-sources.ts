@@ -29,8 +29,11 @@ type Spelt<Path extends string> = Path extends `${infer Vendor}/${infer Product}
 type Starting<In extends List, Start extends string> = Extract<Listed<In>, `${Start}${string}`>;
 
 /** The versions of one file. `Variant` has its colon, or is empty. */
-type VersionsOf<References, Path extends string, Variant extends string> =
-  References extends `${Path}@${infer Version}${Variant}` ? Exclude<Version, `${string}:${string}`> : never;
+type VersionsOf<
+  References,
+  Path extends string,
+  Variant extends string,
+> = References extends `${Path}@${infer Version}${Variant}` ? Exclude<Version, `${string}:${string}`> : never;
 
 type Range =
   | `${string}${'^' | '~' | '>' | '<' | '=' | '*' | '|' | '+' | Space | '.x' | '.X'}${string}`
@@ -69,15 +72,18 @@ type VersionFault<In extends List, Path extends string, Version extends string, 
   ? Instead<In, Path, `No ${Noun[In]} of ${Path} is installed. See: assetry list`>
   : never;
 
-export type ReferenceFault<In extends List, Text extends string> = Text extends `${infer Path}@${infer Wanted}`
+export type ReferenceFault<
+  In extends List,
+  Text extends string,
+> = Text extends `${infer Path}@${infer Wanted}`
   ? Wanted extends `${infer Version}:${infer Variant}`
     ? VersionFault<In, Spelt<Path>, Version, `:${Variant}`>
     : VersionFault<In, Spelt<Path>, Wanted, ''>
   : Instead<In, Spelt<Text>, `${Text} is not a reference. Write vendor/product@version`>;
 
-/** URLs, built files, namespaces, and `@name` for another bundle's files. */
+/** URLs, built files and namespaces. */
 type Located =
-  | `${'/' | './' | '../' | '.\\' | '..\\' | '[' | '|' | '@' | 'http:' | 'https:' | 'vendor:'}${string}`
+  | `${'/' | './' | '../' | '.\\' | '..\\' | '[' | '|' | 'http:' | 'https:' | 'vendor:'}${string}`
   | `${string}${'{' | '?' | '#'}${string}`
   | `${string}${'.js' | '.mjs' | '.css' | `@${number}x.${string}`}`;
 
@@ -98,14 +104,19 @@ type Misshapen =
   | `${string}:${string}${'@' | ':'}${string}`
   | `.${string}`;
 
-/** A text with an extension is a relative URL, unless it is a whole reference, as `acme/lib@3.x` is. */
-type IsRelativeUrl<Text extends string> = [
-  Exclude<Extract<Text, `${string}/${string}@${string}`>, Misshapen>,
-] extends [never]
-  ? HasExtension<Text>
-  : false;
+/** The text, if it has the shape of a whole reference. */
+export type AsReference<Text extends string> = Exclude<
+  Extract<Text, `${string}/${string}@${string}`>,
+  Misshapen
+>;
 
-export type SourceFault<In extends List, Text extends string> = Text extends `${Listed<'namespaces'>}${string}`
+/** A text with an extension is a relative URL, unless it is a whole reference, as `acme/lib@3.x` is. */
+type IsRelativeUrl<Text extends string> = [AsReference<Text>] extends [never] ? HasExtension<Text> : false;
+
+export type SourceFault<
+  In extends List,
+  Text extends string,
+> = Text extends `${Listed<'namespaces'>}${string}`
   ? never
   : Lowercase<Text> extends Located
     ? never

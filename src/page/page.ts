@@ -9,7 +9,14 @@ import type { CheckedBundles, CheckedImports, CheckedSource } from './checked-na
 import type { CspOptions, PolicyCaller, PolicyOptions } from './headers/csp.js';
 import { linkHeaderFor } from './headers/link-header.js';
 import type { Policies } from './headers/policies.js';
-import { splitOptions, type TagAttributes, type TagOptions } from './options.js';
+import {
+  type JsonOptions,
+  type LinkHeaderOptions,
+  type RenderOptions,
+  splitOptions,
+  type TagAttributes,
+  type TagOptions,
+} from './options.js';
 import {
   dataTag,
   elementTag,
@@ -34,20 +41,22 @@ import type { SourceResolver } from './requests/source-resolver.js';
 import type { SiteCache } from './site-cache.js';
 import type { OptionTypos } from './typos/option-typos.js';
 
+/** The options of `site.page()`. */
 export interface PageOptions {
-  /** Goes on every script, style, stylesheet and preload. */
+  /** The response's nonce for a Content Security Policy. It goes on every script, style, stylesheet and preload. */
   readonly nonce?: string | null | undefined;
-  /** Write XHTML, for a page that is served as XML. */
+  /** Writes the tags as XHTML, for a page that is served as XML. */
   readonly xml?: boolean | undefined;
 }
 
 /**
- * What one response needs. Views add to it in any order, and the layout prints each tag once.
+ * The scripts, stylesheets and head tags of one response. Views add to it in any order, and the layout prints each tag once.
  * @example
  * const page = site.page({ nonce }).add('datepicker').title('Orders');
  * const html = `<head>${page.render('head')}</head><body>…${page.render('footer')}</body>`;
  */
 export class Page {
+  /** The nonce on the page's tags, or null. */
   readonly nonce: string | null;
   readonly #xml: boolean;
   readonly #resources: ResourceManager;
@@ -74,13 +83,24 @@ export class Page {
     this.#typos.checkOptions('site.page()', options);
   }
 
-  /** Adds bundles, by name or given in place, with all that they require. */
+  /**
+   * Adds bundles, by name or as objects, with all that they require. A file that the page already has is not repeated.
+   * @example page.add('ui', 'datepicker');
+   * @example page.add({ js: 'npm/chart.js@4:min', requires: 'ui' });
+   * @throws {AssetryError} `ERR_UNKNOWN_BUNDLE`, or what is wrong with one of its files
+   */
   add<const Bundles extends readonly (string | BundleConfig)[]>(...bundles: CheckedBundles<Bundles>): this;
   add(...bundles: readonly (string | BundleConfig)[]): this {
     for (const bundle of bundles) this.#add(this.#resolver.bundle(bundle));
     return this;
   }
 
+  /**
+   * Adds one script, with the libraries that it depends on. It goes into the footer by default.
+   * @param source A reference, a URL, a path that starts with a namespace or `./`, or a resource.
+   * @example page.script('npm/jquery@3:min');
+   * @example page.script('{APP}/orders.js', { defer: true, requires: 'ui' });
+   */
   script<Source extends string>(
     source: CheckedSource<'js', Source> | JavaScriptResource<Descriptor | null>,
     options?: TagOptions,
@@ -90,6 +110,11 @@ export class Page {
     return this.#add(this.#resolver.file('js', source, options));
   }
 
+  /**
+   * Adds one stylesheet. It goes into the head by default.
+   * @param source A reference, a URL, a path that starts with a namespace or `./`, or a resource.
+   * @example page.style('{APP}/print.css', { media: 'print' });
+   */
   style<Source extends string>(
     source: CheckedSource<'css', Source> | CssResource<Descriptor | null>,
     options?: TagOptions,
@@ -99,7 +124,11 @@ export class Page {
     return this.#add(this.#resolver.file('css', source, options));
   }
 
-  /** The code cannot end its element, and keeps its meaning. */
+  /**
+   * Adds a script element with this code, which the page's policy then allows. Never put a user's text into the code:
+   * pass that with `json()`.
+   * @example page.inlineScript('new bootstrap.Tooltip("#help");', { requires: 'ui' });
+   */
   inlineScript(code: string, options?: TagOptions): this {
     this.#typos.checkTagOptions('script', options);
     if (options && isImportMap(splitOptions({}, options).all.type))
@@ -107,12 +136,16 @@ export class Page {
     return this.#add(this.#resolver.inline('js', scriptText(asText(code)), this.#inlineCount++, options));
   }
 
+  /** Adds a style element with this CSS, which the page's policy then allows. */
   inlineStyle(css: string, options?: TagOptions): this {
     this.#typos.checkTagOptions('style', options);
     return this.#add(this.#resolver.inline('css', styleText(asText(css)), this.#inlineCount++, options));
   }
 
-  /** Puts modules into the import map without running them. */
+  /**
+   * Puts modules into the import map without running them, so that the page's code can import them by name.
+   * @example page.imports('npm/lit@3').inlineScript('import { html } from "lit";', { type: 'module' });
+   */
   imports<const References extends readonly string[]>(...references: CheckedImports<References>): this;
   imports(...references: readonly string[]): this {
     const requests = references.map((reference) => this.#resolver.imports(asText(reference)));
@@ -120,28 +153,36 @@ export class Page {
     return this;
   }
 
+  /** Sets the page's title. The text is escaped, and the last call wins. */
   title(text: string): this {
     return this.#addTag(titleTag(asText(text)));
   }
 
+  /** Sets the URL of `<link rel="canonical">`. The last call wins. */
   canonical(url: string): this {
     return this.#addTag(linkTag('canonical', asText(url), 'canonical', {}));
   }
 
+  /** Adds `<meta name="…" content="…">`. The last call for a name wins. */
   meta(name: string, content: string | number): this {
     return this.#addTag(metaTag('name', asText(name), asText(content)));
   }
 
-  /** An Open Graph property. The last call for a name wins, unless Open Graph lets it repeat. */
+  /** Adds an Open Graph property, such as `og:title`. The last call for a name wins, unless Open Graph lets it repeat. */
   property(name: string, content: string | number): this {
     return this.#addTag(metaTag('property', asText(name), asText(content)));
   }
 
+  /** Adds `<link rel="icon">`. Give `rel` among the attributes for another kind, such as `apple-touch-icon`. */
   icon(href: string, attributes?: TagAttributes): this {
     return this.link(asText(attributes?.rel ?? 'icon'), href, attributes);
   }
 
-  /** `target` is a URL, or a source that starts with a namespace, `./` or `vendor://`. */
+  /**
+   * Adds a link element. One to a stylesheet is added as by `style()`.
+   * @param target A URL, or a source that starts with a namespace, `./` or `vendor://`.
+   * @example page.link('preload', '{APP}/inter.woff2', { as: 'font', crossorigin: true });
+   */
   link(relation: string, target: string, given?: TagAttributes): this {
     const [rel, written, attributes] = [asText(relation), asText(target), asOptions(given)];
     this.#typos.checkAttributes('link', attributes);
@@ -153,13 +194,19 @@ export class Page {
     return this.#addTag(linkTag(rel, href, written, located));
   }
 
-  /** A data block, of type `application/json` unless another is given. Its `id` is printed. */
-  json(data: unknown, options?: TagOptions & { readonly type?: string | undefined }): this {
+  /**
+   * Adds data for scripts to read, as JSON in a script element that does not run. The data may come from users.
+   * @example page.json({ name: 'Ada' }, { id: 'user' }); // JSON.parse(document.getElementById('user').text)
+   */
+  json(data: unknown, options?: JsonOptions): this {
     this.#typos.checkTagOptions('script', options);
     return this.#addTag(dataTag(data, asOptions(options)));
   }
 
-  /** Any other element. */
+  /**
+   * Adds any other element, to the head by default. The text and the attributes' values are escaped.
+   * @example page.tag('meta', { charset: 'utf-8' });
+   */
   tag(name: string, attributes: TagAttributes = {}, text?: string | null, options?: TagOptions): this {
     const element = asText(name).toLowerCase();
     this.#typos.checkAttributes(element, attributes);
@@ -181,12 +228,15 @@ export class Page {
       : this.inlineScript(content ?? '', { ...place, attributes: all });
   }
 
-  /** The final URL of any file, as `site.url` gives it. */
+  /** Returns the URL of any file, such as an image. It is the same as `site.url()`. */
   url(source: string): string {
     return this.#sources.locate(asText(source)).url;
   }
 
-  /** The id is the one given, else the bundle's name, the source, `title`, `canonical`, `meta:NAME` or `property:NAME`. */
+  /**
+   * Says whether the page has a bundle, file or head tag.
+   * @param id Its `id` option. Without one: the bundle's name, the source, `title`, `canonical`, `meta:NAME` or `property:NAME`.
+   */
   has(id: string): boolean {
     return this.#layout.hasHeadTag(id) || this.#requests.find(id).length > 0;
   }
@@ -204,27 +254,35 @@ export class Page {
     return this;
   }
 
-  /** The tags of a section, one a line. Without a section, or with `*`, those of all. */
-  render(section?: string | null, options?: { readonly kind?: Kind | undefined }): string {
+  /**
+   * Returns the tags of a section as HTML, one a line. Without a section, or with `*`, it returns those of all sections.
+   * @example `<head>${page.render('head')}</head><body>…${page.render('footer')}</body>`
+   * @throws {AssetryError} If the page's files conflict, as two majors of one library do.
+   */
+  render(section?: string | null, options?: RenderOptions): string {
     this.#typos.checkOptions('page.render()', options);
     const kind = options?.kind ? checkKind(options.kind) : undefined;
     return this.#write(this.#layout.take(asSection(section), kind));
   }
 
-  /** The same tags as elements of a W3C or parse5 document. */
+  /** Returns the tags of `render()` as elements of a W3C or parse5 document. They are not inserted yet. */
   nodes<Tree extends Dom>(dom: Tree, section?: string): ElementOf<Tree>[] {
     const elements = elementsOf(this.#layout.take(asSection(section)), this.#xml);
     this.#reportUncheckedChunks();
     return elements.map((tag) => writeNode(withPageNonce(tag, this.nonce), dom) as ElementOf<Tree>);
   }
 
-  /** Puts what is not rendered yet into a document: the head before `</head>`, the rest before `</body>`. */
+  /**
+   * Returns the document with the tags that are not rendered yet: those of the head before `</head>`, the rest before `</body>`.
+   * @example page.add('ui').inject('<!doctype html><h1>Orders</h1>');
+   */
   inject(html: string): string {
     const { head, body } = this.#layout.takeRest();
     if (head.length + body.length === 0) return html;
     return injectInto(asText(html), this.#write(head), this.#write(body));
   }
 
+  /** Returns the URLs of the page's scripts (`js`) or stylesheets (`css`), in order. It does not count as rendering. */
   urls(kind: Kind, section?: string): string[] {
     const rank = checkKind(kind) === 'js' ? RANK.script : RANK.style;
     this.#layout.checkSectionNames(asSection(section));
@@ -234,7 +292,7 @@ export class Page {
       .flatMap(({ tag }) => attributeOf(tag, kind === 'js' ? 'src' : 'href') ?? []);
   }
 
-  /** The tags by section. */
+  /** Returns the tags of each section as plain data. It does not count as rendering. */
   toJSON(): Record<string, TagData[]> {
     const sections = this.#layout.sections();
     return Object.fromEntries(
@@ -242,8 +300,11 @@ export class Page {
     );
   }
 
-  /** A `Link` header's value, for preloading and 103 Early Hints: whole entries up to `maxBytes`. */
-  linkHeader(options?: { readonly maxBytes?: number | undefined }): string {
+  /**
+   * Returns the value of a `Link` header that preloads the page's files. It also suits 103 Early Hints.
+   * @example res.setHeader('Link', page.linkHeader());
+   */
+  linkHeader(options?: LinkHeaderOptions): string {
     this.#typos.checkOptions('page.linkHeader()', options);
     const { maxBytes = 2048 } = asOptions(options);
     return linkHeaderFor(
@@ -252,7 +313,10 @@ export class Page {
     );
   }
 
-  /** A `Content-Security-Policy` header's value that admits this page's tags and no injected script. */
+  /**
+   * Returns a Content Security Policy that allows this page's tags and blocks any injected script. Call it after the last addition.
+   * @example res.setHeader('Content-Security-Policy', page.csp({ origin: 'https://example.com' }));
+   */
   csp(options?: CspOptions): string {
     return this.#policy(asOptions(options), 'page.csp()', [])[0] as string;
   }

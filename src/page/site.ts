@@ -25,6 +25,7 @@ import { Typos } from './typos/typos.js';
 
 const OPTIONS = ['root', 'watch', 'onError'];
 
+/** The options of `new Site()`. `Site.load()` takes them too, without `root`. */
 export interface SiteOptions extends Pick<ResourceManagerOptions, 'watch' | 'onError'> {
   /** The folder that the config's paths start from. The default is the current one. */
   readonly root?: PathLike | undefined;
@@ -39,6 +40,7 @@ export interface SiteOptions extends Pick<ResourceManagerOptions, 'watch' | 'onE
  * const page = site.page({ nonce });
  */
 export class Site {
+  /** The manager that finds the site's libraries. After `resources.reload()`, the site reads its files again. */
   readonly resources: ResourceManager;
   /** @internal */
   readonly project: Project;
@@ -47,7 +49,10 @@ export class Site {
   readonly #typos: Typos;
   #cache: SiteCache | undefined;
 
-  /** @throws {AssetryError} `ERR_INVALID_CONFIG` or `ERR_BASE_NOT_FOUND` */
+  /**
+   * Makes a site from a config that is given as an object. `Site.load()` reads one from a file.
+   * @throws {AssetryError} `ERR_INVALID_CONFIG` or `ERR_BASE_NOT_FOUND`
+   */
   constructor(config: SiteConfig = {}, given?: SiteOptions) {
     const options = asOptions(given);
     const checked = options.loaded ?? parseConfig(config, absolutePath(options.root ?? '.'));
@@ -65,18 +70,18 @@ export class Site {
     for (const bundle of checked.bundles.values()) this.#typos.checkBundle(bundle, checked);
   }
 
-  /** Reads a config file. Its paths start from its own folder. */
+  /** Makes a site from a config file, by default `assetry.config.json`. The paths in it start from its own folder. */
   static load(file: PathLike = CONFIG_FILE, options: Omit<SiteOptions, 'root'> = {}): Site {
     return new Site({}, { ...options, loaded: readConfig(absolutePath(file)) });
   }
 
-  /** A new, empty page. Pages share no state. */
+  /** Makes an empty page, for one response. Pages share no state. */
   page(options?: PageOptions): Page {
     return new Page(this.#currentCache(), this.resources, options);
   }
 
   /**
-   * One `Content-Security-Policy` for every page: it admits the files of all bundles by their hashes, and has no nonce.
+   * Returns one Content Security Policy for every page. It allows the files of all bundles by their hashes, and has no nonce.
    * @example site.csp({ origin: 'https://example.com' })
    * @throws {AssetryError} `ERR_ORIGIN_NEEDED`, or what is wrong with a bundle
    */
@@ -93,8 +98,9 @@ export class Site {
   }
 
   /**
-   * Adds a bundle. Unlike one in the config, it never exposes or builds a file.
-   * @throws {AssetryError} `ERR_INVALID_CONFIG`, also where the name already stands for something else.
+   * Adds a bundle. Unlike one in the config, it cannot make a file public or have one built.
+   * @example site.define('checkout', { js: 'https://pay.example/v3/pay.js', requires: 'ui' });
+   * @throws {AssetryError} `ERR_INVALID_CONFIG`, also if a different bundle has that name
    */
   define(name: string, bundle: BundleConfig): this {
     const checked = checkBundle(asText(name), bundle, this.project.config);
@@ -113,7 +119,7 @@ export class Site {
   }
 
   /**
-   * The final URL of any file, an image or a font too.
+   * Returns the URL of any file, such as an image or a font.
    * @example site.url('{APP}/logo.png') // '/app/logo.png?v=5d8020ef9b12'
    */
   url(source: string): string {
@@ -121,7 +127,7 @@ export class Site {
   }
 
   /**
-   * @internal Goes on with another config, as the same object with the same manager. Bundles from `define` stay.
+   * @internal Switches to another config. The site and its manager stay the same objects, and bundles from `define` stay.
    * @throws {AssetryError} `ERR_INVALID_CONFIG` or `ERR_BASE_NOT_FOUND`
    */
   reconfigure(config: Config, watch: boolean): void {

@@ -13,6 +13,7 @@ import { Responder } from './responder.js';
 const DEFAULT_CACHE_SIZE = 64 * 1024 * 1024;
 const OPTIONS = ['cors', 'cacheSize', 'onError'];
 
+/** The options of `new ResourceServer()`. */
 export interface ResourceServerOptions {
   /** False leaves out `Access-Control-Allow-Origin: *`, which integrity and fonts need from another origin. */
   readonly cors?: boolean | undefined;
@@ -32,11 +33,17 @@ export class ResourceServer {
   readonly #responder: Responder;
 
   /**
+   * Makes a server. It opens no port: mount its `handle`, `fetch` or `koa` in your app.
    * @param source A `ResourceManager`, or a `Site`, whose namespaces and build output are served too.
    * @throws {AssetryError} `ERR_INVALID_ARGUMENT`
    */
   constructor(
-    source: ResourceManager | { readonly resources: ResourceManager },
+    source:
+      | ResourceManager
+      | {
+          /** The site's manager. */
+          readonly resources: ResourceManager;
+        },
     options: ResourceServerOptions = {},
   ) {
     const site = source as { readonly resources?: ResourceManager; readonly project?: Project } | null;
@@ -109,7 +116,7 @@ export class ResourceServer {
 
   /**
    * Sends one resource from the application's own route. Null, or one without a local file, gets a 404.
-   * @example app.get('/jquery.js', (req, res) => assets.serveResource(jquery, req, res))
+   * @example expressApp.get('/jquery.js', (req, res) => assets.serveResource(script, req, res))
    */
   readonly serveResource = (
     resource: FileResource | null,

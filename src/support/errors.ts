@@ -16,8 +16,15 @@ export class AssetryError extends Error {
   /** The kind of error, such as `'ERR_NOT_BUILT'`. Test this, since the wording of a message may change. */
   readonly code: AssetryErrorCode | CustomCode;
 
-  /** Makes an error with one of assetry's codes or one of your own. `options.cause` is the error behind it. */
-  constructor(code: AssetryErrorCode | CustomCode, message: string, options?: { cause?: unknown }) {
+  /** Makes an error with one of assetry's codes or one of your own. */
+  constructor(
+    code: AssetryErrorCode | CustomCode,
+    message: string,
+    options?: {
+      /** The error behind this one. */
+      cause?: unknown;
+    },
+  ) {
     super(message, options);
     this.code = code;
   }

@@ -3,7 +3,7 @@ import { isAbsolute, relative, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { AssetryError, codeOf, isFileError, messageOf, quote } from './errors.js';
 
-/** A path, or a `file:` URL as a string or a `URL`. */
+/** A string or a `URL`. Where it names a file, it is a path or a `file:` URL. */
 export type PathLike = string | { readonly href: string };
 
 interface PathRules {

@@ -31,8 +31,8 @@ interface ExpressResponse extends ServerResponse<IncomingMessage & { next?: (err
  * app.use(helmet(), expressPages(site, { csp: { merge: true } }));
  */
 export function expressPages<
-  Request = { readonly headers: Record<string, unknown> },
-  Response = { readonly locals: Record<string, unknown> },
+  Request = Readonly<Record<'headers', Record<string, unknown>>>,
+  Response = Readonly<Record<'locals', Record<string, unknown>>>,
 >(
   site: Site,
   options?: PagesOptions<Request, Response>,

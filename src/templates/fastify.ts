@@ -42,7 +42,7 @@ interface Fastify {
  *   return reply.view('home');
  * });
  */
-export function fastifyPages<Request = { readonly headers: Record<string, unknown> }, Reply = unknown>(
+export function fastifyPages<Request = Readonly<Record<'headers', Record<string, unknown>>>, Reply = unknown>(
   site: Site,
   options?: PagesOptions<Request, Reply>,
 ): (app: object) => Promise<void> {

@@ -32,7 +32,12 @@ interface HonoContext {
  *   interface ContextVariableMap { page: import('assetry').Page }
  * }
  */
-export function honoPages<Context = { get(name: string): unknown }>(
+export function honoPages<
+  Context = {
+    /** Returns a variable of the request. */
+    get(name: string): unknown;
+  },
+>(
   site: Site,
   options?: PagesOptions<Context, undefined>,
 ): (context: object, next: () => Promise<void>) => Promise<void> {

@@ -1,4 +1,9 @@
-export { NunjucksFormulaLoader, TwigFormulaLoader } from './asset-tags/loaders.js';
+export type { PolicyOptions } from '../page/headers/csp.js';
+export {
+  NunjucksFormulaLoader,
+  type NunjucksLoaderOptions,
+  TwigFormulaLoader,
+} from './asset-tags/loaders.js';
 export { setupNunjucks, setupTwig } from './engines.js';
 export { expressPages } from './express.js';
 export { fastifyPages } from './fastify.js';

@@ -25,7 +25,7 @@ interface KoaContext {
  *   ctx.body = '<!doctype html><h1>Home</h1>';
  * });
  */
-export function koaPages<Context = { readonly state: Record<string, unknown> }>(
+export function koaPages<Context = Readonly<Record<'state', Record<string, unknown>>>>(
   site: Site,
   options?: PagesOptions<Context, undefined>,
 ): (context: object, next: () => Promise<unknown>) => Promise<void> {

@@ -12,7 +12,7 @@ export interface PagesOptions<Request = unknown, Response = unknown> {
   /**
    * Returns the nonce that other middleware has chosen for a request. Without it, the page makes its own. It gets the
    * request and the response, or in Hono and Koa the context.
-   * @example (req, res) => res.locals.cspNonce
+   * @example expressPages(site, { nonce: (req, res) => res.locals.cspNonce });
    */
   readonly nonce?: ((request: Request, response: Response) => unknown) | undefined;
   /** Sends `Integrity-Policy`, which makes the browser refuse any script file that has no integrity. */

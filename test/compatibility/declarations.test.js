@@ -19,7 +19,7 @@ beforeAll(() => {
 
 it.each(
   Object.entries({
-    assetry: `AssetryErrorCode BuildConfig BundleConfig CspOptions CspSources Descriptor EntryConfig Finding Installed
+    assetry: `AssetryErrorCode BuildConfig BundleConfig BundleNames CspOptions CspSources Descriptor EntryConfig Finding Installed
     JsonOptions LinkHeaderOptions ManifestConfig PageOptions RenderOptions Report ResourceManagerOptions SiteConfig
     SiteCspOptions SiteOptions TagAttributes TagData TagOptions ValidateOptions`,
     'assetry/server': 'ResourceServerOptions',
@@ -89,7 +89,9 @@ type Handler = (req: Request_, res: Response_, next: () => void) => void;
 type KoaContext = { req: Request_; res: Response_; originalUrl: string };
 declare const expressApp: { use(handler: Handler): void; get(path: string, handler: Handler): void };
 declare const koaApp: { use(middleware: (ctx: KoaContext, next: () => Promise<void>) => unknown): void };
-declare const Twig: { extend(extension: (internals: unknown) => void): void };
+declare const Twig: { extend(extension: (internals: object) => void): void };
+declare const nunjucks: typeof import('nunjucks'), helmet: typeof import('helmet').default;
+declare const ejs: { renderFile(path: string, data: object): Promise<string> };
 declare const fastify: import('fastify').FastifyInstance, honoApp: import('hono').Hono;
 declare const env: import('nunjucks').Environment, http: typeof import('node:http'), res: Response_;
 declare const rm: import('assetry').ResourceManager, site: import('assetry').Site, page: import('assetry').Page;
@@ -97,15 +99,29 @@ declare const script: import('assetry').JavaScriptResource, stylesheet: import('
 declare const assets: import('assetry/server').ResourceServer, factory: import('assetry/pipeline').AssetFactory;
 declare const nonce: string;`;
 
+/** What `app` is in the examples of each binding. */
+const APPS = {
+  expressPages: `{ use(...handlers: Handler[]): void; get(path: string, handler: (req: Request_, res: {
+    locals: { page: Page }; render(view: string): void }) => void): void }`,
+  fastifyPages: `{ register(plugin: import('fastify').FastifyPluginAsync): void; get(path: string, handler: (
+    request: { page: Page }, reply: { view(name: string): unknown }) => unknown): void }`,
+  honoPages: "import('hono').Hono",
+  koaPages: `{ use(middleware: (
+    ctx: { state: { page: Page }; body: unknown }, next: () => Promise<void>) => unknown): void }`,
+};
+
 it('has only examples that compile', async () => {
   const imports = Object.entries(declarations.exports).map(([entry, names]) => {
     const own = names.filter((name) => entry === 'assetry' || !declarations.exports.assetry.includes(name));
     return `import { ${own.join(', ')} } from '${entry}';`;
   });
   const examples = declarations.members.flatMap(({ name, examples }) =>
-    examples.map((code, index) => [`${name}-${index}.mts`, [...imports, code].join('\n')]),
+    examples.map((code, index) => [
+      `${name}-${index}.mts`,
+      [...imports, `declare const app: ${APPS[name] ?? 'never'};`, code].join('\n'),
+    ]),
   );
-  const linked = ['fastify', 'hono', '@types'].map((name) => [
+  const linked = ['fastify', 'helmet', 'hono', '@types'].map((name) => [
     `node_modules/${name}`,
     { link: join(ROOT, 'node_modules', name) },
   ]);

@@ -73,6 +73,7 @@ describe.each([
       readFileSync(join(ROOT, source), 'utf8'),
     )[1];
     const members = body
+      .replace(/\/\*\*.*?\*\//gs, '')
       .split(/^ {2}readonly /m)
       .slice(1)
       .map((member) => /^(\w+)(\??):(.*)/s.exec(member));

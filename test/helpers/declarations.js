@@ -89,7 +89,9 @@ function walk(program, roots, isOpaque) {
       const symbol = found && resolve(found);
       const [declaration] = symbol ? ownDeclarations(symbol) : [];
       if (declaration) {
-        const isInherited = isBase || node.parent.kind === SyntaxKind.ExpressionWithTypeArguments;
+        const isInherited = [node.parent, node.parent.parent].some(
+          ({ kind }) => kind === SyntaxKind.HeritageClause,
+        );
         const from = exporters(symbol);
         if (!isInherited && !isOpaque(symbol.name) && !isComputedType(declaration))
           uses.push({ entry, user, type: symbol.name, from });

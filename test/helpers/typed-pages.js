@@ -88,6 +88,8 @@ export const OPEN_CALLS = [
   "page.add({ js: '/a.js', filters: ['minify'], csp: { 'img-src': ['data:'] } });",
   "page.add(text as any).script(text as any).add(text as string & { brand: 'name' }).add(Name.Ui);",
   "page.script(site.resources.requireJavaScript('acme', 'lib', 'lib', 3), { defer: true });",
+  '<Name extends string>(name: Name) => page.add(name).script(name).imports(name).add({ js: [name] });',
+  '<Given extends BundleConfig>(given: Given) => page.add(given);',
   'texts.forEach((name) => page.add(name)); texts.map(page.url, page);',
   "const first: Parameters<Page['script']>[0] = text; page.script(first);",
   "const all: Parameters<Page['add']> = [text, bundle]; page.add(...all);",

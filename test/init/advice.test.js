@@ -160,7 +160,7 @@ describe('tags for CDNs', () => {
     [`${JSDELIVR}/npm/@hotwired/turbo@8.0.0-beta.2/+esm`, '@hotwired/turbo@8.0.0-beta.2 --module'],
     [`${JSDELIVR}/npm/kit@1/lib/tabs.js/+esm`, 'kit@1 --module --include lib/tabs.js'],
     [`${JSDELIVR}/npm/preact/hooks/+esm`, 'preact --module'],
-    [`${JSDELIVR}/npm/alpinejs@3.x.x/dist/cdn.min.js`, "alpinejs@3.x.x --file 'dist/cdn{,.min}.js'"],
+    [`${JSDELIVR}/npm/alpinejs@3.x.x/dist/cdn.min.js`, 'alpinejs@3.x.x --file "dist/cdn{,.min}.js"'],
     [`${JSDELIVR}/npm/icons@1/svg/bell.svg`, 'icons@1 --include svg/bell.svg'],
     [`${JSDELIVR}/combine/npm/jquery@3,npm/trix@latest/dist/trix.umd.js`, 'jquery@3', 'trix@latest'],
     [`${JSDELIVR}/gh/twbs/bootstrap@v5.3.3/dist/js/bootstrap.js`, 'bootstrap@5.3.3'],
@@ -169,7 +169,7 @@ describe('tags for CDNs', () => {
     [`${JSDELIVR}/jquery/3.2.1/jquery.min.js`, 'jquery@3.2.1'],
     ['https://esm.run/d3@7', 'd3@7 --module'],
     ['https://unpkg.com/htmx.org@2.0.4/dist/htmx.min.js', 'htmx.org@2.0.4'],
-    ['https://unpkg.com/lit@%5E3.1?module', "'lit@^3.1' --module"],
+    ['https://unpkg.com/lit@%5E3.1?module', '"lit@^3.1" --module'],
     ['https://unpkg.com/%40acme/tabs/dist/l10n/de.min.js', '@acme/tabs --file dist/l10n/de.min.js'],
     [`${CDNJS}/lodash.js/4.17.21/lodash.min.js`, 'lodash@4.17.21'],
     [`${CDNJS}/twitter-bootstrap/4.6.2/js/bootstrap.min.js`, 'bootstrap@4.6.2'],
@@ -178,7 +178,7 @@ describe('tags for CDNs', () => {
     [`${CDNJS}/font-awesome/4.7.0/css/font-awesome.min.css`, 'font-awesome@4.7.0'],
     [
       `${CDNJS}/font-awesome/6.5.1/css/all.min.css`,
-      "@fortawesome/fontawesome-free@6.5.1 --file '**/css/all{,.min}.css'",
+      '@fortawesome/fontawesome-free@6.5.1 --file "**/css/all{,.min}.css"',
     ],
   ])('replaces %s', async (url, ...args) => {
     expect(await found({ 'views/a.html': script(url) })).toEqual(args);

@@ -1,8 +1,8 @@
 import { afterAll, expect, it, vi } from 'vitest';
 import { requireTarget } from '../../src/pipeline/factory/asset-writer.js';
-import { pathFromRoot } from '../../src/pipeline/file-names.js';
 import { splitGlob } from '../../src/pipeline/find-files.js';
 import { packagePlaces } from '../../src/support/node-packages.js';
+import { relativePath } from '../../src/support/paths.js';
 
 // Test files share their modules, so this one loads its own and leaves none behind.
 vi.hoisted(() => vi.resetModules());
@@ -16,7 +16,7 @@ vi.mock('node:path', async (original) => {
 });
 
 it('gives URLs, map sources and globs forward slashes on Windows', () => {
-  expect(pathFromRoot('C:\\site\\public\\build', 'C:\\site\\my styles\\a.scss')).toBe(
+  expect(relativePath('C:\\site\\public\\build', 'C:\\site\\my styles\\a.scss')).toBe(
     '../../my styles/a.scss',
   );
   expect(splitGlob('C:\\site\\**\\*.ts')).toEqual({ base: 'C:\\', rest: 'site/**/*.ts' });

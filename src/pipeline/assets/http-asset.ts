@@ -2,6 +2,7 @@ import { parseAttributes } from '../../config/attributes.js';
 import { Checksum } from '../../descriptor/checksum.js';
 import { isRemote, parseUrl } from '../../descriptor/url.js';
 import { AssetryError, quote } from '../../support/errors.js';
+import type { PathLike } from '../../support/paths.js';
 import type { BuildContext } from '../build-context.js';
 import { type ContentFacts, typeOfPath } from '../content.js';
 import type { Filter } from '../filter.js';
@@ -25,11 +26,11 @@ export class HttpAsset extends SourceAsset {
   #charset: string | null = null;
 
   /** Makes an asset for the file at `url`. */
-  constructor(url: string | { readonly href: string }, options?: HttpAssetOptions);
+  constructor(url: PathLike, options?: HttpAssetOptions);
   /** Makes an asset for the file at `url`, with filters. */
-  constructor(url: string | { readonly href: string }, filters: Iterable<Filter>, options?: HttpAssetOptions);
+  constructor(url: PathLike, filters: Iterable<Filter>, options?: HttpAssetOptions);
   constructor(
-    source: string | { readonly href: string },
+    source: PathLike,
     second: Iterable<Filter> | HttpAssetOptions = [],
     third: HttpAssetOptions = {},
   ) {

@@ -15,6 +15,7 @@ import { isPrivateMap } from './private-maps.js';
 import { runJobs } from './run-jobs.js';
 import { type Loaders, templateJobs } from './template-jobs.js';
 
+/** The options of `build()`. */
 export interface BuildOptions {
   /** Leaves out the filters with a `?`, and gives each classic script and stylesheet its own file. */
   readonly debug?: boolean;
@@ -24,7 +25,7 @@ export interface BuildOptions {
   readonly force?: boolean;
   /** Filters of your own, for the config and templates to name. */
   readonly filters?: FilterManager;
-  /** What reads `build.templates`. */
+  /** What finds the asset tags in the files of `build.templates`, by extension. */
   readonly loaders?: Loaders;
   /** Where the paths of a config that is given as an object start. The default is the current folder. */
   readonly root?: PathLike;
@@ -34,23 +35,31 @@ export interface BuildOptions {
   readonly reuse?: JobReuse;
 }
 
+/** One file of a build. */
 export interface BuiltFile {
   /** Its path in the output folder. */
   readonly file: string;
+  /** The value of its `integrity` attribute. */
   readonly integrity: string;
+  /** Its content. */
   readonly bytes: Buffer;
-  /** False where it was there already. */
+  /** False if the output folder had this file already. */
   readonly written: boolean;
 }
 
+/** What `build()` returns. */
 export interface BuildResult {
+  /** The absolute path of the output folder. */
   readonly outDir: string;
+  /** The files of this build. */
   readonly files: readonly BuiltFile[];
+  /** The files of earlier builds that `prune` removed. */
   readonly pruned: readonly string[];
   /** The config's `build.sourceMaps`. Null where it is unset, so that maps are public. */
   readonly sourceMaps: 'public' | 'private' | 'none' | null;
   /** The paths of the maps for an error tracker, under `"sourceMaps": "private"`. */
   readonly privateMaps: readonly string[];
+  /** What did not stop the build but needs a look, such as code that would fail in a browser. */
   readonly warnings: readonly string[];
 }
 

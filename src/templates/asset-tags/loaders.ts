@@ -6,7 +6,7 @@ import type { SourceText } from '../../pipeline/text/traced-text.js';
 import { engineVersion } from '../../support/find-engine.js';
 import { loadEngine } from '../../support/load-engine.js';
 import { findFormulae, type TemplateBlock } from './find-formulae.js';
-import type { TwigEngine } from './twig.js';
+import { type TwigEngine, withInternals } from './twig.js';
 import { type NunjucksToken, nunjucksWord, twigWords, type Word } from './words.js';
 
 function engineFor<Engine>(name: string, template: SourceText): Engine {
@@ -24,7 +24,7 @@ interface TwigLexer {
 export class TwigFormulaLoader implements FormulaLoader {
   readonly #engine: TwigEngine | undefined;
 
-  /** @param Twig The `twig` package. The default is the one that is installed for the template. */
+  /** Makes a loader. `Twig` is the `twig` package. The default is the one that is installed for the template. */
   constructor(Twig?: TwigEngine) {
     this.#engine = Twig && requireMethod(Twig, 'extend', 'the "twig" package, or nothing,');
   }
@@ -33,7 +33,7 @@ export class TwigFormulaLoader implements FormulaLoader {
   load(resource: FormulaResource): Record<string, Formula> {
     return findFormulae(resource, (template) => {
       let blocks: TemplateBlock[] = [];
-      (this.#engine ?? engineFor<TwigEngine>('twig', template)).extend((lexer: TwigLexer) => {
+      withInternals(this.#engine ?? engineFor<TwigEngine>('twig', template), (lexer: TwigLexer) => {
         blocks = twigBlocks(lexer, template);
       });
       return blocks;
@@ -66,6 +66,12 @@ interface NunjucksLexer {
   forwardN(count: number): void;
 }
 
+/** The options of a Nunjucks environment that matter for reading its templates. */
+export interface NunjucksLoaderOptions {
+  /** Other delimiters, such as `{ blockStart: '<%', blockEnd: '%>' }`. */
+  readonly tags?: Readonly<Record<string, string | undefined>>;
+}
+
 /**
  * Finds the asset tags and functions in Nunjucks templates. `assetry build` uses it by itself; `build()` must be given it.
  * @example await build('assetry.config.json', { loaders: { njk: new NunjucksFormulaLoader() } });
@@ -73,8 +79,8 @@ interface NunjucksLexer {
 export class NunjucksFormulaLoader implements FormulaLoader {
   readonly #options: object;
 
-  /** @param options The options of the Nunjucks environment. Needed only if its `tags` set other delimiters. */
-  constructor(options: { readonly tags?: Readonly<Record<string, string | undefined>> } = {}) {
+  /** Makes a loader. Pass the options of the Nunjucks environment if they set other delimiters. */
+  constructor(options: NunjucksLoaderOptions = {}) {
     // An environment keeps its options in `opts`.
     this.#options = (options as { opts?: object }).opts ?? options;
   }

@@ -7,7 +7,12 @@ import { twigWords } from './words.js';
 /** The default export of the `twig` package. */
 export interface TwigEngine {
   /** Used to add the tags and functions. */
-  extend(extension: (internals: never) => void): void;
+  extend(extension: never): void;
+}
+
+/** Calls `use` with Twig's internals. `TwigEngine` leaves their type open, so that it fits that of `@types/twig`. */
+export function withInternals<Internals>(Twig: TwigEngine, use: (internals: Internals) => void): void {
+  Twig.extend(use as never);
 }
 
 interface TwigPromise<Value> {
@@ -42,7 +47,7 @@ interface Token {
 
 /** Adds `stylesheets`, `javascripts` and `image` as tags and as functions. */
 export function addTwigAssetTags(Twig: TwigEngine, project: Project): void {
-  Twig.extend((twig: Internals) => {
+  withInternals(Twig, (twig: Internals) => {
     for (const tag of TAG_NAMES) {
       twig.exports.extendFunction(tag, assetFunction(project, tag));
       twig.exports.extendTag({ type: `end${tag}`, regex: new RegExp(`^end${tag}$`), next: [], open: false });
