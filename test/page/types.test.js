@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { AssetryError, Site } from 'assetry';
 import { expect, it } from 'vitest';
 import { assetry } from '../helpers/command.js';
+import { blocksOf } from '../helpers/doc-blocks.js';
 import { folderWith, ROOT, writeFiles } from '../helpers/files.js';
 import { CALLS, OPEN_CALLS, refusedLines, SITE } from '../helpers/typed-pages.js';
 
@@ -25,6 +26,14 @@ it('refuses just the calls that fail at run time', async () => {
 
   await assetry(root, ['types', '--pages']);
   expect(await refusedLines(root, { 'app.mts': [...CALLS, ...OPEN_CALLS] })).toEqual(failing);
+});
+
+it('takes a bundle that is declared as the docs show', async () => {
+  const { code } = blocksOf('docs/types.md').find(({ language }) => language === 'ts');
+  const root = folderWith({ ...SITE, 'node_modules/assetry': { link: ROOT }, 'bundles.d.ts': code });
+  await assetry(root, ['types', '--pages']);
+  const calls = ["page.add('checkout');", "page.add('chekout');"];
+  expect(await refusedLines(root, { 'app.mts': calls })).toEqual([calls[1]]);
 });
 
 it('needs no package, and tells with --check of a new bundle', async () => {
