@@ -143,7 +143,9 @@ export function holdsBuild(folder: string): boolean {
 }
 
 export function notBuilt(what: string, manifest: BuildManifest | null): AssetryError {
-  const restart = manifest ? ', and restart the site if its config has changed' : '';
+  const restart = manifest
+    ? ', and restart the site if its config has changed'
+    : ', or use a DevServer in development';
   const state = manifest ? 'is not in the last build' : 'has not been built';
   return new AssetryError('ERR_NOT_BUILT', `${what} ${state}. Run "assetry build"${restart}.`);
 }

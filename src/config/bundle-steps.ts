@@ -1,5 +1,5 @@
 import type { Kind } from '../descriptor/descriptor.js';
-import { AssetryError, quote } from '../support/errors.js';
+import { AssetryError, listOf, quote } from '../support/errors.js';
 import { showCycle } from '../support/graph.js';
 import { didYouMean } from '../support/nearest.js';
 import type { JsonPath } from '../support/problem.js';
@@ -21,8 +21,11 @@ export interface BuiltRun extends Omit<BundleEntry, 'source'> {
 }
 
 export function unknownBundle(name: string, names: Iterable<string>, asker?: string): AssetryError {
+  const known = [...new Set(names)];
+  const listed = known.length > 0 ? ` The known names are ${listOf(known.map(quote))}.` : '';
   const hint =
-    didYouMean(name, names) || ' Add it to "bundles" in the config, or define it with site.define().';
+    didYouMean(name, known) ||
+    ` Add it to "bundles" in the config, or define it with site.define().${listed}`;
   return new AssetryError(
     'ERR_UNKNOWN_BUNDLE',
     `There is no bundle ${quote(name)}${asker ? `, which ${asker} names` : ''}.${hint}`,

@@ -120,7 +120,7 @@ export class Locator {
       );
       throw new AssetryError(
         'ERR_NOT_BUILT',
-        `${quote(text)} is not in the last build.${hint} Name an image or a font in "build.files", and code in a bundle; then run "assetry build".`,
+        `${quote(text)} is not in the last build.${hint} Name an image or a font in "build.files". Name code in a bundle, and ask for that with page.add(). Then run "assetry build".`,
       );
     }
     const [output] = this.#project.built(fileKey(path), quote(text));

@@ -43,3 +43,7 @@ export function templateDependencies({ root, build }: Config, globs: readonly st
     (dependency) => !leftOut.has(dependency),
   );
 }
+
+export function unmatchedGlobs(root: string, globs: readonly string[]): string[] {
+  return globs.filter((glob) => !glob.startsWith('!') && findFiles(resolve(root, glob)).length === 0);
+}

@@ -7,7 +7,7 @@ import type { Site } from '../page/site.js';
 import type { BuildOptions } from '../pipeline/build/build.js';
 import { type Dependency, subjectOf } from '../pipeline/cache/dependencies.js';
 import { familyOf, typeOfPath } from '../pipeline/content.js';
-import { AssetryError, messageOf } from '../support/errors.js';
+import { AssetryError, messageOf, quote } from '../support/errors.js';
 import { BuiltFiles } from './built-files.js';
 import { CLIENT } from './client.generated.js';
 import { DevBuilder, isOfBuild } from './dev-builder.js';
@@ -16,6 +16,7 @@ import {
   configDependencies,
   forDevelopment,
   templateDependencies,
+  unmatchedGlobs,
 } from './dev-config.js';
 import type { Change, DevState, Notice, Swap } from './protocol.js';
 import { ServedFiles } from './served-files.js';
@@ -75,6 +76,11 @@ export class LiveSite {
 
   /** The first build. */
   begin(): Promise<void> {
+    const { root } = this.#written;
+    for (const glob of unmatchedGlobs(root, this.#settings.templates)) {
+      const message = `The glob ${quote(glob)} in the option templates matches no file in ${root}, so saving a template may not reload the page. Correct it, or remove it.`;
+      this.#settings.report(new AssetryError('ERR_INVALID_ARGUMENT', message));
+    }
     return this.update(new Map([[CONFIG, []]]));
   }
 

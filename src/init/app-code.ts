@@ -27,11 +27,11 @@ const POLICIES = {
   },
   listed: {
     options: '',
-    advice: "If helmet sends a policy, pass { csp: { merge: true } }, so that it admits the page's scripts.",
+    advice: "If helmet sends a policy, pass { csp: { merge: true } }, so that it allows the page's scripts.",
   },
   default: {
     options: ', { csp: { merge: true } }',
-    advice: "The merge makes helmet's policy admit the page's scripts.",
+    advice: "The merge makes helmet's policy allow the page's scripts.",
   },
 };
 

@@ -22,7 +22,7 @@ export function templateGlobs(files: readonly string[]): string[] {
       if (views >= 0) return `${folders.slice(0, views + 1).join('/')}/**`;
       return `${folders.length > 0 ? `${folders[0]}/**/` : ''}*${posix.extname(file)}`;
     });
-  return globs.length > 0 ? [...new Set(globs)] : ['views/**'];
+  return [...new Set(globs)];
 }
 
 function escapeGlob(name: string): string {

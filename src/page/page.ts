@@ -131,6 +131,7 @@ export class Page {
    */
   inlineScript(code: string, options?: TagOptions): this {
     this.#typos.checkTagOptions('script', options);
+    this.#typos.checkCode('script', code);
     if (options && isImportMap(splitOptions({}, options).all.type))
       return this.tag('script', {}, code, options);
     return this.#add(this.#resolver.inline('js', scriptText(asText(code)), this.#inlineCount++, options));
@@ -139,6 +140,7 @@ export class Page {
   /** Adds a style element with this CSS, which the page's policy then allows. */
   inlineStyle(css: string, options?: TagOptions): this {
     this.#typos.checkTagOptions('style', options);
+    this.#typos.checkCode('style', css);
     return this.#add(this.#resolver.inline('css', styleText(asText(css)), this.#inlineCount++, options));
   }
 

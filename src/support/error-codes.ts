@@ -44,6 +44,7 @@ export type AssetryErrorCode =
   | 'ERR_NOT_BUILT'
   | 'ERR_NOT_EXPOSED'
   | 'ERR_NOT_RENDERED'
+  | 'ERR_NOT_SERVED'
   | 'ERR_NOT_SITE_WIDE'
   | 'ERR_NPM_MISSING'
   | 'ERR_ORIGIN_NEEDED'

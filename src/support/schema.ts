@@ -1,5 +1,5 @@
 import type { ErrorObject } from 'ajv';
-import { quote } from './errors.js';
+import { listOf, quote } from './errors.js';
 import { givenTwice } from './json-position.js';
 import { didYouMean } from './nearest.js';
 import { error, fieldName, type JsonPath, type Problem, warning } from './problem.js';
@@ -54,7 +54,10 @@ export function tidy(value: unknown, root: Schema, problems: Problem[], start: S
         ? key
         : Object.keys(properties).find((name) => name.toLowerCase() === key.trim().toLowerCase());
       if (known === undefined && others === false) {
-        const hint = didYouMean(key, Object.keys(properties)) || ' Remove it, or start its name with "x-".';
+        const names = Object.keys(properties).filter((name) => name !== '$schema');
+        const hint =
+          didYouMean(key, Object.keys(properties)) ||
+          ` Remove it, or start its name with "x-". The fields are ${listOf(names, 30)}.`;
         problems.push(warning('unknown-field', at, `unknown field ${quote(key)}.${hint}`));
         continue;
       }

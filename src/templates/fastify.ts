@@ -1,8 +1,10 @@
 import type { ServerResponse } from 'node:http';
 import type { Page } from '../page/page.js';
 import type { Site } from '../page/site.js';
+import { AssetryError } from '../support/errors.js';
+import { reportSlip } from '../support/slips.js';
 import type { PagesOptions } from './options.js';
-import { Binding } from './response/binding.js';
+import { Binding, OPTIONS } from './response/binding.js';
 import { asBuffer } from './response/encoding.js';
 import { isHtml, type ResponseHead } from './response/head.js';
 import { NodeResponse } from './response/node-response.js';
@@ -48,7 +50,11 @@ export function fastifyPages<Request = Readonly<Record<'headers', Record<string,
 ): (app: object) => Promise<void> {
   const binding = new Binding(site, options);
   const pages = new WeakMap<FastifyReply, PageResponse>();
-  const plugin = async (given: object): Promise<void> => {
+  const plugin = async (given: object, registered?: object): Promise<void> => {
+    for (const name of OPTIONS.filter((option) => option in (registered ?? {}))) {
+      const message = `The option ${name} was given to app.register(), where it is ignored. Write app.register(fastifyPages(site, { ${name}: … })).`;
+      reportSlip((error) => site.resources.report(error), new AssetryError('ERR_INVALID_ARGUMENT', message));
+    }
     const app = given as Fastify;
     const setLocals = (request: { page?: Page }, reply: FastifyReply, done: () => void): void => {
       reply.locals = { ...reply.locals, page: request.page };

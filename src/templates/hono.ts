@@ -80,10 +80,11 @@ export function honoPages<
  * Makes `c.html()` fill its body. An error is then thrown in the route, so Hono makes the error page while this
  * middleware can still fill it. Returns the responses that `c.html()` has made.
  */
-function fillOnHtml(context: HonoContext, { view, headers }: PageResponse): WeakSet<Response> {
+function fillOnHtml(context: HonoContext, { view, headers, checks }: PageResponse): WeakSet<Response> {
   const filled = new WeakSet<Response>();
   const { html } = context;
   const fill = (text: string, rest: unknown[]): Response => {
+    checks.filling(view, text);
     const body = view.complete(text);
     const response = html(body, ...rest) as Response;
     headers.noteBody(body);

@@ -231,6 +231,24 @@ describe.each(Object.keys(BROWSERS))('in %s, the overlay shows', (browser) => {
     },
   );
 
+  it('a script that runs before its library, but no other undefined name', async () => {
+    const add = (page) => page.inlineScript('never();').inlineScript('kit();').inlineScript('var kit;');
+    const dev = await open({ browser, add });
+    await shown(dev, 'order', 'used "kit" before', '"requires"');
+    expect(await dev.page.evaluate(OVERLAY)).not.toContain('never');
+  });
+
+  it('the setting that allows style attributes, which works', async () => {
+    const files = { 'views/page.html': '<p style="top: 1px">' };
+    await shown(await open({ browser, files }), 'attribute', `{ "style-src-attr": ["'unsafe-inline'"] }`);
+    const { page } = await open({
+      browser,
+      files,
+      csp: { extra: { 'style-src-attr': ["'unsafe-inline'"] } },
+    });
+    await soon(page, 'getComputedStyle(document.querySelector("p")).top').toBe('1px');
+  });
+
   it('a specifier that the import map lacks', async () => {
     const add = (page) => page.inlineScript('import "lit";', { attributes: { type: 'module' } });
     await shown(await open({ browser, add }), 'specifier', 'assetry add lit --module');

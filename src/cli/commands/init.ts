@@ -63,6 +63,9 @@ function firstTags(
     section('Copy a library from npm into the project, and give it a bundle of its own. Commit the copy:', [
       add,
     ]),
+    section('If your own files use or restyle a library, say so in their bundle, so that it loads first:', [
+      '"requires": ["NAME"]',
+    ]),
     hasViews
       ? section(
           'In your layout, ask for a bundle, and print the tags at the end of <head> and of <body>:',

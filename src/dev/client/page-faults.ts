@@ -9,6 +9,7 @@ const UNMAPPED =
   /resolve module specifier ["'](.+?)["']|specifier “(.+?)” was a bare|Module name, '(.+?)' does not resolve/;
 const NOT_A_MODULE =
   /outside a module|Unexpected (?:token|keyword) 'export'|may only appear (?:at top level of|in) a module|await is only valid in .* modules/;
+const UNDEFINED = /ReferenceError: (?:([\w$]+) is not defined|Can't find variable: ([\w$]+))/;
 const FAILED_IMPORT = /dynamically imported module|Importing a module script failed/;
 
 /**
@@ -49,7 +50,10 @@ export function watchPage(
   };
   const onThrown = (message: string): void => {
     const specifier = UNMAPPED.exec(message)?.slice(1).find(Boolean);
+    const name = UNDEFINED.exec(message)?.slice(1).find(Boolean);
     if (specifier) overlay.add(unmappedNotice(specifier));
+    // The name is one that a later script defines if it exists once the page has loaded.
+    else if (name) addEventListener('load', () => name in window && overlay.add(orderNotice(name)));
     else if (FAILED_IMPORT.test(message)) {
       const url = /https?:\/\/\S+/.exec(message)?.[0] ?? location.href;
       void explain(url, importMapIntegrity().get(url) ?? '', true);
@@ -101,6 +105,13 @@ function classicTagNotice(url: string, message: string): Notice {
   return {
     title: 'A module is loaded as a classic script',
     text: `The browser did not run a script in ${url}:\n\n  ${message}\n\nIn a bundle, write its entry as { "src": "…", "type": "module" }. In page.script() or page.inlineScript(), pass { type: 'module' }.`,
+  };
+}
+
+function orderNotice(name: string): Notice {
+  return {
+    title: 'A script runs before the library that it uses',
+    text: `A script used "${name}" before the script that defines it had run. Tags come in the order in which they are added, and a view may render before its layout.\n\nSay what the script needs, in its bundle or in the options of page.script() or page.inlineScript():\n\n  "requires": ["NAME OF THE LIBRARY'S BUNDLE"]`,
   };
 }
 

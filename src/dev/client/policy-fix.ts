@@ -17,8 +17,9 @@ export async function policyNotice(
   isOfLaterPage: boolean,
 ): Promise<Notice> {
   const { blockedURI: blocked, sourceFile, lineNumber, disposition } = event;
-  const directive = event.effectiveDirective.replace(/-(?:elem|attr)$/, '');
-  const what = blocked === 'inline' ? `inline ${directive === 'style-src' ? 'styles' : 'code'}` : blocked;
+  const directive = event.effectiveDirective.replace(/-elem$|(?<=^script-src)-attr$/, '');
+  const what =
+    blocked === 'inline' ? `inline ${directive.startsWith('style-src') ? 'styles' : 'code'}` : blocked;
   const place = sourceFile && lineNumber ? `, at ${sourceFile}:${lineNumber}` : '';
   const title = `The Content Security Policy ${disposition === 'report' ? 'would block' : 'blocks'} something`;
   const notice = (fix: string): Notice => ({
@@ -32,7 +33,7 @@ export async function policyNotice(
   if (isOfLaterPage) {
     return notice(
       hasNonce
-        ? `${LATER_PAGE} Send one policy for the whole site, in the options of the binding:\n\n  csp: { scope: 'site' }\n\nand one import map, in assetry.config.json:\n\n  "importMap": "site"`
+        ? `${LATER_PAGE} Send one policy for the whole site, in the options of the binding:\n\n  csp: { scope: 'site' }\n\nand one import map, in assetry.config.json:\n\n  "importMap": "site"\n\nThat policy has no nonce, so also move any inline code into a bundle.`
         : `${LATER_PAGE} Name the script in a bundle, and set "importMap": "site" in assetry.config.json.`,
     );
   }
@@ -45,8 +46,7 @@ export async function policyNotice(
         : 'This policy has no nonce. Move the code into a bundle, and its data into page.json().',
     );
   }
-  if (!directive.endsWith('-src') && !directive.endsWith('-action') && !directive.endsWith('-uri'))
-    return notice(`Change ${directive} in the policy.`);
+  if (!/-(?:src|attr|action|uri)$/.test(directive)) return notice(`Change ${directive} in the policy.`);
 
   const hash = blocked === 'inline' ? await hashOfStyle(event) : null;
   const sources = `{ ${JSON.stringify(directive)}: [${JSON.stringify(hash ?? sourceFor(blocked))}] }`;

@@ -5,7 +5,7 @@ import { isRemote } from '../../descriptor/url.js';
 import { AssetryError, quote } from '../../support/errors.js';
 import type { PolicyNeed } from '../requests/page-file.js';
 import type { PolicyNeeds } from './policy-needs.js';
-import { admitsUrl, has, SELF, STRICT_DYNAMIC, sourceOf } from './sources.js';
+import { allowsUrl, has, SELF, STRICT_DYNAMIC, sourceOf } from './sources.js';
 
 export interface PolicyContext {
   /** The nonce, written as a source: `'nonce-…'`. */
@@ -60,7 +60,7 @@ export function scriptSources(
 ): string[] {
   const { origin, report } = context;
   const nonce = keepsUnsafeInline ? null : context.nonce;
-  const isAllowed = (url: string): boolean => admitsUrl(existing, url, origin);
+  const isAllowed = (url: string): boolean => allowsUrl(existing, url, origin);
   const ofFile = ({ url, integrity }: MappedFile): string[] => {
     if (integrity && !keepsUnsafeInline) return integrity.split(' ').map((hash) => `'${hash}'`);
     if (isAllowed(url)) return [];
@@ -112,7 +112,7 @@ export function styleSources(
   const { origin } = context;
   const nonce = keepsUnsafeInline ? null : context.nonce;
   const ofLocal = (url: string): string[] =>
-    admitsUrl(existing, url, origin) ? [] : [sourceOf(url, origin) ?? SELF];
+    allowsUrl(existing, url, origin) ? [] : [sourceOf(url, origin) ?? SELF];
   const ofTag = (url: string): string[] => {
     if (isRemote(url)) return [sourceOf(url, origin) as string];
     return nonce === null ? ofLocal(url) : [];
@@ -120,7 +120,7 @@ export function styleSources(
   const ofLoad = ({ url }: PolicyNeed): string[] => {
     if (!isRemote(url)) return ofLocal(url);
     return (
-      sourceOfLoad(url, admitsUrl(existing, url, origin) ? { ...context, report: () => {} } : context) ?? []
+      sourceOfLoad(url, allowsUrl(existing, url, origin) ? { ...context, report: () => {} } : context) ?? []
     );
   };
   return [
@@ -138,6 +138,6 @@ export function workerSources(
   context: PolicyContext,
 ): string[] {
   return loadsOf(needs, 'worker-src').flatMap(({ url }) =>
-    admitsUrl(existing, url, context.origin) ? [] : (sourceOfLoad(url, context) ?? SELF),
+    allowsUrl(existing, url, context.origin) ? [] : (sourceOfLoad(url, context) ?? SELF),
   );
 }

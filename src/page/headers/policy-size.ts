@@ -4,7 +4,7 @@ import { groupBy } from '../../support/maps.js';
 import { compose, type PolicySettings } from './compose.js';
 import { Policy } from './policy.js';
 import type { PolicyNeeds } from './policy-needs.js';
-import { admitsUrl, has, STRICT_DYNAMIC, sourceOf } from './sources.js';
+import { allowsUrl, has, STRICT_DYNAMIC, sourceOf } from './sources.js';
 
 /** Proxies refuse large headers. By default, nginx has 4 kB for all those of a response. */
 export const MOST_BYTES = 4000;
@@ -71,7 +71,7 @@ function withoutAllowed(needs: PolicyNeeds, { extra, existing, origin }: PolicyS
   const lists = policies.map((policy) => [...(policy.inEffect('script-src-elem') ?? ['*']), ...written]);
   const isAllowed = (url: string): boolean =>
     (lists.length > 0 ? lists : [written]).every(
-      (sources) => !has(sources, STRICT_DYNAMIC) && admitsUrl(sources, url, origin),
+      (sources) => !has(sources, STRICT_DYNAMIC) && allowsUrl(sources, url, origin),
     );
   return {
     ...needs,

@@ -7,7 +7,7 @@ import type { SourceResolver } from '../requests/source-resolver.js';
 import type { PolicySettings } from './compose.js';
 import { inlineHashesOf, joinNeeds, needsOf, type PolicyNeeds } from './policy-needs.js';
 import { shrinkSiteNeeds } from './policy-size.js';
-import { admitsUrl } from './sources.js';
+import { allowsUrl } from './sources.js';
 
 function notSiteWide(message: string): AssetryError {
   return new AssetryError('ERR_NOT_SITE_WIDE', message);
@@ -67,7 +67,7 @@ export class SitePolicy {
     const styles = new Set(site.styles);
     const loads = new Set(site.loads.map(({ directive, url }) => `${directive} ${url}`));
     const isAllowed = (directive: string, url: string): boolean =>
-      admitsUrl(settings.extra.get(directive) ?? [], url, settings.origin);
+      allowsUrl(settings.extra.get(directive) ?? [], url, settings.origin);
     const isNew = (file: PolicyNeeds['scripts'][number]): boolean =>
       !scripts.has(file.integrity ?? file.url) && !isAllowed('script-src', file.url);
     const rest = {

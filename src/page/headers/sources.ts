@@ -61,7 +61,7 @@ export function sourceOf(url: string, origin: string | undefined): string | null
 }
 
 /** Whether these sources certainly allow a URL. In doubt it returns false, which only adds a needless source. */
-export function admitsUrl(sources: readonly string[], url: string, origin: string | undefined): boolean {
+export function allowsUrl(sources: readonly string[], url: string, origin: string | undefined): boolean {
   const byUrl = sources.filter(isByUrl);
   if (byUrl.length === 0) return false;
   if (byUrl.includes('*') || (!isRemote(url) && has(byUrl, SELF))) return true;

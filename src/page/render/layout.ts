@@ -48,6 +48,11 @@ export class Layout {
     return this.#plan;
   }
 
+  /** The plan's tags, if it is made already. Unlike `plan`, this never throws. */
+  get knownTags(): readonly PageTag[] | undefined {
+    return this.#plan?.tags;
+  }
+
   /** To be called when the page's requests have changed. */
   invalidate(): void {
     this.#plan = undefined;

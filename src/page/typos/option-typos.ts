@@ -9,6 +9,7 @@ import { ATTRIBUTES, meantField } from './meant-field.js';
 const MOST_NAMES = 1000;
 const LONGEST_PLACE = 200;
 
+const OWN_ELEMENT = { script: /^\s*<script[\s>]/i, style: /^\s*<style[\s>]/i };
 const TAG_OPTIONS = ['section', 'order', 'requires', 'attributes'];
 const OPTIONS = {
   'site.page()': ['nonce', 'xml'],
@@ -56,6 +57,14 @@ export class OptionTypos {
           : `Did you mean "${meant}"?`;
       this.#tell(name, element, advice);
     }
+  }
+
+  /** For inline code that was pasted with its element, which makes it a syntax error. */
+  checkCode(element: 'script' | 'style', code: unknown): void {
+    if (typeof code !== 'string' || !OWN_ELEMENT[element].test(code)) return;
+    if (this.#newNames('inline code', { [element]: true }).length === 0) return;
+    const message = `Inline code starts with <${element}>, so the browser cannot read it. Pass only what is inside the element.`;
+    reportSlip(this.#report, new AssetryError('ERR_INVALID_ARGUMENT', message));
   }
 
   /** @param config Gives the file and line, for a bundle of a config file. */

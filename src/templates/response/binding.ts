@@ -5,19 +5,19 @@ import { AssetryError, asOptions, quote } from '../../support/errors.js';
 import { newBindingId } from '../markers.js';
 import type { PagesOptions } from '../options.js';
 import { View } from '../view.js';
+import { Checks } from './checks.js';
 import { type HeaderSettings, PageHeaders } from './page-headers.js';
 import { PageResponse } from './page-response.js';
-import { SwapChecks } from './swaps.js';
 
 const NONCE_BYTES = 16;
-const OPTIONS = ['csp', 'nonce', 'integrityPolicy', 'link', 'xml'];
+export const OPTIONS = ['csp', 'nonce', 'integrityPolicy', 'link', 'xml'];
 
 /** What all requests share after one call of `expressPages()` or of another framework's binding. It makes their pages. */
 export class Binding<Request, Response> {
   readonly #site: Site;
   readonly #options: PagesOptions<Request, Response>;
   readonly #settings: HeaderSettings;
-  readonly #swaps: SwapChecks;
+  readonly #checks: Checks;
   readonly #freshNonce = nonceMaker();
   readonly #id = newBindingId();
   readonly #report = (error: AssetryError): void => this.#site.resources.report(error);
@@ -42,14 +42,14 @@ export class Binding<Request, Response> {
       integrityPolicy: Boolean(integrityPolicy),
       reportOnce: (error) => reportOnce(error.message, () => error),
     };
-    this.#swaps = new SwapChecks(this.#settings.csp, this.#settings.reportOnce);
+    this.#checks = new Checks(this.#settings);
     if (this.#settings.csp) site.checkPolicyOptions(this.#settings.csp);
   }
 
   start(request: Request, response: Response): PageResponse {
     const { xml } = this.#options;
     const view = new View(() => this.#site.page({ nonce: this.#nonce(request, response), xml }), this.#id);
-    return new PageResponse(view, new PageHeaders(view, this.#settings), this.#swaps, this.#report);
+    return new PageResponse(view, new PageHeaders(view, this.#settings), this.#checks, this.#report);
   }
 
   #nonce(request: Request, response: Response): string | null {

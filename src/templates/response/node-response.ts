@@ -33,6 +33,7 @@ export class NodeResponse {
     this.#response = response;
     this.#page = page;
     this.#onFailure = onFailure;
+    page.checks.started(response, page.headers);
     const methods = response as unknown as Record<'writeHead' | 'flushHeaders' | 'write' | 'end', Method>;
     const { writeHead, flushHeaders, write, end } = methods;
     this.#original = { writeHead, flushHeaders, write, end };
@@ -75,6 +76,7 @@ export class NodeResponse {
   #checkWhenSent(): void {
     const { req } = this.#response;
     if (req?.method === 'HEAD') return;
+    this.#page.checks.sending(this.#page.view, this.#response);
     const check = this.#page.swapCheck(this.head, (name) => req?.headers?.[name]);
     if (check) this.#response.once('finish', check);
   }

@@ -30,6 +30,7 @@ export class PageHeaders {
   readonly #name: string;
   /** Undefined until the type of the body is known. */
   #isPage: boolean | undefined;
+  #isUnread = false;
   #policy: Change | undefined;
   #link: Change | undefined;
   #checkedPolicies = '';
@@ -53,10 +54,21 @@ export class PageHeaders {
     this.#checkIntegrity();
   }
 
-  /** Sets the headers for a body that is not read, if its type is HTML. */
+  /** Sets the headers before the body is known, if its type is HTML. */
   setIfHtml(head: ResponseHead, type = typeOf(head)): void {
     if (isHtml(type)) this.set(head);
     else if (type !== '' && !hasNoBody(head)) this.#isPage = false;
+  }
+
+  /** The same for a body that will not be read, such as a static file. */
+  setForUnread(head: ResponseHead, type = typeOf(head)): void {
+    this.#isUnread = isHtml(type);
+    this.setIfHtml(head, type);
+  }
+
+  /** The policy that was set for such a body. */
+  get policyOfUnread(): string | undefined {
+    return this.#isUnread ? this.#policy?.after.join() : undefined;
   }
 
   /** Remembers the finished body, so that the ETag of a 304 can be compared with it. */

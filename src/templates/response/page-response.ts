@@ -4,6 +4,7 @@ import { AssetryError, messageOf } from '../../support/errors.js';
 import { isDocument } from '../document.js';
 import { unfilled } from '../markers.js';
 import type { View } from '../view.js';
+import type { Checks } from './checks.js';
 import { ChunkFiller } from './chunk-filler.js';
 import { asBuffer, codingOf, escapedFor, neverEmpty, whyUnreadable } from './encoding.js';
 import { isDigestOf } from './etag.js';
@@ -17,21 +18,21 @@ import {
   typeOf,
 } from './head.js';
 import type { PageHeaders } from './page-headers.js';
-import type { RequestHeader, SwapChecks } from './swaps.js';
+import type { RequestHeader } from './swaps.js';
 
 /** Puts a page's tags into the body of one response, and sets the headers that go with them. It knows no framework. */
 export class PageResponse {
   readonly view: View;
   readonly headers: PageHeaders;
-  readonly #swaps: SwapChecks;
+  readonly checks: Checks;
   readonly #report: (error: AssetryError) => void;
   /** How many markers had been made when the body was filled, or -1 until then. */
   #markersAtFill = -1;
 
-  constructor(view: View, headers: PageHeaders, swaps: SwapChecks, report: (error: AssetryError) => void) {
+  constructor(view: View, headers: PageHeaders, checks: Checks, report: (error: AssetryError) => void) {
     this.view = view;
     this.headers = headers;
-    this.#swaps = swaps;
+    this.checks = checks;
     this.#report = report;
   }
 
@@ -56,7 +57,7 @@ export class PageResponse {
   /** Sets the headers for a body that is sent without being read. */
   leaveUnchanged(head: ResponseHead): void {
     this.view.close();
-    this.headers.setIfHtml(head);
+    this.headers.setForUnread(head);
   }
 
   /** Passes `onError` a failure that comes too late for the framework's error handler. */
@@ -66,7 +67,7 @@ export class PageResponse {
 
   /** Returns the check to run once the body is complete, or null if the response needs none. */
   swapCheck(head: ResponseHead, header: RequestHeader): (() => void) | null {
-    return this.#swaps.checkFor(this.view, head, header, this.headers.body);
+    return this.checks.swaps.checkFor(this.view, head, header, this.headers.body);
   }
 
   /**
@@ -178,6 +179,7 @@ export class PageResponse {
       this.headers.setIfHtml(head, type);
       return view.fill(text, (call) => escapedFor(type, view.print(call)));
     }
+    this.checks.filling(view, text);
     const filled = view.complete(text);
     this.headers.set(head);
     return filled;
@@ -187,7 +189,7 @@ export class PageResponse {
     const coding = codingOf(head);
     const isWorthReading = this.#hasTagsFor(type) || (!coding && mayBeHtml(type));
     if (body.length === 0 || !isWorthReading || !this.#canChange(head, type)) {
-      this.headers.setIfHtml(head, type);
+      this.headers.setForUnread(head, type);
       return body;
     }
     const bytes = coding ? coding.decode(asBuffer(body)) : asBuffer(body);

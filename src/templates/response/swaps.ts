@@ -17,10 +17,10 @@ const NEEDED_RANKS: readonly number[] = [RANK.style, RANK.data, RANK.script];
 // A URL or an id may hold request data. Past this many tags, fragments are no longer checked.
 const MOST_TAGS = 10_000;
 
-/** The checks for all responses of one binding. They only report, and never change or fail a response. */
+/** Follows all responses of one binding, to know which tags an open page may have. */
 export class SwapChecks {
   // After a restart, a tab may have tags that this process never sent, which in production would look like a mistake.
-  readonly #checksFragments = process.env.NODE_ENV?.trim().toLowerCase() !== 'production';
+  readonly #checksFragments: boolean;
   readonly #checksTracking: boolean;
   readonly #report: (error: AssetryError) => void;
   /** The tags that any response has had. An open page may have these, so a fragment can leave them out. */
@@ -29,7 +29,8 @@ export class SwapChecks {
   readonly #sentPlans = new WeakSet<object>();
   #hasSentPage = false;
 
-  constructor(csp: PolicyOptions | null, report: (error: AssetryError) => void) {
+  constructor(csp: PolicyOptions | null, checksFragments: boolean, report: (error: AssetryError) => void) {
+    this.#checksFragments = checksFragments;
     this.#checksTracking = csp?.scope === 'site' && !csp.reportOnly;
     this.#report = report;
   }
