@@ -117,7 +117,8 @@ describe.each([
     await page.evaluate(logs('a first page'));
     await page.click('a');
     await until(() => sorted(page), ['a first page', ...NEXT]);
-    expect([await colourOf(page, 'p'), heard]).toEqual(['rgb(1, 2, 3)', []]);
+    // These pages do not make Turbo reload after a deployment, as those of the recipe do.
+    expect([await colourOf(page, 'p'), heard]).toEqual(['rgb(1, 2, 3)', ['ERR_POLICY_NOT_TRACKED']]);
   });
 
   it('a Turbo visit reloads after a deployment', async () => {

@@ -158,6 +158,26 @@ describe('under Fastify', () => {
   });
 });
 
+it("is quiet if earlier middleware edits the page's policy as it goes out", async () => {
+  const { site, heard } = listening();
+  const edit = (_, response, next) => {
+    const { writeHead } = response;
+    response.writeHead = (...args) => {
+      const name = 'content-security-policy';
+      response.setHeader(name, response.getHeader(name).replace("object-src 'none'", "object-src 'self'"));
+      return writeHead.apply(response, args);
+    };
+    next();
+  };
+  const app = express().use(edit, expressPages(site, { csp: true }));
+  app.get('/', (_, response) => response.send(withFiles(response.locals.page)));
+  const { headers } = await get(await listen(app));
+  expect([headers['content-security-policy'], heard]).toEqual([
+    expect.stringContaining("object-src 'self'"),
+    [],
+  ]);
+});
+
 it('says once that inline code was given with its element', () => {
   const { site, heard } = listening();
   site.page().inlineScript('"<script>"').inlineStyle('/* <style> */');

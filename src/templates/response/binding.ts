@@ -38,6 +38,7 @@ export class Binding<Request, Response> {
     const reportOnce = reportingOnce(site.resources);
     this.#settings = {
       csp: csp ? asOptions(csp === true ? {} : csp) : null,
+      makesNonce: !nonce,
       link: Boolean(link),
       integrityPolicy: Boolean(integrityPolicy),
       reportOnce: (error) => reportOnce(error.message, () => error),

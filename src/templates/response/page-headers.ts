@@ -8,6 +8,8 @@ import { INTEGRITY_POLICY, scriptsWithoutIntegrity } from './integrity-policy.js
 
 export interface HeaderSettings {
   readonly csp: PolicyOptions | null;
+  /** False if the app chooses the nonce. */
+  readonly makesNonce: boolean;
   readonly link: boolean;
   readonly integrityPolicy: boolean;
   reportOnce(error: AssetryError): void;
@@ -92,6 +94,15 @@ export class PageHeaders {
   /** Whether other middleware has replaced the page's policy, or has added one that still needs merging. */
   #isOverruled(present: readonly string[]): boolean {
     if (!this.#policy || present.length === 0) return false;
+    // Nothing else knows the binding's own nonce, so a policy that has it is the page's, edited by other middleware.
+    const nonce = this.#settings.makesNonce && this.#view.real.nonce;
+    if (
+      nonce &&
+      present.length === 1 &&
+      present[0]?.includes(`'nonce-${nonce}'`) &&
+      !this.#settings.csp?.merge
+    )
+      return false;
     const hasMore = present.length > this.#policy.after.length;
     return !isInPlace(this.#policy, present) || (hasMore && this.#settings.csp?.merge === true);
   }
