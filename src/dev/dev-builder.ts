@@ -7,7 +7,7 @@ import type { Cache } from '../pipeline/cache/cache.js';
 import type { Watcher } from './watcher.js';
 
 /** The watcher's name for all that a build reads outside its jobs, and for what a job that failed has read. */
-export const BUILD = 'build';
+const BUILD = 'build';
 const JOB = 'job ';
 const WRITE_AFTER_MS = 1000;
 

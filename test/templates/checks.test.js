@@ -164,7 +164,7 @@ it("is quiet if earlier middleware edits the page's policy as it goes out", asyn
     const { writeHead } = response;
     response.writeHead = (...args) => {
       const name = 'content-security-policy';
-      response.setHeader(name, response.getHeader(name).replace("object-src 'none'", "object-src 'self'"));
+      response.setHeader(name, response.getHeader(name).replace('style-src', 'style-src data:'));
       return writeHead.apply(response, args);
     };
     next();
@@ -173,7 +173,7 @@ it("is quiet if earlier middleware edits the page's policy as it goes out", asyn
   app.get('/', (_, response) => response.send(withFiles(response.locals.page)));
   const { headers } = await get(await listen(app));
   expect([headers['content-security-policy'], heard]).toEqual([
-    expect.stringContaining("object-src 'self'"),
+    expect.stringContaining('style-src data:'),
     [],
   ]);
 });
