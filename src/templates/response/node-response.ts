@@ -6,6 +6,7 @@ import type { ResponseHead } from './head.js';
 import { applyWriteHead, NodeHead, onPolicySet, parseWrite, sinkFor, toBuffer } from './node-calls.js';
 import type { PageResponse } from './page-response.js';
 import { isWholeBody } from './streams.js';
+import type { BodyCheck } from './unread-html.js';
 
 type Method = (...args: unknown[]) => unknown;
 type Callback = (error?: Error | null) => void;
@@ -26,6 +27,7 @@ export class NodeResponse {
   #body: 'unknown' | 'unchanged' | 'failed' | ChunkFiller = 'unknown';
   /** The first of the streams that a compressed body goes through. */
   #decoder: Transform | undefined;
+  #bodyCheck: BodyCheck | null = null;
 
   /** @param onFailure Makes the error page for a whole body that cannot be filled. */
   constructor(response: ServerResponse, page: PageResponse, onFailure?: (error: unknown) => void) {
@@ -33,14 +35,13 @@ export class NodeResponse {
     this.#response = response;
     this.#page = page;
     this.#onFailure = onFailure;
-    page.checks.started(response, page.headers);
     const methods = response as unknown as Record<'writeHead' | 'flushHeaders' | 'write' | 'end', Method>;
     const { writeHead, flushHeaders, write, end } = methods;
     this.#original = { writeHead, flushHeaders, write, end };
     methods.writeHead = (...args) => this.#writeHead(args);
     methods.flushHeaders = () => this.#flushHeaders();
-    methods.write = (...args) => (this.#passesThrough() ? write.apply(response, args) : this.#write(args));
-    methods.end = (...args) => (this.#passesThrough() ? end.apply(response, args) : this.#end(args));
+    methods.write = (...args) => (this.#passesThrough() ? this.#passOn('write', args) : this.#write(args));
+    methods.end = (...args) => (this.#passesThrough() ? this.#passOn('end', args) : this.#end(args));
   }
 
   /** Whether the body is sent unchanged, as when the framework's binding has already filled it. If so, releases the headers. */
@@ -49,6 +50,12 @@ export class NodeResponse {
     if (this.#body !== 'unchanged') return false;
     this.#release();
     return true;
+  }
+
+  #passOn(method: 'write' | 'end', args: unknown[]): unknown {
+    this.#bodyCheck ??= this.#page.checks.forUnchanged(this.#response, this.#page.headers);
+    if (this.#bodyCheck && isWholeBody(args[0])) this.#bodyCheck(args[0]);
+    return this.#original[method].apply(this.#response, args);
   }
 
   #writeHead(args: unknown[]): unknown {
@@ -125,7 +132,7 @@ export class NodeResponse {
       if (typeof this.#body === 'object' && !this.#decoder)
         output = this.#body.push(toBuffer(chunk, encoding));
     });
-    if (this.#passesThrough()) return this.#original.write.apply(this.#response, args);
+    if (this.#passesThrough()) return this.#passOn('write', args);
     if (this.#decoder && this.#body !== 'failed')
       return this.#decoder.write(toBuffer(chunk, encoding), callback);
     if (output?.length) return this.#send(output, callback);
@@ -173,7 +180,7 @@ export class NodeResponse {
   #finish(last: string | Uint8Array): void {
     this.#body = 'unchanged';
     this.#release();
-    this.#original.end.call(this.#response, last.length > 0 ? last : undefined);
+    this.#passOn('end', [last.length > 0 ? last : undefined]);
   }
 
   /** Pipes these streams into the response, and returns the first. */

@@ -11,38 +11,25 @@ import { firstBlocked } from './blocked-script.js';
 
 const MOST_BYTES = 256 * 1024;
 
-/**
- * Keeps a copy of the start of an HTML body that the binding sends unread, and reports a script in it that is blocked.
- * @param policyOfUnread Returns the binding's policy, if the response is such a body.
- */
-export function checkUnreadHtml(
-  response: ServerResponse,
-  policyOfUnread: () => string | undefined,
-  report: Report,
-): void {
+/** Takes each chunk of a body as it is sent. */
+export type BodyCheck = (chunk: string | Uint8Array) => void;
+
+/** Keeps a copy of the start of an HTML body. Once that is sent, it reports a script in it that the policy blocks. */
+export function unreadHtmlCheck(response: ServerResponse, policy: string, report: Report): BodyCheck {
   const chunks: Buffer[] = [];
   let size = 0;
-  const check = (): void => {
-    const origin = `https://${response.req.headers.host}`;
+  response.once('finish', () => {
+    const { headers, url } = response.req;
     const scripts = scriptsIn(Buffer.concat(chunks).toString('utf8', 0, MOST_BYTES));
-    const blocked = firstBlocked(scripts, policyOfUnread() ?? '', origin);
+    const blocked = firstBlocked(scripts, policy, `https://${headers.host}`);
     if (!blocked) return;
-    const message = `The HTML file at ${quote(response.req.url?.split('?')[0])} got the binding's Content-Security-Policy, which blocks ${blocked} in it. Serve such files ahead of the binding. Under Fastify, register the binding in a plugin that has only your pages.`;
+    const message = `The HTML file at ${quote(url?.split('?')[0])} got the binding's Content-Security-Policy, which blocks ${blocked} in it. Serve such files ahead of the binding. Under Fastify, register the binding in a plugin that has only your pages.`;
     reportSlip(report, new AssetryError('ERR_POLICY_INCOMPLETE', message));
+  });
+  return (chunk) => {
+    if (size < MOST_BYTES) chunks.push(Buffer.from(chunk));
+    size += chunk.length;
   };
-  const methods = response as unknown as Record<'write' | 'end', (...args: unknown[]) => unknown>;
-  for (const name of ['write', 'end'] as const) {
-    const original = methods[name];
-    methods[name] = (...args) => {
-      const [chunk] = args;
-      const isData = typeof chunk === 'string' || chunk instanceof Uint8Array;
-      if (isData && size < MOST_BYTES && policyOfUnread()) {
-        if (chunks.push(Buffer.from(chunk)) === 1) response.once('finish', check);
-        size += chunk.length;
-      }
-      return original.apply(response, args);
-    };
-  }
 }
 
 function scriptsIn(html: string): Tag[] {
