@@ -231,11 +231,22 @@ describe.each(Object.keys(BROWSERS))('in %s, the overlay shows', (browser) => {
     },
   );
 
-  it('a script that runs before its library, but no other undefined name', async () => {
+  it('a script that runs before its library, or without it', async () => {
     const add = (page) => page.inlineScript('never();').inlineScript('kit();').inlineScript('var kit;');
     const dev = await open({ browser, add });
-    await shown(dev, 'order', 'used "kit" before', '"requires"');
-    expect(await dev.page.evaluate(OVERLAY)).not.toContain('never');
+    await shown(dev, 'order', 'used "kit" before', '"never" is not defined');
+    expect(await dev.page.evaluate(OVERLAY)).not.toMatch(/used "never"|"kit" is not/);
+  });
+
+  it("a script of the app's own that is blocked, without the origin of development", async () => {
+    const files = { 'views/page.html': '<script src="/socket/client.js"></script>' };
+    await shown(await open({ browser, files }), 'own', 'page.script("/socket/client.js")');
+  });
+
+  it('a javascript: link', async () => {
+    const dev = await open({ browser, files: { 'views/page.html': '<a href="javascript:void(0)">a</a>' } });
+    await dev.page.evaluate('document.querySelector("a").click()');
+    await shown(dev, 'link', 'use a button');
   });
 
   it('the setting that allows style attributes, which works', async () => {

@@ -55,6 +55,23 @@ describe.each(frameworks)('%s', (_, framework) => {
   });
 
   it.each([
+    [true, 1],
+    [{ scope: 'site' }, 0],
+    [false, 0],
+  ])('looks for the nonce of cached HTML under csp: %j', async (csp, count) => {
+    const { site, heard } = listening();
+    site.define('app', { js: '{APP}/a.js' });
+    let cached;
+    const origin = await framework.serve(site, { csp }, (page) => ({
+      body: cached ?? `<!doctype html>${page.add('app')}`,
+    }));
+    cached = (await get(origin)).text;
+    expect(heard).toEqual([]);
+    await get(origin);
+    expect(heard).toEqual(Array(count).fill(expect.stringContaining('comes from a cache')));
+  });
+
+  it.each([
     ['<!-- {} -->', 1],
     ['<!-- old --><!--\n<p>{}</p>\n-->', 1],
     ['<!-- old -->{}<!-- end -->', 0],

@@ -52,8 +52,9 @@ export function watchPage(
     const specifier = UNMAPPED.exec(message)?.slice(1).find(Boolean);
     const name = UNDEFINED.exec(message)?.slice(1).find(Boolean);
     if (specifier) overlay.add(unmappedNotice(specifier));
-    // The name is one that a later script defines if it exists once the page has loaded.
-    else if (name) addEventListener('load', () => name in window && overlay.add(orderNotice(name)));
+    // If the name exists once the page has loaded, a later script has defined it.
+    else if (name)
+      addEventListener('load', () => overlay.add(name in window ? orderNotice(name) : undefinedNotice(name)));
     else if (FAILED_IMPORT.test(message)) {
       const url = /https?:\/\/\S+/.exec(message)?.[0] ?? location.href;
       void explain(url, importMapIntegrity().get(url) ?? '', true);
@@ -112,6 +113,13 @@ function orderNotice(name: string): Notice {
   return {
     title: 'A script runs before the library that it uses',
     text: `A script used "${name}" before the script that defines it had run. Tags come in the order in which they are added, and a view may render before its layout.\n\nSay what the script needs, in its bundle or in the options of page.script() or page.inlineScript():\n\n  "requires": ["NAME OF THE LIBRARY'S BUNDLE"]`,
+  };
+}
+
+function undefinedNotice(name: string): Notice {
+  return {
+    title: 'A script uses a name that is not defined',
+    text: `A script stopped as the page loaded, because "${name}" is not defined.\n\nIf it comes from a library, add that to the page, and name its bundle in the script's "requires". A library that is a module defines no global name: import it, or load its classic script. "npx assetry list" shows its files.`,
   };
 }
 

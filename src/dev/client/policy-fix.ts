@@ -6,6 +6,8 @@ const KEYWORDS = new Map([
   ['inline', "'unsafe-inline'"],
 ]);
 
+const OTHER_INLINE_CODE =
+  'A link with href="javascript:…" counts as inline code too: use a button. So do the scripts of a fragment that jQuery inserts: add them to the page instead.';
 const LATER_PAGE = "This script came with a later page, and Turbo and htmx keep the first page's policy.";
 
 /**
@@ -40,10 +42,18 @@ export async function policyNotice(
   if (event.effectiveDirective === 'script-src-attr')
     return notice('No strict policy allows a handler such as onclick="…". Use addEventListener in a script.');
   if (blocked === 'inline' && directive === 'script-src') {
+    const fix = hasNonce
+      ? 'Add the code with page.inlineScript(), or give its tag the attribute nonce with the value of page.nonce.'
+      : 'This policy has no nonce. Move the code into a bundle, and its data into page.json().';
+    return notice(event.target instanceof HTMLScriptElement ? fix : `${fix}\n\n${OTHER_INLINE_CODE}`);
+  }
+  // The app's own origin differs in production, so its URL does not belong in the config.
+  if (event.effectiveDirective === 'script-src-elem' && blocked.startsWith(`${location.origin}/`)) {
+    const path = JSON.stringify(blocked.slice(location.origin.length));
     return notice(
       hasNonce
-        ? 'Add the code with page.inlineScript(), or give its tag the attribute nonce with the value of page.nonce.'
-        : 'This policy has no nonce. Move the code into a bundle, and its data into page.json().',
+        ? `In place of its tag, write page.script(${path}). If another script loads it, allow "'self'" or "'strict-dynamic'" in "script-src", in the "csp" of that script's bundle.`
+        : `This policy allows only the files of bundles. Put ${path} into one, and add that to the page.`,
     );
   }
   if (!/-(?:src|attr|action|uri)$/.test(directive)) return notice(`Change ${directive} in the policy.`);

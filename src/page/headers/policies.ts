@@ -175,7 +175,7 @@ function composeForPage(needs: PolicyNeeds, settings: PolicySettings): string[] 
 function notSent(): AssetryError {
   return new AssetryError(
     'ERR_POLICY_NOT_SENT',
-    "A response has a Content-Security-Policy already, so the page's own was not sent, and its scripts may be blocked. Pass csp: { merge: true } to add the page's needs to that policy.",
+    "A response has a Content-Security-Policy already, so the page's own was not sent, and its scripts may be blocked. Pass csp: { merge: true } to add the page's needs to that policy. If the request passes two bindings, mount only one for each route.",
   );
 }
 

@@ -7,6 +7,8 @@ import { SwapChecks } from './swaps.js';
 import { type BodyCheck, unreadHtmlCheck } from './unread-html.js';
 import { UnservedFiles } from './unserved-files.js';
 
+const SCRIPT_NONCE = /<script\b[^<>]* nonce="([\w+/=-]+)"/;
+
 /** One binding's checks for mistakes that only a browser would show. They report, and never change or fail a response. */
 export class Checks {
   readonly swaps: SwapChecks;
@@ -29,9 +31,22 @@ export class Checks {
   }
 
   /** Call this as the headers of a page go out. */
-  sending(view: View, { req }: ServerResponse): void {
-    const tags = view.isUsed && view.real.parts().layout.knownTags;
-    if (tags && req) this.#files.expect(tags, req);
+  sending(view: View, response: ServerResponse, { body }: PageHeaders): void {
+    if (!view.isUsed) return;
+    const tags = view.real.parts().layout.knownTags;
+    if (tags && response.req) this.#files.expect(tags, response.req);
+    // HTML from a cache has no markers. A site often caches only in production, so this check runs there too.
+    if (typeof body === 'string' && !view.hasMarkers) this.#checkNonce(body, response);
+  }
+
+  #checkNonce(html: string, response: ServerResponse): void {
+    if (!this.#settings.csp || !html.includes(' nonce="')) return;
+    const policy = String(response.getHeader('content-security-policy') ?? '');
+    const nonce = SCRIPT_NONCE.exec(html)?.[1];
+    if (!nonce || !policy.includes("'nonce-") || policy.includes(`'nonce-${nonce}'`)) return;
+    const message =
+      "A script in a response has a nonce that the response's policy lacks, as when HTML comes from a cache, so the browser may block it. Cache the data instead of the HTML, or pass csp: { scope: 'site' }, which needs no nonce.";
+    reportSlip(this.#settings.reportOnce, new AssetryError('ERR_POLICY_INCOMPLETE', message));
   }
 
   /** Reports a marker inside an HTML comment. Its tags count as printed, so nothing else puts them into the page. */

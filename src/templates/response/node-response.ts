@@ -83,7 +83,7 @@ export class NodeResponse {
   #checkWhenSent(): void {
     const { req } = this.#response;
     if (req?.method === 'HEAD') return;
-    this.#page.checks.sending(this.#page.view, this.#response);
+    this.#page.checks.sending(this.#page.view, this.#response, this.#page.headers);
     const check = this.#page.swapCheck(this.head, (name) => req?.headers?.[name]);
     if (check) this.#response.once('finish', check);
   }

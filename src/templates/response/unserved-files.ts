@@ -51,7 +51,7 @@ export class UnservedFiles {
       this.#hosts.set(url, null);
       if (response.statusCode !== 404 || this.#hasReported) return;
       this.#hasReported = true;
-      const message = `A page has a tag for ${quote(url)}, but the app answered the request for it with 404. If it is a vendored or built file, or that of a namespace, mount a ResourceServer or DevServer at the root of the app, ahead of the routes. Under Fastify, add its hook outside any plugin. For any other file, correct the URL.`;
+      const message = `A page has a tag for ${quote(url)}, but the app answered the request for it with 404. If it is a vendored or built file, or that of a namespace, mount a ResourceServer or DevServer at the root of the app, ahead of the routes. Under Fastify, add its hook outside any plugin. If one is mounted, correct the URL, or copy a package's file with "assetry add --include".`;
       reportSlip(this.#report, new AssetryError('ERR_NOT_SERVED', message));
     });
   };
